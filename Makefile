@@ -1,0 +1,56 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+CHECKED := build/checked
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo setup compiler test test-checked lint benchmark wheel clean
+
+demo: setup  ## Run the four programs on the reports' cases, then the cross-validation table
+	@sh tools/demo.sh
+
+setup: compiler $(VENV)/.ready  ## Install gfortran if it is missing, then build into .venv
+
+compiler:
+	@sh tools/ensure-gfortran.sh
+
+$(VENV)/.ready: pyproject.toml | compiler
+	@echo "Building wellflow into $(VENV); the first time takes a few minutes."
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) install "pip>=25.1"
+	$(PIP) install --group build --group test --group lint
+	$(PIP) install --no-build-isolation --editable ".[dask]"
+	@touch $@
+
+test: setup  ## Run the tests
+	$(BIN)/python -m pytest
+
+# A second environment borrows the first one's libraries, but not its editable wellflow.
+test-checked: setup  ## Run the tests on a build with -fcheck=all
+	$(BIN)/python -m venv --clear --without-pip $(CHECKED)
+	$(BIN)/python -c "import site; print(site.getsitepackages()[0])" \
+		> "$$($(CHECKED)/bin/python -c 'import site; print(site.getsitepackages()[0])')/libraries.pth"
+	$(PIP) wheel --no-build-isolation --no-deps -Csetup-args=-Dchecks=true -w $(CHECKED) .
+	$(PIP) --python $(CHECKED)/bin/python install --no-deps --ignore-installed $(CHECKED)/*.whl
+	$(CHECKED)/bin/python -m pytest
+
+lint: setup  ## Ruff, mypy, fortitude and the import layers
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/fortitude check fortran
+	PYTHONPATH=python $(BIN)/python tools/check_layers.py
+
+benchmark: setup  ## Time wellflow beside its peers
+	$(PIP) install --group benchmark
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+wheel: setup  ## A Linux wheel in dist/ that needs no compiler and no Fortran runtime
+	$(PIP) install --group wheel
+	rm -rf build/unrepaired
+	$(BIN)/python -m build --wheel --outdir build/unrepaired
+	$(BIN)/auditwheel repair --strip --wheel-dir dist build/unrepaired/*.whl
+
+clean:
+	rm -rf build dist $(VENV)

@@ -1,0 +1,37 @@
+list = 'import glob, sys; print(*sorted(f for d in sys.argv[1:] for f in glob.glob(d + "/*.f90")))'
+sources = files(run_command(py, '-c', list, 'numerics', 'models', check: true).stdout().split())
+bindings = files(run_command(py, '-c', list, 'bindings', check: true).stdout().split())
+
+fortran = meson.get_compiler('fortran')
+openmp = dependency('openmp', language: 'fortran')
+numpy_headers = run_command(py, '-c',
+  'import numpy, numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())',
+  check: true).stdout().strip().splitlines()
+
+# Without trapping math the compiler may evaluate both sides of a merge, and so vectorise it.
+# Nothing here reorders arithmetic as -ffast-math would.
+flags = fortran.get_supported_arguments('-fimplicit-none', '-fno-trapping-math')
+
+# One extension for each processor level; _core.py chooses at import.
+levels = {'baseline': []}
+if get_option('checks')
+  flags += ['-O1', '-g', '-fcheck=all', '-fcheck=no-array-temps', '-finit-real=snan']
+elif host_machine.cpu_family() == 'x86_64' and fortran.has_argument('-march=x86-64-v3')
+  levels += {'avx2': ['-march=x86-64-v3']}
+endif
+
+foreach level, level_flags : levels
+  name = '_fortran_' + level
+  wrappers = custom_target(name + '_wrappers',
+    input: bindings,
+    output: [name + 'module.c', name + '-f2pywrappers2.f90'],
+    command: [py, '-m', 'numpy.f2py', '@INPUT@', '-m', name, '--lower', '--quiet',
+      '--build-dir', '@OUTDIR@'])
+  # f2py's own Fortran declares nothing, so it is compiled without -fimplicit-none.
+  core = static_library('core_' + level, sources + bindings,
+    fortran_args: flags + level_flags, dependencies: openmp, pic: true)
+  py.extension_module(name, wrappers, numpy_headers[1] / 'fortranobject.c',
+    c_args: ['-I' + numpy_headers[0], '-I' + numpy_headers[1]],
+    link_with: core, link_language: 'fortran', dependencies: openmp,
+    install: true, subdir: 'wellflow')
+endforeach

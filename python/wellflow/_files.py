@@ -1,0 +1,122 @@
+"""The one place where users' files are read, decoded and written."""
+
+import codecs
+import contextlib
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from wellflow.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+# UTF-32's marks begin with UTF-16's, so they are tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
+    """A file's content, refused if it is larger than the limit. ``-`` is standard input."""
+    limit = megabytes * 1_000_000
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(limit + 1)
+        elif Path(path).stat().st_size > limit:
+            data = None
+        else:
+            with Path(path).open("rb") as file:
+                data = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from None
+    if data is None or len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {megabytes} MB; split it")
+    return data
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with ``\\n`` line ends, from UTF-8, UTF-16, UTF-32 or a Western code page."""
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    if encoding is None:
+        # Numbers in UTF-16 without a mark have a zero in every other byte.
+        head = data[:400]
+        odd, even = head[1::2].count(0), head[::2].count(0)
+        if abs(odd - even) > len(head) / 4:
+            encoding = "utf-16-le" if odd > even else "utf-16-be"
+    if encoding in ("utf-16", "utf-16-le", "utf-16-be") and len(data) % 2:
+        data = data.removesuffix(b"\x1a")
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{name}: damaged {encoding} text; save it again as UTF-8") from None
+        text = data.decode("cp1252", errors="replace")
+    text = text.partition("\x1a")[0].rstrip("\0")  # DOS ends a file with Ctrl-Z, then padding
+    if "\0" in text:
+        raise InputError(f"{name}: this is not a text file; save it as plain text")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]) -> None:
+    """Refuse, before any work, outputs that cannot be written or would replace another file."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
+    for path in outputs:
+        if path is None:
+            continue
+        target = Path(path)
+        key = "-" if path == "-" else os.path.realpath(path)
+        if key in taken:
+            raise InputError(f"{path}: this is also {taken[key]}; give it a name of its own")
+        if target.is_dir():
+            raise InputError(f"{path}: this is a folder; name a file in it")
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: the folder {target.parent} does not exist; create it")
+        if key != os.devnull:
+            taken[key] = "another output"
+
+
+def write(path: PathLike, content: str | bytes) -> None:
+    """Write a file whole or not at all. ``-`` is standard output."""
+    data = content.encode() if isinstance(content, str) else content
+    if path == "-":
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        return
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".wellflow-{os.urandom(6).hex()}.part")
+    try:
+        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe
+            Path(path).write_bytes(data)
+            return
+        draft.write_bytes(data)
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def csv_text(columns: Mapping[str, Sequence[Any]]) -> str:
+    """A CSV table at full precision, in which a spreadsheet takes no text for a formula."""
+    import csv
+    import io
+
+    def cell(value: Any) -> Any:
+        risky = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
+        return f"'{value}" if risky else value
+
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(cell, columns))
+    writer.writerows(map(cell, row) for row in zip(*columns.values(), strict=True))
+    return buffer.getvalue()

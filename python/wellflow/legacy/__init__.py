@@ -1,0 +1,1 @@
+"""Cards in and printouts out: the four old programs."""

@@ -1,0 +1,1 @@
+"""The public classes: each checks its input, calls the core and returns a frozen result."""

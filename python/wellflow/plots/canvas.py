@@ -1,0 +1,35 @@
+"""Axes to draw on, and figures as bytes."""
+
+import io
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+IMAGE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
+
+
+def axes(ax: Axes | None) -> Axes:
+    """The given axes, or new ones in a pyplot window."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def offscreen(width: float = 7.0, height: float = 4.5) -> Figure:
+    """A figure for a file: it needs no display, and pyplot keeps no hold on it."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def image(figure: Figure, image_format: str = "png") -> bytes:
+    """The figure as the content of an image file."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=image_format, dpi=130)
+    return buffer.getvalue()
+
+
+def literal(text: str) -> str:
+    """A user's text as a label that Matplotlib neither reads as mathematics nor hides."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return printable.replace("$", r"\$").lstrip("_")
