@@ -1,1 +1,41 @@
-"""Cards in and printouts out: the four old programs."""
+"""Cards in and printouts out: the four old programs.
+
+Each program is a module with the same six functions:
+
+``parse(text, name)``
+    The frozen deck, or an ``InputError`` that lists all that is wrong with it.
+``solve(deck, *, corrected=False, engine="fortran")``
+    The frozen result, at full precision.
+``printout(result)``
+    The printed lines, which ``printing.text`` and ``printing.cells`` take.
+``table(result)``, ``figure(result)``
+    The result as tidy columns, and as a Matplotlib figure.
+``faults(result)``
+    The program's faults that touch this result.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from wellflow import _checks, _files
+
+PROGRAMS = ("ruston", "rek4", "adi", "images")
+ENGINES = ("fortran", "numpy")
+
+_LARGEST_DECK_MEGABYTES = 50
+
+
+def program(name: str) -> ModuleType:
+    """The module of one of the four programs."""
+    return import_module(f"wellflow.legacy.{_checks.choice('program', name, PROGRAMS)}")
+
+
+def model(name: str, engine: str) -> ModuleType:
+    """A model's module, or that of its NumPy twin."""
+    package = "models" if _checks.choice("engine", engine, ENGINES) == "fortran" else "reference"
+    return import_module(f"wellflow.{package}.{name}")
+
+
+def read_text(path: _files.PathLike) -> str:
+    """The text of a deck, however it was encoded. ``-`` is standard input."""
+    return _files.decode(_files.read_bytes(path, megabytes=_LARGEST_DECK_MEGABYTES), str(path))

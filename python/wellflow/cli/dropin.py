@@ -1,0 +1,119 @@
+"""The four drop-in commands: a deck in, the old printout out."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from wellflow import _files, legacy
+from wellflow.cli.common import Command, image_format, warn
+from wellflow.errors import InputError
+from wellflow.legacy import printing
+
+# These two opened files of fixed names; the others used standard input and output.
+_OPENS_FILES = ("ruston", "rek4")
+
+
+def _run(
+    name: str,
+    deck: str | None,
+    output: str | None,
+    corrected: bool,
+    engine: str,
+    csv: str | None,
+    plot: str | None,
+    force: bool,
+) -> None:
+    if deck is None and name in _OPENS_FILES:
+        deck, output = _find(f"{name.upper()}.DAT"), output or f"{name.upper()}.OUT"
+    deck = deck or "-"
+    if output is None and "-" not in (csv, plot):
+        output = "-"
+    _files.check_outputs([output, csv, plot], [deck])
+    if name == "ruston" and output and not force:
+        _protect(Path(output))
+    plot_format = "" if plot is None else image_format(plot)
+    if deck == "-" and sys.stdin.isatty():
+        click.echo("Reading cards from the terminal; end with Ctrl-D.", err=True)
+
+    program = legacy.program(name)
+    cards = program.parse(legacy.read_text(deck), "standard input" if deck == "-" else deck)
+    for note in cards.notes:
+        warn(note)
+    result = program.solve(cards, corrected=corrected, engine=engine)
+
+    # All is computed before anything is written, so that a failure leaves no file behind.
+    faults = program.faults(result)
+    contents: dict[str, str | bytes] = {}
+    if csv is not None:
+        contents[csv] = _files.csv_text(program.table(result))
+    if plot is not None:
+        from wellflow.plots.canvas import image
+
+        contents[plot] = image(program.figure(result), plot_format)
+    if output is not None:
+        contents[output] = printing.text(program.printout(result))
+    try:
+        for path, content in contents.items():
+            _files.write(path, content)
+    finally:  # last, where they are seen; and also when a pipe closes early
+        for fault in faults:
+            if not fault.minor:
+                warn(f"{fault.message} [{fault.code}]")
+
+
+def _find(name: str) -> str:
+    """The file of this name in the current folder, in whatever case."""
+    if Path(name).exists():
+        return name
+    found = sorted(path.name for path in Path().iterdir() if path.name.upper() == name)
+    if len(found) > 1:
+        raise InputError(f"{' and '.join(found)} could each be {name}; name the deck to run")
+    if not found:
+        raise InputError(f"{name}: not in this folder; create it, or name a deck to run")
+    return found[0]
+
+
+def _protect(output: Path) -> None:
+    if output.name.upper() == "RUSTON.OUT" and output.exists():
+        raise InputError(f"{output} exists already; move it, or replace it with --force")
+
+
+def _command(name: str, summary: str) -> click.Command:
+    without_deck = (
+        f"reads {name.upper()}.DAT and writes {name.upper()}.OUT"
+        if name in _OPENS_FILES
+        else "reads standard input"
+    )
+
+    @click.command(
+        name,
+        cls=Command,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        help=f"{summary}\n\nPrints what the old program printed for DECK, faults and all, and "
+        f"warns of the numbers that they spoil. Without DECK it {without_deck}. "
+        "A FILE of - is standard output.",
+    )
+    @click.argument("deck", required=False)
+    @click.option("-o", "--output", metavar="FILE", help="Write the printout here.")
+    @click.option("--corrected", is_flag=True, help="Mend the old faults; keep the layout.")
+    @click.option(
+        "--engine",
+        type=click.Choice(legacy.ENGINES, case_sensitive=False),
+        default="fortran",
+        show_default=True,
+        help="The Fortran core, or its NumPy twin.",
+    )
+    @click.option("--csv", metavar="FILE", help="Also write a tidy table at full precision.")
+    @click.option("--plot", metavar="FILE", help="Also draw a figure (.png, .svg, .pdf).")
+    @click.option("--force", is_flag=True, hidden=name != "ruston", help="Replace RUSTON.OUT.")
+    def command(**options: object) -> None:
+        _run(name, **options)  # type: ignore[arg-type]
+
+    return command
+
+
+ruston = _command("ruston", "RUSTON: type curves for a water table over a pumped aquifer.")
+rek4 = _command("rek4", "REK4: a well in two aquifers, and the energy of pumping it.")
+adi = _command("adi", "ADI: heads on a finite-difference grid.")
+images = _command("images", "Image wells: drawdown beside barriers.")
