@@ -1,0 +1,101 @@
+!> Elementary functions of a complex argument, in forms that neither overflow nor cancel.
+module complex_functions
+   use kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: root, decay, exp_array, exp_minus_one, tanh_ratio, cosh_ratio
+
+contains
+
+   !> The principal square root; faster than the intrinsic wherever |z|**2 is representable.
+   elemental complex(wp) function root(z)
+      complex(wp), intent(in) :: z
+      real(wp) :: square, larger
+
+      square = z%re**2 + z%im**2
+      if (square < 1.0e-300_wp .or. square > 1.0e300_wp) then
+         root = sqrt(z)
+         return
+      end if
+      larger = sqrt(0.5_wp*(sqrt(square) + abs(z%re)))
+      if (z%re >= 0.0_wp) then
+         root = cmplx(larger, 0.5_wp*z%im/larger, wp)
+      else
+         root = cmplx(0.5_wp*abs(z%im)/larger, sign(larger, z%im), wp)
+      end if
+   end function root
+
+   !> exp(-z), and zero where that would be below 1e-260.
+   elemental complex(wp) function decay(z)
+      complex(wp), intent(in) :: z
+
+      decay = 0.0_wp
+      if (z%re < 600.0_wp) decay = exp(-z%re)*cmplx(cos(z%im), -sin(z%im), wp)
+   end function decay
+
+   !> exp(p t), and zero where that is negligible beside 1. The loops are kept apart because a
+   !> sine and a cosine in one loop become a call that does not vectorise.
+   pure subroutine exp_array(p, t, values)
+      complex(wp), contiguous, intent(in) :: p(:)
+      real(wp), intent(in) :: t
+      complex(wp), contiguous, intent(out) :: values(:)
+      real(wp), parameter :: negligible = -50.0_wp
+      real(wp) :: modulus(size(p)), phase(size(p)), cosine(size(p))
+      integer :: j
+
+      do j = 1, size(p)
+         modulus(j) = merge(1.0_wp, 0.0_wp, p(j)%re*t > negligible)
+         phase(j) = modulus(j)*t*p(j)%im
+      end do
+      do j = 1, size(p)
+         modulus(j) = modulus(j)*exp(max(p(j)%re*t, negligible))
+         cosine(j) = cos(phase(j))
+      end do
+      do j = 1, size(p)
+         phase(j) = sin(phase(j))
+      end do
+      values = cmplx(modulus*cosine, modulus*phase, wp)
+   end subroutine exp_array
+
+   !> exp(z) - 1
+   elemental complex(wp) function exp_minus_one(z)
+      complex(wp), intent(in) :: z
+
+      if (abs(z) < 1.0_wp) then
+         exp_minus_one = 2.0_wp*exp(0.5_wp*z)*sinh(0.5_wp*z)
+      else
+         exp_minus_one = decay(-z) - 1.0_wp
+      end if
+   end function exp_minus_one
+
+   !> tanh(z) / z, for Re z >= 0.
+   elemental complex(wp) function tanh_ratio(z)
+      complex(wp), intent(in) :: z
+      complex(wp) :: w
+
+      if (z%re > 19.0_wp) then
+         tanh_ratio = 1.0_wp/z
+      else if (z%re**2 + z%im**2 < 0.09_wp) then
+         ! Lambert's continued fraction, to the partial denominator 11.
+         w = z*z
+         tanh_ratio = (10395.0_wp + w*(1260.0_wp + 21.0_wp*w)) &
+                      /(10395.0_wp + w*(4725.0_wp + w*(210.0_wp + w)))
+      else
+         w = decay(2.0_wp*z)
+         tanh_ratio = (1.0_wp - w)/(z*(1.0_wp + w))
+      end if
+   end function tanh_ratio
+
+   !> cosh(z (1 - fraction)) / cosh(z), for Re z >= 0 and a fraction from 0 to 1.
+   elemental complex(wp) function cosh_ratio(z, fraction)
+      complex(wp), intent(in) :: z
+      real(wp), intent(in) :: fraction
+      complex(wp) :: near, far
+
+      near = decay(z*fraction)
+      cosh_ratio = near
+      if (z%re*(1.0_wp - fraction) > 19.0_wp) return
+      far = decay(2.0_wp*z*(1.0_wp - fraction))
+      cosh_ratio = near*(1.0_wp + far)/(1.0_wp + far*near*near)
+   end function cosh_ratio
+end module complex_functions

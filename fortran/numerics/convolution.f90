@@ -1,0 +1,253 @@
+!> The response to a schedule of rates, from the Laplace transform of the impulse response.
+!>
+!> A plan names the nodes p at which a model must give its transform. For each time, the schedule
+!> then becomes a set of weights on those nodes. A short schedule adds a step for each switch. A
+!> long one does so for the latest switch only, and carries all the others in the ray's modes,
+!> so that the cost is linear in switches plus times.
+module convolution
+   use complex_functions, only: exp_array
+   use kinds, only: status_no_memory, status_ok, wp
+   use laplace, only: add_step_weights, last_window, ray_nodes, ray_weight, window_nodes, &
+                      window_of, window_size
+   implicit none(type, external)
+   private
+   public :: schedule_type, plan_type, history_type, is_long, make_plan, load_transform, respond
+
+   !> A result below this fraction of the terms that were summed is rounding, and becomes zero.
+   real(wp), parameter :: rounding = 1.0e-12_wp
+
+   type :: schedule_type
+      real(wp), allocatable :: times(:) !< increasing
+      real(wp), allocatable :: changes(:) !< the change of rate at each time
+   end type schedule_type
+
+   !> The nodes stand in groups: one for each window in use, then the ray if there is one.
+   type :: plan_type
+      complex(wp), allocatable :: nodes(:)
+      integer :: group_of(-last_window:last_window) = 0
+      integer, allocatable :: starts(:) !< the first node of each group, then one past the end
+      real(wp) :: gap = huge(1.0_wp) !< the least time between switches of a long schedule
+      real(wp), allocatable :: re(:, :), im(:, :) !< the transform: (node, output)
+      real(wp), allocatable :: noise(:, :) !< for a unit rate: (output, group)
+   end type plan_type
+
+   !> How far one schedule has been read.
+   type :: history_type
+      integer :: switches = 0
+      real(wp) :: largest_change = 0.0_wp
+      real(wp) :: old_rate = 0.0_wp !< the rate before the latest switch
+      complex(wp), allocatable :: modes(:) !< all earlier switches, at the time of the latest
+      complex(wp), allocatable :: over_gap(:) !< exp(p gap)
+      complex(wp), allocatable :: known_decay(:) !< exp(p known_lag)
+      real(wp) :: known_lag = 0.0_wp
+   end type history_type
+
+contains
+
+   elemental logical function is_long(schedule)
+      type(schedule_type), intent(in) :: schedule
+
+      is_long = size(schedule%times) > 8
+   end function is_long
+
+   pure subroutine make_plan(schedules, times, plan)
+      type(schedule_type), intent(in) :: schedules(:)
+      real(wp), intent(in) :: times(:) !< increasing
+      type(plan_type), intent(out) :: plan
+      logical :: used(-last_window:last_window)
+      real(wp) :: longest
+      integer :: s, i, k, latest, window, groups
+
+      used = .false.
+      longest = 0.0_wp
+      do s = 1, size(schedules)
+         associate (switches => schedules(s)%times, n => size(schedules(s)%times))
+            latest = 0
+            do i = 1, size(times)
+               do while (latest < n)
+                  if (switches(latest + 1) >= times(i)) exit
+                  latest = latest + 1
+               end do
+               do k = first_direct(schedules(s), latest), latest
+                  used(window_of(times(i) - switches(k))) = .true.
+               end do
+            end do
+            if (is_long(schedules(s))) then
+               plan%gap = min(plan%gap, minval(switches(2:) - switches(:n - 1)))
+               longest = max(longest, times(size(times)) - switches(1), plan%gap)
+            end if
+         end associate
+      end do
+      if (longest > 0.0_wp) used(window_of(plan%gap)) = .true.
+
+      allocate (plan%nodes(window_size*count(used)))
+      groups = 0
+      do window = -last_window, last_window
+         if (.not. used(window)) cycle
+         plan%nodes(groups*window_size + 1:(groups + 1)*window_size) = window_nodes(window)
+         groups = groups + 1
+         plan%group_of(window) = groups
+      end do
+      plan%starts = [(k*window_size + 1, k=0, groups)]
+      if (longest > 0.0_wp) then
+         plan%nodes = [plan%nodes, ray_nodes(plan%gap, longest)]
+         plan%starts = [plan%starts, size(plan%nodes) + 1]
+      end if
+   end subroutine make_plan
+
+   pure subroutine load_transform(plan, transform, error, status)
+      type(plan_type), intent(inout) :: plan
+      complex(wp), intent(in) :: transform(:, :) !< (output, node)
+      real(wp), intent(in) :: error !< what the model's own error adds to a unit response
+      integer, intent(out) :: status
+      integer :: outputs, group, j
+
+      outputs = size(transform, 1)
+      allocate (plan%noise(outputs, size(plan%starts) - 1))
+      allocate (plan%re(size(plan%nodes), outputs), stat=status)
+      if (status == 0) allocate (plan%im(size(plan%nodes), outputs), stat=status)
+      if (status /= 0) status = status_no_memory
+      if (status /= status_ok) return
+      plan%noise = error
+      do group = 1, size(plan%starts) - 1
+         do j = plan%starts(group), plan%starts(group + 1) - 1
+            plan%re(j, :) = real(transform(:, j))
+            plan%im(j, :) = aimag(transform(:, j))
+            plan%noise(:, group) = max(plan%noise(:, group), &
+                                       rounding*(abs(plan%re(j, :)) + abs(plan%im(j, :))))
+         end do
+      end do
+   end subroutine load_transform
+
+   !> Outputs first_output onwards at time t, which is no earlier than this history's last.
+   subroutine respond(plan, schedule, t, first_output, history, values, noise)
+      type(plan_type), intent(in) :: plan
+      type(schedule_type), intent(in) :: schedule
+      real(wp), intent(in) :: t
+      integer, intent(in) :: first_output
+      type(history_type), intent(inout) :: history
+      real(wp), intent(out) :: values(:)
+      real(wp), intent(out) :: noise(:) !< values smaller than this were set to zero
+      complex(wp) :: weights(size(plan%nodes))
+      logical :: active(size(plan%starts) - 1)
+      integer :: k, group, last_output
+
+      call advance(plan, schedule, t, history)
+      active = .false.
+      do k = first_direct(schedule, history%switches), history%switches
+         call add_step(t - schedule%times(k), schedule%changes(k))
+      end do
+      if (is_long(schedule) .and. history%switches > 1) then
+         ! K(lag) = K(gap) + ray_weight Im sum of H (exp(p lag) - exp(p gap)), for lag >= gap.
+         call add_step(plan%gap, history%old_rate)
+         active(size(active)) = .true.
+         associate (on_ray => weights(plan%starts(size(active)):))
+            call decay_modes(plan, t - schedule%times(history%switches), history, on_ray)
+            on_ray = ray_weight*(on_ray - history%old_rate*history%over_gap)
+         end associate
+      end if
+
+      values = 0.0_wp
+      noise = 0.0_wp
+      last_output = first_output + size(values) - 1
+      do group = 1, size(active)
+         if (.not. active(group)) cycle
+         call add_group(plan, group, weights, first_output, values)
+         noise = max(noise, history%largest_change*plan%noise(first_output:last_output, group))
+      end do
+      where (abs(values) <= noise) values = 0.0_wp
+
+   contains
+
+      subroutine add_step(lag, height)
+         real(wp), intent(in) :: lag, height
+
+         group = plan%group_of(window_of(lag))
+         associate (in_window => weights(plan%starts(group):plan%starts(group + 1) - 1))
+            if (.not. active(group)) in_window = 0.0_wp
+            active(group) = .true.
+            call add_step_weights(lag, height, in_window)
+         end associate
+      end subroutine add_step
+   end subroutine respond
+
+   !> The first of the switches up to the latest that is added as a step of its own.
+   pure integer function first_direct(schedule, latest)
+      type(schedule_type), intent(in) :: schedule
+      integer, intent(in) :: latest
+
+      first_direct = merge(max(latest, 1), 1, is_long(schedule))
+   end function first_direct
+
+   !> Read the switches before t.
+   pure subroutine advance(plan, schedule, t, history)
+      type(plan_type), intent(in) :: plan
+      type(schedule_type), intent(in) :: schedule
+      real(wp), intent(in) :: t
+      type(history_type), intent(inout) :: history
+      integer :: k
+
+      if (is_long(schedule) .and. .not. allocated(history%modes)) then
+         associate (p => plan%nodes(plan%starts(size(plan%starts) - 1):))
+            allocate (history%modes(size(p)), history%over_gap(size(p)))
+            call exp_array(p, plan%gap, history%over_gap)
+         end associate
+         history%modes = 0.0_wp
+         history%known_decay = history%over_gap
+         history%known_lag = plan%gap
+      end if
+      do k = history%switches + 1, size(schedule%times)
+         if (schedule%times(k) >= t) exit
+         history%switches = k
+         history%largest_change = max(history%largest_change, abs(schedule%changes(k)))
+         if (k == 1 .or. .not. is_long(schedule)) cycle
+         history%old_rate = history%old_rate + schedule%changes(k - 1)
+         history%modes = history%modes + schedule%changes(k - 1)
+         block
+            complex(wp) :: decayed(size(history%modes))
+
+            call decay_modes(plan, schedule%times(k) - schedule%times(k - 1), history, decayed)
+            history%modes = decayed
+         end block
+      end do
+   end subroutine advance
+
+   !> The modes a lag later. Even steps differ only by rounding, which a linear term mends.
+   pure subroutine decay_modes(plan, lag, history, decayed)
+      type(plan_type), intent(in) :: plan
+      real(wp), intent(in) :: lag
+      type(history_type), intent(inout) :: history
+      complex(wp), contiguous, intent(out) :: decayed(:)
+
+      associate (p => plan%nodes(plan%starts(size(plan%starts) - 1):))
+         if (abs(lag - history%known_lag) > 1.0e-9_wp*lag) then
+            call exp_array(p, lag, history%known_decay)
+            history%known_lag = lag
+         end if
+         decayed = history%modes*history%known_decay*(1.0_wp + p*(lag - history%known_lag))
+      end associate
+   end subroutine decay_modes
+
+   subroutine add_group(plan, group, weights, first_output, values)
+      type(plan_type), intent(in) :: plan
+      integer, intent(in) :: group, first_output
+      complex(wp), contiguous, intent(in) :: weights(:)
+      real(wp), intent(inout) :: values(:)
+      real(wp) :: re(size(weights)), im(size(weights)), total
+      integer :: i, j, first, last, output
+
+      first = plan%starts(group)
+      last = plan%starts(group + 1) - 1
+      re(first:last) = real(weights(first:last))
+      im(first:last) = aimag(weights(first:last))
+      do i = 1, size(values)
+         output = first_output + i - 1
+         total = 0.0_wp
+         !$omp simd reduction(+:total)
+         do j = first, last
+            total = total + (re(j)*plan%im(j, output) + im(j)*plan%re(j, output))
+         end do
+         values(i) = values(i) + total
+      end do
+   end subroutine add_group
+end module convolution
