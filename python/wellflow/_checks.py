@@ -9,7 +9,7 @@ import numpy as np
 
 from wellflow.errors import InputError
 
-Array: TypeAlias = "np.ndarray[Any, np.dtype[np.float64]]"
+Array: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
 Sign: TypeAlias = Literal["any", "positive", "non-negative"]
 
 #: The most values in one result: 8 GB.

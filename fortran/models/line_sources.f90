@@ -1,0 +1,37 @@
+!> Wells and their images as line sources, and the blocks in which fields of them are summed.
+module line_sources
+   use kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: source_type, measure
+
+   type :: source_type
+      real(wp) :: x, y
+      real(wp) :: radius !< a point nearer than this has the drawdown at the radius
+      real(wp) :: weight !< its rate over that of its schedule
+   end type source_type
+
+   !> Blocks that stay in the first two levels of cache.
+   integer, parameter, public :: point_block = 256, time_block = 32
+
+contains
+
+   !> Squared distances from a source to the first points, and their bounds.
+   pure subroutine measure(source, x, y, squares, least, most)
+      type(source_type), intent(in) :: source
+      real(wp), contiguous, intent(in) :: x(:), y(:)
+      real(wp), contiguous, intent(out) :: squares(:)
+      real(wp), intent(out) :: least, most
+      real(wp), parameter :: limit = 1.0e300_wp
+      integer :: i
+
+      least = limit
+      most = 0.0_wp
+      do i = 1, size(squares)
+         squares(i) = min(max((x(i) - source%x)**2 + (y(i) - source%y)**2, source%radius**2, &
+                              1.0_wp/limit), limit)
+         least = min(least, squares(i))
+         most = max(most, squares(i))
+      end do
+   end subroutine measure
+end module line_sources

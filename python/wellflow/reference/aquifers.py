@@ -1,0 +1,142 @@
+"""The aquifers, each as the Laplace transform of its response to a unit impulse.
+
+A transform is a function of (p, r, radius), where a radius of zero is a line source.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wellflow.reference.special import bessel_k_scaled, step_response
+
+Transform = Callable[[np.ndarray, np.ndarray, float], np.ndarray]
+
+
+def drawdown(
+    aquifer: Transform,
+    r: ArrayLike,
+    t: ArrayLike,
+    times: ArrayLike = (0.0,),
+    rates: ArrayLike = (1.0,),
+) -> np.ndarray:
+    """The drawdown around a line source whose ``rates`` start at ``times``."""
+    distances = np.asarray(r, dtype=float)
+    return scheduled(lambda p: aquifer(p, distances, 0.0), t, times, rates)
+
+
+def scheduled(
+    transform: Callable[[np.ndarray], np.ndarray], t: ArrayLike, times: ArrayLike, rates: ArrayLike
+) -> np.ndarray:
+    """Superpose one step response for each change of rate."""
+    switches = zip(np.asarray(times), np.diff(rates, prepend=0.0), strict=True)
+    steps = [change * step_response(transform, np.subtract(t, start)) for start, change in switches]
+    return np.sum(steps, axis=0)
+
+
+def _radial(q: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
+    """The solution of s'' + s'/r = q^2 s that carries a flux of 2 pi into the well."""
+    shape = bessel_k_scaled(0, np.asarray(q * r)) * np.exp(-q * (r - radius))
+    return shape / (q * radius * bessel_k_scaled(1, np.asarray(q * radius))) if radius else shape
+
+
+def _horizontal(transmissivity: float, release: Callable[[np.ndarray], np.ndarray]) -> Transform:
+    def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
+        q = np.sqrt(release(p) / transmissivity)
+        return _radial(q, r, radius) / (2 * np.pi * transmissivity)
+
+    return transform
+
+
+def confined(transmissivity: float, storativity: float) -> Transform:
+    """Theis."""
+    return _horizontal(transmissivity, lambda p: storativity * p)
+
+
+def leaky(transmissivity: float, storativity: float, resistance: float) -> Transform:
+    """Hantush and Jacob."""
+    return _horizontal(transmissivity, lambda p: storativity * p + 1 / resistance)
+
+
+def delayed_yield(
+    transmissivity: float, storativity: float, specific_yield: float, delay_index: float
+) -> Transform:
+    """Boulton."""
+    alpha = 1 / delay_index
+    return _horizontal(
+        transmissivity, lambda p: storativity * p + specific_yield * p * alpha / (p + alpha)
+    )
+
+
+def aquifer_aquitard(
+    transmissivity: float,
+    storativity: float,
+    conductivity: float,
+    specific_storage: float,
+    thickness: float,
+    top: str | tuple[float, float],
+    height: float = 0.0,
+) -> Transform:
+    """Report 126. A water-table ``top`` is (specific yield, delay index).
+
+    Drawdown in the aquitard is a wave that decays upwards, plus its reflection from the top.
+    """
+
+    def waves(p: np.ndarray, z: float) -> tuple[np.ndarray, np.ndarray]:
+        """The drawdown at height z and the downward flux there, for unit drawdown at the base."""
+        rate = np.sqrt(p * specific_storage / conductivity)
+        if isinstance(top, str):
+            reflection = np.full_like(p, {"sealed": 1.0, "fixed": -1.0}[top])
+        else:
+            drainage = top[0] * p / (1 + top[1] * p)
+            reflection = (conductivity * rate - drainage) / (conductivity * rate + drainage)
+        up, down = np.exp(-rate * z), reflection * np.exp(-rate * (2 * thickness - z))
+        base = 1 + reflection * np.exp(-2 * rate * thickness)
+        return (up + down) / base, conductivity * rate * (up - down) / base
+
+    in_aquifer = _horizontal(transmissivity, lambda p: storativity * p + waves(p, 0.0)[1])
+    return lambda p, r, radius: in_aquifer(p, r, radius) * waves(p, height)[0]
+
+
+def unconfined(
+    transmissivity: float,
+    storativity: float,
+    specific_yield: float,
+    thickness: float,
+    anisotropy: float,
+    depth: float | None = None,
+) -> Transform:
+    """Neuman, as Moench's (1995) series over the roots of e tan(e) = gamma."""
+
+    def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
+        vertical = anisotropy / thickness**2
+        gap = max(np.min(r) - radius, 1e-9) * math.sqrt(vertical)
+        terms = min(math.ceil(10 / gap) + 1, 2000)  # each is exp(-pi gap) of the one before
+        n = np.arange(terms).reshape((-1,) + (1,) * np.broadcast(p, r).ndim)
+        root = _roots(specific_yield * p / (transmissivity * vertical), n)
+        shape = np.sin(root) / root if depth is None else np.cos(root * (1 - depth / thickness))
+        weight = 2 * np.sin(root) / (root + np.sin(root) * np.cos(root)) * shape
+        q = np.sqrt(storativity * p / transmissivity + vertical * root**2)
+        return (weight * _radial(q, r, radius)).sum(axis=0) / (2 * np.pi * transmissivity)
+
+    return transform
+
+
+def _roots(gamma: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """Newton's method on e = n pi + arctan(gamma / e), for Re gamma > 0."""
+    first = np.sqrt(gamma / (1 + gamma * 4 / np.pi**2))
+    root = np.where(n == 0, first, (n + 0.25) * np.pi)
+    for _ in range(30):
+        residual = root - n * np.pi - np.arctan(gamma / root)
+        root = root - residual / (1 + gamma / (root**2 + gamma**2))
+    return root
+
+
+def boulton_term(x: ArrayLike, alpha_t: ArrayLike, eta: ArrayLike) -> np.ndarray:
+    """The bracket in Boulton's integral, equation 2.3 of the delayed-yield text."""
+    x, alpha_t, eta = np.asarray(x), np.asarray(alpha_t), np.asarray(eta)
+    mu_1 = alpha_t * eta * (1 + x**2) / 2
+    mu_2 = alpha_t * np.sqrt(eta**2 * (1 + x**2) ** 2 - 4 * eta * x**2) / 2
+    slow, fast = np.exp(mu_2 - mu_1), np.exp(-mu_2 - mu_1)
+    return 1 - (slow + fast) / 2 - alpha_t * eta * (1 - x**2) / (2 * mu_2) * (slow - fast) / 2
