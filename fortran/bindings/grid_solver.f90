@@ -1,0 +1,83 @@
+!> The multigrid solver. Arrays are (column, row), and the last index of `faces` is east, south.
+!> The caller owns all memory, so a solve can be left and taken up again.
+module grid_solver
+   implicit none(type, external)
+   private
+   public :: work_size, build, guess, iterate, subtract, sum_absolute
+
+contains
+
+   subroutine work_size(columns, rows, length)
+      use multigrid, only: coarse_size
+      integer, intent(in) :: columns, rows
+      integer, intent(out) :: length
+
+      length = max(coarse_size(columns, rows), 1)
+   end subroutine work_size
+
+   subroutine build(n, rows, length, faces, sink, threads, pivots, coarse)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use multigrid, only: build_grids
+      !f2py threadsafe
+      integer, intent(in) :: n, rows, length, threads
+      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows)
+      real(c_double), intent(inout) :: pivots(n, rows), coarse(length)
+
+      call build_grids(n, rows, faces(:, :, 1), faces(:, :, 2), sink, threads, pivots, coarse)
+   end subroutine build
+
+   subroutine guess(n, rows, kept, faces, sink, b, earlier, threads, x)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use conjugate_gradients, only: guess_from_earlier
+      !f2py threadsafe
+      integer, intent(in) :: n, rows, kept, threads
+      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), b(n, rows)
+      real(c_double), intent(in) :: earlier(n, rows, kept)
+      real(c_double), intent(inout) :: x(n, rows)
+
+      call guess_from_earlier(n, rows, faces(:, :, 1), faces(:, :, 2), sink, b, earlier, threads, x)
+   end subroutine guess
+
+   subroutine iterate(n, rows, length, faces, sink, pivots, coarse, goal, most, threads, x, &
+                      residual, vectors, last_alignment, alignment, remaining, iterations)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use conjugate_gradients, only: iterate_cg
+      !f2py threadsafe
+      integer, intent(in) :: n, rows, length, most, threads
+      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), pivots(n, rows)
+      real(c_double), intent(in) :: goal, last_alignment
+      real(c_double), intent(inout) :: coarse(length), x(n, rows), residual(n, rows)
+      real(c_double), intent(inout) :: vectors(n, rows, 2)
+      real(c_double), intent(out) :: alignment, remaining
+      integer, intent(out) :: iterations
+
+      alignment = last_alignment
+      call iterate_cg(n, rows, faces(:, :, 1), faces(:, :, 2), sink, pivots, coarse, goal, most, &
+                      threads, x, residual, vectors(:, :, 1), vectors(:, :, 2), alignment, &
+                      remaining, iterations)
+   end subroutine iterate
+
+   subroutine subtract(n, rows, faces, sink, x, threads, residual, remaining)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use five_point, only: subtract_product
+      !f2py threadsafe
+      integer, intent(in) :: n, rows, threads
+      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), x(n, rows)
+      real(c_double), intent(inout) :: residual(n, rows)
+      real(c_double), intent(out) :: remaining
+
+      call subtract_product(n, rows, faces(:, :, 1), faces(:, :, 2), sink, x, threads, residual, &
+                            remaining)
+   end subroutine subtract
+
+   subroutine sum_absolute(n, values, total)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use five_point, only: absolute_sum
+      !f2py threadsafe
+      integer, intent(in) :: n
+      real(c_double), intent(in) :: values(n)
+      real(c_double), intent(out) :: total
+
+      total = absolute_sum(n, values)
+   end subroutine sum_absolute
+end module grid_solver

@@ -1,0 +1,158 @@
+"""Checks of the grid model's arguments: values by cell, cells, and the steps to keep."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array, Sign
+from wellflow.errors import InputError
+
+Cell: TypeAlias = tuple[int, int]
+Shape: TypeAlias = tuple[int, int]
+Mask: TypeAlias = "np.ndarray[Any, np.dtype[np.bool_]]"
+Indices: TypeAlias = "np.ndarray[Any, np.dtype[np.integer[Any]]]"
+
+#: A run takes about 200 bytes a cell, so this is 10 GB.
+MAX_CELLS = 50_000_000
+
+
+def numbers(name: str, value: Any) -> Array:
+    """Real numbers that may hold NaN, which is also what a masked value becomes."""
+    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "fiub":
+        return value.astype(float).filled(np.nan)
+    try:
+        plain = not hasattr(value, "magnitude") and np.asarray(value).dtype.kind == "f"
+    except ValueError:
+        plain = False
+    return np.asarray(value, float) if plain else _checks.array(name, value, infinite=True)
+
+
+def grid_shape(given: Any, dx: Array, dy: Array, arrays: Mapping[str, Array]) -> Shape:
+    """The rows and columns on which the arguments agree. Flat arrays alone make one row."""
+    shapes = {name: values.shape for name, values in arrays.items() if values.ndim}
+    shapes |= {"dx": dx.shape} if dx.ndim else {}
+    shapes |= {"dy": (dy.size, 1)} if dy.ndim else {}
+    if given is not None:
+        if not isinstance(given, tuple | list) or len(given) != 2:
+            raise InputError(f"shape must be (rows, columns); got {given!r:.60}")
+        shapes["shape"] = tuple(_checks.count("shape", n, most=MAX_CELLS) for n in given)
+    if not shapes:
+        raise InputError("no argument is an array, so give the grid's shape=(rows, columns)")
+    for name, shape in shapes.items():
+        if len(shape) > 2 or 0 in shape:
+            raise InputError(f"{name} must be (row, column) and not empty; got shape {shape}")
+    try:
+        rows, columns = np.broadcast_shapes((1, 1), *shapes.values())
+        if shapes.get("shape", (rows, columns)) != (rows, columns):
+            raise ValueError
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise InputError(
+            f"these shapes disagree: {listed}; arrays are (row, column), with one dx for each "
+            "column and one dy for each row"
+        ) from None
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"a grid of {rows:,} x {columns:,} has more than {MAX_CELLS:,} cells; "
+            "let dx and dy grow away from the wells"
+        )
+    return rows, columns
+
+
+def by_cell(name: str, value: Any, needed: Mask, sign: Sign = "any") -> Array:
+    """Values that broadcast to the grid, and are sound in every cell that needs one."""
+    values = numbers(name, value)
+    try:
+        spread = np.broadcast_to(values, needed.shape)
+    except ValueError:
+        raise InputError(
+            f"{name} has shape {values.shape}, and the grid has {needed.shape} (row, column)"
+        ) from None
+    sound = np.isfinite(spread)
+    if sign != "any":
+        sound &= spread > 0 if sign == "positive" else spread >= 0
+    if (bad := needed & ~sound).any():
+        cell = first_cell(bad)
+        wanted = "finite" if sign == "any" else f"finite and {sign}"
+        if not values.ndim:
+            raise InputError(f"{name} must be {wanted}; got {values:g}")
+        raise InputError(
+            f"{name} must be {wanted}; cell {cell} has {spread[cell]:g}. "
+            "If that cell lies outside the aquifer, make it False in active="
+        )
+    return values
+
+
+def scattered(name: str, values: Mapping[Cell, float], active: Mask) -> Array:
+    """A dictionary of cells as an array, with NaN in the others."""
+    result = np.full(active.shape, np.nan)
+    for key, value in values.items():
+        where = cell(name, key, active)
+        result[where] = _checks.number(f"{name}[{where}]", value)
+    return result
+
+
+def cell(name: str, value: Any, active: Mask) -> Cell:
+    """The (row, column) of an active cell."""
+    try:
+        row, column = map(operator.index, value)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name}: a cell is (row, column), in whole numbers; got {value!r:.60}. "
+            "grid.cell(x, y) finds the cell at a point"
+        ) from None
+    rows, columns = active.shape
+    if not (0 <= row < rows and 0 <= column < columns):
+        raise InputError(
+            f"{name}: cell {row, column} is off the grid, whose rows run from 0 to {rows - 1} "
+            f"and columns from 0 to {columns - 1}"
+        )
+    if not active[row, column]:
+        raise InputError(f"{name}: cell {row, column} is inactive; choose one in the aquifer")
+    return row, column
+
+
+def first_cell(mask: Mask) -> Cell:
+    """The first cell that is True, for a message."""
+    row, column = np.unravel_index(np.argmax(mask), mask.shape)
+    return int(row), int(column)
+
+
+def observed_cells(observe: Any, active: Mask) -> dict[str, Cell]:
+    """The cells to record at every step, by name."""
+    if isinstance(observe, Mapping):
+        return {str(name): cell("observe", where, active) for name, where in observe.items()}
+    if not isinstance(observe, Iterable):
+        raise InputError(f"observe must be a list or a dictionary of cells; got {observe!r:.60}")
+    cells = [cell("observe", where, active) for where in observe]
+    if len(set(cells)) < len(cells):
+        raise InputError("observe lists a cell twice; give each once, or name them in a dictionary")
+    return {str(where): where for where in cells}
+
+
+def kept_steps(keep: Any, steps: int, shape: Shape) -> Indices:
+    """The steps whose heads are stored, in order and counted from 0."""
+    if isinstance(keep, str):
+        keep = slice(None) if _checks.choice("keep", keep, ("all", "last")) == "all" else -1
+    try:
+        if keep is None or isinstance(keep, bool):
+            raise IndexError
+        kept = np.unique(np.arange(steps)[list(keep) if isinstance(keep, tuple) else keep])
+    except (IndexError, TypeError, ValueError):
+        raise InputError(
+            f'keep must be "all", "last", a slice or step numbers from 0 to {steps - 1}; '
+            f"got {keep!r:.60}"
+        ) from None
+    if kept.size * math.prod(shape) > _checks.MAX_VALUES:
+        raise InputError(
+            f"the heads of {kept.size:,} steps of {math.prod(shape):,} cells are more than "
+            f'{_checks.MAX_VALUES:,} values; use keep="last" or a list of steps, and observe= '
+            "for hydrographs"
+        )
+    return kept
