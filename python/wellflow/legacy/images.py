@@ -1,0 +1,369 @@
+"""The image-well program of Dudgeon, Huyakorn and Swan (1973). The pumped well is at (0, 0)."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.legacy import model
+from wellflow.legacy.cards import LAST_COLUMN, Cards, Entry
+from wellflow.legacy.faults import SPOILED, Fault
+from wellflow.legacy.image_rows import find_strip
+from wellflow.legacy.printing import BLANK, Form, Line, Place, field, wrapped
+from wellflow.models.results import Frozen
+from wellflow.reference.approximations import EXACT, SpecialFunctions
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+OLD_FUNCTIONS = SpecialFunctions("series", pi=3.1415)
+MOST_DRAWDOWNS = 2_000_000
+MOST_TERMS = 200_000_000  # wells times images times times
+_MOST_IN_A_ROW = 2_000_000
+# An image whose u exceeds the pumped well's by this adds less than a rounding error.
+_NEGLIGIBLE_U = 40.0
+
+_JOB_CARD = (Entry("NI", "I5", "non-negative"), Entry("NT", "I5", "positive"))
+_IMAGE_CARD = (Entry("X", "F10.0"), Entry("Y", "F10.0"))
+_TIME_ENTRY = Entry("T", "F10.0", "positive")
+_WELL_CARD = (Entry("XX", "F10.0"), Entry("YY", "F10.0"))
+_AQUIFER_CARD = (
+    Entry("TT", "F10.2", "positive"),
+    Entry("S", "F15.6", "fraction"),
+    Entry("Q", "F10.1"),
+)
+_TITLE_COLUMNS = slice(10, 59)
+
+_NEW_PAGE = Line(Form("1"))
+_JOB_FORM = Form(field("images", "I5"), field("times", "I5"))
+_IMAGE_FORM = Form(field("image_x", "F10.0"), field("image_y", "F10.0"))
+_TITLE_FORM = Form(" " * 10, field("title", "A49"))
+_WELL_FORM = Form(
+    *(field(quantity, "F10.2") for quantity in ("x", "y", "transmissivity")),
+    field("storativity", "E15.6"),
+    field("rate", "F10.2"),
+)
+_ONE_IMAGE_FORM, _DRAWDOWN_FORM = (
+    Form(" " * 10, field("time", "F10.1"), " " * 10, field("drawdown", descriptor))
+    for descriptor in ("F16.6", "E16.6")
+)
+
+
+class ObservationWell(NamedTuple):
+    """The cards of one observation well, which start at ``line``."""
+
+    x: float
+    y: float
+    transmissivity: float
+    storativity: float
+    rate: float
+    title: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """One set of images and times, and the wells observed with them."""
+
+    images: tuple[tuple[float, float], ...]
+    times: tuple[float, ...]
+    wells: tuple[ObservationWell, ...]
+
+
+@dataclass(frozen=True)
+class Deck:
+    """The jobs of a deck, and doubts about how its cards were read.
+
+    The old program took some wells for closing cards. ``ends_cleanly`` is False if it then
+    failed on the next card, before printing its last line.
+    """
+
+    jobs: tuple[Job, ...]
+    ends_cleanly: bool = True
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Frozen):
+    """A job's drawdown (well, time), for the wells that are printed."""
+
+    drawdown: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A run for each job that is printed."""
+
+    deck: Deck
+    corrected: bool
+    engine: str
+    jobs: tuple[Run, ...]
+
+
+def parse(text: str, name: str = "deck") -> Deck:
+    """Read a deck of one or more jobs, with the wells that the old program lost."""
+    cards = Cards(text, name)
+    jobs: list[Job] = []
+    endings: list[bool] = []
+    while not cards.closes(_JOB_CARD):
+        jobs.append(_read_job(cards, endings))
+    if not jobs:
+        cards.stop("line 1, columns 1-5 (NI): blank or zero, so the deck holds no job")
+    drawdowns = [len(job.wells) * len(job.times) for job in jobs]
+    terms = sum(count * len(job.images) for count, job in zip(drawdowns, jobs, strict=True))
+    if sum(drawdowns) > MOST_DRAWDOWNS or terms > MOST_TERMS:
+        cards.error(
+            f"{sum(drawdowns):,} drawdowns of {terms:,} terms in all, and the limits are "
+            f"{MOST_DRAWDOWNS:,} and {MOST_TERMS:,}; split the deck, or use wellflow.WellField"
+        )
+    return Deck(tuple(jobs), endings[0] if endings else True, cards.finish())
+
+
+def _read_job(cards: Cards, endings: list[bool]) -> Job:
+    image_count, time_count = cards.read("job card", _JOB_CARD).values
+    if image_count is None or time_count is None:
+        cards.stop()
+    images = tuple(tuple(cards.read("image card", _IMAGE_CARD).values) for _ in range(image_count))
+    times: list[float] = []
+    while len(times) < time_count:
+        times += cards.read("time card", [_TIME_ENTRY] * min(4, time_count - len(times))).values
+    wells = []
+    while _well_follows(cards, image_count):
+        position = cards.read("well card", _WELL_CARD)
+        if _looks_closing(*position.values, image_count):
+            endings.append(cards.peek(_JOB_CARD).values[0] == 0 and _is_readable_job(cards))
+        if None not in position.values and tuple(position.values) in ((0, 0), *images):
+            cards.error(f"{position.locate(0)}: a well or image is here, so drawdown is infinite")
+        aquifer = cards.read("aquifer card", _AQUIFER_CARD)
+        wells.append(
+            ObservationWell(*position.values, *aquifer.values, _read_title(cards), position.line)  # type: ignore[call-arg]
+        )
+    if not wells:
+        cards.note(f"line {cards.line}: the job ends here, with no observation well")
+    return Job(images, tuple(times), tuple(wells))
+
+
+def _is_readable_job(cards: Cards) -> bool:
+    return not cards.peek([entry._replace(rule="any") for entry in _JOB_CARD]).errors
+
+
+def _looks_closing(x: float | None, y: float | None, image_count: int) -> bool:
+    """The old program's test for the card that closes a job."""
+    if x is None or y is None:
+        return False
+    return abs(x) == abs(y) if image_count == 1 else x == 0
+
+
+def _well_follows(cards: Cards, image_count: int) -> bool:
+    """Pass over a closing card. One that has an aquifer card after it is a well after all."""
+    x, y = cards.peek(_WELL_CARD).values
+    if not _looks_closing(x, y, image_count):
+        return True
+    # A job card, even one with commas, has no third field.
+    if cards.peek(_AQUIFER_CARD, 1).values[2] and cards.peek(_AQUIFER_CARD, 1).values[0]:
+        return True
+    cards.skip()
+    return False
+
+
+def _read_title(cards: Cards) -> str:
+    if cards.exhausted:
+        cards.stop(f"line {cards.line + 1}: the deck ends before the title card; add it")
+    title = cards.skip()[_TITLE_COLUMNS].rstrip()
+    if re.fullmatch(r"[\s\d.,+-]*\d[\s\d.,+-]*", cards.skip()[:LAST_COLUMN]):
+        cards.note(
+            f"line {cards.line}: the card after a title is skipped, and this one holds numbers; "
+            "put a blank card before it"
+        )
+    return title
+
+
+def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Result:
+    """The drawdown at each well and time."""
+    using = EXACT if corrected else OLD_FUNCTIONS
+    runs = []
+    for job in deck.jobs:
+        wells = job.wells if corrected else _wells_reached(job)
+        drawdown = [
+            _drawdown(job, well, _whole_row(job, well) if corrected else None, using, engine)
+            for well in wells
+        ]
+        runs.append(Run(np.reshape(drawdown, (len(wells), len(job.times)))))
+        if len(wells) < len(job.wells):
+            break
+    return Result(deck, corrected, engine, tuple(runs))
+
+
+def _wells_reached(job: Job) -> tuple[ObservationWell, ...]:
+    closing = [_looks_closing(well.x, well.y, len(job.images)) for well in job.wells]
+    return job.wells[: closing.index(True)] if any(closing) else job.wells
+
+
+def _drawdown(
+    job: Job, well: ObservationWell, distances: Array | None, using: SpecialFunctions, engine: str
+) -> Array:
+    """From wells at these distances, or else from the pumped well and the deck's images."""
+    if distances is None:
+        offsets = np.array([(0.0, 0.0), *job.images]) - (well.x, well.y)
+        distances = np.sqrt((offsets**2).sum(axis=1))
+    return model("image_wells", engine).drawdown(
+        distances, np.array(job.times), well.transmissivity, well.storativity, well.rate, using
+    )
+
+
+def _whole_row(job: Job, well: ObservationWell) -> Array | None:
+    """Distances to all the images that matter, for a well between two parallel barriers."""
+    strip = find_strip(job.images)
+    if strip is None or not strip.holds(well.x, well.y):
+        return None
+    spread = 4 * well.transmissivity * max(job.times) / well.storativity
+    reach = math.sqrt(_NEGLIGIBLE_U * spread)
+    if strip.count(reach) > min(_MOST_IN_A_ROW, MOST_TERMS / len(job.times)):
+        raise InputError(
+            f"the well at line {well.line} needs {strip.count(reach):.2g} images between its two "
+            "barriers, too many to sum; check the units, or use wellflow.WellField"
+        )
+    return strip.distances(well.x, well.y, reach)
+
+
+def _printed_wells(result: Result) -> Iterator[tuple[Place, Job, ObservationWell, Array]]:
+    for number, (job, run) in enumerate(zip(result.deck.jobs, result.jobs, strict=False), 1):
+        for index, (well, drawdown) in enumerate(zip(job.wells, run.drawdown, strict=False), 1):
+            yield Place(job=number, well=index), job, well, drawdown
+
+
+def printout(result: Result) -> Iterator[Line]:
+    """Each job's images and times, then a page for each observation well."""
+    for number, (job, run) in enumerate(zip(result.deck.jobs, result.jobs, strict=False), 1):
+        at = Place(job=number)
+        yield from (Line(_JOB_FORM, [len(job.images), len(job.times)], at), BLANK)
+        for row, image in enumerate(job.images, 1):
+            yield from (Line(_IMAGE_FORM, image, at._replace(row=row)), BLANK)
+        echo = field("time", "F10.0")
+        yield from wrapped(job.times, echo, across=8, indent=0, at=at, along="step")
+        form = _ONE_IMAGE_FORM if len(job.images) == 1 else _DRAWDOWN_FORM
+        for index, (well, drawdown) in enumerate(zip(job.wells, run.drawdown, strict=False), 1):
+            at = Place(job=number, well=index)
+            yield from (_NEW_PAGE, Line(_TITLE_FORM, [well.title], at), BLANK)
+            yield from (Line(_WELL_FORM, well[:5], at), BLANK)
+            for step, values in enumerate(zip(job.times, drawdown.tolist(), strict=True), 1):
+                yield from (Line(form, values, Place(number, index, step)), BLANK)
+    if result.corrected or result.deck.ends_cleanly:
+        yield _NEW_PAGE
+
+
+def table(result: Result) -> dict[str, list[Any]]:
+    """A row for each well at each time."""
+    names = ("job", "well", "title", "x", "y", "time", "drawdown")
+    rows = [
+        (at.job, at.well, well.title.strip(), well.x, well.y, time, value)
+        for at, job, well, drawdown in _printed_wells(result)
+        for time, value in zip(job.times, drawdown.tolist(), strict=True)
+    ]
+    return {name: [row[k] for row in rows] for k, name in enumerate(names)}
+
+
+def figure(result: Result) -> "Figure":
+    """Drawdown against the logarithm of time at each well."""
+    from wellflow.plots.dropin import time_drawdown
+
+    spoiled = {at for fault in faults(result) if fault.code == "images-series" for at in fault.places}
+    return time_drawdown(
+        [
+            (
+                well.title.strip() or f"job {at.job}, well {at.well}",
+                np.array(job.times),
+                drawdown,
+                np.array([at._replace(step=n + 1) in spoiled for n in range(drawdown.size)]),
+            )
+            for at, job, well, drawdown in _printed_wells(result)
+        ]
+    )
+
+
+class _Miss(NamedTuple):
+    """A printed drawdown beside a better one."""
+
+    size: float
+    at: Place
+    where: str
+    printed: float
+    better: float
+
+
+def faults(result: Result) -> list[Fault]:
+    """The faults that touch this deck."""
+    if result.corrected:
+        return []
+    series: list[_Miss] = []
+    constants: list[_Miss] = []
+    row: list[_Miss] = []
+    for at, job, well, printed in _printed_wells(result):
+        exact = _drawdown(job, well, None, EXACT, result.engine)
+        try:
+            distances = _whole_row(job, well)
+        except InputError:
+            whole = np.full_like(exact, math.copysign(math.inf, well.rate))
+        else:
+            whole = _drawdown(job, well, distances, EXACT, result.engine)
+        for step, (time, old, right, full) in enumerate(
+            zip(job.times, printed.tolist(), exact.tolist(), whole.tolist(), strict=True), 1
+        ):
+            place, where = at._replace(step=step), f"{_name(at, well)} at time {time:g}"
+            error = math.inf if math.isnan(old) else abs(old - right)
+            if error > 5e-7 * abs(right):
+                misses = series if error > SPOILED * abs(right) else constants
+                misses.append(_Miss(error, place, where, old, right))
+            if abs(full - right) > SPOILED * abs(right):
+                row.append(_Miss(abs(full - right), place, where, old, full))
+    found = [
+        _fault("images-series", series, "the 30-term series for W(u) fails beyond u = 5"),
+        _fault("images-missing-images", row, "two parallel barriers need an endless row of images"),
+        _fault("images-constants", constants, "pi is 3.1415, and the series for W(u) is cut short"),
+        _lost_wells(result),
+    ]
+    return [fault for fault in found if fault]
+
+
+def _name(at: Place, well: ObservationWell) -> str:
+    title = "".join(filter(str.isprintable, well.title)).strip()
+    return f"job {at.job}, well {at.well}" + f" ({title})" * bool(title)
+
+
+def _fault(code: str, misses: list[_Miss], cause: str) -> Fault | None:
+    if not misses:
+        return None
+    # The worst of each well, for the few worst wells.
+    worst = {miss.at[:2]: miss for miss in sorted(misses)}
+    shown = sorted(worst.values(), reverse=True)[:5]
+    examples = "".join(
+        f"\n  {miss.where}: {miss.printed:.{2 if abs(miss.printed) > 1e6 else 4}g} for "
+        + (f"{miss.better:#.{3 if abs(miss.better) < 1 else 4}g}" if math.isfinite(miss.better) else "far more")
+        for miss in shown
+    )
+    minor = code == "images-constants"
+    message = (
+        f"{len(misses):,} of the drawdowns are off by {'less' if minor else 'more'} than "
+        f"{SPOILED:.0%}, because {cause}. --corrected mends them. The worst at each well"
+        f"{' of five' * (len(worst) > 5)}:{examples}"
+    )
+    return Fault(code, message, ("drawdown",), frozenset(miss.at for miss in misses), minor)
+
+
+def _lost_wells(result: Result) -> Fault | None:
+    last = result.deck.jobs[len(result.jobs) - 1]
+    lost = last.wells[len(result.jobs[-1].drawdown) :]
+    if not lost:
+        return None
+    count = len(lost) + sum(len(job.wells) for job in result.deck.jobs[len(result.jobs) :])
+    test = "|XX| = |YY|" if len(last.images) == 1 else "XX = 0"
+    return Fault(
+        "images-lost-wells",
+        f"the observation well at line {lost[0].line} has {test}, which the program takes for the "
+        f"end of the job, so {count} of the wells are not printed. --corrected prints them",
+    )

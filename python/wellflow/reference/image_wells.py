@@ -1,0 +1,20 @@
+"""The twin of the sum over a given set of image wells."""
+
+import numpy as np
+
+from wellflow.reference.approximations import EXACT, SpecialFunctions, well_function
+
+
+def drawdown(
+    distances: np.ndarray,
+    times: np.ndarray,
+    transmissivity: float,
+    storativity: float,
+    rate: float,
+    using: SpecialFunctions = EXACT,
+) -> np.ndarray:
+    """Theis drawdown at each time, from equal wells at these distances."""
+    u = (distances**2 * storativity / (4 * transmissivity * time) for time in times)
+    with np.errstate(over="ignore", invalid="ignore"):  # the old series can overflow
+        w = np.array([well_function(each, using).sum() for each in u])
+        return rate * w / (4 * using.pi * transmissivity)
