@@ -59,7 +59,7 @@ def _run(
     finally:  # last, where they are seen; and also when a pipe closes early
         for fault in faults:
             if not fault.minor:
-                warn(f"{fault.message} [{fault.code}]")
+                warn(f"[{fault.code}] {fault.message}")
 
 
 def _find(name: str) -> str:
