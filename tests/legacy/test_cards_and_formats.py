@@ -59,7 +59,12 @@ def gfortran(tmp_path_factory):
 def test_numbers_are_written_as_gfortran_writes_them(gfortran, descriptor):
     rng = np.random.default_rng(1)
     sizes = [0.0, 0.5, 2.5, 0.125, 99.7, 999.995, 9999.99996, 0.99995, 1e-99, 9.99996e98, 5e-324]
-    sizes += [math.inf, math.nan, *10 ** rng.uniform(-9, 11, 300), *10 ** rng.uniform(-300, 300, 50)]
+    sizes += [
+        math.inf,
+        math.nan,
+        *10 ** rng.uniform(-9, 11, 300),
+        *10 ** rng.uniform(-300, 300, 50),
+    ]
     sizes += list(rng.integers(1, 10**5, 300) / 10.0 ** rng.integers(1, 9, 300))  # near ties
     values = [sign * float(size) for size in sizes for sign in (1, -1)]
     expected = gfortran("W", descriptor, map(repr, values))
@@ -127,7 +132,9 @@ def test_errors_stop_at_fifty():
 
 
 def test_cells_know_their_line_columns_and_place():
-    row = wrapped([1, 2, 3], field("h", "F5.1"), across=2, indent=1, at=Place(row=4), along="column")
+    row = wrapped(
+        [1, 2, 3], field("h", "F5.1"), across=2, indent=1, at=Place(row=4), along="column"
+    )
     lines = [Line(Form("heading")), *row]
     assert text(lines) == "heading\n   1.0  2.0\n\n   3.0\n"
     assert [(c.line, c.field.start, c.value, c.at.row, c.at.column) for c in cells(lines)] == [

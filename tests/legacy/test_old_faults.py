@@ -173,5 +173,7 @@ def test_ruston_says_that_its_curves_do_not_join_theis():
 def test_ruston_runs_past_the_old_ten_steps():
     deck = ruston.parse(".01,.1,.001,100.,.1,1.\n 10\n")
     longer = ruston.solve(replace(deck, steps=30))
-    assert longer.well_function[:, :10] == pytest.approx(ruston.solve(deck).well_function, rel=1e-12)
+    assert longer.well_function[:, :10] == pytest.approx(
+        ruston.solve(deck).well_function, rel=1e-12
+    )
     assert printing.text(ruston.printout(longer)).count("\n") == 25 * 26

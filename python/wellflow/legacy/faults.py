@@ -29,7 +29,9 @@ class Fault:
         if cell.field.quantity not in self.quantities:
             return False
         pattern = next(iter(self.places))
-        labels = (None if given is None else own for given, own in zip(pattern, cell.at, strict=True))
+        labels = (
+            None if given is None else own for given, own in zip(pattern, cell.at, strict=True)
+        )
         return Place._make(labels) in self.places
 
 

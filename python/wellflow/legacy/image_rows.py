@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.reference.well_field import strip_images
 
 # Coordinates are rounded when punched, so they may miss by this part of their distance.
 _ROUNDING = 1e-3
@@ -28,10 +29,7 @@ class Strip(NamedTuple):
 
     def distances(self, x: float, y: float, reach: float) -> Array:
         """From a point to the pumped well and to every image within reach."""
-        period = 2 * (self.high - self.low)
-        repeats = int(reach / period) + 2
-        shifts = period * np.arange(-repeats, repeats + 1)
-        along = np.concatenate([shifts, shifts + 2 * self.high])
+        along = strip_images(0.0, self.low, self.high, reach)
         return np.abs(along - complex(x, y) / self.direction)
 
 

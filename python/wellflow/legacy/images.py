@@ -272,7 +272,9 @@ def figure(result: Result) -> "Figure":
     """Drawdown against the logarithm of time at each well."""
     from wellflow.plots.dropin import time_drawdown
 
-    spoiled = {at for fault in faults(result) if fault.code == "images-series" for at in fault.places}
+    spoiled = {
+        at for fault in faults(result) if fault.code == "images-series" for at in fault.places
+    }
     return time_drawdown(
         [
             (
@@ -343,7 +345,11 @@ def _fault(code: str, misses: list[_Miss], cause: str) -> Fault | None:
     shown = sorted(worst.values(), reverse=True)[:5]
     examples = "".join(
         f"\n  {miss.where}: {miss.printed:.{2 if abs(miss.printed) > 1e6 else 4}g} for "
-        + (f"{miss.better:#.{3 if abs(miss.better) < 1 else 4}g}" if math.isfinite(miss.better) else "far more")
+        + (
+            f"{miss.better:#.{3 if abs(miss.better) < 1 else 4}g}"
+            if math.isfinite(miss.better)
+            else "far more"
+        )
         for miss in shown
     )
     minor = code == "images-constants"

@@ -18,6 +18,8 @@ from wellflow.reference.approximations import EXACT, SpecialFunctions
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from wellflow.models.multi_aquifer_well import MultiAquiferWell
+
 OLD_FUNCTIONS = SpecialFunctions("polynomial", 81.0, 3.1415926)
 LAST_LIFT = 100.0  # the lift rises by 1 while it is under this
 LOWEST_LIFT = -100_000.0
@@ -144,11 +146,11 @@ def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Re
             "RW^2 PHI / (4 T) is so large that an aquifer feels no pumping within a step, and "
             "the equations are singular; check the units and decimal points of RW, T and PHI"
         )
+    area = using.pi * deck.casing_radius**2
     if corrected:
-        level, inflow = _exact_in_time(deck, rates, engine)
-        from_storage, well_level = rates - inflow.sum(axis=1), level
+        level, inflow = _exact_level(deck, rates, engine), _exact_inflow(deck, rates, engine)
+        from_storage, well_level = area * np.diff(level, prepend=0.0), level
     else:
-        area = using.pi * deck.casing_radius**2
         step_well = model("multi_aquifer_well", engine).step_well
         level, _, inflow, from_storage = step_well(kernels, rates, area)
         well_level = level * (deck.casing_radius / deck.well_radius) ** 2
@@ -168,19 +170,32 @@ def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Re
     return Result(deck, corrected, engine, rates, *by_step, single, both, both / single, lift)  # type: ignore[call-arg]
 
 
-def _exact_in_time(deck: Deck, rates: Array, engine: str) -> tuple[Array, Array]:
-    """The level at the end of each step, and the mean inflow (step, aquifer) during it."""
-    twin_or_core = model("multi_aquifer_well", engine)
+def _exact_level(deck: Deck, rates: Array, engine: str) -> Array:
+    """The level at the end of each step."""
+    ends = np.arange(1.0, deck.steps + 1)
     if engine == "numpy":
-        return twin_or_core.exact_steps(deck.aquifers, deck.well_radius, deck.casing_radius, rates)
-    confined = model("aquifers", engine).Confined
-    well = twin_or_core.MultiAquiferWell(
-        [confined(t, s) for t, s in deck.aquifers],
-        radius=deck.well_radius,
-        casing_radius=deck.casing_radius,
-    )
-    kernel = np.diff(well.drawdown(np.arange(1.0, deck.steps + 1), 1.0), prepend=0.0)
-    return np.convolve(rates, kernel)[: deck.steps], well.mean_inflow(rates)
+        aquifers = [model("aquifers", engine).confined(*pair) for pair in deck.aquifers]
+        well_drawdown = model("multi_aquifer_well", engine).well_drawdown
+        response = well_drawdown(aquifers, deck.well_radius, deck.casing_radius, ends)
+    else:
+        response = _well(deck).drawdown(ends)
+    return np.convolve(rates, np.diff(response, prepend=0.0))[: deck.steps]
+
+
+def _exact_inflow(deck: Deck, rates: Array, engine: str) -> Array:
+    """The mean inflow (step, aquifer) during each step."""
+    if engine == "numpy":
+        exact_steps = model("multi_aquifer_well", engine).exact_steps
+        return exact_steps(deck.aquifers, deck.well_radius, deck.casing_radius, rates)[1]
+    return _well(deck).mean_inflow(rates)
+
+
+def _well(deck: Deck) -> "MultiAquiferWell":
+    from wellflow.models.aquifers import Confined
+    from wellflow.models.multi_aquifer_well import MultiAquiferWell
+
+    aquifers = [Confined(*pair) for pair in deck.aquifers]
+    return MultiAquiferWell(aquifers, deck.well_radius, deck.casing_radius)
 
 
 def printout(result: Result) -> Iterator[Line]:
@@ -256,7 +271,7 @@ def _ignored_schedule(result: Result) -> Fault | None:
 
 
 def _time_step(result: Result) -> Fault | None:
-    exact, _ = _exact_in_time(result.deck, result.rate, result.engine)
+    exact = _exact_level(result.deck, result.rate, result.engine)
     error = np.abs(result.drawdown_1 - exact)
     steps = (np.flatnonzero(error > SPOILED * np.abs(exact)) + 1).tolist()
     if not steps:

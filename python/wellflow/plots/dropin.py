@@ -66,7 +66,9 @@ def head_maps(jobs: Sequence[tuple[float, np.ndarray]]) -> Figure:
     across = min(len(shown), 3)
     down = math.ceil(len(shown) / across)
     tallest = max(heads.shape[0] / heads.shape[1] for _, heads in shown)
-    figure = offscreen(5.5 * across, min(3.8 * tallest + 1.2, 8.0) * down if tallest > 0.5 else 3.5 * down)
+    figure = offscreen(
+        5.5 * across, min(3.8 * tallest + 1.2, 8.0) * down if tallest > 0.5 else 3.5 * down
+    )
     for number, (time, heads) in enumerate(shown, 1):
         ax = figure.add_subplot(down, across, number)
         rows, columns = (np.arange(1, size + 1) for size in heads.shape)
