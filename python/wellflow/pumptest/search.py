@@ -1,0 +1,214 @@
+"""The least-squares optimum, found without a first guess.
+
+Trial curves are spread evenly over the shapes that the readings could show, and each is slid up
+or down on to them, as a type curve is. The closest are then refined by SciPy's trust-region method
+until two agree. A long record is averaged for this, and used whole for the last refinement.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from wellflow._checks import Array
+from wellflow.errors import ConvergenceError, WellflowError
+from wellflow.models.schedule import Schedule
+from wellflow.pumptest.forward import Forward, Setup, Values
+from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.parameters import KINDS
+from wellflow.pumptest.space import Space
+
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59)
+#: The most readings of one well that the search works on.
+_SEARCHED = 200
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The end of a descent. Residuals are weighted, and divided by the size of the readings."""
+
+    point: Array
+    residuals: Array
+    jacobian: Array
+    converged: bool
+
+    @property
+    def cost(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+
+class Misfit:
+    """Weighted residuals at a point of the search, scaled so that no model at all costs one."""
+
+    def __init__(self, setup: Setup, wells: Sequence[Observation], space: Space) -> None:
+        self.space, self.forward = space, Forward(setup, wells)
+        drawdown = np.concatenate([well.drawdown for well in wells])
+        self.factor = np.sqrt(np.concatenate([well.weight for well in wells]))
+        self.factor /= np.linalg.norm(self.factor * drawdown)
+        self.readings = self.factor * drawdown
+        self.failure: WellflowError | None = None
+        self._last: tuple[bytes, Array] = (b"", self.readings)
+
+    def curve(self, values: Values) -> Array:
+        """The model's weighted drawdown; infinite where it refuses the values."""
+        try:
+            return self.factor * self.forward(values)
+        except WellflowError as error:
+            self.failure = error
+            return np.full(self.factor.size, np.inf)
+
+    def __call__(self, point: Array) -> Array:
+        if point.tobytes() != self._last[0]:
+            self._last = point.tobytes(), self.curve(self.space.values(point)) - self.readings
+        return self._last[1]
+
+    def jacobian(self, point: Array, *, central: bool = False) -> Array:
+        """Finite differences that stay within the limits. Central ones resolve a flat valley."""
+        here, step = self(point), 1e-4 if central else 1e-6
+        columns = np.zeros((point.size, here.size))
+        for i, (low, high) in enumerate(zip(self.space.low, self.space.high, strict=True)):
+            ends = [min(point[i] + step, high), max(point[i] - step, low)]
+            if not central:
+                ends[int(ends[0] - point[i] > step / 2)] = point[i]
+            above, below = (self._moved(point, i, end, here) for end in ends)
+            if np.isfinite(above).all() and np.isfinite(below).all():
+                columns[i] = (above - below) / (ends[0] - ends[1])
+        return columns.T
+
+    def _moved(self, point: Array, i: int, to: float, here: Array) -> Array:
+        if to == point[i]:
+            return here
+        moved = point.copy()
+        moved[i] = to
+        return self.curve(self.space.values(moved)) - self.readings
+
+    def descend(self, start: Array, tolerance: float, steps: int) -> Optimum:
+        """The nearest minimum."""
+        # Counting from the start makes SciPy's first step a factor of about e, not a leap.
+        low, high = self.space.low, self.space.high
+        start = np.clip(start, low, high)
+        with np.errstate(all="ignore"):
+            found = least_squares(
+                lambda move: self(start + move),
+                np.zeros(start.size),
+                lambda move: self.jacobian(start + move),
+                bounds=(low - start, high - start),
+                ftol=tolerance,
+                xtol=tolerance,
+                gtol=1e-14,
+                max_nfev=steps,
+            )
+        return Optimum(start + found.x, found.fun, found.jac, found.status > 0)
+
+
+def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> Optimum:
+    """The best fit to all the readings."""
+    whole = Misfit(setup, wells, space)
+    short = [_averaged(well, setup.rate) for well in wells]
+    searched = whole if short == list(wells) else Misfit(setup, short, space)
+    start = _explore(searched, local=setup.near_well is not None).point
+    if not np.isfinite(whole(start)).all():
+        raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
+    best = whole.descend(start, 1e-9, 300)
+    return replace(best, jacobian=whole.jacobian(best.point, central=True))
+
+
+def _explore(misfit: Misfit, *, local: bool) -> Optimum:
+    shapes = max(1, sum(name != "transmissivity" for name in misfit.space.free))
+    starts = _given_start(misfit)
+    if not (local and starts):
+        starts += _trials(misfit, 12 * shapes**2)[: 4 * shapes - 2]
+    if not starts:
+        raise misfit.failure or ConvergenceError(
+            "no curve of this model resembles the readings; check their sign, the rate, and any "
+            "fixed values and bounds"
+        )
+    found: list[Optimum] = []
+    for start in starts:
+        found.append(misfit.descend(start, 1e-5, 40))
+        found.sort(key=lambda end: end.cost)
+        agreeing = sum(end.cost <= found[0].cost * (1 + 1e-4) + 1e-20 for end in found)
+        if agreeing >= min(shapes, 3) and _sharp(found[0]):
+            break
+    return found[0]
+
+
+def _sharp(end: Optimum) -> bool:
+    """Whether every parameter matters here. Descents also agree on a plateau, where one doesn't."""
+    noise = math.sqrt(end.cost / end.residuals.size)
+    return bool(np.linalg.svd(end.jacobian, compute_uv=False)[-1] > max(noise, 1e-6))
+
+
+def _given_start(misfit: Misfit) -> list[Array]:
+    space = misfit.space
+    if not space.initial:
+        return []
+    given = {name: space.clip(name, value) for name, value in space.initial.items()}
+    start = space.point(space.trial([0.5] * len(space.free), given))
+    return [start] if np.isfinite(misfit(start)).all() else []
+
+
+def _trials(misfit: Misfit, count: int) -> list[Array]:
+    """Starting points, the closest to the readings first."""
+    space = misfit.space
+    powers = {name: KINDS[name].scaling for name in space.free}
+    # Scaling the free parameters scales the curve exactly, unless a held one should scale too.
+    exact = not any(KINDS[name].scaling and value for name, value in space.held.items())
+    costs = []
+    for shares in _halton(count, len(space.free), "transmissivity" in powers):
+        values = space.trial(shares)
+        curve = misfit.curve(values)
+        match = float(curve @ misfit.readings) if np.isfinite(curve).all() else 0.0
+        if match <= 1e-100:
+            continue
+        if "transmissivity" in powers:
+            ratio = float(curve @ curve) / match
+            scaled = {name: values[name] * ratio**power for name, power in powers.items()}
+            clipped = {name: space.clip(name, value) for name, value in scaled.items()}
+            values |= clipped
+            curve = curve / ratio if exact and clipped == scaled else misfit.curve(values)
+        costs.append((float(np.sum((curve - misfit.readings) ** 2)), values))
+    ranked = sorted((pair for pair in costs if pair[0] < math.inf), key=lambda pair: pair[0])
+    return [space.point(values) for _, values in ranked]
+
+
+@cache
+def _halton(count: int, dimensions: int, slid: bool) -> list[list[float]]:
+    """Halton's evenly spread points; SciPy's would cost the slow import of ``scipy.stats``.
+
+    A first coordinate that sliding will set takes the last base, which spreads least well.
+    """
+    points = np.zeros((dimensions, count))
+    for row, base in zip(points, np.roll(_PRIMES[:dimensions], slid), strict=True):
+        index, place = np.arange(1, count + 1), 1.0
+        while index.any():
+            place /= base
+            index, digit = np.divmod(index, base)
+            row += digit * place
+    return points.T.tolist()
+
+
+def since_switch(t: Array, rate: Schedule) -> tuple[Array, Array]:
+    """For times after the start: which step of the schedule each is in, and how far into it."""
+    step = np.searchsorted(rate.times, t) - 1
+    return step, t - rate.times[step]
+
+
+def _averaged(well: Observation, rate: Schedule) -> Observation:
+    """A long record as means over short spans of log time, each with its readings' weight."""
+    if well.t.size <= _SEARCHED:
+        return well
+    step, elapsed = since_switch(well.t, rate)
+    spans = max(8, _SEARCHED // 2 // int(step[-1] - step[0] + 1))
+    log_time = np.log(elapsed / elapsed.min())
+    span = np.floor(log_time * (spans / (log_time.max() + 1e-9)))
+    edges = np.flatnonzero(np.diff(step * spans + span, prepend=-1))
+    weight = np.add.reduceat(well.weight, edges)
+    t, drawdown = (np.add.reduceat(well.weight * a, edges) / weight for a in (well.t, well.drawdown))
+    some = np.linspace(0, edges.size - 1, min(edges.size, _SEARCHED)).astype(int)
+    return replace(well, t=t[some], drawdown=drawdown[some], weight=weight[some])

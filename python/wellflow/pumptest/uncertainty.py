@@ -1,0 +1,61 @@
+"""Standard errors, intervals and correlations, from the curvature of the misfit at its optimum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.special import stdtrit
+
+from wellflow._checks import Array
+from wellflow.pumptest.result import Estimate
+
+#: Below this, a singular value of the scaled Jacobian is lost in the error of its differences.
+_RESOLVED = 1e-7
+
+
+class Spread:
+    """The covariance of least-squares coordinates, with the directions that the data can't see."""
+
+    def __init__(self, jacobian: Array, residuals: Array, resolved: float = _RESOLVED) -> None:
+        readings, count = jacobian.shape
+        spare = readings - count
+        self.student = float(stdtrit(spare, 0.975)) if spare else math.nan
+        self.variance = float(residuals @ residuals) / spare if spare else math.nan
+        _, sizes, directions = np.linalg.svd(np.linalg.qr(jacobian, mode="r"))
+        seen = sizes > resolved
+        self._unseen = directions[~seen]
+        self._root = directions[seen] / sizes[seen, None]
+        self._floored = directions / np.maximum(sizes, max(resolved, 1e-150))[:, None]
+
+    def error(self, gradient: Array) -> float:
+        """The standard error of a quantity that has this gradient in the coordinates."""
+        if np.linalg.norm(self._unseen @ gradient) > 1e-3 * np.linalg.norm(gradient):
+            return math.inf
+        return math.sqrt(self.variance) * float(np.linalg.norm(self._root @ gradient))
+
+    @property
+    def correlation(self) -> Array:
+        """The coordinates' correlations; near one in size where they trade off exactly."""
+        columns = self._floored / np.linalg.norm(self._floored, axis=0)
+        return np.clip(columns.T @ columns, -1, 1)
+
+    def linear(self, value: float, gradient: Array) -> Estimate:
+        """An estimate whose interval is symmetric."""
+        error = self.error(gradient)
+        return Estimate(value, error, value - self.student * error, value + self.student * error)
+
+    def positive(self, value: float, log_gradient: Array) -> Estimate:
+        """An estimate whose interval is symmetric in its logarithm, and so stays positive."""
+        error = self.error(log_gradient)
+        factor = math.inf if self.student * error > 200 else math.exp(self.student * error)
+        return Estimate(value, value * error, value / factor, value * factor)
+
+    def product(
+        self, powers: Mapping[str, float], values: Mapping[str, float], free: Sequence[str]
+    ) -> Estimate:
+        """The estimate of a product of powers of positive parameters."""
+        value = math.prod(values[name] ** power for name, power in powers.items())
+        gradient = np.array([powers.get(name, 0.0) for name in free])
+        return self.positive(value, gradient) if gradient.any() else Estimate.held(value)
