@@ -9,8 +9,6 @@ from typing import Any
 _HOMES = {
     "fitting": ("fit",),
     "hand_methods": (
-        "HAND_METHODS",
-        "by_hand",
         "cooper_jacob",
         "cooper_jacob_distance",
         "dupuit",
@@ -21,6 +19,7 @@ _HOMES = {
     "observation": ("Observation",),
     "parameters": ("DIMENSIONS", "MODELS", "TOPS", "UnitNames"),
     "result": ("Candidate", "Estimate", "FitResult", "HandResult"),
+    "worksheet": ("HAND_METHODS", "by_hand"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

@@ -68,7 +68,9 @@ class Choices:
         """Refuse a choice about a parameter that none of the models has."""
         names = list(dict.fromkeys(name for setup in setups for name in setup.names))
         for name in sorted({*self.fixed, *self.asked_for} - set(names) - {"thickness"}):
-            cure = "give well_radius too" if name in ZERO_BY_DEFAULT else f"it has {', '.join(names)}"
+            cure = (
+                "give well_radius too" if name in ZERO_BY_DEFAULT else f"it has {', '.join(names)}"
+            )
             raise InputError(f"the model has no {name}; {cure}")
 
     def divide(
@@ -140,6 +142,13 @@ def pumping(rate: float | Schedule) -> tuple[Schedule, float]:
     if not schedule.rates.any():
         raise InputError("rate is zero throughout; give the rate at which the well was pumped")
     return schedule, float(schedule.times[np.flatnonzero(schedule.rates)[0]])
+
+
+def first_step(schedule: Schedule, start: float) -> tuple[float, float]:
+    """The first rate, and the time until which it holds."""
+    rate = float(schedule.rates[schedule.times == start][0])
+    changes = schedule.times[(schedule.times > start) & (schedule.rates != rate)]
+    return rate, float(np.min(changes, initial=np.inf))
 
 
 def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:

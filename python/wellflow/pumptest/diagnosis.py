@@ -161,7 +161,9 @@ def _outliers(result: FitResult, weighted: Sequence[Array]) -> Iterator[str]:
         if part.size < 12:
             continue
         steps = np.diff(part)
-        spikes = np.where(steps[:-1] * steps[1:] < 0, np.minimum(abs(steps[:-1]), abs(steps[1:])), 0)
+        spikes = np.where(
+            steps[:-1] * steps[1:] < 0, np.minimum(abs(steps[:-1]), abs(steps[1:])), 0
+        )
         # The upper quartile, since coarsely rounded readings make most steps zero.
         noise = float(np.quantile(np.abs(steps), 0.75) / ndtri(0.875))
         apart = (spikes > 6 * noise) & (np.abs(part[1:-1]) > 3 * math.sqrt(np.mean(part**2)))
@@ -205,7 +207,9 @@ def _in_line(points: Sequence[tuple[float, float]]) -> bool:
     return bool(sizes[-1] <= 1e-3 * sizes[0])
 
 
-def about_thinning(wells: Sequence[Observation], thickness: float, units: UnitNames) -> Iterator[str]:
+def about_thinning(
+    wells: Sequence[Observation], thickness: float, units: UnitNames
+) -> Iterator[str]:
     """A warning if a water table falls so far that the transmissivity is no longer constant."""
     deepest = max((float(well.drawdown.max()) for well in wells if not well.pumped), default=0.0)
     if deepest > 0.25 * thickness:

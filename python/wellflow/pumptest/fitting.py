@@ -181,7 +181,9 @@ def _best_of(test: _Test, forms: Sequence[tuple[Setup, Mapping[str, float]]]) ->
         raise errors[-1] if any(well.height is not None for well in test.wells) else errors[0]
     evidence = sum(math.exp((best.bic - each.bic) / 2) for each in fitted)
     ranking = [
-        replace(each, delta=each.bic - best.bic, weight=math.exp((best.bic - each.bic) / 2) / evidence)
+        replace(
+            each, delta=each.bic - best.bic, weight=math.exp((best.bic - each.bic) / 2) / evidence
+        )
         for each in sorted(fitted, key=lambda each: each.bic)
     ]
     rivals = [each.model for each in ranking[1:] if each.delta < 2]
@@ -196,7 +198,8 @@ def _best_of(test: _Test, forms: Sequence[tuple[Setup, Mapping[str, float]]]) ->
         best,
         ranking=(*ranking, *failed),
         warnings=best.warnings + (close,) * bool(rivals),
-        notes=best.notes + tuple(f"Not ranked: {'; '.join(m)} ({why})." for why, m in reasons.items()),
+        notes=best.notes
+        + tuple(f"Not ranked: {'; '.join(m)} ({why})." for why, m in reasons.items()),
     )
 
 
@@ -247,7 +250,8 @@ def _fit_one(test: _Test, setup: Setup, start: Mapping[str, float]) -> FitResult
         _values=values,
     )
     warnings = [
-        *["The search stopped before it converged, so a better fit may exist."] * (not best.converged),
+        *["The search stopped before it converged, so a better fit may exist."]
+        * (not best.converged),
         *diagnosis.about_residuals(result),
         *diagnosis.about_parameters(result, space, test.choices.bounds),
         *diagnosis.about_boundary(result, setup, space),
@@ -267,7 +271,11 @@ def _bic(wells: Sequence[Observation], squares: Sequence[Any], estimated: int) -
 
 
 def _estimates(
-    setup: Setup, values: Mapping[str, float], space: Space, spread: Spread, bounds: Mapping[str, Any]
+    setup: Setup,
+    values: Mapping[str, float],
+    space: Space,
+    spread: Spread,
+    bounds: Mapping[str, Any],
 ) -> dict[str, Estimate]:
     estimates = {name: Estimate.held(values[name]) for name in setup.names}
     for name, gradient in zip(space.free, np.diag(space.scale), strict=True):
@@ -282,7 +290,9 @@ def _estimates(
     return {name: item for name, item in estimates.items() if item.value or not item.fixed}
 
 
-def _assumptions(setup: Setup, wells: Sequence[Observation], held: Mapping[str, float]) -> list[str]:
+def _assumptions(
+    setup: Setup, wells: Sequence[Observation], held: Mapping[str, float]
+) -> list[str]:
     notes = []
     absent = [name for name in choices.ZERO_BY_DEFAULT if held.get(name) == 0]
     if absent and any(well.pumped for well in wells):

@@ -93,7 +93,9 @@ class Setup:
             return dataclasses.replace(self.near_well, aquifer=aquifer, **settings)
         if not self.finite_well:
             return None
-        return wf.PumpedWell(aquifer, **{name.removeprefix("well_"): values[name] for name in _WELL})
+        return wf.PumpedWell(
+            aquifer, **{name.removeprefix("well_"): values[name] for name in _WELL}
+        )
 
     def check(self, well: Observation) -> None:
         """Refuse a well whose drawdown this model cannot give."""

@@ -98,10 +98,10 @@ class UnitNames:
         below = " ".join(_power(unit, -power) for unit, power in powers if power < 0)
         return (f"{above or 1}/{below}" if below else above), 1.0
 
-    def text(self, quantity: str, value: float) -> str:
-        """A value with its unit, to three figures, for a sentence."""
+    def text(self, quantity: str, value: float, count: int = 3) -> str:
+        """A value with its unit, to so many figures, for a sentence."""
         unit, factor = self.of(quantity)
-        return f"{figures(value * factor, 3)} {unit}".rstrip()
+        return f"{figures(value * factor, count)} {unit}".rstrip()
 
 
 #: For numbers whose units were not given.
@@ -130,7 +130,7 @@ def figures(value: float, count: int = 4) -> str:
         return f"{value:.0f}"
     if 0 < abs(value) < 0.01 or 1e6 <= abs(value) < math.inf:
         mantissa, exponent = f"{value:.{count - 1}e}".split("e")
-        return f"{mantissa}e{int(exponent)}"
+        return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
     return f"{value:.{count}g}"
 
 

@@ -209,6 +209,8 @@ def _averaged(well: Observation, rate: Schedule) -> Observation:
     span = np.floor(log_time * (spans / (log_time.max() + 1e-9)))
     edges = np.flatnonzero(np.diff(step * spans + span, prepend=-1))
     weight = np.add.reduceat(well.weight, edges)
-    t, drawdown = (np.add.reduceat(well.weight * a, edges) / weight for a in (well.t, well.drawdown))
+    t, drawdown = (
+        np.add.reduceat(well.weight * a, edges) / weight for a in (well.t, well.drawdown)
+    )
     some = np.linspace(0, edges.size - 1, min(edges.size, _SEARCHED)).astype(int)
     return replace(well, t=t[some], drawdown=drawdown[some], weight=weight[some])

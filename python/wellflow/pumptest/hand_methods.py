@@ -1,0 +1,343 @@
+"""The straight-line methods of graph paper. Each checks the conditions under which it holds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import ConvergenceError, InputError
+from wellflow.models.schedule import Schedule
+from wellflow.pumptest import choices
+from wellflow.pumptest.diagnosis import implausible
+from wellflow.pumptest.fitting import fit
+from wellflow.pumptest.line import Line
+from wellflow.pumptest.observation import Observation, usable
+from wellflow.pumptest.parameters import KINDS, UnitNames, figures
+from wellflow.pumptest.result import Estimate, HandResult
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+#: Hantush's limit, which Report 126 uses: the logarithm is then within 2 % of W(u).
+U_LIMIT = 0.05
+_JACOB = 4 * math.exp(-np.euler_gamma)  # the 2.25 of the textbooks
+_PER_CYCLE = math.log(10) / (4 * math.pi)
+
+
+def cooper_jacob(
+    observation: Observation, rate: float | Schedule, *, units: Any = None
+) -> HandResult:
+    """Transmissivity and storativity from drawdown against log time (Cooper and Jacob, 1946).
+
+    The line goes through the observation's window or, without one, through the readings for which
+    it finds u <= 0.05. Only the first step of a schedule is used. A pumped well gives no
+    storativity, because its losses shift the line.
+    """
+    names = choices.labels(units, ())[0]
+    schedule, start = choices.pumping(rate)
+    well, used, notes = _one_well(observation, schedule, start)
+    pumped, end = choices.first_step(schedule, start)
+    early = well.t <= end
+    if not early.all():
+        notes.append("Only the readings before the first change of rate are used.")
+    t, drawdown, weight = well.t[early] - start, well.drawdown[early], well.weight[early]
+    used, x = used[early], np.log10(t)
+    if observation.window is None and t.size > 3:
+        used[: _first_valid(x, drawdown, weight)] = False
+        notes.append(
+            f"The line starts at {names.text('time', t[used][0])}; set a window to change it."
+        )
+
+    line = Line(x[used], drawdown[used], weight[used], of="times")
+    parameters = {"transmissivity": _transmissivity(line, pumped, "grow with time")}
+    warnings = list(_about_time_line(line, line.bend()))
+    if not well.pumped:
+        factor = _JACOB * _PER_CYCLE * pumped / well.distance() ** 2
+        parameters["storativity"] = line.from_crossing(factor, 1, slopes=1)
+        delay = _delay(parameters, well.distance())
+        warnings += _too_early(delay, t[used][0], names)
+    return _result("cooper-jacob", parameters, line, t, drawdown, used, warnings, notes, names)
+
+
+def _first_valid(x: Array, y: Array, weight: Array) -> int:
+    """The first reading from which the line through all later ones gives a small enough u."""
+    x = x - x[-1]
+    count, sum_x, sum_y, sum_xx, sum_xy = (
+        np.cumsum((weight * term)[::-1])[::-1][:-2] for term in (1.0, x, y, x * x, x * y)
+    )
+    with np.errstate(all="ignore"):
+        slope = (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x**2)
+        crossing = (sum_x - sum_y / slope) / count
+    valid = x[:-2] - crossing >= math.log10(_JACOB / 4 / U_LIMIT)
+    return int(np.argmax(valid)) if valid.any() else min(x.size * 2 // 3, x.size - 3)
+
+
+def theis_recovery(observation: Observation, rate: Schedule, *, units: Any = None) -> HandResult:
+    """Transmissivity from residual drawdown against log(t/t') (Theis, 1935).
+
+    ``rate`` must end at zero, and times run from the start of pumping. After several rates, t/t'
+    is Harrill's weighted ratio. Without a window, the line goes through the readings for which a
+    Theis fit gives u' <= 0.05. ``storativity_ratio``, S/S', is one in an ideal aquifer.
+    """
+    names = choices.labels(units, ())[0]
+    schedule, start = choices.pumping(rate)
+    if schedule.rates[-1]:
+        raise InputError("recovery needs a schedule whose last rate is zero, from the pump's stop")
+    last = np.flatnonzero(schedule.rates)[-1]
+    stop, pumped = schedule.times[last + 1], float(schedule.rates[last])
+    well, used, notes = _one_well(observation, schedule, start)
+    after = well.t > stop
+    if not after.any():
+        raise InputError(
+            f"{well.name}: no reading follows the pump's stop at {names.text('time', stop)}; "
+            "count time from the start of pumping"
+        )
+    t, drawdown, used = well.t[after], well.drawdown[after], used[after]
+    x = superposed_log(t, schedule) / pumped
+    delay = 0.0
+    if not well.pumped and well.t.size > 2:
+        theis = fit("confined", well, schedule)
+        delay = _delay(theis.parameters, well.distance())
+    late = t - stop >= delay / U_LIMIT
+    if observation.window is None and np.count_nonzero(late) >= 3 and not late.all():
+        used = late
+        notes.append(f"The line starts {names.text('time', t[used][0] - stop)} after the stop.")
+
+    line = Line(x[used], drawdown[used], well.weight[after][used], of="times")
+    parameters = {
+        "transmissivity": _transmissivity(line, pumped, "recover with time"),
+        "storativity_ratio": line.from_crossing(1.0, 1),
+    }
+    bend = line.bend()  # time runs the other way along this line
+    warnings = [
+        *_about_time_line(line, 1 / bend if bend else math.inf),
+        *_too_early(delay, t[used][0] - stop, names),
+        *_about_recovery(parameters["storativity_ratio"].value),
+    ]
+    return _result(
+        "theis-recovery", parameters, line, 10**x, drawdown, used, warnings, notes, names
+    )
+
+
+def superposed_log(t: Array, schedule: Schedule) -> Array:
+    """The sum over the changes of rate so far of each times log10 of the time since it."""
+    total = np.zeros(t.size)
+    for time, change in zip(schedule.times, np.diff(schedule.rates, prepend=0.0), strict=True):
+        total += change * np.log10(np.where(t > time, t - time, 1.0))
+    return total
+
+
+def _about_recovery(ratio: float) -> Iterator[str]:
+    meets = f"The line reaches zero at t/t' = {figures(ratio, 2)}, not at 1"
+    if ratio > 2:
+        yield f"{meets}: the level recovers early, as with recharge or leakage."
+    elif ratio < 0.5:
+        yield f"{meets}: the level will not recover fully, as in a bounded aquifer."
+
+
+def cooper_jacob_distance(
+    r: ArrayLike, drawdown: ArrayLike, rate: float, *, t: float, units: Any = None
+) -> HandResult:
+    """Transmissivity and storativity from drawdown against log distance, at one time ``t``."""
+    names = choices.labels(units, ())[0]
+    time, rate = _checks.number("t", t, "positive"), _checks.number("rate", rate)
+    distances, line, transmissivity = _cone(r, drawdown, rate)
+    parameters = {
+        "transmissivity": transmissivity,
+        "storativity": line.from_crossing(-2 * _JACOB * _PER_CYCLE * rate * time, -2, slopes=1),
+    }
+    warnings = list(line.scatter("wells"))
+    u = _delay(parameters, float(distances.max())) / time
+    if u > U_LIMIT:
+        warnings.append(
+            f"At the farthest well u is {figures(u, 2)}, and the method needs u <= {U_LIMIT}: "
+            "use a later time, or leave that well out."
+        )
+    return _whole("cooper-jacob-distance", parameters, line, distances, warnings, names)
+
+
+def thiem(r: ArrayLike, drawdown: ArrayLike, rate: float, *, units: Any = None) -> HandResult:
+    """Transmissivity of a confined aquifer from steady drawdown at two distances or more."""
+    distances, line, transmissivity = _cone(r, drawdown, _checks.number("rate", rate))
+    parameters = {"transmissivity": transmissivity, "radius_of_influence": line.from_crossing(1, 1)}
+    names = choices.labels(units, ())[0]
+    return _whole("thiem", parameters, line, distances, line.scatter("wells"), names)
+
+
+def dupuit(
+    r: ArrayLike, drawdown: ArrayLike, rate: float, *, thickness: float, units: Any = None
+) -> HandResult:
+    """Conductivity of an unconfined aquifer from steady drawdown at two distances or more.
+
+    ``thickness`` is the saturated thickness before pumping.
+    """
+    names = choices.labels(units, ())[0]
+    saturated, fall = (
+        _checks.number("thickness", thickness, "positive"),
+        _checks.vector("drawdown", drawdown),
+    )
+    rate = _checks.number("rate", rate)
+    if fall.max() >= saturated:
+        raise InputError(
+            f"a drawdown of {fall.max():g} leaves nothing of the thickness, {saturated:g}"
+        )
+    distances, line, transmissivity = _cone(r, fall - fall**2 / (2 * saturated), rate)
+    parameters = {
+        "conductivity": line.over_slope(-2 * _PER_CYCLE * rate / saturated),
+        "transmissivity": transmissivity,
+        "radius_of_influence": line.from_crossing(1, 1),
+    }
+    warnings = list(line.scatter("wells"))
+    if distances.min() < 1.5 * saturated:
+        warnings.append(
+            f"Within 1.5 thicknesses of the pumped well ({names.text('length', 1.5 * saturated)}) "
+            "the flow is not horizontal, as Dupuit assumed, and the nearest well is that close."
+        )
+    return _whole("dupuit", parameters, line, distances, warnings, names)
+
+
+def step_test(rates: ArrayLike, drawdown: ArrayLike, *, units: Any = None) -> HandResult:
+    """Jacob's s = A Q + B Q^2, from the drawdown that each rate gives after the same time.
+
+    A is ``linear_loss`` and B is ``loss``. ``efficiency`` is A Q / s at the highest rate.
+    """
+    pumped, fall = _paired("rates", rates, drawdown, "positive")
+    line = Line(pumped, fall / pumped, of="rates")
+    linear, loss, top = line.intercept, line.slope, float(pumped.max())
+    total = linear + loss * top
+    if fall.min() <= 0 or total <= 0:
+        raise InputError("drawdown must be positive at every rate; change the sign of head changes")
+    parameters = {
+        "linear_loss": line.spread.linear(linear, np.array([1.0, 0.0])),
+        "loss": line.spread.linear(loss, np.array([0.0, 1.0])),
+        "efficiency": line.spread.linear(
+            linear / total, np.array([loss, -linear]) * top / total**2
+        ),
+    }
+    warnings = list(line.scatter("steps"))
+    if parameters["loss"].high < 0 or (pumped.size == 2 and loss < 0):
+        warnings.append("B is negative, which no loss can be: the well developed as it was pumped.")
+    elif parameters["loss"].low <= 0:
+        warnings.append("B is not determined: its 95 % interval includes zero.")
+    if linear <= 0:
+        warnings.append("A is not positive: the loss grows faster than the square of the rate.")
+    result = _whole("step-test", parameters, line, pumped, warnings, choices.labels(units, ())[0])
+    return replace(result, rmse=math.sqrt(np.mean((line.residuals * pumped) ** 2)))
+
+
+def _one_well(
+    observation: Any, schedule: Schedule, start: float
+) -> tuple[Observation, Any, list[str]]:
+    """All of a well's readings, for the plot; which of them are in its window; and notes."""
+    if not isinstance(observation, Observation):
+        raise InputError("observation must be one wf.Observation")
+    (inside,), notes = usable(observation, start)
+    (well,), _ = usable(replace(observation, window=None), start)
+    if well.height is not None:
+        raise InputError(f"{well.name}: no hand method applies in an aquitard; fit it instead")
+    if not well.pumped and not well.distance():
+        raise InputError(f"{well.name}: x and y are those of the pumped well; give pumped=True")
+    choices.refuse_wrong_sign([well], schedule)
+    return well, (well.t >= inside.t[0]) & (well.t <= inside.t[-1]), notes
+
+
+def _paired(
+    name: str, x: ArrayLike, drawdown: ArrayLike, sign: _checks.Sign
+) -> tuple[Array, Array]:
+    first, second = _checks.vector(name, x, sign), _checks.vector("drawdown", drawdown)
+    if first.size != second.size:
+        raise InputError(f"{name} has {first.size} values and drawdown {second.size}; pair them")
+    return first, second
+
+
+def _cone(r: ArrayLike, drawdown: ArrayLike, rate: float) -> tuple[Array, Line, Estimate]:
+    distances, fall = _paired("r", r, drawdown, "positive")
+    line = Line(np.log10(distances), fall, of="distances")
+    return distances, line, _transmissivity(line, -2 * rate, "fall off with distance")
+
+
+def _transmissivity(line: Line, rate: float, trend: str) -> Estimate:
+    if not rate:
+        raise InputError("rate is zero; give the rate at which the well was pumped")
+    if line.slope * rate <= 0:
+        raise ConvergenceError(
+            f"the drawdown does not {trend}, so the line gives no transmissivity; "
+            "check its sign and which readings are used"
+        )
+    return line.over_slope(_PER_CYCLE * rate)
+
+
+def _delay(parameters: dict[str, Estimate], r: float) -> float:
+    """The product of u and time."""
+    return r**2 * parameters["storativity"].value / (4 * parameters["transmissivity"].value)
+
+
+def _too_early(delay: float, elapsed: float, units: UnitNames) -> Iterator[str]:
+    if delay > U_LIMIT * elapsed:
+        yield (
+            f"At the first reading used u is {figures(delay / elapsed, 2)}, and the method needs "
+            f"u <= {U_LIMIT}, which holds only from {units.text('time', delay / U_LIMIT)} after "
+            "the change of rate. Use later readings, or fit the Theis curve."
+        )
+
+
+def _about_time_line(line: Line, steepening: float) -> Iterator[str]:
+    if steepening != 1:
+        cause = (
+            "a barrier" if steepening > 1 else "leakage, delayed yield, a river or casing storage"
+        )
+        yield (
+            f"The readings are not straight: the later slope is {figures(steepening, 2)} times the "
+            f"earlier, as with {cause}. Choose a straight part with a window, or fit a fuller model."
+        )
+    else:
+        yield from line.scatter("readings")
+    if np.ptp(line.x) < 0.5:
+        yield "The line spans less than half a log cycle, which is too little to show it straight."
+
+
+def _whole(
+    method: str,
+    parameters: dict[str, Estimate],
+    line: Line,
+    x: Array,
+    warnings: Iterable[str],
+    units: UnitNames,
+) -> HandResult:
+    return _result(method, parameters, line, x, line.y, np.ones(x.size, bool), warnings, (), units)
+
+
+def _result(
+    method: str,
+    parameters: dict[str, Estimate],
+    line: Line,
+    x: Array,
+    y: Array,
+    used: Any,
+    warnings: Iterable[str],
+    notes: Collection[str],
+    units: UnitNames,
+) -> HandResult:
+    doubts = list(warnings)
+    for name in (name for name in parameters if name in KINDS):
+        doubts += implausible(name, parameters[name].value, units)
+    return HandResult(
+        model=method,
+        parameters=parameters,
+        rmse=line.rmse,
+        readings=line.x.size,
+        warnings=tuple(doubts),
+        notes=tuple(notes),
+        units=units,
+        x=x,
+        y=y,
+        used=used,
+        slope=line.slope,
+        intercept=line.intercept,
+    )

@@ -1,0 +1,159 @@
+"""Picks from a whole test the points that a hand method needs, and applies the method."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.schedule import Schedule
+from wellflow.pumptest import choices, hand_methods
+from wellflow.pumptest.line import Line
+from wellflow.pumptest.observation import Observation, usable
+from wellflow.pumptest.parameters import UnitNames
+from wellflow.pumptest.result import HandResult
+from wellflow.pumptest.search import since_switch
+
+#: The hand methods, by name.
+HAND_METHODS = (
+    "cooper-jacob",
+    "cooper-jacob-distance",
+    "theis-recovery",
+    "thiem",
+    "dupuit",
+    "step-test",
+)
+
+
+def by_hand(
+    method: str,
+    observations: Observation | Sequence[Observation],
+    rate: float | Schedule,
+    *,
+    at: float | None = None,
+    thickness: float | None = None,
+    position: tuple[float, float] = (0.0, 0.0),
+    units: Any = None,
+    notes: Collection[str] = (),
+) -> HandResult:
+    """Apply one of ``HAND_METHODS`` to a test that is described as for ``fit``.
+
+    The three methods by distance read each well at the time ``at``; by default, the latest that
+    all reach at the first rate. The step test takes the pumped well and a schedule.
+    """
+    _checks.choice("method", method, HAND_METHODS)
+    names, given = choices.labels(units, notes)
+    schedule, start = choices.pumping(rate)
+    wells, left_out = usable(observations, start)
+    place = choices.point("position", position)
+    if method in ("cooper-jacob", "theis-recovery"):
+        if len(wells) > 1:
+            raise InputError(f"{method} takes one well at a time, and {len(wells)} were given")
+        well = observations if isinstance(observations, Observation) else observations[0]
+        if well.x is not None and well.distance(place):
+            well = replace(well, r=well.distance(place), x=None, y=None)
+        apply = (
+            hand_methods.cooper_jacob if method == "cooper-jacob" else hand_methods.theis_recovery
+        )
+        result = apply(well, schedule, units=names)
+        return replace(result, notes=(*given, *result.notes))
+    choices.refuse_wrong_sign(wells, schedule)
+    if method == "step-test":
+        result = _steps(wells, schedule, names)
+    else:
+        result = _by_distance(method, wells, schedule, start, at, thickness, place, names)
+    return replace(result, notes=(*given, *left_out, *result.notes))
+
+
+def _by_distance(
+    method: str,
+    every_well: Sequence[Observation],
+    schedule: Schedule,
+    start: float,
+    at: float | None,
+    thickness: float | None,
+    position: tuple[float, float],
+    units: UnitNames,
+) -> HandResult:
+    wells = [well for well in every_well if not well.pumped and well.height is None]
+    if len(wells) < 2:
+        raise InputError(f"{method} needs two observation wells or more in the aquifer")
+    rate, end = choices.first_step(schedule, start)
+    first = max(well.t[0] for well in wells)
+    last = min(np.max(well.t[well.t <= end], initial=start) for well in wells)
+    if first > last:
+        raise InputError(
+            f"{method} needs a time, at the first rate, that every well's record spans"
+        )
+    time = last if at is None else _checks.number("at", at)
+    if not first - 1e-12 * abs(first) <= time <= last + 1e-12 * abs(last):
+        span = " to ".join(units.text("time", end) for end in (first, last))
+        raise InputError(
+            f"at must be a time that every well's record spans at the first rate: {span}"
+        )
+
+    def read(elapsed: float) -> Array:
+        return np.array(
+            [np.interp(np.log(elapsed), np.log(w.t - start), w.drawdown) for w in wells]
+        )
+
+    r, elapsed = np.array([well.distance(position) for well in wells]), time - start
+    if method == "cooper-jacob-distance":
+        result = hand_methods.cooper_jacob_distance(r, read(elapsed), rate, t=elapsed, units=units)
+    elif method == "thiem":
+        result = hand_methods.thiem(r, read(elapsed), rate, units=units)
+    elif thickness is None:
+        raise InputError("dupuit needs thickness: the saturated thickness before pumping")
+    else:
+        result = hand_methods.dupuit(r, read(elapsed), rate, thickness=thickness, units=units)
+    notes = [f"Each well is read at {units.text('time', time)}, by interpolation in log time."]
+    if len(wells) < len(every_well):
+        notes.append("The pumped well and any piezometers in the aquitard are left out.")
+    warnings = list(result.warnings)
+    if method != "cooper-jacob-distance" and first - start <= elapsed / 2:
+        before, now = (Line(np.log(r), read(when)).slope for when in (elapsed / 2, elapsed))
+        if abs(now - before) > 0.05 * abs(now):
+            warnings.append(
+                "The cone is not yet steady in shape: its slope changed by "
+                f"{100 * abs(1 - before / now):.0f} % in the second half of the time."
+            )
+    return replace(result, notes=tuple(notes), warnings=tuple(warnings))
+
+
+def _steps(wells: Sequence[Observation], schedule: Schedule, units: UnitNames) -> HandResult:
+    """Each step's last drawdown, less what the earlier steps still add to it.
+
+    That share grows with log time, at a slope found from the later readings of all the steps, as
+    Eden and Hazel (1973) find it.
+    """
+    candidates = [well for well in wells if well.pumped] or list(wells)
+    if len(candidates) > 1:
+        raise InputError("step-test takes the readings of the pumped well alone")
+    well = candidates[0]
+    step, elapsed = since_switch(well.t, schedule)
+    rates = schedule.rates[step]
+    ends = np.flatnonzero((np.diff(step, append=-1) != 0) & (rates > 0))
+    if np.unique(rates[ends]).size < 2:
+        raise InputError("step-test needs a schedule, with readings at two pumping rates or more")
+    duration = float(elapsed[ends].min())
+    history = hand_methods.superposed_log(well.t, schedule)
+    # The first third of a step is left to casing storage.
+    late = (rates > 0) & (elapsed >= duration / 3)
+    slope, note = 0.0, "With one late reading a step, each step is taken to have come to rest."
+    if np.count_nonzero(late) > ends.size:
+        index = np.unique(step[late], return_inverse=True)[1]
+        weight = well.weight[late]
+        means = np.bincount(index, weight * history[late]) / np.bincount(index, weight)
+        within = history[late] - means[index]
+        if within.any():
+            slope = float((weight * within) @ well.drawdown[late] / ((weight * within) @ within))
+            note = f"Each drawdown is what its rate alone would give in {units.text('time', duration)}."
+    alone = well.drawdown[ends] - slope * (history[ends] - rates[ends] * np.log10(duration))
+    result = hand_methods.step_test(rates[ends], alone, units=units)
+    elsewhere = ("These readings are not marked as the pumped well's, where the losses arise.",)
+    return replace(result, notes=(note,), warnings=result.warnings + elsewhere * (not well.pumped))

@@ -1,0 +1,68 @@
+"""The report of a pumping test's analysis."""
+
+from typing import Any
+
+from wellflow.pumptest import views
+from wellflow.pumptest.parameters import UnitNames, figures
+from wellflow.pumptest.result import FitResult, HandResult
+from wellflow.report.page import render
+
+#: A flow meter's log would bury the page; the JSON has every step.
+_STEPS_SHOWN = 40
+
+
+def page(result: FitResult | HandResult, title: str = "Pumping test") -> str:
+    """One HTML page, with its figures inside it, that needs no network and runs no script."""
+    content = result.to_dict()
+    fitted = isinstance(result, FitResult)
+    return render(
+        "pumping_test.html",
+        title=title,
+        headline=views.headline(content),
+        result=result,
+        fitted=fitted,
+        figure=result.figure(),
+        parameters=views.parameter_rows(content),
+        ranking=views.ranking_rows(content),
+        **(_fit_tables(content, result.units) if fitted else {}),
+    )
+
+
+def _fit_tables(content: dict[str, Any], units: UnitNames) -> dict[str, Any]:
+    correlation = content["correlation"]
+    steps = list(zip(content["schedule"]["times"], content["schedule"]["rates"], strict=True))
+    return {
+        "correlation": [("", *correlation)]
+        + [(name, *(f"{x:.2f}" for x in row.values())) for name, row in correlation.items()],
+        "wells": [("well", "place", "readings", "from", "to", "RMSE")]
+        + [_well_row(well, units) for well in content["observations"]],
+        "schedule": [("from", "rate")]
+        + [(units.text("time", t, 5), units.text("rate", q, 5)) for t, q in steps[:_STEPS_SHOWN]],
+        "more_steps": max(0, len(steps) - _STEPS_SHOWN),
+        "boundaries": [
+            f"A {line['kind']} through {_point(line['p'])} and {_point(line['q'])}."
+            for line in content["boundaries"]
+        ],
+        "position": _point(content["position"]),
+    }
+
+
+def _point(coordinates: list[float]) -> str:
+    return f"({', '.join(figures(x, 9) for x in coordinates)})"
+
+
+def _well_row(well: dict[str, Any], units: UnitNames) -> tuple[str, ...]:
+    place = ["the pumped well" if well["pumped"] else f"{units.text('length', well['r'], 5)} away"]
+    if well["x"] is not None:
+        place.append(f"at {_point([well['x'], well['y']])}")
+    for key, where in (("depth", "deep"), ("height", "up in the aquitard")):
+        if well[key] is not None:
+            place.append(f"{units.text('length', well[key], 4)} {where}")
+    return (
+        well["name"],
+        ", ".join(place),
+        f"{well['readings']:,}",
+        units.text("time", well["first"], 4),
+        units.text("time", well["last"], 4),
+        units.text("length", well["rmse"]),
+    )
