@@ -165,6 +165,8 @@ class Forward:
         self.groups = [self._group(list(run)) for _, run in groupby(wells, self._call_for)]
 
     def _call_for(self, well: Observation) -> Any:
+        if self.setup.near_well is not None:  # each call is a whole simulation
+            return self._level(well)
         # A call's overhead outweighs a short record, so neighbours of one kind share a call.
         alone = well.t.size > 1000 or self.setup.boundaries
         return id(well) if alone else (well.pumped, self._level(well))
@@ -188,13 +190,13 @@ class Forward:
     def __call__(self, values: Values) -> Array:
         aquifer = self.setup.aquifer(values)
         well = self.setup.well(aquifer, values)
-        if self.setup.near_well is not None:
-            return self._simulate(well)
         parts = [self._drawdown(aquifer, well, values, group) for group in self.groups]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _drawdown(self, aquifer: Any, well: Any, values: Values, group: _Group) -> Array:
         setup = self.setup
+        if setup.near_well is not None:
+            return well.drawdown(group.r, group.t, setup.rate, **group.level)
         if well is not None:
             r = None if group.first.pumped else group.r
             drawdown = well.drawdown(group.t, setup.rate, r=r, **group.level)
@@ -225,12 +227,3 @@ class Forward:
         # A trial boundary may cut a well off; that well is then taken to stand on it.
         to_image = np.maximum(to_image, group.r)
         return aquifer.drawdown(to_image, group.t, self.setup.rate, **group.level)
-
-    def _simulate(self, near_well: Any) -> Array:
-        """One run of the finite elements gives every well."""
-        columns = []
-        for group in self.groups:
-            elevation = group.level.get("height", -group.level.get("depth", math.nan))
-            columns.append(np.broadcast_arrays(group.r, group.t, elevation))
-        r, t, elevations = np.concatenate(columns, axis=1)
-        return near_well.drawdown_at(r, t, self.setup.rate, elevations)

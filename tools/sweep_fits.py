@@ -1,0 +1,165 @@
+"""Fit seeded synthetic pumping tests with no first guess, and say how often the fit succeeds.
+
+usage: python tools/sweep_fits.py [--tests 200] [--seed 0] [MODEL ...]
+
+A fit succeeds if it ends no worse than the true parameters do. The table also says how often each
+95 % interval holds the true value. Numbers are in metres and days.
+"""
+
+import argparse
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+import wellflow as wf
+
+MODELS = (
+    "confined",
+    "leaky",
+    "delayed-yield",
+    "unconfined",
+    "aquitard-sealed",
+    "aquitard-fixed",
+    "aquitard-water-table",
+    "pumped-well",
+    "barrier",
+    "river",
+)
+RANGES = {
+    "transmissivity": (1, 1e4),
+    "storativity": (1e-5, 1e-2),
+    "resistance": (10, 1e4),
+    "specific_yield": (0.02, 0.35),
+    "delay_index": (0.005, 2),
+    "thickness": (5, 60),
+    "anisotropy": (0.01, 1),
+    "aquitard_conductivity": (1e-4, 0.1),
+    "aquitard_specific_storage": (1e-5, 1e-3),
+    "aquitard_thickness": (2, 40),
+    "well_radius": (0.05, 0.5),
+    "skin": (0.1, 10),
+    "boundary_distance": (30, 1000),
+}
+
+
+@dataclass(frozen=True)
+class Synthetic:
+    """The arguments of a fit, the truth, and the RMSE that the truth leaves."""
+
+    model: type
+    observations: list
+    rate: wf.Schedule
+    options: dict
+    truth: dict
+    rmse: float
+
+
+def between(rng, low, high):
+    return low * (high / low) ** rng.random()
+
+
+def aquifer_of(model, truth):
+    """The true aquifer, and what its fit is told."""
+    common = truth["transmissivity"], truth["storativity"]
+    drained = truth["specific_yield"], truth["delay_index"]
+    if model == "leaky":
+        return wf.Leaky(*common, truth["resistance"]), {}
+    if model == "delayed-yield":
+        return wf.DelayedYield(*common, *drained), {}
+    if model == "unconfined":
+        thickness = truth["thickness"]
+        aquifer = wf.Unconfined(*common, drained[0], thickness, truth["anisotropy"])
+        return aquifer, {"thickness": thickness}
+    if model.startswith("aquitard"):
+        top = model.removeprefix("aquitard-")
+        layer = [value for name, value in truth.items() if name.startswith("aquitard")]
+        aquitard = wf.Aquitard(*layer, wf.WaterTable(*drained) if top == "water-table" else top)
+        return wf.AquiferAquitard(*common, aquitard), {"top": top, "aquitard_thickness": layer[2]}
+    return wf.Confined(*common), {}
+
+
+def draw(model, rng):
+    """One to three wells, 20 to 60 readings each, and noise of 0.2 to 3 % of the drawdown."""
+    truth = {name: between(rng, *ends) for name, ends in RANGES.items()}
+    aquifer, options = aquifer_of(model, truth)
+    duration, pumped = between(rng, 0.1, 10), truth["transmissivity"] * between(rng, 0.3, 3)
+    t = np.geomspace(between(rng, 0.5, 2) / 1440, duration, rng.integers(20, 61))
+    rate = wf.Schedule([0], [pumped])
+    if model == "pumped-well":
+        rate = wf.Schedule(duration * np.arange(3), pumped * np.array([0.4, 0.7, 1]))
+        t = np.concatenate([start + t[::2] for start in rate.times])
+    elif rng.random() < 1 / 3:
+        rate, t = wf.Schedule([0, duration], [pumped, 0]), np.append(t, duration + t[::3])
+
+    places = [{"r": between(rng, 5, 300)} for _ in range(rng.integers(1, 4))]
+    if model == "unconfined" and rng.random() < 0.5:
+        places[0]["depth"] = truth["thickness"] * rng.uniform(0.1, 0.9)
+    if model.startswith("aquitard") and rng.random() < 0.5:
+        places.append(places[0] | {"height": truth["aquitard_thickness"] * rng.uniform(0.1, 0.6)})
+    if model == "pumped-well":
+        truth["casing_radius"] = truth["well_radius"] * between(rng, 1, 3)
+        truth["loss"] = between(rng, 0.05, 1) / (pumped * truth["transmissivity"])
+        free = ("casing_radius", "skin", "loss")
+        well = wf.PumpedWell(aquifer, truth["well_radius"], **{name: truth[name] for name in free})
+        options = {"well_radius": truth["well_radius"], "free": free}
+        curves = [well.drawdown(t, rate, **place) for place in places] + [well.drawdown(t, rate)]
+        places.append({"pumped": True})
+    elif model in ("barrier", "river"):
+        x = truth["boundary_distance"]
+        line = (wf.Barrier if model == "barrier" else wf.River)((x, 0), (x, 1))
+        field = wf.WellField(aquifer, [wf.Well(0, 0, rate)], boundaries=[line])
+        curves = [field.drawdown(0, place["r"], t) for place in places]
+        options = {"find_boundary": model}
+    else:
+        curves = [aquifer.drawdown(t=t, rate=rate, **place) for place in places]
+
+    largest = max(curve.max() for curve in curves)
+    if largest < 0.2 * pumped / (4 * math.pi * truth["transmissivity"]):
+        return draw(model, rng)  # no well responded, so nobody would analyse this test
+    noise = rng.normal(0, largest * between(rng, 0.002, 0.03), (len(curves), t.size))
+    wells = [wf.Observation(t, s + e, **at) for s, e, at in zip(curves, noise, places, strict=True)]
+    return Synthetic(type(aquifer), wells, rate, options, truth, math.sqrt(np.mean(noise**2)))
+
+
+def sweep(model, tests, seed=0):
+    """The numbers of the tests that failed, and for each parameter how many intervals held it."""
+    failed, held = [], {}
+    for number in range(tests):
+        case = draw(model, np.random.default_rng([seed, MODELS.index(model), number]))
+        try:
+            result = wf.fit(case.model, case.observations, case.rate, **case.options)
+        except wf.WellflowError:
+            failed.append(number)
+            continue
+        if result.rmse > case.rmse:
+            failed.append(number)
+        for name in result.estimated:
+            estimate = result.parameters[name]
+            held[name] = held.get(name, 0) + (estimate.low <= case.truth[name] <= estimate.high)
+    return failed, held
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("models", nargs="*", metavar="MODEL", help=", ".join(MODELS))
+    parser.add_argument("--tests", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.models) - set(MODELS):
+        parser.error(f"no model {', '.join(sorted(unknown))}")
+    tests = arguments.tests
+    print("| Model | No worse than the truth | Intervals that hold it (%) | CPU s | Failed |")
+    print("| --- | --- | --- | --- | --- |")
+    for model in arguments.models or MODELS:
+        start = time.process_time()
+        failed, held = sweep(model, tests, arguments.seed)
+        shares = ", ".join(f"{name} {100 * count / tests:g}" for name, count in held.items())
+        seconds = time.process_time() - start
+        row = (model, f"{tests - len(failed)} of {tests}", shares, f"{seconds:.0f}", str(failed))
+        print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
