@@ -63,7 +63,9 @@ def test_recovers_an_aquitard_from_a_piezometer_in_it(top):
     places = ({"r": 30.0}, {"r": 30.0, "height": 6.0})
     wells = [wf.Observation(T, aquifer.drawdown(t=T, rate=800.0, **at), **at) for at in places]
     result = wf.fit(wf.AquiferAquitard, wells, 800.0, aquitard_thickness=10, top=top)
-    assert_values(result, storativity=2e-4, aquitard_conductivity=0.1, aquitard_specific_storage=2e-4)
+    assert_values(
+        result, storativity=2e-4, aquitard_conductivity=0.1, aquitard_specific_storage=2e-4
+    )
 
 
 def test_recovers_storage_skin_and_loss_of_the_pumped_well():
@@ -164,7 +166,9 @@ def test_a_long_record_gives_the_optimum_of_all_its_readings():
     t = np.arange(1, 20_001) / 10_000
     well = noisy(t=t)
     (a, b), _ = curve_fit(lambda t, a, b: theis(30.0, t, a * 300, b * 2e-4), t, well.drawdown)
-    assert_values(wf.fit(wf.Confined, well, 800.0), 1e-6, transmissivity=a * 300, storativity=b * 2e-4)
+    assert_values(
+        wf.fit(wf.Confined, well, 800.0), 1e-6, transmissivity=a * 300, storativity=b * 2e-4
+    )
 
 
 def test_fixed_values_are_held():
@@ -203,14 +207,20 @@ def test_auto_ranks_the_true_model_first(drawdown, expected):
     wells = [wf.Observation(T, drawdown(r) + e, r=r) for r, e in zip((20, 70), noise, strict=True)]
     result = wf.fit("auto", wells, 800.0)
     assert result.model == result.ranking[0].model == expected
-    assert result.bic == pytest.approx(60 * np.log(result.rmse**2) + len(result.estimated) * np.log(60))
+    assert result.bic == pytest.approx(
+        60 * np.log(result.rmse**2) + len(result.estimated) * np.log(60)
+    )
     assert sum(candidate.weight for candidate in result.ranking) == pytest.approx(1)
     assert "needs thickness" in next(c.problem for c in result.ranking if c.model == "unconfined")
 
 
 def test_result_is_frozen_pickles_and_predicts():
-    result = pickle.loads(pickle.dumps(wf.fit(wf.Confined, wf.Observation(T, theis(30, T), r=30), 800)))
-    assert result.predict([[5.0, 9.0]], r=100) == pytest.approx(theis(100, np.array([[5, 9]])), rel=EXACT)
+    result = pickle.loads(
+        pickle.dumps(wf.fit(wf.Confined, wf.Observation(T, theis(30, T), r=30), 800))
+    )
+    assert result.predict([[5.0, 9.0]], r=100) == pytest.approx(
+        theis(100, np.array([[5, 9]])), rel=EXACT
+    )
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.rmse = 0
     for array in (result.correlation, result.fitted[0], result.observations[0].t):

@@ -45,7 +45,9 @@ def test_a_wrong_distance_sets_the_wells_at_odds():
 
 def test_a_wrong_digit_is_pointed_out():
     slipped = wf.Observation(T, DRAWDOWN + 0.3 * (np.arange(T.size) == 20), r=30, name="P1")
-    assert f"P1: the reading at {T[20]:.3g} d stands" in doubts(wf.Confined, slipped, units=("m", "d"))
+    assert f"P1: the reading at {T[20]:.3g} d stands" in doubts(
+        wf.Confined, slipped, units=("m", "d")
+    )
 
 
 def test_leakage_that_never_shows_is_not_determined():
@@ -53,7 +55,9 @@ def test_leakage_that_never_shows_is_not_determined():
 
 
 def test_a_pumped_well_alone_cannot_tell_skin_from_storativity():
-    well = wf.Observation(T, wf.PumpedWell(CONFINED, 0.1, skin=2).drawdown(T, 800.0) + NOISE, pumped=True)
+    well = wf.Observation(
+        T, wf.PumpedWell(CONFINED, 0.1, skin=2).drawdown(T, 800.0) + NOISE, pumped=True
+    )
     result = wf.fit(wf.Confined, well, 800.0, well_radius=0.1, free=["skin", "loss"])
     assert result.parameters["skin"].stderr == math.inf
     assert result.aquifer.transmissivity == pytest.approx(300, rel=0.01)  # 5 standard errors
@@ -95,7 +99,9 @@ def test_a_water_table_that_falls_far_is_reported():
 
 def test_a_search_cut_short_says_so(monkeypatch):
     descend = search.Misfit.descend
-    monkeypatch.setattr(search.Misfit, "descend", lambda self, at, tol, _: descend(self, at, tol, 1))
+    monkeypatch.setattr(
+        search.Misfit, "descend", lambda self, at, tol, _: descend(self, at, tol, 1)
+    )
     assert "before it converged" in doubts(wf.Confined, WELL)
 
 

@@ -60,7 +60,12 @@ def test_json_has_null_for_what_is_not_determined():
 
 @pytest.mark.parametrize(
     ("name", "unit"),
-    [("storativity", ""), ("loss", "min2/ft5"), ("aquitard_specific_storage", "1/ft"), ("rate", "ft3/min")],
+    [
+        ("storativity", ""),
+        ("loss", "min2/ft5"),
+        ("aquitard_specific_storage", "1/ft"),
+        ("rate", "ft3/min"),
+    ],
 )
 def test_unit_names(name, unit):
     assert UnitNames("ft", "min").of(name) == (unit, 1.0)

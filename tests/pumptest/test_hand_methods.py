@@ -10,7 +10,7 @@ from wellflow import pumptest
 from wellflow.pumptest import by_hand
 
 T = np.geomspace(1e-4, 1, 50)
-# At u = 0.05 the slope of W(u) is 5 % short of the logarithm's; over the whole line, well under 1 %.
+# At u = 0.05 the slope of W(u) is 5 % short of the logarithm's; over the line, under 1 %.
 APPROXIMATE = 0.01
 
 
@@ -30,7 +30,8 @@ def test_cooper_jacob_finds_where_the_line_holds():
     assert value(result, "transmissivity") == pytest.approx(300, rel=APPROXIMATE)
     # An error in the slope is multiplied by W(u), about 5, in the storativity.
     assert value(result, "storativity") == pytest.approx(2e-4, rel=5 * APPROXIMATE)
-    assert np.array_equal(result.used, 30**2 * 2e-4 / (1200 * T) <= 0.05)
+    # The line starts within one reading, a factor of 1.2, of the true u = 0.05.
+    assert 30**2 * 2e-4 / (1200 * T[result.used][0]) == pytest.approx(0.05, rel=0.2)
     assert result.warnings == ()
 
 
@@ -67,7 +68,9 @@ def test_recovery_after_one_rate_or_several(times, rates):
     assert result.warnings == ()
 
 
-@pytest.mark.parametrize(("shift", "message"), [(-0.3, "recovers early"), (0.3, "not recover fully")])
+@pytest.mark.parametrize(
+    ("shift", "message"), [(-0.3, "recovers early"), (0.3, "not recover fully")]
+)
 def test_recovery_that_misses_the_origin_is_reported(shift, message):
     well = wf.Observation(1 + T, theis(0.1, 1 + T, (0, 1), (800, 0)) + shift, pumped=True)
     assert message in pumptest.theis_recovery(well, wf.Schedule([0, 1], [800, 0])).warnings[0]
@@ -79,7 +82,10 @@ def test_distance_drawdown():
     assert value(result, "transmissivity") == pytest.approx(300, rel=2e-4)  # u is under 2e-4
     assert value(result, "storativity") == pytest.approx(2e-4, rel=2e-3)
     assert result.warnings == ()
-    assert "farthest well" in pumptest.cooper_jacob_distance(r, theis(r, 1e-3), 800, t=1e-3).warnings[-1]
+    assert (
+        "farthest well"
+        in pumptest.cooper_jacob_distance(r, theis(r, 1e-3), 800, t=1e-3).warnings[-1]
+    )
 
 
 def test_thiem_with_two_wells_has_no_errors():
@@ -133,7 +139,10 @@ WELL = wf.Observation(T, theis(30, T), r=30)
         (lambda: by_hand("theis", WELL, 800), "method must be"),
         (lambda: by_hand("cooper-jacob", [WELL, WELL], 800), "one well at a time"),
         (lambda: by_hand("theis-recovery", WELL, 800), "last rate is zero"),
-        (lambda: by_hand("theis-recovery", WELL, wf.Schedule([0, 2], [8, 0])), "no reading follows"),
+        (
+            lambda: by_hand("theis-recovery", WELL, wf.Schedule([0, 2], [8, 0])),
+            "no reading follows",
+        ),
         (lambda: by_hand("thiem", WELL, 800), "two observation wells"),
         (lambda: by_hand("thiem", [WELL, WELL], 800), "two different distances"),
         (lambda: by_hand("thiem", [WELL, WELL], 800, at=5), "at must be"),

@@ -158,7 +158,7 @@ def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:
     for well in wells:
         step = np.searchsorted(rate.times, well.t) - 1
         now = rate.rates[step]
-        agreement += well.drawdown @ np.sign(np.where(now, now, pumped_by_step[step]))
+        agreement += float(well.drawdown @ np.sign(np.where(now, now, pumped_by_step[step])))
     if not any(well.drawdown.any() for well in wells):
         raise InputError("every drawdown is zero, so there is nothing to fit")
     if agreement <= 0:

@@ -10,25 +10,18 @@ from typing import Any
 import numpy as np
 
 from wellflow import _checks
+from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowError
 from wellflow.models.aquifers import Aquifer
 from wellflow.models.schedule import Schedule
-from wellflow.pumptest import choices, diagnosis, search
+from wellflow.pumptest import choices, diagnosis, estimates, search
 from wellflow.pumptest.choices import Choices
 from wellflow.pumptest.forward import AQUIFERS, IMAGE_SIGNS, Forward, Setup, take_apart
 from wellflow.pumptest.observation import Observation, usable
-from wellflow.pumptest.parameters import KINDS, TOPS, UnitNames
-from wellflow.pumptest.result import Candidate, Estimate, FitResult
+from wellflow.pumptest.parameters import TOPS, UnitNames
+from wellflow.pumptest.result import Candidate, FitResult
 from wellflow.pumptest.space import Space
 from wellflow.pumptest.uncertainty import Spread
-
-# Each is a product of powers of the parameters, and is reported when they are all known.
-_DERIVED = {
-    "conductivity": {"transmissivity": 1.0, "thickness": -1.0},
-    "specific_storage": {"storativity": 1.0, "thickness": -1.0},
-    "leakage_factor": {"transmissivity": 0.5, "resistance": 0.5},
-    "aquitard_conductivity": {"aquitard_thickness": 1.0, "resistance": -1.0},
-}
 
 
 @dataclass(frozen=True)
@@ -103,6 +96,7 @@ def fit(
     site = _site(test, schedule, position, boundaries, find_boundary)
     top = None if top is None else _checks.choice("top", top, TOPS)
 
+    forms: list[tuple[Setup, dict[str, float]]]
     if isinstance(model, str) and model == "auto":
         forms = [(setup, {}) for setup in _usual_candidates(test, site, top)]
     else:
@@ -215,37 +209,33 @@ def _fit_one(test: _Test, setup: Setup, start: Mapping[str, float]) -> FitResult
             f"{readings}; add readings, or fix parameters"
         )
     space = Space(setup, wells, held, free, test.choices.bounds, initial)
-    best = search.optimum(setup, wells, space)
+    misfit, best = search.optimum(setup, wells, space)
     spread = Spread(best.jacobian, best.residuals)
     values = space.values(best.point)
     if "boundary_direction" in free and "boundary_direction" not in test.choices.bounds:
         values["boundary_direction"] %= 360
 
-    drawdown = _checks.frozen(Forward(setup, wells)(values))
-    fitted = tuple(np.split(drawdown, np.cumsum([well.t.size for well in wells[:-1]], dtype=int)))
-    squares = [(well.drawdown - curve) ** 2 for well, curve in zip(wells, fitted, strict=True)]
+    drawdown = Forward(setup, wells)(values)
+    squares = (np.concatenate([well.drawdown for well in wells]) - drawdown) ** 2
     known = test.choices.geometry | test.choices.fixed | values
+    parameters = estimates.of_parameters(setup, values, misfit, best, spread, test.choices.bounds)
     aquifer = setup.aquifer(values)
     result = FitResult(
         model=setup.label,
-        parameters=_estimates(setup, values, space, spread, test.choices.bounds),
-        rmse=math.sqrt(sum(part.sum() for part in squares) / readings),
+        parameters=parameters,
+        rmse=math.sqrt(squares.mean()),
         readings=readings,
         warnings=(),
         notes=(*test.notes, *_assumptions(setup, wells, held)),
         units=test.units,
         aquifer=aquifer,
         well=setup.well(aquifer, values),
-        derived={
-            name: spread.product(powers, known, free)
-            for name, powers in _DERIVED.items()
-            if powers.keys() <= known.keys() and known.keys() & powers.keys() & values.keys()
-        },
+        derived=estimates.derived(parameters, known, spread),
         estimated=tuple(free),
         correlation=spread.correlation,
         bic=_bic(wells, squares, len(free)),
         observations=wells,
-        fitted=fitted,
+        _drawdown=drawdown,
         _setup=setup,
         _values=values,
     )
@@ -261,33 +251,12 @@ def _fit_one(test: _Test, setup: Setup, start: Mapping[str, float]) -> FitResult
     return replace(result, warnings=tuple(warnings))
 
 
-def _bic(wells: Sequence[Observation], squares: Sequence[Any], estimated: int) -> float:
+def _bic(wells: Sequence[Observation], squares: Array, estimated: int) -> float:
     """Schwarz's criterion, for normal errors of unknown size."""
-    readings = sum(well.t.size for well in wells)
-    misfit = sum(well.weight @ part for well, part in zip(wells, squares, strict=True))
+    readings, misfit = squares.size, np.concatenate([well.weight for well in wells]) @ squares
     # No gauge reads to a part in 1e7; below that, computed readings would rank rounding errors.
     floor = 1e-14 * sum(well.weight @ well.drawdown**2 for well in wells)
     return readings * math.log(max(misfit, floor) / readings) + estimated * math.log(readings)
-
-
-def _estimates(
-    setup: Setup,
-    values: Mapping[str, float],
-    space: Space,
-    spread: Spread,
-    bounds: Mapping[str, Any],
-) -> dict[str, Estimate]:
-    estimates = {name: Estimate.held(values[name]) for name in setup.names}
-    for name, gradient in zip(space.free, np.diag(space.scale), strict=True):
-        kind = KINDS[name]
-        estimate = (spread.linear if kind.linear else spread.positive)(values[name], gradient)
-        low, high = bounds.get(name, (None, None))
-        estimates[name] = replace(
-            estimate,
-            low=max(estimate.low, kind.limits[0] if low is None else low),
-            high=min(estimate.high, kind.limits[1] if high is None else high),
-        )
-    return {name: item for name, item in estimates.items() if item.value or not item.fixed}
 
 
 def _assumptions(

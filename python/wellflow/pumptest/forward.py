@@ -31,6 +31,7 @@ AQUIFERS: dict[str, Any] = {
 #: The sign of the image well beyond each kind of boundary.
 IMAGE_SIGNS = {"barrier": 1.0, "river": -1.0}
 
+_WELLS_A_CALL = 8
 _AQUITARD = ("aquitard_conductivity", "aquitard_specific_storage", "aquitard_thickness")
 _WATER_TABLE = ("specific_yield", "delay_index")
 _WELL = ("well_radius", "casing_radius", "skin", "loss")
@@ -147,7 +148,7 @@ def take_apart(model: Any) -> tuple[dict[str, Any], dict[str, float]]:
 
 @dataclass(frozen=True)
 class _Group:
-    """Readings that one call of the model can compute."""
+    """Wells that one call of the model computes, as a table of every well at every time."""
 
     first: Observation
     t: Array
@@ -155,6 +156,8 @@ class _Group:
     x: Array
     y: Array
     level: dict[str, float]
+    #: Where in that table the readings are.
+    picks: Any
 
 
 class Forward:
@@ -162,14 +165,19 @@ class Forward:
 
     def __init__(self, setup: Setup, wells: Sequence[Observation]) -> None:
         self.setup = setup
-        self.groups = [self._group(list(run)) for _, run in groupby(wells, self._call_for)]
+        runs = [list(run) for _, run in groupby(wells, self._call_for)]
+        self.groups = [
+            self._group(run[first : first + _WELLS_A_CALL])
+            for run in runs
+            for first in range(0, len(run), _WELLS_A_CALL)
+        ]
 
     def _call_for(self, well: Observation) -> Any:
         if self.setup.near_well is not None:  # each call is a whole simulation
             return self._level(well)
         # A call's overhead outweighs a short record, so neighbours of one kind share a call.
-        alone = well.t.size > 1000 or self.setup.boundaries
-        return id(well) if alone else (well.pumped, self._level(well))
+        alone = well.t.size > 1000 or self.setup.boundaries or well.pumped
+        return object() if alone else self._level(well)
 
     def _level(self, well: Observation) -> dict[str, float]:
         if well.height is not None:
@@ -180,17 +188,19 @@ class Forward:
     def _group(self, wells: list[Observation]) -> _Group:
         setup = self.setup
         places = np.array([(well.distance(setup.position), *setup.offset(well)) for well in wells])
+        picks: Any
         if len(wells) == 1:
-            t, (r, x, y) = wells[0].t, places[0]
+            t, (r, x, y), picks = wells[0].t, places[0], slice(None)
         else:
-            t = np.concatenate([well.t for well in wells])
-            r, x, y = np.repeat(places.T, [well.t.size for well in wells], axis=1)
-        return _Group(wells[0], t, r, x, y, self._level(wells[0]))
+            t, columns = np.unique(np.concatenate([well.t for well in wells]), return_inverse=True)
+            r, x, y = places.T[:, :, None]
+            picks = np.repeat(range(len(wells)), [well.t.size for well in wells]), columns
+        return _Group(wells[0], t, r, x, y, self._level(wells[0]), picks)
 
     def __call__(self, values: Values) -> Array:
         aquifer = self.setup.aquifer(values)
         well = self.setup.well(aquifer, values)
-        parts = [self._drawdown(aquifer, well, values, group) for group in self.groups]
+        parts = [self._drawdown(aquifer, well, values, group)[group.picks] for group in self.groups]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _drawdown(self, aquifer: Any, well: Any, values: Values, group: _Group) -> Array:

@@ -190,7 +190,7 @@ def _select(well: Observation, start: float) -> tuple[Any, str]:
     }
     keep, counts = np.ones(well.t.size, bool), []
     for reason, applies in reasons.items():
-        if count := np.count_nonzero(keep & applies):
+        if count := int(np.count_nonzero(keep & applies)):
             counts.append(f"{count:,} reading{'s' * (count > 1)} {reason}")
             keep &= ~applies
     index = np.flatnonzero(keep)

@@ -36,7 +36,7 @@ KINDS = {
     "aquitard_thickness": Kind((1, 0)),
     "well_radius": Kind((1, 0)),
     "casing_radius": Kind((1, 0), 0.5),
-    "skin": Kind((0, 0), plausible=(-7.0, 100.0), linear=True),
+    "skin": Kind((0, 0), limits=(-20.0, math.inf), plausible=(-7.0, 100.0), linear=True),
     "loss": Kind((-5, 2), -1, linear=True),
     "forchheimer": Kind((-2, 2), -1, linear=True),
     "boundary_distance": Kind((1, 0)),

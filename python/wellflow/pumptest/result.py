@@ -111,8 +111,8 @@ class FitResult(Result):
 
     ``aquifer`` is the fitted aquifer, and ``well`` the fitted ``PumpedWell`` or ``NearWell`` if
     there is one. ``derived`` holds quantities that follow from the ``parameters``. The rows of
-    ``correlation`` are those of ``estimated``. ``observations`` are the readings that were used,
-    and ``fitted`` has the model's drawdown at each. ``rmse`` is unweighted.
+    ``correlation`` are those of ``estimated``. ``observations`` are the readings that were used.
+    ``rmse`` is unweighted.
     """
 
     aquifer: Any
@@ -122,7 +122,7 @@ class FitResult(Result):
     correlation: Array
     bic: float
     observations: tuple[Observation, ...]
-    fitted: tuple[Array, ...]
+    _drawdown: Array
     _setup: Setup
     _values: dict[str, float]
     ranking: tuple[Candidate, ...] = ()
@@ -131,6 +131,12 @@ class FitResult(Result):
     def rate(self) -> Schedule:
         """The pumping schedule."""
         return self._setup.rate
+
+    @property
+    def fitted(self) -> tuple[Array, ...]:
+        """The model's drawdown at the readings, an array for each observation."""
+        ends = np.cumsum([well.t.size for well in self.observations])
+        return tuple(np.split(self._drawdown, ends[:-1]))
 
     @property
     def residuals(self) -> tuple[Array, ...]:

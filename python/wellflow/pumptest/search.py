@@ -1,8 +1,8 @@
 """The least-squares optimum, found without a first guess.
 
 Trial curves are spread evenly over the shapes that the readings could show, and each is slid up
-or down on to them, as a type curve is. The closest are then refined by SciPy's trust-region method
-until two agree. A long record is averaged for this, and used whole for the last refinement.
+or down on to them, as a type curve is. The closest are then refined by least squares until several
+agree. A long record is averaged for this, and used whole for the last refinement.
 """
 
 from __future__ import annotations
@@ -11,9 +11,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, leastsq
 
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, WellflowError
@@ -26,6 +27,11 @@ from wellflow.pumptest.space import Space
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59)
 #: The most readings of one well that the search works on.
 _SEARCHED = 200
+_OUT_OF_STEPS = 5  # the status from MINPACK
+
+
+class _LimitReached(Exception):
+    """A descent that knows no limits has stepped past one."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,7 @@ class Misfit:
         self.readings = self.factor * drawdown
         self.failure: WellflowError | None = None
         self._last: tuple[bytes, Array] = (b"", self.readings)
+        self._slopes = np.empty(0), np.empty(0)
 
     def curve(self, values: Values) -> Array:
         """The model's weighted drawdown; infinite where it refuses the values."""
@@ -67,7 +74,13 @@ class Misfit:
             self._last = point.tobytes(), self.curve(self.space.values(point)) - self.readings
         return self._last[1]
 
-    def jacobian(self, point: Array, *, central: bool = False) -> Array:
+    def jacobian(self, point: Array) -> Array:
+        """The residuals' slopes. SciPy often asks for the last point's again."""
+        if not np.array_equal(point, self._slopes[0]):
+            self._slopes = point, self.differences(point, central=False)
+        return self._slopes[1]
+
+    def differences(self, point: Array, *, central: bool) -> Array:
         """Finite differences that stay within the limits. Central ones resolve a flat valley."""
         here, step = self(point), 1e-4 if central else 1e-6
         columns = np.zeros((point.size, here.size))
@@ -76,7 +89,7 @@ class Misfit:
             if not central:
                 ends[int(ends[0] - point[i] > step / 2)] = point[i]
             above, below = (self._moved(point, i, end, here) for end in ends)
-            if np.isfinite(above).all() and np.isfinite(below).all():
+            if math.isfinite(above[0] + below[0]):
                 columns[i] = (above - below) / (ends[0] - ends[1])
         return columns.T
 
@@ -88,16 +101,46 @@ class Misfit:
         return self.curve(self.space.values(moved)) - self.readings
 
     def descend(self, start: Array, tolerance: float, steps: int) -> Optimum:
-        """The nearest minimum."""
-        # Counting from the start makes SciPy's first step a factor of about e, not a leap.
+        """The nearest minimum.
+
+        MINPACK has the less overhead by far but knows no limits, so the trust-region method takes
+        over if it reaches one. Both count from the start, which makes their first step a factor
+        of about e and not a leap.
+        """
         low, high = self.space.low, self.space.high
         start = np.clip(start, low, high)
+
+        def inside(move: Array) -> Array:
+            point = start + move
+            if not ((point >= low) & (point <= high)).all():
+                raise _LimitReached
+            residuals = self(point)
+            return residuals if math.isfinite(residuals[0]) else np.full(residuals.size, 1e6)
+
+        try:
+            with np.errstate(all="ignore"):
+                move, _, details, _, status = leastsq(
+                    inside,
+                    np.zeros(start.size),
+                    Dfun=lambda move: self.jacobian(start + move),
+                    full_output=True,
+                    ftol=tolerance,
+                    xtol=tolerance,
+                    maxfev=steps,
+                    factor=1.0,
+                    diag=np.ones(start.size),
+                )
+        except _LimitReached:
+            return self._descend_within_limits(self._slopes[0], tolerance, steps)
+        return Optimum(start + move, details["fvec"], self._slopes[1], status != _OUT_OF_STEPS)
+
+    def _descend_within_limits(self, start: Array, tolerance: float, steps: int) -> Optimum:
         with np.errstate(all="ignore"):
             found = least_squares(
                 lambda move: self(start + move),
                 np.zeros(start.size),
                 lambda move: self.jacobian(start + move),
-                bounds=(low - start, high - start),
+                bounds=(self.space.low - start, self.space.high - start),
                 ftol=tolerance,
                 xtol=tolerance,
                 gtol=1e-14,
@@ -106,16 +149,16 @@ class Misfit:
         return Optimum(start + found.x, found.fun, found.jac, found.status > 0)
 
 
-def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> Optimum:
-    """The best fit to all the readings."""
+def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> tuple[Misfit, Optimum]:
+    """The misfit to all the readings, and its least value."""
     whole = Misfit(setup, wells, space)
     short = [_averaged(well, setup.rate) for well in wells]
     searched = whole if short == list(wells) else Misfit(setup, short, space)
     start = _explore(searched, local=setup.near_well is not None).point
     if not np.isfinite(whole(start)).all():
         raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
-    best = whole.descend(start, 1e-9, 300)
-    return replace(best, jacobian=whole.jacobian(best.point, central=True))
+    best = whole.descend(start, 1e-10, 300)
+    return whole, replace(best, jacobian=whole.differences(best.point, central=True))
 
 
 def _explore(misfit: Misfit, *, local: bool) -> Optimum:
@@ -193,7 +236,7 @@ def _halton(count: int, dimensions: int, slid: bool) -> list[list[float]]:
     return points.T.tolist()
 
 
-def since_switch(t: Array, rate: Schedule) -> tuple[Array, Array]:
+def since_switch(t: Array, rate: Schedule) -> tuple[Any, Array]:
     """For times after the start: which step of the schedule each is in, and how far into it."""
     step = np.searchsorted(rate.times, t) - 1
     return step, t - rate.times[step]

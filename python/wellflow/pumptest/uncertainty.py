@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.special import stdtrit
@@ -51,11 +50,3 @@ class Spread:
         error = self.error(log_gradient)
         factor = math.inf if self.student * error > 200 else math.exp(self.student * error)
         return Estimate(value, value * error, value / factor, value * factor)
-
-    def product(
-        self, powers: Mapping[str, float], values: Mapping[str, float], free: Sequence[str]
-    ) -> Estimate:
-        """The estimate of a product of powers of positive parameters."""
-        value = math.prod(values[name] ** power for name, power in powers.items())
-        gradient = np.array([powers.get(name, 0.0) for name in free])
-        return self.positive(value, gradient) if gradient.any() else Estimate.held(value)

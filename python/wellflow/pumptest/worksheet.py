@@ -152,7 +152,7 @@ def _steps(wells: Sequence[Observation], schedule: Schedule, units: UnitNames) -
         within = history[late] - means[index]
         if within.any():
             slope = float((weight * within) @ well.drawdown[late] / ((weight * within) @ within))
-            note = f"Each drawdown is what its rate alone would give in {units.text('time', duration)}."
+            note = f"Each drawdown is that of its rate alone, after {units.text('time', duration)}."
     alone = well.drawdown[ends] - slope * (history[ends] - rates[ends] * np.log10(duration))
     result = hand_methods.step_test(rates[ends], alone, units=units)
     elsewhere = ("These readings are not marked as the pumped well's, where the losses arise.",)

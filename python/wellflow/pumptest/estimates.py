@@ -1,0 +1,99 @@
+"""The values of a fit with their intervals, and the quantities that follow from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wellflow.pumptest.forward import Setup, Values
+from wellflow.pumptest.parameters import KINDS
+from wellflow.pumptest.result import Estimate
+from wellflow.pumptest.search import Misfit, Optimum
+from wellflow.pumptest.uncertainty import Spread
+
+# Each is a product of powers of the parameters, and is reported when they are all known.
+_DERIVED = {
+    "conductivity": {"transmissivity": 1.0, "thickness": -1.0},
+    "specific_storage": {"storativity": 1.0, "thickness": -1.0},
+    "leakage_factor": {"transmissivity": 0.5, "resistance": 0.5},
+    "aquitard_conductivity": {"aquitard_thickness": 1.0, "resistance": -1.0},
+}
+
+
+def of_parameters(
+    setup: Setup,
+    values: Values,
+    misfit: Misfit,
+    best: Optimum,
+    spread: Spread,
+    bounds: Mapping[str, Any],
+) -> dict[str, Estimate]:
+    """Every parameter but those held at zero, with intervals that keep within the bounds."""
+    estimates = {name: Estimate.held(values[name]) for name in setup.names}
+    for i, name in enumerate(misfit.space.free):
+        kind, value, gradient = KINDS[name], values[name], np.diag(misfit.space.scale)[i]
+        estimate = (spread.linear if kind.linear else spread.positive)(value, gradient)
+        low, high = estimate.low, estimate.high
+        reach = 0.0 if kind.linear else spread.student * estimate.stderr / value
+        if 0.5 < reach < 20:  # too wide for the curvature at the optimum to be trusted
+            allowed = spread.student**2 * spread.variance
+            ends = (_flat_reach(misfit, best, i, side * reach, allowed) for side in (-1, 1))
+            low, high = (value * math.exp(end) for end in ends)
+        least, most = bounds.get(name, (None, None))
+        estimates[name] = replace(
+            estimate,
+            low=max(low, kind.limits[0] if least is None else least),
+            high=min(high, kind.limits[1] if most is None else most),
+        )
+    return {name: item for name, item in estimates.items() if item.value or not item.fixed}
+
+
+def _flat_reach(misfit: Misfit, best: Optimum, i: int, reach: float, allowed: float) -> float:
+    """How far coordinate ``i`` can go before the cost rises by ``allowed``; at least ``reach``.
+
+    The curvature at the optimum gives ``reach``, but the misfit often flattens on one side: any
+    resistance above some value fits a test that shows little leakage. The other coordinates
+    follow by steps of Gauss and Newton.
+    """
+    others = np.arange(best.point.size) != i
+    follow = np.linalg.pinv(best.jacobian[:, others], rcond=1e-7)
+    point, below = best.point.copy(), (0.0, 0.0)
+    for multiple in (1.0, 1.5, 2.5, 5.0, 10.0):
+        point[i] = best.point[i] + multiple * reach
+        rise = math.inf
+        for _ in range(3):
+            point = np.clip(point, misfit.space.low, misfit.space.high)
+            residuals = misfit(point)
+            rise = min(rise, float(residuals @ residuals) - best.cost)
+            if rise < allowed or not math.isfinite(residuals[0]):
+                break
+            point[others] -= follow @ residuals
+        if rise >= allowed:
+            return reach * max(1.0, np.interp(allowed, (below[0], rise), (below[1], multiple)))
+        below = rise, multiple
+    return reach * math.inf
+
+
+def derived(
+    parameters: Mapping[str, Estimate], known: Values, spread: Spread
+) -> dict[str, Estimate]:
+    """What follows from the parameters and from the other values that are ``known``."""
+    free = [name for name, estimate in parameters.items() if not estimate.fixed]
+    results = {}
+    for name, powers in _DERIVED.items():
+        if not powers.keys() <= known.keys():
+            continue
+        value = math.prod(known[factor] ** power for factor, power in powers.items())
+        gradient = np.array([powers.get(factor, 0.0) for factor in free])
+        estimate = spread.positive(value, gradient) if gradient.any() else Estimate.held(value)
+        # A factor that has no limit on one side leaves the product none.
+        for factor in powers.keys() & free:
+            for end in {parameters[factor].low, parameters[factor].high} & {0.0, math.inf}:
+                rises = (end > 0) == (powers[factor] > 0)
+                estimate = replace(estimate, high=math.inf) if rises else replace(estimate, low=0.0)
+        results[name] = estimate
+    return results
