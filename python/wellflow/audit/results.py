@@ -1,0 +1,323 @@
+"""What an audit finds: differences, findings, and the record of who judged what."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.models.results import Frozen
+
+if TYPE_CHECKING:
+    import pandas
+
+#: Raised when a key of the JSON is removed or changes its meaning; not when one is added.
+FORMAT_VERSION = 1
+
+
+def in_words(place: Mapping[str, int]) -> str:
+    """A place as ``job 1, step 3``."""
+    return ", ".join(f"{name} {index}" for name, index in place.items())
+
+
+def counted(count: int, noun: str) -> str:
+    """A count and its noun, as ``1,200 cells``."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input file, and the SHA-256 of its bytes."""
+
+    name: str
+    sha256: str
+    size: int
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A place where a printout is not what was expected.
+
+    ``kind`` is ``value`` for one cell, ``line`` for a line of the wrong form or text, and
+    ``missing``, ``ends early``, ``unreadable`` or ``extra`` for a run of so many ``lines``.
+    """
+
+    kind: str
+    line: int
+    quantity: str
+    place: dict[str, int]
+    printed: str
+    expected: str
+    error: float | None = None
+    tolerance: float | None = None
+    lines: int = 1
+
+    def __str__(self) -> str:
+        where = f" ({in_words(self.place)})" if self.place else ""
+        what, lines = self.quantity + where, counted(self.lines, "line")
+        said = {
+            "value": f"{what} is {self.printed}, expected {self.expected}",
+            "line": f"{what} is {self.printed!r}, expected {self.expected!r}",
+            "missing": f"{lines} missing, starting with the {what}",
+            "ends early": f"the printout ends {lines} early, before the {what}",
+            "unreadable": f"{lines} unreadable, starting with the {what}: {self.printed!r}",
+            "extra": f"{lines} too many, starting with {self.printed!r}",
+        }
+        return f"line {self.line}: {said[self.kind]}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, with None for a number that is not finite."""
+        return vars(self) | {"error": _finite(self.error), "tolerance": _finite(self.tolerance)}
+
+
+class Cell(NamedTuple):
+    """A value that a fault changes. ``line`` and ``old`` are None where nothing was printed."""
+
+    line: int | None
+    quantity: str
+    place: dict[str, int]
+    old: float | None
+    corrected: float | None
+
+    def __str__(self) -> str:
+        old = "not printed" if self.old is None else f"{self.old:.6g}"
+        new = "unknown" if self.corrected is None else f"{self.corrected:.6g}"
+        return f"{self.quantity} ({in_words(self.place)}) is {old}; corrected, {new}"
+
+
+@dataclass(frozen=True, eq=False)
+class Cells(Frozen):
+    """Affected cells, the worst first. As columns, since one fault can touch a million."""
+
+    line: Any
+    quantity: Any
+    place: dict[str, Any]  #: 0 where a label does not apply
+    old: Array
+    corrected: Array
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def __iter__(self) -> Iterator[Cell]:
+        columns = self.line, self.quantity, self.old, self.corrected, *self.place.values()
+        for line, quantity, old, new, *at in zip(*(c.tolist() for c in columns), strict=True):
+            place = {name: index for name, index in zip(self.place, at, strict=True) if index}
+            yield Cell(line or None, quantity, place, _finite(old), _finite(new))
+
+    def first(self, count: int) -> "Cells":
+        """The worst few."""
+        line, quantity, old, new = (
+            column[:count].copy() for column in (self.line, self.quantity, self.old, self.corrected)
+        )
+        return Cells(line, quantity, {k: v[:count].copy() for k, v in self.place.items()}, old, new)
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A fault of the old program that touches this deck.
+
+    ``count`` cells are affected, and ``cells`` yields them, the worst first. ``error`` is the old
+    less the corrected value of the worst, and ``relative_error`` is that as a part of its scale.
+    A ``minor`` finding moves printed digits, but no value by as much as 1 %.
+    """
+
+    code: str
+    cause: str
+    minor: bool
+    count: int
+    error: float | None
+    relative_error: float | None
+    cells: Cells = field(repr=False)
+
+    @property
+    def worst(self) -> Cell | None:
+        """The cell with the largest error, if any cell is affected."""
+        return next(iter(self.cells.first(1)), None)
+
+    def __str__(self) -> str:
+        worst = f" Worst of {counted(self.count, 'cell')}: {self.worst}." if self.count else ""
+        return f"{self.code}: {self.cause}{worst}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data."""
+        return vars(self) | {"cells": [cell._asdict() for cell in self.cells]}
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each affected cell."""
+        return _frame([cell._asdict() for cell in self.cells], Cell._fields)
+
+
+class Chart(NamedTuple):
+    """Curves for a plot: the old values first, the corrected second, and then any others."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Array
+    curves: dict[str, Array]
+    log_x: bool = False
+
+
+def _frame(rows: list[dict[str, Any]], columns: Any) -> "pandas.DataFrame":
+    import pandas
+
+    frame = pandas.DataFrame(rows, columns=list(columns))
+    return frame.join(pandas.DataFrame(list(frame.pop("place")), dtype="Int64"))
+
+
+class Stored:
+    """A result that can be stored as JSON."""
+
+    def to_dict(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def to_json(self) -> str:
+        """The result in the versioned format that docs/audit.md describes."""
+        return json.dumps(self.to_dict(), allow_nan=False) + "\n"
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Stored):
+    """The differences of printout ``b`` from printout ``a``."""
+
+    program: str
+    a: Source
+    b: Source
+    rtol: float
+    atol: float
+    build: dict[str, str]
+    cells: int
+    differences: tuple[Difference, ...] = field(repr=False)
+    notes: tuple[str, ...]
+
+    @property
+    def matches(self) -> bool:
+        """Whether there is no difference."""
+        return not self.differences
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data."""
+        return {
+            "format": "wellflow-compare",
+            "version": FORMAT_VERSION,
+            **vars(self),
+            "a": asdict(self.a),
+            "b": asdict(self.b),
+            "matches": self.matches,
+            "differences": [difference.to_dict() for difference in self.differences],
+            "notes": list(self.notes),
+        }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each difference."""
+        return _frame([vars(d) for d in self.differences], Difference.__dataclass_fields__)
+
+
+@dataclass(frozen=True, eq=False)
+class Audit(Stored):
+    """The answers for one deck: does the printout match, and was the program right?
+
+    Of the ``cells`` compared, ``loose_cells`` are so ill-conditioned that 32-bit arithmetic alone
+    could move them by 1 %. ``twin_differences`` counts the cells in which wellflow's Fortran and
+    its NumPy twin disagree; if there are any, the audit does not pass.
+    """
+
+    program: str
+    deck: Source
+    printout: Source | None
+    build: dict[str, str] = field(repr=False)
+    titles: tuple[str, ...]
+    cells: int
+    loose_cells: int
+    twin_cells: int
+    twin_differences: int
+    difference_count: int
+    differences: tuple[Difference, ...] = field(repr=False)
+    findings: tuple[Finding, ...] = field(repr=False)
+    notes: tuple[str, ...]
+    charts: tuple[Chart, ...] = field(repr=False)
+
+    @property
+    def matches(self) -> bool | None:
+        """Whether the printout is what the program computes; None if none was given."""
+        return None if self.printout is None else not self.difference_count
+
+    @property
+    def right(self) -> bool:
+        """Whether the program was right on this deck, minor findings aside."""
+        return all(finding.minor for finding in self.findings)
+
+    def passed(self, *, strict: bool = False) -> bool:
+        """Whether the command's status is 0. With ``strict`` the program must be right, too."""
+        return not self.objections(strict=strict)
+
+    def objections(self, *, strict: bool = False) -> list[str]:
+        """Why the audit does not pass, in a few lines."""
+        lines = [str(difference) for difference in self.differences[:10]]
+        if self.difference_count > len(lines):
+            lines.append(f"and {self.difference_count - len(lines):,} more differences")
+        if self.twin_differences:
+            lines.append(self.twin_verdict)
+        return lines + [str(finding) for finding in self.findings if strict and not finding.minor]
+
+    @property
+    def match_verdict(self) -> str:
+        """The first answer, as a sentence."""
+        if self.printout is None:
+            return "No printout was given."
+        if self.difference_count:
+            found = counted(self.difference_count, "difference")
+            return f"No: {found}; {counted(self.cells, 'cell')} compared."
+        loose = f" 32-bit rounding could move {self.loose_cells:,} of them by 1 % or more."
+        return f"Yes: all {self.cells:,} cells are within tolerance.{loose * bool(self.loose_cells)}"
+
+    @property
+    def twin_verdict(self) -> str:
+        """The check of the port itself, as a sentence."""
+        if self.twin_differences:
+            return (
+                f"The port and its NumPy twin disagree in {self.twin_differences:,} of "
+                f"{self.twin_cells:,} cells, so this audit cannot be trusted; please report it."
+            )
+        return f"The port agrees with its NumPy twin in all {self.twin_cells:,} cells."
+
+    @property
+    def right_verdict(self) -> str:
+        """The second answer, as a sentence."""
+        minor = sum(finding.minor for finding in self.findings)
+        if not self.right:
+            major = counted(len(self.findings) - minor, "finding")
+            return f"No: {major}{f', and {minor} minor' * bool(minor)}."
+        return f"Yes, to 1 %: {counted(minor, 'minor finding')}." if minor else "Yes: no findings."
+
+    def abridged(self, count: int) -> "Audit":
+        """The same verdicts, with only the first few differences and cells, and no charts."""
+        findings = tuple(replace(f, cells=f.cells.first(count)) for f in self.findings)
+        return replace(self, differences=self.differences[:count], findings=findings, charts=())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data."""
+        return {
+            "format": "wellflow-audit",
+            "version": FORMAT_VERSION,
+            "matches": self.matches,
+            "right": self.right,
+            **{name: value for name, value in vars(self).items() if name != "charts"},
+            "deck": asdict(self.deck),
+            "printout": None if self.printout is None else asdict(self.printout),
+            "titles": list(self.titles),
+            "differences": [difference.to_dict() for difference in self.differences],
+            "findings": [finding.to_dict() for finding in self.findings],
+            "notes": list(self.notes),
+        }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each difference. Each finding has its own ``to_frame``."""
+        return _frame([vars(d) for d in self.differences], Difference.__dataclass_fields__)
