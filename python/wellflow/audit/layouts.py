@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wellflow.audit.forms import Form, fields, heading, number
 
 Place = dict[str, int]
+PLACES = ("job", "curve", "image", "well", "time", "step", "lift", "column", "row")
 
 
 class Line(NamedTuple):

@@ -58,6 +58,25 @@ class Printout:
         return np.array(list(names), str)
 
     @cached_property
+    def cell_lines(self) -> Any:
+        """The line number of each cell."""
+        return np.repeat(np.array([line.number for line in self.lines], int), np.diff(self.starts))
+
+    @cached_property
+    def places(self) -> dict[str, Any]:
+        """Each cell's job, step and so on; 0 where a label does not apply."""
+        counts = np.diff(self.starts)
+        offset = np.arange(self.starts[-1]) - np.repeat(self.starts[:-1], counts)
+        counters = np.repeat([label.counter for label in self.labels], counts)
+        used = {name for label in self.labels for name in label.place}
+        return {
+            name: np.repeat([label.place.get(name, 0) for label in self.labels], counts)
+            + offset * (counters == name)
+            for name in layouts.PLACES
+            if name in used
+        }
+
+    @cached_property
     def _fields(self) -> Array:
         """For each cell: whether it is in E format, its decimals, and the limits of its field."""
         described = {

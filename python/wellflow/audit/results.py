@@ -86,10 +86,14 @@ class Cell(NamedTuple):
     old: float | None
     corrected: float | None
 
-    def __str__(self) -> str:
+    def row(self) -> list[str]:
+        """For a table: the cell's name, its old value and its corrected value."""
         old = "not printed" if self.old is None else f"{self.old:.6g}"
         new = "unknown" if self.corrected is None else f"{self.corrected:.6g}"
-        return f"{self.quantity} ({in_words(self.place)}) is {old}; corrected, {new}"
+        return [f"{self.quantity} ({in_words(self.place)})", old, new]
+
+    def __str__(self) -> str:
+        return "{} is {}; corrected, {}".format(*self.row())
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +144,16 @@ class Finding:
     def worst(self) -> Cell | None:
         """The cell with the largest error, if any cell is affected."""
         return next(iter(self.cells.first(1)), None)
+
+    def row(self) -> list[str]:
+        """For a table: the code, the count, the worst cell, its two values, and the error."""
+        name, worst = self.code + " (minor)" * self.minor, self.worst
+        if worst is None:
+            return [name, "0", "", "", "", ""]
+        error = "" if self.relative_error is None else f"{100 * self.relative_error:.3g} %"
+        if (self.relative_error or 0) >= 9.995:
+            error = f"{self.relative_error:.3g} times"
+        return [name, f"{self.count:,}", *worst.row(), error]
 
     def __str__(self) -> str:
         worst = f" Worst of {counted(self.count, 'cell')}: {self.worst}." if self.count else ""

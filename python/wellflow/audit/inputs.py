@@ -1,0 +1,83 @@
+"""Reads the files of an audit, and records them and the build that judges them."""
+
+import hashlib
+import platform
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+
+from wellflow import __version__, _core, _files
+from wellflow.audit import printout
+from wellflow.audit.results import Source, counted
+from wellflow.errors import InputError
+
+_LARGEST_MEGABYTES = 50
+
+
+def printable(text: str) -> str:
+    """A user's text without the characters that a terminal would obey or XML would refuse."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text.expandtabs())
+
+
+def load(path: _files.PathLike) -> tuple[Source, str]:
+    """A file's record and its text."""
+    data = _files.read_bytes(path, megabytes=_LARGEST_MEGABYTES)
+    source = Source(printable(str(path)), hashlib.sha256(data).hexdigest(), len(data))
+    return source, _files.decode(data, source.name)
+
+
+def read_printout(program: str, source: Source, text: str) -> printout.Printout:
+    """A printout of the program. An empty file is one, since RUSTON can print nothing."""
+    author = printout.recognise(text)
+    found = printout.read(program, text)
+    if author not in (None, program) and len(found.lines) <= len(found.unread):
+        raise InputError(
+            f"{source.name}: this is a printout of {author}, not of {program}; name that program"
+        )
+    if found.unread and (not found.lines or author is None and len(found.lines) < len(found.unread)):
+        raise InputError(
+            f"{source.name}: this is not a printout of {program} (line {found.unread[0][0]} is "
+            f"{found.unread[0][1].strip()!r:.60}); check the program and the order of the files"
+        )
+    return found
+
+
+def ignored_note(source: Source, ignored: tuple[tuple[int, str], ...]) -> list[str]:
+    """A note on lines, such as a banner, that the program did not print."""
+    if not ignored:
+        return []
+    at, text = ignored[0]
+    return [
+        f"{source.name}: ignored {counted(len(ignored), 'line')} that the program does not print, "
+        f"starting with line {at}: {text.strip()!r:.60}"
+    ]
+
+
+@cache
+def _digests() -> tuple[str, str]:
+    core = hashlib.sha256(Path(_core.fortran.__file__).read_bytes())
+    code = hashlib.sha256()
+    folders = [files("wellflow")]
+    while folders:
+        for entry in sorted(folders.pop().iterdir(), key=lambda entry: entry.name):
+            if entry.is_dir():
+                folders.append(entry)
+            elif entry.name.endswith(".py"):
+                code.update(entry.read_bytes())
+    return core.hexdigest(), code.hexdigest()
+
+
+def build() -> dict[str, str]:
+    """What identifies this installation, down to checksums of its Fortran and its Python."""
+    core, code = _digests()
+    return {
+        "wellflow": __version__,
+        "core": _core.LEVEL,
+        "core_sha256": core,
+        "code_sha256": code,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "platform": f"{platform.system()} {platform.machine()}",
+    }

@@ -1,0 +1,138 @@
+"""The port's run of a deck, as a printout whose cells keep their unrounded values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wellflow import legacy
+from wellflow._checks import Array
+from wellflow.audit.printout import Printout, read
+from wellflow.audit.results import Cells, Finding
+from wellflow.errors import InputError
+from wellflow.legacy import printing
+from wellflow.legacy.faults import SPOILED
+
+#: The largest relative error of one rounding in IEEE 32-bit arithmetic.
+ROUNDOFF = 2.0**-24
+#: Below this, a 32-bit number loses digits or becomes zero; above the next, it is infinite.
+SMALLEST, LARGEST = 1.2e-38, 3.4e38
+#: A hundred times the ADI's printout for Site A, and about a gigabyte of memory.
+MOST_CELLS = 2_000_000
+
+
+def check_size(cells: int) -> None:
+    """Refuse a deck whose printout is too large, before it is run."""
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"the deck prints {cells:,} results, and an audit's limit is {MOST_CELLS:,}; "
+            "audit its jobs one at a time"
+        )
+
+
+def cell_values(program: str, result: Any) -> Array:
+    """The unrounded numbers of a result, in the order of printing."""
+    lines = legacy.program(program).printout(result)
+    return np.array([v for line in lines for v in line.values if not isinstance(v, str)], float)
+
+
+@dataclass(frozen=True, eq=False)
+class Port:
+    """A run with the old program's faults left in. ``options`` are those given to ``solve``."""
+
+    result: Any
+    options: Mapping[str, Any]
+    printout: Printout
+    values: Array
+    #: The line to name for each cell; 0 if the printout under audit lacks it.
+    lines: Any
+
+    @classmethod
+    def run(cls, program: str, deck: Any, **options: Any) -> "Port":
+        module = legacy.program(program)
+        result = module.solve(deck, **options)
+        printout = read(program, printing.text(module.printout(result)))
+        return cls(result, options, printout, cell_values(program, result), printout.cell_lines)
+
+    def cells_of(self, *quantities: str) -> Any:
+        """The numbers of the cells that print these quantities."""
+        return np.flatnonzero(np.isin(self.printout.quantities, quantities))
+
+    def column(self, quantity: str) -> Array:
+        """The values of one quantity, in the order of printing."""
+        return self.values[self.cells_of(quantity)]
+
+    def spread(self, columns: Mapping[str, ArrayLike], others: Array) -> Array:
+        """A value for every cell: from the columns for their quantities, else from ``others``."""
+        values = others.copy()
+        for quantity, column in columns.items():
+            values[self.cells_of(quantity)] = np.ravel(column)
+        return values
+
+    def allowance(self, errors: Mapping[str, ArrayLike]) -> Array:
+        """The error allowed in every cell. Those not named echo an input, which is rounded once."""
+        allowed = self.spread(errors, 2 * ROUNDOFF * np.abs(self.values))
+        return np.where(np.isnan(allowed), np.inf, allowed)
+
+    def finding(
+        self,
+        code: str,
+        cause: str,
+        corrected: Mapping[str, ArrayLike],
+        *,
+        old: Mapping[str, ArrayLike] | None = None,
+        scale: Mapping[str, ArrayLike] | None = None,
+        minor: bool | None = None,
+    ) -> Finding | None:
+        """The finding for a fault that moves some cell by more than a unit in its last place.
+
+        ``old`` replaces the port's values, to leave out what other faults explain. An error is
+        relative to ``scale``, which by default is the corrected value.
+        """
+        before, after = self.spread(old or {}, self.values), self.spread(corrected, self.values)
+        cells = self.cells_of(*corrected)
+        with np.errstate(all="ignore"):
+            error = before[cells] - after[cells]
+            # A cell of stars has no last place, so that of a six-digit number stands in.
+            unit = np.maximum(2 * self.printout.rounding[cells], 1e-7 * np.abs(after[cells]))
+            moved = ~(np.abs(error) <= unit) & (before[cells] != after[cells])
+            relative = np.abs(error / self.spread(scale or {}, after)[cells])
+        if not moved.any():
+            return None
+        cells, error, relative = cells[moved], error[moved], relative[moved]
+        order = np.argsort(-np.nan_to_num(relative, nan=np.inf), kind="stable")
+        size = (float(a[order[0]]) if np.isfinite(a[order[0]]) else None for a in (error, relative))
+        minor = bool((relative < SPOILED).all()) if minor is None else minor
+        affected = self._affected(cells[order], before, after)
+        return Finding(code, cause, minor, len(cells), *size, affected)  # type: ignore[call-arg]
+
+    def starred(self, code: str, cause: str, quantity: str) -> Finding | None:
+        """The finding for values that do not fit their field."""
+        cells = np.flatnonzero(self.printout.stars & (self.printout.quantities == quantity))
+        if not cells.size:
+            return None
+        affected = self._affected(cells[::-1], np.full_like(self.values, np.nan), self.values)
+        return Finding(code, cause, False, len(cells), None, None, affected)
+
+    def _affected(self, cells: Any, old: Array, corrected: Array) -> Cells:
+        place = {name: index[cells] for name, index in self.printout.places.items()}
+        return Cells(self.lines[cells], self.printout.quantities[cells], place, old[cells], corrected[cells])
+
+
+def unprinted(
+    code: str,
+    cause: str,
+    quantity: str = "",
+    corrected: ArrayLike = (),
+    *,
+    minor: bool = False,
+    **place: ArrayLike,
+) -> Finding:
+    """The finding for a fault that leaves values off the printout, or touches no cell."""
+    values = np.array(corrected, float).ravel()
+    count = len(values)
+    labels = {name: np.ravel(index) for name, index in place.items()}
+    cells = Cells(np.zeros(count, int), np.full(count, quantity), labels, values * np.nan, values)
+    return Finding(code, cause, minor, count, None, None, cells)

@@ -1,0 +1,144 @@
+"""``wellflow audit``: one deck and its printout, or a folder of them."""
+
+import sys
+import textwrap
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from wellflow import _files, legacy
+from wellflow.cli.common import BAD_INPUT, FAILED, Command, warn
+from wellflow.errors import InputError
+
+if TYPE_CHECKING:
+    from wellflow.audit import Archive, Audit
+    from wellflow.cli.terminal import Terminal
+
+
+@click.command(cls=Command)
+@click.argument("target", metavar="PROGRAM|FOLDER")
+@click.argument("deck", required=False)
+@click.argument("printout", required=False)
+@click.option("--strict", is_flag=True, help="Fail on findings too, minor ones aside.")
+@click.option("--json", "json_path", metavar="FILE", help="Write the result as JSON.")
+@click.option("--html", "html_path", metavar="FILE", help="Write one self-contained page.")
+@click.option("--junit", "junit_path", metavar="FILE", help="Write JUnit XML for a CI server.")
+def audit(
+    target: str,
+    deck: str | None,
+    printout: str | None,
+    strict: bool,
+    json_path: str | None,
+    html_path: str | None,
+    junit_path: str | None,
+) -> None:
+    """Audit a printout against its deck, or a folder of them.
+
+    Does the PRINTOUT match what PROGRAM (ruston, rek4, adi or images) computes for the DECK, and
+    was the program right on this deck? Given a FOLDER, audit each NAME.out against NAME.dat.
+
+    Status 1 if a printout differs, and 2 if a file could not be audited.
+    """
+    from wellflow import audit as audits
+    from wellflow.audit.archive import Entry
+    from wellflow.cli.terminal import Terminal
+
+    outputs = [json_path, html_path, junit_path]
+    terminal = Terminal(stderr="-" in outputs)
+    result: Audit | Archive
+    if deck is None:
+        result = archive = _audit_folder(target, outputs)
+        _show_archive(terminal, archive, strict)
+    else:
+        _files.check_outputs(outputs, filter(None, [deck, printout]))
+        result = audits.audit(target, deck, printout)
+        archive = audits.Archive(result.program, (Entry((result.printout or result.deck).name, result),))
+        _show_audit(terminal, result)
+
+    contents = {}
+    if json_path:
+        contents[json_path] = result.to_json()
+    if junit_path:
+        contents[junit_path] = archive.to_junit(strict=strict)
+    if html_path:
+        from wellflow.report.audit import page
+
+        contents[html_path] = page(result, strict=strict)
+    for path, content in contents.items():
+        _files.write(path, content)
+    if not archive.passed(strict=strict):
+        click.get_current_context().exit(BAD_INPUT if archive.tally()["error"] else FAILED)
+
+
+def _audit_folder(folder: str, outputs: list[str | None]) -> "Archive":
+    from wellflow.audit import archive
+
+    if not Path(folder).is_dir():
+        problem = "needs a deck" if folder.lower() in legacy.PROGRAMS else "is not a folder"
+        raise InputError(f"{folder} {problem}; use wellflow audit PROGRAM DECK [PRINTOUT], or wellflow audit FOLDER")
+    suffixes = archive.DECK_SUFFIXES + archive.PRINTOUT_SUFFIXES
+    audited = (
+        path
+        for path in filter(None, outputs)
+        if path.lower().endswith(suffixes) and Path(folder).resolve() in Path(path).resolve().parents
+    )
+    _files.check_outputs(outputs, audited)
+    with _progress() as report:
+        return archive.audit_folder(folder, progress=report)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int, str], object]]:
+    """A bar on a terminal, and a line for each file in a log."""
+    if not sys.stderr.isatty():
+        yield lambda done, total, name: click.echo(f"[{done + 1}/{total}] {name}", err=True)
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TextColumn("{task.description}", markup=False)
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("")
+        yield lambda done, total, name: bar.update(task, completed=done, total=total, description=name)
+
+
+def _show_audit(terminal: "Terminal", result: "Audit") -> None:
+    for note in result.notes:
+        warn(note)
+    terminal.verdict(f"1. Does the printout match? {result.match_verdict}", result.matches)
+    terminal.differences(result.differences)
+    terminal.say(f"   {result.twin_verdict}", "bold red" if result.twin_differences else "")
+    terminal.verdict(f"2. Was the program right? {result.right_verdict}", result.right)
+    if not result.findings:
+        return
+    terminal.say()
+    terminal.table(
+        ["finding", ">cells", "worst cell", ">old", ">corrected", ">error"],
+        [finding.row() for finding in result.findings],
+    )
+    terminal.say()
+    for finding in result.findings:
+        for line in textwrap.wrap(f"{finding.code}: {finding.cause}", 100, subsequent_indent="   "):
+            terminal.say(line)
+
+
+def _show_archive(terminal: "Terminal", archive: "Archive", strict: bool) -> None:
+    rows = []
+    for entry in archive.entries:
+        result, outcome = entry.audit, entry.outcome(strict=strict)
+        if result is None:
+            rows.append([entry.name, "", outcome, "", ""])
+            click.echo(f"error: {entry.error}", err=True)
+        else:
+            codes = " ".join(finding.code for finding in result.findings if not finding.minor)
+            rows.append([entry.name, result.program, outcome, result.difference_count, codes])
+    terminal.table(["file", "program", "outcome", ">differences", "findings"], rows)
+    for entry in archive.entries:
+        if entry.audit and not entry.audit.passed():
+            terminal.say(f"{entry.name}: {entry.audit.objections()[0]}")
+    tally = archive.tally(strict=strict)
+    summary = ", ".join(f"{outcome}: {count:,}" for outcome, count in tally.items() if count)
+    terminal.verdict(summary.capitalize(), archive.passed(strict=strict))
