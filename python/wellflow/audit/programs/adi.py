@@ -1,0 +1,160 @@
+"""The audit of the ADI program."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.audit import layouts
+from wellflow.audit.port import ROUNDOFF, Port, check_size
+from wellflow.audit.printout import Printout
+from wellflow.audit.programs.adi_converged import SUBSTEPS, Equations
+from wellflow.audit.programs.adi_rounding import Stepper, rehearse
+from wellflow.audit.results import Chart, Finding
+from wellflow.legacy import adi
+from wellflow.legacy.faults import numbered
+
+_MOST_CHARTS = 3
+
+
+def _printed_iterations(found: Printout | None) -> Iterator[int]:
+    """The ITER of each page; 0 where it is lost."""
+    last = None
+    for line in found.lines if found else ():
+        if line.form is layouts.RESIDUAL:
+            yield int(line.cells[1]) if line.cells[1].isdigit() else 0
+        elif last is layouts.TIME:
+            yield 0
+        last = line.form
+
+
+def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port, Array]:
+    check_size(sum(job.steps * job.rows * job.columns for job in deck.jobs))
+    printed = _printed_iterations(found)
+    with np.errstate(all="ignore"):
+        jobs = [list(rehearse(job, printed)) for job in deck.jobs]
+    steps = [step for job in jobs for step in job]
+    options = {}
+    if not all(step.own_iterations for step in steps):
+        options["iterations"] = [[step.iterations for step in job] for job in jobs]
+    port = Port.run("adi", deck, **options)
+    labels = layouts.label_adi(port.printout.lines, [job.steps for job in deck.jobs])
+    port = replace(port, printout=replace(port.printout, labels=tuple(labels)))
+    # Each step rounds 1.2, the product and the sum.
+    roundings = np.concatenate([3 * np.arange(1, job.steps + 1) for job in deck.jobs])
+    errors = {
+        "TIME": roundings * ROUNDOFF * port.column("TIME"),
+        "E": [step.residual_error for step in steps],
+        "H": _joined([step.head_error for step in steps]),
+    }
+    return port, port.allowance(errors)  # type: ignore[arg-type]
+
+
+def _joined(arrays: list[Array]) -> Array:
+    return np.concatenate([array.ravel() for array in arrays])
+
+
+def _from_rest(job: adi.Job, run: adi.Run) -> Array:
+    """The heads that the same iterations give when the predictor starts from no change."""
+    if all(node.head == job.head for node in job.nodes):
+        return run.heads
+    stepper, heads = Stepper(job, at_rest=True), []
+    for step, (length, history) in enumerate(zip(job.step_lengths(), run.residuals, strict=True), 1):
+        stepper.start(step, length)
+        for _ in history:
+            stepper.iterate()
+        heads.append(stepper.head)
+    return np.array(heads)
+
+
+def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+    jobs, runs = port.result.deck.jobs, port.result.jobs
+    converged, refined, scale, capped, charts = [], [], [], [], []
+    for number, (job, run) in enumerate(zip(jobs, runs, strict=True), 1):
+        equations = Equations(job)
+        converged.append(equations.same_steps())
+        refined.append(equations.refined_steps())
+        # Heads have an arbitrary datum, so errors are set against the step's largest drawdown.
+        change = np.abs(refined[-1] - job.arrays()[3].ravel()).max(axis=1)
+        scale.append(np.repeat(change, job.rows * job.columns))
+        capped.append(np.repeat(np.logical_or.accumulate(_cut_off(job, run)), job.rows * job.columns))
+        if number <= _MOST_CHARTS:
+            charts += _charts(number, job, run, converged[-1], refined[-1])
+
+    old, solved, after_cap = port.column("H"), _joined(converged), _joined(capped)
+    relative = {"H": _joined(scale)}
+    at_rest = _joined([_from_rest(job, run) for job, run in zip(jobs, runs, strict=True)])
+    findings = [
+        port.finding(
+            "adi-not-converged",
+            f"The program stops after {adi.OLD_ITERATIONS} iterations, converged or not, and says "
+            f"nothing. That happened in {_capped_steps(jobs, runs)}. Corrected: the same steps, "
+            "solved exactly.",
+            {"H": np.where(after_cap, solved, old)},
+            scale=relative,
+            minor=False,
+        ),
+        port.finding(
+            "adi-loose-tolerance",
+            "The iteration met the deck's ERROR, but E is only the last change of the heads, not "
+            "their distance from the solution. Corrected: the same steps, solved exactly.",
+            {"H": np.where(after_cap, old, solved)},
+            scale=relative,
+        ),
+        port.finding(
+            "adi-false-change",
+            "A node card sets H but not HO, so the predictor starts from a change that never "
+            "happened. Corrected: the same iterations, started from rest.",
+            {"H": at_rest},
+            scale=relative,
+        ),
+        port.finding(
+            "adi-time-step",
+            "One backward step for each printed time is only first-order accurate. Old: the deck's "
+            f"steps, solved exactly. Corrected: {SUBSTEPS} second-order substeps in each.",
+            {"H": _joined(refined)},
+            old={"H": solved},
+            scale=relative,
+        ),
+        port.starred("adi-time-overflow", "TIME is printed as F6.2, so from 1000 on it is ******.", "TIME"),
+        port.starred("adi-head-overflow", "Heads that do not fit F10.4 are printed as stars.", "H"),
+    ]
+    return findings, charts
+
+
+def _capped_steps(jobs: tuple[adi.Job, ...], runs: tuple[adi.Run, ...]) -> str:
+    parts = []
+    for number, (job, run) in enumerate(zip(jobs, runs, strict=True), 1):
+        if steps := [k for k, cut in enumerate(_cut_off(job, run), 1) if cut]:
+            parts.append(f"{numbered('step', steps)} of job {number}")
+    return "; ".join(parts[:5]) + "; and in later jobs" * (len(parts) > 5)
+
+
+def _cut_off(job: adi.Job, run: adi.Run) -> list[bool]:
+    return [len(e) == adi.OLD_ITERATIONS and e[-1] > job.tolerance for e in run.residuals]
+
+
+def _charts(number: int, job: adi.Job, run: adi.Run, solved: Array, refined: Array) -> list[Chart]:
+    """The head against time at the node that is most in error, and along its column at the end."""
+    old = run.heads.reshape(solved.shape)
+    node = int(np.abs(old - refined).max(axis=0).argmax())
+    row, column = divmod(node, job.columns)
+    heads = {"old": old, "corrected": refined, "same steps, solved exactly": solved}
+    return [
+        Chart(
+            f"Job {number}: column {column + 1}, row {row + 1}",
+            "time",
+            "head",
+            run.times,
+            {name: values[:, node].copy() for name, values in heads.items()},
+            log_x=True,
+        ),
+        Chart(
+            f"Job {number}: column {column + 1} at the last step",
+            "row",
+            "head",
+            np.arange(1.0, job.rows + 1),
+            {name: values[-1, column :: job.columns].copy() for name, values in heads.items()},
+        ),
+    ]
