@@ -1,0 +1,150 @@
+"""The audit of REK4."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.audit.port import ROUNDOFF, Port
+from wellflow.audit.printout import Printout
+from wellflow.audit.results import Chart, Finding
+from wellflow.legacy import rek4
+from wellflow.models.approximations import theis_kernel
+
+#: The errors below are root-mean-square sizes; so many of them are allowed.
+_MARGIN = 4.0
+
+#: The printed responses to the pumping, and the attributes of a result that hold them.
+_RESPONSES = {
+    "Q1": "inflow_1",
+    "Q2": "inflow_2",
+    "QW": "from_storage",
+    "S1": "drawdown_1",
+    "S2": "drawdown_2",
+    "WELF1": "well_function_1",
+    "WELF2": "well_function_2",
+    "SUM1": "energy_single",
+    "SUM2": "energy_both",
+    "RATIO": "energy_ratio",
+}
+
+
+def _drawdown_error(inflow: Array, kernel: Array, first_u: float) -> Array:
+    """The error of the sum of inflow times kernel, at each step.
+
+    The kernel is a difference of two values of W(u), so the error of each W comes in at every
+    change of the inflow. Every addition rounds the running sum besides.
+    """
+    steps = np.arange(1, len(inflow) + 1)
+    response = np.abs(kernel.cumsum()) * (2 + 3 * first_u / steps)
+    switches = np.convolve(np.diff(inflow, prepend=0.0) ** 2, response**2)[: len(inflow)]
+    running = np.convolve(np.abs(inflow), np.abs(kernel))[: len(inflow)]
+    return ROUNDOFF * (np.sqrt(switches) + 2 * running)
+
+
+def _errors(result: rek4.Result) -> dict[str, Array]:
+    deck, steps = result.deck, np.arange(1, result.deck.steps + 1)
+    kernels = [theis_kernel(deck.well_radius, t, s, deck.steps, rek4.OLD_FUNCTIONS) for t, s in deck.aquifers]
+    first_u = [deck.well_radius**2 * s / (4 * t) for t, s in deck.aquifers]
+    flows = result.inflow_1, result.inflow_2
+    own = [_drawdown_error(*parts) for parts in zip(flows, kernels, first_u, strict=True)]
+    level, area = np.abs(result.drawdown_1), np.pi * deck.casing_radius**2
+
+    # Each step shares the rate among the aquifers and the casing by these conductances.
+    conductances = [1 / kernel[0] for kernel in kernels]
+    total = sum(conductances) + area
+    stored = ROUNDOFF * np.sqrt(np.cumsum(level**2))
+    shared = (conductances[0] * own[0] + conductances[1] * own[1] + area * stored) / total
+    # The inverse of the 3 x 3 matrix is found by differences, which lose the smaller terms.
+    solving = ROUNDOFF * (abs(deck.rate) + conductances[0] * np.maximum.accumulate(level))
+    shared = np.maximum.accumulate(shared + solving / total)
+    drawdown = [shared + error + solving * np.abs(kernel).max() for error, kernel in zip(own, kernels, strict=True)]
+    errors = {
+        "Q1": conductances[0] * (shared + own[0]) + solving,
+        "Q2": conductances[1] * (shared + own[1]) + solving,
+        "QW": area * (shared + stored),
+        "S1": drawdown[0],
+        "S2": drawdown[1],
+        "S3": (shared + stored) * (deck.casing_radius / deck.well_radius) ** 2,
+    }
+    for k, (transmissivity, _) in enumerate(deck.aquifers, 1):
+        errors[f"WELF{k}"] = drawdown[k - 1] * 4 * np.pi * transmissivity / abs(deck.rate)
+        errors[f"U{k}"] = 3 * ROUNDOFF * getattr(result, f"u_{k}")
+        errors[f"UP{k}"] = 3 * ROUNDOFF * getattr(result, f"inverse_u_{k}")
+
+    # Adding 1 rounds the lift again whenever it passes a power of two.
+    errors["GLEVEL"] = ROUNDOFF * np.maximum.accumulate(np.abs(result.lift))
+    rates = np.abs(result.rate)
+    alone = _drawdown_error(result.rate, kernels[0], first_u[0])
+    for name, error, heads in (("SUM1", alone, rates[0] * np.abs(kernels[0]).sum()), ("SUM2", drawdown[0], level.max())):
+        # Nearly equal terms are rounded alike, so the error of their sum grows with their count.
+        adding = ROUNDOFF * (1 + steps[-1] / 24) * (heads + np.abs(result.lift))
+        errors[name] = rates @ error + rates.sum() * (adding + errors["GLEVEL"])
+    single = np.maximum(np.abs(result.energy_single) - _MARGIN * errors["SUM1"], 0.0)
+    errors["RATIO"] = (errors["SUM2"] + np.abs(result.energy_ratio) * errors["SUM1"]) / single
+    return {name: _MARGIN * error for name, error in errors.items()}
+
+
+def expect(deck: rek4.Deck, found: Printout | None) -> tuple[Port, Array]:
+    port = Port.run("rek4", deck)
+    with np.errstate(all="ignore"):
+        return port, port.allowance(_errors(port.result))
+
+
+def _responses(result: rek4.Result) -> dict[str, Array]:
+    return {name: getattr(result, attribute) for name, attribute in _RESPONSES.items()}
+
+
+def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+    old, deck = port.result, port.result.deck
+    exact = meant = rek4.solve(replace(deck, steps_on=1), corrected=True)
+    # A flow that passes through zero has no relative error, so flows are set against the rate.
+    scale = dict.fromkeys(("Q1", "Q2", "QW"), deck.rate)
+    findings = [
+        port.finding(
+            "rek4-s3-radius",
+            "S3, the level in the well, is divided by the area of RW where RC is meant, so it is "
+            f"{(deck.casing_radius / deck.well_radius) ** 2:.4g} times what it should be. "
+            "Corrected: with the area of RC, which makes it equal S1.",
+            {"S3": old.drawdown_1},
+        ),
+        port.finding(
+            "rek4-time-step",
+            "Holding the inflow constant through a step is only first-order accurate. Corrected: "
+            "exact in time, with the exact W(u) and the same pumping.",
+            _responses(exact),
+            scale=scale,
+        ),
+    ]
+    if not np.array_equal(old.rate, deck.rates(deck.steps_on)):
+        meant = rek4.solve(deck, corrected=True)
+        before, after = _responses(exact), _responses(meant)
+        findings.append(
+            port.finding(
+                "rek4-mpumpt",
+                f"MPUMPT is {deck.steps_on}, but the program ignores it and pumps in the odd steps. "
+                f"Corrected: {deck.steps_on} steps on and {deck.steps_on} off, exact in time.",
+                {
+                    name: np.where(np.isclose(before[name], new, 1e-9, 0), port.column(name), new)
+                    for name, new in after.items()
+                },
+                scale=scale,
+            )
+        )
+    return findings, _charts(old, meant)
+
+
+def _charts(old: rek4.Result, new: rek4.Result) -> list[Chart]:
+    shown = min(old.deck.steps, 40)
+    steps = np.arange(1.0, shown + 1)
+    by_step = (
+        ("S1, the level in the first aquifer", "drawdown", "drawdown_1"),
+        ("S3, the level in the well", "drawdown", "well_drawdown"),
+        ("QW, the flow from the casing", "rate", "from_storage"),
+    )
+    charts = [
+        Chart(title, "step", label, steps, {"old": getattr(old, name)[:shown], "corrected": getattr(new, name)[:shown]})
+        for title, label, name in by_step
+    ]
+    ratios = {"old": old.energy_ratio, "corrected": new.energy_ratio}
+    return [*charts, Chart("RATIO, the energy of two aquifers over one", "GLEVEL", "ratio", old.lift, ratios)]
