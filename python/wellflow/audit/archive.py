@@ -53,7 +53,9 @@ class Archive(Stored):
 
     def passed(self, *, strict: bool = False) -> bool:
         """Whether every file could be read and every audit passed."""
-        return all(entry.outcome(strict=strict) not in ("failed", "error") for entry in self.entries)
+        return all(
+            entry.outcome(strict=strict) not in ("failed", "error") for entry in self.entries
+        )
 
     def tally(self, *, strict: bool = False) -> dict[str, int]:
         """How many entries have each outcome."""
@@ -63,7 +65,12 @@ class Archive(Stored):
     def to_dict(self) -> dict[str, Any]:
         """Plain data."""
         entries = [vars(e) | {"audit": e.audit and e.audit.to_dict()} for e in self.entries]
-        return {"format": "wellflow-archive", "version": FORMAT_VERSION, "folder": self.folder, "entries": entries}
+        return {
+            "format": "wellflow-archive",
+            "version": FORMAT_VERSION,
+            "folder": self.folder,
+            "entries": entries,
+        }
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row for each entry."""
@@ -145,7 +152,9 @@ def audit_folder(
         try:
             entries.append(Entry(name, _audit_pair(decks, printout).abridged(_KEPT)))
         except WellflowError as error:
-            entries.append(Entry(name, error="\n".join(map(inputs.printable, str(error).splitlines()))))
+            entries.append(
+                Entry(name, error="\n".join(map(inputs.printable, str(error).splitlines())))
+            )
     return Archive(inputs.printable(str(folder)), tuple(entries))
 
 
@@ -212,7 +221,9 @@ def _program_of(deck: Path) -> str:
             errors[program] = error
     words = re.split(r"[^a-z0-9]+", f"{deck.absolute().parent.name} {deck.stem}".lower())
     named = [program for program in legacy.PROGRAMS if program in words]
-    able = [p for p in named if p in doubts] or [p for p in doubts if doubts[p] == min(doubts.values())]
+    able = [p for p in named if p in doubts] or [
+        p for p in doubts if doubts[p] == min(doubts.values())
+    ]
     if len(able) == 1:
         return able[0]
     if not able and len(named) == 1:

@@ -56,7 +56,9 @@ class Form:
     @cached_property
     def _regex(self) -> re.Pattern[str]:
         patterns = [field.pattern for field in self.fields]
-        body = "(?:".join(patterns) + ")?" * (len(patterns) - 1) if self.ragged else "".join(patterns)
+        body = (
+            "(?:".join(patterns) + ")?" * (len(patterns) - 1) if self.ragged else "".join(patterns)
+        )
         return re.compile(rf"\s*?{self.words}{body}\s*", re.IGNORECASE | re.ASCII)
 
     def split(self, line: str) -> tuple[str, ...] | None:

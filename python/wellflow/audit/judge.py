@@ -91,7 +91,9 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
     )
 
 
-def assert_matches(program: str, deck: PathLike, printout: PathLike, *, strict: bool = False) -> Audit:
+def assert_matches(
+    program: str, deck: PathLike, printout: PathLike, *, strict: bool = False
+) -> Audit:
     """For test suites: the audit, or an ``AssertionError`` that names the differences.
 
     With ``strict``, a finding that is not minor fails too.
@@ -101,7 +103,9 @@ def assert_matches(program: str, deck: PathLike, printout: PathLike, *, strict: 
         raise InputError("printout must be the path of a printout; got None")
     result = audit(program, deck, printout)
     if objections := result.objections(strict=strict):
-        raise AssertionError("\n  ".join([f"{printout} fails the audit against {deck}:", *objections]))
+        raise AssertionError(
+            "\n  ".join([f"{printout} fails the audit against {deck}:", *objections])
+        )
     return result
 
 
@@ -123,5 +127,13 @@ def compare(
     notes += inputs.ignored_note(source_b, alignment.ignored)
     cells = int((alignment.partner >= 0).sum())
     return Comparison(
-        program, source_a, source_b, rtol, atol, inputs.build(), cells, alignment.differences, tuple(notes)
+        program,
+        source_a,
+        source_b,
+        rtol,
+        atol,
+        inputs.build(),
+        cells,
+        alignment.differences,
+        tuple(notes),
     )

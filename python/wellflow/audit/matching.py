@@ -141,7 +141,9 @@ class Alignment:
         score += shifts != 0  # for the line itself
         # Among equals, the shift that evens out the two lengths; failing that, the smallest.
         best = np.lexsort((np.abs(shifts), shifts != short, -score))[0]
-        convincing = score[best] >= _PROOF - 1 and (short != 0 or score[shifts == 0][0] < _PROOF - 1)
+        convincing = score[best] >= _PROOF - 1 and (
+            short != 0 or score[shifts == 0][0] < _PROOF - 1
+        )
         return int(shifts[best]) if convincing else 0
 
     def _pair(self, i: int, j: int, count: int) -> None:
@@ -183,4 +185,6 @@ class Alignment:
 
     def _extra(self, j: int, count: int) -> Difference:
         line = self._found.lines[j]
-        return Difference("extra", line.number, line.form.name, {}, line.text.strip(), "", lines=count)
+        return Difference(
+            "extra", line.number, line.form.name, {}, line.text.strip(), "", lines=count
+        )

@@ -95,18 +95,26 @@ class Port:
         cells = self.cells_of(*corrected)
         with np.errstate(all="ignore"):
             error = before[cells] - after[cells]
-            # A cell of stars has no last place, so that of a six-digit number stands in.
-            unit = np.maximum(2 * self.printout.rounding[cells], 1e-7 * np.abs(after[cells]))
+            unit = 2 * self.printout.rounding[cells]
             moved = ~(np.abs(error) <= unit) & (before[cells] != after[cells])
             relative = np.abs(error / self.spread(scale or {}, after)[cells])
         if not moved.any():
             return None
         cells, error, relative = cells[moved], error[moved], relative[moved]
-        order = np.argsort(-np.nan_to_num(relative, nan=np.inf), kind="stable")
-        size = (float(a[order[0]]) if np.isfinite(a[order[0]]) else None for a in (error, relative))
+        order = np.argsort(-self._weight(cells, error, after), kind="stable")
+        size = (float(v) if np.isfinite(v) else None for v in (error[order[0]], relative.max()))
         minor = bool((relative < SPOILED).all()) if minor is None else minor
         affected = self._affected(cells[order], before, after)
         return Finding(code, cause, minor, len(cells), *size, affected)  # type: ignore[call-arg]
+
+    def _weight(self, cells: Any, error: Array, corrected: Array) -> Array:
+        """Each error as a part of its quantity's largest value, so that quantities compare."""
+        weight = np.nan_to_num(np.abs(error), nan=np.inf, posinf=np.inf)
+        names = self.printout.quantities[cells]
+        for name in np.unique(names):
+            with np.errstate(over="ignore"):
+                weight[names == name] /= np.abs(corrected[self.cells_of(name)]).max() or 1.0
+        return weight
 
     def starred(self, code: str, cause: str, quantity: str) -> Finding | None:
         """The finding for values that do not fit their field."""
@@ -118,7 +126,9 @@ class Port:
 
     def _affected(self, cells: Any, old: Array, corrected: Array) -> Cells:
         place = {name: index[cells] for name, index in self.printout.places.items()}
-        return Cells(self.lines[cells], self.printout.quantities[cells], place, old[cells], corrected[cells])
+        return Cells(
+            self.lines[cells], self.printout.quantities[cells], place, old[cells], corrected[cells]
+        )
 
 
 def unprinted(

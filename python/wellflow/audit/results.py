@@ -128,7 +128,7 @@ class Finding:
     """A fault of the old program that touches this deck.
 
     ``count`` cells are affected, and ``cells`` yields them, the worst first. ``error`` is the old
-    less the corrected value of the worst, and ``relative_error`` is that as a part of its scale.
+    less the corrected value of the worst, and ``relative_error`` the largest of any cell.
     A ``minor`` finding moves printed digits, but no value by as much as 1 %.
     """
 
@@ -150,9 +150,11 @@ class Finding:
         name, worst = self.code + " (minor)" * self.minor, self.worst
         if worst is None:
             return [name, "0", "", "", "", ""]
-        error = "" if self.relative_error is None else f"{100 * self.relative_error:.3g} %"
-        if (self.relative_error or 0) >= 9.995:
-            error = f"{self.relative_error:.3g} times"
+        error = (
+            ""
+            if self.relative_error is None
+            else f"{float(f'{100 * self.relative_error:.3g}'):,g} %"
+        )
         return [name, f"{self.count:,}", *worst.row(), error]
 
     def __str__(self) -> str:
@@ -290,7 +292,9 @@ class Audit(Stored):
             found = counted(self.difference_count, "difference")
             return f"No: {found}; {counted(self.cells, 'cell')} compared."
         loose = f" 32-bit rounding could move {self.loose_cells:,} of them by 1 % or more."
-        return f"Yes: all {self.cells:,} cells are within tolerance.{loose * bool(self.loose_cells)}"
+        return (
+            f"Yes: all {self.cells:,} cells are within tolerance.{loose * bool(self.loose_cells)}"
+        )
 
     @property
     def twin_verdict(self) -> str:

@@ -55,7 +55,9 @@ def audit(
     else:
         _files.check_outputs(outputs, filter(None, [deck, printout]))
         result = audits.audit(target, deck, printout)
-        archive = audits.Archive(result.program, (Entry((result.printout or result.deck).name, result),))
+        archive = audits.Archive(
+            result.program, (Entry((result.printout or result.deck).name, result),)
+        )
         _show_audit(terminal, result)
 
     contents = {}
@@ -78,12 +80,15 @@ def _audit_folder(folder: str, outputs: list[str | None]) -> "Archive":
 
     if not Path(folder).is_dir():
         problem = "needs a deck" if folder.lower() in legacy.PROGRAMS else "is not a folder"
-        raise InputError(f"{folder} {problem}; use wellflow audit PROGRAM DECK [PRINTOUT], or wellflow audit FOLDER")
+        raise InputError(
+            f"{folder} {problem}; use wellflow audit PROGRAM DECK [PRINTOUT], or wellflow audit FOLDER"
+        )
     suffixes = archive.DECK_SUFFIXES + archive.PRINTOUT_SUFFIXES
     audited = (
         path
         for path in filter(None, outputs)
-        if path.lower().endswith(suffixes) and Path(folder).resolve() in Path(path).resolve().parents
+        if path.lower().endswith(suffixes)
+        and Path(folder).resolve() in Path(path).resolve().parents
     )
     _files.check_outputs(outputs, audited)
     with _progress() as report:
@@ -99,10 +104,16 @@ def _progress() -> Iterator[Callable[[int, int, str], object]]:
     from rich import progress
     from rich.console import Console
 
-    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TextColumn("{task.description}", markup=False)
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("")
-        yield lambda done, total, name: bar.update(task, completed=done, total=total, description=name)
+        yield lambda done, total, name: bar.update(
+            task, completed=done, total=total, description=name
+        )
 
 
 def _show_audit(terminal: "Terminal", result: "Audit") -> None:
@@ -116,7 +127,7 @@ def _show_audit(terminal: "Terminal", result: "Audit") -> None:
         return
     terminal.say()
     terminal.table(
-        ["finding", ">cells", "worst cell", ">old", ">corrected", ">error"],
+        ["finding", ">cells", "worst cell", ">old", ">corrected", ">off by up to"],
         [finding.row() for finding in result.findings],
     )
     terminal.say()

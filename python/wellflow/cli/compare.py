@@ -7,10 +7,14 @@ from wellflow.cli.common import FAILED, Command, warn
 
 
 @click.command(cls=Command)
-@click.argument("program", metavar="PROGRAM", type=click.Choice(legacy.PROGRAMS, case_sensitive=False))
+@click.argument(
+    "program", metavar="PROGRAM", type=click.Choice(legacy.PROGRAMS, case_sensitive=False)
+)
 @click.argument("a")
 @click.argument("b")
-@click.option("--rtol", type=float, default=0.0, show_default=True, help="Tolerance, relative to A.")
+@click.option(
+    "--rtol", type=float, default=0.0, show_default=True, help="Tolerance, relative to A."
+)
 @click.option("--atol", type=float, default=0.0, show_default=True, help="Absolute tolerance.")
 @click.option("--json", "json_path", metavar="FILE", help="Write every difference as JSON.")
 def compare(program: str, a: str, b: str, rtol: float, atol: float, json_path: str | None) -> None:

@@ -32,7 +32,9 @@ class Terminal:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for heading in headings:
             right = heading.startswith(">")
-            table.add_column(heading.lstrip(">"), justify="right" if right else "left", overflow="fold")
+            table.add_column(
+                heading.lstrip(">"), justify="right" if right else "left", overflow="fold"
+            )
         for row in rows:
             table.add_row(*(Text(printable(str(cell))) for cell in row))
         self._console.print(table)

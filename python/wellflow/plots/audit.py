@@ -32,19 +32,31 @@ def old_and_corrected(
     (old_name, old), *others = ((k, np.asarray(v, float)[order]) for k, v in curves.items())
     for index, (name, values) in enumerate(others):
         color, style = (_CORRECTED, "-") if index == 0 else (f"C{index + 1}", "--")
-        ax.plot(x, values, style, color=color, linewidth=1.4, label=name, marker="." * (len(x) == 1))
+        ax.plot(
+            x, values, style, color=color, linewidth=1.4, label=name, marker="." * (len(x) == 1)
+        )
 
     sound = others[0][1][np.isfinite(others[0][1])]
     reach = 300 * np.abs(sound).max() if sound.size and sound.any() else np.inf
     # Only values of the wrong sign, or beyond all reason, are left off the scale.
     wild = ~(np.abs(old) <= reach) | ((old * others[0][1] < 0) & (np.abs(old) > reach / 300))
     size = 4.5 if len(x) <= _MOST_MARKERS else 1.5
-    ax.plot(x[~wild], old[~wild], "o", color=_OLD, markersize=size, fillstyle="none", label=old_name)
+    ax.plot(
+        x[~wild], old[~wild], "o", color=_OLD, markersize=size, fillstyle="none", label=old_name
+    )
     label = "off the scale"
     for marker, edge, side in (("v", 0.0, wild & (old < 0)), ("^", 1.0, wild & ~(old < 0))):
         if side.any():
             frame = ax.get_xaxis_transform()
-            ax.plot(x[side], [edge] * side.sum(), marker, color=_OLD, transform=frame, clip_on=False, label=label)
+            ax.plot(
+                x[side],
+                [edge] * side.sum(),
+                marker,
+                color=_OLD,
+                transform=frame,
+                clip_on=False,
+                label=label,
+            )
             label = "_"
     ax.set(xlabel=x_label, ylabel=y_label, xscale="log" if log_x else "linear")
     ax.set_title(literal(title), fontsize=10)

@@ -28,5 +28,7 @@ def _figure(charts: Sequence[Chart]) -> Figure:
     figure = offscreen(9.6, 3.4 * down)
     for index, (title, x_label, y_label, x, curves, log_x) in enumerate(charts, 1):
         ax = figure.add_subplot(down, across, index)
-        old_and_corrected(x, curves, title=title, x_label=x_label, y_label=y_label, log_x=log_x, ax=ax)
+        old_and_corrected(
+            x, curves, title=title, x_label=x_label, y_label=y_label, log_x=log_x, ax=ax
+        )
     return figure

@@ -60,7 +60,9 @@ def _from_rest(job: adi.Job, run: adi.Run) -> Array:
     if all(node.head == job.head for node in job.nodes):
         return run.heads
     stepper, heads = Stepper(job, at_rest=True), []
-    for step, (length, history) in enumerate(zip(job.step_lengths(), run.residuals, strict=True), 1):
+    for step, (length, history) in enumerate(
+        zip(job.step_lengths(), run.residuals, strict=True), 1
+    ):
         stepper.start(step, length)
         for _ in history:
             stepper.iterate()
@@ -78,7 +80,9 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
         # Heads have an arbitrary datum, so errors are set against the step's largest drawdown.
         change = np.abs(refined[-1] - job.arrays()[3].ravel()).max(axis=1)
         scale.append(np.repeat(change, job.rows * job.columns))
-        capped.append(np.repeat(np.logical_or.accumulate(_cut_off(job, run)), job.rows * job.columns))
+        capped.append(
+            np.repeat(np.logical_or.accumulate(_cut_off(job, run)), job.rows * job.columns)
+        )
         if number <= _MOST_CHARTS:
             charts += _charts(number, job, run, converged[-1], refined[-1])
 
@@ -117,7 +121,9 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
             old={"H": solved},
             scale=relative,
         ),
-        port.starred("adi-time-overflow", "TIME is printed as F6.2, so from 1000 on it is ******.", "TIME"),
+        port.starred(
+            "adi-time-overflow", "TIME is printed as F6.2, so from 1000 on it is ******.", "TIME"
+        ),
         port.starred("adi-head-overflow", "Heads that do not fit F10.4 are printed as stars.", "H"),
     ]
     return findings, charts

@@ -16,7 +16,7 @@ from wellflow.legacy.adi import OLD_ITERATIONS, Job
 from wellflow.models import adi
 
 #: The size of each copy's errors, in roundings. The larger ones bring out the predictor's jumps.
-_NOISE = (1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0)
+_NOISE = (1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 3.0)
 _HEAD_MARGIN, _RESIDUAL_MARGIN = 3.0, 3.0
 
 
@@ -54,7 +54,9 @@ class Stepper:
         """One more iteration, and its E."""
         source = self._source
         if self._noise:
-            source = source + (np.abs(source) + self._links * np.abs(self.head)) * self._errors() / 2
+            source = (
+                source + (np.abs(source) + self._links * np.abs(self.head)) * self._errors() / 2
+            )
         system = self._east, self._south, self._diagonal, source
         head, residual, _ = adi.iterate(
             *system, self.head, step=self._sweep, tolerance=-1.0, max_iterations=1
@@ -86,12 +88,19 @@ def rehearse(job: Job, printed_iterations: Iterator[int]) -> Iterator[Step]:
         for iteration in range(1, OLD_ITERATIONS + 1):
             residual = port.iterate()
             spread = np.max([abs(copy.iterate() - residual) for copy in copies])
-            error = _RESIDUAL_MARGIN * spread + 2 * ROUNDOFF * np.abs(port.head).sum()
+            # Each head may flicker by a few roundings, and E is rounded at each of its additions.
+            own_error = 8 * np.abs(port.head).sum() + (8 + port.head.size) * residual
+            error = _RESIDUAL_MARGIN * spread + ROUNDOFF * own_error
             last = iteration == OLD_ITERATIONS
             stops = last or not residual > job.tolerance
             may_stop = last or not residual - error > job.tolerance
             may_go_on = not last and not residual + error <= job.tolerance
-            state = iteration, stops and not fallback, float(error), [r.head for r in (port, *copies)]
+            state = (
+                iteration,
+                stops and not fallback,
+                float(error),
+                [r.head for r in (port, *copies)],
+            )
             if iteration == printed and may_stop:
                 break
             fallback = fallback or (state if stops else None)
@@ -108,6 +117,6 @@ def _head_error(step: int, heads: list[Array]) -> Array:
     from scipy.ndimage import maximum_filter
 
     spread = np.abs(np.array(heads[1:]) - heads[0]).max(axis=0)
-    # A jump of the predictor is seen only in some copies, and only at some of the nodes it may hit.
+    # A jump of the predictor shows in only some copies, and at only some of the nodes it may hit.
     nearby = maximum_filter(spread, size=5, mode="nearest")
-    return _HEAD_MARGIN * nearby + (4 + step) * ROUNDOFF * np.abs(heads[0])
+    return _HEAD_MARGIN * nearby + spread.max() + (4 + step) * ROUNDOFF * np.abs(heads[0])

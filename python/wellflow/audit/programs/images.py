@@ -41,7 +41,9 @@ class _Well(NamedTuple):
     def exact(self) -> Array:
         """The drawdown from the deck's own images, with the exact W(u) and pi."""
         aquifer = self.cards.transmissivity, self.cards.storativity, self.cards.rate
-        return image_wells.drawdown(np.hypot(*self.offsets.T), np.array(self.job.times), *aquifer, EXACT)
+        return image_wells.drawdown(
+            np.hypot(*self.offsets.T), np.array(self.job.times), *aquifer, EXACT
+        )
 
 
 def _wells(result: images.Result) -> Iterator[_Well]:
@@ -91,7 +93,9 @@ def _drawdown_error(well: _Well) -> Array:
     u_error = ROUNDOFF * (8 + 2 * (reach * np.abs(offsets)).sum(axis=1) / squared)
     times = np.array(well.job.times)
     errors = []
-    for part in np.array_split(times, min(times.size, 1 + times.size * squared.size // _VALUES_AT_ONCE)):
+    for part in np.array_split(
+        times, min(times.size, 1 + times.size * squared.size // _VALUES_AT_ONCE)
+    ):
         u = squared * cards.storativity / (4 * cards.transmissivity * part[:, None])
         errors.append(series_error(u, u_error).sum(axis=1))
     error = np.concatenate(errors) * abs(cards.rate) / (4 * np.pi * cards.transmissivity)
@@ -115,7 +119,9 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     try:
         corrected = list(_wells(images.solve(port.result.deck, corrected=True)))
     except InputError as error:
-        findings.append(unprinted("images-missing-images", f"The row of images is cut short: {error}."))
+        findings.append(
+            unprinted("images-missing-images", f"The row of images is cut short: {error}.")
+        )
         corrected = [w._replace(drawdown=w.exact()) for w in _every_well(port.result.deck)]
     whole = [well.drawdown for well in corrected[: len(printed)]]
 
@@ -143,7 +149,9 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
             {"SS": np.where(spoiled, old, right)},
         ),
     ]
-    return findings, [_chart(*parts) for parts in zip(printed[:_MOST_CHARTS], exact, whole, strict=False)]
+    return findings, [
+        _chart(*parts) for parts in zip(printed[:_MOST_CHARTS], exact, whole, strict=False)
+    ]
 
 
 def _every_well(deck: images.Deck) -> Iterator[_Well]:

@@ -10,9 +10,12 @@ from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
 from wellflow.legacy import rek4
 from wellflow.models.approximations import theis_kernel
+from wellflow.models.multi_aquifer_well import step_well
 
 #: The errors below are root-mean-square sizes; so many of them are allowed.
 _MARGIN = 4.0
+#: A disturbance that grows so many times marks the stepping as unstable.
+_UNSTABLE = 100.0
 
 #: The printed responses to the pumping, and the attributes of a result that hold them.
 _RESPONSES = {
@@ -42,12 +45,30 @@ def _drawdown_error(inflow: Array, kernel: Array, first_u: float) -> Array:
     return ROUNDOFF * (np.sqrt(switches) + 2 * running)
 
 
+def _kernels(deck: rek4.Deck) -> list[Array]:
+    return [
+        theis_kernel(deck.well_radius, t, s, deck.steps, rek4.OLD_FUNCTIONS)
+        for t, s in deck.aquifers
+    ]
+
+
+def _growth(deck: rek4.Deck) -> Array:
+    """How much the stepping has magnified a disturbance by each step: 1 while it is stable."""
+    pulse = np.eye(1, deck.steps)[0]
+    _, _, inflow, _ = step_well(
+        np.column_stack(_kernels(deck)), pulse, np.pi * deck.casing_radius**2
+    )
+    swings = np.nan_to_num(np.abs(inflow / inflow[0]), nan=np.inf, posinf=np.inf).max(axis=1)
+    # Once a rounding has grown as large as the answer, a 32-bit run can print anything.
+    return np.maximum.accumulate(np.where(swings * ROUNDOFF < 1, swings, np.inf))
+
+
 def _errors(result: rek4.Result) -> dict[str, Array]:
     deck, steps = result.deck, np.arange(1, result.deck.steps + 1)
-    kernels = [theis_kernel(deck.well_radius, t, s, deck.steps, rek4.OLD_FUNCTIONS) for t, s in deck.aquifers]
+    kernels, growth = _kernels(deck), _growth(deck)
     first_u = [deck.well_radius**2 * s / (4 * t) for t, s in deck.aquifers]
     flows = result.inflow_1, result.inflow_2
-    own = [_drawdown_error(*parts) for parts in zip(flows, kernels, first_u, strict=True)]
+    own = [_drawdown_error(*parts) * growth for parts in zip(flows, kernels, first_u, strict=True)]
     level, area = np.abs(result.drawdown_1), np.pi * deck.casing_radius**2
 
     # Each step shares the rate among the aquifers and the casing by these conductances.
@@ -56,9 +77,12 @@ def _errors(result: rek4.Result) -> dict[str, Array]:
     stored = ROUNDOFF * np.sqrt(np.cumsum(level**2))
     shared = (conductances[0] * own[0] + conductances[1] * own[1] + area * stored) / total
     # The inverse of the 3 x 3 matrix is found by differences, which lose the smaller terms.
-    solving = ROUNDOFF * (abs(deck.rate) + conductances[0] * np.maximum.accumulate(level))
+    solving = ROUNDOFF * growth * (abs(deck.rate) + conductances[0] * np.maximum.accumulate(level))
     shared = np.maximum.accumulate(shared + solving / total)
-    drawdown = [shared + error + solving * np.abs(kernel).max() for error, kernel in zip(own, kernels, strict=True)]
+    drawdown = [
+        shared + error + solving * np.abs(kernel).max()
+        for error, kernel in zip(own, kernels, strict=True)
+    ]
     errors = {
         "Q1": conductances[0] * (shared + own[0]) + solving,
         "Q2": conductances[1] * (shared + own[1]) + solving,
@@ -76,7 +100,10 @@ def _errors(result: rek4.Result) -> dict[str, Array]:
     errors["GLEVEL"] = ROUNDOFF * np.maximum.accumulate(np.abs(result.lift))
     rates = np.abs(result.rate)
     alone = _drawdown_error(result.rate, kernels[0], first_u[0])
-    for name, error, heads in (("SUM1", alone, rates[0] * np.abs(kernels[0]).sum()), ("SUM2", drawdown[0], level.max())):
+    for name, error, heads in (
+        ("SUM1", alone, rates[0] * np.abs(kernels[0]).sum()),
+        ("SUM2", drawdown[0], level.max()),
+    ):
         # Nearly equal terms are rounded alike, so the error of their sum grows with their count.
         adding = ROUNDOFF * (1 + steps[-1] / 24) * (heads + np.abs(result.lift))
         errors[name] = rates @ error + rates.sum() * (adding + errors["GLEVEL"])
@@ -100,6 +127,15 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     exact = meant = rek4.solve(replace(deck, steps_on=1), corrected=True)
     # A flow that passes through zero has no relative error, so flows are set against the rate.
     scale = dict.fromkeys(("Q1", "Q2", "QW"), deck.rate)
+    code = "rek4-time-step"
+    cause = "Holding the inflow constant through a step is only first-order accurate."
+    with np.errstate(all="ignore"):
+        if _growth(deck)[-1] > _UNSTABLE:
+            code = "rek4-unstable"
+            cause = (
+                "RW^2 PHI / (4 T) is so large that an aquifer responds more to earlier steps than "
+                "to the present one, and the stepping swings ever more widely."
+            )
     findings = [
         port.finding(
             "rek4-s3-radius",
@@ -109,9 +145,8 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
             {"S3": old.drawdown_1},
         ),
         port.finding(
-            "rek4-time-step",
-            "Holding the inflow constant through a step is only first-order accurate. Corrected: "
-            "exact in time, with the exact W(u) and the same pumping.",
+            code,
+            f"{cause} Corrected: exact in time, with the exact W(u) and the same pumping.",
             _responses(exact),
             scale=scale,
         ),
@@ -143,8 +178,17 @@ def _charts(old: rek4.Result, new: rek4.Result) -> list[Chart]:
         ("QW, the flow from the casing", "rate", "from_storage"),
     )
     charts = [
-        Chart(title, "step", label, steps, {"old": getattr(old, name)[:shown], "corrected": getattr(new, name)[:shown]})
+        Chart(
+            title,
+            "step",
+            label,
+            steps,
+            {"old": getattr(old, name)[:shown], "corrected": getattr(new, name)[:shown]},
+        )
         for title, label, name in by_step
     ]
     ratios = {"old": old.energy_ratio, "corrected": new.energy_ratio}
-    return [*charts, Chart("RATIO, the energy of two aquifers over one", "GLEVEL", "ratio", old.lift, ratios)]
+    return [
+        *charts,
+        Chart("RATIO, the energy of two aquifers over one", "GLEVEL", "ratio", old.lift, ratios),
+    ]

@@ -1,0 +1,130 @@
+"""The audit of RUSTON."""
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.audit.port import ROUNDOFF, SMALLEST, Port, unprinted
+from wellflow.audit.printout import Printout
+from wellflow.audit.results import Chart, Finding
+from wellflow.legacy import ruston
+from wellflow.models.ruston import ruston_curve
+from wellflow.models.well_functions import theis
+
+_PRINTED = np.s_[:, ruston.FIRST_PRINTED_STEP - 1 :]
+_LARGER_NODES = 25
+#: Up to these values of 1/u, the edge of the old grid and of the larger one move W by under 0.1 %.
+_OLD_EDGE_UNFELT, _LARGER_EDGE_UNFELT = 4.0, 50.0
+#: The larger grid's work grows as the square of the steps, so later ones take the closed form.
+_LARGER_STEPS = 60
+#: A type curve's sheet ends here, so smaller values are judged as if they were this large.
+_LEAST_PLOTTED = 0.01
+#: The largest u for which the old W(u) is not zero.
+_CUTOFF = ruston.OLD_FUNCTIONS.cutoff
+
+
+def _errors(result: ruston.Result) -> dict[str, Array]:
+    deck = result.deck
+    u = 1 / result.inverse_u
+    u_confined = u * deck.storativity / (deck.storativity + deck.specific_yield)
+    steps = np.arange(1, deck.steps + 1)
+    # WELLF is the confined drawdown less the effect of drainage, and they may nearly cancel.
+    confined = theis(u_confined)
+    parts = confined + np.abs(confined - result.well_function)
+    # W(u) falls as exp(-u), so it takes on u times the relative error of u.
+    roundings = 32 + 2 * steps
+    # Kernels and drawdowns are formed before they are scaled, and can underflow on the way.
+    # Near the cut-off, rounding decides whether W(u) is zero.
+    scaling = (
+        4 * np.pi * np.maximum(result.transmissivity[:, None], deck.transmissivity / abs(deck.rate))
+    )
+    floor = 50 * steps * SMALLEST * np.maximum(scaling, 1.0)
+    return {
+        "TIMEF": 12 * ROUNDOFF * result.inverse_u,
+        "WELLF": ROUNDOFF * (roundings + 12 * np.minimum(u, _CUTOFF)) * parts + floor,
+        "THIESW": ROUNDOFF * (roundings + 12 * np.minimum(u, _CUTOFF)) * result.theis + floor,
+    }
+
+
+def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port, Array]:
+    port = Port.run("ruston", deck)
+    return port, port.allowance({k: v[_PRINTED] for k, v in _errors(port.result).items()})
+
+
+def _converged(result: ruston.Result) -> tuple[Array, Array]:
+    """The well function on a grid with no edge, and on one that is fine as well."""
+    deck = result.deck
+    storage = deck.storativity, deck.specific_yield
+    # The radius enters only the well's own cell, and the public model refuses one that fills it.
+    grid = {"spacing": deck.spacing, "well_radius": min(deck.well_radius, 0.999 * deck.spacing)}
+    closed = ruston_curve(
+        result.transmissivity, *storage, **grid, steps=deck.steps, nodes=3
+    ).closed_form
+    unbounded = np.where(result.inverse_u <= _OLD_EDGE_UNFELT, result.well_function, closed)
+    near = result.inverse_u[:, :_LARGER_STEPS] <= _LARGER_EDGE_UNFELT
+    curves = near[_PRINTED].any(axis=1)
+    if curves.any():
+        steps = near.shape[1]
+        larger = ruston_curve(
+            result.transmissivity[curves], *storage, **grid, steps=steps, nodes=_LARGER_NODES
+        )
+        unbounded[curves, :steps] = np.where(
+            near[curves], larger.well_function, closed[curves, :steps]
+        )
+    # Where the old W(u) is cut to zero the exact one is not, which is no fault of the grid.
+    return np.where(np.abs(unbounded) > 1e-30, unbounded, result.well_function), closed
+
+
+def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+    result, deck = port.result, port.result.deck
+    faults = {fault.code: fault for fault in ruston.faults(result)}
+    if "ruston-no-output" in faults:
+        cause = f"RUSTON prints steps {ruston.FIRST_PRINTED_STEP} to NTIME only, and NTIME is {deck.steps}, so it prints nothing."
+        return [unprinted("ruston-no-output", cause)], []
+
+    unbounded, closed = (values[_PRINTED] for values in _converged(result))
+    old, joined = result.well_function[_PRINTED], result.theis[_PRINTED]
+    scale = {"WELLF": np.maximum(np.abs(closed), _LEAST_PLOTTED)}
+    late = np.zeros(result.theis.shape, bool)
+    for place in faults["ruston-late-curve"].places if "ruston-late-curve" in faults else ():
+        late[place.job - 1, place.step - 1] = True  # type: ignore[operator]
+    findings = [
+        port.finding(
+            "ruston-late-curve",
+            "The late curve does not join the Theis curve for S + Sy, as the report concludes it "
+            "does, on this grid or any other. Estimate specific yield with Boulton's or Neuman's "
+            "solution instead. Corrected: the Theis curve for S + Sy.",
+            {"WELLF": np.where(late[_PRINTED], joined, old)},
+        ),
+        port.finding(
+            "ruston-small-grid",
+            f"No water drains outside the {ruston.NODES} x {ruston.NODES} grid, so the late curve "
+            f"drifts to the Theis curve for S alone. Corrected: a {_LARGER_NODES} x {_LARGER_NODES} "
+            f"grid up to 1/u = {_LARGER_EDGE_UNFELT:g}, and the scheme's closed form beyond.",
+            {"WELLF": unbounded},
+            scale=scale,
+        ),
+        port.finding(
+            "ruston-coarse-grid",
+            "The printed node is one cell from the well, too close for the grid to resolve the "
+            "early curve. Old: the larger grid. Corrected: the closed form, for a fine grid.",
+            {
+                "WELLF": np.where(
+                    np.abs(closed - unbounded) > 1e-4 * _LEAST_PLOTTED, closed, unbounded
+                )
+            },
+            old={"WELLF": unbounded},
+            scale=scale,
+        ),
+    ]
+    if "ruston-overrun" in faults:
+        cause = (
+            f"NTIME is {deck.steps}, and the old arrays hold {ruston.OLD_MOST_STEPS} steps. The port "
+            "has no such limit, but no cell of a printout from the old program can be trusted."
+        )
+        findings.append(unprinted("ruston-overrun", cause))
+    curves = {"old": old, "corrected": unbounded, "Theis for S + Sy": joined}
+    title = f"WELLF, for Sy/S = {deck.specific_yield / deck.storativity:.4g}"
+    flat = {name: values.ravel() for name, values in curves.items()}
+    return findings, [
+        Chart(title, "1/u", "W", result.inverse_u[_PRINTED].ravel(), flat, log_x=True)
+    ]
