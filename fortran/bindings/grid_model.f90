@@ -2,7 +2,7 @@
 module grid_model
    implicit none(type, external)
    private
-   public :: conductances, saturate, balance, leak
+   public :: conductances, saturate, balance, leak, misfit
 
 contains
 
@@ -57,4 +57,18 @@ contains
 
       call add_links(cells, conductance, stage, bed, head, change, inflow, sink, totals)
    end subroutine leak
+
+   subroutine misfit(n, rows, faces, sink, inflow, head, change, threads, largest, most_change, &
+                     most_head)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use grid_flow, only: largest_misfit
+      !f2py threadsafe
+      integer, intent(in) :: n, rows, threads
+      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), inflow(n, rows)
+      real(c_double), intent(in) :: head(n, rows), change(n, rows)
+      real(c_double), intent(out) :: largest, most_change, most_head
+
+      call largest_misfit(n, rows, faces(:, :, 1), faces(:, :, 2), sink, inflow, head, change, &
+                          threads, largest, most_change, most_head)
+   end subroutine misfit
 end module grid_model

@@ -7,7 +7,7 @@ module grid_flow
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: face_conductances, saturate_faces, balance_cells, add_links
+   public :: face_conductances, saturate_faces, balance_cells, add_links, largest_misfit
 
 contains
 
@@ -153,4 +153,36 @@ contains
          totals(2) = totals(2) + max(-flow, 0.0_wp)
       end do
    end subroutine add_links
+
+   !> The most that any one head would have to move to balance its cell. Unlike a sum of flows,
+   !> this shows an error in clay, where little water moves.
+   subroutine largest_misfit(n, rows, east, south, sink, inflow, head, change, threads, misfit, &
+                             most_change, most_head)
+      integer, intent(in) :: n, rows, threads
+      real(wp), intent(in) :: east(n, rows), south(n, rows), sink(n, rows), inflow(n, rows)
+      real(wp), intent(in) :: head(n, rows), change(n, rows)
+      real(wp), intent(out) :: misfit
+      real(wp), intent(out) :: most_change, most_head !< magnitudes, to judge the misfit by
+      integer :: i, j
+
+      misfit = 0.0_wp
+      most_change = 0.0_wp
+      most_head = 0.0_wp
+      !$omp parallel do num_threads(team_size(n, rows, threads)) &
+      !$omp reduction(max:misfit, most_change, most_head)
+      do j = 1, rows
+         block
+            real(wp) :: diagonal(n)
+
+            diagonal = sink(:, j) + south(:, row_before(j, rows)) + south(:, j) + east(:, j)
+            diagonal(2:) = diagonal(2:) + east(:n - 1, j)
+            !$omp simd reduction(max:misfit, most_change, most_head)
+            do i = 1, n
+               misfit = max(misfit, abs(inflow(i, j))/max(diagonal(i), tiny(1.0_wp)))
+               most_change = max(most_change, abs(change(i, j)))
+               most_head = max(most_head, abs(head(i, j)))
+            end do
+         end block
+      end do
+   end subroutine largest_misfit
 end module grid_flow

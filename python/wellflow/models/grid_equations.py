@@ -102,6 +102,13 @@ class Equations:
         noise = _ROUNDING * (terms + flow)
         return Balance(totals[:, :2], flow, residual, noise, _ROUNDING * stored_terms)
 
+    def misfit(self, tolerance: float) -> float:
+        """After ``balance``: the worst cell's error of head, over the error that is allowed."""
+        arrays = (self.faces, self.sink, self.residual, self.head, self.change)
+        worst, change, head = _model.misfit(*(a.T for a in arrays), _core.get_threads())
+        allowed = max(tolerance * change, 4 * _ROUNDING * (head + change))
+        return worst / allowed if allowed else np.inf if worst else 0.0
+
     def advance(self) -> None:
         """Make the end of this step the start of the next."""
         self.head += self.change

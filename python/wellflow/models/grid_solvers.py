@@ -104,7 +104,7 @@ SOLVERS: dict[str, type[Multigrid | Adi]] = {"multigrid": Multigrid, "adi": Adi}
 class EarlierSteps:
     """The changes of head in the last few steps, which together nearly give the next."""
 
-    _KEPT = 5
+    _KEPT = 4
 
     def __init__(self, shape: Shape) -> None:
         self._changes = np.empty((self._KEPT, *shape))

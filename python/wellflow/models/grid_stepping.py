@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
+import sys
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, InputError, WellflowWarning
-from wellflow.models.grid_inputs import Indices, Mask, first_cell
+from wellflow.models.grid_inputs import Cell, Indices, Mask, first_cell
 from wellflow.models.grid_solvers import SOLVERS, Anderson, EarlierSteps
 
 if TYPE_CHECKING:
@@ -22,10 +23,14 @@ if TYPE_CHECKING:
 _PARTIAL_SOLVE = 0.03
 #: The most times in one step that the equations are formed anew and solved.
 _MOST_PASSES = 500
+#: A long recovery decays to this, which is nothing in any units. Further on, squares underflow.
+_NO_FLOW = 1e-100
+
+_DRY_CURE = "pump less there, or make the cells that drain inactive"
 
 
 class Stepper:
-    """Iterates until the cells' imbalances sum to ``tolerance`` times the flow that matters."""
+    """Iterates until the imbalances are small both in sum, as flows, and each, as a head."""
 
     def __init__(
         self, equations: Equations, solver: str, tolerance: float, max_iterations: int
@@ -48,47 +53,60 @@ class Stepper:
         system = self.equations
         balance = system.balance(per_time, sources)
         start, iterations = balance.residual, 0
-        if not self._converged(balance, start) and self._earlier.guess(
+        if start < _NO_FLOW and balance.flow < _NO_FLOW:
+            return np.zeros_like(balance.flows), 0
+        excess = self._excess(balance, start)
+        if excess > 1 and self._earlier.guess(
             system.faces, system.sink, system.residual, system.change
         ):
             balance = system.balance(per_time, sources)
+            excess = self._excess(balance, start)
         mixer = None if system.base is None else Anderson()
         for _ in range(_MOST_PASSES):
-            if self._converged(balance, start):
-                break
-            if iterations >= self._most or not math.isfinite(balance.residual):
+            if not excess > 1 or iterations >= self._most:
                 break
             if not self._reconnect_rivers(where):
-                iterations += self._improve(per_time, balance, start, iterations, mixer)
+                # The flow, and so the residual allowed, will shift a little with the heads.
+                share = 0.9 / excess if system.linear else max(0.9 / excess, _PARTIAL_SOLVE)
+                iterations += self._improve(per_time, share * balance.residual, iterations, mixer)
             balance = system.balance(per_time, sources)
-        self._accept(balance, start, iterations, where)
+            excess = self._excess(balance, start)
+        if not excess <= 1:
+            self._fail(balance, excess, iterations, where)
+        if dry := self._dry_cell():
+            raise ConvergenceError(
+                f"cell {dry} runs dry in {where}, as its head falls below the base; {_DRY_CURE}"
+            )
+        self._check_budget(balance, start, where)
         if iterations:
             self._earlier.add(system.change)
         system.advance()
+        if balance.flow <= balance.noise and not sources.flows.any():
+            return np.zeros_like(balance.flows), iterations  # at rest: the flows are rounding
         return balance.flows, iterations
 
-    def _allowed(self, balance: Balance, start: float) -> float:
-        """The residual to reach.
+    def _excess(self, balance: Balance, start: float) -> float:
+        """How many times too large the error is; NaN after an overflow.
 
         A share of the flow closes the budget. A share of the residual at the start resolves a
         small well in a large regional flow, unless that residual is only the heads' rounding.
         """
+        if not math.isfinite(balance.residual + balance.noise):
+            return math.nan
+        if balance.residual < _NO_FLOW * self._tolerance:
+            return 0.0
         of_start = max(self._tolerance * start, balance.stored_noise)
-        return max(min(self._tolerance * (balance.flow or start), of_start), balance.noise)
+        allowed = min(self._tolerance * (balance.flow or start), of_start)
+        excess = balance.residual / max(allowed, balance.noise, _NO_FLOW * self._tolerance)
+        if excess <= 1:
+            excess = self.equations.misfit(self._tolerance)
+        return min(excess, 1 / sys.float_info.epsilon)
 
-    def _converged(self, balance: Balance, start: float) -> bool:
-        return balance.residual <= self._allowed(balance, start) < math.inf
-
-    def _improve(
-        self, per_time: float, balance: Balance, start: float, done: int, mixer: Anderson | None
-    ) -> int:
+    def _improve(self, per_time: float, goal: float, done: int, mixer: Anderson | None) -> int:
         system = self.equations
         if not (system.linear and math.isclose(per_time, self._prepared_for)):
             self._solver.prepare(system.faces, system.sink)
             self._prepared_for = per_time
-        goal = 0.9 * self._allowed(balance, start)  # the flow itself will shift a little
-        if not system.linear:
-            goal = max(goal, _PARTIAL_SOLVE * balance.residual)
         before = system.change.copy() if mixer else system.change
         iterations = self._solver.solve(
             system.faces, system.sink, system.residual, system.change, goal, self._most - done
@@ -97,25 +115,26 @@ class Stepper:
             mixer.mix(before, system.change)
         return iterations
 
-    def _accept(self, balance: Balance, start: float, iterations: int, where: str) -> None:
-        """Raise or warn unless the step's heads can be trusted."""
-        if not math.isfinite(balance.residual + balance.noise):
+    def _fail(self, balance: Balance, excess: float, iterations: int, where: str) -> NoReturn:
+        if math.isnan(excess):
             raise ConvergenceError(
                 f"{where} left the range of floating-point numbers; check the units of the input"
             )
-        if not self._converged(balance, start):
-            cure = "raise max_iterations or take shorter steps"
-            if self._name == "adi":
-                cure = 'use solver="multigrid", or ' + cure
-            if iterations < self._most:
-                self._refuse_dry_cells(where)
-                cure = "take shorter steps, or start from an initial_head nearer the answer"
-            raise ConvergenceError(
-                f"{where} did not converge in {iterations:,} {self._name} iterations: the residual "
-                f"is {balance.residual:.3g} (volume per time, summed over the cells), and "
-                f"{self._allowed(balance, start):.3g} is allowed; {cure}"
-            )
-        self._refuse_dry_cells(where)
+        cure = "raise max_iterations or take shorter steps"
+        if self._name == "adi":
+            cure = 'use solver="multigrid", or ' + cure
+        if iterations < self._most:
+            cure = "take shorter steps, or start from an initial_head nearer the answer"
+        if dry := self._dry_cell():
+            cure = f"most likely cell {dry} runs dry: {_DRY_CURE}"
+        raise ConvergenceError(
+            f"{where} did not converge in {iterations:,} {self._name} iterations: the residual is "
+            f"{balance.residual:.3g} (volume per time, summed over the cells), {excess:.3g} times "
+            f"too large; {cure}"
+        )
+
+    def _check_budget(self, balance: Balance, start: float, where: str) -> None:
+        """Warn, once, if rounding has stopped the iteration short of the tolerance."""
         inflow, outflow = balance.flows.sum(axis=0).tolist()
         scale = max(balance.flow, start)
         if abs(inflow - outflow) > self._tolerance * scale and not self._warned:
@@ -128,21 +147,16 @@ class Stepper:
                 stacklevel=4,
             )
 
-    def _refuse_dry_cells(self, where: str) -> None:
+    def _dry_cell(self) -> Cell | None:
+        """The cell whose head is furthest below the base, if any is."""
         system = self.equations
         if system.base is None:
-            return
+            return None
         thickness = np.where(system.active, system.head + system.change - system.base, 0.0)
         # A cell that starts empty and stays so comes out within the solver's error of its base.
-        dry = thickness < -self._tolerance * max(thickness.max(), 0.0)
-        if dry.any():
-            count = np.count_nonzero(dry)
-            others = f", and so do {count - 1:,} more" if count > 1 else ""
-            raise ConvergenceError(
-                f"cell {first_cell(thickness == thickness.min())} runs dry in {where}{others}: "
-                "the water table would fall below the base. Pump less there, or make the cells "
-                "that drain inactive"
-            )
+        if thickness.min() >= -self._tolerance * max(thickness.max(), 0.0):
+            return None
+        return first_cell(thickness == thickness.min())
 
     def _parts_held_by_rivers(self) -> Indices | None:
         """Refuse cells whose level nothing fixes. Gives the parts if some hang on rivers alone."""
