@@ -11,8 +11,8 @@ module line_sources
       real(wp) :: weight !< its rate over that of its schedule
    end type source_type
 
-   !> Blocks that stay in the first two levels of cache.
-   integer, parameter, public :: point_block = 256, time_block = 32
+   !> So many points are taken at once, to stay in cache.
+   integer, parameter, public :: point_block = 256
 
 contains
 

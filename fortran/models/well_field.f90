@@ -9,7 +9,7 @@ module well_field
    use convolution, only: history_type, is_long, load_transform, make_plan, plan_type, respond, &
                           schedule_type
    use kinds, only: status_ok, wp
-   use line_sources, only: measure, point_block, source_type, time_block
+   use line_sources, only: measure, point_block, source_type
    use theis_field, only: add_theis
    implicit none(type, external)
    private
@@ -17,6 +17,8 @@ module well_field
 
    !> Fewer terms than this are not worth waking threads for.
    real(wp), parameter :: parallel_terms = 2.0e6_wp
+   !> So many times share one look-up of each point in the table.
+   integer, parameter :: time_block = 32
 
 contains
 

@@ -37,13 +37,14 @@ contains
       if (u <= 1.0_wp) then
          e1 = small(u, log(u))
       else
-         e1 = large(u)
+         e1 = merge(large(min(u, largest)), 0.0_wp, u <= largest)
       end if
    end function e1
 
    pure subroutine e1_array(u, w)
       real(wp), contiguous, intent(in) :: u(:)
       real(wp), contiguous, intent(out) :: w(:)
+      real(wp) :: far
       integer :: i
 
       do i = 1, size(u)
@@ -51,34 +52,45 @@ contains
       end do
       if (all(u <= 1.0_wp)) return
       do i = 1, size(u)
-         w(i) = merge(w(i), large(u(i)), u(i) <= 1.0_wp)
+         far = large(min(max(u(i), 1.0_wp), largest))
+         w(i) = merge(w(i), merge(far, 0.0_wp, u(i) <= largest), u(i) <= 1.0_wp)
       end do
    end subroutine e1_array
 
-   !> total = total + weight E1(a b). A caller that keeps ln a pays for no logarithms.
-   pure subroutine add_e1(a, log_a, least, most, b, weight, total)
+   !> total = total + weight E1(a b), for a in rising order. Each formula is evaluated only
+   !> where it holds, and a caller that keeps ln a and ln b pays for no logarithms.
+   pure subroutine add_e1(a, log_a, b, log_b, weight, total)
       real(wp), contiguous, intent(in) :: a(:), log_a(:)
-      real(wp), intent(in) :: least, most !< bounds on a, which rule formulas out
-      real(wp), intent(in) :: b, weight
+      real(wp), value :: b, log_b, weight
       real(wp), contiguous, intent(inout) :: total(:)
-      real(wp) :: u, log_b
-      integer :: i
+      integer :: last_small, last_large, i
 
-      if (least*b <= 1.0_wp) then
-         log_b = log(b)
-         do i = 1, size(a)
-            u = a(i)*b
-            total(i) = total(i) + merge(weight, 0.0_wp, u <= 1.0_wp) &
-                       *small(min(u, 1.0_wp), log_a(i) + log_b)
-         end do
-      end if
-      if (most*b > 1.0_wp .and. least*b <= largest) then
-         do i = 1, size(a)
-            u = a(i)*b
-            total(i) = total(i) + merge(weight, 0.0_wp, u > 1.0_wp)*large(u)
-         end do
-      end if
+      last_small = count_up_to(a, 1.0_wp/b)
+      last_large = count_up_to(a, largest/b)
+      do i = 1, last_small
+         total(i) = total(i) + weight*small(a(i)*b, log_a(i) + log_b)
+      end do
+      do i = last_small + 1, last_large
+         total(i) = total(i) + weight*large(a(i)*b)
+      end do
    end subroutine add_e1
+
+   !> How many of the rising values are within the limit.
+   pure integer function count_up_to(values, limit) result(low)
+      real(wp), contiguous, intent(in) :: values(:)
+      real(wp), intent(in) :: limit
+      integer :: span, half
+
+      low = size(values)
+      if (values(low) <= limit) return
+      span = low
+      low = 0
+      do while (span > 1)
+         half = span/2
+         low = low + merge(half, 0, values(low + half) <= limit)
+         span = span - half
+      end do
+   end function count_up_to
 
    elemental real(wp) function small(u, log_u)
       real(wp), value :: u, log_u
@@ -94,17 +106,16 @@ contains
 
    elemental real(wp) function large(u)
       real(wp), value :: u
-      real(wp) :: x, top, bottom
+      real(wp) :: top, bottom
       integer :: k
 
-      x = min(max(u, 1.0_wp), largest)
       top = above(0)
       bottom = below(0)
       !GCC$ unroll 10
       do k = 1, 10
-         top = top*x + above(k)
-         bottom = bottom*x + below(k)
+         top = top*u + above(k)
+         bottom = bottom*u + below(k)
       end do
-      large = exp(-x)*(top/(x*bottom))*merge(1.0_wp, 0.0_wp, u <= largest)
+      large = exp(-u)*(top/(u*bottom))
    end function large
 end module exponential_integral

@@ -29,6 +29,7 @@ _HOMES = {
     "models.pumped_well": ("PumpedWell",),
     "models.ruston": ("ruston_curve",),
     "models.schedule": ("Schedule",),
+    "models.type_curves": ("plot_type_curves",),
     "models.well_field": ("Well", "WellField"),
     "models.well_functions": ("boulton", "hantush", "hantush_jacob", "neuman", "theis"),
     "pumptest": ("Observation", "fit"),

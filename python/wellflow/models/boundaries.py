@@ -72,8 +72,8 @@ def walls_around(lines: Sequence[tuple[complex, complex, float]], wells: np.ndar
             wall, inside = wall._replace(inward=-wall.inward), ~inside
         if not inside.all():
             raise InputError(
-                f"wells[{inside.argmin()}] is outside the aquifer: boundaries[{index}] runs between "
-                f"it and wells[{inside.argmax()}]; move it, or model each side by itself"
+                f"wells[{inside.argmin()}] is outside the aquifer: boundaries[{index}] runs "
+                f"between it and wells[{inside.argmax()}]; move it, or model each side by itself"
             )
         walls.append(wall)
     return walls

@@ -83,8 +83,8 @@ def arrange(walls: Sequence[Wall]) -> Wedge | Box:
         side = round(quarters) % 4
         if side in sides:
             raise InputError(
-                f"boundaries[{sides[side]}] and boundaries[{index}] are parallel, and the wells are "
-                "outside the aquifer between them; move the wells, or drop the farther boundary"
+                f"boundaries[{sides[side]}] and boundaries[{index}] are parallel, and the wells "
+                "are outside the aquifer between them; move the wells, or drop the farther boundary"
             )
         sides[side] = index
 
@@ -128,7 +128,8 @@ def _row(
 
     # Far images lie so densely that their sum is an integral. A Gaussian edge of this spread
     # hands over from sum to integral without an error above the tolerance (Poisson's formula).
-    depth = math.sqrt(-math.log(tolerance))
+    # The error scales with the sum of the terms that are handed over, hence the margin.
+    depth = math.sqrt(-math.log(tolerance / 1000))
     spread = 2 * depth * width / math.pi * (1 if low_sign == high_sign else 2)
     edge = width + depth * spread
     taper_end = edge + depth * spread

@@ -6,7 +6,7 @@ import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,9 @@ _MAX_AQUIFERS = 200
 _MAX_SUBSTEPS = 1_000_000
 _AQUIFER_STEPS_PER_CALL = 2_000_000
 # At this u = radius^2 S / (4 T step), a line source has 1 % less drawdown than a real well.
-_LINE_SOURCE_LIMIT = 0.005
+_INACCURATE_U = 0.005
+# Beyond this u of a substep, a line source's kernel rises before it falls, and the steps ring.
+_UNSTABLE_U = 0.25
 
 
 class _Stepping(NamedTuple):
@@ -127,13 +129,13 @@ class MultiAquiferWell:
         slope = 0.0
         if shutoff_drawdown is not None:
             slope = 1 / _checks.number("shutoff_drawdown", shutoff_drawdown, "positive")
-        substep = stepping.dt / stepping.substeps
-        kernels = self._kernels(substep, stepping.dt * nominal.size, stepping.line_source)
+        kernels = self._kernels(stepping, nominal.size)
 
         drawdown, rate, stored, work = np.empty((4, nominal.size))
         inflow = np.empty((nominal.size, len(self.aquifers)))
         level, modes = np.zeros(1), np.zeros((len(self.aquifers), 2, kernels[2].size)).T
-        pump = (self._bore.casing_area / substep, slope, *kernels, self._offsets)
+        storage = self._bore.casing_area * stepping.substeps / stepping.dt
+        pump = (storage, slope, *kernels, self._offsets)
         stride = max(1, _AQUIFER_STEPS_PER_CALL // (stepping.substeps * len(self.aquifers)))
         for first in range(0, nominal.size, stride):
             part = slice(first, first + stride)
@@ -166,26 +168,24 @@ class MultiAquiferWell:
             values += bore_response(bore, report, as_schedule(1.0), times.ravel(), offsets=offsets)
         return values.reshape(times.shape + values.shape[1:])
 
-    def _kernels(self, step: float, duration: float, line_source: bool) -> tuple[Any, Any, Any]:
+    def _kernels(self, stepping: _Stepping, steps: int) -> tuple[Array, np.ndarray, np.ndarray]:
         """Each aquifer's first kernel coefficient and modal gains, and the modes' decay."""
+        dt, substeps, line_source = stepping
         firsts, gains = [], []
         for index, aquifer in enumerate(self.aquifers):
             first, count, gain, shrink, status = _core.fortran.wells.modes_of(
-                aquifer._fields(), self.radius, line_source, step, duration
+                aquifer._fields(), self.radius, line_source, dt / substeps, dt * steps
             )
             _core.raise_for(status, "the well's kernel")
             firsts.append(first)
             gains.append(gain[:count])
-            # The u at which Theis's first step is as large, if that is more than the elastic u.
-            u = max(
-                self.radius**2 * aquifer.storativity / (4 * aquifer.transmissivity * step),
-                math.exp(-np.euler_gamma - 4 * math.pi * aquifer.transmissivity * first),
-            )
-            if line_source and u > _LINE_SOURCE_LIMIT:
+            # The u that Theis's logarithmic form would need to give this first substep.
+            u = math.exp(-np.euler_gamma - 4 * math.pi * aquifer.transmissivity * first)
+            if line_source and (u / substeps > _INACCURATE_U or u > _UNSTABLE_U):
                 warnings.warn(
-                    f"aquifers[{index}]: in steps of {step:g}, a well of radius {self.radius:g} is "
-                    "too wide to be a line source, and its drawdown is off by more than 1 %; "
-                    "pass line_source=False",
+                    f"aquifers[{index}]: in steps of {dt / substeps:g}, a well of radius "
+                    f"{self.radius:g} is too wide to be a line source, so its drawdown may be off "
+                    "by more than 1 %; pass line_source=False",
                     WellflowWarning,
                     stacklevel=3,
                 )

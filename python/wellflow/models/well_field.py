@@ -159,7 +159,7 @@ class WellField:
         box = self._extent(t) if extent is None else _checks.vector("extent", extent)
         if box.size != 4 or box[0] >= box[1] or box[2] >= box[3]:
             raise InputError(f"extent must be (left, right, bottom, top); got {extent}")
-        x, y = np.linspace(*box[:2], 241), np.linspace(*box[2:], 241)
+        x, y = np.linspace(box[0], box[1], 241), np.linspace(box[2], box[3], 241)
         values = self.drawdown(x, y[:, None], t, outside="nan")
         if np.isnan(values).all():
             raise InputError(f"extent {extent} lies outside the aquifer; include a well")

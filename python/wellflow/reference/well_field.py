@@ -45,6 +45,7 @@ def field_drawdown(
     """The drawdown by (time, point), at points x + iy."""
     total = np.zeros((t.size, points.size))
     for position, times, rates in wells:
-        for image, sign in images(position, lines, reach):
-            total += sign * drawdown(aquifer, np.abs(points - image), t[:, None], times, rates)
+        places, signs = zip(*images(position, lines, reach), strict=True)
+        distances = np.abs(points[:, None] - np.array(places))
+        total += drawdown(aquifer, distances, t[:, None, None], times, rates) @ signs
     return total

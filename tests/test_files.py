@@ -1,0 +1,55 @@
+import subprocess
+import sys
+
+import pytest
+
+import wellflow as wf
+from wellflow import _files
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_text_is_decoded_as_it_was_saved(encoding, newline):
+    saved = f"Brunnen Süd{newline}1 2{newline}\x1a".encode(encoding)
+    assert _files.decode(saved, "file") == "Brunnen Süd\n1 2\n"
+
+
+def test_binary_and_oversized_files_are_refused(tmp_path):
+    with pytest.raises(wf.InputError, match="not a text file"):
+        _files.decode(b"PK\3\4\0\0\0\0abcdefgh", "file")
+    (tmp_path / "big").write_bytes(bytes(1_000_001))
+    with pytest.raises(wf.InputError, match="limit of 1 MB"):
+        _files.read_bytes(tmp_path / "big", megabytes=1)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    target = tmp_path / "result"
+    target.write_text("old")
+    monkeypatch.setattr("pathlib.Path.replace", full_disk)
+    with pytest.raises(wf.InputError, match="No space left"):
+        _files.write(target, "new")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("result", "old")]
+
+
+def test_an_output_may_not_replace_an_input_or_another_output(tmp_path):
+    with pytest.raises(wf.InputError, match="also an input"):
+        _files.check_outputs([tmp_path / "a"], [tmp_path / "." / "a"])
+    with pytest.raises(wf.InputError, match="also another output"):
+        _files.check_outputs(["-", None, "-"], [])
+
+
+def test_csv_text_is_never_a_formula():
+    assert _files.csv_text({"title": ["=1+1"], "value": [-0.1]}) == "title,value\n'=1+1,-0.1\n"
+
+
+def test_the_models_load_nothing_heavy():
+    code = (
+        "import sys, wellflow as wf; wf.Confined, wf.WellField, wf.MultiAquiferWell, wf.Grid;"
+        "print(*{'scipy', 'pandas', 'matplotlib', 'pint', 'rich', 'jinja2'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
