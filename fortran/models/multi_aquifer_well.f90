@@ -73,6 +73,7 @@ contains
       integer, intent(out) :: status
       complex(wp), allocatable :: ray(:), transform(:, :)
       complex(wp) :: weights(window_size)
+      integer :: slow
 
       allocate (ray, source=ray_nodes(dt, duration))
       call drawdown_transform(aquifer, merge(0.0_wp, radius, line_source), [radius], &
@@ -84,6 +85,11 @@ contains
       ! Keeping exp(p dt) - 1 spares the slowest modes a rounding error that every step repeats.
       shrink = exp_minus_one(ray*dt)
       gain = ray_weight*transform(1, window_size + 1:)*shrink*exp(ray*dt)
+      ! Modes that change by less than 1e-6 in the whole run carry 1e-6 of the kernel. One mode
+      ! stands for them all, with an error of 1e-12.
+      slow = count(abs(ray)*duration < 1.0e-6_wp)
+      gain = [sum(gain(:slow)), gain(slow + 1:)]
+      shrink = shrink(slow:)
    end subroutine kernel_modes
 
    !> Steps at a constant cost each. Drawdown is at the end of a step; the rest are its means.

@@ -38,8 +38,8 @@ module convolution
       real(wp) :: old_rate = 0.0_wp !< the rate before the latest switch
       complex(wp), allocatable :: modes(:) !< all earlier switches, at the time of the latest
       complex(wp), allocatable :: over_gap(:) !< exp(p gap)
-      complex(wp), allocatable :: known_decay(:) !< exp(p known_lag)
-      real(wp) :: known_lag = 0.0_wp
+      complex(wp), allocatable :: decay(:), known_decay(:) !< exp(p lag) and exp(p known_lag)
+      real(wp) :: lag = 0.0_wp, known_lag = 0.0_wp
    end type history_type
 
 contains
@@ -141,10 +141,9 @@ contains
          ! K(lag) = K(gap) + ray_weight Im sum of H (exp(p lag) - exp(p gap)), for lag >= gap.
          call add_step(plan%gap, history%old_rate)
          active(size(active)) = .true.
-         associate (on_ray => weights(plan%starts(size(active)):))
-            call decay_modes(plan, t - schedule%times(history%switches), history, on_ray)
-            on_ray = ray_weight*(on_ray - history%old_rate*history%over_gap)
-         end associate
+         call find_decay(plan, t - schedule%times(history%switches), history)
+         weights(plan%starts(size(active)):) = &
+            ray_weight*(history%modes*history%decay - history%old_rate*history%over_gap)
       end if
 
       values = 0.0_wp
@@ -193,8 +192,7 @@ contains
             call exp_array(p, plan%gap, history%over_gap)
          end associate
          history%modes = 0.0_wp
-         history%known_decay = history%over_gap
-         history%known_lag = plan%gap
+         allocate (history%decay, history%known_decay, mold=history%modes)
       end if
       do k = history%switches + 1, size(schedule%times)
          if (schedule%times(k) >= t) exit
@@ -202,31 +200,27 @@ contains
          history%largest_change = max(history%largest_change, abs(schedule%changes(k)))
          if (k == 1 .or. .not. is_long(schedule)) cycle
          history%old_rate = history%old_rate + schedule%changes(k - 1)
-         history%modes = history%modes + schedule%changes(k - 1)
-         block
-            complex(wp) :: decayed(size(history%modes))
-
-            call decay_modes(plan, schedule%times(k) - schedule%times(k - 1), history, decayed)
-            history%modes = decayed
-         end block
+         call find_decay(plan, schedule%times(k) - schedule%times(k - 1), history)
+         history%modes(:) = (history%modes + schedule%changes(k - 1))*history%decay
       end do
    end subroutine advance
 
-   !> The modes a lag later. Even steps differ only by rounding, which a linear term mends.
-   pure subroutine decay_modes(plan, lag, history, decayed)
+   !> Set history%decay for a lag. Even steps differ only by rounding, which a linear term mends.
+   pure subroutine find_decay(plan, lag, history)
       type(plan_type), intent(in) :: plan
-      real(wp), intent(in) :: lag
+      real(wp), value :: lag
       type(history_type), intent(inout) :: history
-      complex(wp), contiguous, intent(out) :: decayed(:)
 
+      if (abs(lag - history%lag) <= 0.0_wp) return
+      history%lag = lag
       associate (p => plan%nodes(plan%starts(size(plan%starts) - 1):))
          if (abs(lag - history%known_lag) > 1.0e-9_wp*lag) then
             call exp_array(p, lag, history%known_decay)
             history%known_lag = lag
          end if
-         decayed = history%modes*history%known_decay*(1.0_wp + p*(lag - history%known_lag))
+         history%decay(:) = history%known_decay*(1.0_wp + p*(lag - history%known_lag))
       end associate
-   end subroutine decay_modes
+   end subroutine find_decay
 
    subroutine add_group(plan, group, weights, first_output, values)
       type(plan_type), intent(in) :: plan

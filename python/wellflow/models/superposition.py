@@ -53,6 +53,8 @@ def field_drawdown(
     points = min(x.size, max(1, _TERMS_PER_CALL // (_LEAST_TIMES_PER_CALL * terms)))
     inversions = len(groups) * (300 + 50 * min(terms * points, 300))
     times = max(_LEAST_TIMES_PER_CALL, _TERMS_PER_CALL // (terms * points + inversions))
+    # Each call reads the schedules from their start, so long ones need long calls.
+    times = max(times, switches.shape[1] // (20 * len(groups)))
     for early in range(0, t.size, times):
         slots = order[early : early + times]
         for first in range(0, x.size, points):
