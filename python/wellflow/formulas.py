@@ -1,1 +1,221 @@
-"""Short formulas."""
+"""Short results of groundwater hydrology that need no model, in plain NumPy.
+
+Numbers are in any consistent units, and arguments broadcast. Layers, aquifers and the samples of
+a profile run along the last axis.
+"""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import InputError, WellflowWarning
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+__all__ = [
+    "equivalent_conductivity",
+    "ghyben_herzberg",
+    "mualem_conductivity",
+    "sokol_level",
+    "specific_yield_from_balance",
+    "specific_yield_from_moisture",
+    "van_genuchten_capacity",
+    "van_genuchten_moisture",
+]
+
+
+class Conductivities(NamedTuple):
+    """Along the layers, and across them."""
+
+    horizontal: Array
+    vertical: Array
+
+
+def specific_yield_from_moisture(
+    before: ArrayLike, after: ArrayLike, *, interval: ArrayLike, rise: ArrayLike
+) -> Array:
+    """The water that a soil column gained, over the rise of its water table (negative for a fall).
+
+    ``before`` and ``after`` are moisture contents, as fractions by volume, at the same depths.
+    Each stands for a thickness ``interval``. They must reach down to the lower water table.
+    """
+    before, after = _fraction("before", before), _fraction("after", after)
+    if before.shape[-1:] != after.shape[-1:]:
+        raise InputError(
+            f"before has shape {before.shape} and after has {after.shape}; sample both at the "
+            "same depths, with the saturated content below the water table"
+        )
+    before, after, interval = _along_last_axis(
+        before=before, after=after, interval=_checks.array("interval", interval, "positive")
+    )
+    return _specific_yield(np.sum((after - before) * interval, axis=-1), rise)
+
+
+def specific_yield_from_balance(
+    inflow: ArrayLike, outflow: ArrayLike, *, area: ArrayLike, rise: ArrayLike
+) -> Array:
+    """The water that a region gained, over the volume through which its water table rose.
+
+    ``inflow`` (recharge from rain, irrigation and surface water) and ``outflow`` (pumping, base
+    flow and underflow) are volumes over the period of the mean ``rise``.
+    """
+    inflow = _checks.array("inflow", inflow, "non-negative")
+    outflow = _checks.array("outflow", outflow, "non-negative")
+    area = _checks.array("area", area, "positive")
+    _checks.broadcast_shape(inflow=inflow, outflow=outflow, area=area)
+    return _specific_yield((inflow - outflow) / area, rise)
+
+
+def _specific_yield(gain: Array, rise: ArrayLike) -> Array:
+    rise = _checks.array("rise", rise)
+    if np.any(rise == 0):
+        raise InputError("rise must not be zero; choose a period in which the water table moved")
+    _checks.broadcast_shape(measurements=gain, rise=rise)
+    specific_yield = gain / rise
+    impossible = np.extract((specific_yield < 0) | (specific_yield >= 1), specific_yield)
+    if impossible.size:
+        warnings.warn(
+            f"a specific yield of {impossible[0]:.3g} is impossible; check the units, and that "
+            "rise is negative where the water table fell",
+            WellflowWarning,
+            stacklevel=3,
+        )
+    return specific_yield
+
+
+def equivalent_conductivity(conductivity: ArrayLike, thickness: ArrayLike) -> Conductivities:
+    """The ``horizontal`` and ``vertical`` conductivity of one bed that acts as these layers do."""
+    conductivity, thickness = _along_last_axis(
+        conductivity=_checks.array("conductivity", conductivity, "non-negative"),
+        thickness=_checks.array("thickness", thickness, "positive"),
+    )
+    total = thickness.sum(axis=-1)
+    # One impermeable layer stops all vertical flow.
+    with np.errstate(divide="ignore", over="ignore"):
+        resistance = np.sum(thickness / conductivity, axis=-1)
+    return Conductivities(np.sum(conductivity * thickness, axis=-1) / total, total / resistance)
+
+
+def sokol_level(transmissivity: ArrayLike, head: ArrayLike) -> Array:
+    """The steady level in an idle well open to several aquifers (Sokol, 1963).
+
+    It is the mean of their heads, weighted by transmissivity. Changes of head give the change of
+    level in the same way.
+    """
+    transmissivity, head = _along_last_axis(
+        transmissivity=_checks.array("transmissivity", transmissivity, "positive"),
+        head=_checks.array("head", head),
+    )
+    return np.sum(transmissivity * head, axis=-1) / transmissivity.sum(axis=-1)
+
+
+def ghyben_herzberg(
+    head: ArrayLike, *, fresh_density: ArrayLike = 1000.0, salt_density: ArrayLike = 1025.0
+) -> Array:
+    """The depth below sea level of still salt water, under fresh water ``head`` above sea level."""
+    head = _checks.array("head", head, "non-negative")
+    fresh = _checks.array("fresh_density", fresh_density, "positive")
+    salt = _checks.array("salt_density", salt_density, "positive")
+    _checks.broadcast_shape(head=head, fresh_density=fresh, salt_density=salt)
+    if np.any(salt <= fresh):
+        raise InputError("salt_density must be greater than fresh_density, in the same units")
+    if np.any(salt > 2 * fresh):
+        raise InputError("salt_density is over twice fresh_density; give both in the same units")
+    return head * fresh / (salt - fresh)
+
+
+def van_genuchten_moisture(
+    pressure_head: ArrayLike,
+    *,
+    alpha: ArrayLike,
+    n: ArrayLike,
+    residual: ArrayLike = 0.0,
+    saturated: ArrayLike = 1.0,
+) -> Array:
+    """Moisture content by van Genuchten (1980); by default, the effective saturation.
+
+    ``pressure_head`` is negative above the water table, and ``alpha`` is in its inverse units.
+    """
+    residual, span = _moisture_range(residual, saturated)
+    m, log_wet, _ = _retention(pressure_head, alpha, n, residual_and_saturated=span)
+    return residual + span * np.exp(m * log_wet)
+
+
+def van_genuchten_capacity(
+    pressure_head: ArrayLike,
+    *,
+    alpha: ArrayLike,
+    n: ArrayLike,
+    residual: ArrayLike = 0.0,
+    saturated: ArrayLike = 1.0,
+) -> Array:
+    """The slope of ``van_genuchten_moisture`` against pressure head: C in Richards' equation."""
+    _, span = _moisture_range(residual, saturated)
+    m, log_wet, log_dry = _retention(pressure_head, alpha, n, residual_and_saturated=span)
+    return span * np.asarray(alpha, float) * m / (1 - m) * np.exp(log_wet + m * log_dry)
+
+
+def mualem_conductivity(
+    pressure_head: ArrayLike,
+    *,
+    alpha: ArrayLike,
+    n: ArrayLike,
+    saturated: ArrayLike = 1.0,
+    connectivity: ArrayLike = 0.5,
+) -> Array:
+    """Unsaturated conductivity by van Genuchten and Mualem; by default, relative to saturation.
+
+    ``saturated`` is the conductivity at saturation, and ``connectivity`` is Mualem's exponent.
+    """
+    saturated = _checks.array("saturated", saturated, "positive")
+    power = _checks.array("connectivity", connectivity)
+    m, log_wet, log_dry = _retention(pressure_head, alpha, n, saturated=saturated, connectivity=power)
+    return saturated * np.exp(power * m * log_wet) * np.expm1(m * log_dry) ** 2
+
+
+def _retention(
+    pressure_head: ArrayLike, alpha: ArrayLike, n: ArrayLike, **others: Array
+) -> tuple[Array, Array, Array]:
+    """m = 1 - 1/n, and the logarithms of ``Se ** (1/m)`` and of one minus it.
+
+    In logarithms, neither a wet soil nor a dry one loses digits by subtraction.
+    """
+    head = _checks.array("pressure_head", pressure_head)
+    alpha, n = _checks.array("alpha", alpha, "positive"), _checks.array("n", n)
+    _checks.broadcast_shape(pressure_head=head, alpha=alpha, n=n, **others)
+    if np.any(n <= 1):
+        raise InputError(f"n must be greater than 1; got {n.min():g}")
+    with np.errstate(divide="ignore"):
+        log_suction = n * np.log(alpha * np.maximum(-head, 0.0))
+    return 1 - 1 / n, -np.logaddexp(0.0, log_suction), -np.logaddexp(0.0, -log_suction)
+
+
+def _moisture_range(residual: ArrayLike, saturated: ArrayLike) -> tuple[Array, Array]:
+    residual, saturated = _fraction("residual", residual), _fraction("saturated", saturated)
+    _checks.broadcast_shape(residual=residual, saturated=saturated)
+    if np.any(residual >= saturated):
+        raise InputError("the residual moisture content must be less than the saturated")
+    return residual, saturated - residual
+
+
+def _fraction(name: str, value: ArrayLike) -> Array:
+    values = _checks.array(name, value, "non-negative")
+    if np.any(values > 1):
+        raise InputError(
+            f"{name} must be a fraction by volume, from 0 to 1, not a percentage; "
+            f"got {values.max():g}"
+        )
+    return values
+
+
+def _along_last_axis(**arrays: Array) -> list[Any]:
+    shape = _checks.broadcast_shape(**arrays) or (1,)
+    if shape[-1] == 0:
+        raise InputError(f"{' and '.join(arrays)} must hold at least one value")
+    return [np.broadcast_to(values, shape) for values in arrays.values()]
