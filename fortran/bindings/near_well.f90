@@ -9,7 +9,8 @@ contains
 
    !> Fill in the states after the given ones. See near_well_steps for the arguments.
    subroutine advance(log_radii, layers, area, storativity, screen, casing_area, top_resistance, &
-                      top_capacity, rate, times, given, max_iterations, states, status)
+                      top_capacity, rate, times, given, max_iterations, &
+                      states, nodes, rows, steps, status)
       !f2py threadsafe
       use, intrinsic :: ieee_arithmetic, only: ieee_set_underflow_mode, &
                                                ieee_support_underflow_control
@@ -21,8 +22,8 @@ contains
       real(c_double), intent(in) :: area(:), storativity(:)
       integer, intent(in) :: screen(2)
       real(c_double), intent(in) :: casing_area, top_resistance, top_capacity, rate, times(:)
-      integer, intent(in) :: given, max_iterations
-      real(c_double), intent(inout) :: states(:, :, :)
+      integer, intent(in) :: given, max_iterations, nodes, rows, steps
+      real(c_double), intent(inout) :: states(nodes, rows, steps)
       integer, intent(out) :: status
       type(section) :: site
       integer :: f

@@ -10,11 +10,11 @@ module flow_zone
    private
    public :: zone, build_zone, solve_zone
 
-   !> Newton's method stops at this change, relative to the largest drawdown. It is far below the
+   !> Newton's method stops at this error, relative to the largest drawdown. It is far below the
    !> error of the mesh so that a fit can take finite differences.
-   real(wp), parameter :: tolerance = 1.0e-11_wp
+   real(wp), parameter :: tolerance = 1.0e-10_wp
    !> Old factors are kept while each iteration shrinks the change to this fraction.
-   real(wp), parameter :: good_progress = 0.03_wp
+   real(wp), parameter :: good_progress = 0.1_wp
    integer, parameter :: most_cuts = 8
 
    type :: zone
@@ -70,7 +70,7 @@ contains
       real(wp), contiguous, intent(inout) :: s(:, :) !< in: a guess; out: the drawdown
       integer, intent(out) :: status
       real(wp), allocatable :: shortfall(:), change(:)
-      real(wp) :: largest, previous, scale, descent, overshoot, taken, shorter
+      real(wp) :: largest, previous, progress, scale, descent, overshoot, taken, shorter
       integer :: iteration, cut
 
       allocate (shortfall(size(this%length)), change(size(this%length)))
@@ -89,11 +89,14 @@ contains
          call move(this, change, 1.0_wp, s)
          largest = maxval(abs(change))
          if (iteration == 1) scale = max(scale, largest, sqrt(tiny(1.0_wp)))
-         if (largest <= tolerance*scale) then
+         progress = 1.0_wp
+         if (iteration > 1) progress = min(largest/previous, 1.0_wp)
+         ! The next change would be about largest*progress.
+         if (largest*max(progress, 0.01_wp) <= tolerance*scale) then
             status = status_ok
             return
          end if
-         this%stale = largest > good_progress*previous
+         this%stale = iteration > 1 .and. progress > good_progress
          previous = largest
 
          ! Where the flow slows suddenly, Newton's method on a square-root law jumps to and fro

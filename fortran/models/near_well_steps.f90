@@ -43,7 +43,8 @@ contains
       type(zone) :: flow
       real(wp), allocatable :: known(:, :), weights(:)
       real(wp) :: span, last_span
-      integer :: k, m, flowing, rows
+      integer :: k, flowing, rows
+      integer, allocatable :: past(:)
 
       flowing = count(site%layers%conductivity > 0.0_wp)
       rows = (degree*flowing) + 1
@@ -53,19 +54,39 @@ contains
       do k = given + 1, size(times)
          if (status /= status_ok) return
          ! The rate of change is (state - known) / span.
-         m = max(k - order, 1)
-         weights = extrapolation(times(m:k - 1), times(k))/(times(k) - times(m:k - 1))
+         past = evenly_before(times(:k), order)
+         weights = extrapolation(times(past), times(k))/(times(k) - times(past))
          span = 1.0_wp/sum(weights)
-         call combine(states(:, :, m:k - 1), weights*span, known)
+         call combine(states, past, weights*span, known)
          if (abs(span - last_span) > 1.0e-9_wp*span) flow%stale = .true.
          last_span = span
 
-         m = max(k - order - 1, 1)
-         call combine(states(:, :rows, m:k - 1), extrapolation(times(m:k - 1), times(k)), &
+         past = evenly_before(times(:k), order + 1)
+         call combine(states(:, :, :k - 1), past, extrapolation(times(past), times(k)), &
                       states(:, :rows, k))
          call take_step(site, flow, rate, span, known, max_iterations, states(:, :, k), status)
       end do
    end subroutine take_steps
+
+   !> The places of up to so many earlier times, spaced as the last step is. After the steps have
+   !> lengthened this passes some over, so the span, and with it the matrix, changes only once.
+   pure function evenly_before(times, most) result(places)
+      real(wp), intent(in) :: times(:)
+      integer, intent(in) :: most
+      integer, allocatable :: places(:)
+      integer :: k, last, found(0:most), n
+
+      last = size(times)
+      found(0) = last
+      n = 0
+      do k = last - 1, 1, -1
+         if (times(found(n)) - times(k) < 0.99_wp*(times(last) - times(last - 1))) cycle
+         n = n + 1
+         found(n) = k
+         if (n == most) exit
+      end do
+      places = found(1:n)
+   end function evenly_before
 
    !> The weights that carry the polynomial through values at the past times on to the next.
    pure function extrapolation(past, next) result(weights)
@@ -81,15 +102,17 @@ contains
       end do
    end function extrapolation
 
-   pure subroutine combine(states, weights, total)
-      real(wp), intent(in) :: states(:, :, :), weights(:)
+   pure subroutine combine(states, places, weights, total)
+      real(wp), contiguous, intent(in) :: states(:, :, :)
+      integer, intent(in) :: places(:)
+      real(wp), intent(in) :: weights(:)
       real(wp), contiguous, intent(out) :: total(:, :)
       integer :: j, k
 
       do j = 1, size(total, 2)
-         total(:, j) = weights(1)*states(:, j, 1)
+         total(:, j) = weights(1)*states(:, j, places(1))
          do k = 2, size(weights)
-            total(:, j) = total(:, j) + (weights(k)*states(:, j, k))
+            total(:, j) = total(:, j) + (weights(k)*states(:, j, places(k)))
          end do
       end do
    end subroutine combine
