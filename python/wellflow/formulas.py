@@ -175,7 +175,9 @@ def mualem_conductivity(
     """
     saturated = _checks.array("saturated", saturated, "positive")
     power = _checks.array("connectivity", connectivity)
-    m, log_wet, log_dry = _retention(pressure_head, alpha, n, saturated=saturated, connectivity=power)
+    m, log_wet, log_dry = _retention(
+        pressure_head, alpha, n, saturated=saturated, connectivity=power
+    )
     return saturated * np.exp(power * m * log_wet) * np.expm1(m * log_dry) ** 2
 
 

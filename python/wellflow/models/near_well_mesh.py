@@ -235,13 +235,15 @@ def _leakance(aquitard: Aquitard | None, t: float) -> float:
 
 def _ring_edges(well: NearWell, first: float, last: float, conductivity: float) -> Array:
     aquifer, aquitard = well.aquifer, aquitard_of(well)
-    diffusivity = aquifer.transmissivity / aquifer.storativity
+    transmissivity, beyond = aquifer.transmissivity, 0.0
     if aquitard and well.isotropic_aquitard:
-        diffusivity += aquitard.conductivity / aquitard.specific_storage
+        # Away from the aquifer's own cone, drawdown fades by exp(-pi/2) in each thickness.
+        transmissivity += aquitard.conductivity * aquitard.thickness
+        beyond = 2 * aquitard.thickness
     uptake = aquifer.storativity / first + _leakance(aquitard, first)
     detail = well.radius * (1.0 if well.screen is None else _SCREEN_DETAIL)
     scale = _smaller(detail, math.sqrt(conductivity * well.thickness / uptake))
-    reach = _REACH * math.sqrt(diffusivity * last)
+    reach = _REACH * (math.sqrt(transmissivity / aquifer.storativity * last) + beyond)
     if not scale > 1e-9 * well.radius:
         raise InputError(_NO_MESH)
     return well.radius + _graded(reach, scale, _RING_GROWTH / well.refinement)
@@ -249,15 +251,18 @@ def _ring_edges(well: NearWell, first: float, last: float, conductivity: float) 
 
 def _aquitard_edges(well: NearWell, aquitard: Aquitard, first: float, last: float) -> Array:
     """Only the part that the drawdown can reach is meshed."""
-    diffusivity = aquitard.conductivity / aquitard.specific_storage
-    height = min(aquitard.thickness, _REACH * math.sqrt(diffusivity * last))
-    scale = _smaller(math.sqrt(diffusivity * first), aquitard.thickness)
+    # The time to diffuse through it, which is zero if it stores nothing.
+    crossing = aquitard.thickness**2 * aquitard.specific_storage / aquitard.conductivity
+    height = aquitard.thickness / max(math.sqrt(crossing / last) / _REACH, 1.0)
+    scale = aquitard.thickness / (1 + math.sqrt(crossing / first))
     if well.isotropic_aquitard:
         scale = _smaller(scale, well.radius)
     return _graded(height, scale, _AQUITARD_GROWTH / well.refinement)
 
 
-def _aquifer_edges(well: NearWell, low: float, high: float, first: float, conductivity: float) -> Array:
+def _aquifer_edges(
+    well: NearWell, low: float, high: float, first: float, conductivity: float
+) -> Array:
     """Graded towards each end of a partial screen, and towards a top that leaks."""
     scales = {end: _SCREEN_DETAIL * well.radius * math.sqrt(well.anisotropy) for end in (low, high)}
     scales.pop(-well.thickness, None)

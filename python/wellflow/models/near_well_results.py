@@ -11,7 +11,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.near_well_mesh import Mesh, aquitard_of, locate
+from wellflow.models.near_well_mesh import DEGREE, Mesh, aquitard_of, locate
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule
 
@@ -84,7 +84,9 @@ class NearWellRun(Frozen):
     def _sample(self, step: int, r: Array, elevation: Array) -> Array:
         steps, shares = np.zeros((r.size, 1), dtype=int), np.ones((r.size, 1))
         states = self._states[step : step + 1]
-        return self._mesh.sample(states, steps, shares, r.ravel(), elevation.ravel()).reshape(r.shape)
+        return self._mesh.sample(states, steps, shares, r.ravel(), elevation.ravel()).reshape(
+            r.shape
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """The drawdown in the well, and the budget, with a row for each time."""
@@ -106,10 +108,9 @@ class NearWellRun(Frozen):
         well, edges = self.well, self._mesh.elevations
         aquitard = aquitard_of(well)
         # Out to where the cone has all but vanished.
-        size = np.abs(self._states[step, :-1]).max(axis=0)
-        last = np.flatnonzero(size >= 1e-3 * size.max())[-1]
-        reach = self._mesh.radii[math.ceil(max(last, 1) / (size.size - 1) * (self._mesh.radii.size - 1))]
-        r = np.geomspace(well.radius, reach, 160)
+        size = np.abs(self._states[step, :-1, ::DEGREE]).max(axis=0)
+        last = np.flatnonzero(size[:-1] >= 1e-3 * size[:-1].max())[-1]
+        r = np.geomspace(well.radius, self._mesh.radii[last + 1], 160)
         even = np.linspace(edges[0], aquitard.thickness if aquitard else 0.0, 80)
         elevation = np.union1d(even, edges)
         top, bottom = well.screen or (0.0, well.thickness)

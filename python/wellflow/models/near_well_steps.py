@@ -93,12 +93,12 @@ def mesh_for(well: NearWell, periods: list[Period]) -> Mesh:
 def _top(well: NearWell, mesh: Mesh) -> tuple[float, float]:
     """The resistance and the capacity of the store above the mesh."""
     aquitard = aquitard_of(well)
-    if aquitard is None or aquitard.top == "sealed":
-        return math.inf, math.inf
-    if isinstance(aquitard.top, WaterTable):
+    if aquitard and aquitard.top == "fixed":
+        # Lost in rounding beside the aquitard's own resistance, yet it still meters the inflow.
+        return 1e-17 * mesh.elevations[-1] / aquitard.conductivity, math.inf
+    if aquitard and isinstance(aquitard.top, WaterTable) and aquitard.top.specific_yield > 0:
         return aquitard.top.delay_index / aquitard.top.specific_yield, aquitard.top.specific_yield
-    # Lost in rounding beside the aquitard's own resistance, yet it still meters the inflow.
-    return 1e-17 * mesh.elevations[-1] / aquitard.conductivity, math.inf
+    return math.inf, math.inf
 
 
 def march(

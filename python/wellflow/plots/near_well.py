@@ -26,8 +26,16 @@ def cross_section(
     faint = 1e-4 * np.abs(drawdown).max()
     shown = np.where(np.abs(drawdown) < faint, 0.0, drawdown)
     contour_map(r, elevation, shown, label="drawdown", ax=ax)
-    ax.plot([r[0], r[0]], screen, color="C3", linewidth=5, solid_capstyle="butt", clip_on=False,
-            zorder=4, label="screen")
+    ax.plot(
+        [r[0], r[0]],
+        screen,
+        color="C3",
+        linewidth=5,
+        solid_capstyle="butt",
+        clip_on=False,
+        zorder=4,
+        label="screen",
+    )
     if elevation[-1] > 0:
         ax.axhline(0.0, color="0.15", linewidth=1, linestyle="--", label="base of the aquitard")
     ax.legend(loc="upper right", fontsize="small")

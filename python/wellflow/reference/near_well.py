@@ -166,7 +166,9 @@ def simulate(section: Section, periods: list[tuple[float, Array]]) -> list[Array
     for rate, times in periods:
         drawdowns, lagged = drawdowns[-1:], lagged[-1:]
         for step in range(1, len(times)):
-            even = times[step] - (times[step] - times[step - 1]) * np.arange(min(step, ORDER), 0, -1)
+            even = times[step] - (times[step] - times[step - 1]) * np.arange(
+                min(step, ORDER), 0, -1
+            )
             earlier = np.abs(times[:step] - even[:, None]).argmin(axis=1)
             *past, now = _derivative_weights(times[[*earlier, step]])[-1]
             diagonal = storage * now
