@@ -155,7 +155,7 @@ def main():
     for model in arguments.models or MODELS:
         start = time.process_time()
         failed, held = sweep(model, tests, arguments.seed)
-        shares = ", ".join(f"{name} {100 * count / tests:g}" for name, count in held.items())
+        shares = ", ".join(f"{name} {100 * count / tests:.3g}" for name, count in held.items())
         seconds = time.process_time() - start
         row = (model, f"{tests - len(failed)} of {tests}", shares, f"{seconds:.0f}", str(failed))
         print("|", " | ".join(row), "|", flush=True)

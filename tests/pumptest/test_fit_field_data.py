@@ -91,6 +91,12 @@ def test_gumly_gumly_between_two_barriers():
     assert_site_a(result, 9.326, 4.458e-4, 0.1478)
 
 
+def test_gumly_gumly_with_the_reports_two_images():
+    well = sheet("gumly_gumly/well_30602.csv", x=-500, y=1300)
+    images = [wf.Well(x, 0, 128.2) for x in (-4800, 9600)]
+    assert_site_a(wf.fit(wf.Confined, well, 128.2, other_wells=images), 8.490, 4.456e-4, 0.0896)
+
+
 def test_rosevale_straight_line():
     well = sheet("rosevale/test1_well_14S9A.csv", r=80.6, window=(100, None))
     line = wf.pumptest.cooper_jacob(well, 18.83).parameters

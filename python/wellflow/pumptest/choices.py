@@ -176,6 +176,14 @@ def point(name: str, value: Any) -> tuple[float, float]:
     return pair[0], pair[1]
 
 
+def several(name: str, value: Any, kind: type, described: str) -> tuple[Any, ...]:
+    """Any number of things of one kind; a single one needs no list."""
+    items = () if value is None else tuple(value) if np.iterable(value) else (value,)
+    if not all(isinstance(item, kind) for item in items):
+        raise InputError(f"{name} must be a list of {described}; got {value!r:.60}")
+    return items
+
+
 def labels(units: Any, notes: Collection[str]) -> tuple[UnitNames, tuple[str, ...]]:
     """The names of the units, which may come as a pair, and the notes."""
     if isinstance(units, tuple | list) and len(units) == 2:

@@ -15,8 +15,6 @@ from wellflow.pumptest.parameters import KINDS, UnitNames, figures, in_metres_an
 from wellflow.pumptest.result import Estimate, FitResult
 from wellflow.pumptest.space import Space
 
-# The half-width of the 95 % interval beyond which a signed parameter is not determined.
-_WIDEST = {"skin": 3.0, "boundary_direction": 45.0}
 _CURES = {
     "storativity": "it needs early readings from an observation well",
     "resistance": "the drawdown must be seen to level off",
@@ -25,8 +23,8 @@ _CURES = {
     "skin": "it needs an observation well beside the pumped well",
     "loss": "it needs the pumped well's level at two rates or more",
     "boundary_distance": "the slope must be seen to change",
-    "aquitard_conductivity": "a piezometer in the aquitard would help",
-    "aquitard_specific_storage": "a piezometer in the aquitard would help",
+    "aquitard_conductivity": "it needs early readings in both the aquitard and the aquifer",
+    "aquitard_specific_storage": "it needs early readings in both the aquitard and the aquifer",
 }
 
 
@@ -57,9 +55,34 @@ def about_parameters(
     yield from _storage_order(result.parameters)
 
 
+def about_rivals(result: FitResult, rivals: Sequence[Mapping[str, float]]) -> Iterator[str]:
+    """A second solution, too far from the first for the standard errors to hint at it."""
+    for rival in rivals:
+        apart = [
+            f"{words(name)} {result.units.text(name, rival[name])}"
+            for name, estimate in result.parameters.items()
+            if not estimate.fixed and _errors_apart(name, estimate, rival[name]) > 5
+        ]
+        if apart:
+            yield (
+                f"Another solution fits about as well, with {' and '.join(apart)}. "
+                "The intervals take it in, but the standard errors do not."
+            )
+            return
+
+
+def _errors_apart(name: str, estimate: Estimate, other: float) -> float:
+    value = estimate.value
+    gap = other - value if KINDS[name].linear else value * math.log(other / value)
+    # Exact readings have errors smaller than the tolerance of the descents.
+    return abs(gap) / (estimate.stderr + 0.01 * abs(value))
+
+
 def _undetermined(name: str, estimate: Estimate) -> bool:
-    if name in _WIDEST:
-        return not 2 * estimate.stderr <= _WIDEST[name]
+    if name == "boundary_direction":
+        return not estimate.high - estimate.low <= 90
+    if name == "skin":
+        return not estimate.high - estimate.low <= max(6.0, abs(estimate.value))
     if KINDS[name].linear:
         return not estimate.low > 0
     return not (estimate.high <= 10 * estimate.low and estimate.stderr <= estimate.value)
@@ -69,8 +92,11 @@ def _why_undetermined(result: FitResult, name: str, shown: str) -> str:
     estimate, free = result.parameters[name], result.estimated
     ends = (result.units.text(name, end) for end in (estimate.low, estimate.high))
     spans = "its 95 % interval runs from {} to {}".format(*ends)
-    if not estimate.stderr < 10 * abs(estimate.value) and not math.isfinite(estimate.high * 1e200):
+    least, most = KINDS[name].limits
+    if estimate.high >= most and estimate.low <= max(least, 1e-9 * estimate.value):
         spans = f"values far from {shown} fit as well"
+    elif estimate.high == math.inf:
+        spans = f"any value above {result.units.text(name, estimate.low)} fits"
     row = np.abs(result.correlation[free.index(name)])
     partners = [words(other) for other, size in zip(free, row, strict=True) if size > 0.98]
     partners.remove(words(name))

@@ -131,9 +131,14 @@ def fit_figure(result: FitResult) -> Figure:
     panels = figure.subplot_mosaic([["loglog", "semilog"], ["residuals"] * 2], height_ratios=(2, 1))
     for kind, ax in panels.items():
         plot_fit(result, str(kind), ax)
-        legend = ax.get_legend()
-        if legend and kind != "loglog":
-            legend.remove()
+    # One legend below serves all three, and hides no readings.
+    legends = [legend for ax in panels.values() if (legend := ax.get_legend())]
+    names = [text.get_text() for text in legends[0].get_texts()]
+    figure.legend(
+        legends[0].legend_handles, names, loc="outside lower center", ncols=4, frameon=False
+    )
+    for legend in legends:
+        legend.remove()
     figure.suptitle(result.model)
     return figure
 

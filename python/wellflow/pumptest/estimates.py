@@ -34,15 +34,19 @@ def of_parameters(
 ) -> dict[str, Estimate]:
     """Every parameter but those held at zero, with intervals that keep within the bounds."""
     estimates = {name: Estimate.held(values[name]) for name in setup.names}
+    alternatives = rivals(values, misfit, best, spread)
     for i, name in enumerate(misfit.space.free):
         kind, value, gradient = KINDS[name], values[name], np.diag(misfit.space.scale)[i]
         estimate = (spread.linear if kind.linear else spread.positive)(value, gradient)
         low, high = estimate.low, estimate.high
         reach = 0.0 if kind.linear else spread.student * estimate.stderr / value
         if 0.5 < reach < 20:  # too wide for the curvature at the optimum to be trusted
-            allowed = spread.student**2 * spread.variance
-            ends = (_flat_reach(misfit, best, i, side * reach, allowed) for side in (-1, 1))
+            ends = (
+                _flat_reach(misfit, best, i, side * reach, spread.allowance) for side in (-1, 1)
+            )
             low, high = (value * math.exp(end) for end in ends)
+        others = [rival[name] for rival in alternatives]
+        low, high = min([low, *others]), max([high, *others])
         least, most = bounds.get(name, (None, None))
         estimates[name] = replace(
             estimate,
@@ -50,6 +54,17 @@ def of_parameters(
             high=min(high, kind.limits[1] if most is None else most),
         )
     return {name: item for name, item in estimates.items() if item.value or not item.fixed}
+
+
+def rivals(values: Values, misfit: Misfit, best: Optimum, spread: Spread) -> list[dict[str, float]]:
+    """The other minima that the readings cannot tell from the best, the closest in cost first."""
+    found = [misfit.space.values(point) for point, extra in best.rivals if extra < spread.allowance]
+    if "boundary_direction" in values:
+        best_direction = values["boundary_direction"]
+        for rival in found:
+            turn = (rival["boundary_direction"] - best_direction + 180) % 360 - 180
+            rival["boundary_direction"] = best_direction + turn
+    return found
 
 
 def _flat_reach(misfit: Misfit, best: Optimum, i: int, reach: float, allowed: float) -> float:

@@ -13,7 +13,9 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowError
 from wellflow.models.aquifers import Aquifer
+from wellflow.models.boundaries import Boundary
 from wellflow.models.schedule import Schedule
+from wellflow.models.well_field import Well
 from wellflow.pumptest import choices, diagnosis, estimates, search
 from wellflow.pumptest.choices import Choices
 from wellflow.pumptest.forward import AQUIFERS, IMAGE_SIGNS, Forward, Setup, take_apart
@@ -46,6 +48,7 @@ def fit(
     casing_radius: float | None = None,
     position: tuple[float, float] = (0.0, 0.0),
     boundaries: Sequence[Any] = (),
+    other_wells: Sequence[Any] = (),
     find_boundary: str | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
@@ -71,6 +74,7 @@ def fit(
         casing_radius: The radius in which the level falls; without it, the well stores nothing.
         position: The pumped well's coordinates.
         boundaries: The ``Barrier`` and ``River`` lines that are known.
+        other_wells: Any ``Well`` nearby that pumped during the test, on the same clock.
         find_boundary: ``"barrier"`` or ``"river"``, to estimate where one is.
         fixed: Values to hold, by name.
         bounds: ``(low, high)`` by name; either may be ``None``.
@@ -93,7 +97,7 @@ def fit(
     unit_names, given_notes = choices.labels(units, notes)
     chosen = Choices.checked(geometry, fixed, bounds, initial, free)
     test = _Test(wells, chosen, unit_names, (*given_notes, *left_out))
-    site = _site(test, schedule, position, boundaries, find_boundary)
+    site = _site(test, schedule, position, boundaries, other_wells, find_boundary)
     top = None if top is None else _checks.choice("top", top, TOPS)
 
     forms: list[tuple[Setup, dict[str, float]]]
@@ -108,14 +112,17 @@ def fit(
     return _fit_one(test, *forms[0])
 
 
-def _site(test: _Test, rate: Schedule, position: Any, boundaries: Any, find: Any) -> Setup:
+def _site(
+    test: _Test, rate: Schedule, position: Any, boundaries: Any, others: Any, find: Any
+) -> Setup:
     """All of a setup but its aquifer."""
     known = test.choices.geometry | test.choices.fixed | test.choices.initial
     if known.get("casing_radius") and "well_radius" not in known:
         raise InputError("casing_radius needs well_radius too")
-    boundaries = tuple(boundaries or ()) if np.iterable(boundaries or ()) else (boundaries,)
-    if find is not None and boundaries:
-        raise InputError("give either the known boundaries or find_boundary, not both")
+    boundaries = choices.several("boundaries", boundaries, Boundary, "wf.Barrier or wf.River")
+    others = choices.several("other_wells", others, Well, "wf.Well")
+    if find is not None and (boundaries or others):
+        raise InputError("give either find_boundary or the known boundaries and wells, not both")
     places = {(well.x, well.y) for well in test.wells}
     direction_given = "boundary_direction" in {*known, *test.choices.bounds}
     located = all(well.r is None for well in test.wells) and (len(places) > 1 or direction_given)
@@ -127,6 +134,7 @@ def _site(test: _Test, rate: Schedule, position: Any, boundaries: Any, find: Any
         finite_well="well_radius" in known,
         position=choices.point("position", position),
         boundaries=boundaries,
+        other_wells=others,
         find_boundary=None if find is None else _checks.choice("find_boundary", find, IMAGE_SIGNS),
         located=located,
     )
@@ -154,7 +162,7 @@ def _usual_candidates(test: _Test, site: Setup, top: str | None) -> Iterator[Set
     for family in AQUIFERS:
         for each_top in TOPS if family == "aquitard" and top is None else [top or "sealed"]:
             yield replace(site, family=family, top=each_top)
-    if not site.boundaries and not site.find_boundary:
+    if not site.mapped and not site.find_boundary:
         yield from (replace(site, find_boundary=kind) for kind in IMAGE_SIGNS)
 
 
@@ -244,6 +252,7 @@ def _fit_one(test: _Test, setup: Setup, start: Mapping[str, float]) -> FitResult
         * (not best.converged),
         *diagnosis.about_residuals(result),
         *diagnosis.about_parameters(result, space, test.choices.bounds),
+        *diagnosis.about_rivals(result, estimates.rivals(values, misfit, best, spread)),
         *diagnosis.about_boundary(result, setup, space),
     ]
     if setup.family in ("unconfined", "delayed-yield") and "thickness" in known:

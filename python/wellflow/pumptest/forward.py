@@ -51,9 +51,15 @@ class Setup:
     near_well: Any = None
     position: tuple[float, float] = (0.0, 0.0)
     boundaries: tuple[Any, ...] = ()
+    other_wells: tuple[Any, ...] = ()
     find_boundary: str | None = None
     #: Whether the wells' coordinates can tell the direction of the boundary to be found.
     located: bool = False
+
+    @property
+    def mapped(self) -> bool:
+        """Whether anything but the pumped well has a known place."""
+        return bool(self.boundaries or self.other_wells)
 
     @property
     def label(self) -> str:
@@ -62,6 +68,7 @@ class Setup:
         words += ["near-well flow"] * (self.near_well is not None)
         words += [self.find_boundary] if self.find_boundary else []
         words += ["known boundaries"] * bool(self.boundaries)
+        words += ["other wells"] * bool(self.other_wells)
         return " + ".join(words)
 
     @cached_property
@@ -108,10 +115,10 @@ class Setup:
             "a piezometer with a height needs the aquitard model": (
                 well.height is not None and self.family != "aquitard"
             ),
-            "the boundaries have a place, so give x and y instead of r": well.r is not None
-            and bool(self.boundaries or (self.find_boundary and self.located)),
-            "a NearWell has no boundaries; fit the readings from before they are felt": (
-                self.near_well is not None and bool(self.boundaries or self.find_boundary)
+            "boundaries and other wells need its x and y, not r": well.r is not None
+            and bool(self.mapped or (self.find_boundary and self.located)),
+            "a NearWell has no boundaries or other wells; fit the readings before they are felt": (
+                self.near_well is not None and bool(self.mapped or self.find_boundary)
             ),
         }
         for problem, applies in problems.items():
@@ -176,7 +183,7 @@ class Forward:
         if self.setup.near_well is not None:  # each call is a whole simulation
             return self._level(well)
         # A call's overhead outweighs a short record, so neighbours of one kind share a call.
-        alone = well.t.size > 1000 or self.setup.boundaries or well.pumped
+        alone = well.t.size > 1000 or self.setup.mapped or well.pumped
         return object() if alone else self._level(well)
 
     def _level(self, well: Observation) -> dict[str, float]:
@@ -210,12 +217,12 @@ class Forward:
         if well is not None:
             r = None if group.first.pumped else group.r
             drawdown = well.drawdown(group.t, setup.rate, r=r, **group.level)
-        elif setup.boundaries:
+        elif setup.mapped:
             return self._field(aquifer, group, group.r)
         else:
             drawdown = aquifer.drawdown(group.r, group.t, setup.rate, **group.level)
-        if setup.boundaries:
-            # The images are far enough off to be lines, whatever the well itself is like.
+        if setup.mapped:
+            # Images and other wells are far enough off to be lines, whatever the well itself is like.
             r = max(group.r, well.radius)
             line = aquifer.drawdown(r, group.t, setup.rate, **group.level)
             return drawdown + self._field(aquifer, group, r) - line
@@ -227,7 +234,7 @@ class Forward:
         setup, first = self.setup, group.first
         x, y = (setup.position[0] + r, setup.position[1]) if first.pumped else (first.x, first.y)
         pumped = wf.Well(*setup.position, setup.rate, radius=r * 1e-3)
-        field = wf.WellField(aquifer, [pumped], boundaries=setup.boundaries)
+        field = wf.WellField(aquifer, [pumped, *setup.other_wells], boundaries=setup.boundaries)
         return field.drawdown(x, y, group.t, **group.level)
 
     def _image(self, aquifer: Any, values: Values, group: _Group) -> Array:

@@ -294,7 +294,7 @@ def _about_time_line(line: Line, steepening: float) -> Iterator[str]:
         )
         yield (
             f"The readings are not straight: the later slope is {figures(steepening, 2)} times the "
-            f"earlier, as with {cause}. Choose a straight part with a window, or fit a fuller model."
+            f"earlier, as with {cause}. Window a straight part, or fit a fuller model."
         )
     else:
         yield from line.scatter("readings")

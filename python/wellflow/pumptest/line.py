@@ -64,4 +64,4 @@ class Line:
         if self.x.size == 2:
             yield f"Two {points} always lie on a line, so it has no check or errors; add a third."
         elif self.rmse > max(0.05 * float(np.ptp(self.y)), 1e-9 * float(np.abs(self.y).max())):
-            yield f"The {points} stray from the line by over 5 % of their range: it is a poor guide."
+            yield f"The {points} stray from the line by over 5 % of their range, so distrust it."

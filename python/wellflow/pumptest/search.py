@@ -27,6 +27,7 @@ from wellflow.pumptest.space import Space
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59)
 #: The most readings of one well that the search works on.
 _SEARCHED = 200
+_BANDS = 8
 _OUT_OF_STEPS = 5  # the status from MINPACK
 
 
@@ -42,6 +43,8 @@ class Optimum:
     residuals: Array
     jacobian: Array
     converged: bool
+    #: Where the other descents ended, each with how much more it costs.
+    rivals: tuple[tuple[Array, float], ...] = ()
 
     @property
     def cost(self) -> float:
@@ -154,18 +157,33 @@ def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> tuple[M
     whole = Misfit(setup, wells, space)
     short = [_averaged(well, setup.rate) for well in wells]
     searched = whole if short == list(wells) else Misfit(setup, short, space)
-    start = _explore(searched, local=setup.near_well is not None).point
+    first, *others = _explore(searched, local=setup.near_well is not None)
+    start, rivals = first.point, tuple((end.point, end.cost - first.cost) for end in others)
     if not np.isfinite(whole(start)).all():
         raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
     best = whole.descend(start, 1e-10, 300)
-    return whole, replace(best, jacobian=whole.differences(best.point, central=True))
+    return whole, replace(best, jacobian=whole.differences(best.point, central=True), rivals=rivals)
 
 
-def _explore(misfit: Misfit, *, local: bool) -> Optimum:
-    shapes = max(1, sum(name != "transmissivity" for name in misfit.space.free))
-    starts = _given_start(misfit)
-    if not (local and starts):
-        starts += _trials(misfit, 12 * shapes**2)[: 4 * shapes - 2]
+def _explore(misfit: Misfit, *, local: bool) -> list[Optimum]:
+    """The ends of enough descents, the best first."""
+    free = misfit.space.free
+    shapes = max(1, sum(name != "transmissivity" for name in free))
+    starts, enough = _given_start(misfit), min(shapes, 3)
+    if "boundary_distance" in free:
+        # A barrier felt from the start looks like half the transmissivity and no barrier at all.
+        # The closest trials crowd into one such basin, so each band of distances gets its turn.
+        trials, axis = (
+            _trials(misfit, 24 * shapes**2),
+            misfit.space.order.index("boundary_distance"),
+        )
+        for band in range(_BANDS):
+            starts += [at for shares, at in trials if int(shares[axis] * _BANDS) == band][
+                : shapes - 1 or 1
+            ]
+        enough = len(starts)
+    elif not (local and starts):
+        starts += [at for _, at in _trials(misfit, 12 * shapes**2)[: 4 * shapes - 2]]
     if not starts:
         raise misfit.failure or ConvergenceError(
             "no curve of this model resembles the readings; check their sign, the rate, and any "
@@ -176,9 +194,9 @@ def _explore(misfit: Misfit, *, local: bool) -> Optimum:
         found.append(misfit.descend(start, 1e-5, 40))
         found.sort(key=lambda end: end.cost)
         agreeing = sum(end.cost <= found[0].cost * (1 + 1e-4) + 1e-20 for end in found)
-        if agreeing >= min(shapes, 3) and _sharp(found[0]):
+        if agreeing >= enough and _sharp(found[0]):
             break
-    return found[0]
+    return found
 
 
 def _sharp(end: Optimum) -> bool:
@@ -196,8 +214,8 @@ def _given_start(misfit: Misfit) -> list[Array]:
     return [start] if np.isfinite(misfit(start)).all() else []
 
 
-def _trials(misfit: Misfit, count: int) -> list[Array]:
-    """Starting points, the closest to the readings first."""
+def _trials(misfit: Misfit, count: int) -> list[tuple[list[float], Array]]:
+    """Shares of the likely ranges and their starting points, the closest to the readings first."""
     space = misfit.space
     powers = {name: KINDS[name].scaling for name in space.free}
     # Scaling the free parameters scales the curve exactly, unless a held one should scale too.
@@ -215,9 +233,9 @@ def _trials(misfit: Misfit, count: int) -> list[Array]:
             clipped = {name: space.clip(name, value) for name, value in scaled.items()}
             values |= clipped
             curve = curve / ratio if exact and clipped == scaled else misfit.curve(values)
-        costs.append((float(np.sum((curve - misfit.readings) ** 2)), values))
-    ranked = sorted((pair for pair in costs if pair[0] < math.inf), key=lambda pair: pair[0])
-    return [space.point(values) for _, values in ranked]
+        costs.append((float(np.sum((curve - misfit.readings) ** 2)), shares, values))
+    ranked = sorted((trial for trial in costs if trial[0] < math.inf), key=lambda trial: trial[0])
+    return [(shares, space.point(values)) for _, shares, values in ranked]
 
 
 @cache

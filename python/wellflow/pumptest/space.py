@@ -43,7 +43,7 @@ class Space:
     ) -> None:
         self.held, self.free, self.initial = dict(held), tuple(free), dict(initial)
         self.linear = np.array([KINDS[name].linear for name in free])
-        self._order = sorted(free, key=lambda name: (*_ORDER, name).index(name))
+        self.order = sorted(free, key=lambda name: (*_ORDER, name).index(name))
         self._measure(setup, wells)
         self.limits = {name: KINDS[name].limits for name in free}
         middle = self.trial([0.5] * len(free))
@@ -102,7 +102,7 @@ class Space:
         for name in ("thickness", "aquitard_thickness", "well_radius"):
             if name in self.free:
                 values.setdefault(name, self.initial[name])
-        for name, share in zip(self._order, shares, strict=True):
+        for name, share in zip(self.order, shares, strict=True):
             if name not in values:
                 values[name] = self.clip(name, self._likely(name, share, values))
         return values
@@ -137,7 +137,7 @@ class Space:
             "boundary_direction": lambda: 360 * share,
             "boundary_distance": lambda: (
                 self.clearance(values)
-                + math.sqrt(transmissivity * between(first, last) / storativity)
+                + math.sqrt(transmissivity * between(first * 1e-3, last) / storativity)
             ),
         }
         return ranges[name]()

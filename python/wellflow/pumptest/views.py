@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wellflow import __version__
+from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.pumptest.parameters import UnitNames, figures
 
 if TYPE_CHECKING:
@@ -71,11 +72,19 @@ def fit_content(result: FitResult, setup: Setup) -> dict[str, Any]:
         },
         "bic": result.bic,
         "ranking": [asdict(candidate) for candidate in result.ranking],
-        "schedule": {"times": setup.rate.times.tolist(), "rates": setup.rate.rates.tolist()},
+        "schedule": _steps(setup.rate),
         "position": list(setup.position),
         "boundaries": boundaries,
+        "other_wells": [
+            {"x": well.x, "y": well.y, "schedule": _steps(well.rate)} for well in setup.other_wells
+        ],
         "observations": wells,
     }
+
+
+def _steps(rate: float | Schedule) -> dict[str, list[float]]:
+    schedule = as_schedule(rate)
+    return {"times": schedule.times.tolist(), "rates": schedule.rates.tolist()}
 
 
 def line_content(result: HandResult) -> dict[str, Any]:

@@ -39,10 +39,11 @@ def _fit_tables(content: dict[str, Any], units: UnitNames) -> dict[str, Any]:
         "schedule": [("from", "rate")]
         + [(units.text("time", t, 5), units.text("rate", q, 5)) for t, q in steps[:_STEPS_SHOWN]],
         "more_steps": max(0, len(steps) - _STEPS_SHOWN),
-        "boundaries": [
+        "surroundings": [
             f"A {line['kind']} through {_point(line['p'])} and {_point(line['q'])}."
             for line in content["boundaries"]
-        ],
+        ]
+        + [f"Another well at {_point([well['x'], well['y']])}." for well in content["other_wells"]],
         "position": _point(content["position"]),
     }
 
