@@ -1,0 +1,211 @@
+"""Units, at the edges only: what a user writes, as a multiple of metres and seconds.
+
+The field's own spellings are listed here, both because Pint lacks or misreads many (to it, every
+gallon is American) and because loading it takes longer than a fit. Any other word goes to Pint.
+"""
+
+import functools
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from wellflow.errors import InputError
+
+#: Powers of length and of time.
+Dimension: TypeAlias = tuple[int, int]
+NUMBER, LENGTH, TIME, RATE = (0, 0), (1, 0), (0, 1), (3, -1)
+
+_Values = TypeVar("_Values")
+
+
+class Unit(NamedTuple):
+    """A unit's size in metres and seconds."""
+
+    size: float
+    dimension: Dimension
+
+
+_FOOT, _US_GALLON, _IMPERIAL_GALLON = 0.3048, 0.003785411784, 0.00454609
+_SPELLINGS = {
+    "m metre metres meter meters": Unit(1.0, LENGTH),
+    "cm": Unit(0.01, LENGTH),
+    "mm": Unit(0.001, LENGTH),
+    "km": Unit(1000.0, LENGTH),
+    "ft foot feet": Unit(_FOOT, LENGTH),
+    "in ins inch inches": Unit(0.0254, LENGTH),
+    "s sec secs second seconds": Unit(1.0, TIME),
+    "min mins minute minutes": Unit(60.0, TIME),
+    "h hr hrs hour hours": Unit(3600.0, TIME),
+    "d day days": Unit(86400.0, TIME),
+    "l litre litres liter liters": Unit(0.001, (3, 0)),
+    "kl": Unit(1.0, (3, 0)),
+    "usgal usgallon usgallons": Unit(_US_GALLON, (3, 0)),
+    "igal igallon igallons": Unit(_IMPERIAL_GALLON, (3, 0)),
+    "lps": Unit(0.001, RATE),
+    "lpm": Unit(0.001 / 60, RATE),
+    "cfs cusec cusecs": Unit(_FOOT**3, RATE),
+    "cfm": Unit(_FOOT**3 / 60, RATE),
+    "usgpm": Unit(_US_GALLON / 60, RATE),
+    "usgph": Unit(_US_GALLON / 3600, RATE),
+    "usgpd": Unit(_US_GALLON / 86400, RATE),
+    "igpm": Unit(_IMPERIAL_GALLON / 60, RATE),
+    "igph": Unit(_IMPERIAL_GALLON / 3600, RATE),
+    "igpd": Unit(_IMPERIAL_GALLON / 86400, RATE),
+}
+_WORDS = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
+
+#: Metres of fresh water, at 1000 kg/m3 and standard gravity, in one unit of pressure.
+WATER_COLUMN = {
+    name: pascals / 9806.65
+    for name, pascals in dict(
+        pa=1, hpa=100, mbar=100, kpa=1e3, bar=1e5, psi=6894.757293168, psig=6894.757293168
+    ).items()
+}
+
+_EXAMPLES = {
+    LENGTH: "a length, such as m or ft",
+    TIME: "a time, such as s, min, h or d",
+    RATE: "a rate, such as m3/d, L/s, US gpm or igph",
+    (2, -1): "an area per time, such as m2/d or ft2/min",
+    (1, -1): "a length per time, such as m/d",
+}
+_FACTOR = re.compile(r"\s*(/?)\s*([^\W\d]+)\.?(?:\^?(-?\d))?[\s*·]*")
+_QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+
+
+def tidy(text: str) -> str:
+    """Text without superscripts, full-width forms, odd minus signs or outer spaces."""
+    if text.isascii():
+        return text.strip()
+    plain = unicodedata.normalize("NFKC", text)
+    return plain.translate({0x2212: "-", 0x2013: "-", 0x200B: None, 0xFEFF: None}).strip()
+
+
+def common_unit(word: str) -> Unit | None:
+    """The unit that one of the field's usual words names."""
+    return _WORDS.get(word.lower().rstrip("."))
+
+
+def parse_unit(text: str, dimension: Dimension, name: str) -> float:
+    """The size, in metres and seconds, of a unit that must have the given dimension."""
+    wanted = _EXAMPLES.get(dimension, f"a unit such as {Units().label(dimension)}")
+    unit = _compound(text, name) if isinstance(text, str) and len(text) < 80 else None
+    if unit is None:
+        raise InputError(f"{name}: {text!r:.80} is not a known unit; give {wanted}")
+    if unit.dimension != dimension:
+        raise InputError(f"{name}: {text!r} is the wrong kind of unit; give {wanted}")
+    return unit.size
+
+
+def _compound(text: str, name: str) -> Unit | None:
+    rest = re.sub(r"(?i)\bper\b", "/", tidy(text)).replace("**", "^")
+    rest = re.sub(r"(?i)\bu\.?s\.?[ _-]*(?=g)", "us", rest)
+    rest = re.sub(r"(?i)\b(imperial|imp\.?|uk)[ _-]*(?=g)", "i", rest)
+    rest = re.sub(r"(?i)\b(?:cubic|cu\.?) +([a-z]+)", r"\g<1>3", rest)
+    rest = re.sub(r"(?i)\b(?:square|sq\.?) +([a-z]+)", r"\g<1>2", rest)
+    rest = re.sub(r"^1\s*/", "/", rest)
+    size, length, time, divided = 1.0, 0, 0, False
+    while rest:
+        factor = _FACTOR.match(rest)
+        # In m/d m, the last factor could be above or below the line.
+        if not factor or (divided and not factor[1]) or not (unit := _word(factor[2], name)):
+            return None
+        divided = bool(factor[1])
+        power = int(factor[3] or 1) * (-1 if divided else 1)
+        try:
+            size *= unit.size**power
+        except OverflowError:
+            return None
+        length, time = length + power * unit.dimension[0], time + power * unit.dimension[1]
+        rest = rest[factor.end() :]
+    return Unit(size, (length, time)) if 0 < size < math.inf else None
+
+
+def _word(word: str, name: str) -> Unit | None:
+    if re.fullmatch(r"(?i)gp[mhd]|mgd|[km]?gal(lon)?s?", word):
+        raise InputError(
+            f"{name}: {word!r} could be US or imperial gallons, which differ by 20 %; "
+            "write, say, US gpm, US gal/d, igpm or igph"
+        )
+    if word in ("ml", "Ml"):
+        raise InputError(f"{name}: {word!r} could be mega- or millilitres; write ML or mL")
+    return common_unit(word) or _from_pint(word)
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _from_pint(word: str) -> Unit | None:
+    import pint
+
+    try:
+        base = _registry().Quantity(1.0, _registry().get_name(word)).to_base_units()
+    except (pint.PintError, ValueError):
+        return None
+    powers = dict(base.dimensionality)
+    dimension = (int(powers.pop("[length]", 0)), int(powers.pop("[time]", 0)))
+    return None if powers or dimension == NUMBER else Unit(float(base.magnitude), dimension)
+
+
+@dataclass(frozen=True)
+class Units:
+    """One unit of length and one of time, in which a whole test is held and reported."""
+
+    length: str = "m"
+    time: str = "d"
+
+    def __post_init__(self) -> None:
+        for name, dimension in (("length", LENGTH), ("time", TIME)):
+            word = getattr(self, name)
+            parse_unit(word, dimension, f"the output unit of {name}")
+            if not word.replace("_", "").isalpha():
+                raise InputError(f"the output unit of {name} must be one word; got {word!r}")
+
+    def label(self, dimension: Dimension) -> str:
+        """The unit of a dimension, such as ``m2/d``; empty for a pure number."""
+        powers = list(zip((self.length, self.time), dimension, strict=True))
+        above, below = (
+            [f"{word}{abs(n) if abs(n) > 1 else ''}" for word, n in powers if n * sign > 0]
+            for sign in (1, -1)
+        )
+        return "/".join([" ".join(above) or ("1" if below else ""), *below])
+
+    def convert(self, values: _Values, size: float, dimension: Dimension) -> _Values:
+        """Values in a unit of the given size, in these units."""
+        own = (
+            parse_unit(self.length, LENGTH, "length") ** dimension[0]
+            * parse_unit(self.time, TIME, "time") ** dimension[1]
+        )
+        # Going by way of seconds makes 600 min and 36000 s the very same time, which matters for
+        # a reading taken as the rate changes.
+        return values if size == own else values * size / own  # type: ignore[operator]
+
+    def read(self, value: object, dimension: Dimension, name: str) -> float:
+        """A quantity such as ``"788 m3/d"``, in these units. A pure number may be unquoted."""
+        written = _QUANTITY.fullmatch(tidy(str(value))) if len(str(value)) < 200 else None
+        if written is None:
+            unit = " and its unit" if dimension != NUMBER else ""
+            raise InputError(f"{name} must be a number{unit}; got {value!r:.60}")
+        digits, unit = written.groups()
+        if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
+            raise InputError(
+                f"{name}: the comma in {digits} could mark thousands or decimals; "
+                f"write {digits.replace(',', '')} or {digits.replace(',', '.')}"
+            )
+        number = float(digits.replace(",", "."))
+        if dimension == NUMBER and unit:
+            raise InputError(f"{name} is a pure number, with no unit; got {value!r:.60}")
+        if dimension != NUMBER and not unit and number != 0:
+            example = f'"{digits} {self.label(dimension)}"'
+            raise InputError(f"{name} has no unit; write it with one, such as {example}")
+        if unit:
+            number = self.convert(number, parse_unit(unit, dimension, name), dimension)
+        if not math.isfinite(number):
+            raise InputError(f"{name} is too large; got {value!r:.60}")
+        return number
