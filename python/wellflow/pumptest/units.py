@@ -55,6 +55,7 @@ _SPELLINGS = {
     "igpd": Unit(_IMPERIAL_GALLON / 86400, RATE),
 }
 _WORDS = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
+_SYMBOLS = {unit: words.split()[0] for words, unit in _SPELLINGS.items()}
 
 #: Metres of fresh water, at 1000 kg/m3 and standard gravity, in one unit of pressure.
 WATER_COLUMN = {
@@ -90,13 +91,12 @@ def common_unit(word: str) -> Unit | None:
 
 def parse_unit(text: str, dimension: Dimension, name: str) -> float:
     """The size, in metres and seconds, of a unit that must have the given dimension."""
-    wanted = _EXAMPLES.get(dimension, f"a unit such as {Units().label(dimension)}")
     unit = _compound(text, name) if isinstance(text, str) and len(text) < 80 else None
-    if unit is None:
-        raise InputError(f"{name}: {text!r:.80} is not a known unit; give {wanted}")
-    if unit.dimension != dimension:
-        raise InputError(f"{name}: {text!r} is the wrong kind of unit; give {wanted}")
-    return unit.size
+    if unit is not None and unit.dimension == dimension:
+        return unit.size
+    wanted = _EXAMPLES.get(dimension) or f"a unit such as {Units().label(dimension)}"
+    fault = "not a known unit" if unit is None else "the wrong kind of unit"
+    raise InputError(f"{name}: {text!r:.80} is {fault}; give {wanted}")
 
 
 def _compound(text: str, name: str) -> Unit | None:
@@ -163,7 +163,9 @@ class Units:
     def __post_init__(self) -> None:
         for name, dimension in (("length", LENGTH), ("time", TIME)):
             word = getattr(self, name)
-            parse_unit(word, dimension, f"the output unit of {name}")
+            size = parse_unit(word, dimension, f"the output unit of {name}")
+            word = _SYMBOLS.get(Unit(size, dimension), word.strip())
+            object.__setattr__(self, name, word)
             if not word.replace("_", "").isalpha():
                 raise InputError(f"the output unit of {name} must be one word; got {word!r}")
 

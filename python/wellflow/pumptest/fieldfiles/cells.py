@@ -1,5 +1,6 @@
 """What a cell looks like, and the words that every reader's messages share."""
 
+import os
 import re
 from dataclasses import dataclass
 from typing import Any, NoReturn, TypeAlias
@@ -49,6 +50,11 @@ def kinds(cells: list[str]) -> str:
 def is_reading(row_kinds: str) -> bool:
     """Whether a row has enough to be a reading: a number, and another or a stamp."""
     return "n" in row_kinds and row_kinds.count("n") + row_kinds.count("c") > 1
+
+
+def printable(path: Any) -> str:
+    """A file's name, without the stray bytes that no report could be encoded with."""
+    return os.fsencode(path).decode(errors="replace")
 
 
 def option(name: str) -> str:

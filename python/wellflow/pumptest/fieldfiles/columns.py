@@ -28,10 +28,11 @@ class Layout:
     milliseconds: int | None = None
     #: Columns that name a well or give its distance.
     wells: tuple[int, ...] = ()
+    weight: int | None = None
 
     @property
     def indices(self) -> list[int]:
-        chosen = (self.time, self.level, self.date, self.milliseconds, *self.wells)
+        chosen = (self.time, self.level, self.date, self.milliseconds, self.weight, *self.wells)
         return [index for index in chosen if index is not None]
 
 
@@ -42,7 +43,12 @@ def maker(table: Table) -> str | None:
 
 
 def choose(
-    table: Table, time_column: str | int | None, column: str | int | None, *, clock: bool
+    table: Table,
+    time_column: str | int | None,
+    column: str | int | None,
+    weight_column: str | int | None,
+    *,
+    clock: bool,
 ) -> Layout:
     """The columns asked for, or else the only ones that fit. ``clock`` prefers stamps."""
     kinds = [table.kind(index) for index in range(len(table.headings))]
@@ -51,6 +57,7 @@ def choose(
     timed = [index for index in stamps if any(":" in cell for cell in _sample(table, index))]
     dates = [index for index in stamps if _is_date(table, index)]
     level = None if column is None else _named(table, column, "column")
+    weight = None if weight_column is None else _named(table, weight_column, "weight_column")
     if time_column is None:
         elapsed = [i for i, role in enumerate(roles) if role == "time" and kinds[i] == "n"]
         clocks = [index for index in timed if index not in dates] or stamps
@@ -58,15 +65,16 @@ def choose(
     else:
         time = _named(table, time_column, "time_column")
     if level is None:
-        level = _level_column(table, [i for i, k in enumerate(kinds) if k == "n" and i != time])
+        numeric = [i for i, kind in enumerate(kinds) if kind == "n" and i not in (time, weight)]
+        level = _level_column(table, numeric)
     if level == time:
         raise InputError(f"{table.source}: {table.title(time)} cannot be both time and level")
     wells = tuple(index for index, role in enumerate(roles) if role == "well" and index != level)
     if kinds[time] != "c":
-        return Layout(time, level, wells=wells)
+        return Layout(time, level, wells=wells, weight=weight)
     date = next((index for index in dates if time not in dates), None)
     ms = next((i for i, heading in enumerate(table.headings) if heading.text.lower() == "ms"), None)
-    return Layout(time, level, date, ms, wells)
+    return Layout(time, level, date, ms, wells, weight)
 
 
 def _sample(table: Table, index: int) -> list[str]:

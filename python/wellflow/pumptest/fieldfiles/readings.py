@@ -13,8 +13,9 @@ import numpy as np
 from wellflow import _checks, _files
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.results import Frozen
 from wellflow.pumptest.fieldfiles import columns, levels
-from wellflow.pumptest.fieldfiles.cells import GAPS, Column, kind, option, some_lines
+from wellflow.pumptest.fieldfiles.cells import GAPS, Column, kind, option, printable, some_lines
 from wellflow.pumptest.fieldfiles.clock import DATE_ORDERS, Clock, seconds_since_start
 from wellflow.pumptest.fieldfiles.headings import COLON_UNITS, LEVEL_ROLES
 from wellflow.pumptest.fieldfiles.numbers import decimal_mark, read_numbers
@@ -32,11 +33,12 @@ _SI = Units("m", "s")
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class Readings(Frozen):
     """One well's drawdowns at the times ``t`` since the pump started.
 
     ``units`` names their length and time, and ``notes`` says what was assumed. If the pump was
-    taken to start at the first clock stamp, ``assumed_start`` is that stamp.
+    taken to start at the first clock stamp, ``assumed_start`` is that stamp. ``weight`` is
+    there only if a column of weights was asked for.
     """
 
     t: Array
@@ -44,6 +46,7 @@ class Readings:
     units: tuple[str, str]
     notes: tuple[str, ...]
     assumed_start: str | None = None
+    weight: Array | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """The readings as a table."""
@@ -60,6 +63,7 @@ def read_field_file(
     level_unit: str | None = None,
     time_column: str | int | None = None,
     column: str | int | None = None,
+    weight_column: str | int | None = None,
     well: str | None = None,
     sheet: str | None = None,
     measure: str | None = None,
@@ -78,6 +82,7 @@ def read_field_file(
         units: The length and the time in which to return the readings.
         time_unit, level_unit: The file's own units, if it does not state them.
         time_column, column: The time's column and the level's, by heading or by number from 1.
+        weight_column: A column with each reading's weight in a fit.
         well: Which rows to read, if a column names several wells.
         sheet: Which sheet of a workbook to read.
         measure: What the level is: "drawdown", "head-change", "depth" (to water) or "head".
@@ -94,7 +99,7 @@ def read_field_file(
     _check_text(time_unit=time_unit, level_unit=level_unit, well=well, sheet=sheet)
     begin = None if start is None else tidy(str(start))
     table = _open(path, sheet)
-    layout = columns.choose(table, time_column, column, clock=":" in (begin or ""))
+    layout = columns.choose(table, time_column, column, weight_column, clock=":" in (begin or ""))
     stamped = table.kind(layout.time) == "c"
     if not stamped:
         time_unit = columns.column_unit(table, layout.time, time_unit, "time_unit")
@@ -113,6 +118,9 @@ def read_field_file(
         t = target.convert(seconds, 1.0, TIME)
     else:
         assert time_unit is not None
+        if ":" in (begin or ""):
+            notes.append("the file has no clock, so its own time zero is taken as the start")
+            begin = None
         seconds, t = _elapsed_times(read[layout.time], mark, time_unit, begin, target)
 
     rows = _usable_rows(read[layout.time], seconds, values, notes)
@@ -128,12 +136,14 @@ def read_field_file(
         injection=injection,
         notes=notes,
     )
+    rows = rows[seconds[rows] > 0]
     return Readings(
-        _checks.frozen(t[rows][seconds[rows] > 0]),
-        _checks.frozen(target.convert(drawdown, metres, LENGTH)),
+        t[rows],
+        target.convert(drawdown, metres, LENGTH),
         (target.length, target.time),
         tuple(notes),
         assumed,
+        None if layout.weight is None else _weights(read[layout.weight].where(rows), mark),
     )
 
 
@@ -160,7 +170,7 @@ def _open(path: _files.PathLike, sheet: str | None) -> Table:
     """The file's table, by its content and whatever its name."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name; got {path!r:.60}")
-    source, data = os.fspath(path), _files.read_bytes(path, megabytes=MAX_MEGABYTES)
+    source, data = printable(path), _files.read_bytes(path, megabytes=MAX_MEGABYTES)
     if data.startswith(b"PK\x03\x04"):
         from wellflow.pumptest.fieldfiles.workbook import workbook_table
 
@@ -289,7 +299,7 @@ def _elapsed_times(
     if unit.lower() in COLON_UNITS:
         time.refuse(0, f"is not written as {unit}; correct {option('time_unit')} or the heading")
     numbers, size = read_numbers(time, mark, unit), columns.unit_size(unit, "time_unit")
-    if start is None or ":" in start:  # a stamp cannot shift times that have no clock
+    if start is None:
         return numbers * size, target.convert(numbers, size, TIME)
     seconds = numbers * size - _SI.read(start, TIME, option("start"))
     return seconds, target.convert(seconds, 1.0, TIME)
@@ -316,6 +326,13 @@ def _usable_rows(time: Column, seconds: Array, values: Array, notes: list[str]) 
             f"{time.source}: no reading is later than the pump's start; check {option('start')}"
         )
     return rows
+
+
+def _weights(column: Column, mark: str) -> Array:
+    weights = read_numbers(column, mark, "weights")
+    if not np.all(weights >= 0):
+        column.refuse(np.argmin(weights >= 0), "is not a weight; give a number, zero or more")
+    return weights
 
 
 def _static(static: object) -> float:

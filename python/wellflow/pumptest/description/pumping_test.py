@@ -1,0 +1,110 @@
+"""A pumping test that has been read, ready to be analysed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from wellflow.errors import InputError
+from wellflow.models.schedule import Schedule
+from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.parameters import UnitNames
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from wellflow.pumptest.result import FitResult, HandResult
+
+
+@dataclass(frozen=True, eq=False)
+class PumpingTest:
+    """The readings, the pumping and the choice of analysis, with every number in ``units``.
+
+    ``options`` are the keyword arguments for ``wf.fit``, and ``near_well`` those for
+    ``wf.NearWell`` if that model was asked for. ``method`` is the hand method asked for, if any,
+    and ``at`` its time. ``notes`` says what was assumed in reading the ``files``.
+    """
+
+    title: str
+    observations: tuple[Observation, ...]
+    rate: Schedule
+    units: UnitNames
+    notes: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    model: str | list[str] = "confined"
+    options: dict[str, Any] = field(default_factory=dict)
+    near_well: dict[str, Any] | None = None
+    method: str | None = None
+    at: float | None = None
+
+    def observation(self, name: str) -> Observation:
+        """The readings of the well with this name."""
+        for well in self.observations:
+            if well.name == name:
+                return well
+        names = ", ".join(repr(well.name) for well in self.observations)
+        raise InputError(f"name must be one of {names}; got {name!r:.60}")
+
+    def fit(self, model: Any = None, **changes: Any) -> FitResult:
+        """Fit by least squares, as described. ``changes`` replace arguments of ``wf.fit``."""
+        from wellflow.pumptest.fitting import fit
+
+        arguments = {"observations": self.observations, "rate": self.rate, **self.options}
+        arguments |= {"units": self.units, "notes": self.notes, **changes}
+        model = self.model if model is None else model
+        if self.near_well is not None:
+            model, arguments["free"] = _near_well(model, arguments, self.near_well)
+        return fit(model, **arguments)
+
+    def by_hand(self, method: str | None = None, **changes: Any) -> HandResult:
+        """Apply a hand method. ``changes`` replace arguments of ``by_hand``."""
+        from wellflow.pumptest.hand_methods import by_hand
+
+        method = method or self.method
+        if method is None:
+            raise InputError("method is needed, for the description names none")
+        ignored = self.options.keys() & {"boundaries", "find_boundary", "fixed", "bounds"}
+        unused = (f"A hand method makes no use of: {', '.join(sorted(ignored))}.",) * bool(ignored)
+        arguments = {"observations": self.observations, "rate": self.rate, "at": self.at}
+        arguments |= {"thickness": self.options.get("thickness"), "units": self.units}
+        return by_hand(method, **(arguments | {"notes": self.notes + unused} | changes))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every reading, a row each."""
+        import pandas as pd
+
+        wells = [
+            pd.DataFrame({"well": well.name, "t": well.t, "drawdown": well.drawdown})
+            for well in self.observations
+        ]
+        return pd.concat(wells, ignore_index=True)
+
+
+def _near_well(model: Any, arguments: dict[str, Any], settings: dict[str, Any]) -> tuple[Any, Any]:
+    """A ``NearWell`` to start from, and what to estimate: its search needs a fair first guess."""
+    from wellflow.models.aquifers import AquiferAquitard, Confined
+    from wellflow.models.near_well import NearWell
+    from wellflow.pumptest.fitting import fit
+
+    if model not in ("confined", "aquitard", Confined, AquiferAquitard):
+        raise InputError(f"[near_well] needs the model confined or aquitard; got {model!r:.60}")
+    for name in ("thickness", "well_radius"):
+        if arguments.get(name) is None:
+            raise InputError(f"[near_well] needs {name}; give it")
+    darcy = dict(arguments, free=None)
+    for choice in ("fixed", "bounds", "initial"):
+        given = arguments.get(choice) or {}
+        darcy[choice] = {name: value for name, value in given.items() if name != "forchheimer"}
+    # The pumped well's level holds the very loss that Darcy's law leaves out.
+    outside = [well for well in arguments["observations"] if not well.pumped]
+    darcy["observations"] = outside or arguments["observations"]
+    first = fit(model, **darcy)
+    well = NearWell(
+        first.aquifer,
+        thickness=arguments["thickness"],
+        radius=arguments["well_radius"],
+        casing_radius=arguments.get("casing_radius") or 0.0,
+        **settings,
+    )
+    free = {*first.estimated, "forchheimer", *(arguments.get("free") or ())}
+    return well, sorted(free - set(arguments.get("fixed") or ()))

@@ -1,0 +1,188 @@
+"""Tables of settings, read key by key, so that every mistake is reported in one go."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeAlias
+
+from wellflow import _checks, _files
+from wellflow.errors import InputError
+from wellflow.pumptest.units import tidy
+
+#: Takes a value and the name to call it by, and returns it checked and converted.
+Reader: TypeAlias = Callable[[Any, str], Any]
+
+_MOST_PROBLEMS = 20
+
+
+class Typed(NamedTuple):
+    """A value from the command line, which messages call by its option."""
+
+    flag: str
+    value: Any
+
+
+def load(path: _files.PathLike) -> dict[str, Any]:
+    """The content of a TOML file."""
+    data = _files.read_bytes(path, megabytes=10)
+    text = _files.decode(data, str(path))
+    # Without a mark, a code page cannot be told from its bytes, and names would be garbled.
+    if b"\0" not in data and not text.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
+    try:
+        return tomllib.loads(text.replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        cure = 'text and quantities need plain quotes, as in rate = "788 m3/d"'
+        if "\\" in line:
+            cure = "write a path with / between its folders"
+        elif re.search("(?i)overwrite|twice|redefine", str(error)):
+            cure = "give each key and [table] once, and write [[observation]] for each well"
+        shown = f" in {line!r:.80}" if line else ""
+        raise InputError(f"{path}: not valid TOML: {error}{shown}; {cure}") from None
+
+
+class Section:
+    """One table. What is wrong in it is added to ``problems``, which its tables share."""
+
+    def __init__(self, content: Any, where: str, problems: list[str]) -> None:
+        self.where, self.problems = where, problems
+        self._asked: list[str] = []
+        self._tables: list[Section] = []
+        self._content: dict[str, Any] = {}
+        if not isinstance(content, dict):
+            self.complain(f"must be a table of keys and values; got {content!r:.60}")
+            return
+        for key, value in content.items():
+            plain = re.sub("[ -]", "_", tidy(key).lower())
+            if plain in self._content:
+                self.complain(f"has {plain} twice; give it once")
+            self._content[plain] = value
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._content
+
+    def complain(self, complaint: str) -> None:
+        self.problems.append(f"{self.where} {complaint}")
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep an error for the report, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.problems.append(str(error))
+
+    def get(self, key: str, read: Reader) -> Any:
+        """A key's value; ``None`` if it is absent or wrong."""
+        self._asked.append(key)
+        if key not in self._content:
+            return None
+        value, name = self._content[key], f"{self.where} {key}"
+        if isinstance(value, Typed):
+            name, value = value
+        with self.collecting():
+            return read(value, name)
+        return None
+
+    def given(self, **readers: Reader) -> dict[str, Any]:
+        """The values of those keys that are present and right."""
+        values = {key: self.get(key, read) for key, read in readers.items()}
+        return {key: value for key, value in values.items() if value is not None}
+
+    def table(self, key: str) -> "Section":
+        """A table within this one; an empty one if it is absent."""
+        self._asked.append(key)
+        where = f"{self.where[:-1]}.{key}]" if self.where[-1] == "]" else f"{self.where} [{key}]"
+        self._tables.append(Section(self._content.get(key, {}), where, self.problems))
+        return self._tables[-1]
+
+    def tables(self, key: str) -> list["Section"]:
+        """The tables written as ``[[key]]``."""
+        self._asked.append(key)
+        content = self._content.get(key, [])
+        found = [
+            Section(each, f"{self.where} [[{key}]] {number}:", self.problems)
+            for number, each in enumerate(content if isinstance(content, list) else [content], 1)
+        ]
+        self._tables += found
+        return found
+
+    def refuse_unknown_keys(self) -> None:
+        """A misspelt key would otherwise leave its default in force, unnoticed."""
+        for key, value in self._content.items():
+            if key not in self._asked:
+                close = difflib.get_close_matches(key, self._asked, 1, cutoff=0.7)
+                cure = f"did you mean {close[0]}?" if close else f"use {', '.join(self._asked)}"
+                what = value.flag if isinstance(value, Typed) else f"{self.where} {key!r:.60}"
+                self.problems.append(f"{what} is not known; {cure}")
+        for table in self._tables:
+            table.refuse_unknown_keys()
+
+    def stop_if_wrong(self) -> None:
+        """Raise one error that lists every problem."""
+        problems = list(dict.fromkeys(self.problems))
+        if len(problems) > 1:
+            listed = "".join(f"\n  {problem}" for problem in problems[:_MOST_PROBLEMS])
+            raise InputError(f"{len(problems)} things to correct:{listed}")
+        if problems:
+            raise InputError(problems[0])
+
+
+def text(value: Any, name: str) -> str:
+    """Text; a whole number will do, for wells are often named by one."""
+    if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+        raise InputError(f"{name} must be text in quotes, and not empty; got {value!r:.60}")
+    return str(value)
+
+
+def column(value: Any, name: str) -> str | int:
+    """A column's heading or number."""
+    heading = text(value, name)
+    return value if isinstance(value, int) else heading
+
+
+def switch(value: Any, name: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, without quotes; got {value!r:.60}")
+    return value
+
+
+def one_of(words: Collection[str]) -> Reader:
+    """A keyword, in any case, and with spaces, hyphens or underscores alike."""
+    known = {re.sub("[ _]", "-", word): word for word in words}
+
+    def read(value: Any, name: str) -> str:
+        key = re.sub("[ _]", "-", tidy(value).lower()) if isinstance(value, str) else ""
+        return known.get(key) or _checks.choice(name, value, words)
+
+    return read
+
+
+def list_of(read: Reader) -> Reader:
+    """A list, or one item for a list of one."""
+
+    def read_all(value: Any, name: str) -> list[Any]:
+        if value == []:
+            raise InputError(f"{name} is empty; leave it out")
+        return [read(item, name) for item in (value if isinstance(value, list) else [value])]
+
+    return read_all
+
+
+def pair(first: Reader, second: Reader, shape: str) -> Reader:
+    """Two values, whose ``shape`` is shown if they are not two."""
+
+    def read(value: Any, name: str) -> tuple[Any, Any]:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise InputError(f"{name} must be written as {shape}; got {value!r:.60}")
+        return first(value[0], name), second(value[1], name)
+
+    return read
