@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "description": ("PumpingTest", "read_test"),
+    "fieldfiles": ("Readings", "read_field_file"),
     "fitting": ("fit",),
     "hand_methods": (
         "cooper_jacob",

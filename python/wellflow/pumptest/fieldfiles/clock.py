@@ -117,7 +117,7 @@ def _time(text: str, lead: float) -> tuple[float, float]:
 
 
 def _times_of_day(times: _Distinct, clock: Clock, dated: bool) -> tuple[Array, Array]:
-    lead = clock.lead or (3600 if dated or (clock.start and not clock.elapsed) else None)
+    lead = clock.lead or (3600 if dated or clock.start else None)
     if lead is None:
         for text in filter(re.compile(r"\d+:[\d.,]+").fullmatch, times.texts):
             times.refuse(
@@ -161,7 +161,7 @@ def _undated(seconds: Array, stamps: Column, clock: Clock, notes: list[str]) -> 
     if clock.start:
         start = _start_time(_cut(clock.start)[1], np.array([np.nan]), clock)
         # A pump started at 23:50 and first read at 00:10 was started the day before.
-        return seconds - start + _DAY * (not clock.elapsed and start - seconds[0] > _DAY / 2)
+        return seconds - start + _DAY * (start - seconds[0] > _DAY / 2)
     return seconds if clock.elapsed else seconds - seconds.min()
 
 

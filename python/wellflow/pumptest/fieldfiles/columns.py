@@ -23,7 +23,8 @@ class Layout:
 
     time: int
     level: int
-    #: With a column of clock times: those that complete it.
+    #: The clock times, if they are needed, and the columns that complete them.
+    clock: int | None = None
     date: int | None = None
     milliseconds: int | None = None
     #: Columns that name a well or give its distance.
@@ -32,8 +33,8 @@ class Layout:
 
     @property
     def indices(self) -> list[int]:
-        chosen = (self.time, self.level, self.date, self.milliseconds, self.weight, *self.wells)
-        return [index for index in chosen if index is not None]
+        chosen = {self.time, self.level, self.clock, self.date, self.milliseconds, self.weight}
+        return [index for index in chosen.union(self.wells) if index is not None]
 
 
 def maker(table: Table) -> str | None:
@@ -50,7 +51,7 @@ def choose(
     *,
     clock: bool,
 ) -> Layout:
-    """The columns asked for, or else the only ones that fit. ``clock`` prefers stamps."""
+    """The columns asked for, or else the only ones that fit. ``clock`` asks for the stamps too."""
     kinds = [table.kind(index) for index in range(len(table.headings))]
     roles = [heading.role for heading in table.headings]
     stamps = [index for index, kind in enumerate(kinds) if kind == "c"]
@@ -58,10 +59,10 @@ def choose(
     dates = [index for index in stamps if _is_date(table, index)]
     level = None if column is None else _named(table, column, "column")
     weight = None if weight_column is None else _named(table, weight_column, "weight_column")
+    clocks = [index for index in timed if index not in dates] or stamps
     if time_column is None:
         elapsed = [i for i, role in enumerate(roles) if role == "time" and kinds[i] == "n"]
-        clocks = [index for index in timed if index not in dates] or stamps
-        time = _time_column(table, [clocks, elapsed] if clock else [elapsed, clocks], kinds, level)
+        time = _time_column(table, elapsed or clocks, kinds, level)
     else:
         time = _named(table, time_column, "time_column")
     if level is None:
@@ -70,11 +71,12 @@ def choose(
     if level == time:
         raise InputError(f"{table.source}: {table.title(time)} cannot be both time and level")
     wells = tuple(index for index, role in enumerate(roles) if role == "well" and index != level)
-    if kinds[time] != "c":
+    watch = time if kinds[time] == "c" else clocks[0] if clock and clocks else None
+    if watch is None:
         return Layout(time, level, wells=wells, weight=weight)
-    date = next((index for index in dates if time not in dates), None)
+    date = next((index for index in dates if watch not in dates), None)
     ms = next((i for i, heading in enumerate(table.headings) if heading.text.lower() == "ms"), None)
-    return Layout(time, level, date, ms, wells, weight)
+    return Layout(time, level, watch, date, ms, wells, weight)
 
 
 def _sample(table: Table, index: int) -> list[str]:
@@ -107,14 +109,14 @@ def _named(table: Table, wanted: str | int, name: str) -> int:
 
 
 def _time_column(
-    table: Table, preferred: list[list[int]], kinds: list[str], level: int | None
+    table: Table, named: list[int], kinds: list[str], level: int | None
 ) -> int:
     unnamed = [
         index
         for index, heading in enumerate(table.headings)
         if kinds[index] == "n" and heading.role in ("", "date") and not heading.unit
     ]
-    found = next(filter(None, preferred), [index for index in unnamed[:1] if index != level])
+    found = named or [index for index in unnamed[:1] if index != level]
     if len(found) != 1:
         raise InputError(
             f"{table.source}: {'more than one' if found else 'none'} of the columns "

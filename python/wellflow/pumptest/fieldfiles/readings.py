@@ -16,11 +16,12 @@ from wellflow.errors import InputError
 from wellflow.models.results import Frozen
 from wellflow.pumptest.fieldfiles import columns, levels
 from wellflow.pumptest.fieldfiles.cells import GAPS, Column, kind, option, printable, some_lines
-from wellflow.pumptest.fieldfiles.clock import DATE_ORDERS, Clock, seconds_since_start
-from wellflow.pumptest.fieldfiles.headings import COLON_UNITS, LEVEL_ROLES
+from wellflow.pumptest.fieldfiles.clock import DATE_ORDERS
+from wellflow.pumptest.fieldfiles.headings import LEVEL_ROLES
 from wellflow.pumptest.fieldfiles.numbers import decimal_mark, read_numbers
 from wellflow.pumptest.fieldfiles.table import Table
 from wellflow.pumptest.fieldfiles.text import text_table
+from wellflow.pumptest.fieldfiles.times import Timing, read_times
 from wellflow.pumptest.units import LENGTH, TIME, WATER_COLUMN, Units, tidy
 
 if TYPE_CHECKING:
@@ -99,7 +100,7 @@ def read_field_file(
     _check_text(time_unit=time_unit, level_unit=level_unit, well=well, sheet=sheet)
     begin = None if start is None else tidy(str(start))
     table = _open(path, sheet)
-    layout = columns.choose(table, time_column, column, weight_column, clock=":" in (begin or ""))
+    layout = columns.choose(table, time_column, column, weight_column, clock=kind(begin or "") == "c")
     stamped = table.kind(layout.time) == "c"
     if not stamped:
         time_unit = columns.column_unit(table, layout.time, time_unit, "time_unit")
@@ -112,16 +113,8 @@ def read_field_file(
     if mark == "," and not decimal:
         notes.append("the decimal mark is a comma")
     values = read_numbers(read[layout.level], mark, level_unit)
-    assumed = None
-    if stamped:
-        seconds, assumed = _clock_times(table, layout, read, begin, date_order, time_unit, notes)
-        t = target.convert(seconds, 1.0, TIME)
-    else:
-        assert time_unit is not None
-        if ":" in (begin or ""):
-            notes.append("the file has no clock, so its own time zero is taken as the start")
-            begin = None
-        seconds, t = _elapsed_times(read[layout.time], mark, time_unit, begin, target)
+    times = read_times(table, layout, read, Timing(begin, date_order, time_unit, mark), notes)
+    seconds = times.values * times.size
 
     rows = _usable_rows(read[layout.time], seconds, values, notes)
     metres = columns.unit_size(level_unit, "level_unit")
@@ -138,11 +131,11 @@ def read_field_file(
     )
     rows = rows[seconds[rows] > 0]
     return Readings(
-        t[rows],
+        target.convert(times.values[rows], times.size, TIME),
         target.convert(drawdown, metres, LENGTH),
         (target.length, target.time),
         tuple(notes),
-        assumed,
+        times.assumed_start,
         None if layout.weight is None else _weights(read[layout.weight].where(rows), mark),
     )
 
@@ -209,8 +202,6 @@ def _first_notes(
         notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
     if level_unit.lower() in WATER_COLUMN:
         notes.append("pressure is turned into a height of fresh water, at 1000 kg/m3")
-    if maker and time_unit:
-        notes.append(f"time zero is the logger's own, unless {option('start')} is given")
     return notes
 
 
@@ -254,55 +245,6 @@ def _rows_of_well(names: list[Column], timed: Any, well: str | None, source: str
     if any(len(found) > 1 for found in wells):
         raise InputError(f"{source}: it holds the wells {listed}; choose with {option('well')}")
     return True
-
-
-def _clock_times(
-    table: Table,
-    layout: columns.Layout,
-    read: dict[int, Column],
-    start: str | None,
-    date_order: str | None,
-    time_unit: str | None,
-    notes: list[str],
-) -> tuple[Array, str | None]:
-    """Seconds since the start, and the stamp that was taken for it if none was given."""
-    heading, stamps = table.headings[layout.time], read[layout.time]
-    dates = None if layout.date is None else read[layout.date]
-    lead = COLON_UNITS.get((time_unit or heading.unit or "").lower())
-    undated = dates is None and re.match(r"\d+:", stamps.cells[0])
-    # Times of day that begin in the hour after midnight are far rarer than a stopwatch's.
-    stopwatch = lead == 60 or re.match(r"0+:[^aApP]*$", stamps.cells[0])
-    elapsed = bool(undated and (stopwatch or re.search("(?i)elapsed|since", heading.text)))
-    at_stamp = start is not None and kind(start) != "n"
-    clock = Clock(start if at_stamp else None, date_order, lead, elapsed)
-    seconds = seconds_since_start(stamps, dates, clock, notes)
-    if layout.milliseconds is not None:
-        seconds += np.nan_to_num(read_numbers(read[layout.milliseconds], ".", "ms")) / 1000
-        seconds -= 0 if at_stamp or elapsed else seconds.min()
-    if start is not None:
-        return seconds - (0 if at_stamp else _SI.read(start, TIME, option("start"))), None
-    if elapsed:
-        notes.append("the times are taken as time since the pump started")
-        return seconds, None
-    first = np.argmin(seconds)
-    stamp = " ".join(column.cells[first] for column in (dates, stamps) if column is not None)
-    notes.append(
-        f"the pump is taken to start at the first reading, {stamp}; if not, give {option('start')}"
-    )
-    return seconds, stamp
-
-
-def _elapsed_times(
-    time: Column, mark: str, unit: str, start: str | None, target: Units
-) -> tuple[Array, Array]:
-    """Times since the start, in seconds and in the units wanted."""
-    if unit.lower() in COLON_UNITS:
-        time.refuse(0, f"is not written as {unit}; correct {option('time_unit')} or the heading")
-    numbers, size = read_numbers(time, mark, unit), columns.unit_size(unit, "time_unit")
-    if start is None:
-        return numbers * size, target.convert(numbers, size, TIME)
-    seconds = numbers * size - _SI.read(start, TIME, option("start"))
-    return seconds, target.convert(seconds, 1.0, TIME)
 
 
 def _usable_rows(time: Column, seconds: Array, values: Array, notes: list[str]) -> Any:

@@ -89,7 +89,13 @@ def find_table(
     head = [row for row in itertools.islice(rows, HEAD_ROWS) if any(map(str.strip, row[1]))]
     if any(len(cells) > _MAX_COLUMNS for _, cells in head):
         raise InputError(f"{source}: more than {_MAX_COLUMNS:,} columns; put readings in rows")
-    first, shape = _first_reading(source, [kinds(cells) for _, cells in head])
+    row_kinds = [kinds(cells) for _, cells in head]
+    # A note of two figures can pass for a reading, but not above the first plain header.
+    top = next((i for i, (_, cells) in enumerate(head[:100]) if _is_plain_header(cells)), 0)
+    if sum(map(is_reading, row_kinds[:top])) > 2 or not any(map(is_reading, row_kinds[top:])):
+        top = 0
+    first, shape = _first_reading(source, row_kinds[top:])
+    first += top
     above = {number: cells for number, cells in head[:first]}
     comments = {number: [line] for number, line in written.items() if number < head[first][0]}
     candidates = [
@@ -107,6 +113,11 @@ def find_table(
     sample = [cells for _, cells in body[:100] + body[100::20]]
     rows = itertools.chain(body, rows)
     return Table(source, preamble, headings, sample, rows, separator, len(shape))
+
+
+def _is_plain_header(cells: list[str]) -> bool:
+    roles = {parse_heading(cell).role for cell in cells} if set(kinds(cells)) <= {"t", " "} else set()
+    return "time" in roles and not roles.isdisjoint(LEVEL_ROLES)
 
 
 def _first_reading(source: str, rows: list[str]) -> tuple[int, str]:
