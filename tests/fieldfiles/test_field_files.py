@@ -68,6 +68,7 @@ HEADER = "time (min),drawdown (m)\n"
         "no.,time (min),rate (L/s),dd (m)\n1,1,9,0.125\n2,2.5,9,0.5\n3,1440,9,1.25\n",
         'time (min),drawdown (m),remarks\n1,0.125,"\n2.5,0.5,"\n1440,1.25,"a, b"\n',
         "time (min)\tdrawdown (m)\n1\t\t0.125\n2.5\t\t0.5\n1440\t1.25\n",
+        "site,t (min),s (m)\n,1,0.125\n,2.5,0.5\n,1440,1.25\nTotal,1443.5,1.875\n",
         HEADER + "1440,1.25\n2.5,0.5\n1,0.125\n",
         HEADER + "1,0.125\n# 2,9.9\n2.5,0.5\n1440,1.25\n",
         "time (min),head (m)\n1,\u22120.125\n2.5,-0.5\n1440,-1.25\n",
@@ -159,6 +160,8 @@ def test_assumptions_are_told(read):
         (HEADER + CSV, {"well": "A"}, "no rows are of the well 'A'"),
         ("t (min),depth to water (m)\n" + CSV, {}, "give the level before pumping as static"),
         (HEADER + CSV, {"static": "3 m"}, "has no static level"),
+        ("date,s (m)\n45000.1,0\n45000.2,1\n", {}, "a spreadsheet's day numbers"),
+        ("date,time,s (m)\n45000,9:00:00,0\n45002,9:05:00,1\n", {}, "'45000' is not a date"),
         (HEADER + CSV, {"start": "2 d"}, "no reading is later"),
         (HEADER + CSV, {"sheet": "A"}, "not a workbook"),
         (HEADER + CSV, {"measure": "up"}, "measure must be one of"),
@@ -200,6 +203,7 @@ def stamped(header, form, stamps=STAMPS):
         ("date,time,drawdown (m)\n", "%d/%m/%Y,%H:%M:%S,{}"),
         ("time,date,drawdown (m)\n", "%I:%M:%S %p,%m/%d/%Y,{}"),
         ("date,time,drawdown (m)\n", "%Y-%m-%d 00:00:00,%H:%M:%S,{}"),
+        ("date,time,drawdown (m)\n", "%Y%m%d,%H:%M:%S,{}"),
         ("Datum;Absenkung (m)\n", "%d.%m.%Y %H:%M:%S;{}"),
         ("date time drawdown_m\n", "%m/%d/%y %I:%M:%S %p {}"),
         ("timestamp drawdown_m\n", "%Y/%m/%d %H:%M:%S {}"),
@@ -391,7 +395,9 @@ def test_readings_are_frozen_and_can_be_pickled(read):
 def test_what_is_written_is_read_back(tmp_path_factory, values, marks, header):
     separator, mark = marks
     t = np.cumsum(values)
-    rows = [f"{a:.17e}{separator}{b:.17e}".replace(".", mark) for a, b in zip(t, values, strict=True)]
+    rows = [
+        f"{a:.17e}{separator}{b:.17e}".replace(".", mark) for a, b in zip(t, values, strict=True)
+    ]
     path = tmp_path_factory.mktemp("written") / "well.csv"
     path.write_text(HEADER.replace(",", separator) * header + "\n".join(rows))
     check(read_field_file(path, units=("m", "min"), **BOTH), t, values)

@@ -167,7 +167,8 @@ def _undated(seconds: Array, stamps: Column, clock: Clock, notes: list[str]) -> 
 
 def _day(text: str, order: str) -> float:
     """A date's day number if it can be read in that order, which a year or a name may overrule."""
-    numbers = re.findall(r"\d+", text)
+    compact = re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text)
+    numbers = list(compact.groups()) if compact else re.findall(r"\d+", text)
     words = re.findall(r"[a-z]{3,}", text.lower())
     months = [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]
     if len(numbers) + len(months) != 3 or len(months) > 1 or max(map(len, numbers)) > 4:

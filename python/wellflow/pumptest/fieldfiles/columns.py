@@ -40,7 +40,9 @@ class Layout:
 def maker(table: Table) -> str | None:
     """The maker of the logger whose export this is."""
     flags = re.IGNORECASE | re.MULTILINE
-    return next((name for name, mark in _MAKERS.items() if re.search(mark, table.preamble, flags)), None)
+    return next(
+        (name for name, mark in _MAKERS.items() if re.search(mark, table.preamble, flags)), None
+    )
 
 
 def choose(
@@ -74,6 +76,12 @@ def choose(
     watch = time if kinds[time] == "c" else clocks[0] if clock and clocks else None
     if watch is None:
         return Layout(time, level, wells=wells, weight=weight)
+    # Dates in a form that is not known must be refused, where ignoring them would lose days.
+    dates += [
+        i
+        for i, role in enumerate(roles)
+        if role == "date" and i not in (*timed, time, level) and any(_sample(table, i))
+    ]
     date = next((index for index in dates if watch not in dates), None)
     ms = next((i for i, heading in enumerate(table.headings) if heading.text.lower() == "ms"), None)
     return Layout(time, level, watch, date, ms, wells, weight)
@@ -108,9 +116,7 @@ def _named(table: Table, wanted: str | int, name: str) -> int:
     return found[0]
 
 
-def _time_column(
-    table: Table, named: list[int], kinds: list[str], level: int | None
-) -> int:
+def _time_column(table: Table, named: list[int], kinds: list[str], level: int | None) -> int:
     unnamed = [
         index
         for index, heading in enumerate(table.headings)
@@ -163,6 +169,11 @@ def column_unit(table: Table, index: int, given: str | None, name: str) -> str:
             f"{where}: the file says {written} and {option(name)} says {given}; correct one"
         )
     unit = given or written
+    if unit is None and heading.role == "date":
+        raise InputError(
+            f"{where}: these are numbers, not dates; if they are a spreadsheet's day numbers, "
+            "format them as 2024-03-25 14:05:00 and save again"
+        )
     if unit is None:
         example = "time (min)" if name == "time_unit" else "drawdown (m)"
         raise InputError(
@@ -180,5 +191,7 @@ def _unit_above(table: Table, name: str) -> str | None:
 
 def _unit_in_cells(table: Table, index: int) -> str | None:
     cells = [cell for cell in _sample(table, index) if cell[-1:].isalpha()]
-    units = [unit_in(re.sub(r"^[-+\d., ]+", "", cell)) for cell in cells if cell[0] in "+-0123456789"]
+    units = [
+        unit_in(re.sub(r"^[-+\d., ]+", "", cell)) for cell in cells if cell[0] in "+-0123456789"
+    ]
     return units[0] if len(units) > len(table.sample) / 2 else None

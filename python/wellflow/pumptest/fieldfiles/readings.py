@@ -100,7 +100,9 @@ def read_field_file(
     _check_text(time_unit=time_unit, level_unit=level_unit, well=well, sheet=sheet)
     begin = None if start is None else tidy(str(start))
     table = _open(path, sheet)
-    layout = columns.choose(table, time_column, column, weight_column, clock=kind(begin or "") == "c")
+    layout = columns.choose(
+        table, time_column, column, weight_column, clock=kind(begin or "") == "c"
+    )
     stamped = table.kind(layout.time) == "c"
     if not stamped:
         time_unit = columns.column_unit(table, layout.time, time_unit, "time_unit")
@@ -143,7 +145,9 @@ def read_field_file(
 def as_units(units: Any) -> Units:
     """Check the ``units`` argument."""
     if not isinstance(units, tuple | list) or len(units) != 2:
-        raise InputError(f'units must be a length and a time, such as ("m", "d"); got {units!r:.60}')
+        raise InputError(
+            f'units must be a length and a time, such as ("m", "d"); got {units!r:.60}'
+        )
     return Units(*units)
 
 
@@ -253,6 +257,11 @@ def _usable_rows(time: Column, seconds: Array, values: Array, notes: list[str]) 
     if gaps.any():
         notes.append(f"gaps are left out: {some_lines(time.lines[gaps])}")
     rows = np.flatnonzero(~gaps)
+    if rows.size > 3 and all(
+        np.isclose(x[rows[-1]], x[rows[:-1]].sum()) for x in (seconds, values)
+    ):
+        notes.append(f"line {time.lines[rows[-1]]} holds the columns' totals, and is left out")
+        rows = rows[:-1]
     steps = np.diff(seconds[rows])
     if np.all(steps <= 0) and steps.any():
         rows = rows[::-1]

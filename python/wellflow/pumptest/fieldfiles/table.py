@@ -116,7 +116,9 @@ def find_table(
 
 
 def _is_plain_header(cells: list[str]) -> bool:
-    roles = {parse_heading(cell).role for cell in cells} if set(kinds(cells)) <= {"t", " "} else set()
+    roles = (
+        {parse_heading(cell).role for cell in cells} if set(kinds(cells)) <= {"t", " "} else set()
+    )
     return "time" in roles and not roles.isdisjoint(LEVEL_ROLES)
 
 

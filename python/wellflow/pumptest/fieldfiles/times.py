@@ -84,7 +84,9 @@ def _by_the_clock(
     named = lead == 60 or re.search("(?i)elapsed|since", heading.text)
     elapsed = bool(undated and (named or from_zero))
     if undated:
-        notes.append(f"the times are taken as {'time since the start' if elapsed else 'times of day'}")
+        notes.append(
+            f"the times are taken as {'time since the start' if elapsed else 'times of day'}"
+        )
     clock = Clock(None if elapsed else timing.stamp, timing.date_order, lead, elapsed)
     seconds = seconds_since_start(stamps, dates, clock, notes)
     if layout.milliseconds is not None:
