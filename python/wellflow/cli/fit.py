@@ -11,7 +11,7 @@ from wellflow import _files
 from wellflow.cli.common import Command, image_format, warn
 from wellflow.errors import InputError
 from wellflow.pumptest.description import schema
-from wellflow.pumptest.description.sections import Typed, load
+from wellflow.pumptest.description.sections import Typed, load, plain_key
 
 if TYPE_CHECKING:
     from wellflow.pumptest.description import PumpingTest
@@ -73,12 +73,16 @@ def _with_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option("--json", "json_file", metavar="FILE", help="Write the result as JSON.")
 @click.option("--html", "html_file", metavar="FILE", help="Write a self-contained report.")
 @click.option("--plot", "plot_file", metavar="FILE", help="Write the plots as an image.")
+@click.option(
+    "--only", metavar="NAME...", multiple=True, help="Use only these wells of a TOML file."
+)
 @_with_options
 def fit(
     files: tuple[str, ...],
     json_file: str | None,
     html_file: str | None,
     plot_file: str | None,
+    only: tuple[str, ...],
     **options: tuple[str, ...],
 ) -> None:
     """Fit an aquifer to field files, or to the test that a TOML file describes.
@@ -94,7 +98,7 @@ def fit(
     outputs = (json_file, html_file, plot_file)
     _files.check_outputs(outputs, files)
     plot_format = None if plot_file is None else image_format(plot_file)
-    test = _read(files, {key: values for key, values in options.items() if values})
+    test = _read(files, only, {key: values for key, values in options.items() if values})
     _files.check_outputs(outputs, test.files)
     # Notes come first, for a wrong assumption is the likeliest cause of a fit that fails.
     for note in test.notes:
@@ -122,13 +126,17 @@ def fit(
         warn(warning)
 
 
-def _read(files: tuple[str, ...], options: dict[str, tuple[str, ...]]) -> PumpingTest:
+def _read(
+    files: tuple[str, ...], only: tuple[str, ...], options: dict[str, tuple[str, ...]]
+) -> PumpingTest:
     """The test, as a description that the options have been written into."""
     described = [file for file in files if file.lower().endswith(".toml")]
     if described and len(files) > 1:
         raise InputError(f"{described[0]} describes a whole test; give it alone")
     path = described[0] if described else None
     content = load(path) if path else _outline(files, options)
+    if only:
+        content["observation"] = _named_wells(content, only)
     if "model" in options or "method" in options:
         for key in ("model", "method", "at"):
             _table(content, "fit").pop(key, None)
@@ -138,7 +146,7 @@ def _read(files: tuple[str, ...], options: dict[str, tuple[str, ...]]) -> Pumpin
         if len(values) > 1 and not metavar.endswith("..."):
             raise InputError(f"{flag} is given {len(values)} times; give it once")
         if table == "observation":
-            _set_for_wells(content.get("observation"), flag, key, values)
+            _set_for_wells(_wells(content), flag, key, values)
         else:
             _set(_table(content, table) if table else content, flag, key, metavar, values)
     return schema.describe(content, path)
@@ -166,8 +174,24 @@ def _table(content: dict[str, Any], key: str) -> dict[str, Any]:
     return table if isinstance(table, dict) else {}
 
 
-def _set_for_wells(tables: Any, flag: str, key: str, values: tuple[str, ...]) -> None:
-    wells = [t for t in (tables if isinstance(tables, list) else [tables]) if isinstance(t, dict)]
+def _wells(content: dict[str, Any]) -> list[dict[str, Any]]:
+    tables = content.get("observation")
+    return [t for t in (tables if isinstance(tables, list) else [tables]) if isinstance(t, dict)]
+
+
+def _named_wells(content: dict[str, Any], names: tuple[str, ...]) -> list[dict[str, Any]]:
+    wells = [(str(well["name"]), well) for well in _wells(content) if "name" in well]
+    known = dict(wells)
+    for name in names:
+        if name not in known:
+            have = ", ".join(map(repr, known)) or "none; give each [[observation]] a name"
+            raise InputError(f"--only: no well is named {name!r:.60}; the names are {have}")
+    return [well for name, well in wells if name in names]
+
+
+def _set_for_wells(
+    wells: list[dict[str, Any]], flag: str, key: str, values: tuple[str, ...]
+) -> None:
     if wells and len(values) not in (1, len(wells)):
         raise InputError(
             f"{flag} is given {len(values)} times for {len(wells)} well(s); give it once for all, "
@@ -190,7 +214,7 @@ def _set(table: dict[str, Any], flag: str, key: str, shape: str, values: tuple[s
         for name, value in (halves(value, "=") for value in values):
             ends = zip(("min", "max"), halves(value, ":"), strict=True) if key == "bounds" else ()
             setting = {end: limit for end, limit in ends if limit} or value
-            _table(table, key)[name.lower().replace("-", "_")] = Typed(f"{flag} {name}", setting)
+            _table(table, key)[plain_key(name)] = Typed(f"{flag} {name}", setting)
     elif key == "units":
         table["length"], table["time"] = (Typed(flag, word) for word in halves(values[0], ","))
     elif key == "changes":

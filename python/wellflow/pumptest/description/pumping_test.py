@@ -58,7 +58,7 @@ class PumpingTest:
 
     def by_hand(self, method: str | None = None, **changes: Any) -> HandResult:
         """Apply a hand method. ``changes`` replace arguments of ``by_hand``."""
-        from wellflow.pumptest.hand_methods import by_hand
+        from wellflow.pumptest.worksheet import by_hand
 
         method = method or self.method
         if method is None:
@@ -66,8 +66,11 @@ class PumpingTest:
         ignored = self.options.keys() & {"boundaries", "find_boundary", "fixed", "bounds"}
         unused = (f"A hand method makes no use of: {', '.join(sorted(ignored))}.",) * bool(ignored)
         arguments = {"observations": self.observations, "rate": self.rate, "at": self.at}
-        arguments |= {"thickness": self.options.get("thickness"), "units": self.units}
-        return by_hand(method, **(arguments | {"notes": self.notes + unused} | changes))
+        arguments |= {
+            key: self.options[key] for key in self.options.keys() & {"thickness", "position"}
+        }
+        arguments |= {"units": self.units, "notes": self.notes + unused, **changes}
+        return by_hand(method, **arguments)
 
     def to_frame(self) -> pd.DataFrame:
         """Every reading, a row each."""

@@ -199,7 +199,7 @@ def _method(analysis: Section, values: _Quantities) -> dict[str, Any]:
         return list_of(one_of((*MODELS, "auto")))(value, name)[0]
 
     def hand_method(value: Any, name: str) -> str:
-        from wellflow.pumptest.hand_methods import HAND_METHODS
+        from wellflow.pumptest.worksheet import HAND_METHODS
 
         return one_of(HAND_METHODS)(value, name)
 

@@ -15,6 +15,7 @@ from wellflow.pumptest.units import tidy
 Reader: TypeAlias = Callable[[Any, str], Any]
 
 _MOST_PROBLEMS = 20
+_DEEPEST = 10
 
 
 class Typed(NamedTuple):
@@ -36,7 +37,7 @@ def load(path: _files.PathLike) -> dict[str, Any]:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
     try:
-        return tomllib.loads(text.replace("\xa0", " "))
+        content = tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
@@ -47,6 +48,27 @@ def load(path: _files.PathLike) -> dict[str, Any]:
             cure = "give each key and [table] once, and write [[observation]] for each well"
         shown = f" in {line!r:.80}" if line else ""
         raise InputError(f"{path}: not valid TOML: {error}{shown}; {cure}") from None
+    return _with_plain_keys(content, path)
+
+
+def plain_key(key: str) -> str:
+    """A key in lower case, with underscores for its spaces and hyphens."""
+    return re.sub("[ -]", "_", tidy(key).lower())
+
+
+def _with_plain_keys(value: Any, path: _files.PathLike, depth: int = 0) -> Any:
+    if depth > _DEEPEST:
+        raise InputError(f"{path}: nested more deeply than any description; check its brackets")
+    if isinstance(value, list):
+        return [_with_plain_keys(item, path, depth + 1) for item in value]
+    if not isinstance(value, dict):
+        return value
+    table: dict[str, Any] = {}
+    for key, item in value.items():
+        if plain_key(key) in table:
+            raise InputError(f"{path}: {key!r:.60} is given twice in one table; give it once")
+        table[plain_key(key)] = _with_plain_keys(item, path, depth + 1)
+    return table
 
 
 class Section:
@@ -56,15 +78,9 @@ class Section:
         self.where, self.problems = where, problems
         self._asked: list[str] = []
         self._tables: list[Section] = []
-        self._content: dict[str, Any] = {}
+        self._content: dict[str, Any] = content if isinstance(content, dict) else {}
         if not isinstance(content, dict):
             self.complain(f"must be a table of keys and values; got {content!r:.60}")
-            return
-        for key, value in content.items():
-            plain = re.sub("[ -]", "_", tidy(key).lower())
-            if plain in self._content:
-                self.complain(f"has {plain} twice; give it once")
-            self._content[plain] = value
 
     def __contains__(self, key: str) -> bool:
         return key in self._content

@@ -51,7 +51,8 @@ class Table:
         """Some of the columns, whole."""
         parts: dict[int, list[np.ndarray]] = {index: [] for index in indices}
         numbers, count, size = [], 0, len(self.headings)
-        while block := list(itertools.islice(self.rows, 20_000)):
+        # Small blocks are freed before the garbage collector has cause to look at them.
+        while block := list(itertools.islice(self.rows, 600)):
             if (count := count + len(block)) > MAX_ROWS:
                 raise InputError(f"{self.source}: more than {MAX_ROWS:,} rows; split it")
             rows = [cells if len(cells) == size else self._square(n, cells) for n, cells in block]
