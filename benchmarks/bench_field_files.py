@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import Row, best_time, speedup
 
 import wellflow as wf
+from harness import Row, best_time, speedup
 from wellflow.pumptest import read_field_file
 
 AQUIFER = wf.Confined(450.0, 2e-4)

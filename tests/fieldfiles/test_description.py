@@ -132,7 +132,7 @@ def test_mistakes_are_named(described, old, new, message):
 
 def test_a_code_page_is_refused(described):
     with pytest.raises(wf.InputError, match="line 9: not UTF-8"):
-        described((SMALL + 'name = "Вуба"').encode("cp1251"))
+        described((SMALL + 'name = "Ключ"').encode("cp1251"))
 
 
 def test_all_mistakes_come_in_one_report(described):
@@ -172,7 +172,10 @@ def test_near_well_recovers_its_own_coefficient(described, tmp_path):
         """version = 1
         pumping = { rate = "10 L/s", well_radius = "5 cm" }
         site.thickness = "3 m"
-        observation = [{ file = "pumped.txt", pumped = true }, { file = "near.txt", distance = "5 m" }]
+        observation = [
+            { file = "pumped.txt", pumped = true },
+            { file = "near.txt", distance = "5 m" },
+        ]
         output.time = "min"
         [near_well]
         """

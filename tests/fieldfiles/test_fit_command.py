@@ -164,7 +164,7 @@ def test_a_plain_fit_loads_no_slow_library(fit):
     assert subprocess.run(command, capture_output=True, check=True).stdout.endswith(b"\n.")
 
 
-# Optima by independent least squares: each value with its standard error in per cent, then the RMSE.
+# Optima by independent least squares, with standard errors in per cent, then the RMSE.
 PUBLIC_TESTS = {
     "oude_korendijk": (
         "piezometer_h30.txt piezometer_h90.txt --distance 30m --distance 90m --rate 788m3/d",

@@ -16,47 +16,65 @@ from wellflow.pumptest.description.sections import Typed, load, plain_key
 if TYPE_CHECKING:
     from wellflow.pumptest.description import PumpingTest
 
-# Each option is its key in a description: flag, table, key, metavar, help. A metavar that ends in
-# dots marks an option that may be repeated.
-_OPTIONS = (
-    ("--distance", "observation", "distance", "LENGTH...", 'From the pumped well, as "30 m"; or "pumped" for that well itself. One for each well.'),
-    ("--rate", "pumping", "rate", "RATE", 'The pumping rate, as "788 m3/d", "220 US gpm" or "7050 igph".'),
-    ("--change", "pumping", "changes", "TIME=RATE...", 'A later rate, as "60 min=12 L/s".'),
-    ("--stop", "pumping", "stop", "TIME", "When the pump stopped and recovery began."),
-    ("--start", "pumping", "start", "STAMP", "When the pump started, by the files' clock."),
-    ("--model", "fit", "model", "NAME...", "confined (the default), leaky, delayed-yield, unconfined or aquitard. Several, or auto, are ranked."),
-    ("--method", "fit", "method", "NAME", "A hand method in place of a model: cooper-jacob, cooper-jacob-distance, theis-recovery, thiem, dupuit or step-test."),
-    ("--at", "fit", "at", "TIME", "The time at which a hand method compares wells."),
-    ("--from", "observation", "from", "TIME...", "Leave out earlier readings."),
-    ("--to", "observation", "to", "TIME...", "Leave out later readings."),
-    ("--weight", "observation", "weight", "NUMBER...", "The weight of a well's squared residuals."),
-    ("--thickness", "site", "thickness", "LENGTH", "The aquifer's saturated thickness."),
-    ("--aquitard-thickness", "site", "aquitard_thickness", "LENGTH", "The aquitard's thickness."),
-    ("--top", "site", "top", "NAME", "What lies on the aquitard: sealed, fixed or water-table."),
-    ("--depth", "observation", "depth", "LENGTH...", "A piezometer's depth below the water table."),
-    ("--height", "observation", "height", "LENGTH...", "A piezometer's height in the aquitard."),
-    ("--well-radius", "pumping", "well_radius", "LENGTH", "The pumped well's radius."),
-    ("--casing-radius", "pumping", "casing_radius", "LENGTH", "The radius in which its level falls."),
-    ("--find-boundary", "fit", "find_boundary", "KIND", "Estimate the distance to a barrier or a river."),
-    ("--fix", "fit", "fixed", "NAME=VALUE...", "Hold a parameter, as storativity=2e-4."),
-    ("--bound", "fit", "bounds", "NAME=MIN:MAX...", "Bound a parameter; either end may be empty."),
-    ("--initial", "fit", "initial", "NAME=VALUE...", "A first guess to try too. None is needed."),
-    ("--free", "fit", "free", "NAME...", "Estimate skin, loss or casing_radius too."),
-    ("--time-unit", "observation", "time_unit", "UNIT...", "A file's unit of time, if it states none."),
-    ("--level-unit", "observation", "level_unit", "UNIT...", "A file's unit of level, if it states none."),
-    ("--measure", "observation", "measure", "NAME...", "What the level is: drawdown, head-change, depth or head."),
-    ("--static", "observation", "static", "LENGTH...", "The depth or head before pumping."),
-    ("--column", "observation", "column", "COLUMN...", "The level's column, by heading or number."),
-    ("--time-column", "observation", "time_column", "COLUMN...", "The time's column."),
-    ("--weight-column", "observation", "weight_column", "COLUMN...", "A column of weights."),
-    ("--well", "observation", "well", "NAME...", "Whose rows to read, if a column names several wells."),
-    ("--sheet", "observation", "sheet", "NAME...", "The sheet of a workbook."),
-    ("--date-order", "observation", "date_order", "ORDER...", "dmy, mdy or ymd."),
-    ("--decimal", "observation", "decimal", "MARK...", 'The decimal mark, "." or ",".'),
-    ("--output-units", "output", "units", "LENGTH,TIME", "The units of the results, as ft,min. By default m,d."),
-    ("--show", "output", "show", "NAME=UNIT...", 'Show one quantity in another unit, as "transmissivity=m2/s".'),
-    ("--title", "", "title", "TEXT", "The report's title."),
-)  # fmt: skip
+# The options that are keys of a description, by its tables. Dots mark those that may be repeated.
+_BY_TABLE = {
+    "pumping": {
+        "--rate RATE": 'The pumping rate, as "788 m3/d", "220 US gpm" or "7050 igph".',
+        "--change TIME=RATE...": 'A later rate, as "60 min=12 L/s".',
+        "--stop TIME": "When the pump stopped and recovery began.",
+        "--start STAMP": "When the pump started, by the files' clock.",
+        "--well-radius LENGTH": "The pumped well's radius.",
+        "--casing-radius LENGTH": "The radius in which its level falls.",
+    },
+    "observation": {
+        "--distance LENGTH...": 'From the pumped well, as "30 m"; or "pumped" for that well.',
+        "--depth LENGTH...": "A piezometer's depth below the water table.",
+        "--height LENGTH...": "A piezometer's height in the aquitard.",
+        "--from TIME...": "Leave out earlier readings.",
+        "--to TIME...": "Leave out later readings.",
+        "--weight NUMBER...": "The weight of a well's squared residuals.",
+        "--time-unit UNIT...": "A file's unit of time, if it states none.",
+        "--level-unit UNIT...": "A file's unit of level, if it states none.",
+        "--measure NAME...": "What the level is: drawdown, head-change, depth or head.",
+        "--static LENGTH...": "The depth or head before pumping.",
+        "--column COLUMN...": "The level's column, by heading or number.",
+        "--time-column COLUMN...": "The time's column.",
+        "--weight-column COLUMN...": "A column of weights.",
+        "--well NAME...": "Whose rows to read, if a column names several wells.",
+        "--sheet NAME...": "The sheet of a workbook.",
+        "--date-order ORDER...": "dmy, mdy or ymd.",
+        "--decimal MARK...": 'The decimal mark, "." or ",".',
+    },
+    "site": {
+        "--thickness LENGTH": "The aquifer's saturated thickness.",
+        "--aquitard-thickness LENGTH": "The aquitard's thickness.",
+        "--top NAME": "What lies on the aquitard: sealed, fixed or water-table.",
+    },
+    "fit": {
+        "--model NAME...": "confined (the default), leaky, delayed-yield, unconfined or aquitard. "
+        "Several, or auto, are ranked.",
+        "--method NAME": "A hand method in place of a model: cooper-jacob, cooper-jacob-distance, "
+        "theis-recovery, thiem, dupuit or step-test.",
+        "--at TIME": "The time at which a hand method compares wells.",
+        "--find-boundary KIND": "Estimate the distance to a barrier or a river.",
+        "--fix NAME=VALUE...": "Hold a parameter, as storativity=2e-4.",
+        "--bound NAME=MIN:MAX...": "Bound a parameter; either end may be empty.",
+        "--initial NAME=VALUE...": "A first guess to try too. None is needed.",
+        "--free NAME...": "Estimate skin, loss or casing_radius too.",
+    },
+    "output": {
+        "--output-units LENGTH,TIME": "The units of the results, as ft,min. By default m,d.",
+        "--show NAME=UNIT...": 'Show one quantity in another unit, as "transmissivity=m2/s".',
+    },
+    "": {"--title TEXT": "The report's title."},
+}
+_KEYS = {"--change": "changes", "--fix": "fixed", "--bound": "bounds"}
+_OPTIONS = [
+    (flag, table, _KEYS.get(flag, plain_key(flag[2:])), metavar, text)
+    for table, options in _BY_TABLE.items()
+    for usage, text in options.items()
+    for flag, metavar in [usage.split()]
+]
 _NAMED_VALUES = ("fixed", "bounds", "initial", "show")
 
 
@@ -215,7 +233,7 @@ def _set(table: dict[str, Any], flag: str, key: str, shape: str, values: tuple[s
             ends = zip(("min", "max"), halves(value, ":"), strict=True) if key == "bounds" else ()
             setting = {end: limit for end, limit in ends if limit} or value
             _table(table, key)[plain_key(name)] = Typed(f"{flag} {name}", setting)
-    elif key == "units":
+    elif key == "output_units":
         table["length"], table["time"] = (Typed(flag, word) for word in halves(values[0], ","))
     elif key == "changes":
         table[key] = Typed(flag, [halves(value, "=") for value in values])

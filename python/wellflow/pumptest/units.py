@@ -9,15 +9,13 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias
 
 from wellflow.errors import InputError
 
 #: Powers of length and of time.
 Dimension: TypeAlias = tuple[int, int]
 NUMBER, LENGTH, TIME, RATE = (0, 0), (1, 0), (0, 1), (3, -1)
-
-_Values = TypeVar("_Values")
 
 
 class Unit(NamedTuple):
@@ -28,6 +26,7 @@ class Unit(NamedTuple):
 
 
 _FOOT, _US_GALLON, _IMPERIAL_GALLON = 0.3048, 0.003785411784, 0.00454609
+_PSI = 6894.757293168
 _SPELLINGS = {
     "m metre metres meter meters": Unit(1.0, LENGTH),
     "cm": Unit(0.01, LENGTH),
@@ -59,10 +58,15 @@ _SYMBOLS = {unit: words.split()[0] for words, unit in _SPELLINGS.items()}
 
 #: Metres of fresh water, at 1000 kg/m3 and standard gravity, in one unit of pressure.
 WATER_COLUMN = {
-    name: pascals / 9806.65
-    for name, pascals in dict(
-        pa=1, hpa=100, mbar=100, kpa=1e3, bar=1e5, psi=6894.757293168, psig=6894.757293168
-    ).items()
+    word: pascals / 9806.65
+    for words, pascals in {
+        "pa": 1,
+        "hpa mbar": 100,
+        "kpa": 1e3,
+        "bar": 1e5,
+        "psi psig": _PSI,
+    }.items()
+    for word in words.split()
 }
 
 _EXAMPLES = {
@@ -178,7 +182,7 @@ class Units:
         )
         return "/".join([" ".join(above) or ("1" if below else ""), *below])
 
-    def convert(self, values: _Values, size: float, dimension: Dimension) -> _Values:
+    def convert(self, values: Any, size: float, dimension: Dimension) -> Any:
         """Values in a unit of the given size, in these units."""
         own = (
             parse_unit(self.length, LENGTH, "length") ** dimension[0]
@@ -186,7 +190,7 @@ class Units:
         )
         # Going by way of seconds makes 600 min and 36000 s the very same time, which matters for
         # a reading taken as the rate changes.
-        return values if size == own else values * size / own  # type: ignore[operator]
+        return values if size == own else values * size / own
 
     def read(self, value: object, dimension: Dimension, name: str) -> float:
         """A quantity such as ``"788 m3/d"``, in these units. A pure number may be unquoted."""

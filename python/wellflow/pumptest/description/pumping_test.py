@@ -65,11 +65,11 @@ class PumpingTest:
             raise InputError("method is needed, for the description names none")
         ignored = self.options.keys() & {"boundaries", "find_boundary", "fixed", "bounds"}
         unused = (f"A hand method makes no use of: {', '.join(sorted(ignored))}.",) * bool(ignored)
-        arguments = {"observations": self.observations, "rate": self.rate, "at": self.at}
+        arguments: dict[str, Any] = {"observations": self.observations, "rate": self.rate}
         arguments |= {
             key: self.options[key] for key in self.options.keys() & {"thickness", "position"}
         }
-        arguments |= {"units": self.units, "notes": self.notes + unused, **changes}
+        arguments |= {"at": self.at, "units": self.units, "notes": self.notes + unused, **changes}
         return by_hand(method, **arguments)
 
     def to_frame(self) -> pd.DataFrame:
@@ -94,7 +94,7 @@ def _near_well(model: Any, arguments: dict[str, Any], settings: dict[str, Any]) 
     for name in ("thickness", "well_radius"):
         if arguments.get(name) is None:
             raise InputError(f"[near_well] needs {name}; give it")
-    darcy = dict(arguments, free=None)
+    darcy: dict[str, Any] = {**arguments, "free": None}
     for choice in ("fixed", "bounds", "initial"):
         given = arguments.get(choice) or {}
         darcy[choice] = {name: value for name, value in given.items() if name != "forchheimer"}

@@ -261,7 +261,8 @@ def _read_wells(
     root: Section, wells: list[_Well], files: list[str], units: Units, rate: Schedule
 ) -> tuple[tuple[Observation, ...], tuple[str, ...]]:
     injection = bool(rate.rates.max() <= 0)
-    observations, assumed_starts, notes = [], {}, {}
+    observations, assumed_starts = [], {}
+    notes: dict[str, list[str]] = {}
     for (table, reading, place), file in zip(wells, files, strict=True):
         part = reading.get("well") or reading.get("column") or reading.get("sheet")
         stem = "standard input" if file == "-" else Path(printable(file)).stem

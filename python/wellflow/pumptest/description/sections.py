@@ -34,8 +34,8 @@ def load(path: _files.PathLike) -> dict[str, Any]:
         try:
             data.decode()
         except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
+            number = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {number}: not UTF-8; save the file as UTF-8") from None
     try:
         content = tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:

@@ -97,7 +97,7 @@ def find_table(
         top = 0
     first, shape = _first_reading(source, row_kinds[top:])
     first += top
-    above = {number: cells for number, cells in head[:first]}
+    above = dict(head[:first])
     comments = {number: [line] for number, line in written.items() if number < head[first][0]}
     candidates = [
         (number, _names(cells, written.get(number), separator, shape))
@@ -108,9 +108,7 @@ def find_table(
     body = [row for row in head if row[0] > last_line] if names else head[first:]
     size = max(len(names), 0 if names and separator in (",", " ") else len(shape))
     headings = [parse_heading(name) for name in names] + [Heading()] * (size - len(names))
-    preamble = "\n".join(
-        written.get(number) or " ".join(cells) for number, cells in candidates if number
-    )
+    preamble = "\n".join(written.get(number) or " ".join(cells) for number, cells in candidates)
     sample = [cells for _, cells in body[:100] + body[100::20]]
     rows = itertools.chain(body, rows)
     return Table(source, preamble, headings, sample, rows, separator, len(shape))

@@ -34,7 +34,7 @@ def workbook_table(data: bytes, source: str, sheet: str | None) -> Table:
     if not tables:
         raise InputError(
             f"{source}: no readings found on {_listed(chosen)}; each needs a row with a time and "
-            "a level. If they are formulas, open and save the workbook so that it holds their values"
+            "a level. If they are formulas, open and save the workbook to store their values"
         )
     if len(tables) > 1:
         raise InputError(
