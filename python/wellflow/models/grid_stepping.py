@@ -77,12 +77,12 @@ class Stepper:
             raise ConvergenceError(
                 f"cell {dry} runs dry in {where}, as its head falls below the base; {_DRY_CURE}"
             )
-        self._check_budget(balance, start, where)
         if iterations:
             self._earlier.add(system.change)
         system.advance()
-        if balance.flow <= balance.noise and not sources.flows.any():
+        if balance.flow <= max(balance.noise, _NO_FLOW) and not sources.flows.any():
             return np.zeros_like(balance.flows), iterations  # at rest: the flows are rounding
+        self._check_budget(balance, where)
         return balance.flows, iterations
 
     def _excess(self, balance: Balance, start: float) -> float:
@@ -133,15 +133,14 @@ class Stepper:
             f"too large; {cure}"
         )
 
-    def _check_budget(self, balance: Balance, start: float, where: str) -> None:
+    def _check_budget(self, balance: Balance, where: str) -> None:
         """Warn, once, if rounding has stopped the iteration short of the tolerance."""
         inflow, outflow = balance.flows.sum(axis=0).tolist()
-        scale = max(balance.flow, start)
-        if abs(inflow - outflow) > self._tolerance * scale and not self._warned:
+        if abs(inflow - outflow) > self._tolerance * balance.flow and not self._warned:
             self._warned = True
             warnings.warn(
                 f"rounding error keeps the budget of {where} open by "
-                f"{abs(inflow - outflow) / scale:.1e} of the flow; narrow the range of the "
+                f"{abs(inflow - outflow) / balance.flow:.1e} of the flow; narrow the range of the "
                 "conductances, or raise the tolerance",
                 WellflowWarning,
                 stacklevel=4,
