@@ -150,9 +150,9 @@ def test_a_large_grid_nears_the_closed_form(ratio):
 
 
 def test_the_closed_form_is_smooth_where_it_is_zero_over_zero():
-    closed = wf.ruston_curve(500.0, [0.1999, 0.2, 0.2001], 0.1).closed_form
-    # A central mean errs by the square of the relative step, 5e-4.
-    assert closed[1] == pytest.approx((closed[0] + closed[2]) / 2, rel=1e-6)
+    closed = wf.ruston_curve(500.0, [0.19999, 0.2, 0.20001], 0.1).closed_form
+    # A central mean errs by the square of u times the relative step: (2 * 5e-5)^2.
+    assert closed[1] == pytest.approx((closed[0] + closed[2]) / 2, rel=1e-7)
 
 
 def test_ruston_curve_broadcasts_and_is_frozen():
