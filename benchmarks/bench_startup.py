@@ -18,9 +18,9 @@ from pathlib import Path
 
 import click
 import numpy as np
-from harness import Row, best_time
 
 import wellflow
+from harness import Row, best_time
 from wellflow import _core
 
 CASES = Path(__file__).parents[1] / "reference_outputs"
@@ -54,7 +54,7 @@ def run() -> Iterator[Row]:
             [best_time(partial(launch, command), 1) for command in commands.values()]
             for _ in range(ROUNDS)
         ]
-    numpy, *ours = np.min(rounds, axis=0)
+    numpy, *ours = np.min(rounds, axis=0).tolist()
     for deck, seconds in zip(DECKS, ours, strict=True):
         detail = f"{seconds * 1e3:.0f} ms against {numpy * 1e3:.0f} ms"
         workload = f"wellflow {deck.replace('/', ', ')}, start to finish"

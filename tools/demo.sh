@@ -14,9 +14,9 @@ show() {
         cat "$scratch/warnings" >&2
         exit 1
     }
-    sed -n "${lines}p" "$scratch/printout" | grep . | cut -c1-100
+    sed -n "${lines}p" "$scratch/printout" | grep . | cut -c1-111
     echo "  (from $(wc -l <"$scratch/printout" | tr -d ' ') lines)"
-    fold -s -w 100 "$scratch/warnings"
+    fold -s -w 111 "$scratch/warnings"
 }
 
 show "RUSTON: 1/u, W and Theis's W for Sy/S = 100" 97,100 ruston ruston/ratio_100.dat

@@ -17,13 +17,14 @@ contains
       real(wp) :: u
       integer :: j, k
 
-      drawdown = 0.0_wp
+      ! Adding to -0 changes nothing, not even the sign of a zero, which printouts show.
+      drawdown = -0.0_wp
       do j = 1, size(times)
          do k = 1, size(distances)
             u = (distances(k)**2*storativity)/(4.0_wp*transmissivity*times(j))
-            drawdown(j) = drawdown(j) + well_function(u, using)
+            drawdown(j) = drawdown(j) + (rate*well_function(u, using))
          end do
       end do
-      drawdown = rate*drawdown/(4.0_wp*using%pi*transmissivity)
+      drawdown = drawdown/(4.0_wp*using%pi*transmissivity)
    end subroutine sum_images
 end module image_wells

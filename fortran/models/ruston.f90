@@ -25,12 +25,12 @@ contains
 
       cells = size(drawdown, 1)
       steps = size(drawdown, 2)
-      allocate (influence(cells, cells, steps), drained(cells, steps), system(cells, cells), &
-                level(cells), stat=status)
+      allocate (influence(cells, cells, steps), stat=status)
       if (status /= 0) then
          status = status_no_memory
          return
       end if
+      allocate (drained(cells, steps), system(cells, cells), level(cells))
       call fold_influence(transmissivity, specific_yield, spacing, reach, using, influence)
       call well_drawdown(transmissivity, storativity, spacing, well_radius, reach, using, drawdown)
 

@@ -88,7 +88,7 @@ class Job:
 
     def step_lengths(self) -> Array:
         """The length of each step."""
-        return np.cumprod([self.first_step] + [STEP_GROWTH] * (self.steps - 1))
+        return np.cumprod([self.first_step] + [STEP_GROWTH] * (self.steps - 1), dtype=np.float64)
 
 
 @dataclass(frozen=True)
@@ -159,16 +159,20 @@ def _read_nodes(cards: Cards, columns: int | None, rows: int | None) -> tuple[No
     nodes: list[Node] = []
     # After a card for every node the program looks for no closing card.
     while not (columns and rows and len(nodes) == columns * rows):
+        column, row = cards.peek(_POSITION_CARD).values
         # A node in column 0 would close the list, and its values be taken for a job card.
-        misplaced = cards.peek(_POSITION_CARD).values[1] and cards.peek(_JOB_CARD, 1).errors
-        if not (misplaced and any(cards.peek(_NODE_CARD, 1).values)) and cards.closes(
-            _POSITION_CARD
-        ):
+        if column == 0 and not (row and _holds_node_values(cards, 1)):
+            cards.skip()
             break
         position = cards.read("node's position", _POSITION_CARD)
         _check_position(cards, position, columns, rows)
         nodes.append(Node(*position.values, *cards.read("node's values", _NODE_CARD).values))
     return tuple(nodes)
+
+
+def _holds_node_values(cards: Cards, ahead: int) -> bool:
+    as_job, as_node = cards.peek(_JOB_CARD, ahead), cards.peek(_NODE_CARD, ahead)
+    return as_job.values[0] is None and any(as_node.values)
 
 
 def _check_position(cards: Cards, position: Card, columns: int | None, rows: int | None) -> None:
@@ -181,30 +185,17 @@ def _check_position(cards: Cards, position: Card, columns: int | None, rows: int
             )
 
 
-def solve(
-    deck: Deck,
-    *,
-    corrected: bool = False,
-    engine: str = "fortran",
-    iterations: Sequence[Sequence[int]] | None = None,
-) -> Result:
-    """Run every job. ``iterations`` fixes their number in each step of each job."""
-    solver = model("adi", engine)
-    runs = []
-    for number, job in enumerate(deck.jobs, 1):
-        fixed = None if iterations is None else iterations[number - 1]
-        runs.append(_run(job, number, solver, corrected, corrected, fixed))
+def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Result:
+    """Run every job."""
+    runs = (
+        _run(job, number, engine, converge=corrected, start_at_rest=corrected)
+        for number, job in enumerate(deck.jobs, 1)
+    )
     return Result(deck, corrected, engine, tuple(runs))
 
 
-def _run(
-    job: Job,
-    number: int,
-    solver: ModuleType,
-    converge: bool,
-    start_at_rest: bool,
-    iterations: Sequence[int] | None = None,
-) -> Run:
+def _run(job: Job, number: int, engine: str, *, converge: bool, start_at_rest: bool) -> Run:
+    solver = model("adi", engine)
     south, east, storage_factor, head, rate = job.arrays()
     previous = head if start_at_rest else np.full_like(head, job.head)
     change = np.zeros_like(head)
@@ -214,19 +205,16 @@ def _run(
         guess, change = solver.predict(step, head, previous, change)
         diagonal = storage_factor / length
         system = east, south, diagonal, head * diagonal - rate
-        tolerance, most = job.tolerance, MOST_ITERATIONS if converge else OLD_ITERATIONS
-        if iterations is not None:
-            tolerance, most = -1.0, iterations[step - 1]
         previous = head
-        head, history = _iterate(solver, system, guess, step, tolerance, most, converge)
+        head, history = _iterate(solver, system, guess, step, job.tolerance, converge)
         if not np.isfinite(history[-1]):
             raise ConvergenceError(
                 f"job {number}, step {step}: the heads have no solution, because a part of the "
                 "grid has no storage and no link to a node that has; give it a storage factor"
             )
-        if len(history) == MOST_ITERATIONS and history[-1] > tolerance:
+        if len(history) == MOST_ITERATIONS and history[-1] > job.tolerance:
             raise ConvergenceError(
-                f"job {number}, step {step}: E is still {history[-1]:.3g} after {most:,} "
+                f"job {number}, step {step}: E is still {history[-1]:.3g} after {len(history):,} "
                 "iterations; use fewer steps, a larger ERROR, or wellflow.Grid"
             )
         heads[step - 1] = head
@@ -240,20 +228,19 @@ def _iterate(
     head: Array,
     step: int,
     tolerance: float,
-    most: int,
-    stop_at_noise: bool,
+    converge: bool,
 ) -> tuple[Array, tuple[float, ...]]:
     history: list[float] = []
-    while len(history) < most:
+    while len(history) < (MOST_ITERATIONS if converge else OLD_ITERATIONS):
         try:
             head, residual, _ = solver.iterate(
                 *system, head, step=step + len(history), tolerance=tolerance, max_iterations=1
             )
-        except np.linalg.LinAlgError:
+        except ZeroDivisionError:  # from the twin, where Fortran gives a NaN
             residual = np.nan
         history.append(residual)
         # Rounding keeps E from falling much below an ulp of each head, whatever ERROR asks.
-        noise = 64 * np.finfo(float).eps * np.abs(head).sum() if stop_at_noise else tolerance
+        noise = 64 * np.finfo(float).eps * np.abs(head).sum() if converge else tolerance
         if not residual > max(tolerance, noise):
             break
     return head, tuple(history)
@@ -344,7 +331,7 @@ def _not_converged(job: Job, run: Run) -> Fault | None:
 def _false_change(job: Job, number: int, run: Run, engine: str) -> Fault | None:
     if all(node.head == job.head for node in job.nodes):
         return None
-    at_rest = _run(job, number, model("adi", engine), converge=False, start_at_rest=True)
+    at_rest = _run(job, number, engine, converge=False, start_at_rest=True)
     moved = np.abs(run.heads - at_rest.heads).max(axis=(1, 2))
     steps = (np.flatnonzero(moved >= 10.0**-_HEAD.decimals) + 1).tolist()
     if not steps:

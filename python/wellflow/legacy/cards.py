@@ -14,6 +14,7 @@ LAST_COLUMN = 72
 _MOST_MESSAGES = 50
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _REAL = re.compile(r"([+-]?)([0-9]*)(\.[0-9]*)?(?:[EDQ]([+-]?[0-9]+)|([+-][0-9]+))?", re.I)
+_SPLIT_NUMBER = re.compile(r"[0-9.] +[0-9.]")
 # 32-bit numbers end here, and products of a few such numbers stay inside 64-bit ones.
 _SMALLEST, _LARGEST = 1e-45, 3.5e38
 
@@ -71,7 +72,7 @@ class Card:
         if value is None or problem:
             self.errors.append(f"{self.locate(index)}: {problem}")
             return None
-        if re.search(r"[0-9.] +[0-9.]", text):
+        if _SPLIT_NUMBER.search(text):
             self.notes.append(
                 f"{self.locate(index)}: {text.strip()!r} is read as the one number {value:g}; "
                 "check that each number is within its columns"
@@ -172,7 +173,7 @@ class Cards:
         listed = [*errors[:_MOST_MESSAGES], *(f"note: {note}" for note in self._notes[:5])]
         if len(errors) > _MOST_MESSAGES:
             count = f"more than {_MOST_MESSAGES} errors; is it a deck for this program?"
-        raise InputError("\n  ".join([f"{self._name}: {count}", *map(str, listed)]))
+        raise InputError("\n  ".join([f"{self._name}: {count}", *listed]))
 
     def finish(self) -> tuple[str, ...]:
         """The notes on a deck that has no errors."""

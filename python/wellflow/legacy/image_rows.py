@@ -23,7 +23,7 @@ class Strip(NamedTuple):
         """Whether a point lies between the barriers."""
         return self.low <= (complex(x, y) / self.direction).real <= self.high
 
-    def count(self, reach: float) -> float:
+    def images_within(self, reach: float) -> float:
         """About how many images lie within reach on both sides."""
         return 2 * reach / (self.high - self.low)
 

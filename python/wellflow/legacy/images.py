@@ -132,24 +132,26 @@ def _read_job(cards: Cards, endings: list[bool]) -> Job:
     times: list[float] = []
     while len(times) < time_count:
         times += cards.read("time card", [_TIME_ENTRY] * min(4, time_count - len(times))).values
-    wells = []
+    wells, sources = [], {(0, 0), *images}
     while _well_follows(cards, image_count):
         position = cards.read("well card", _WELL_CARD)
-        if _looks_closing(*position.values, image_count):
-            endings.append(cards.peek(_JOB_CARD).values[0] == 0 and _is_readable_job(cards))
-        if None not in position.values and tuple(position.values) in ((0, 0), *images):
+        x, y = position.values
+        if _looks_closing(x, y, image_count):
+            endings.append(_reads_as_last_card(cards))
+        if None not in (x, y) and (x, y) in sources:
             cards.error(f"{position.locate(0)}: a well or image is here, so drawdown is infinite")
-        aquifer = cards.read("aquifer card", _AQUIFER_CARD)
-        wells.append(
-            ObservationWell(*position.values, *aquifer.values, _read_title(cards), position.line)  # type: ignore[call-arg]
-        )
+        transmissivity, storativity, rate = cards.read("aquifer card", _AQUIFER_CARD).values
+        title = _read_title(cards)
+        wells.append(ObservationWell(x, y, transmissivity, storativity, rate, title, position.line))
     if not wells:
         cards.note(f"line {cards.line}: the job ends here, with no observation well")
     return Job(images, tuple(times), tuple(wells))
 
 
-def _is_readable_job(cards: Cards) -> bool:
-    return not cards.peek([entry._replace(rule="any") for entry in _JOB_CARD]).errors
+def _reads_as_last_card(cards: Cards) -> bool:
+    """Whether the next card, taken for a job card, would end the deck without a read error."""
+    card = cards.peek([entry._replace(rule="any") for entry in _JOB_CARD])
+    return card.values[0] == 0 and not card.errors
 
 
 def _looks_closing(x: float | None, y: float | None, image_count: int) -> bool:
@@ -165,7 +167,8 @@ def _well_follows(cards: Cards, image_count: int) -> bool:
     if not _looks_closing(x, y, image_count):
         return True
     # A job card, even one with commas, has no third field.
-    if cards.peek(_AQUIFER_CARD, 1).values[2] and cards.peek(_AQUIFER_CARD, 1).values[0]:
+    transmissivity, _, rate = cards.peek(_AQUIFER_CARD, 1).values
+    if transmissivity and rate:
         return True
     cards.skip()
     return False
@@ -223,10 +226,11 @@ def _whole_row(job: Job, well: ObservationWell) -> Array | None:
         return None
     spread = 4 * well.transmissivity * max(job.times) / well.storativity
     reach = math.sqrt(_NEGLIGIBLE_U * spread)
-    if strip.count(reach) > min(_MOST_IN_A_ROW, MOST_TERMS / len(job.times)):
+    count = strip.images_within(reach)
+    if count > min(_MOST_IN_A_ROW, MOST_TERMS / len(job.times)):
         raise InputError(
-            f"the well at line {well.line} needs {strip.count(reach):.2g} images between its two "
-            "barriers, too many to sum; check the units, or use wellflow.WellField"
+            f"the well at line {well.line} needs {count:.2g} images between its two barriers, "
+            "too many to sum; check the units, or use wellflow.WellField"
         )
     return strip.distances(well.x, well.y, reach)
 
@@ -297,6 +301,11 @@ class _Miss(NamedTuple):
     printed: float
     better: float
 
+    def __str__(self) -> str:
+        printed = f"{self.printed:.2g}" if abs(self.printed) > 1e6 else f"{self.printed:.4g}"
+        better = f"{self.better:.3g}" if abs(self.better) < 1 else f"{self.better:.4g}"
+        return f"{self.where}: {printed} for {'far more' if math.isinf(self.better) else better}"
+
 
 def faults(result: Result) -> list[Fault]:
     """The faults that touch this deck."""
@@ -343,15 +352,7 @@ def _fault(code: str, misses: list[_Miss], cause: str) -> Fault | None:
     # The worst of each well, for the few worst wells.
     worst = {miss.at[:2]: miss for miss in sorted(misses)}
     shown = sorted(worst.values(), reverse=True)[:5]
-    examples = "".join(
-        f"\n  {miss.where}: {miss.printed:.{2 if abs(miss.printed) > 1e6 else 4}g} for "
-        + (
-            f"{miss.better:#.{3 if abs(miss.better) < 1 else 4}g}"
-            if math.isfinite(miss.better)
-            else "far more"
-        )
-        for miss in shown
-    )
+    examples = "".join(f"\n  {miss}" for miss in shown)
     minor = code == "images-constants"
     message = (
         f"{len(misses):,} of the drawdowns are off by {'less' if minor else 'more'} than "

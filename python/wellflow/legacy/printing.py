@@ -16,6 +16,7 @@ class Field(NamedTuple):
     start: int = 0  #: columns before it on its line or card
 
 
+@cache
 def field(quantity: str, descriptor: str) -> Field:
     """The field for a descriptor of kind F, E, I or A."""
     width, _, decimals = descriptor[1:].partition(".")

@@ -118,7 +118,8 @@ def figure(result: Result) -> "Figure":
 
     columns = table(result)
     ratio = result.deck.specific_yield / result.deck.storativity
-    return type_curve(*(np.array(columns[quantity]) for quantity in _QUANTITIES), ratio)
+    inverse_u, well_function, theis = (np.array(columns[name]) for name in _QUANTITIES)
+    return type_curve(inverse_u, well_function, theis, ratio)
 
 
 def faults(result: Result) -> list[Fault]:

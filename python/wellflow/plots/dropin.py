@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from wellflow.plots.canvas import literal, offscreen
 from wellflow.plots.contours import contour_map
@@ -95,6 +95,8 @@ def time_drawdown(wells: Sequence[tuple[str, np.ndarray, np.ndarray, np.ndarray]
         ax.plot(times[order], shown[order], "o-", markersize=4, label=literal(title))
     if any(not spoiled.all() for *_, spoiled in wells):
         ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.4)))
     left_out = sum(int(spoiled.sum()) for *_, spoiled in wells)
     if left_out:
         ax.set_title(f"Left out: {left_out} values spoiled by the series for W(u)", fontsize=10)

@@ -1,4 +1,4 @@
-"""The twin of the ADI solver: line Gauss-Seidel, with a dense solve for each line."""
+"""The twin of the ADI solver: line Gauss-Seidel, in plain arithmetic."""
 
 import numpy as np
 
@@ -51,12 +51,20 @@ def _sweep(
 ) -> float:
     """Solve each row of ``head`` in place, with its neighbours held. Gives the summed change."""
     before = head.copy()
-    lines, length = head.shape
-    cell = np.arange(length)
-    matrix = np.zeros((length, length))
+    lines = len(head)
     for k in reversed(range(lines)) if backwards else range(lines):
-        matrix[cell, cell] = centre[k]
-        matrix[cell[1:], cell[:-1]] = matrix[cell[:-1], cell[1:]] = -along[k, 1:-1]
         inflow = source[k] + between[k] * head[k - 1] + between[k + 1] * head[(k + 1) % lines]
-        head[k] = np.linalg.solve(matrix, inflow) + 0.0  # the sum turns -0.0 into 0.0
+        head[k] = _solve_chain(centre[k].tolist(), along[k].tolist(), inflow.tolist())
     return float(np.abs(head - before).sum())
+
+
+def _solve_chain(centre: list[float], link: list[float], inflow: list[float]) -> list[float]:
+    """Gaussian elimination on cells in a line, where ``link[i]`` joins cell i to the one before."""
+    for i in range(1, len(centre)):
+        share = link[i] / centre[i - 1]
+        centre[i] -= share * link[i]
+        inflow[i] += share * inflow[i - 1]
+    head = [0.0] * (len(centre) + 1)
+    for i in reversed(range(len(centre))):
+        head[i] = (inflow[i] + link[i + 1] * head[i + 1]) / centre[i]
+    return head[:-1]

@@ -16,5 +16,5 @@ def drawdown(
     """Theis drawdown at each time, from equal wells at these distances."""
     u = (distances**2 * storativity / (4 * transmissivity * time) for time in times)
     with np.errstate(over="ignore", invalid="ignore"):  # the old series can overflow
-        w = np.array([well_function(each, using).sum() for each in u])
-        return rate * w / (4 * using.pi * transmissivity)
+        sums = [np.sum(rate * well_function(each, using), initial=-0.0) for each in u]
+        return np.array(sums) / (4 * using.pi * transmissivity)
