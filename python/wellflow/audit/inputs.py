@@ -37,7 +37,7 @@ def read_printout(program: str, source: Source, text: str) -> printout.Printout:
             f"{source.name}: this is a printout of {author}, not of {program}; name that program"
         )
     if found.unread and (
-        not found.lines or author is None and len(found.lines) < len(found.unread)
+        not found.lines or (author is None and len(found.lines) < len(found.unread))
     ):
         raise InputError(
             f"{source.name}: this is not a printout of {program} (line {found.unread[0][0]} is "

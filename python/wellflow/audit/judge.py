@@ -13,7 +13,7 @@ from wellflow.audit import inputs
 from wellflow.audit.layouts import TITLE
 from wellflow.audit.matching import Alignment, Expected
 from wellflow.audit.port import Port, cell_values
-from wellflow.audit.results import Audit, Comparison
+from wellflow.audit.results import Audit, Comparison, Difference
 from wellflow.errors import InputError
 from wellflow.legacy.faults import SPOILED
 
@@ -60,10 +60,11 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
 
     port, allowance = rules(program).expect(cards, found)
     disagree = ~(twin_shares(program, port, allowance) <= TWIN_SHARE)
-    compared, differences, lines = np.zeros(len(allowance), bool), (), port.lines
+    differences: tuple[Difference, ...] = ()
+    compared, lines = np.zeros(len(allowance), bool), port.lines
     if found is not None and source is not None:
         alignment = Alignment(Expected(port.printout, port.values, allowance), found, rounded=True)
-        compared, differences = alignment.partner >= 0, alignment.differences  # type: ignore[assignment]
+        compared, differences = alignment.partner >= 0, alignment.differences
         lines = np.append(found.cell_lines, 0)[alignment.partner]
         notes += inputs.ignored_note(source, alignment.ignored)
     loose = (allowance >= SPOILED * np.abs(port.values)) & (allowance > port.printout.rounding)
@@ -112,7 +113,7 @@ def assert_matches(
 def compare(
     program: str, a: PathLike, b: PathLike, *, rtol: float = 0.0, atol: float = 0.0
 ) -> Comparison:
-    """The cells of printout ``b`` that are further than ``atol + rtol * |a|`` from those of ``a``."""
+    """Where printout ``b`` is further than ``atol + rtol * |a|`` from printout ``a``."""
     program = program_name(program)
     rtol = _checks.number("rtol", rtol, "non-negative")
     atol = _checks.number("atol", atol, "non-negative")

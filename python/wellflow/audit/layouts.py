@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wellflow.audit.forms import Form, fields, heading, number
 
 Place = dict[str, int]
-PLACES = ("job", "curve", "image", "well", "time", "step", "lift", "column", "row")
+PLACES = ("job", "curve", "image", "well", "step", "column", "row")
 
 
 class Line(NamedTuple):
@@ -100,7 +100,7 @@ def _label_rek4(lines: Sequence[Line]) -> Iterator[Label]:
         place = {}
         if line.form in counted:
             counted[line.form] += 1
-            place = {"step" if line.form is STEP else "lift": counted[line.form]}
+            place = {"step" if line.form is STEP else "row": counted[line.form]}
         yield Label(QUANTITIES.get(line.form, ()), place)
 
 
@@ -138,7 +138,7 @@ def _label_images(lines: Sequence[Line]) -> Iterator[Label]:
             image += 1
             yield Label(("X", "Y"), {"job": job, "image": image})
         elif line.form is WHOLE:
-            yield Label(("T",) * 8, {"job": job, "time": time + 1}, "time")
+            yield Label(("T",) * 8, {"job": job, "step": time + 1}, "step")
             time += len(line.cells)
         elif line.form is TITLE:
             yield Label((), {"job": job, "well": well + 1})
@@ -147,7 +147,7 @@ def _label_images(lines: Sequence[Line]) -> Iterator[Label]:
             yield Label(QUANTITIES[WELL], {"job": job, "well": well})
         else:
             time += 1
-            yield Label(QUANTITIES[line.form], {"job": job, "well": well, "time": time})
+            yield Label(QUANTITIES[line.form], {"job": job, "well": well, "step": time})
 
 
 LABELLERS: dict[str, Callable[[Sequence[Line]], Iterator[Label]]] = {

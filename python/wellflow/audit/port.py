@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from wellflow import legacy
 from wellflow._checks import Array
 from wellflow.audit.printout import Printout, read
-from wellflow.audit.results import Cells, Finding
+from wellflow.audit.results import Cells, Finding, finite
 from wellflow.errors import InputError
 from wellflow.legacy import printing
 from wellflow.legacy.faults import SPOILED
@@ -102,10 +102,10 @@ class Port:
             return None
         cells, error, relative = cells[moved], error[moved], relative[moved]
         order = np.argsort(-self._weight(cells, error, after), kind="stable")
-        size = (float(v) if np.isfinite(v) else None for v in (error[order[0]], relative.max()))
+        worst, largest = finite(float(error[order[0]])), finite(float(relative.max()))
         minor = bool((relative < SPOILED).all()) if minor is None else minor
         affected = self._affected(cells[order], before, after)
-        return Finding(code, cause, minor, len(cells), *size, affected)  # type: ignore[call-arg]
+        return Finding(code, cause, minor, len(cells), worst, largest, affected)
 
     def _weight(self, cells: Any, error: Array, corrected: Array) -> Array:
         """Each error as a part of its quantity's largest value, so that quantities compare."""

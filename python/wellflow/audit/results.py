@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-
 from wellflow._checks import Array
 from wellflow.models.results import Frozen
 
@@ -28,7 +26,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _finite(value: float | None) -> float | None:
+def _percent(part: float) -> str:
+    return f"{100 * part:,.0f} %" if 10 <= 1.001 * part < 1e4 else f"{100 * part:.3g} %"
+
+
+def finite(value: float | None) -> float | None:
+    """The value, or None if JSON could not hold it."""
     return value if value is not None and math.isfinite(value) else None
 
 
@@ -74,7 +77,7 @@ class Difference:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, with None for a number that is not finite."""
-        return vars(self) | {"error": _finite(self.error), "tolerance": _finite(self.tolerance)}
+        return vars(self) | {"error": finite(self.error), "tolerance": finite(self.tolerance)}
 
 
 class Cell(NamedTuple):
@@ -113,7 +116,7 @@ class Cells(Frozen):
         columns = self.line, self.quantity, self.old, self.corrected, *self.place.values()
         for line, quantity, old, new, *at in zip(*(c.tolist() for c in columns), strict=True):
             place = {name: index for name, index in zip(self.place, at, strict=True) if index}
-            yield Cell(line or None, quantity, place, _finite(old), _finite(new))
+            yield Cell(line or None, quantity, place, finite(old), finite(new))
 
     def first(self, count: int) -> "Cells":
         """The worst few."""
@@ -150,11 +153,7 @@ class Finding:
         name, worst = self.code + " (minor)" * self.minor, self.worst
         if worst is None:
             return [name, "0", "", "", "", ""]
-        error = (
-            ""
-            if self.relative_error is None
-            else f"{float(f'{100 * self.relative_error:.3g}'):,g} %"
-        )
+        error = "" if self.relative_error is None else _percent(self.relative_error)
         return [name, f"{self.count:,}", *worst.row(), error]
 
     def __str__(self) -> str:

@@ -1,6 +1,6 @@
 """Checks this installation against the reference outputs that it carries."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
@@ -76,7 +76,7 @@ def _check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
     twin = float(twin_shares(program, port, allowance).max())
 
     printed = (printing.text(module.printout(module.solve(deck, engine=e))) for e in legacy.ENGINES)
-    lines = max(_lines_that_differ(ours, text(".out"), port, allowance) for ours in printed)
+    lines = max(_lines_that_differ(program, ours, text(".out"), allowance) for ours in printed)
 
     old = printout.read(program, text(".single.out"))
     return [
@@ -93,29 +93,24 @@ def _check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
     ]
 
 
-def _lines_that_differ(ours: str, theirs: str, port: Port, allowance: Array) -> int:
+def _lines_that_differ(program: str, ours: str, theirs: str, allowance: Array) -> int:
     """Byte for byte, but for 64-bit noise in the ADI's E and in a diverged W(u)."""
     left, right = ours.split("\n"), theirs.split("\n")
     differ = {at for at, (a, b) in enumerate(zip(left, right, strict=False), 1) if a != b}
     if differ and len(left) == len(right):
-        differ -= set(
-            _noisy_lines(
-                *(printout.read(port.printout.program, t) for t in (ours, theirs)), allowance
-            )
-        )
+        read = partial(printout.read, program)
+        differ -= _noisy_lines(read(ours), read(theirs), allowance)
     return len(differ) + abs(len(left) - len(right))
 
 
-def _noisy_lines(
-    ours: printout.Printout, theirs: printout.Printout, allowance: Array
-) -> Iterator[int]:
+def _noisy_lines(ours: printout.Printout, theirs: printout.Printout, allowance: Array) -> set[int]:
     if not len(ours.texts) == len(theirs.texts) == len(allowance):
-        return
+        return set()
     changed = np.array(ours.texts) != np.array(theirs.texts)
     diverged = (ours.quantities == "SS") & (allowance > _DIVERGED * np.abs(ours.values))
     slight = np.abs(ours.values - theirs.values) <= TWIN_SHARE * allowance + 2.001 * ours.rounding
     excused = ((ours.quantities == "E") | diverged) & slight
-    yield from set(ours.cell_lines[changed & excused]) - set(ours.cell_lines[changed & ~excused])
+    return set(ours.cell_lines[changed & excused]) - set(ours.cell_lines[changed & ~excused])
 
 
 def _worst_share(found: printout.Printout, port: Port, allowance: Array) -> float:

@@ -89,8 +89,8 @@ class Kind(NamedTuple):
     relative: bool
 
 
-# The first three were printed to seven digits by 32-bit machines, whose sums of some hundred terms
-# are good to about a unit in the sixth. The last has four digits, and may be off by one in the last.
+# The first three were printed to seven digits by 32-bit machines, whose long sums are good to
+# about a unit in the sixth. The kernels have four digits, and may be off by one in the last.
 _KINDS = {
     "energy": Kind(_energy, 1e-6, relative=True),
     "falling_rate": Kind(_falling_rate, 2e-6, relative=False),

@@ -81,7 +81,8 @@ def _audit_folder(folder: str, outputs: list[str | None]) -> "Archive":
     if not Path(folder).is_dir():
         problem = "needs a deck" if folder.lower() in legacy.PROGRAMS else "is not a folder"
         raise InputError(
-            f"{folder} {problem}; use wellflow audit PROGRAM DECK [PRINTOUT], or wellflow audit FOLDER"
+            f"{folder} {problem}; use wellflow audit PROGRAM DECK [PRINTOUT], "
+            "or wellflow audit FOLDER"
         )
     suffixes = archive.DECK_SUFFIXES + archive.PRINTOUT_SUFFIXES
     audited = (
@@ -137,7 +138,7 @@ def _show_audit(terminal: "Terminal", result: "Audit") -> None:
 
 
 def _show_archive(terminal: "Terminal", archive: "Archive", strict: bool) -> None:
-    rows = []
+    rows: list[list[object]] = []
     for entry in archive.entries:
         result, outcome = entry.audit, entry.outcome(strict=strict)
         if result is None:

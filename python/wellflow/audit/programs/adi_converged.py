@@ -47,7 +47,8 @@ class Equations:
             return linalg.splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
         except RuntimeError:
             raise ConvergenceError(
-                f"a step of {length:.3g} is so long that storage is lost in rounding; use fewer steps"
+                f"a step of {length:.3g} is so long that storage is lost in rounding; "
+                "use fewer steps"
             ) from None
 
     def _inflow(self, head: Array) -> Array:

@@ -173,7 +173,7 @@ def _lost_wells(lost: list[_Well]) -> Finding | None:
         _joined([well.drawdown for well in lost]),
         job=np.repeat([well.job_number for well in lost], counts),
         well=np.repeat([well.number for well in lost], counts),
-        time=np.concatenate([np.arange(1, count + 1) for count in counts]),
+        step=np.concatenate([np.arange(1, count + 1) for count in counts]),
     )
 
 

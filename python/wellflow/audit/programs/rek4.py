@@ -16,6 +16,7 @@ from wellflow.models.multi_aquifer_well import step_well
 _MARGIN = 4.0
 #: A disturbance that grows so many times marks the stepping as unstable.
 _UNSTABLE = 100.0
+_STEPS_PLOTTED = 16
 
 #: The printed responses to the pumping, and the attributes of a result that hold them.
 _RESPONSES = {
@@ -157,8 +158,8 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
         findings.append(
             port.finding(
                 "rek4-mpumpt",
-                f"MPUMPT is {deck.steps_on}, but the program ignores it and pumps in the odd steps. "
-                f"Corrected: {deck.steps_on} steps on and {deck.steps_on} off, exact in time.",
+                f"MPUMPT is {deck.steps_on}, but the program ignores it and pumps in the odd "
+                f"steps. Corrected: {deck.steps_on} steps on and as many off, exact in time.",
                 {
                     name: np.where(np.isclose(before[name], new, 1e-9, 0), port.column(name), new)
                     for name, new in after.items()
@@ -170,7 +171,7 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
 
 
 def _charts(old: rek4.Result, new: rek4.Result) -> list[Chart]:
-    shown = min(old.deck.steps, 40)
+    shown = min(old.deck.steps, _STEPS_PLOTTED)
     steps = np.arange(1.0, shown + 1)
     by_step = (
         ("S1, the level in the first aquifer", "drawdown", "drawdown_1"),

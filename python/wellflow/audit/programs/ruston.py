@@ -78,7 +78,10 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     result, deck = port.result, port.result.deck
     faults = {fault.code: fault for fault in ruston.faults(result)}
     if "ruston-no-output" in faults:
-        cause = f"RUSTON prints steps {ruston.FIRST_PRINTED_STEP} to NTIME only, and NTIME is {deck.steps}, so it prints nothing."
+        cause = (
+            f"RUSTON prints steps {ruston.FIRST_PRINTED_STEP} to NTIME only, and NTIME is "
+            f"{deck.steps}, so it prints nothing."
+        )
         return [unprinted("ruston-no-output", cause)], []
 
     unbounded, closed = (values[_PRINTED] for values in _converged(result))
@@ -91,15 +94,15 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
         port.finding(
             "ruston-late-curve",
             "The late curve does not join the Theis curve for S + Sy, as the report concludes it "
-            "does, on this grid or any other. Estimate specific yield with Boulton's or Neuman's "
-            "solution instead. Corrected: the Theis curve for S + Sy.",
+            "does; only with S = Sy and an unbounded grid would it. Estimate specific yield with "
+            "Boulton's or Neuman's solution. Corrected: the Theis curve for S + Sy.",
             {"WELLF": np.where(late[_PRINTED], joined, old)},
         ),
         port.finding(
             "ruston-small-grid",
             f"No water drains outside the {ruston.NODES} x {ruston.NODES} grid, so the late curve "
-            f"drifts to the Theis curve for S alone. Corrected: a {_LARGER_NODES} x {_LARGER_NODES} "
-            f"grid up to 1/u = {_LARGER_EDGE_UNFELT:g}, and the scheme's closed form beyond.",
+            f"drifts to the Theis curve for S alone. Corrected: {_LARGER_NODES} nodes a "
+            f"side up to 1/u = {_LARGER_EDGE_UNFELT:g}, and the scheme's closed form beyond.",
             {"WELLF": unbounded},
             scale=scale,
         ),
@@ -118,8 +121,8 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     ]
     if "ruston-overrun" in faults:
         cause = (
-            f"NTIME is {deck.steps}, and the old arrays hold {ruston.OLD_MOST_STEPS} steps. The port "
-            "has no such limit, but no cell of a printout from the old program can be trusted."
+            f"NTIME is {deck.steps}, and the old arrays hold {ruston.OLD_MOST_STEPS} steps. The "
+            "port has no such limit, but no cell of the old program's printout can be trusted."
         )
         findings.append(unprinted("ruston-overrun", cause))
     curves = {"old": old, "corrected": unbounded, "Theis for S + Sy": joined}
