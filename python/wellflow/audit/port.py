@@ -17,8 +17,8 @@ from wellflow.legacy.faults import SPOILED
 
 #: The largest relative error of one rounding in IEEE 32-bit arithmetic.
 ROUNDOFF = 2.0**-24
-#: Below this, a 32-bit number loses digits or becomes zero; above the next, it is infinite.
-SMALLEST, LARGEST = 1.2e-38, 3.4e38
+#: The smallest and the largest 32-bit numbers.
+SMALLEST, LARGEST = 1.4e-45, 3.4e38
 #: A hundred times the ADI's printout for Site A, and about a gigabyte of memory.
 MOST_CELLS = 2_000_000
 

@@ -139,12 +139,19 @@ def _recognise(program: str, at: int, text: str) -> Line | None:
 
 
 def _find_titles(pieces: list[tuple[int, str, bool]], lines: list[Line | None]) -> None:
-    """A title can hold anything, so it is known by its place: just before a well's line."""
-    for index, line in enumerate(lines[1:]):
-        if line and line.form is layouts.WELL and not pieces[index + 1][2]:
-            at, text, starts_page = pieces[index]
-            if starts_page or lines[index] is None:
-                lines[index] = Line(at, layouts.TITLE, (), text)
+    """A title can hold anything, so it is known by its place, just before a well's lines."""
+    forms = [line and line.form for line in lines] + [None, None]
+    results = (layouts.DRAWDOWN, layouts.ONE_IMAGE_DRAWDOWN)
+    for index, (at, text, starts_page) in enumerate(pieces[:-1]):
+        if pieces[index + 1][2]:
+            continue
+        first, second = forms[index + 1 : index + 3]
+        if first is layouts.WELL:
+            is_title = starts_page or forms[index] is None
+        else:  # the well's own line may be lost or garbled
+            is_title = starts_page and forms[index] is None and (first or second) in results
+        if is_title:
+            lines[index] = Line(at, layouts.TITLE, (), text)
 
 
 def recognise(text: str) -> str | None:

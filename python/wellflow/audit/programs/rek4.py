@@ -40,10 +40,10 @@ def _drawdown_error(inflow: Array, kernel: Array, first_u: float) -> Array:
     change of the inflow. Every addition rounds the running sum besides.
     """
     steps = np.arange(1, len(inflow) + 1)
-    response = np.abs(kernel.cumsum()) * (2 + 3 * first_u / steps)
+    response = np.abs(kernel.cumsum()) * (1.5 + 3 * first_u / steps)
     switches = np.convolve(np.diff(inflow, prepend=0.0) ** 2, response**2)[: len(inflow)]
     running = np.convolve(np.abs(inflow), np.abs(kernel))[: len(inflow)]
-    return ROUNDOFF * (np.sqrt(switches) + 2 * running)
+    return ROUNDOFF * (np.sqrt(switches) + running)
 
 
 def _kernels(deck: rek4.Deck) -> list[Array]:
@@ -69,25 +69,31 @@ def _errors(result: rek4.Result) -> dict[str, Array]:
     kernels, growth = _kernels(deck), _growth(deck)
     first_u = [deck.well_radius**2 * s / (4 * t) for t, s in deck.aquifers]
     flows = result.inflow_1, result.inflow_2
-    own = [_drawdown_error(*parts) * growth for parts in zip(flows, kernels, first_u, strict=True)]
+    own = [_drawdown_error(*parts) for parts in zip(flows, kernels, first_u, strict=True)]
     level, area = np.abs(result.drawdown_1), np.pi * deck.casing_radius**2
 
-    # Each step shares the rate among the aquifers and the casing by these conductances.
+    # The 3 x 3 matrix is inverted by differences, which leave each flow an error of its own.
     conductances = [1 / kernel[0] for kernel in kernels]
-    total = sum(conductances) + area
-    stored = ROUNDOFF * np.sqrt(np.cumsum(level**2))
-    shared = (conductances[0] * own[0] + conductances[1] * own[1] + area * stored) / total
-    # The inverse of the 3 x 3 matrix is found by differences, which lose the smaller terms.
-    solving = ROUNDOFF * growth * (abs(deck.rate) + conductances[0] * np.maximum.accumulate(level))
-    shared = np.maximum.accumulate(shared + solving / total)
-    drawdown = [
-        shared + error + solving * np.abs(kernel).max()
-        for error, kernel in zip(own, kernels, strict=True)
+    gap = np.abs(flows[0] / conductances[0] - flows[1] / conductances[1])
+    solving = [ROUNDOFF * np.abs(result.rate) * c / sum(conductances) for c in conductances]
+    solving[0] = solving[0] + ROUNDOFF * conductances[0] * gap
+    carried = [
+        np.convolve(e, np.abs(k))[: deck.steps] for e, k in zip(solving, kernels, strict=True)
     ]
+    own = [(error + more) * growth for error, more in zip(own, carried, strict=True)]
+
+    # The aquifers and the casing share one level, so an error in one moves water to the others.
+    stored = ROUNDOFF * np.sqrt(np.cumsum(level**2))
+    weights, sources = np.array([*conductances, area]), np.array([*own, stored])
+    sources = np.maximum.accumulate(sources, axis=1)
+    shared = weights @ sources / weights.sum()
+    others = np.array([weights * (np.arange(3) != k) for k in range(3)]) / weights.sum()
+    moved = weights[:, None] * (others @ sources + others.sum(axis=1)[:, None] * sources)
+    drawdown = [shared + error for error in own]
     errors = {
-        "Q1": conductances[0] * (shared + own[0]) + solving,
-        "Q2": conductances[1] * (shared + own[1]) + solving,
-        "QW": area * (shared + stored),
+        "Q1": moved[0] + solving[0],
+        "Q2": moved[1] + solving[1],
+        "QW": 2 * moved[2],  # the difference of two levels
         "S1": drawdown[0],
         "S2": drawdown[1],
         "S3": (shared + stored) * (deck.casing_radius / deck.well_radius) ** 2,

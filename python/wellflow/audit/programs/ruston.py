@@ -32,17 +32,15 @@ def _errors(result: ruston.Result) -> dict[str, Array]:
     parts = confined + np.abs(confined - result.well_function)
     # W(u) falls as exp(-u), so it takes on u times the relative error of u.
     roundings = 32 + 2 * steps
+    errors = {"TIMEF": 12 * ROUNDOFF * result.inverse_u}
     # Kernels and drawdowns are formed before they are scaled, and can underflow on the way.
-    # Near the cut-off, rounding decides whether W(u) is zero.
-    scaling = (
-        4 * np.pi * np.maximum(result.transmissivity[:, None], deck.transmissivity / abs(deck.rate))
-    )
-    floor = 50 * steps * SMALLEST * np.maximum(scaling, 1.0)
-    return {
-        "TIMEF": 12 * ROUNDOFF * result.inverse_u,
-        "WELLF": ROUNDOFF * (roundings + 12 * np.minimum(u, _CUTOFF)) * parts + floor,
-        "THIESW": ROUNDOFF * (roundings + 12 * np.minimum(u, _CUTOFF)) * result.theis + floor,
-    }
+    scaling = np.maximum(result.transmissivity[:, None], deck.transmissivity / abs(deck.rate))
+    underflow = 2 * steps * SMALLEST * np.maximum(4 * np.pi * scaling, 1.0)
+    for name, size, own_u in (("WELLF", parts, u_confined), ("THIESW", result.theis, u)):
+        at_cutoff = np.isclose(own_u, _CUTOFF, rtol=12 * ROUNDOFF) * theis(_CUTOFF) * 1.01
+        relative = ROUNDOFF * (roundings + 12 * np.minimum(u, _CUTOFF))
+        errors[name] = relative * size + underflow + at_cutoff
+    return errors
 
 
 def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port, Array]:
