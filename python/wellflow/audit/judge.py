@@ -34,7 +34,7 @@ def program_name(program: str) -> str:
 
 def twin_shares(program: str, port: Port, allowance: Array) -> Array:
     """For each cell, the twin's distance from the port as a part of the 32-bit allowance."""
-    twin = legacy.program(program).solve(port.result.deck, engine="numpy", **port.options)
+    twin = legacy.program(program).solve(port.result.deck, engine="numpy")
     values = cell_values(program, twin)
     with np.errstate(all="ignore"):
         shares = np.abs(values - port.values) / allowance
@@ -58,21 +58,20 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
         source, text = inputs.load(printout)
         found = inputs.read_printout(program, source, text)
 
-    port, allowance = rules(program).expect(cards, found)
+    port, expected = rules(program).expect(cards, found)
+    allowance = expected.allowance
     disagree = ~(twin_shares(program, port, allowance) <= TWIN_SHARE)
     differences: tuple[Difference, ...] = ()
     compared, lines = np.zeros(len(allowance), bool), port.lines
     if found is not None and source is not None:
-        alignment = Alignment(Expected(port.printout, port.values, allowance), found, rounded=True)
+        alignment = Alignment(expected, found, rounded=True)
         compared, differences = alignment.partner >= 0, alignment.differences
         lines = np.append(found.cell_lines, 0)[alignment.partner]
         notes += inputs.ignored_note(source, alignment.ignored)
     loose = (allowance >= SPOILED * np.abs(port.values)) & (allowance > port.printout.rounding)
     loose &= port.values != 0
 
-    # The second question is about the program, wherever this printout's iterations happened to end.
-    plain = replace(Port.run(program, cards), printout=port.printout) if port.options else port
-    findings, charts = rules(program).examine(replace(plain, lines=lines))
+    findings, charts = rules(program).examine(replace(port, lines=lines))
     titles = (line.text.strip() for line in port.printout.lines if line.form is TITLE)
     return Audit(
         program=program,

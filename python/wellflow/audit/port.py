@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from wellflow import legacy
 from wellflow._checks import Array
+from wellflow.audit.matching import Expected
 from wellflow.audit.printout import Printout, read
 from wellflow.audit.results import Cells, Finding, finite
 from wellflow.errors import InputError
@@ -40,21 +41,18 @@ def cell_values(program: str, result: Any) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Port:
-    """A run with the old program's faults left in. ``options`` are those given to ``solve``."""
+    """A run with the old program's faults left in."""
 
     result: Any
-    options: Mapping[str, Any]
     printout: Printout
     values: Array
     #: The line to name for each cell; 0 if the printout under audit lacks it.
     lines: Any
 
     @classmethod
-    def run(cls, program: str, deck: Any, **options: Any) -> "Port":
-        module = legacy.program(program)
-        result = module.solve(deck, **options)
-        printout = read(program, printing.text(module.printout(result)))
-        return cls(result, options, printout, cell_values(program, result), printout.cell_lines)
+    def of(cls, program: str, result: Any) -> "Port":
+        printout = read(program, printing.text(legacy.program(program).printout(result)))
+        return cls(result, printout, cell_values(program, result), printout.cell_lines)
 
     def cells_of(self, *quantities: str) -> Any:
         """The numbers of the cells that print these quantities."""
@@ -71,10 +69,10 @@ class Port:
             values[self.cells_of(quantity)] = np.ravel(column)
         return values
 
-    def allowance(self, errors: Mapping[str, ArrayLike]) -> Array:
-        """The error allowed in every cell. Those not named echo an input, which is rounded once."""
+    def expected(self, errors: Mapping[str, ArrayLike]) -> Expected:
+        """This run, with these errors allowed. Other cells echo an input, rounded once."""
         allowed = self.spread(errors, 2 * ROUNDOFF * np.abs(self.values))
-        return np.where(np.isnan(allowed), np.inf, allowed)
+        return Expected(self.printout, self.values, np.where(np.isnan(allowed), np.inf, allowed))
 
     def finding(
         self,

@@ -12,7 +12,7 @@ from wellflow import legacy
 from wellflow._checks import Array
 from wellflow.audit import printout, verify_tables
 from wellflow.audit.judge import TWIN_SHARE, rules, twin_shares
-from wellflow.audit.port import Port
+from wellflow.audit.matching import Expected
 from wellflow.errors import InputError
 from wellflow.legacy import printing
 
@@ -71,8 +71,8 @@ def _check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
 
     case, module = f"{program}/{name}", legacy.program(program)
     deck = module.parse(text(".dat"), case)
-    port, allowance = rules(program).expect(deck, None)
-    cells = len(port.values)
+    port, expected = rules(program).expect(deck, None)
+    cells, allowance = len(port.values), expected.allowance
     twin = float(twin_shares(program, port, allowance).max())
 
     printed = (printing.text(module.printout(module.solve(deck, engine=e))) for e in legacy.ENGINES)
@@ -86,7 +86,7 @@ def _check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
             case,
             OLD_LISTING,
             cells,
-            _worst_share(old, *rules(program).expect(deck, old)),
+            _worst_share(old, rules(program).expect(deck, old)[1]),
             1,
             _SHARE,
         ),
@@ -113,13 +113,13 @@ def _noisy_lines(ours: printout.Printout, theirs: printout.Printout, allowance: 
     return set(ours.cell_lines[changed & excused]) - set(ours.cell_lines[changed & ~excused])
 
 
-def _worst_share(found: printout.Printout, port: Port, allowance: Array) -> float:
+def _worst_share(found: printout.Printout, expected: Expected) -> float:
     """The largest error beyond the printed digits' rounding, as a part of its cell's allowance."""
-    if found.unread or not np.array_equal(found.stars, port.printout.stars):
+    if found.unread or not np.array_equal(found.stars, expected.printout.stars):
         return np.inf
     with np.errstate(all="ignore"):
-        excess = np.abs(found.values - port.values) - found.rounding
-        return float(np.where(found.stars | (excess <= 0), 0.0, excess / allowance).max())
+        excess = np.abs(found.values - expected.values) - found.rounding
+        return float(np.where(found.stars | (excess <= 0), 0.0, excess / expected.allowance).max())
 
 
 def _check_table(table: verify_tables.Table) -> list[Check]:

@@ -47,18 +47,15 @@ def audit(
     from wellflow.cli.terminal import Terminal
 
     outputs = [json_path, html_path, junit_path]
-    terminal = Terminal(stderr="-" in outputs)
     result: Audit | Archive
     if deck is None:
         result = archive = _audit_folder(target, outputs)
-        _show_archive(terminal, archive, strict)
     else:
         _files.check_outputs(outputs, filter(None, [deck, printout]))
         result = audits.audit(target, deck, printout)
         archive = audits.Archive(
             result.program, (Entry((result.printout or result.deck).name, result),)
         )
-        _show_audit(terminal, result)
 
     contents = {}
     if json_path:
@@ -71,6 +68,12 @@ def audit(
         contents[html_path] = page(result, strict=strict)
     for path, content in contents.items():
         _files.write(path, content)
+
+    terminal = Terminal(stderr="-" in outputs)
+    if isinstance(result, audits.Archive):
+        _show_archive(terminal, result, strict)
+    else:
+        _show_audit(terminal, result)
     if not archive.passed(strict=strict):
         click.get_current_context().exit(BAD_INPUT if archive.tally()["error"] else FAILED)
 

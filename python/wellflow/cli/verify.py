@@ -35,6 +35,8 @@ def verify(prefixes: tuple[str, ...], json_path: str | None) -> None:
     starts = tuple(prefix.lower() for prefix in prefixes) or ""
     results = [check() for name, check in known.items() if name.startswith(starts)]
     checks = [check for result in results for check in result]
+    if json_path:
+        _files.write(json_path, _json(checks))
 
     terminal = Terminal(stderr=json_path == "-")
     terminal.say("Each entry is the worst error / its tolerance.")
@@ -57,8 +59,6 @@ def verify(prefixes: tuple[str, ...], json_path: str | None) -> None:
     terminal.verdict(
         f"FAILED: {failed} of {summary}." if failed else f"Passed all {summary}.", not failed
     )
-    if json_path:
-        _files.write(json_path, _json(checks))
     if failed:
         click.get_current_context().exit(FAILED)
 

@@ -1,7 +1,7 @@
 """For each old program: what 32-bit arithmetic can do to its cells, and its faults.
 
 ``expect(deck, found)``
-    The port's run, and the error allowed in each cell of the printout ``found``.
+    The port's run, and what the printout ``found`` should hold, with the error allowed.
 ``examine(port)``
     The findings (None for a fault that does not touch the deck), and charts of them.
 """

@@ -7,6 +7,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.audit import layouts
+from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, Port, check_size
 from wellflow.audit.printout import Printout
 from wellflow.audit.programs.adi_converged import SUBSTEPS, Equations
@@ -29,18 +30,27 @@ def _printed_iterations(found: Printout | None) -> Iterator[int]:
         last = line.form
 
 
-def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port, Array]:
+def _labelled(result: adi.Result) -> Port:
+    """A printout does not show where a job starts, but the deck does."""
+    port = Port.of("adi", result)
+    labels = layouts.label_adi(port.printout.lines, [job.steps for job in result.deck.jobs])
+    return replace(port, printout=replace(port.printout, labels=tuple(labels)))
+
+
+def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port, Expected]:
     check_size(sum(job.steps * job.rows * job.columns for job in deck.jobs))
     printed = _printed_iterations(found)
     with np.errstate(all="ignore"):
         jobs = [list(rehearse(job, printed)) for job in deck.jobs]
     steps = [step for job in jobs for step in job]
-    options = {}
-    if not all(step.own_iterations for step in steps):
-        options["iterations"] = [[step.iterations for step in job] for job in jobs]
-    port = Port.run("adi", deck, **options)
-    labels = layouts.label_adi(port.printout.lines, [job.steps for job in deck.jobs])
-    port = replace(port, printout=replace(port.printout, labels=tuple(labels)))
+    port = followed = _labelled(adi.solve(deck))
+    own_counts = [len(history) for run in port.result.jobs for history in run.residuals]
+    if own_counts != [len(step.residuals) for step in steps]:
+        runs = (
+            adi.Run(run.times, np.array([s.heads for s in job]), tuple(s.residuals for s in job))
+            for run, job in zip(port.result.jobs, jobs, strict=True)
+        )
+        followed = _labelled(replace(port.result, jobs=tuple(runs)))
     # Each step rounds 1.2, the product and the sum.
     roundings = np.concatenate([3 * np.arange(1, job.steps + 1) for job in deck.jobs])
     errors = {
@@ -48,7 +58,7 @@ def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port, Array]:
         "E": [step.residual_error for step in steps],
         "H": _joined([step.head_error for step in steps]),
     }
-    return port, port.allowance(errors)  # type: ignore[arg-type]
+    return port, followed.expected(errors)  # type: ignore[arg-type]
 
 
 def _joined(arrays: list[Array]) -> Array:

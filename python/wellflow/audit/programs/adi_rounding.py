@@ -36,10 +36,9 @@ class Stepper:
     def _rounded(self, values: Array) -> Array:
         return values.astype(np.float32).astype(float) if self._noise else values
 
-    def _errors(self) -> Array:
-        """Relative errors. Equal nodes are rounded alike, so a part is common to all."""
-        common, own = self._random.uniform(-1, 1), self._random.uniform(-1, 1, self.head.shape)
-        return self._noise * (common + own)
+    def _errors(self, common: float) -> Array:
+        """A relative error for each node, around one that is common to all."""
+        return self._noise * (common + self._random.uniform(-1, 1, self.head.shape))
 
     def start(self, step: int, length: float) -> None:
         guess, self._change = adi.predict(step, self.head, self._previous, self._change)
@@ -47,16 +46,17 @@ class Stepper:
         self._source = self.head * self._diagonal - self._rate
         if self._noise:
             # Rounding the sum of a node's storage and links acts as a leak to a head of zero.
-            self._diagonal = self._diagonal + (self._diagonal + self._links) * self._errors()
+            # Equal nodes are rounded alike.
+            errors = self._errors(self._random.uniform(-1.5, 1.5))
+            self._diagonal = self._diagonal + (self._diagonal + self._links) * errors
         self._previous, self.head, self._sweep = self.head, self._rounded(guess), step
 
     def iterate(self) -> float:
         """One more iteration, and its E."""
         source = self._source
         if self._noise:
-            source = (
-                source + (np.abs(source) + self._links * np.abs(self.head)) * self._errors() / 2
-            )
+            size = np.abs(source) + self._links * np.abs(self.head)
+            source = source + size * self._errors(0.0) / 2
         system = self._east, self._south, self._diagonal, source
         head, residual, _ = adi.iterate(
             *system, self.head, step=self._sweep, tolerance=-1.0, max_iterations=1
@@ -69,48 +69,44 @@ class Stepper:
 class Step:
     """A step as the printout may have taken it, and the errors allowed in its E and its heads."""
 
-    iterations: int
-    own_iterations: bool
+    residuals: tuple[float, ...]
+    heads: Array
     residual_error: float
     head_error: Array
 
 
 def rehearse(job: Job, printed_iterations: Iterator[int]) -> Iterator[Step]:
     """Run a job, taking the printed number of iterations wherever rounding could explain it."""
-    port = Stepper(job)
-    copies = [Stepper(job, noise=noise, seed=seed) for seed, noise in enumerate(_NOISE)]
+    runs = [Stepper(job), *(Stepper(job, noise=n, seed=seed) for seed, n in enumerate(_NOISE))]
     for step, length in enumerate(job.step_lengths(), 1):
-        for run in (port, *copies):
+        for run in runs:
             run.start(step, length)
-        printed = next(printed_iterations, 0)
-        # The port's own end, kept in case the printed count turns out to be impossible.
-        fallback = None
-        for iteration in range(1, OLD_ITERATIONS + 1):
-            residual = port.iterate()
-            spread = np.max([abs(copy.iterate() - residual) for copy in copies])
-            # Each head may flicker by a few roundings, and E is rounded at each of its additions.
-            own_error = 8 * np.abs(port.head).sum() + (8 + port.head.size) * residual
-            error = _RESIDUAL_MARGIN * spread + ROUNDOFF * own_error
-            last = iteration == OLD_ITERATIONS
-            stops = last or not residual > job.tolerance
-            may_stop = last or not residual - error > job.tolerance
-            may_go_on = not last and not residual + error <= job.tolerance
-            state = (
-                iteration,
-                stops and not fallback,
-                float(error),
-                [r.head for r in (port, *copies)],
-            )
-            if iteration == printed and may_stop:
-                break
-            fallback = fallback or (state if stops else None)
-            if fallback and not (printed > iteration and may_go_on):
-                state = fallback
-                break
-        iterations, own, residual_error, heads = state
-        for run, head in zip((port, *copies), heads, strict=True):
+        residuals, error, heads = _iterate(runs, job.tolerance, next(printed_iterations, 0))
+        for run, head in zip(runs, heads, strict=True):
             run.head = head
-        yield Step(iterations, own, residual_error, _head_error(step, heads))
+        yield Step(residuals, heads[0], error, _head_error(step, heads))
+
+
+def _iterate(
+    runs: list[Stepper], tolerance: float, printed: int
+) -> tuple[tuple[float, ...], float, list[Array]]:
+    """The port's E of each iteration, the error allowed in the last, and every run's heads."""
+    history: tuple[float, ...] = ()
+    own_end = None  # where the port stops, in case the printed count proves impossible
+    while True:
+        residual, *others = (run.iterate() for run in runs)
+        history, heads = (*history, residual), [run.head for run in runs]
+        # Each head may flicker by a few roundings, and E is rounded at each of its additions.
+        size = np.abs(heads[0])
+        flicker = 3 * size.sum() + 8 * np.sqrt((size**2).sum()) + (8 + size.size) * residual
+        error = _RESIDUAL_MARGIN * np.abs(np.subtract(others, residual)).max() + ROUNDOFF * flicker
+        state, last = (history, float(error), heads), len(history) == OLD_ITERATIONS
+        if len(history) == printed and (last or not residual - error > tolerance):
+            return state
+        if own_end is None and (last or not residual > tolerance):
+            own_end = state
+        if own_end and (last or printed <= len(history) or residual + error <= tolerance):
+            return own_end
 
 
 def _head_error(step: int, heads: list[Array]) -> Array:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.audit.matching import Expected
 from wellflow.audit.port import LARGEST, ROUNDOFF, Port, check_size, unprinted
 from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
@@ -104,12 +105,12 @@ def _drawdown_error(well: _Well) -> Array:
     return np.where(largest < LARGEST, error, np.inf)
 
 
-def expect(deck: images.Deck, found: Printout | None) -> tuple[Port, Array]:
+def expect(deck: images.Deck, found: Printout | None) -> tuple[Port, Expected]:
     check_size(sum(2 * len(job.wells) * len(job.times) for job in deck.jobs))
-    port = Port.run("images", deck)
+    port = Port.of("images", images.solve(deck))
     with np.errstate(all="ignore"):
         errors = _joined([_drawdown_error(well) for well in _wells(port.result)])
-    return port, port.allowance({"SS": errors})
+    return port, port.expected({"SS": errors})
 
 
 def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:

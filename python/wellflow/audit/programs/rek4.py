@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, Port
 from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
@@ -119,10 +120,10 @@ def _errors(result: rek4.Result) -> dict[str, Array]:
     return {name: _MARGIN * error for name, error in errors.items()}
 
 
-def expect(deck: rek4.Deck, found: Printout | None) -> tuple[Port, Array]:
-    port = Port.run("rek4", deck)
+def expect(deck: rek4.Deck, found: Printout | None) -> tuple[Port, Expected]:
+    port = Port.of("rek4", rek4.solve(deck))
     with np.errstate(all="ignore"):
-        return port, port.allowance(_errors(port.result))
+        return port, port.expected(_errors(port.result))
 
 
 def _responses(result: rek4.Result) -> dict[str, Array]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, SMALLEST, Port, unprinted
 from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
@@ -43,9 +44,9 @@ def _errors(result: ruston.Result) -> dict[str, Array]:
     return errors
 
 
-def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port, Array]:
-    port = Port.run("ruston", deck)
-    return port, port.allowance({k: v[_PRINTED] for k, v in _errors(port.result).items()})
+def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port, Expected]:
+    port = Port.of("ruston", ruston.solve(deck))
+    return port, port.expected({k: v[_PRINTED] for k, v in _errors(port.result).items()})
 
 
 def _converged(result: ruston.Result) -> tuple[Array, Array]:
