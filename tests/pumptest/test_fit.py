@@ -165,10 +165,14 @@ def test_gaps_windows_and_order():
 def test_a_long_record_gives_the_optimum_of_all_its_readings():
     t = np.arange(1, 20_001) / 10_000
     well = noisy(t=t)
-    (a, b), _ = curve_fit(lambda t, a, b: theis(30.0, t, a * 300, b * 2e-4), t, well.drawdown)
-    assert_values(
-        wf.fit(wf.Confined, well, 800.0), 1e-6, transmissivity=a * 300, storativity=b * 2e-4
+    (a, b), covariance = curve_fit(
+        lambda t, a, b: theis(30.0, t, a * 300, b * 2e-4), t, well.drawdown
     )
+    result = wf.fit(wf.Confined, well, 800.0)
+    assert_values(result, transmissivity=a * 300, storativity=b * 2e-4)
+    error = np.sqrt(covariance[0, 0]) * 300
+    assert result.parameters["transmissivity"].stderr == pytest.approx(error, rel=1e-4)
+    assert result.residuals[0].size == t.size
 
 
 def test_fixed_values_are_held():

@@ -76,7 +76,7 @@ def test_other_units_are_shown_in_tables_and_plots():
     result = wf.fit(wf.Confined, wf.Observation(T, theis(30), r=30), 800.0, units=units)
     assert result.aquifer.transmissivity == pytest.approx(300)
     assert result.to_frame().loc["transmissivity", "value"] == pytest.approx(12.5)
-    assert "12.5   m2/h" in result.summary()
+    assert "transmissivity 12.5 m2/h" in " ".join(result.summary().split())
     ax = result.plot("semilog")
     assert ax.get_xlabel().endswith("(min)")
     assert ax.lines[0].get_xdata() == pytest.approx(T * 1440)

@@ -61,7 +61,8 @@ def about_rivals(result: FitResult, rivals: Sequence[Mapping[str, float]]) -> It
         apart = [
             f"{words(name)} {result.units.text(name, rival[name])}"
             for name, estimate in result.parameters.items()
-            if not estimate.fixed and _errors_apart(name, estimate, rival[name]) > 5
+            if not (estimate.fixed or _undetermined(name, estimate))
+            and _errors_apart(name, estimate, rival[name]) > 5
         ]
         if apart:
             yield (

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowError
 from wellflow.models.aquifers import Aquifer
 from wellflow.models.boundaries import Boundary
@@ -218,13 +217,14 @@ def _fit_one(test: _Test, setup: Setup, start: Mapping[str, float]) -> FitResult
         )
     space = Space(setup, wells, held, free, test.choices.bounds, initial)
     misfit, best = search.optimum(setup, wells, space)
-    spread = Spread(best.jacobian, best.residuals)
     values = space.values(best.point)
     if "boundary_direction" in free and "boundary_direction" not in test.choices.bounds:
         values["boundary_direction"] %= 360
 
     drawdown = Forward(setup, wells)(values)
     squares = (np.concatenate([well.drawdown for well in wells]) - drawdown) ** 2
+    weighted = float(np.concatenate([well.weight for well in wells]) @ squares) / misfit.size**2
+    spread = Spread(best.jacobian, weighted, readings)
     known = test.choices.geometry | test.choices.fixed | values
     parameters = estimates.of_parameters(setup, values, misfit, best, spread, test.choices.bounds)
     aquifer = setup.aquifer(values)
@@ -241,7 +241,7 @@ def _fit_one(test: _Test, setup: Setup, start: Mapping[str, float]) -> FitResult
         derived=estimates.derived(parameters, known, spread),
         estimated=tuple(free),
         correlation=spread.correlation,
-        bic=_bic(wells, squares, len(free)),
+        bic=_bic(weighted, misfit.size, readings, len(free)),
         observations=wells,
         _drawdown=drawdown,
         _setup=setup,
@@ -260,12 +260,11 @@ def _fit_one(test: _Test, setup: Setup, start: Mapping[str, float]) -> FitResult
     return replace(result, warnings=tuple(warnings))
 
 
-def _bic(wells: Sequence[Observation], squares: Array, estimated: int) -> float:
-    """Schwarz's criterion, for normal errors of unknown size."""
-    readings, misfit = squares.size, np.concatenate([well.weight for well in wells]) @ squares
+def _bic(share: float, size: float, readings: int, estimated: int) -> float:
+    """Schwarz's criterion for normal errors whose squares sum to ``share * size**2``."""
     # No gauge reads to a part in 1e7; below that, computed readings would rank rounding errors.
-    floor = 1e-14 * sum(well.weight @ well.drawdown**2 for well in wells)
-    return readings * math.log(max(misfit, floor) / readings) + estimated * math.log(readings)
+    variance = max(share, 1e-14) * size**2 / readings
+    return readings * math.log(variance) + estimated * math.log(readings)
 
 
 def _assumptions(

@@ -29,7 +29,7 @@ class Line:
         self.slope = float(lever @ (y - mean) / (lever @ (x - middle)))
         self.intercept = float(mean - self.slope * middle)
         self.residuals = y - self.intercept - self.slope * x
-        self.spread = Spread(design, root * self.residuals, resolved=0.0)
+        self.spread = Spread(design, float(self.weight @ self.residuals**2), x.size, resolved=0.0)
 
     @property
     def rmse(self) -> float:

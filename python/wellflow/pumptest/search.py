@@ -2,7 +2,7 @@
 
 Trial curves are spread evenly over the shapes that the readings could show, and each is slid up
 or down on to them, as a type curve is. The closest are then refined by least squares until several
-agree. A long record is averaged for this, and used whole for the last refinement.
+agree. A long record is averaged coarsely for this, and finely for the last refinement.
 """
 
 from __future__ import annotations
@@ -11,22 +11,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares, leastsq
 
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, WellflowError
-from wellflow.models.schedule import Schedule
+from wellflow.pumptest import averaging
 from wellflow.pumptest.forward import Forward, Setup, Values
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.parameters import KINDS
 from wellflow.pumptest.space import Space
 
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59)
-#: The most readings of one well that the search works on.
-_SEARCHED = 200
 _BANDS = 8
 _OUT_OF_STEPS = 5  # the status from MINPACK
 
@@ -58,7 +55,8 @@ class Misfit:
         self.space, self.forward = space, Forward(setup, wells)
         drawdown = np.concatenate([well.drawdown for well in wells])
         self.factor = np.sqrt(np.concatenate([well.weight for well in wells]))
-        self.factor /= np.linalg.norm(self.factor * drawdown)
+        self.size = float(np.linalg.norm(self.factor * drawdown))
+        self.factor /= self.size
         self.readings = self.factor * drawdown
         self.failure: WellflowError | None = None
         self._last: tuple[bytes, Array] = (b"", self.readings)
@@ -154,9 +152,10 @@ class Misfit:
 
 def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> tuple[Misfit, Optimum]:
     """The misfit to all the readings, and its least value."""
+    wells = [averaging.fine(well, setup.rate) for well in wells]
     whole = Misfit(setup, wells, space)
-    short = [_averaged(well, setup.rate) for well in wells]
-    searched = whole if short == list(wells) else Misfit(setup, short, space)
+    short = [averaging.coarse(well, setup.rate) for well in wells]
+    searched = whole if short == wells else Misfit(setup, short, space)
     first, *others = _explore(searched, local=setup.near_well is not None)
     start, rivals = first.point, tuple((end.point, end.cost - first.cost) for end in others)
     if not np.isfinite(whole(start)).all():
@@ -252,26 +251,3 @@ def _halton(count: int, dimensions: int, slid: bool) -> list[list[float]]:
             index, digit = np.divmod(index, base)
             row += digit * place
     return points.T.tolist()
-
-
-def since_switch(t: Array, rate: Schedule) -> tuple[Any, Array]:
-    """For times after the start: which step of the schedule each is in, and how far into it."""
-    step = np.searchsorted(rate.times, t) - 1
-    return step, t - rate.times[step]
-
-
-def _averaged(well: Observation, rate: Schedule) -> Observation:
-    """A long record as means over short spans of log time, each with its readings' weight."""
-    if well.t.size <= _SEARCHED:
-        return well
-    step, elapsed = since_switch(well.t, rate)
-    spans = max(8, _SEARCHED // 2 // int(step[-1] - step[0] + 1))
-    log_time = np.log(elapsed / elapsed.min())
-    span = np.floor(log_time * (spans / (log_time.max() + 1e-9)))
-    edges = np.flatnonzero(np.diff(step * spans + span, prepend=-1))
-    weight = np.add.reduceat(well.weight, edges)
-    t, drawdown = (
-        np.add.reduceat(well.weight * a, edges) / weight for a in (well.t, well.drawdown)
-    )
-    some = np.linspace(0, edges.size - 1, min(edges.size, _SEARCHED)).astype(int)
-    return replace(well, t=t[some], drawdown=drawdown[some], weight=weight[some])

@@ -17,11 +17,12 @@ _RESOLVED = 1e-7
 class Spread:
     """The covariance of least-squares coordinates, with the directions that the data can't see."""
 
-    def __init__(self, jacobian: Array, residuals: Array, resolved: float = _RESOLVED) -> None:
-        readings, count = jacobian.shape
-        spare = readings - count
+    def __init__(
+        self, jacobian: Array, squares: float, readings: int, resolved: float = _RESOLVED
+    ) -> None:
+        spare = readings - jacobian.shape[1]
         self.student = float(stdtrit(spare, 0.975)) if spare else math.nan
-        self.variance = float(residuals @ residuals) / spare if spare else math.nan
+        self.variance = squares / spare if spare else math.nan
         #: How far the sum of squares may rise within a 95 % interval.
         self.allowance = self.student**2 * self.variance
         _, sizes, directions = np.linalg.svd(np.linalg.qr(jacobian, mode="r"))

@@ -114,14 +114,19 @@ def parameter_rows(content: dict[str, Any]) -> list[tuple[str, ...]]:
     """The table of estimates, headings first."""
     rows: list[tuple[str, ...]] = [("parameter", "value", "unit", "std. error", "95 % interval")]
     for name, item in (content["parameters"] | content.get("derived", {})).items():
+        count = 4
         if item["fixed"]:
             spread = ("fixed", "")
         elif _missing(item["stderr"]):
             spread = ("unknown", "")
         else:
-            high = "no limit" if _missing(item["high"]) else figures(item["high"], 3)
-            spread = (figures(item["stderr"], 2), f"{figures(item['low'], 3)} to {high}")
-        rows.append((name, figures(item["value"]), item["unit"], *spread))
+            # A long record's interval is narrow, and needs more figures to show at all.
+            sharpness = abs(item["value"]) / item["stderr"] if item["stderr"] else 1.0
+            count = max(4, int(math.log10(min(max(sharpness, 1.0), 1e4))) + 3)
+            high = "no limit" if _missing(item["high"]) else figures(item["high"], count - 1)
+            low = "no limit" if _missing(item["low"]) else figures(item["low"], count - 1)
+            spread = (figures(item["stderr"], 2), f"{low} to {high}")
+        rows.append((name, figures(item["value"], count), item["unit"], *spread))
     return rows
 
 

@@ -17,7 +17,7 @@ from wellflow.pumptest.line import Line
 from wellflow.pumptest.observation import Observation, usable
 from wellflow.pumptest.parameters import UnitNames
 from wellflow.pumptest.result import HandResult
-from wellflow.pumptest.search import since_switch
+from wellflow.pumptest.averaging import since_switch
 
 #: The hand methods, by name.
 HAND_METHODS = (
