@@ -104,6 +104,9 @@ def straight_line(
     if len(unused[0]):
         _points(ax, 0, *unused, alpha=0.6, label="not used")
     ax.set(xscale="log" if log else "linear", xlabel=literal(labels[0]), ylabel=literal(labels[1]))
+    # What is read off the line is where it meets zero or, on plain axes, where it starts.
+    ax.update_datalim([(line[0][0], 0.0 if log else line[1][0])])
+    ax.autoscale_view()
     ax.set_ylim(ax.get_ylim())
     ax.plot(*line, color="C3", linewidth=1.2, label="line")
     ax.grid(color="0.9", linewidth=0.6, which="both")

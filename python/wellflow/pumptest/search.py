@@ -157,10 +157,13 @@ def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> tuple[M
     short = [averaging.coarse(well, setup.rate) for well in wells]
     searched = whole if short == wells else Misfit(setup, short, space)
     first, *others = _explore(searched, local=setup.near_well is not None)
-    start, rivals = first.point, tuple((end.point, end.cost - first.cost) for end in others)
+    start = first.point
     if not np.isfinite(whole(start)).all():
         raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
     best = whole.descend(start, 1e-10, 300)
+    if searched is not whole:
+        others = [replace(end, residuals=whole(end.point)) for end in others]
+    rivals = tuple((end.point, end.cost - best.cost) for end in others)
     return whole, replace(best, jacobian=whole.differences(best.point, central=True), rivals=rivals)
 
 
