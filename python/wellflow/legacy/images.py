@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -177,7 +178,8 @@ def _well_follows(cards: Cards, image_count: int) -> bool:
 def _read_title(cards: Cards) -> str:
     if cards.exhausted:
         cards.stop(f"line {cards.line + 1}: the deck ends before the title card; add it")
-    title = cards.skip()[_TITLE_COLUMNS].rstrip()
+    # An accent that was saved apart from its letter takes no column.
+    title = unicodedata.normalize("NFC", cards.skip())[_TITLE_COLUMNS].rstrip()
     if re.fullmatch(r"[\s\d.,+-]*\d[\s\d.,+-]*", cards.skip()[:LAST_COLUMN]):
         cards.note(
             f"line {cards.line}: the card after a title is skipped, and this one holds numbers; "

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 MOST_NODES = 75
 MOST_STEPS = 2_000
-# Work grows as the square of unknowns times steps. This much takes a second or two.
+# Work grows as the square of unknowns times steps. This much takes two or three seconds.
 _MOST_UNKNOWN_STEPS = 60_000
 
 
