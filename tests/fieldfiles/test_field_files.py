@@ -99,6 +99,7 @@ def test_a_file_that_says_enough_needs_no_option(read, content):
         ("well,t (min),s (m)\nA,1,9\nB,1,0.125\n,2.5,0.5\nA,3,9\nB,1440,1.25\n", {"well": "B"}),
         ("t (min),depth (m)\n1,1.125\n2.5,1.5\n1440,2.25\n", {"static": "100 cm"}),
         ("1,9.875\n2.5,9.5\n1440,8.75\n", BOTH | {"static": "10 m", "measure": "Head"}),
+        ("Seconds since start,s (m)\n0,0.125\n90,0.5\n86340,1.25\n", {"start": "-1 min"}),
         ("t (min),s (m)\n11,0.125\n12.5,0.5\n1450,1.25\n", {"start": "600 s"}),
     ],
 )
@@ -125,6 +126,11 @@ def test_readings_above_a_remark_are_kept_without_a_header(read):
     check(read("1,0.125\nchecked\n2.5,0.5\n1440,1.25\n", **BOTH))
     rows = "1 0.125 pump on\n2.5 0.5\n1440 1.25\n"
     check(read(rows, **BOTH))
+
+
+def test_a_smaller_table_above_is_not_dropped_in_silence(read):
+    recovery = "t (min),s (m),rate\n" + CSV.replace("\n", ",0\n")
+    assert "not read: lines 2, 3" in check(read(HEADER + "0.1,0\n0.2,0\n\n" + recovery))
 
 
 def test_assumptions_are_told(read):

@@ -26,7 +26,6 @@ class Unit(NamedTuple):
 
 
 _FOOT, _US_GALLON, _IMPERIAL_GALLON = 0.3048, 0.003785411784, 0.00454609
-_PSI = 6894.757293168
 _SPELLINGS = {
     "m metre metres meter meters": Unit(1.0, LENGTH),
     "cm": Unit(0.01, LENGTH),
@@ -56,18 +55,10 @@ _SPELLINGS = {
 _WORDS = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
 _SYMBOLS = {unit: words.split()[0] for words, unit in _SPELLINGS.items()}
 
+_PASCALS = {"pa": 1, "hpa": 100, "mbar": 100, "kpa": 1e3, "bar": 1e5, "psi": 6894.757293168}
+_PASCALS["psig"] = _PASCALS["psi"]
 #: Metres of fresh water, at 1000 kg/m3 and standard gravity, in one unit of pressure.
-WATER_COLUMN = {
-    word: pascals / 9806.65
-    for words, pascals in {
-        "pa": 1,
-        "hpa mbar": 100,
-        "kpa": 1e3,
-        "bar": 1e5,
-        "psi psig": _PSI,
-    }.items()
-    for word in words.split()
-}
+WATER_COLUMN = {word: pascals / 9806.65 for word, pascals in _PASCALS.items()}
 
 _EXAMPLES = {
     LENGTH: "a length, such as m or ft",

@@ -42,7 +42,9 @@ def load(path: _files.PathLike) -> dict[str, Any]:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
         cure = 'text and quantities need plain quotes, as in rate = "788 m3/d"'
-        if "\\" in line:
+        if line.startswith("```"):
+            cure = "delete the lines of backticks that came with the copy"
+        elif "\\" in line:
             cure = "write a path with / between its folders"
         elif re.search("(?i)overwrite|twice|redefine", str(error)):
             cure = "give each key and [table] once, and write [[observation]] for each well"

@@ -78,9 +78,10 @@ def choose(
         return Layout(time, level, wells=wells, weight=weight)
     # Dates in a form that is not known must be refused, where ignoring them would lose days.
     dates += [
-        i
-        for i, role in enumerate(roles)
-        if role == "date" and i not in (*timed, time, level) and any(_sample(table, i))
+        index
+        for index, heading in enumerate(table.headings)
+        if heading.role == "date" and not heading.unit and index not in (*timed, time, level)
+        if any(_sample(table, index))
     ]
     date = next((index for index in dates if watch not in dates), None)
     ms = next((i for i, heading in enumerate(table.headings) if heading.text.lower() == "ms"), None)

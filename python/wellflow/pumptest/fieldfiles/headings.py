@@ -7,7 +7,7 @@ from wellflow.pumptest.units import LENGTH, TIME, WATER_COLUMN, common_unit, tid
 
 # The first pattern found in a heading gives its role.
 _ROLES = {
-    "other": r"temp(?!s\b|o\b)|baro|atmos|\bair\b|cond|salin|batter|volt|rate\b|flow|discharge"
+    "other": r"temp(?!s\b|o\b)|baro|atmos|\bair\b|\bcond|salin|batter|volt|\brate\b|flow|discharge"
     r"|^q$|remark|comment|note|^ms$|screen|radius|\bstatic\b|error|uncertain",
     "drawdown": r"draw ?down|^dd?n?$|\bddn?\b|^s\d?$|displacement|absenkung|rabattement|verlaging",
     "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$",

@@ -201,6 +201,9 @@ def _first_notes(
         f"and the level ({level_unit}) from {table.title(layout.level)}"
     ]
     maker = columns.maker(table)
+    if table.figures_above and not maker:
+        lines = some_lines(np.array(table.figures_above))
+        notes.append(f"figures above the table are taken as notes, and not read: {lines}")
     if maker or _role(table, layout.level, level_unit) == "pressure":
         whose = f"this {maker} logger's levels" if maker else "the pressures"
         notes.append(f"{whose} are used as they are, with no correction for the air's pressure")

@@ -37,6 +37,8 @@ class Table:
     separator: str
     #: How many cells the usual row has, up to its last value.
     width: int
+    #: The lines above the table that look like readings.
+    figures_above: list[int]
 
     def title(self, index: int) -> str:
         text = self.headings[index].text
@@ -111,7 +113,9 @@ def find_table(
     preamble = "\n".join(written.get(number) or " ".join(cells) for number, cells in candidates)
     sample = [cells for _, cells in body[:100] + body[100::20]]
     rows = itertools.chain(body, rows)
-    return Table(source, preamble, headings, sample, rows, separator, len(shape))
+    above_body = zip(head[: len(head) - len(body)], row_kinds, strict=False)
+    figures = [number for (number, _), row in above_body if is_reading(row)]
+    return Table(source, preamble, headings, sample, rows, separator, len(shape), figures)
 
 
 def _is_plain_header(cells: list[str]) -> bool:
