@@ -54,6 +54,7 @@ HEADER = "time (min),drawdown (m)\n"
         "Elapsed time [min]   Draw down [m]   Remarks\n" + SPACED.replace("0.5", "0.5 cloudy"),
         "Time in minutes,Drawdown in metres\n" + CSV,
         "TimeMinutes,DrawdownMetres\n" + CSV,
+        "time (min),time (s),s (m)\n1,60,0.125\n2.5,150,0.5\n1440,86400,1.25\n",
         "Minutes,OW1 (m)\n" + CSV,
         "Zeit (min),Absenkung (m)\n" + CSV,
         "Время (min),Понижение (m)\n" + CSV,
@@ -319,6 +320,7 @@ def test_diver(read):
     notes = check(read(content.encode("cp1252")), [1], [0.125])
     assert "Diver" in notes
     assert "passed over" not in notes
+    check(read(content.replace(";12", ";2")), [1], [0.125])  # 250,000 is not in thousands
 
 
 WIN_SITU = (

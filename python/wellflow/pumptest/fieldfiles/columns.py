@@ -124,6 +124,11 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
         if kinds[index] == "n" and heading.role in ("", "date") and not heading.unit
     ]
     found = named or [index for index in unnamed[:1] if index != level]
+    headings = [table.headings[index] for index in found]
+    if len({h.name for h in headings}) == 1 and len({h.unit for h in headings} - {None}) == len(
+        found
+    ):
+        return found[0]  # one time, in several units
     if len(found) != 1:
         raise InputError(
             f"{table.source}: {'more than one' if found else 'none'} of the columns "

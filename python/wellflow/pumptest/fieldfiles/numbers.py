@@ -13,7 +13,9 @@ from wellflow.pumptest.units import common_unit
 _EITHER_WAY = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
-def decimal_mark(columns: Sequence[Column], sample: Sequence[Sequence[str]]) -> str:
+def decimal_mark(
+    columns: Sequence[Column], sample: Sequence[Sequence[str]], *, logger: bool
+) -> str:
     """The decimal mark that the columns' figures prove, or else those of the first rows."""
     commas = [column.where(np.strings.find(column.cells, ",") >= 0) for column in columns]
     if not any(column.cells.size for column in commas):
@@ -25,6 +27,8 @@ def decimal_mark(columns: Sequence[Column], sample: Sequence[Sequence[str]]) -> 
         return ","
     if any(_proves(".", cell) for column in columns for cell in column.cells):
         return "."
+    if logger:  # their exports do not group thousands
+        return ","
     proven = [m for m in ".," if any(_proves(m, cell.strip()) for row in sample for cell in row)]
     if len(proven) == 1:
         return proven[0]

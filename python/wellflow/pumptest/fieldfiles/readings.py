@@ -111,7 +111,7 @@ def read_field_file(
 
     read = _chosen_rows(table.read(layout.indices), layout, well, notes)
     numeric = [read[layout.level]] if stamped else [read[layout.level], read[layout.time]]
-    mark = decimal or decimal_mark(numeric, table.sample)
+    mark = decimal or decimal_mark(numeric, table.sample, logger=bool(columns.maker(table)))
     if mark == "," and not decimal:
         notes.append("the decimal mark is a comma")
     values = read_numbers(read[layout.level], mark, level_unit)
