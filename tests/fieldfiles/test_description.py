@@ -49,6 +49,7 @@ def test_version_1_keeps_its_meaning():
         "aquitard_thickness": 8,
         "top": "water-table",
         "boundaries": (wf.River((100, 0), (100, 1)),),
+        "other_wells": (wf.Well(-50, 0, wf.Schedule([-60, 30, 60], [2, 1, 0]), radius=0.2),),
         "find_boundary": "barrier",
         "free": ["skin"],
         "fixed": {"loss": near(1)},

@@ -63,7 +63,13 @@ class PumpingTest:
         method = method or self.method
         if method is None:
             raise InputError("method is needed, for the description names none")
-        ignored = self.options.keys() & {"boundaries", "find_boundary", "fixed", "bounds"}
+        ignored = self.options.keys() & {
+            "boundaries",
+            "other_wells",
+            "find_boundary",
+            "fixed",
+            "bounds",
+        }
         unused = (f"A hand method makes no use of: {', '.join(sorted(ignored))}.",) * bool(ignored)
         arguments: dict[str, Any] = {"observations": self.observations, "rate": self.rate}
         arguments |= {

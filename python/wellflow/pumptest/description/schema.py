@@ -143,7 +143,7 @@ def _output(output: Section) -> tuple[Units, UnitNames]:
     return units, UnitNames(units.length, units.time, output.table("show").given(**readers))
 
 
-def _schedule(pumping: Section, values: _Quantities) -> Schedule | None:
+def _schedule(pumping: Section, values: _Quantities, first: float = 0.0) -> Schedule | None:
     rate, stop = pumping.get("rate", values.rate), pumping.get("stop", values.time)
     step = pair(values.time, values.rate, '[["60 min", "12 L/s"], ...]')
     changes = pumping.get("changes", list_of(step)) or []
@@ -151,7 +151,7 @@ def _schedule(pumping: Section, values: _Quantities) -> Schedule | None:
         pumping.complain('needs a rate, such as rate = "788 m3/d"')
     if rate is None:
         return None
-    steps = [(0.0, rate), *changes, *([] if stop is None else [(stop, 0.0)])]
+    steps = [(first, rate), *changes, *([] if stop is None else [(stop, 0.0)])]
     times = [time for time, _ in steps]
     if times != sorted(set(times)):
         pumping.complain("must have each change after the start and the one before, then the stop")
@@ -179,7 +179,20 @@ def _site(root: Section, pumping: Section, values: _Quantities) -> dict[str, Any
         elif kind and line:
             boundary = (Barrier if kind == "barrier" else River)(*line)
             options["boundaries"] = (*options.get("boundaries", ()), boundary)
+    if others := [_other_well(table, values) for table in root.tables("other_well")]:
+        options["other_wells"] = tuple(others)
     return options
+
+
+def _other_well(table: Section, values: _Quantities) -> Any:
+    from wellflow.models.well_field import Well
+
+    rate = _schedule(table, values, table.get("from", values.time) or 0.0)
+    position = table.get("position", values.point)
+    radius = table.get("radius", values.length) or values.length("0.1 m", "radius")
+    if "position" not in table:
+        table.complain("needs a position")
+    return Well(position[0], position[1], rate, radius=radius) if position and rate else None
 
 
 def _choices(analysis: Section, values: _Quantities) -> dict[str, Any]:
