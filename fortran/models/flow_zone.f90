@@ -5,7 +5,7 @@
 module flow_zone
    use envelope_cholesky, only: factorise, substitute
    use kinds, only: wp, status_ok, status_no_memory, status_not_converged
-   use ring_element, only: degree, ring, layer, new_ring, ring_outflow, ring_tangent
+   use ring_element, only: degree, ring, layer, new_ring, scale_layers, ring_outflow, ring_tangent
    implicit none(type, external)
    private
    public :: zone, build_zone, solve_zone
@@ -38,6 +38,7 @@ contains
 
       this%rings = new_ring(log_radii(:size(log_radii) - 1), log_radii(2:))
       this%layers = layers
+      call scale_layers(this%layers)
       allocate (this%unknown((degree*size(this%rings)) + 1, (degree*size(layers)) + 1))
       last = 0
       do i = 1, size(this%unknown, 1)

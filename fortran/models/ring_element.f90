@@ -7,7 +7,7 @@ module ring_element
    use kinds, only: wp, pi
    implicit none(type, external)
    private
-   public :: ring, layer, new_ring, ring_outflow, ring_tangent, vertical_conductance
+   public :: ring, layer, new_ring, scale_layers, ring_outflow, ring_tangent, vertical_conductance
 
    integer, parameter, public :: degree = 3
    integer, parameter :: n = degree + 1
@@ -23,6 +23,10 @@ module ring_element
                                                  -5.0_wp*q, root5, 0.0_wp, -5.0_wp*p, &
                                                  1.0_wp, -q, p, 6.0_wp], [n, n])
 
+   !> Far from the well, a layer's vertical conductance is held to this multiple of the whole ring's
+   !> radial one. Drawdown is then level to ten digits, and more would make the matrix singular.
+   real(wp), parameter :: stiffest = 1.0e10_wp
+
    !> A column of elements between two radii.
    type :: ring
       real(wp) :: area(n) !< the plan area that each node stands for
@@ -35,6 +39,7 @@ module ring_element
       real(wp) :: conductivity !< horizontal
       real(wp) :: vertical_conductivity
       real(wp) :: forchheimer
+      real(wp) :: per_thickness = 0.0_wp, flattest = 0.0_wp !< set by scale_layers
    end type layer
 
 contains
@@ -49,13 +54,24 @@ contains
       this%per_width = 1.0_wp/(r*(outer - inner))
    end function new_ring
 
+   !> Prepare layers in which water moves both ways.
+   pure subroutine scale_layers(beds)
+      type(layer), intent(inout) :: beds(:)
+      real(wp) :: transmissivity(size(beds))
+
+      transmissivity = beds%conductivity*beds%thickness
+      beds%per_thickness = sqrt(beds%vertical_conductivity/beds%conductivity)/beds%thickness
+      beds%flattest = sqrt(stiffest*sum(transmissivity)/transmissivity)
+   end subroutine scale_layers
+
    !> Turns a slope on (0, 1) into the vertical gradient of the equivalent isotropic layer, in
    !> which Forchheimer's law is applied.
-   pure function per_height(bed)
+   pure function per_height(annulus, bed)
+      type(ring), intent(in) :: annulus
       type(layer), intent(in) :: bed
       real(wp) :: per_height
 
-      per_height = sqrt(bed%vertical_conductivity/bed%conductivity)/bed%thickness
+      per_height = min(bed%per_thickness, bed%flattest*annulus%per_width(1))
    end function per_height
 
    !> Differences are taken first: far from the well the drawdown is level to many digits, and
@@ -76,7 +92,7 @@ contains
          end do
          radial(:, b) = radial(:, b)*annulus%per_width
       end do
-      vertical = vertical*per_height(bed)
+      vertical = vertical*per_height(annulus, bed)
    end subroutine gradient
 
    !> 1 + 2 b K |v|, from the root v of Forchheimer's quadratic. It is 1 under Darcy's law.
@@ -106,7 +122,7 @@ contains
       do b = 1, n
          share = effective(:, b)*annulus%area*(weight(b)*bed%thickness)
          radial(:, b) = radial(:, b)*share*annulus%per_width
-         vertical(:, b) = vertical(:, b)*share*per_height(bed)
+         vertical(:, b) = vertical(:, b)*share*per_height(annulus, bed)
       end do
       outflow = 0.0_wp
       do b = 1, n
@@ -134,7 +150,7 @@ contains
       vertical = vertical/max(steepness, tiny(1.0_wp))
       tangent = 0.0_wp
       do b = 1, n
-         dz = slope(b, :)*per_height(bed)
+         dz = slope(b, :)*per_height(annulus, bed)
          do a = 1, n
             dr = slope(a, :)*annulus%per_width(a)
             volume = annulus%area(a)*weight(b)*bed%thickness

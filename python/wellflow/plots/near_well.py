@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter
 from numpy.typing import NDArray
 
 from wellflow.plots.canvas import axes
@@ -23,8 +24,8 @@ def cross_section(
     ax = axes(ax)
     ax.set_xscale("log")
     # Ripples about zero ahead of the front would otherwise be contoured.
-    faint = 1e-4 * np.abs(drawdown).max()
-    shown = np.where(np.abs(drawdown) < faint, 0.0, drawdown)
+    faint = 1e-4 * drawdown.flat[np.abs(drawdown).argmax()]
+    shown = np.where(np.abs(drawdown) < abs(faint), faint, drawdown)
     contour_map(r, elevation, shown, label="drawdown", ax=ax)
     ax.plot(
         [r[0], r[0]],
@@ -55,7 +56,9 @@ def type_curves(
     ax = axes(ax)
     for value, curve in zip(nonlinearity, w, strict=True):
         ax.loglog(inverse_u, curve, label=f"{value:g}")
-    ax.legend(title=r"$\lambda = bQT\,/\,(8\pi m^2 r)$", reverse=True)
+    ax.legend(title=r"$\lambda = bQT\,/\,(8\pi m^2 r)$", ncols=5, fontsize="small")
+    ax.yaxis.set_major_formatter(LogFormatter())
+    ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
     ax.grid(which="both", linewidth=0.3)
     ax.set(xlabel=r"$1\,/\,(\delta_2 u)$", ylabel=r"$W = 4\pi T s\,/\,Q$")
     return ax
