@@ -39,7 +39,7 @@ class Section:
 
 
 def _derivative_weights(x: Array) -> Array:
-    """Entry (i, j) weighs the value at x[j] in the slope, at x[i], of the polynomial through all."""
+    """Entry (i, j) weighs the value at x[j] in the slope, at x[i], of their polynomial."""
     gaps = x[:, None] - x + np.eye(x.size)
     products = gaps.prod(axis=1)
     weights = products[:, None] / products / gaps
