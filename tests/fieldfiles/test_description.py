@@ -34,7 +34,7 @@ def described(tmp_path):
 
 
 def test_version_1_keeps_its_meaning():
-    """The expected values are the stored file's, converted by hand to metres and minutes."""
+    """The expected values are the stored file's, worked out in metres and minutes."""
     test = pickle.loads(pickle.dumps(read_test(STORED / "version_1.toml")))
     near = pytest.approx
     assert test.title == "Stored test"

@@ -1,4 +1,4 @@
-"""Every file here is written by hand, so what it holds is known without reading it."""
+"""Every file here is spelled out, so what it holds is known without reading it."""
 
 import datetime
 import pickle
