@@ -54,8 +54,8 @@ print(f"""
 Well by well. Our transmissivities lie within the report's range. The authors matched the late
 readings to curves drawn for a few values of r/D, where the fit uses every reading, and the later
 sheets are illegible, so our records end at 720 to 905 of their 1440 minutes. The slope is still
-steepening then, which would explain their lines' lower T. The sheet of well 14S9A also has a
-slip of 0.1 ft between its drawdowns and its levels, which alone moves T by a tenth.
+steepening then, which would explain their lines' lower T. The sheet of well 14S9A also has
+a slip of 0.1 ft between its drawdowns and its levels, which alone moves T by a tenth.
 
 The specific yield. It falls {fall:.0f}-fold from the nearest well to the farthest, and the
 report's falls too. One uniform aquifer cannot do that. Nor can it give T = {cone.value:.1f} from the

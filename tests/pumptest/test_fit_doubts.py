@@ -23,7 +23,7 @@ def test_the_right_model_is_seldom_doubted():
     exact = CONFINED.drawdown(30.0, T, 800.0)
     noises = np.random.default_rng(0).normal(0, 0.01, (100, T.size))
     alarms = sum(bool(doubts(wf.Confined, wf.Observation(T, exact + e, r=30))) for e in noises)
-    assert alarms <= 3  # the checks are set at under 1 %, which gives 4 in 100 once in 50 trials
+    assert alarms <= 3  # the checks are set at 1 %, which gives 4 in 100 once in 50 trials
 
 
 @pytest.mark.parametrize(
@@ -39,6 +39,12 @@ def test_a_wrong_model_shows_in_the_residuals(extra, hint):
     assert hint in text
 
 
+def test_a_dozen_readings_can_show_a_wrong_model():
+    t = np.geomspace(1e-3, 3, 12)
+    well = wf.Observation(t, wf.Leaky(300.0, 2e-4, 400.0).drawdown(30.0, t, 800.0), r=30)
+    assert "systematic" in doubts(wf.Confined, well)
+
+
 def test_a_wrong_distance_sets_the_wells_at_odds():
     assert "wells disagree" in doubts(wf.Confined, [WELL, wf.Observation(T, DRAWDOWN, r=40)])
 
@@ -52,6 +58,23 @@ def test_a_wrong_digit_is_pointed_out():
 
 def test_leakage_that_never_shows_is_not_determined():
     assert "resistance is not determined" in doubts(wf.Leaky, WELL)
+
+
+def test_slight_leakage_gives_the_resistance_no_upper_limit():
+    # This noise mimics leakage at two standard errors: just short of what rules out none at all.
+    result = wf.fit(wf.Leaky, WELL, 800.0)
+    confined = wf.fit(wf.Confined, WELL, 800.0)
+    assert (confined.rmse / result.rmse) ** 2 - 1 < 2.026**2 / 37  # Student, 37 degrees of freedom
+    assert result.parameters["resistance"].high == result.derived["leakage_factor"].high == math.inf
+
+
+def test_a_barrier_felt_early_has_a_rival_solution():
+    near = wf.Observation(T, DRAWDOWN + CONFINED.drawdown(np.hypot(30, 30), T, 800.0), r=30)
+    result = wf.fit(wf.Confined, near, 800.0, find_boundary="barrier")
+    # With the image so near, the readings are also those of half the transmissivity, unbounded.
+    estimate = result.parameters["transmissivity"]
+    assert (estimate.low, estimate.high) == pytest.approx((150, 300), rel=0.01)  # six errors
+    assert "Another solution" in " ".join(result.warnings)
 
 
 def test_a_pumped_well_alone_cannot_tell_skin_from_storativity():

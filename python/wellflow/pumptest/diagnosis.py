@@ -130,18 +130,19 @@ def _storage_order(parameters: Mapping[str, Estimate]) -> Iterator[str]:
         )
 
 
-def persistence(residuals: Sequence[Array]) -> float:
+def persistence(residuals: Sequence[Array], estimated: int) -> float:
     """The correlation of each residual with the next in its well, or zero if chance explains it.
 
-    Independent errors give a correlation of about 1 / sqrt(n), and exceed 2.5 times that in fewer
-    than one test in a hundred.
+    Independent errors give a correlation that scatters by 1 / sqrt(n), about a mean that each
+    estimated parameter lowers by 1 / n. One test in a hundred passes 2.4 times that scatter.
     """
     total = sum(float(part @ part) for part in residuals)
     if not total:
         return 0.0
     correlation = sum(float(part[1:] @ part[:-1]) for part in residuals) / total
     count = sum(part.size for part in residuals)
-    return correlation if correlation > max(2.5 / math.sqrt(count), 0.02) else 0.0
+    chance = 2.4 / math.sqrt(count + 2) - estimated / count
+    return correlation if correlation > max(chance, 0.02) else 0.0
 
 
 def about_residuals(result: FitResult) -> Iterator[str]:
@@ -152,7 +153,7 @@ def about_residuals(result: FitResult) -> Iterator[str]:
         return
     weighted = [r * np.sqrt(well.weight) for well, r in zip(wells, result.residuals, strict=True)]
     size = f"{100 * result.rmse / largest:.2g} % of the largest drawdown"
-    if correlation := persistence(weighted):
+    if correlation := persistence(weighted, len(result.estimated)):
         widening = math.sqrt((1 + correlation) / max(1 - correlation, 1 / result.readings))
         yield (
             f"The residuals are systematic, not noise (each has a correlation of {correlation:.2f} "

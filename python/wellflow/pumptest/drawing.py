@@ -135,7 +135,11 @@ def fit_figure(result: FitResult) -> Figure:
     legends = [legend for ax in panels.values() if (legend := ax.get_legend())]
     names = [text.get_text() for text in legends[0].get_texts()]
     figure.legend(
-        legends[0].legend_handles, names, loc="outside lower center", ncols=4, frameon=False
+        list(filter(None, legends[0].legend_handles)),
+        names,
+        loc="outside lower center",
+        ncols=4,
+        frameon=False,
     )
     for legend in legends:
         legend.remove()

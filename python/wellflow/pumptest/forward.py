@@ -222,7 +222,7 @@ class Forward:
         else:
             drawdown = aquifer.drawdown(group.r, group.t, setup.rate, **group.level)
         if setup.mapped:
-            # Images and other wells are far enough off to be lines, whatever the well itself is like.
+            # Images and other wells are far enough off to be lines, whatever this well is like.
             r = max(group.r, well.radius)
             line = aquifer.drawdown(r, group.t, setup.rate, **group.level)
             return drawdown + self._field(aquifer, group, r) - line

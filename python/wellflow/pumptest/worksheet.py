@@ -13,11 +13,11 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.pumptest import choices, hand_methods
+from wellflow.pumptest.averaging import since_switch
 from wellflow.pumptest.line import Line
 from wellflow.pumptest.observation import Observation, usable
 from wellflow.pumptest.parameters import UnitNames
 from wellflow.pumptest.result import HandResult
-from wellflow.pumptest.averaging import since_switch
 
 #: The hand methods, by name.
 HAND_METHODS = (
