@@ -60,12 +60,13 @@ row("30602: Cooper-Jacob", far_line, "3.21, 8.85e-4")
 row("30638 (pumped): Cooper-Jacob", cooper_jacob(sheet("well_30638", pumped=True), RATE), "4.26")
 row("30568: Cooper-Jacob", cooper_jacob(near[0], RATE), "4.26")
 
+by_eye = miss(wf.Confined(8.5, 4.4e-4), early)
 distance = found.parameters["boundary_distance"]
 print(f"""
 Early and late. The Theis curve gives about twice the transmissivity early as late, for us as for
 the authors. That is the mark of a barrier, so the late value is not the aquifer's. Their early
-curve misses the readings by an RMSE of {miss(wf.Confined(8.5, 4.4e-4), early):.2f} ft, and ours by
-{early.rmse:.2f} ft. On log paper the first small drawdowns count for more than in least squares.
+curve leaves an RMSE of {by_eye:.2f} ft and ours {early.rmse:.2f} ft; on log paper, the first small
+drawdowns count for more than they do in least squares.
 
 The barrier. Told nothing of the valley, the ranking picks "{found.model}" and puts it
 {distance.value:.0f} ft away ({distance.low:.0f} to {distance.high:.0f}).

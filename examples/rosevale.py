@@ -58,9 +58,9 @@ steepening then, which would explain their lines' lower T. The sheet of well 14S
 a slip of 0.1 ft between its drawdowns and its levels, which alone moves T by a tenth.
 
 The specific yield. It falls {fall:.0f}-fold from the nearest well to the farthest, and the
-report's falls too. One uniform aquifer cannot do that. Nor can it give T = {cone.value:.1f} from the
-slope of the cone at 240 minutes, twice what the slope in time gives. A barrier can do both, and the
-report says that the site has them. With all four wells at once:
+report's falls too. One uniform aquifer cannot do that. Nor can it give T = {cone.value:.1f} from
+the slope of the cone at 240 minutes, twice what the slope in time gives. A barrier can do both, and
+the report says that the site has them. With all four wells at once:
 """)
 print(together)
 
