@@ -167,7 +167,7 @@ class Cards:
 
     def stop(self, message: str | None = None) -> NoReturn:
         """Give up, with every error so far: the meaning of the later cards is unknown."""
-        errors = self._errors + [message] * bool(message)
+        errors = [*self._errors, message] if message else self._errors
         count = f"{len(errors)} errors" if len(errors) > 1 else "1 error"
         # A doubtful card is often the cause of an error further down.
         listed = [*errors[:_MOST_MESSAGES], *(f"note: {note}" for note in self._notes[:5])]
