@@ -11,8 +11,8 @@ module five_point
    public :: row_before, team_size, multiply_row, subtract_product, factor_line, solve_line
    public :: dot, absolute_sum
 
-   !> With fewer cells than this, waking a thread costs more than it saves.
-   integer, parameter :: cells_per_thread = 12000
+   !> With fewer cells than this, a thread saves too little to risk waiting for it.
+   integer, parameter :: cells_per_thread = 30000
    !> A smaller pivot counts as none, which keeps its reciprocal far from overflow.
    real(wp), parameter :: least_pivot = 1.0e-200_wp
 

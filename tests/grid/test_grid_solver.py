@@ -91,14 +91,14 @@ def test_earlier_steps_spare_most_of_the_work():
     assert run.iterations[-30:].mean() < run.iterations[0] / 3
 
 
-@pytest.mark.parametrize("shape", [(301, 170), (256, 200)])
+@pytest.mark.parametrize("shape", [(401, 310), (384, 250)])
 def test_threads_change_no_bit(shape):
-    grid = wf.Grid(lognormal(301)[: shape[0], : shape[1]], 1e-4, dx=10.0)
+    grid = wf.Grid(lognormal(401)[: shape[0], : shape[1]], 1e-4, dx=10.0)
     runs = []
     try:
         for threads in (1, 3):
             wf.set_threads(threads)
-            runs.append(grid.simulate([0.1, 0.2], {(70, 70): 1.0}))
+            runs.append(grid.simulate([0.001, 0.002], {(130, 70): 1.0}))
     finally:
         wf.set_threads(None)
     np.testing.assert_array_equal(runs[0].heads, runs[1].heads)

@@ -25,7 +25,7 @@ MAX_CELLS = 50_000_000
 def numbers(name: str, value: Any) -> Array:
     """Real numbers that may hold NaN, which is also what a masked value becomes."""
     if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "fiub":
-        return value.astype(float).filled(np.nan)
+        return np.ma.filled(value.astype(float), np.nan)
     try:
         plain = not hasattr(value, "magnitude") and np.asarray(value).dtype.kind == "f"
     except ValueError:
