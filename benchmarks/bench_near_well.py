@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from harness import Row, best_time, speedup
 
 import wellflow as wf
+from harness import Row, best_time, speedup
 from wellflow.models.near_well_twin import twin_drawdown
 
 READINGS = Path(__file__).parents[1] / "examples" / "data" / "rosevale" / "test1_well_3.csv"
