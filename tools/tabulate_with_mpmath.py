@@ -50,6 +50,17 @@ def aquitard(top, conductivity, storage, height, t):
 
 
 @functools.cache
+def cosh_tenths(k):
+    return mp.cosh(mp.mpf(k) / 10)
+
+
+def real_k0(z):
+    """The trapezoidal rule on exp(-z cosh s), good to 1e-40, and far quicker than mp.besselk."""
+    count = int(10 * mp.acosh(1 + 95 / z)) + 1
+    return (mp.fsum(mp.exp(-z * cosh_tenths(k)) for k in range(count)) - mp.exp(-z) / 2) / 10
+
+
+@functools.cache
 def neuman_terms(beta, ratio, p):
     """The roots of e tan e = gamma, each with its term of Moench's series."""
     gamma = ratio * p / beta
@@ -59,7 +70,7 @@ def neuman_terms(beta, ratio, p):
         for _ in range(9):
             root -= (root - n * mp.pi - mp.atan(gamma / root)) / (1 + gamma / (root**2 + gamma**2))
         weight = 2 * mp.sin(root) / (root + mp.sin(root) * mp.cos(root))
-        terms.append((root, weight * mp.besselk(0, mp.sqrt(p + beta * root**2))))
+        terms.append((root, weight * real_k0(mp.sqrt(p + beta * root**2))))
     return terms
 
 
