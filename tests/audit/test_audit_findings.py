@@ -159,3 +159,8 @@ def test_an_empty_printout_is_right_only_for_a_deck_that_prints_nothing(golden, 
     deck, empty = golden("ruston/ratio_10.dat"), save("a.out", "")
     assert audit("ruston", save("a.dat", deck.replace("\n 10", "\n  4")), empty).matches
     assert audit("ruston", save("a.dat", deck), empty).matches is False
+
+
+def test_steps_too_long_for_any_storage_are_a_finding(examined):
+    deck = adi_deck(10).replace("         4       5.0", "         4    1.0E20")
+    assert set(examined("adi", deck)) == {"adi-singular", "adi-time-overflow"}

@@ -69,7 +69,7 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
         lines = np.append(found.cell_lines, 0)[alignment.partner]
         notes += inputs.ignored_note(source, alignment.ignored)
     loose = (allowance >= SPOILED * np.abs(port.values)) & (allowance > port.printout.rounding)
-    loose &= port.values != 0
+    loose = (loose & (port.values != 0)) | np.isinf(allowance)
 
     findings, charts = rules(program).examine(replace(port, lines=lines))
     titles = (line.text.strip() for line in port.printout.lines if line.form is TITLE)

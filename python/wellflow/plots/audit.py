@@ -59,6 +59,8 @@ def old_and_corrected(
             )
             label = "_"
     ax.set(xlabel=x_label, ylabel=y_label, xscale="log" if log_x else "linear")
+    # Matplotlib's font has Latin, Greek and Cyrillic letters, and warns of any other.
+    title = "".join(letter if letter < "\u0500" else "?" for letter in title)
     ax.set_title(literal(title), fontsize=10)
     ax.grid(alpha=0.25)
     ax.legend(fontsize=8)

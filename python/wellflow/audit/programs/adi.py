@@ -8,11 +8,12 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.audit import layouts
 from wellflow.audit.matching import Expected
-from wellflow.audit.port import ROUNDOFF, Port, check_size
+from wellflow.audit.port import ROUNDOFF, Port, check_size, unprinted
 from wellflow.audit.printout import Printout
 from wellflow.audit.programs.adi_converged import SUBSTEPS, Equations
 from wellflow.audit.programs.adi_rounding import Stepper, rehearse
 from wellflow.audit.results import Chart, Finding
+from wellflow.errors import ConvergenceError
 from wellflow.legacy import adi
 from wellflow.legacy.faults import numbered
 
@@ -81,6 +82,21 @@ def _from_rest(job: adi.Job, run: adi.Run) -> Array:
 
 
 def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+    try:
+        findings, charts = _examine_heads(port)
+    except ConvergenceError as error:
+        cause = f"The heads have no answer to converge to, because {error}."
+        findings, charts = [unprinted("adi-singular", cause)], []
+    findings += [
+        port.starred(
+            "adi-time-overflow", "TIME is printed as F6.2, so from 1000 on it is ******.", "TIME"
+        ),
+        port.starred("adi-head-overflow", "Heads that do not fit F10.4 are printed as stars.", "H"),
+    ]
+    return findings, charts
+
+
+def _examine_heads(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     jobs, runs = port.result.deck.jobs, port.result.jobs
     converged, refined, scale, capped, charts = [], [], [], [], []
     for number, (job, run) in enumerate(zip(jobs, runs, strict=True), 1):
@@ -131,10 +147,6 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
             old={"H": solved},
             scale=relative,
         ),
-        port.starred(
-            "adi-time-overflow", "TIME is printed as F6.2, so from 1000 on it is ******.", "TIME"
-        ),
-        port.starred("adi-head-overflow", "Heads that do not fit F10.4 are printed as stars.", "H"),
     ]
     return findings, charts
 

@@ -12,6 +12,8 @@ from wellflow.legacy.adi import Job
 SUBSTEPS = 16
 #: Alexander's two-stage scheme: second order, and it damps stiff modes as backward Euler does.
 _GAMMA = 1 - np.sqrt(0.5)
+#: Storage over a step, as a part of the links, below which a solution keeps under four digits.
+_LEAST_STORAGE = 1e-12
 
 
 def _conductances(south: Array, east: Array) -> sparse.csc_array:
@@ -35,21 +37,16 @@ class Equations:
         self._storage, self._head, self._rate = storage.ravel(), head.ravel(), rate.ravel()
         self._lengths = job.step_lengths()
         _, part = csgraph.connected_components(self._outflow, directed=False)
-        if not np.bincount(part, self._storage).all():
+        held = np.bincount(part, self._storage) / self._lengths[-1]
+        if (held <= _LEAST_STORAGE * np.bincount(part, self._outflow.diagonal())).any():
             raise ConvergenceError(
-                "the heads have no unique solution, because a part of the grid has no storage "
-                "and no link to a node that has; give it a storage factor"
+                "a part of the grid has no storage, or so little for the longest step that it is "
+                "lost in rounding"
             )
 
     def _factors(self, length: float) -> linalg.SuperLU:
         matrix = sparse.csc_array(self._outflow + sparse.diags_array(self._storage / length))
-        try:
-            return linalg.splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
-        except RuntimeError:
-            raise ConvergenceError(
-                f"a step of {length:.3g} is so long that storage is lost in rounding; "
-                "use fewer steps"
-            ) from None
+        return linalg.splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
 
     def _inflow(self, head: Array) -> Array:
         return -self._rate - self._outflow @ head

@@ -18,6 +18,8 @@ from wellflow.models import adi
 #: The size of each copy's errors, in roundings. The larger ones bring out the predictor's jumps.
 _NOISE = (1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 3.0)
 _HEAD_MARGIN, _RESIDUAL_MARGIN = 3.0, 3.0
+#: The most of a node's drawdown that a jump elsewhere on the grid is allowed to change.
+_FELT = 0.003
 
 
 class Stepper:
@@ -78,13 +80,14 @@ class Step:
 def rehearse(job: Job, printed_iterations: Iterator[int]) -> Iterator[Step]:
     """Run a job, taking the printed number of iterations wherever rounding could explain it."""
     runs = [Stepper(job), *(Stepper(job, noise=n, seed=seed) for seed, n in enumerate(_NOISE))]
+    first = runs[0].head
     for step, length in enumerate(job.step_lengths(), 1):
         for run in runs:
             run.start(step, length)
         residuals, error, heads = _iterate(runs, job.tolerance, next(printed_iterations, 0))
         for run, head in zip(runs, heads, strict=True):
             run.head = head
-        yield Step(residuals, heads[0], error, _head_error(step, heads))
+        yield Step(residuals, heads[0], error, _head_error(step, heads, first))
 
 
 def _iterate(
@@ -109,10 +112,12 @@ def _iterate(
             return own_end
 
 
-def _head_error(step: int, heads: list[Array]) -> Array:
+def _head_error(step: int, heads: list[Array], first: Array) -> Array:
     from scipy.ndimage import maximum_filter
 
     spread = np.abs(np.array(heads[1:]) - heads[0]).max(axis=0)
     # A jump of the predictor shows in only some copies, and at only some of the nodes it may hit.
     nearby = maximum_filter(spread, size=5, mode="nearest")
-    return _HEAD_MARGIN * nearby + spread.max() + (4 + step) * ROUNDOFF * np.abs(heads[0])
+    # Further off it may still be felt, but hardly at a node that pumping has barely reached.
+    afar = np.minimum(spread.max(), _FELT * np.abs(heads[0] - first))
+    return _HEAD_MARGIN * nearby + afar + (4 + step) * ROUNDOFF * np.abs(heads[0])
