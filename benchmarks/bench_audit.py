@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from harness import Row, best_time
-
 from wellflow.audit import audit
 from wellflow.legacy import adi, printing
 

@@ -148,9 +148,9 @@ def _show_archive(terminal: "Terminal", archive: "Archive", strict: bool) -> Non
             rows.append([entry.name, "", outcome, "", ""])
             click.echo(f"error: {entry.error}", err=True)
         else:
-            codes = " ".join(finding.code for finding in result.findings if not finding.minor)
-            rows.append([entry.name, result.program, outcome, result.difference_count, codes])
-    terminal.table(["file", "program", "outcome", ">differences", "findings"], rows)
+            major = sum(not finding.minor for finding in result.findings)
+            rows.append([entry.name, result.program, outcome, result.difference_count, major])
+    terminal.table(["file", "program", "outcome", ">differences", ">findings"], rows)
     for entry in archive.entries:
         if entry.audit and not entry.audit.passed():
             terminal.say(f"{entry.name}: {entry.audit.objections()[0]}")
