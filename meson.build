@@ -9,9 +9,10 @@ py = import('python').find_installation(pure: false)
 
 subdir('fortran')
 
-install_subdir('python/wellflow', install_dir: py.get_install_dir(),
-  exclude_directories: ['__pycache__', 'audit/__pycache__', 'cli/__pycache__',
-    'legacy/__pycache__', 'models/__pycache__', 'plots/__pycache__', 'pumptest/__pycache__',
-    'reference/__pycache__', 'report/__pycache__'])
+# A checkout that has been run holds byte code, which must not go into a wheel.
+caches = run_command(py, '-c',
+  'import glob; print(*glob.glob("**/__pycache__", root_dir="python/wellflow", recursive=True))',
+  check: true).stdout().split()
+install_subdir('python/wellflow', install_dir: py.get_install_dir(), exclude_directories: caches)
 # "wellflow verify" reads these from the installed package.
 install_subdir('reference_outputs', install_dir: py.get_install_dir() / 'wellflow')

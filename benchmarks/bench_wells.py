@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import ttim
-from harness import Row, best_time, speedup
 from scipy.special import exp1
 
 import wellflow as wf
+from harness import Row, best_time, speedup
 from wellflow.reference import multi_aquifer_well as twin_well
 
 T, S = 500.0, 1e-4

@@ -1,6 +1,40 @@
-list = 'import glob, sys; print(*sorted(f for d in sys.argv[1:] for f in glob.glob(d + "/*.f90")))'
-sources = files(run_command(py, '-c', list, 'numerics', 'models', check: true).stdout().split())
-bindings = files(run_command(py, '-c', list, 'bindings', check: true).stdout().split())
+sources = files(
+  'numerics/adi.f90',
+  'numerics/approximations.f90',
+  'numerics/bessel.f90',
+  'numerics/chebyshev.f90',
+  'numerics/complex_functions.f90',
+  'numerics/conjugate_gradients.f90',
+  'numerics/convolution.f90',
+  'numerics/envelope_cholesky.f90',
+  'numerics/exponential_integral.f90',
+  'numerics/five_point.f90',
+  'numerics/kinds.f90',
+  'numerics/laplace.f90',
+  'numerics/multigrid.f90',
+  'models/aquifers.f90',
+  'models/boulton_integrand.f90',
+  'models/flow_zone.f90',
+  'models/grid_flow.f90',
+  'models/image_wells.f90',
+  'models/line_sources.f90',
+  'models/multi_aquifer_well.f90',
+  'models/near_well_steps.f90',
+  'models/pumped_well.f90',
+  'models/ring_element.f90',
+  'models/ruston.f90',
+  'models/theis_field.f90',
+  'models/well_field.f90',
+)
+bindings = files(
+  'bindings/adi_solver.f90',
+  'bindings/classic.f90',
+  'bindings/grid_model.f90',
+  'bindings/grid_solver.f90',
+  'bindings/near_well.f90',
+  'bindings/runtime.f90',
+  'bindings/wells.f90',
+)
 
 fortran = meson.get_compiler('fortran')
 openmp = dependency('openmp', language: 'fortran')

@@ -27,7 +27,7 @@ def array(name: str, value: Any, sign: Sign = "any", *, infinite: bool = False) 
         raise InputError(
             f"{name} must be plain real numbers, in consistent units; got {value!r:.60}"
         ) from None
-    if np.ma.is_masked(value) if hasattr(value, "mask") else False:
+    if hasattr(value, "mask") and np.ma.is_masked(value):
         raise InputError(f"{name} has masked values; fill them or leave them out")
     if values.size == 0:
         return values

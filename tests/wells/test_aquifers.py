@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special
-from wells_common import TWIN_TOLERANCE, UNIT, S, T, every_aquifer, every_pair
 
 import wellflow as wf
 from wellflow.reference import aquifers as twin
+from wells_common import TWIN_TOLERANCE, UNIT, S, T, every_aquifer, every_pair
 
 TIMES = np.geomspace(1e-6, 1e3, 10)
 

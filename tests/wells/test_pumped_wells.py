@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
-from wells_common import PAIRS, TWIN_TOLERANCE, UNIT, S, T, every_aquifer, every_pair
 
 import wellflow as wf
 from wellflow.models import multi_aquifer_well
 from wellflow.reference import multi_aquifer_well as twin
+from wells_common import PAIRS, TWIN_TOLERANCE, UNIT, S, T, every_aquifer, every_pair
 
 CONFINED = wf.Confined(T, S)
 TWO = [wf.Confined(500, 0.01), wf.Confined(100, 0.002)]

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
-from wells_common import PAIRS, TWIN_TOLERANCE, UNIT, S, T, every_pair
 
 import wellflow as wf
 from wellflow.models import superposition
 from wellflow.reference import well_field as twin
+from wells_common import PAIRS, TWIN_TOLERANCE, UNIT, S, T, every_pair
 
 CONFINED = wf.Confined(T, S)
 B, R = wf.Barrier, wf.River
@@ -193,7 +193,10 @@ def test_threads_survive_a_fork_and_can_be_limited():
 
 
 def test_the_baseline_build_agrees():
-    code = "import wellflow as wf, wellflow._core as c; print(c.LEVEL, wf.theis(3), wf.hantush_jacob(0, 1))"
+    code = (
+        "import wellflow as wf, wellflow._core as core;"
+        "print(core.LEVEL, wf.theis(3), wf.hantush_jacob(0, 1))"
+    )
     environment = {**os.environ, "WELLFLOW_CPU": "baseline"}
     level, *values = subprocess.check_output([sys.executable, "-c", code], env=environment).split()
     assert level == b"baseline"
