@@ -162,7 +162,7 @@ class _Group:
     r: Array
     x: Array
     y: Array
-    level: dict[str, float]
+    level: dict[str, Any]
     #: Where in that table the readings are.
     picks: Any
 
@@ -232,7 +232,8 @@ class Forward:
 
     def _field(self, aquifer: Any, group: _Group, r: Any) -> Array:
         setup, first = self.setup, group.first
-        x, y = (setup.position[0] + r, setup.position[1]) if first.pumped else (first.x, first.y)
+        place: tuple[Any, Any] = first.x, first.y
+        x, y = (setup.position[0] + r, setup.position[1]) if first.pumped else place
         pumped = wf.Well(*setup.position, setup.rate, radius=r * 1e-3)
         field = wf.WellField(aquifer, [pumped, *setup.other_wells], boundaries=setup.boundaries)
         return field.drawdown(x, y, group.t, **group.level)
