@@ -91,8 +91,10 @@ class Setup:
         numbers = [values[name] for name in self.aquifer_names]
         if self.family != "aquitard":
             return AQUIFERS[self.family](*numbers)
-        top: Any = wf.WaterTable(*numbers[5:]) if self.top == "water-table" else self.top
-        return wf.AquiferAquitard(*numbers[:2], wf.Aquitard(*numbers[2:5], top=top))
+        transmissivity, storativity, conductivity, specific_storage, thickness, *drained = numbers
+        top: Any = wf.WaterTable(*drained) if drained else self.top
+        aquitard = wf.Aquitard(conductivity, specific_storage, thickness, top)
+        return wf.AquiferAquitard(transmissivity, storativity, aquitard)
 
     def well(self, aquifer: Any, values: Values) -> Any:
         """The pumped well that has these values, or ``None`` for a line."""
