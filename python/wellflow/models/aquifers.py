@@ -13,7 +13,7 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.superposition import Sources, broadcast, field_drawdown
+from wellflow.models.superposition import LineSum, Sources, broadcast
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _CONFINED, _LEAKY, _DELAYED_YIELD, _UNCONFINED, _SEALED, _FIXED, _WATER_TABLE = range(7)
 
 MAX_STEPS = 100_000_000
-_UNIT_SOURCE = np.array([[0.0, 0.0, 0.0, 1.0]])
 _NEAREST = 1e-150  # the core works with squared distances
 
 
@@ -74,14 +73,13 @@ class Aquifer(ABC):
         is the mean over the aquifer, unless it is taken at a ``depth`` below the water table
         (``Unconfined``) or at a ``height`` above the base of the aquitard (``AquiferAquitard``).
         """
-        fields = self._fields(depth, height)
-        source = [Sources(as_schedule(rate), _UNIT_SOURCE)]
+        fields, schedule = self._fields(depth, height), as_schedule(rate)
         distances = _checks.array("r", r, "positive")
         if distances.size and distances.min() < _NEAREST:
             raise InputError(f"r must be at least {_NEAREST:g}; got {distances.min():g}")
 
         def table(r: Array, t: Array) -> Array:
-            return field_drawdown(fields, source, r, np.zeros(r.size), t)
+            return LineSum.around(schedule, r, t).drawdown(fields)
 
         return broadcast(table, distances, _checks.array("t", t))
 
@@ -108,7 +106,7 @@ class Aquifer(ABC):
         rows[:, 0], rows[:, 3] = size * distances, weights
         pulse, times = _pulse(steps, dt)
         centre = np.zeros(1)
-        return field_drawdown(self._fields(), [Sources(pulse, rows)], centre, centre, times)[:, 0]
+        return LineSum([Sources(pulse, rows)], centre, centre, times).drawdown(self._fields())[:, 0]
 
     @abstractmethod
     def _release(self) -> dict[str, float]:

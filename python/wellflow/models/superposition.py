@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ LEVEL, INFLOWS, AROUND = range(3)
 
 _TERMS_PER_CALL = 200_000_000  # a few tenths of a second
 _LEAST_TIMES_PER_CALL = 32  # the core's block of times
+_UNIT_SOURCE = np.array([[0.0, 0.0, 0.0, 1.0]])
 
 
 class Sources(NamedTuple):
@@ -34,36 +35,47 @@ class Bore(NamedTuple):
     skin: float = 0.0
 
 
-def field_drawdown(
-    aquifer: Array, groups: Sequence[Sources], x: Array, y: Array, t: Array
-) -> Array:
-    """The drawdown of line sources, by (time, point). ``x``, ``y`` and ``t`` are flat."""
-    drawdown = np.zeros((t.size, x.size))
-    if drawdown.size == 0:
-        return drawdown
-    starts = [(0, 0)]
-    for schedule, rows in groups:
-        starts.append((starts[-1][0] + schedule.times.size, starts[-1][1] + len(rows)))
-    switches = np.concatenate([_switches(group.schedule) for group in groups], axis=1)
-    sources = np.concatenate([group.rows for group in groups])
-    wells = (aquifer, switches.T, np.array(starts, dtype=np.intc).T, sources.T)
-    order = t.argsort(kind="stable")
+class LineSum:
+    """Line sources, flat points and flat times, arranged once for any number of aquifers."""
 
-    terms = sum(len(rows) * min(schedule.times.size, 8) for schedule, rows in groups)
-    points = min(x.size, max(1, _TERMS_PER_CALL // (_LEAST_TIMES_PER_CALL * terms)))
-    inversions = len(groups) * (300 + 50 * min(terms * points, 300))
-    times = max(_LEAST_TIMES_PER_CALL, _TERMS_PER_CALL // (terms * points + inversions))
-    # Each call reads the schedules from their start, so long ones need long calls.
-    times = max(times, switches.shape[1] // (20 * len(groups)))
-    for early in range(0, t.size, times):
-        slots = order[early : early + times]
-        for first in range(0, x.size, points):
-            part = slice(first, first + points)
-            status = _core.fortran.wells.add_field(
-                *wells, x[part], y[part], t[slots], slots, first, _core.get_threads(), drawdown.T
-            )
+    def __init__(self, groups: Sequence[Sources], x: Array, y: Array, t: Array) -> None:
+        self._shape = (t.size, x.size)
+        self._calls: list[tuple[Any, ...]] = []
+        if 0 in self._shape:
+            return
+        starts = [(0, 0)]
+        for schedule, rows in groups:
+            starts.append((starts[-1][0] + schedule.times.size, starts[-1][1] + len(rows)))
+        switches = np.concatenate([_switches(group.schedule) for group in groups], axis=1)
+        sources = np.concatenate([group.rows for group in groups])
+        wells = (switches.T, np.array(starts, dtype=np.intc).T, sources.T)
+        order = t.argsort(kind="stable")
+
+        terms = sum(len(rows) * min(schedule.times.size, 8) for schedule, rows in groups)
+        points = min(x.size, max(1, _TERMS_PER_CALL // (_LEAST_TIMES_PER_CALL * terms)))
+        inversions = len(groups) * (300 + 50 * min(terms * points, 300))
+        times = max(_LEAST_TIMES_PER_CALL, _TERMS_PER_CALL // (terms * points + inversions))
+        # Each call reads the schedules from their start, so long ones need long calls.
+        times = max(times, switches.shape[1] // (20 * len(groups)))
+        for early in range(0, t.size, times):
+            slots = order[early : early + times]
+            when = (t[slots], slots.astype(np.intc))
+            for first in range(0, x.size, points):
+                part = slice(first, first + points)
+                self._calls.append((*wells, x[part], y[part], *when, first))
+
+    @classmethod
+    def around(cls, schedule: Schedule, r: Array, t: Array) -> "LineSum":
+        """One source, seen from the distances ``r``."""
+        return cls([Sources(schedule, _UNIT_SOURCE)], r, np.zeros(r.size), t)
+
+    def drawdown(self, aquifer: Array) -> Array:
+        """The drawdown by (time, point), in the aquifer that has these fields."""
+        drawdown, threads = np.zeros(self._shape), _core.get_threads()
+        for arguments in self._calls:
+            status = _core.fortran.wells.add_field(aquifer, *arguments, threads, drawdown.T)
             _core.raise_for(status, "the sum over wells")
-    return finite(drawdown)
+        return finite(drawdown)
 
 
 def bore_response(

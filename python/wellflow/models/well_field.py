@@ -17,7 +17,7 @@ from wellflow.models.aquifers import Aquifer, Confined, check_aquifer
 from wellflow.models.boundaries import Boundary, Wall, walls_around
 from wellflow.models.images import Box, Wedge, arrange
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.superposition import Sources, field_drawdown
+from wellflow.models.superposition import LineSum, Sources
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -138,9 +138,8 @@ class WellField:
                 )
 
         groups = self._sources(times.max()) if times.size else []
-        values = field_drawdown(
-            fields, groups, points.real.copy(), points.imag.copy(), times.ravel()
-        )
+        plan = LineSum(groups, points.real.copy(), points.imag.copy(), times.ravel())
+        values = plan.drawdown(fields)
         values[:, beyond] = np.nan
         return values.reshape(times.shape + shape)[()]
 

@@ -17,6 +17,7 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models import aquifers
 from wellflow.models.schedule import Schedule
+from wellflow.models.superposition import LineSum
 from wellflow.pumptest.observation import Observation
 
 Values: TypeAlias = Mapping[str, float]
@@ -167,6 +168,8 @@ class _Group:
     level: dict[str, Any]
     #: Where in that table the readings are.
     picks: Any
+    #: The same table around a line source, arranged once for all the trials of a search.
+    line: LineSum
 
 
 class Forward:
@@ -204,7 +207,8 @@ class Forward:
             t, columns = np.unique(np.concatenate([well.t for well in wells]), return_inverse=True)
             r, x, y = places.T[:, :, None]
             picks = np.repeat(range(len(wells)), [well.t.size for well in wells]), columns
-        return _Group(wells[0], t, r, x, y, self._level(wells[0]), picks)
+        line = LineSum.around(setup.rate, np.ravel(r), t)
+        return _Group(wells[0], t, r, x, y, self._level(wells[0]), picks, line)
 
     def __call__(self, values: Values) -> Array:
         aquifer = self.setup.aquifer(values)
@@ -222,7 +226,8 @@ class Forward:
         elif setup.mapped:
             return self._field(aquifer, group, group.r)
         else:
-            drawdown = aquifer.drawdown(group.r, group.t, setup.rate, **group.level)
+            table = group.line.drawdown(aquifer._fields(**group.level))
+            drawdown = table.T if np.ndim(group.r) else table[:, 0]
         if setup.mapped:
             # Images and other wells are far enough off to be lines, whatever this well is like.
             r = max(group.r, well.radius)
