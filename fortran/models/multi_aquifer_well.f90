@@ -6,7 +6,8 @@ module multi_aquifer_well
    use aquifers, only: aquifer_type, drawdown_transform
    use complex_functions, only: exp_minus_one
    use kinds, only: status_ok, wp
-   use laplace, only: add_step_weights, ray_nodes, ray_weight, window_nodes, window_of, window_size
+   use laplace, only: add_step_weights, live_modes, merged_mode, ray_nodes, ray_weight, &
+                      window_nodes, window_of, window_size
    implicit none(type, external)
    private
    public :: pump_type, kernel_modes, step_with_kernels, step_with_modes
@@ -73,7 +74,7 @@ contains
       integer, intent(out) :: status
       complex(wp), allocatable :: ray(:), transform(:, :)
       complex(wp) :: weights(window_size)
-      integer :: slow
+      integer :: live
 
       allocate (ray, source=ray_nodes(dt, duration))
       call drawdown_transform(aquifer, merge(0.0_wp, radius, line_source), [radius], &
@@ -82,14 +83,12 @@ contains
       weights = 0.0_wp
       call add_step_weights(dt, 1.0_wp, weights)
       first_kernel = aimag(sum(weights*transform(1, :window_size)))
-      ! Keeping exp(p dt) - 1 spares the slowest modes a rounding error that every step repeats.
-      shrink = exp_minus_one(ray*dt)
-      gain = ray_weight*transform(1, window_size + 1:)*shrink*exp(ray*dt)
-      ! Modes that change by less than 1e-6 in the whole run carry 1e-6 of the kernel. One mode
-      ! stands for them all, with an error of 1e-12.
-      slow = count(abs(ray)*duration < 1.0e-6_wp)
-      gain = [sum(gain(:slow)), gain(slow + 1:)]
-      shrink = shrink(slow:)
+      live = live_modes(ray, duration)
+      associate (p => ray(:live), on_ray => transform(1, window_size + 1:))
+         ! Keeping exp(p dt) - 1 spares slow modes a rounding error that every step repeats.
+         shrink = exp_minus_one(p*dt)
+         gain = ray_weight*[on_ray(:live - 1), merged_mode(on_ray(live:))]*shrink*exp(p*dt)
+      end associate
    end subroutine kernel_modes
 
    !> Steps at a constant cost each. Drawdown is at the end of a step; the rest are its means.

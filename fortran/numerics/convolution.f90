@@ -7,8 +7,8 @@
 module convolution
    use complex_functions, only: exp_array
    use kinds, only: status_no_memory, status_ok, wp
-   use laplace, only: add_step_weights, last_window, ray_nodes, ray_weight, window_nodes, &
-                      window_of, window_size
+   use laplace, only: add_step_weights, last_window, live_modes, merged_mode, ray_nodes, &
+                      ray_weight, window_nodes, window_of, window_size
    implicit none(type, external)
    private
    public :: schedule_type, plan_type, history_type, is_long, make_plan, load_transform, respond
@@ -21,11 +21,13 @@ module convolution
       real(wp), allocatable :: changes(:) !< the change of rate at each time
    end type schedule_type
 
-   !> The nodes stand in groups: one for each window in use, then the ray if there is one.
+   !> The nodes stand in groups: one for each window in use, then the live nodes of the ray if
+   !> there is one. The ray's slow nodes follow, outside any group.
    type :: plan_type
       complex(wp), allocatable :: nodes(:)
       integer :: group_of(-last_window:last_window) = 0
       integer, allocatable :: starts(:) !< the first node of each group, then one past the end
+      complex(wp), allocatable :: ray(:) !< the live nodes again
       real(wp) :: gap = huge(1.0_wp) !< the least time between switches of a long schedule
       real(wp), allocatable :: re(:, :), im(:, :) !< the transform: (node, output)
       real(wp), allocatable :: noise(:, :) !< for a unit rate: (output, group)
@@ -90,22 +92,29 @@ contains
       end do
       plan%starts = [(k*window_size + 1, k=0, groups)]
       if (longest > 0.0_wp) then
-         plan%nodes = [plan%nodes, ray_nodes(plan%gap, longest)]
-         plan%starts = [plan%starts, size(plan%nodes) + 1]
+         associate (ray => ray_nodes(plan%gap, longest))
+            plan%ray = ray(:live_modes(ray, longest))
+            plan%starts = [plan%starts, size(plan%nodes) + size(plan%ray) + 1]
+            plan%nodes = [plan%nodes, ray]
+         end associate
       end if
    end subroutine make_plan
 
    pure subroutine load_transform(plan, transform, error, status)
       type(plan_type), intent(inout) :: plan
-      complex(wp), intent(in) :: transform(:, :) !< (output, node)
+      complex(wp), intent(inout) :: transform(:, :) !< (output, node); spoiled on return
       real(wp), intent(in) :: error !< what the model's own error adds to a unit response
       integer, intent(out) :: status
-      integer :: outputs, group, j
+      integer :: outputs, nodes, group, j
 
       outputs = size(transform, 1)
+      nodes = plan%starts(size(plan%starts)) - 1
+      if (allocated(plan%ray)) then
+         transform(:, nodes) = [(merged_mode(transform(j, nodes:)), j=1, outputs)]
+      end if
       allocate (plan%noise(outputs, size(plan%starts) - 1))
-      allocate (plan%re(size(plan%nodes), outputs), stat=status)
-      if (status == 0) allocate (plan%im(size(plan%nodes), outputs), stat=status)
+      allocate (plan%re(nodes, outputs), stat=status)
+      if (status == 0) allocate (plan%im(nodes, outputs), stat=status)
       if (status /= 0) status = status_no_memory
       if (status /= status_ok) return
       plan%noise = error
@@ -128,7 +137,7 @@ contains
       type(history_type), intent(inout) :: history
       real(wp), intent(out) :: values(:)
       real(wp), intent(out) :: noise(:) !< values smaller than this were set to zero
-      complex(wp) :: weights(size(plan%nodes))
+      complex(wp) :: weights(size(plan%re, 1))
       logical :: active(size(plan%starts) - 1)
       integer :: k, group, last_output
 
@@ -187,12 +196,10 @@ contains
       integer :: k
 
       if (is_long(schedule) .and. .not. allocated(history%modes)) then
-         associate (p => plan%nodes(plan%starts(size(plan%starts) - 1):))
-            allocate (history%modes(size(p)), history%over_gap(size(p)))
-            call exp_array(p, plan%gap, history%over_gap)
-         end associate
+         allocate (history%modes, history%over_gap, history%decay, history%known_decay, &
+                   mold=plan%ray)
          history%modes = 0.0_wp
-         allocate (history%decay, history%known_decay, mold=history%modes)
+         call exp_array(plan%ray, plan%gap, history%over_gap)
       end if
       do k = history%switches + 1, size(schedule%times)
          if (schedule%times(k) >= t) exit
@@ -213,13 +220,11 @@ contains
 
       if (abs(lag - history%lag) <= 0.0_wp) return
       history%lag = lag
-      associate (p => plan%nodes(plan%starts(size(plan%starts) - 1):))
-         if (abs(lag - history%known_lag) > 1.0e-9_wp*lag) then
-            call exp_array(p, lag, history%known_decay)
-            history%known_lag = lag
-         end if
-         history%decay(:) = history%known_decay*(1.0_wp + p*(lag - history%known_lag))
-      end associate
+      if (abs(lag - history%known_lag) > 1.0e-9_wp*lag) then
+         call exp_array(plan%ray, lag, history%known_decay)
+         history%known_lag = lag
+      end if
+      history%decay(:) = history%known_decay*(1.0_wp + plan%ray*(lag - history%known_lag))
    end subroutine find_decay
 
    subroutine add_group(plan, group, weights, first_output, values)

@@ -8,7 +8,7 @@ module laplace
    use kinds, only: pi, wp
    implicit none(type, external)
    private
-   public :: window_of, window_nodes, add_step_weights, ray_nodes
+   public :: window_of, window_nodes, add_step_weights, ray_nodes, live_modes, merged_mode
 
    !> A hyperbola (Weideman and Trefethen, 2007) serves the times from 8**w to 8**(w + 1), which
    !> are its window w. Its shape was tuned on Theis's solution, where the error is 4e-14.
@@ -54,7 +54,7 @@ contains
       weights = weights + height*measure*growth
    end subroutine add_step_weights
 
-   !> Nodes from those that hardly change in the longest time to those gone in the shortest.
+   !> Nodes from those gone in the shortest time to those that hardly change in the longest.
    pure function ray_nodes(shortest, longest) result(p)
       real(wp), intent(in) :: shortest, longest
       complex(wp), allocatable :: p(:)
@@ -62,6 +62,26 @@ contains
 
       first = floor(log(1.0e-14_wp/longest)/ray_spacing)
       last = ceiling(log(48.0_wp/shortest)/ray_spacing)
-      p = [(exp(cmplx(j*ray_spacing, 0.75_wp*pi, wp)), j=first, last)]
+      p = [(exp(cmplx(j*ray_spacing, 0.75_wp*pi, wp)), j=last, first, -1)]
    end function ray_nodes
+
+   !> How many of the ray's nodes must be carried in time. For the slower ones exp(p t) is
+   !> 1 + p t to 1e-14, so the last live node can stand for them all.
+   pure integer function live_modes(p, longest)
+      complex(wp), intent(in) :: p(:)
+      real(wp), intent(in) :: longest
+
+      live_modes = count(abs(p)*longest > 1.0e-7_wp)
+   end function live_modes
+
+   !> The transform to give the last live node, from its own and those of the slower nodes.
+   pure complex(wp) function merged_mode(transform)
+      complex(wp), intent(in) :: transform(:)
+      integer :: j
+
+      merged_mode = 0.0_wp
+      do j = size(transform), 1, -1
+         merged_mode = transform(j) + exp(-ray_spacing)*merged_mode
+      end do
+   end function merged_mode
 end module laplace
