@@ -76,12 +76,14 @@ def run() -> Iterator[Row]:
     try:
         runs = {n: ours(field) for n, field in fields.items()}
         # In turns, so that a busy spell slows both alike.
-        rounds = [[best_time(partial(ours, fields[n]), 1) for n in (500, 1000)] for _ in range(3)]
+        rounds = [[best_time(partial(ours, fields[n]), 1) for n in (500, 1000)] for _ in range(5)]
         peer = []
         theirs = best_time(lambda: peer.append(with_pyamg(fields[500])), 2)
     finally:
         wf.set_threads(None)
     b500, b1000 = np.min(rounds, axis=0)
+    # A short run finds a quiet spell more often than a long one, so pairs are compared.
+    growth = np.sort([large / small for small, large in rounds])
 
     yield speedup("Grid B500", "pyamg", b500, theirs, 12)
     detail = f"against a tolerance of 1e-10; pyamg is {error(peer[0], exact):.0e} from that"
@@ -89,8 +91,8 @@ def run() -> Iterator[Row]:
     yield Row("Grid B500", measure, error(runs[500].heads[0], exact), None, 1e-6, detail)
     discrepancy = max(np.abs(result.budget.discrepancy).max() for result in runs.values())
     yield Row("Grids B200 to B1000", "largest budget discrepancy", discrepancy, None, 1e-6)
-    detail = f"{b1000:.2f} s against {b500:.2f} s"
-    yield Row("Grid B1000", "times as long as B500", b1000 / b500, None, 5, detail)
+    detail = f"the median of five pairs, which ran from {growth[0]:.2f} to {growth[-1]:.2f}"
+    yield Row("Grid B1000", "times as long as B500", growth[2], None, 5, detail)
     yield speedup(f"Grid B1000 on {threads} threads", "on one", threaded, b1000, None)
     if sys.platform == "linux":
         yield Row(
