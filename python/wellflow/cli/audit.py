@@ -131,7 +131,7 @@ def _show_audit(terminal: "Terminal", result: "Audit") -> None:
         return
     terminal.say()
     terminal.table(
-        ["finding", ">cells", "worst cell", ">old", ">corrected", ">off by up to"],
+        ["finding", ">cells", "worst cell", ">old", ">corrected", ">any off by up to"],
         [finding.row() for finding in result.findings],
     )
     terminal.say()
