@@ -6,7 +6,7 @@ module multi_aquifer_well
    use aquifers, only: aquifer_type, drawdown_transform
    use complex_functions, only: exp_minus_one
    use kinds, only: status_ok, wp
-   use laplace, only: add_step_weights, live_modes, merged_mode, ray_nodes, ray_weight, &
+   use laplace, only: add_step_weights, fold_slow_nodes, ray_modes, ray_nodes, ray_weight, &
                       window_nodes, window_of, window_size
    implicit none(type, external)
    private
@@ -74,7 +74,6 @@ contains
       integer, intent(out) :: status
       complex(wp), allocatable :: ray(:), transform(:, :)
       complex(wp) :: weights(window_size)
-      integer :: live
 
       allocate (ray, source=ray_nodes(dt, duration))
       call drawdown_transform(aquifer, merge(0.0_wp, radius, line_source), [radius], &
@@ -83,11 +82,11 @@ contains
       weights = 0.0_wp
       call add_step_weights(dt, 1.0_wp, weights)
       first_kernel = aimag(sum(weights*transform(1, :window_size)))
-      live = live_modes(ray, duration)
-      associate (p => ray(:live), on_ray => transform(1, window_size + 1:))
+      call fold_slow_nodes(transform)
+      associate (p => ray_modes(ray))
          ! Keeping exp(p dt) - 1 spares slow modes a rounding error that every step repeats.
          shrink = exp_minus_one(p*dt)
-         gain = ray_weight*[on_ray(:live - 1), merged_mode(on_ray(live:))]*shrink*exp(p*dt)
+         gain = ray_weight*transform(1, window_size + 1:window_size + size(p))*shrink*exp(p*dt)
       end associate
    end subroutine kernel_modes
 

@@ -7,7 +7,7 @@
 module convolution
    use complex_functions, only: exp_array
    use kinds, only: status_no_memory, status_ok, wp
-   use laplace, only: add_step_weights, last_window, live_modes, merged_mode, ray_nodes, &
+   use laplace, only: add_step_weights, fold_slow_nodes, last_window, ray_modes, ray_nodes, &
                       ray_weight, window_nodes, window_of, window_size
    implicit none(type, external)
    private
@@ -21,13 +21,13 @@ module convolution
       real(wp), allocatable :: changes(:) !< the change of rate at each time
    end type schedule_type
 
-   !> The nodes stand in groups: one for each window in use, then the live nodes of the ray if
-   !> there is one. The ray's slow nodes follow, outside any group.
+   !> The nodes stand in groups: one for each window in use, then the ray if there is one.
+   !> Once a transform is loaded, the ray's group holds its modes, which are fewer than its nodes.
    type :: plan_type
       complex(wp), allocatable :: nodes(:)
       integer :: group_of(-last_window:last_window) = 0
       integer, allocatable :: starts(:) !< the first node of each group, then one past the end
-      complex(wp), allocatable :: ray(:) !< the live nodes again
+      complex(wp), allocatable :: ray(:) !< the modes
       real(wp) :: gap = huge(1.0_wp) !< the least time between switches of a long schedule
       real(wp), allocatable :: re(:, :), im(:, :) !< the transform: (node, output)
       real(wp), allocatable :: noise(:, :) !< for a unit rate: (output, group)
@@ -93,7 +93,7 @@ contains
       plan%starts = [(k*window_size + 1, k=0, groups)]
       if (longest > 0.0_wp) then
          associate (ray => ray_nodes(plan%gap, longest))
-            plan%ray = ray(:live_modes(ray, longest))
+            plan%ray = ray_modes(ray)
             plan%starts = [plan%starts, size(plan%nodes) + size(plan%ray) + 1]
             plan%nodes = [plan%nodes, ray]
          end associate
@@ -109,9 +109,7 @@ contains
 
       outputs = size(transform, 1)
       nodes = plan%starts(size(plan%starts)) - 1
-      if (allocated(plan%ray)) then
-         transform(:, nodes) = [(merged_mode(transform(j, nodes:)), j=1, outputs)]
-      end if
+      if (allocated(plan%ray)) call fold_slow_nodes(transform)
       allocate (plan%noise(outputs, size(plan%starts) - 1))
       allocate (plan%re(nodes, outputs), stat=status)
       if (status == 0) allocate (plan%im(nodes, outputs), stat=status)

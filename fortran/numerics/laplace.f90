@@ -8,14 +8,14 @@ module laplace
    use kinds, only: pi, wp
    implicit none(type, external)
    private
-   public :: window_of, window_nodes, add_step_weights, ray_nodes, live_modes, merged_mode
+   public :: window_of, window_nodes, add_step_weights, ray_nodes, ray_modes, fold_slow_nodes
 
    !> A hyperbola (Weideman and Trefethen, 2007) serves the times from 8**w to 8**(w + 1), which
    !> are its window w. Its shape was tuned on Theis's solution, where the error is 4e-14.
    integer, parameter, public :: window_size = 32
    integer, parameter, public :: last_window = 300
    real(wp), parameter :: opening = 0.8_wp, spacing = 0.12_wp, vertex = 1.69_wp
-   integer :: node
+   integer :: node, anchor
    complex(wp), parameter :: angles(window_size) = &
                              [(cmplx(-opening, (node - 0.5_wp)*spacing, wp), node=1, window_size)]
    complex(wp), parameter :: hyperbola(window_size) = vertex*(1.0_wp + sin(angles))
@@ -28,6 +28,19 @@ module laplace
    !> step response(t) = constant + ray_weight Im sum of H(p) exp(p t).
    real(wp), parameter :: ray_spacing = 0.15_wp
    real(wp), parameter, public :: ray_weight = ray_spacing/pi
+
+   !> Slow nodes have |p t| from 1 down to 1e-14 at the longest time. There exp(p t) is within 1e-15
+   !> of its interpolant at zero and twelve Chebyshev points, which can thus stand in for them all.
+   integer, parameter :: slow_nodes = 215, stand_ins = 12
+   integer, parameter :: ordinals(stand_ins) = [(anchor, anchor=1, stand_ins)]
+   !> Both as fractions of the last fast node.
+   real(wp), parameter :: slow(slow_nodes) = exp(-ray_spacing*[(node, node=1, slow_nodes)])
+   real(wp), parameter :: anchors(stand_ins) = sin(pi*ordinals/(2*stand_ins + 1))**2
+   !> Each stand-in's Lagrange polynomial at each slow node.
+   real(wp), parameter :: shares(slow_nodes, stand_ins) = reshape([(( &
+      slow(node)*product(slow(node) - anchors, ordinals /= anchor) &
+      /(anchors(anchor)*product(anchors(anchor) - anchors, ordinals /= anchor)), &
+      node=1, slow_nodes), anchor=1, stand_ins)], [slow_nodes, stand_ins])
 
 contains
 
@@ -60,28 +73,35 @@ contains
       complex(wp), allocatable :: p(:)
       integer :: first, last, j
 
-      first = floor(log(1.0e-14_wp/longest)/ray_spacing)
+      first = floor(log(1.0_wp/longest)/ray_spacing) - slow_nodes
       last = ceiling(log(48.0_wp/shortest)/ray_spacing)
       p = [(exp(cmplx(j*ray_spacing, 0.75_wp*pi, wp)), j=last, first, -1)]
    end function ray_nodes
 
-   !> How many of the ray's nodes must be carried in time. For the slower ones exp(p t) is
-   !> 1 + p t to 1e-14, so the last live node can stand for them all.
-   pure integer function live_modes(p, longest)
-      complex(wp), intent(in) :: p(:)
-      real(wp), intent(in) :: longest
+   !> The modes to carry in time: the ray's fast nodes, then the stand-ins for its slow ones.
+   pure function ray_modes(ray) result(p)
+      complex(wp), intent(in) :: ray(:)
+      complex(wp), allocatable :: p(:)
 
-      live_modes = count(abs(p)*longest > 1.0e-7_wp)
-   end function live_modes
+      associate (fast => size(ray) - slow_nodes)
+         p = [ray(:fast), ray(fast)*anchors]
+      end associate
+   end function ray_modes
 
-   !> The transform to give the last live node, from its own and those of the slower nodes.
-   pure complex(wp) function merged_mode(transform)
-      complex(wp), intent(in) :: transform(:)
-      integer :: j
+   !> Turn a transform whose nodes end with ray_nodes into one whose nodes end with ray_modes.
+   !> It serves any sum of H(p) f(p) in which f is made of exp(p t) and f(0) = 0.
+   pure subroutine fold_slow_nodes(transform)
+      complex(wp), intent(inout) :: transform(:, :) !< (output, node)
+      complex(wp) :: folded(size(transform, 1), stand_ins)
+      integer :: fast, j, k
 
-      merged_mode = 0.0_wp
-      do j = size(transform), 1, -1
-         merged_mode = transform(j) + exp(-ray_spacing)*merged_mode
+      fast = size(transform, 2) - slow_nodes
+      folded = 0.0_wp
+      do j = slow_nodes, 1, -1
+         do k = 1, stand_ins
+            folded(:, k) = folded(:, k) + shares(j, k)*transform(:, fast + j)
+         end do
       end do
-   end function merged_mode
+      transform(:, fast + 1:fast + stand_ins) = folded
+   end subroutine fold_slow_nodes
 end module laplace
