@@ -1,10 +1,14 @@
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import wellflow as wf
 from wellflow import _files
+
+ONE_BARRIER = Path(__file__).parents[1] / "reference_outputs" / "images" / "one_barrier"
 
 
 @pytest.mark.parametrize(
@@ -53,3 +57,29 @@ def test_the_models_load_nothing_heavy():
         "print(*{'scipy', 'pandas', 'matplotlib', 'pint', 'rich', 'jinja2'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def retitled(suffix, encoding, folder):
+    original = ONE_BARRIER.with_suffix(suffix)
+    copy = folder / original.name
+    copy.write_bytes(original.read_text().replace("BARRIER", "Барьер").encode(encoding))
+    return copy
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-8"])
+def test_a_guess_at_a_decks_code_page_is_reported(cli, tmp_path, encoding):
+    result = cli("images", retitled(".dat", encoding, tmp_path))
+    assert result.exit_code == 0
+    assert ("line 8: not UTF-8" in result.stderr) == (encoding != "utf-8")
+
+
+def test_a_terminal_that_lacks_a_letter_gets_an_escape(tmp_path):
+    printouts = [ONE_BARRIER.with_suffix(".out"), retitled(".out", "utf-8", tmp_path)]
+    run = subprocess.run(
+        [sys.executable, "-m", "wellflow", "compare", "images", *printouts],
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        check=False,
+    )
+    assert (run.returncode, run.stderr) == (1, b"")
+    assert rb"ONE \u0411" in run.stdout

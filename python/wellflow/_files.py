@@ -4,7 +4,7 @@ import codecs
 import contextlib
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -40,8 +40,11 @@ def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text with ``\\n`` line ends, from UTF-8, UTF-16, UTF-32 or a Western code page."""
+def decode(data: bytes, name: str, warn: Callable[[str], None] | None = None) -> str:
+    """Text with ``\\n`` line ends, from UTF-8, UTF-16, UTF-32 or a Western code page.
+
+    A code page is a guess, of which ``warn`` is told.
+    """
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if encoding is None:
         # Numbers in UTF-16 without a mark have a zero in every other byte.
@@ -53,10 +56,16 @@ def decode(data: bytes, name: str) -> str:
         data = data.removesuffix(b"\x1a")
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{name}: damaged {encoding} text; save it again as UTF-8") from None
         text = data.decode("cp1252", errors="replace")
+        if warn and b"\x1a" not in data[: error.start]:
+            line = len(data[: error.start + 1].splitlines())
+            warn(
+                f"{name}, line {line}: not UTF-8, so the file was read as Windows-1252; "
+                "if its letters come out wrong, save it as UTF-8"
+            )
     text = text.partition("\x1a")[0].rstrip("\0")  # DOS ends a file with Ctrl-Z, then padding
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as plain text")

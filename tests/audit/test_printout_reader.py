@@ -22,6 +22,7 @@ AS_THEY_TURN_UP = {
         "- .", " -."
     ),
     "squeezed": lambda text: re.sub(" +", "\t", text),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0"),
     "blank for plus": lambda text: text.replace("E+", "E "),
     "D exponents": lambda text: re.sub(r"E([-+])", r"D\1", text),
     "banner": lambda text: f"JOB 4711  12-MAR-85\n\f{text}\nFORTRAN STOP\n",

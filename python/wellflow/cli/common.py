@@ -1,5 +1,7 @@
 """What every command shares: errors as messages with a status, and the output options."""
 
+import io
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,9 @@ class Command(click.Command):
     """A command that reports wellflow's errors without a traceback."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        # A title or a file's name may hold letters that the terminal's encoding lacks.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except WellflowError as error:

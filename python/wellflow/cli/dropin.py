@@ -37,7 +37,7 @@ def _run(
         click.echo("Reading cards from the terminal; end with Ctrl-D.", err=True)
 
     program = legacy.program(name)
-    cards = program.parse(legacy.read_text(deck), "standard input" if deck == "-" else deck)
+    cards = program.parse(legacy.read_text(deck, warn), "standard input" if deck == "-" else deck)
     for note in cards.notes:
         warn(note)
     result = program.solve(cards, corrected=corrected, engine=engine)

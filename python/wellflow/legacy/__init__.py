@@ -14,6 +14,7 @@ Each program is a module with the same six functions:
     The program's faults that touch this result.
 """
 
+from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 
@@ -36,6 +37,7 @@ def model(name: str, engine: str) -> ModuleType:
     return import_module(f"wellflow.{package}.{name}")
 
 
-def read_text(path: _files.PathLike) -> str:
+def read_text(path: _files.PathLike, warn: Callable[[str], None] | None = None) -> str:
     """The text of a deck, however it was encoded. ``-`` is standard input."""
-    return _files.decode(_files.read_bytes(path, megabytes=_LARGEST_DECK_MEGABYTES), str(path))
+    data = _files.read_bytes(path, megabytes=_LARGEST_DECK_MEGABYTES)
+    return _files.decode(data, str(path), warn)
