@@ -20,6 +20,10 @@ def test_text_is_decoded_as_it_was_saved(encoding, newline):
     assert _files.decode(saved, "file") == "Brunnen Süd\n1 2\n"
 
 
+def test_rubbish_after_a_ctrl_z_does_not_decide_the_encoding():
+    assert _files.decode("Süd\n\x1a".encode() + b"\xe5\xe5", "file") == "Süd\n"
+
+
 def test_binary_and_oversized_files_are_refused(tmp_path):
     with pytest.raises(wf.InputError, match="not a text file"):
         _files.decode(b"PK\3\4\0\0\0\0abcdefgh", "file")

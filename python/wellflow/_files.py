@@ -40,10 +40,10 @@ def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, name: str, warn: Callable[[str], None] | None = None) -> str:
+def decode(data: bytes, name: str, guessed: Callable[[int], None] | None = None) -> str:
     """Text with ``\\n`` line ends, from UTF-8, UTF-16, UTF-32 or a Western code page.
 
-    A code page is a guess, of which ``warn`` is told.
+    A code page is a guess, so ``guessed`` is then called with the first line that is not UTF-8.
     """
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if encoding is None:
@@ -54,21 +54,21 @@ def decode(data: bytes, name: str, warn: Callable[[str], None] | None = None) ->
             encoding = "utf-16-le" if odd > even else "utf-16-be"
     if encoding in ("utf-16", "utf-16-le", "utf-16-be") and len(data) % 2:
         data = data.removesuffix(b"\x1a")
+    if encoding is None:  # what follows a Ctrl-Z must not decide the encoding
+        data = data.partition(b"\x1a")[0]
+    foreign_line = 0
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{name}: damaged {encoding} text; save it again as UTF-8") from None
         text = data.decode("cp1252", errors="replace")
-        if warn and b"\x1a" not in data[: error.start]:
-            line = len(data[: error.start + 1].splitlines())
-            warn(
-                f"{name}, line {line}: not UTF-8, so the file was read as Windows-1252; "
-                "if its letters come out wrong, save it as UTF-8"
-            )
+        foreign_line = len(data[: error.start + 1].splitlines())
     text = text.partition("\x1a")[0].rstrip("\0")  # DOS ends a file with Ctrl-Z, then padding
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as plain text")
+    if guessed and foreign_line:
+        guessed(foreign_line)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -1,6 +1,7 @@
 """The four drop-in commands: a deck in, the old printout out."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
@@ -37,7 +38,8 @@ def _run(
         click.echo("Reading cards from the terminal; end with Ctrl-D.", err=True)
 
     program = legacy.program(name)
-    cards = program.parse(legacy.read_text(deck, warn), "standard input" if deck == "-" else deck)
+    text = legacy.read_text(deck, partial(_warn_of_code_page, deck))
+    cards = program.parse(text, "standard input" if deck == "-" else deck)
     for note in cards.notes:
         warn(note)
     result = program.solve(cards, corrected=corrected, engine=engine)
@@ -60,6 +62,13 @@ def _run(
         for fault in faults:
             if not fault.minor:
                 warn(f"[{fault.code}] {fault.message}")
+
+
+def _warn_of_code_page(deck: str, line: int) -> None:
+    warn(
+        f"{deck}, line {line}: not UTF-8, so the file was read as Windows-1252; "
+        "if its letters come out wrong, save it as UTF-8"
+    )
 
 
 def _find(name: str) -> str:

@@ -37,7 +37,7 @@ def model(name: str, engine: str) -> ModuleType:
     return import_module(f"wellflow.{package}.{name}")
 
 
-def read_text(path: _files.PathLike, warn: Callable[[str], None] | None = None) -> str:
+def read_text(path: _files.PathLike, guessed: Callable[[int], None] | None = None) -> str:
     """The text of a deck, however it was encoded. ``-`` is standard input."""
     data = _files.read_bytes(path, megabytes=_LARGEST_DECK_MEGABYTES)
-    return _files.decode(data, str(path), warn)
+    return _files.decode(data, str(path), guessed)

@@ -27,15 +27,12 @@ class Typed(NamedTuple):
 
 def load(path: _files.PathLike) -> dict[str, Any]:
     """The content of a TOML file."""
-    data = _files.read_bytes(path, megabytes=10)
-    text = _files.decode(data, str(path))
+
     # Without a mark, a code page cannot be told from its bytes, and names would be garbled.
-    if b"\0" not in data and not text.isascii():
-        try:
-            data.decode()
-        except UnicodeDecodeError as error:
-            number = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}, line {number}: not UTF-8; save the file as UTF-8") from None
+    def refuse(line: int) -> None:
+        raise InputError(f"{path}, line {line}: not UTF-8; save the file as UTF-8")
+
+    text = _files.decode(_files.read_bytes(path, megabytes=10), str(path), refuse)
     try:
         content = tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
