@@ -86,7 +86,7 @@ contains
       call well_response(well, offsets, report, distances, schedule, times, values, status)
    end subroutine respond_well
 
-   !> 1,000 modes would span a duration of 1e49 steps.
+   !> 1,000 modes would span a duration of 1e62 steps.
    subroutine modes_of(aquifer, radius, line_source, dt, duration, first_kernel, n, gain, shrink, &
                        status)
       !f2py threadsafe

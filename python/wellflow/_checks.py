@@ -85,6 +85,16 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def within_bed(name: str, value: Any, thickness: float, bed: str) -> Array:
+    """Depths or heights from zero to the thickness of the aquifer or the aquitard."""
+    values = array(name, value, "non-negative")
+    if np.any(values > thickness):
+        raise InputError(
+            f"{name} must be at most the {bed}'s thickness, {thickness:g}; got {values.max():g}"
+        )
+    return values
+
+
 def broadcast_shape(**arrays: Array) -> tuple[int, ...]:
     """The shape that the named arrays broadcast to, which must fit in one result."""
     try:
@@ -118,3 +128,9 @@ def settle(instance: object, **fields: Any) -> None:
     """Store checked values on a frozen dataclass, from its ``__post_init__``."""
     for name, value in fields.items():
         object.__setattr__(instance, name, value)
+
+
+def settle_numbers(instance: object, sign: Sign, *names: str) -> None:
+    """Check and store those fields of a frozen dataclass that are numbers of one sign."""
+    for name in names:
+        object.__setattr__(instance, name, number(name, getattr(instance, name), sign))

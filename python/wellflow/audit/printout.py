@@ -14,8 +14,6 @@ from wellflow.audit import layouts
 from wellflow.audit.forms import number
 from wellflow.audit.layouts import FORMS, LABELLERS, Label, Line, Place
 
-PROGRAMS = tuple(FORMS)
-
 #: A line printer had 132 columns and one of carriage control; this leaves room for a margin.
 _LONGEST_LINE = 200
 _PAGE = "\f"
@@ -157,7 +155,7 @@ def _find_titles(pieces: list[tuple[int, str, bool]], lines: list[Line | None]) 
 def recognise(text: str) -> str | None:
     """The program that printed most of the text's opening lines, if any did."""
     opening = [piece for _, piece, _ in _pieces(text[:20_000])]
-    counts = {program: _count(program, opening) for program in PROGRAMS}
+    counts = {program: _count(program, opening) for program in FORMS}
     best = max(counts, key=counts.__getitem__)
     return best if counts[best] else None
 

@@ -1,7 +1,6 @@
 """``wellflow verify``: the cross-validation table of this installation."""
 
 import json
-import math
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -71,11 +70,8 @@ def _row(checks: list["Check"], more: list[object]) -> list[object]:
 
 def _json(checks: list["Check"]) -> str:
     from wellflow.audit.inputs import build
-    from wellflow.audit.results import FORMAT_VERSION
+    from wellflow.audit.results import FORMAT_VERSION, finite
 
-    listed = [
-        asdict(c) | {"worst": c.worst if math.isfinite(c.worst) else None, "passed": c.passed}
-        for c in checks
-    ]
+    listed = [asdict(c) | {"worst": finite(c.worst), "passed": c.passed} for c in checks]
     stored = {"format": "wellflow-verify", "version": FORMAT_VERSION, "build": build()}
     return json.dumps(stored | {"passed": all(c.passed for c in checks), "checks": listed}) + "\n"

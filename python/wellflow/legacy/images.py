@@ -195,7 +195,7 @@ def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Re
     for job in deck.jobs:
         wells = job.wells if corrected else _wells_reached(job)
         drawdown = [
-            _drawdown(job, well, _whole_row(job, well) if corrected else None, using, engine)
+            well_drawdown(job, well, _whole_row(job, well) if corrected else None, using, engine)
             for well in wells
         ]
         runs.append(Run(np.reshape(drawdown, (len(wells), len(job.times)))))
@@ -209,7 +209,7 @@ def _wells_reached(job: Job) -> tuple[ObservationWell, ...]:
     return job.wells[: closing.index(True)] if any(closing) else job.wells
 
 
-def _drawdown(
+def well_drawdown(
     job: Job, well: ObservationWell, distances: Array | None, using: SpecialFunctions, engine: str
 ) -> Array:
     """From wells at these distances, or else from the pumped well and the deck's images."""
@@ -317,13 +317,13 @@ def faults(result: Result) -> list[Fault]:
     constants: list[_Miss] = []
     row: list[_Miss] = []
     for at, job, well, printed in _printed_wells(result):
-        exact = _drawdown(job, well, None, EXACT, result.engine)
+        exact = well_drawdown(job, well, None, EXACT, result.engine)
         try:
             distances = _whole_row(job, well)
         except InputError:
             whole = np.full_like(exact, math.copysign(math.inf, well.rate))
         else:
-            whole = _drawdown(job, well, distances, EXACT, result.engine)
+            whole = well_drawdown(job, well, distances, EXACT, result.engine)
         for step, (time, old, right, full) in enumerate(
             zip(job.times, printed.tolist(), exact.tolist(), whole.tolist(), strict=True), 1
         ):

@@ -25,16 +25,9 @@ MAX_STEPS = 100_000_000
 _NEAREST = 1e-150  # the core works with squared distances
 
 
-def _require(instance: object, sign: _checks.Sign, *names: str) -> None:
-    for name in names:
-        object.__setattr__(instance, name, _checks.number(name, getattr(instance, name), sign))
-
-
-def _fraction(name: str, value: float, thickness: float, of: str) -> float:
-    value = _checks.number(name, value, "non-negative")
-    if value > thickness:
-        raise InputError(f"{name} must be at most the {of} thickness, {thickness:g}; got {value:g}")
-    return value / thickness
+def _fraction(name: str, value: float, thickness: float, bed: str) -> float:
+    one = _checks.number(name, value)
+    return float(_checks.within_bed(name, one, thickness, bed)) / thickness
 
 
 def check_aquifer(name: str, value: object) -> None:
@@ -56,7 +49,7 @@ class Aquifer(ABC):
     storativity: float
 
     def __post_init__(self) -> None:
-        _require(self, "positive", "transmissivity", "storativity")
+        _checks.settle_numbers(self, "positive", "transmissivity", "storativity")
 
     def drawdown(
         self,
@@ -187,7 +180,7 @@ class Leaky(Aquifer):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _require(self, "positive", "resistance")
+        _checks.settle_numbers(self, "positive", "resistance")
 
     def _release(self) -> dict[str, float]:
         return {"kind": _LEAKY, "resistance": self.resistance}
@@ -202,7 +195,7 @@ class DelayedYield(Aquifer):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _require(self, "non-negative", "specific_yield", "delay_index")
+        _checks.settle_numbers(self, "non-negative", "specific_yield", "delay_index")
 
     def _release(self) -> dict[str, float]:
         return {
@@ -226,8 +219,8 @@ class Unconfined(Aquifer):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _require(self, "non-negative", "specific_yield")
-        _require(self, "positive", "thickness", "anisotropy")
+        _checks.settle_numbers(self, "non-negative", "specific_yield")
+        _checks.settle_numbers(self, "positive", "thickness", "anisotropy")
 
     def _release(self) -> dict[str, float]:
         return {
@@ -238,7 +231,7 @@ class Unconfined(Aquifer):
 
     def _position(self, depth: float | None, height: float | None) -> float:
         mean = super()._position(None, height)
-        return mean if depth is None else _fraction("depth", depth, self.thickness, "aquifer's")
+        return mean if depth is None else _fraction("depth", depth, self.thickness, "aquifer")
 
 
 @dataclass(frozen=True)
@@ -249,7 +242,7 @@ class WaterTable:
     delay_index: float
 
     def __post_init__(self) -> None:
-        _require(self, "non-negative", "specific_yield", "delay_index")
+        _checks.settle_numbers(self, "non-negative", "specific_yield", "delay_index")
 
 
 @dataclass(frozen=True)
@@ -262,8 +255,8 @@ class Aquitard:
     top: Literal["sealed", "fixed"] | WaterTable = "sealed"
 
     def __post_init__(self) -> None:
-        _require(self, "positive", "conductivity", "thickness")
-        _require(self, "non-negative", "specific_storage")
+        _checks.settle_numbers(self, "positive", "conductivity", "thickness")
+        _checks.settle_numbers(self, "non-negative", "specific_storage")
         if not isinstance(self.top, WaterTable) and self.top not in ("sealed", "fixed"):
             raise InputError(
                 "top must be 'sealed', 'fixed' or wf.WaterTable(specific_yield, delay_index); "
@@ -299,4 +292,4 @@ class AquiferAquitard(Aquifer):
         mean = super()._position(depth, None)
         if height is None:
             return mean
-        return _fraction("height", height, self.aquitard.thickness, "aquitard's")
+        return _fraction("height", height, self.aquitard.thickness, "aquitard")

@@ -1,13 +1,14 @@
 """The solvers of a grid's linear equations, and the means to start and speed them.
 
 ``faces`` holds the conductances to the east and to the south, each (row, column); ``sink`` is
-the inflow that a cell loses, per unit rise, to storage and to known heads.
+the inflow that a cell loses, per unit rise, to storage and to known heads. A solver's ``prepare``
+takes note that this matrix has changed. Its ``solve`` updates ``x`` and the residual until the
+absolute residuals sum to the goal, and gives the iterations.
 """
 
 from __future__ import annotations
 
 from collections import deque
-from typing import Protocol
 
 import numpy as np
 
@@ -20,18 +21,6 @@ _solver = _core.fortran.grid_solver
 
 #: Cells times iterations in one call of the core, after which Python can answer Ctrl-C.
 _WORK_PER_CALL = 10_000_000
-
-
-class Solver(Protocol):
-    """An iteration that removes a residual by changing x."""
-
-    def prepare(self, faces: Array, sink: Array) -> None:
-        """Take note that the matrix has changed."""
-
-    def solve(
-        self, faces: Array, sink: Array, residual: Array, x: Array, goal: float, most: int
-    ) -> int:
-        """Update both until the absolute residuals sum to the goal; gives the iterations."""
 
 
 class Multigrid:

@@ -63,8 +63,7 @@ class NearWell:
             raise InputError(
                 f"isotropic_aquitard must be True or False; got {self.isotropic_aquitard!r:.60}"
             )
-        for name in ("thickness", "radius", "anisotropy", "refinement"):
-            _checks.settle(self, **{name: _checks.number(name, getattr(self, name), "positive")})
+        _checks.settle_numbers(self, "positive", "thickness", "radius", "anisotropy", "refinement")
         if not 0.5 <= self.refinement <= 16:
             raise InputError(f"refinement must be from 0.5 to 16; got {self.refinement:g}")
         _checks.settle(

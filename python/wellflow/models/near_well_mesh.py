@@ -147,11 +147,14 @@ def locate(well: NearWell, r: Any, depth: Any, height: Any, **others: Array) -> 
     if depth is not None and height is not None:
         raise InputError("give depth, in the aquifer, or height, in the aquitard, but not both")
     if depth is not None:
-        name, elevation = "depth", -_within("depth", depth, well.thickness, "aquifer")
+        name, elevation = "depth", -_checks.within_bed("depth", depth, well.thickness, "aquifer")
     if height is not None:
         if (aquitard := aquitard_of(well)) is None:
             raise InputError("height is for a point in an aquitard, and there is none; use depth")
-        name, elevation = "height", _within("height", height, aquitard.thickness, "aquitard")
+        name, elevation = (
+            "height",
+            _checks.within_bed("height", height, aquitard.thickness, "aquitard"),
+        )
     if name and np.any(r < well.radius):
         raise InputError(
             f"with {name}, r must be at least the well's radius, {well.radius:g}; got {r.min():g}"
@@ -159,15 +162,6 @@ def locate(well: NearWell, r: Any, depth: Any, height: Any, **others: Array) -> 
     shape = _checks.broadcast_shape(r=r, **others, **({name: elevation} if name else {}))
     arrays = (np.maximum(r, well.radius), elevation, *others.values())
     return [np.broadcast_to(values, shape) for values in arrays]
-
-
-def _within(name: str, value: Any, thickness: float, bed: str) -> Array:
-    values = _checks.array(name, value, "non-negative")
-    if np.any(values > thickness):
-        raise InputError(
-            f"{name} must be at most the {bed}'s thickness, {thickness:g}; got {values.max():g}"
-        )
-    return values
 
 
 def build_mesh(well: NearWell, first: float, last: float, rate: float) -> Mesh:

@@ -12,6 +12,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.pumptest.averaging import since_switch
 from wellflow.pumptest.forward import Setup
 from wellflow.pumptest.observation import Observation, interval
 from wellflow.pumptest.parameters import KINDS, UNNAMED, UnitNames
@@ -156,7 +157,7 @@ def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:
     pumped_by_step = np.append(0.0, np.cumsum(rate.rates[:-1] * np.diff(rate.times)))
     agreement = 0.0
     for well in wells:
-        step = np.searchsorted(rate.times, well.t) - 1
+        step, _ = since_switch(well.t, rate)
         now = rate.rates[step]
         agreement += float(well.drawdown @ np.sign(np.where(now, now, pumped_by_step[step])))
     if not any(well.drawdown.any() for well in wells):

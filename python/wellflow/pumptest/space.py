@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.pumptest.choices import pumping
 from wellflow.pumptest.forward import Setup, Values
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.parameters import KINDS
@@ -57,7 +58,7 @@ class Space:
         )
 
     def _measure(self, setup: Setup, wells: Sequence[Observation]) -> None:
-        start = setup.rate.times[np.flatnonzero(setup.rate.rates)[0]]
+        start = pumping(setup.rate)[1]
         self.first = float(min(well.t[0] for well in wells) - start)
         self.last = float(max(well.t[-1] for well in wells) - start)
         self.rate = float(np.abs(setup.rate.rates).max())

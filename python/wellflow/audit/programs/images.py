@@ -13,7 +13,6 @@ from wellflow.audit.results import Chart, Finding
 from wellflow.errors import InputError
 from wellflow.legacy import images
 from wellflow.legacy.faults import SPOILED
-from wellflow.models import image_wells
 from wellflow.reference.approximations import EXACT
 
 _TERMS, _STOP, _EULER = 30, 0.01, 0.5772
@@ -41,10 +40,7 @@ class _Well(NamedTuple):
 
     def exact(self) -> Array:
         """The drawdown from the deck's own images, with the exact W(u) and pi."""
-        aquifer = self.cards.transmissivity, self.cards.storativity, self.cards.rate
-        return image_wells.drawdown(
-            np.hypot(*self.offsets.T), np.array(self.job.times), *aquifer, EXACT
-        )
+        return images.well_drawdown(self.job, self.cards, None, EXACT, "fortran")
 
 
 def _wells(result: images.Result) -> Iterator[_Well]:
