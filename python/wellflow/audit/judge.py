@@ -32,9 +32,8 @@ def program_name(program: str) -> str:
     return _checks.choice("program", name, legacy.PROGRAMS)
 
 
-def twin_shares(program: str, port: Port, allowance: Array) -> Array:
+def twin_shares(program: str, port: Port, twin: Any, allowance: Array) -> Array:
     """For each cell, the twin's distance from the port as a part of the 32-bit allowance."""
-    twin = legacy.program(program).solve(port.result.deck, engine="numpy")
     values = cell_values(program, twin)
     with np.errstate(all="ignore"):
         shares = np.abs(values - port.values) / allowance
@@ -60,7 +59,8 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
 
     port, expected = rules(program).expect(cards, found)
     allowance = expected.allowance
-    disagree = ~(twin_shares(program, port, allowance) <= TWIN_SHARE)
+    twin = legacy.program(program).solve(cards, engine="numpy")
+    disagree = ~(twin_shares(program, port, twin, allowance) <= TWIN_SHARE)
     differences: tuple[Difference, ...] = ()
     compared, lines = np.zeros(len(allowance), bool), port.lines
     if found is not None and source is not None:

@@ -73,14 +73,14 @@ def _check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
     deck = module.parse(text(".dat"), case)
     port, expected = rules(program).expect(deck, None)
     cells, allowance = len(port.values), expected.allowance
-    twin = float(twin_shares(program, port, allowance).max())
-
-    printed = (printing.text(module.printout(module.solve(deck, engine=e))) for e in legacy.ENGINES)
-    lines = max(_lines_that_differ(program, ours, text(".out"), allowance) for ours in printed)
-
+    twin = module.solve(deck, engine="numpy")
+    apart = float(twin_shares(program, port, twin, allowance).max())
+    printed = (printing.text(module.printout(result)) for result in (port.result, twin))
+    listing = text(".out")
+    lines = max(_lines_that_differ(program, ours, listing, allowance) for ours in printed)
     old = printout.read(program, text(".single.out"))
     return [
-        Check(case, TWIN, cells, twin, TWIN_SHARE, _SHARE),
+        Check(case, TWIN, cells, apart, TWIN_SHARE, _SHARE),
         Check(case, LISTING, cells, lines, 0, "lines that differ"),
         Check(
             case,

@@ -323,7 +323,9 @@ def faults(result: Result) -> list[Fault]:
         except InputError:
             whole = np.full_like(exact, math.copysign(math.inf, well.rate))
         else:
-            whole = well_drawdown(job, well, distances, EXACT, result.engine)
+            whole = exact
+            if distances is not None:
+                whole = well_drawdown(job, well, distances, EXACT, result.engine)
         for step, (time, old, right, full) in enumerate(
             zip(job.times, printed.tolist(), exact.tolist(), whole.tolist(), strict=True), 1
         ):

@@ -125,6 +125,7 @@ def _closed_form(u_per_storage: Array, s: Array, sy: Array) -> Array:
     u_s, u_2sy = u_per_storage * s, u_per_storage * 2 * sy
     gap = 2 * sy - s
     close = np.abs(gap) < 1e-6 * s
-    secant = (_theis(u_2sy) - _theis(u_s)) / np.where(close, 1.0, gap)
+    w_s = _theis(u_s)
+    secant = (_theis(u_2sy) - w_s) / np.where(close, 1.0, gap)
     tangent = -np.exp(-(u_s + u_2sy) / 2) / (sy + s / 2)
-    return _theis(u_s) + sy * np.where(close, tangent, secant)
+    return w_s + sy * np.where(close, tangent, secant)

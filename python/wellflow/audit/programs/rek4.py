@@ -54,12 +54,10 @@ def _kernels(deck: rek4.Deck) -> list[Array]:
     ]
 
 
-def _growth(deck: rek4.Deck) -> Array:
+def _growth(deck: rek4.Deck, kernels: list[Array]) -> Array:
     """How much the stepping has magnified a disturbance by each step: 1 while it is stable."""
     pulse = np.eye(1, deck.steps)[0]
-    _, _, inflow, _ = step_well(
-        np.column_stack(_kernels(deck)), pulse, np.pi * deck.casing_radius**2
-    )
+    _, _, inflow, _ = step_well(np.column_stack(kernels), pulse, np.pi * deck.casing_radius**2)
     swings = np.nan_to_num(np.abs(inflow / inflow[0]), nan=np.inf, posinf=np.inf).max(axis=1)
     # Once a rounding has grown as large as the answer, a 32-bit run can print anything.
     return np.maximum.accumulate(np.where(swings * ROUNDOFF < 1, swings, np.inf))
@@ -67,7 +65,8 @@ def _growth(deck: rek4.Deck) -> Array:
 
 def _errors(result: rek4.Result) -> dict[str, Array]:
     deck, steps = result.deck, np.arange(1, result.deck.steps + 1)
-    kernels, growth = _kernels(deck), _growth(deck)
+    kernels = _kernels(deck)
+    growth = _growth(deck, kernels)
     first_u = [deck.well_radius**2 * s / (4 * t) for t, s in deck.aquifers]
     flows = result.inflow_1, result.inflow_2
     own = [_drawdown_error(*parts) for parts in zip(flows, kernels, first_u, strict=True)]
@@ -138,7 +137,7 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     code = "rek4-time-step"
     cause = "Holding the inflow constant through a step is only first-order accurate."
     with np.errstate(all="ignore"):
-        if _growth(deck)[-1] > _UNSTABLE:
+        if _growth(deck, _kernels(deck))[-1] > _UNSTABLE:
             code = "rek4-unstable"
             cause = (
                 "RW^2 PHI / (4 T) is so large that an aquifer responds more to earlier steps than "
