@@ -1,0 +1,203 @@
+"""Store what a release promises: its signatures, a pickle of each public class, and their answers.
+
+Run it with that release installed:  python tools/store_release.py tests/release/NAME
+tests/release/test_release.py then holds every later version to them.
+"""
+
+import contextlib
+import dataclasses
+import inspect
+import json
+import pickle
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+import wellflow as wf
+from wellflow import audit, pumptest
+from wellflow.cli.main import main
+
+MODULES = ["wellflow", "wellflow.audit", "wellflow.formulas", "wellflow.pumptest"]
+DECK = "reference_outputs/images/site_a.dat"
+PRINTOUT = "reference_outputs/images/site_a.single.out"
+T = np.geomspace(1e-3, 1.0, 12)
+STEPS = wf.Schedule([0.0, 0.1, 0.5], [500.0, 900.0, 0.0])
+
+
+def samples():
+    """One object or more of each public class, by name."""
+    clay = wf.Aquitard(0.01, 1e-4, 12.0, wf.WaterTable(0.03, 0.5))
+    confined, leaky = wf.Confined(500.0, 1e-4), wf.Leaky(500.0, 1e-4, 300.0)
+    barrier, river = wf.Barrier((400, 0), (400, 1)), wf.River((-300, 0), (-300, 1))
+    wells = [wf.Well(0, 0, 800.0), wf.Well(90, 40, STEPS, radius=0.2)]
+    slanted = wf.Barrier((-300, -400), (0, -100))
+    fixed = {(0, 0): 12.0, (3, 4): 10.0}
+    found = {
+        "Confined": confined,
+        "Leaky": leaky,
+        "DelayedYield": wf.DelayedYield(500.0, 1e-4, 0.2, 0.1),
+        "Unconfined": wf.Unconfined(500.0, 1e-3, 0.2, 20.0, 0.3),
+        "AquiferAquitard": wf.AquiferAquitard(300.0, 2e-4, clay),
+        "Aquitard": clay,
+        "WaterTable": clay.top,
+        "Schedule": STEPS,
+        "Barrier": barrier,
+        "River": river,
+        "Well": wells[1],
+        "WellField": wf.WellField(leaky, wells, [barrier, river], anisotropy=2.0, angle=20.0),
+        "WellField wedge": wf.WellField(confined, wells, [river, slanted]),
+        "PumpedWell": wf.PumpedWell(leaky, 0.15, casing_radius=0.2, skin=1.5, loss=2e-7),
+        "MultiAquiferWell": wf.MultiAquiferWell([confined, leaky], heads=[21.0, 20.0]),
+        "NearWell": wf.NearWell(confined, thickness=10, radius=0.2, forchheimer=1e-6,
+                                refinement=0.5),
+        "Grid": wf.Grid(np.full((4, 5), 80.0), 1e-3, dx=10.0, fixed_head=fixed),
+        "UnconfinedGrid": wf.Grid.unconfined(8.0, 0.2, dx=10.0, shape=(4, 5), fixed_head=fixed),
+        "RustonCurve": wf.ruston_curve(100.0, 1e-3, 0.1),
+        "UnitNames": pumptest.UnitNames("m", "d", {"time": ("min", 1440.0)}),
+        "Conductivities": wf.formulas.equivalent_conductivity([1.0, 10.0], [2.0, 3.0]),
+        "InputError": wf.InputError("a message"),
+    }  # fmt: skip
+    found["PumpRun"] = found["MultiAquiferWell"].pump([500.0, 0.0, 500.0])
+    found["NearWellRun"] = found["NearWell"].simulate([0.01], 500.0)
+    found["TypeCurves"] = found["NearWell"].type_curves([0.0], inverse_u=[1e4, 1e5])
+    found["GridRun"] = found["Grid"].simulate([1.0, 2.0], {(2, 2): 50.0}, observe={"a": (1, 1)})
+    found["SteadyState"] = found["UnconfinedGrid"].steady(recharge=1e-3)
+    return found | _fits(found) | _audits()
+
+
+def _fits(models):
+    noise = 1 + 0.002 * np.sin(np.arange(T.size) * 2.4)
+
+    def seen(drawdown, **place):
+        return wf.Observation(T, drawdown * noise, **place)
+
+    well, near, covered = models["PumpedWell"], models["NearWell"], models["AquiferAquitard"]
+    field = wf.WellField(models["Confined"], [wf.Well(0, 0, 800.0)], [models["Barrier"]])
+    mapped = [seen(field.drawdown(x, y, T), x=x, y=y) for x, y in ((30, 0), (0, 99), (-80, -50))]
+    beside = seen(well.drawdown(T, STEPS, r=30.0), r=30.0)
+    inside = seen(well.drawdown(T, STEPS), pumped=True)
+    ranked = wf.fit(["confined", "leaky"], beside, STEPS, units=models["UnitNames"])
+    path = "examples/data/gumly_gumly"
+    return {
+        "Observation": mapped[0],
+        "FitResult ranked": ranked,
+        "FitResult well": wf.fit(well, [inside, beside], STEPS, free=["transmissivity", "skin"]),
+        "FitResult aquitard": wf.fit(
+            covered, seen(covered.drawdown(9.0, T, 800.0), r=9.0), 800.0, free=["transmissivity"]
+        ),
+        "FitResult found": wf.fit("confined", mapped, 800.0, find_boundary="barrier"),
+        "FitResult mapped": wf.fit(
+            "confined", mapped, 800.0, boundaries=[models["Barrier"]],
+            other_wells=[wf.Well(200, 300, 5.0)],
+        ),
+        "FitResult near": wf.fit(
+            near, seen(near.drawdown(0.2, T, 500.0), pumped=True), 500.0, free=["forchheimer"]
+        ),
+        "Estimate": ranked.parameters["transmissivity"],
+        "Candidate": ranked.ranking[0],
+        "HandResult": pumptest.cooper_jacob(mapped[0], 800.0),
+        "Readings": pumptest.read_field_file(f"{path}/well_30602.csv"),
+        "PumpingTest": pumptest.read_test(f"{path}.toml"),
+    }  # fmt: skip
+
+
+def _audits():
+    judged = audit.audit("images", DECK, PRINTOUT)
+    compared = audit.compare("images", PRINTOUT, PRINTOUT.replace(".single", ""))
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.dat").write_bytes(Path(DECK).read_bytes())
+        Path(folder, "a.out").write_bytes(Path(PRINTOUT).read_bytes())
+        with contextlib.chdir(folder):
+            archive = audit.audit_folder(".")
+    return {
+        "Audit": judged,
+        "Finding": judged.findings[0],
+        "Comparison": compared,
+        "Difference": compared.differences[0],
+        "Archive": archive,
+    }
+
+
+#: What to ask of an object, beyond its attributes, by its class or its nearest base.
+QUESTIONS = {
+    "Aquifer": lambda x: [x.drawdown(30.0, T, STEPS), x.kernel(30.0, 3), hash(x) == hash(x)],
+    "Schedule": lambda x: x.rate_at(T),
+    "WellField": lambda x: x.drawdown(20.0, 30.0, T),
+    "PumpedWell": lambda x: [x.drawdown(T, STEPS), x.drawdown(T, STEPS, r=5.0)],
+    "MultiAquiferWell": lambda x: x.inflow(T, STEPS),
+    "PumpRun": lambda x: [x.energy(5.0), x.saving(5.0)],
+    "NearWell": lambda x: x.drawdown(3.0, T, 500.0),
+    "NearWellRun": lambda x: x.drawdown(3.0),
+    "Grid": lambda x: x.steady({(2, 2): 50.0}).heads,
+    "UnconfinedGrid": lambda x: x.steady({(2, 2): 50.0}).heads,
+    "FitResult": lambda x: [x.predict(T, x=25.0, y=5.0), x.to_dict()],
+    "HandResult": lambda x: x.to_dict(),
+    "PumpingTest": lambda x: x.fit("confined").aquifer,
+    "Comparison": lambda x: x.to_dict(),
+    "Archive": lambda x: x.tally(),
+}
+
+
+def answers(item):
+    """An object's public attributes, its table and its answer, as plain data."""
+    asked = [QUESTIONS[kind.__name__] for kind in type(item).__mro__ if kind.__name__ in QUESTIONS]
+    table = item.to_frame().to_dict("list") if hasattr(item, "to_frame") else None
+    return plain({"attributes": item, "table": table, "answer": asked[0](item) if asked else None})
+
+
+def plain(item):
+    if isinstance(item, np.ndarray | np.generic):
+        return plain(item.ravel()[:40].tolist() if item.ndim else item.item())
+    if isinstance(item, list | tuple):
+        return [plain(each) for each in item[:40]]
+    if hasattr(item, "items"):
+        return {str(key): plain(value) for key, value in item.items() if key != "wellflow"}
+    if dataclasses.is_dataclass(item):
+        names = [field.name for field in dataclasses.fields(item)]
+        return {name: plain(getattr(item, name)) for name in names if name[0] != "_"}
+    return item if isinstance(item, bool | int | float | str | None) else str(item)
+
+
+def signatures(objects):
+    """Each public callable's parameters, as (name, kind, default), and each command's options."""
+    public = {
+        f"{module}.{name}": getattr(import_module(module), name)
+        for module in MODULES
+        for name in import_module(module).__all__
+    }
+    for kind in {type(item) for item in objects if not isinstance(item, Exception | tuple)}:
+        members = inspect.getmembers(kind, lambda each: inspect.isroutine(each))
+        public |= {f"{kind.__name__}.{name}": each for name, each in members if name[0] != "_"}
+    found = {name: _parameters(item) for name, item in sorted(public.items())}
+    for name in main.list_commands(None):
+        options = main.get_command(None, name).params
+        found[f"wellflow {name}"] = [[flag, "OPTION", ""] for each in options for flag in each.opts]
+    return found
+
+
+def _parameters(item):
+    if not callable(item) or (isinstance(item, type) and issubclass(item, Exception)):
+        return []
+    return [
+        [name, each.kind.name, "" if each.default is each.empty else repr(each.default)]
+        for name, each in inspect.signature(item).parameters.items()
+        if name[0] != "_"
+    ]
+
+
+def _lines(content):
+    rows = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+    return "{\n" + ",\n".join(rows) + "\n}\n"
+
+
+if __name__ == "__main__":
+    target, objects = Path(sys.argv[1]), samples()
+    target.mkdir(parents=True)
+    for name, item in objects.items():
+        (target / f"{name.replace(' ', '_')}.pickle").write_bytes(pickle.dumps(item, 4))
+    stored = {name.replace(" ", "_"): answers(item) for name, item in objects.items()}
+    (target / "answers.json").write_text(_lines(stored), encoding="utf-8")
+    (target / "signatures.json").write_text(_lines(signatures(objects.values())), encoding="utf-8")
