@@ -15,7 +15,7 @@ import numpy as np
 
 import wellflow as wf
 from harness import Row, best_time, speedup
-from wellflow.models.grid_results import GridRun
+from wellflow.models.grid.results import GridRun
 
 STEPS = 0.001 * 1.5 ** np.arange(20)
 RATE, STORATIVITY, DX = 1000.0, 1e-4, 10.0

@@ -8,7 +8,7 @@ import numpy as np
 
 import wellflow as wf
 from harness import Row, best_time, speedup
-from wellflow.models.near_well_twin import twin_drawdown
+from wellflow.models.near_well.twin import twin_drawdown
 
 READINGS = Path(__file__).parents[1] / "examples" / "data" / "rosevale" / "test1_well_3.csv"
 RATE = 18.83

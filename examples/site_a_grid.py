@@ -11,7 +11,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import wellflow as wf
-from wellflow.models.grid_results import GridRun
+from wellflow.models.grid import GridRun
 
 TRANSMISSIVITY, STORATIVITY, RATE = 7.52, 3.83e-4, 128.2  # the report's values
 WEST, EAST = -2400.0, 4800.0  # the barriers; the pumped well is at (0, 0)

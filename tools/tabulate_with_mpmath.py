@@ -1,6 +1,8 @@
-"""Tabulate W for every aquifer with mpmath alone, for tests/wells/test_accuracy.py.
+"""Tabulate W for every aquifer with mpmath alone, for tests/models/aquifers/test_accuracy.py.
 
-usage: python tools/tabulate_with_mpmath.py > tests/wells/data/mpmath.csv    (some ten minutes)
+usage: python tools/tabulate_with_mpmath.py > tests/models/aquifers/data/mpmath.csv
+
+It takes some ten minutes.
 
 T = S = r = 1, so that t = 1 / (4 u) and W = 4 pi s / Q. The times span twelve decades.
 """

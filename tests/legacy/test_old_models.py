@@ -14,7 +14,7 @@ import wellflow as wf
 from random_decks import deck as random_deck
 from wellflow import legacy
 from wellflow.legacy import adi, images, printing, rek4, ruston
-from wellflow.models import adi as adi_solver
+from wellflow.models.classic import adi as adi_solver
 from wellflow.reference import ruston as ruston_twin
 from wellflow.reference.approximations import SpecialFunctions
 

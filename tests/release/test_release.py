@@ -54,7 +54,9 @@ def test_every_call_that_a_release_took_is_still_taken(folder):
             assert not default or default_now == default, (name, parameter)
             if kind == "POSITIONAL_OR_KEYWORD":
                 assert now[name][index][0] == parameter, name
-        required = [new for new, kind, default in by_name.values() if "KEYWORD" in kind and not default]
+        required = [
+            new for new, kind, default in by_name.values() if "KEYWORD" in kind and not default
+        ]
         assert required == [], name
 
 

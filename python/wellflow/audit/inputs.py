@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wellflow import __version__, _core, _files
+from wellflow import _core, _files
+from wellflow._version import VERSION
 from wellflow.audit import printout
 from wellflow.audit.results import Source, counted
 from wellflow.errors import InputError
@@ -75,7 +76,7 @@ def build() -> dict[str, str]:
     """What identifies this installation, down to checksums of its Fortran and its Python."""
     core, code = _digests()
     return {
-        "wellflow": __version__,
+        "wellflow": VERSION,
         "core": _core.LEVEL,
         "core_sha256": core,
         "code_sha256": code,

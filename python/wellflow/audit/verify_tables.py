@@ -11,7 +11,9 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.legacy import rek4
-from wellflow.models import aquifers, multi_aquifer_well, well_functions
+from wellflow.models.aquifers import base as aquifers
+from wellflow.models.aquifers import well_functions
+from wellflow.models.wells import multi_aquifer_well
 from wellflow.reference import approximations as twin_approximations
 from wellflow.reference import aquifers as twin_aquifers
 from wellflow.reference import multi_aquifer_well as twin_well

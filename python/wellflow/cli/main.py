@@ -4,7 +4,7 @@ from importlib import import_module
 
 import click
 
-from wellflow import __version__
+from wellflow._version import VERSION
 
 # Each command is the attribute of the same name in its module.
 _MODULES = {
@@ -30,7 +30,7 @@ class _LazyGroup(click.Group):
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="wellflow")
+@click.version_option(VERSION, prog_name="wellflow")
 def main() -> None:
     """Well hydraulics: run four classic programs, audit their printouts, fit pumping tests.
 

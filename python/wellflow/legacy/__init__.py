@@ -33,8 +33,10 @@ def program(name: str) -> ModuleType:
 
 def model(name: str, engine: str) -> ModuleType:
     """A model's module, or that of its NumPy twin."""
-    package = "models" if _checks.choice("engine", engine, ENGINES) == "fortran" else "reference"
-    return import_module(f"wellflow.{package}.{name}")
+    if _checks.choice("engine", engine, ENGINES) == "numpy":
+        return import_module(f"wellflow.reference.{name}")
+    folder = "wells" if name == "multi_aquifer_well" else "classic"
+    return import_module(f"wellflow.models.{folder}.{name}")
 
 
 def read_text(path: _files.PathLike, guessed: Callable[[int], None] | None = None) -> str:

@@ -18,7 +18,7 @@ from wellflow.reference.approximations import EXACT, SpecialFunctions
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from wellflow.models.multi_aquifer_well import MultiAquiferWell
+    from wellflow.models.wells.multi_aquifer_well import MultiAquiferWell
 
 OLD_FUNCTIONS = SpecialFunctions("polynomial", 81.0, 3.1415926)
 LAST_LIFT = 100.0  # the lift rises by 1 while it is under this
@@ -192,7 +192,7 @@ def _exact_inflow(deck: Deck, rates: Array, engine: str) -> Array:
 
 def _well(deck: Deck) -> "MultiAquiferWell":
     from wellflow.models.aquifers import Confined
-    from wellflow.models.multi_aquifer_well import MultiAquiferWell
+    from wellflow.models.wells.multi_aquifer_well import MultiAquiferWell
 
     aquifers = [Confined(*pair) for pair in deck.aquifers]
     return MultiAquiferWell(aquifers, deck.well_radius, deck.casing_radius)

@@ -11,10 +11,10 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow.errors import InputError, WellflowError
-from wellflow.models.aquifers import Aquifer
-from wellflow.models.boundaries import Boundary
+from wellflow.models.aquifers.base import Aquifer
+from wellflow.models.fields.boundaries import Boundary
+from wellflow.models.fields.well_field import Well
 from wellflow.models.schedule import Schedule
-from wellflow.models.well_field import Well
 from wellflow.pumptest import choices, diagnosis, estimates, search
 from wellflow.pumptest.choices import Choices
 from wellflow.pumptest.forward import AQUIFERS, IMAGE_SIGNS, Forward, Setup, take_apart

@@ -15,7 +15,7 @@ import numpy as np
 import wellflow as wf
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models import aquifers
+from wellflow.models.aquifers import base as aquifers
 from wellflow.models.schedule import Schedule
 from wellflow.models.superposition import LineSum
 from wellflow.pumptest.observation import Observation

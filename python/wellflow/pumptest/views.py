@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wellflow import __version__
+from wellflow._version import VERSION
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.pumptest.parameters import UnitNames, figures
 
@@ -33,7 +33,7 @@ def common_content(result: Result) -> dict[str, Any]:
     return {
         "format": "wellflow-fit",
         "version": FORMAT_VERSION,
-        "wellflow": __version__,
+        "wellflow": VERSION,
         "model": result.model,
         "units": {"length": units.length, "time": units.time},
         "parameters": {name: entry(name, item, units) for name, item in result.parameters.items()},

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from wellflow import __version__
+from wellflow._version import VERSION
 from wellflow.plots.canvas import image
 
 
@@ -29,4 +29,4 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters["data_url"] = _data_url
-    return environment.get_template(template).render(version=__version__, **values)
+    return environment.get_template(template).render(version=VERSION, **values)

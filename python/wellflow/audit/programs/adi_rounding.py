@@ -13,7 +13,7 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.audit.port import ROUNDOFF
 from wellflow.legacy.adi import OLD_ITERATIONS, Job
-from wellflow.models import adi
+from wellflow.models.classic import adi
 
 #: The size of each copy's errors, in roundings. The larger ones bring out the predictor's jumps.
 _NOISE = (1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 3.0)

@@ -10,8 +10,8 @@ from wellflow.audit.port import ROUNDOFF, Port
 from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
 from wellflow.legacy import rek4
-from wellflow.models.approximations import theis_kernel
-from wellflow.models.multi_aquifer_well import step_well
+from wellflow.models.classic.approximations import theis_kernel
+from wellflow.models.wells.multi_aquifer_well import step_well
 
 #: The errors below are root-mean-square sizes; so many of them are allowed.
 _MARGIN = 4.0

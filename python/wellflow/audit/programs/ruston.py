@@ -8,8 +8,8 @@ from wellflow.audit.port import ROUNDOFF, SMALLEST, Port, unprinted
 from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
 from wellflow.legacy import ruston
-from wellflow.models.ruston import ruston_curve
-from wellflow.models.well_functions import theis
+from wellflow.models.aquifers.well_functions import theis
+from wellflow.models.classic.ruston import ruston_curve
 
 _PRINTED = np.s_[:, ruston.FIRST_PRINTED_STEP - 1 :]
 _LARGER_NODES = 25

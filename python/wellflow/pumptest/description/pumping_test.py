@@ -92,7 +92,7 @@ class PumpingTest:
 def _near_well(model: Any, arguments: dict[str, Any], settings: dict[str, Any]) -> tuple[Any, Any]:
     """A ``NearWell`` to start from, and what to estimate: its search needs a fair first guess."""
     from wellflow.models.aquifers import AquiferAquitard, Confined
-    from wellflow.models.near_well import NearWell
+    from wellflow.models.near_well.model import NearWell
     from wellflow.pumptest.fitting import fit
 
     if model not in ("confined", "aquitard", Confined, AquiferAquitard):

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from wellflow import _checks, _files
+from wellflow._units import LENGTH, NUMBER, RATE, TIME, Dimension, Units, parse_unit
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.pumptest.description import sections
 from wellflow.pumptest.description.pumping_test import PumpingTest
 from wellflow.pumptest.description.sections import Reader, Section, list_of, one_of, pair, text
-from wellflow.pumptest.fieldfiles.cells import option, printable
-from wellflow.pumptest.fieldfiles.clock import DATE_ORDERS
-from wellflow.pumptest.fieldfiles.levels import MEASURES
-from wellflow.pumptest.fieldfiles.readings import as_units, read_field_file
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.parameters import DIMENSIONS, MODELS, TOPS, UnitNames
-from wellflow.pumptest.units import LENGTH, NUMBER, RATE, TIME, Dimension, Units, parse_unit
+from wellflow.records.cells import option, printable
+from wellflow.records.clock import DATE_ORDERS
+from wellflow.records.levels import MEASURES
+from wellflow.records.readings import as_units, read_field_file
 
 VERSION = 1
 _MAX_OBSERVATIONS = 1000
@@ -168,7 +168,7 @@ def _site(root: Section, pumping: Section, values: _Quantities) -> dict[str, Any
         thickness=values.length, aquitard_thickness=values.length, top=one_of(TOPS)
     )
     for table in root.tables("boundary"):
-        from wellflow.models.boundaries import Barrier, River
+        from wellflow.models.fields.boundaries import Barrier, River
 
         kind = table.get("kind", one_of(_BOUNDARIES))
         line = table.get("through", pair(values.point, values.point, "two points"))
@@ -185,7 +185,7 @@ def _site(root: Section, pumping: Section, values: _Quantities) -> dict[str, Any
 
 
 def _other_well(table: Section, values: _Quantities) -> Any:
-    from wellflow.models.well_field import Well
+    from wellflow.models.fields.well_field import Well
 
     rate = _schedule(table, values, table.get("from", values.time) or 0.0)
     position = table.get("position", values.point)

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
 from wellflow import _checks, _files
+from wellflow._units import tidy
 from wellflow.errors import InputError
-from wellflow.pumptest.units import tidy
 
 #: Takes a value and the name to call it by, and returns it checked and converted.
 Reader: TypeAlias = Callable[[Any, str], Any]

@@ -1,0 +1,118 @@
+"""The dimensionless well functions, W = 4 pi T s / Q, with u = r^2 S / (4 T t).
+
+Each is an aquifer of unit transmissivity and storativity, so it shares that aquifer's accuracy.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wellflow import _checks, _core
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.aquifers.base import (
+    Aquifer,
+    AquiferAquitard,
+    Aquitard,
+    DelayedYield,
+    Leaky,
+    Unconfined,
+)
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_VALUES_PER_CALL = 50_000_000
+# Beyond u = 700, W is below the range of normal numbers, for every aquifer.
+_LARGEST_U = 700.0
+
+
+def theis(u: ArrayLike) -> Array:
+    """Theis's W(u), the exponential integral E1. It is infinite at 0, and zero beyond 700."""
+    values = _checks.array("u", u, "non-negative", infinite=True)
+    flat = values.ravel()
+    w = np.empty(flat.size)
+    for first in range(0, flat.size, _VALUES_PER_CALL):
+        part = slice(first, first + _VALUES_PER_CALL)
+        _core.fortran.wells.theis(flat[part], _core.get_threads(), w[part])
+    return w.reshape(values.shape)[()]
+
+
+def hantush_jacob(u: ArrayLike, r_over_b: ArrayLike) -> Array:
+    """Hantush and Jacob's W(u, r/B) for a leaky aquifer, where B = sqrt(T resistance).
+
+    At u = 0 it is the steady 2 K0(r/B).
+    """
+    r = _checks.array("r_over_b", r_over_b, "non-negative")
+    values = _checks.array("u", u, "non-negative", infinite=True)
+    _checks.broadcast_shape(u=values, r_over_b=r)
+    # Steady flow is reached, to exp(-50), when u falls to this.
+    steady = r**2 / (4 * (50 + r))
+    return _evaluate(lambda _: Leaky(1.0, 1.0, 1.0), np.maximum(values, steady), "r_over_b", r)
+
+
+def hantush(u: ArrayLike, beta: ArrayLike) -> Array:
+    """Hantush's H(u, beta) under a thick aquitard with storage; beta = r sqrt(K' Ss' / T S) / 4."""
+    thick = AquiferAquitard(1.0, 1.0, Aquitard(1.0, 1.0, 1e100))
+    return _evaluate(lambda _: thick, u, "beta", 4 * _checks.array("beta", beta, "non-negative"))
+
+
+def boulton(u: ArrayLike, r_over_d: ArrayLike, eta: ArrayLike) -> Array:
+    """Boulton's W(u, r/D, eta), where D = sqrt(T delay_index / Sy) and eta = 1 + Sy / S.
+
+    ``u`` is the early-time one, with S. An infinite ``eta`` gives the early curve alone.
+    """
+    etas = _checks.array("eta", eta, infinite=True)
+    if etas.size and etas.min() < 1:
+        raise InputError(f"eta must be at least 1, as it is 1 + Sy / S; got {etas.min():g}")
+
+    def aquifer(eta: float) -> Aquifer:
+        return Leaky(1.0, 1.0, 1.0) if eta == np.inf else DelayedYield(1.0, 1.0, eta - 1, eta - 1)
+
+    r = _checks.array("r_over_d", r_over_d, "non-negative")
+    return _evaluate(aquifer, u, "r_over_d", r, etas)
+
+
+def neuman(u: ArrayLike, beta: ArrayLike, sigma: ArrayLike, *, depth: float | None = None) -> Array:
+    """Neuman's W(u, beta, sigma), where beta = (r / b)^2 Kv / Kh and sigma = S / Sy.
+
+    ``u`` is the early-time one, with S. The result is the mean over the thickness b, or at a
+    ``depth`` below the water table, given as a fraction of b.
+    """
+    r = np.sqrt(_checks.array("beta", beta, "positive"))
+    sigmas = _checks.array("sigma", sigma, "positive")
+    return _evaluate(lambda s: Unconfined(1.0, 1.0, 1 / s, 1.0, 1.0), u, "beta", r, sigmas, depth)
+
+
+def boulton_term(x: ArrayLike, alpha_t: ArrayLike, eta: ArrayLike) -> Array:
+    """The bracket in Boulton's integral, which Table 3.1 of the delayed-yield text lists."""
+    columns = np.broadcast_arrays(x, alpha_t, eta)
+    term = _core.fortran.wells.boulton_term(*(np.ravel(column) for column in columns))
+    return term.reshape(columns[0].shape)
+
+
+def _evaluate(
+    aquifer: Callable[[float], Aquifer],
+    u: ArrayLike,
+    name: str,
+    r: Array,
+    ratio: Array | None = None,
+    depth: float | None = None,
+) -> Array:
+    """W in the aquifer for each storage ratio, at distance r. At r = 0 it is Theis's."""
+    u = _checks.array("u", u, "non-negative", infinite=True)
+    ratio = np.zeros(()) if ratio is None else ratio
+    _checks.broadcast_shape(**{"u": u, name: r, "the storage ratio": ratio})
+    ratios = np.unique(ratio)
+    u, r, ratio = np.broadcast_arrays(u, r, ratio)
+    w = np.array(theis(u))
+    inverted = (r > 0) & (u > 0) & (u <= _LARGEST_U)
+    for value in ratios:
+        chosen = inverted & (ratio == value)
+        distances = r[chosen]
+        times = distances**2 / (4 * u[chosen])
+        w[chosen] = aquifer(float(value)).drawdown(distances, times, 4 * np.pi, depth=depth)
+    return w[()]

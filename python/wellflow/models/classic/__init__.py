@@ -1,0 +1,1 @@
+"""The cores of the four old programs."""

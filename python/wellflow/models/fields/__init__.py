@@ -1,0 +1,1 @@
+"""Well fields, their boundaries and the images that stand for those."""

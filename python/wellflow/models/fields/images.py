@@ -1,0 +1,159 @@
+"""Image wells for one line, a wedge, a strip, a half strip and a rectangle.
+
+Points are complex numbers x + iy, in a plane where the aquifer is isotropic.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.fields.boundaries import Wall
+
+#: Radians by which typed coordinates may miss an angle that images can solve.
+_ANGLE_TOLERANCE = 1e-4
+_MOST_WEDGES = 1800
+_USE_GRID = "use wf.Grid for other shapes"
+
+
+@dataclass(frozen=True)
+class Wedge:
+    """Two walls that meet at 180 / ``order`` degrees; the second is anticlockwise of the first."""
+
+    apex: complex
+    direction: complex  #: along the first wall
+    order: int
+    signs: tuple[float, float]
+    endless = False
+
+    def images(self, well: complex, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
+        """The well and its images, and their weights."""
+        turns = np.arange(self.order)
+        rotations = self.direction * np.exp(2j * np.pi * turns / self.order)
+        local = (well - self.apex) / self.direction
+        weights = (self.signs[0] * self.signs[1]) ** turns
+        positions = self.apex + np.append(local * rotations, local.conjugate() * rotations)
+        positions[0] = well
+        return positions, np.append(weights, self.signs[0] * weights)
+
+
+@dataclass(frozen=True)
+class Box:
+    """Up to two walls across each of two perpendicular axes."""
+
+    axis: complex
+    #: For each axis, the position and sign of its walls, in rising order.
+    walls: tuple[list[tuple[float, float]], list[tuple[float, float]]]
+
+    @property
+    def endless(self) -> bool:
+        return any(len(walls) == 2 for walls in self.walls)
+
+    def images(self, well: complex, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
+        """The well and those images that are within reach of the aquifer, and their weights."""
+        local = well / self.axis
+        along, weights_along = _row(local.real, self.walls[0], reach, tolerance)
+        across, weights_across = _row(local.imag, self.walls[1], reach, tolerance)
+        shifts = (along[:, None] + 1j * across).ravel()
+        weights = np.outer(weights_along, weights_across).ravel()
+        if all(len(walls) == 2 for walls in self.walls):
+            diagonal = math.hypot(*(high[0] - low[0] for low, high in self.walls))
+            near = np.abs(shifts) <= reach + diagonal
+            shifts, weights = shifts[near], weights[near]
+        return well + self.axis * shifts, weights
+
+
+def arrange(walls: Sequence[Wall]) -> Wedge | Box:
+    """The shape that the walls enclose, or an error that says why images cannot solve it."""
+    axis = walls[0].inward if walls else 1 + 0j
+    sides: dict[int, int] = {}
+    for index, wall in enumerate(walls):
+        quarters = cmath.phase(wall.inward / axis) / (math.pi / 2)
+        if abs(quarters - round(quarters)) * math.pi / 2 > _ANGLE_TOLERANCE:
+            if len(walls) == 2:
+                return _wedge(*walls)
+            raise InputError(
+                f"boundaries[{index}] is neither parallel nor perpendicular to boundaries[0]; "
+                f"three or four boundaries must be sides of a rectangle, so {_USE_GRID}"
+            )
+        side = round(quarters) % 4
+        if side in sides:
+            raise InputError(
+                f"boundaries[{sides[side]}] and boundaries[{index}] are parallel, and the wells "
+                "are outside the aquifer between them; move the wells, or drop the farther boundary"
+            )
+        sides[side] = index
+
+    def pair(direction: complex, low: int) -> list[tuple[float, float]]:
+        chosen = [walls[sides[side]] for side in (low, low + 2) if side in sides]
+        return [((wall.point / direction).real, wall.sign) for wall in chosen]
+
+    return Box(axis, (pair(axis, 0), pair(1j * axis, 1)))
+
+
+def _wedge(first: Wall, second: Wall) -> Wedge:
+    if (second.inward / first.inward).imag > 0:
+        first, second = second, first
+    angle = math.pi - abs(cmath.phase(second.inward / first.inward))
+    order = round(math.pi / angle)
+    meeting = f"the boundaries meet at {math.degrees(angle):.6g} degrees around the wells"
+    if abs(angle - math.pi / order) > _ANGLE_TOLERANCE or not 2 <= order <= _MOST_WEDGES:
+        raise InputError(
+            f"{meeting}, but images solve only 90, 60, 45, ... (180 / n) degrees; {_USE_GRID}"
+        )
+    if first.sign != second.sign and order % 2:
+        raise InputError(
+            f"{meeting}, but between a barrier and a river images solve only 90, 45, 30, ... "
+            f"(90 / n) degrees; {_USE_GRID}"
+        )
+    direction = -1j * first.inward
+    travel = -float(second.clearance(first.point)) / (direction / second.inward).real
+    return Wedge(first.point + travel * direction, direction, order, (first.sign, second.sign))
+
+
+def _row(
+    x: float, walls: Sequence[tuple[float, float]], reach: float, tolerance: float
+) -> tuple[Array, Array]:
+    """Along one axis: the shifts from a well at x to itself and its images, and their weights."""
+    if len(walls) < 2:
+        mirrored = [(0.0, 1.0)] + [(2 * (at - x), sign) for at, sign in walls]
+        shifts, weights = np.array(mirrored).T
+        return shifts, weights
+    (low, low_sign), (high, high_sign) = walls
+    width = high - low
+
+    # Far images lie so densely that their sum is an integral. A Gaussian edge of this spread
+    # hands over from sum to integral without an error above the tolerance (Poisson's formula).
+    # The error scales with the sum of the terms that are handed over, hence the margin.
+    depth = math.sqrt(-math.log(tolerance / 1000))
+    spread = 2 * depth * width / math.pi * (1 if low_sign == high_sign else 2)
+    edge = width + depth * spread
+    taper_end = edge + depth * spread
+    tapered = reach > 3 * taper_end
+
+    extent = taper_end if tapered else reach + width / 2
+    periods = math.ceil(extent / (2 * width)) + 1
+    n = np.arange(-periods, periods + 1)
+    shifts = np.append(2 * width * n, 2 * width * n + 2 * (low - x))
+    weights = np.append((low_sign * high_sign) ** n, low_sign * (low_sign * high_sign) ** n)
+    centre = (low + high) / 2 - x
+    near = np.abs(shifts - centre) <= extent
+    shifts, weights = shifts[near], weights[near]
+    if not tapered:
+        return shifts, weights
+
+    erfc = np.vectorize(math.erfc)
+    weights *= erfc((np.abs(shifts - centre) - edge) / spread) / 2
+    if low_sign < 0 or high_sign < 0:
+        return shifts, weights  # images of either sign are equally dense, so the integral is zero
+    step = 1.8 / depth**2  # in ln(distance); it resolves the edge to the tolerance
+    far = np.exp(np.arange(math.log(width), math.log(reach + width) + step, step))
+    density = erfc((edge - far) / spread) / 2 * far * step / width
+    return (
+        np.concatenate([shifts, centre + far, centre - far]),
+        np.concatenate([weights, density, density]),
+    )

@@ -1,0 +1,232 @@
+"""Many wells in one aquifer, with barriers, rivers and horizontal anisotropy."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.aquifers.base import Aquifer, Confined, check_aquifer
+from wellflow.models.fields.boundaries import Boundary, Wall, walls_around
+from wellflow.models.fields.images import Box, Wedge, arrange
+from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.models.superposition import LineSum, Sources
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+_MAX_SOURCES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Well:
+    """A line source at ``(x, y)``; ``rate`` is a number, from time zero, or a ``Schedule``.
+
+    A point within ``radius`` of the well gets the drawdown at that radius.
+    """
+
+    x: float
+    y: float
+    rate: float | Schedule
+    _: KW_ONLY
+    radius: float = 0.1
+
+    def __post_init__(self) -> None:
+        _checks.settle(
+            self,
+            x=_checks.number("x", self.x),
+            y=_checks.number("y", self.y),
+            radius=_checks.number("radius", self.radius, "positive"),
+        )
+        if not isinstance(self.rate, Schedule):
+            _checks.settle(self, rate=float(as_schedule(self.rate).rates[0]))
+
+
+def _members(name: str, given: Any, kind: type, example: str) -> tuple[Any, ...]:
+    members = tuple(given) if isinstance(given, Iterable) else (given,)
+    for index, member in enumerate(members):
+        if not isinstance(member, kind):
+            raise InputError(f"{name}[{index}] must be {example}; got {member!r:.60}")
+    return members
+
+
+@dataclass(frozen=True)
+class WellField:
+    """Wells in an aquifer that straight ``boundaries`` may enclose; the wells mark its inside.
+
+    ``anisotropy`` is the transmissivity along ``angle`` (degrees anticlockwise from the x axis)
+    over that across it, and the aquifer's own transmissivity is their geometric mean. Endless
+    rows of images are summed to ``tolerance`` times Q / (4 pi T).
+    """
+
+    aquifer: Aquifer
+    wells: Sequence[Well]
+    boundaries: Sequence[Boundary] = ()
+    _: KW_ONLY
+    anisotropy: float = 1.0
+    angle: float = 0.0
+    tolerance: float = 1e-10
+    _walls: list[Wall] = field(init=False, repr=False, compare=False)
+    _shape: Wedge | Box = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        check_aquifer("aquifer", self.aquifer)
+        _checks.settle(
+            self,
+            wells=_members("wells", self.wells, Well, "a wf.Well(x, y, rate)"),
+            boundaries=_members(
+                "boundaries", self.boundaries, Boundary, "a wf.Barrier or wf.River"
+            ),
+            anisotropy=_checks.number("anisotropy", self.anisotropy, "positive"),
+            angle=_checks.number("angle", self.angle),
+            tolerance=_checks.number("tolerance", self.tolerance, "positive"),
+        )
+        if not self.wells:
+            raise InputError("wells is empty; give at least one wf.Well(x, y, rate)")
+        if not 1e-14 <= self.tolerance <= 1e-2:
+            raise InputError(f"tolerance must be from 1e-14 to 0.01; got {self.tolerance:g}")
+        lines = [
+            (complex(self._isotropic(*line.p)), complex(self._isotropic(*line.q)), line._sign)
+            for line in self.boundaries
+        ]
+        walls = walls_around(lines, self._positions())
+        try:
+            _checks.settle(self, _walls=walls, _shape=arrange(walls))
+        except InputError as error:
+            if self.anisotropy == 1:
+                raise
+            raise InputError(f"once the plane is stretched to remove anisotropy, {error}") from None
+
+    def drawdown(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        t: ArrayLike,
+        *,
+        depth: float | None = None,
+        height: float | None = None,
+        outside: Literal["raise", "nan"] = "raise",
+    ) -> Array:
+        """The drawdown, in the shape of ``t`` and then the broadcast shape of ``x`` and ``y``.
+
+        A point ``outside`` the aquifer is an error, or NaN if that is asked for. ``depth`` and
+        ``height`` are as in ``Aquifer.drawdown``.
+        """
+        _checks.choice("outside", outside, ("raise", "nan"))
+        fields = self.aquifer._fields(depth, height)
+        xs, ys, times = _checks.array("x", x), _checks.array("y", y), _checks.array("t", t)
+        shape = _checks.broadcast_shape(x=xs, y=ys)
+        _checks.result_size("t by x and y", times.size * math.prod(shape))
+        points = np.ravel(self._isotropic(xs, ys))
+
+        beyond = np.zeros(points.size, dtype=bool)
+        for index, wall in enumerate(self._walls):
+            beyond |= wall.clearance(points) < -1e-9 * (np.abs(points) + abs(wall.point))
+            if outside == "raise" and beyond.any():
+                at = (np.broadcast_to(values, shape).flat[beyond.argmax()] for values in (xs, ys))
+                raise InputError(
+                    "the point x = {:g}, y = {:g} is outside the aquifer, ".format(*at)
+                    + f"beyond boundaries[{index}]; leave it out, or pass outside='nan'"
+                )
+
+        groups = self._sources(times.max()) if times.size else []
+        plan = LineSum(groups, points.real.copy(), points.imag.copy(), times.ravel())
+        values = plan.drawdown(fields)
+        values[:, beyond] = np.nan
+        return values.reshape(times.shape + shape)[()]
+
+    def plot(
+        self,
+        t: float,
+        *,
+        extent: tuple[float, float, float, float] | None = None,
+        levels: int | ArrayLike = 12,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """A contour map of drawdown at time ``t``; ``extent`` is (left, right, bottom, top)."""
+        from wellflow.plots.well_field import drawdown_map
+
+        t = _checks.number("t", t)
+        box = self._extent(t) if extent is None else _checks.vector("extent", extent)
+        if box.size != 4 or box[0] >= box[1] or box[2] >= box[3]:
+            raise InputError(f"extent must be (left, right, bottom, top); got {extent}")
+        x, y = np.linspace(box[0], box[1], 241), np.linspace(box[2], box[3], 241)
+        values = self.drawdown(x, y[:, None], t, outside="nan")
+        if np.isnan(values).all():
+            raise InputError(f"extent {extent} lies outside the aquifer; include a well")
+        wells = np.array([(well.x, well.y) for well in self.wells])
+        lines = [(line.p, line.q, line._sign < 0) for line in self.boundaries]
+        return drawdown_map(x, y, values, wells, lines, title=f"t = {t:g}", levels=levels, ax=ax)
+
+    def _isotropic(self, x: Any, y: Any) -> Any:
+        """Points x + iy, from the first well, in a plane of equal area without anisotropy."""
+        z = (x - self.wells[0].x) + 1j * (y - self.wells[0].y)
+        if self.anisotropy == 1:
+            return z
+        z, stretch = z * cmath.rect(1, -math.radians(self.angle)), self.anisotropy**0.25
+        return z.real / stretch + 1j * z.imag * stretch
+
+    def _positions(self) -> np.ndarray:
+        return self._isotropic(*np.array([(well.x, well.y) for well in self.wells]).T)
+
+    def _elapsed(self, t: float) -> float:
+        starts = (w.rate.times[0] if isinstance(w.rate, Schedule) else 0.0 for w in self.wells)
+        return max(t - min(starts), 0.0)
+
+    def _reach(self, t: float, smallest: float) -> float:
+        """The distance beyond which W stays below ``smallest`` until time t."""
+        aquifer, elapsed = self.aquifer, self._elapsed(t)
+        # No aquifer spreads drawdown faster than Theis's, where W < exp(-u).
+        reach = math.sqrt(
+            -4 * math.log(smallest) * aquifer.transmissivity * elapsed / aquifer.storativity
+        )
+        if reach == 0 or isinstance(aquifer, Confined):
+            return reach
+        distances = reach * 0.8 ** np.arange(50)
+        w = aquifer.drawdown(distances, elapsed, 4 * math.pi * aquifer.transmissivity)
+        return float(distances[w < smallest].min(initial=reach))
+
+    def _sources(self, t: float) -> list[Sources]:
+        """Each well with its images. Wells of constant rate share one schedule."""
+        reach = self._reach(t, self.tolerance / 100) if self._shape.endless else math.inf
+        # Stretching makes a round well an ellipse, which acts as a circle of its mean radius.
+        widening = (self.anisotropy**0.25 + self.anisotropy**-0.25) / 2
+        groups, steady, total = [], [], 0
+        for well, position in zip(self.wells, self._positions(), strict=True):
+            images, weights = self._shape.images(complex(position), reach, self.tolerance)
+            total += images.size
+            if total > _MAX_SOURCES:
+                raise InputError(
+                    f"the wells have more than {_MAX_SOURCES:,} images; raise tolerance, or use "
+                    "wf.Grid"
+                )
+            rows = np.empty((images.size, 4))
+            rows.T[:] = (
+                images.real,
+                images.imag,
+                np.full(images.size, well.radius * widening),
+                weights,
+            )
+            if isinstance(well.rate, Schedule):
+                groups.append(Sources(well.rate, rows))
+            else:
+                rows[:, 3] *= well.rate
+                steady.append(rows)
+        return [*groups, Sources(as_schedule(1.0), np.concatenate(steady))] if steady else groups
+
+    def _extent(self, t: float) -> Array:
+        """A view of the wells and their nearest boundaries, or of the cone if there are none."""
+        corners = np.array([(well.x, well.y) for well in self.wells])
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        clearances = [1.3 * float(wall.clearance(self._positions()).min()) for wall in self._walls]
+        margin = max([0.6 * (high - low).max(), *clearances])
+        margin = margin or self._reach(t, 0.3) or 100 * self.wells[0].radius
+        return np.array([low[0] - margin, high[0] + margin, low[1] - margin, high[1] + margin])

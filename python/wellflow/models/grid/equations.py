@@ -1,0 +1,168 @@
+"""The water balance of every cell of a grid, as the heads change through one step."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wellflow import _core
+from wellflow._checks import Array
+from wellflow.models.grid.inputs import Indices, Mask
+
+if TYPE_CHECKING:
+    from wellflow.models.grid.layout import Layout
+    from wellflow.models.grid.sources import StepSources
+
+_model = _core.fortran.grid_model
+
+#: The rows of ``Balance.flows``.
+TERMS = ("storage", "wells", "recharge", "edges", "fixed_heads", "leakage")
+#: A cell's balance is a handful of terms, each rounded once or twice.
+_ROUNDING = 4 * float(np.finfo(float).eps)
+#: The least saturated thickness in a conductance, as a share of the greatest at the start.
+_FILM = 1e-9
+
+
+@dataclass(frozen=True)
+class Balance:
+    """How well some trial heads conserve water. All are volumes per time."""
+
+    flows: Array  #: (term, in or out)
+    flow: float  #: the greater of all inflow and all outflow
+    residual: float  #: the sum over the cells of the absolute imbalance
+    noise: float  #: the part of the residual that rounding can explain
+    stored_noise: float  #: what rounding adds to it once the heads are stored
+
+
+@dataclass(frozen=True)
+class Links:
+    """Conductances from cells of the flattened grid to known heads."""
+
+    cells: Indices
+    conductance: Array
+    stage: Array
+    bed: Array
+
+
+class Equations:
+    """Holds ``head`` at the start of a step and its ``change``, and finds what they leave over.
+
+    After ``balance``, ``residual`` is each cell's net inflow, and ``faces`` and ``sink`` are the
+    matrix that turns a further change into a net outflow. Inactive and fixed cells are cut out of
+    it. With a ``base``, ``conduction`` is hydraulic conductivity; otherwise transmissivity.
+    """
+
+    def __init__(
+        self, grid: Layout, conduction: Array, storage: Array, base: Array | None, head: Array
+    ) -> None:
+        self.active, self.free, fixed = grid._active(), grid._free(), grid._fixed()
+        self.head = np.ascontiguousarray(np.where(self.free, head, 0.0))
+        if fixed.any():
+            np.copyto(self.head, grid.fixed_head, where=fixed)
+        self.faces = _conductances(grid, conduction)
+        self.capacity = grid._areas() * np.where(self.free, storage, 0.0)
+        self.change, self.residual, self.sink = (np.zeros(grid.shape) for _ in range(3))
+        self.leakage = _leakage(grid)
+        self._cut, self.fixed_links = _fixed_links(self.free, fixed, self.head)
+        self.base = None if base is None else np.where(self.active, base, 0.0).copy(order="C")
+        if self.base is None:
+            self._cut_fixed_cells()
+        else:
+            self._unit_faces = self.faces.copy()
+            self._film = _FILM * (float((self.head - self.base).max()) or 1.0)
+        self.linear = base is None and not np.isfinite(self.leakage.bed).any()
+
+    def balance(self, per_time: float, sources: StepSources) -> Balance:
+        """Evaluate the equations; ``per_time`` is 1 / step length, or 0 for a steady state."""
+        heads = (self.head.T, self.change.T)
+        if self.base is not None:
+            _model.saturate(self._unit_faces.T, self.base.T, self._film, *heads, self.faces.T)
+            self._cut_fixed_cells()
+        sources.write(self.residual)
+        totals = np.zeros((len(TERMS), 4))
+        totals[0] = _model.balance(
+            self.faces.T,
+            self.capacity.T,
+            per_time,
+            *heads,
+            _core.get_threads(),
+            self.residual.T,
+            self.sink.T,
+        )
+        totals[1:4, :2] = sources.flows
+        for term, links in ((4, self.fixed_links), (5, self.leakage)):
+            if links.cells.size:
+                flat = (a.ravel() for a in (self.head, self.change, self.residual, self.sink))
+                totals[term] = _model.leak(*vars(links).values(), *flat)
+        inflow, outflow, terms, stored_terms = totals.sum(axis=0).tolist()
+        flow = max(inflow, outflow)
+        residual = _core.fortran.grid_solver.sum_absolute(self.residual.ravel())
+        noise = _ROUNDING * (terms + flow)
+        return Balance(totals[:, :2], flow, residual, noise, _ROUNDING * stored_terms)
+
+    def misfit(self, tolerance: float) -> float:
+        """After ``balance``: the worst cell's error of head, over the error that is allowed."""
+        arrays = (self.faces, self.sink, self.residual, self.head, self.change)
+        worst, change, head = _model.misfit(*(a.T for a in arrays), _core.get_threads())
+        allowed = max(tolerance * change, 4 * _ROUNDING * (head + change))
+        return worst / allowed if allowed else np.inf if worst else 0.0
+
+    def advance(self) -> None:
+        """Make the end of this step the start of the next."""
+        self.head += self.change
+        self.change.fill(0.0)
+
+    def parts(self) -> Indices:
+        """A number from 1 for each body of joined free cells, and 0 for the other cells."""
+        if self.free.all():
+            return np.broadcast_to(1, self.free.shape)
+        from scipy.ndimage import label
+
+        return label(self.free)[0]
+
+    def _cut_fixed_cells(self) -> None:
+        """Move the faces of the fixed cells out of the matrix and into the links."""
+        faces = self.faces.reshape(-1)
+        self.fixed_links.conductance[:] = faces[self._cut[: self.fixed_links.cells.size]]
+        faces[self._cut] = 0.0
+
+
+def _conductances(grid: Layout, conduction: Array) -> Array:
+    along_x = np.where(grid._active(), conduction, 0.0)
+    along_y = along_x
+    if np.any(grid.anisotropy != 1):
+        along_y = along_x * np.where(grid._active(), grid.anisotropy, 1.0)
+    faces = np.empty((2, *grid.shape))
+    _model.conductances(along_x.T, along_y.T, grid.column_widths, grid.row_heights, faces.T)
+    return faces
+
+
+def _leakage(grid: Layout) -> Links:
+    leaky = grid._leaky()
+    rows, columns = np.nonzero(leaky)
+
+    def there(values: Array | None) -> Array:
+        return np.broadcast_to(np.nan if values is None else values, grid.shape)[rows, columns]
+
+    conductance = grid.row_heights[rows] * grid.column_widths[columns] / there(grid.resistance)
+    bed = np.fmax(there(grid.river_bed), -np.inf)
+    return Links(np.flatnonzero(leaky).astype(np.intc), conductance, there(grid.stage), bed)
+
+
+def _fixed_links(free: Mask, fixed: Mask, head: Array) -> tuple[Indices, Links]:
+    """The faces of the fixed cells, and links for the first of them: those of free cells."""
+    size, columns = free.size, free.shape[1]
+    known = np.flatnonzero(fixed)
+    column = known % columns
+    # To the east, west, south and north: is there a neighbour, which, and through which face?
+    exists = np.r_[column < columns - 1, column > 0, known < size - columns, known >= columns]
+    cells = np.r_[known + 1, known - 1, known + columns, known - columns][exists]
+    faces = np.r_[known, known - 1, size + known, size + known - columns][exists]
+    linked = free.ravel()[cells]
+    stage = np.tile(head.ravel()[known], 4)[exists][linked]
+    links = Links(
+        cells[linked].astype(np.intc), np.empty(stage.size), stage, np.full(stage.size, -np.inf)
+    )
+    return np.r_[faces[linked], faces[~linked]], links

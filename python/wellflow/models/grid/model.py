@@ -1,0 +1,250 @@
+"""The finite-difference model of one aquifer."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wellflow import _checks, _core
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.grid import inputs
+from wellflow.models.grid.equations import TERMS, Equations
+from wellflow.models.grid.inputs import Cell
+from wellflow.models.grid.layout import Layout
+from wellflow.models.grid.progress import Report, reporter
+from wellflow.models.grid.results import Budget, GridRun, SteadyState
+from wellflow.models.grid.sources import Sources
+from wellflow.models.grid.stepping import Stepper
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from wellflow.models.schedule import Schedule
+
+MAX_STEPS = 10_000_000
+
+
+class _Model(Layout, ABC):
+    """Runs a grid, whichever kind of aquifer it holds."""
+
+    def simulate(
+        self,
+        step_lengths: ArrayLike,
+        wells: Mapping[Cell, float | Schedule] | None = None,
+        *,
+        recharge: ArrayLike | Schedule = 0.0,
+        edge_inflow: Mapping[str, ArrayLike | Schedule] | None = None,
+        initial_head: ArrayLike | None = None,
+        start: float = 0.0,
+        keep: str | slice | Iterable[int] = "all",
+        observe: Iterable[Cell] | Mapping[str, Cell] = (),
+        solver: str = "multigrid",
+        tolerance: float = 1e-6,
+        max_iterations: int = 10_000,
+        progress: bool | Report | None = None,
+    ) -> GridRun:
+        """Take backward-Euler steps of the given lengths, from the time ``start``.
+
+        ``wells`` maps (row, column) to a pumping rate. ``recharge`` is in length per time: one
+        number, (row, column) or (step, row, column). ``edge_inflow`` maps "north", "south",
+        "west" or "east" to an inflow per length of edge. Each may be a ``Schedule``, whose mean
+        over each step is used. ``initial_head`` is zero unless given; an unconfined grid needs it.
+
+        ``keep`` names the steps whose heads are stored: "all", "last", a slice, or numbers from
+        0. The cells in ``observe`` are stored at every step.
+
+        ``solver`` is "multigrid" or "adi". A step ends when the cells' imbalances sum to
+        ``tolerance`` times the flow, and raises ``ConvergenceError`` after ``max_iterations``.
+
+        ``progress`` is a function of (steps done, steps in all), or whether to draw a bar. By
+        default a long run draws one in a terminal or a notebook.
+        """
+        lengths, bounds = _steps(step_lengths, start)
+        steps = lengths.size
+        kept = inputs.kept_steps(keep, steps, self.shape)
+        observed = inputs.observed_cells(observe, self._active())
+        _checks.result_size("steps by observed cells", steps * len(observed))
+        watched = np.array([r * self.shape[1] + c for r, c in observed.values()], int)
+        with _memory_for(self), reporter(progress) as report:
+            sources = Sources(self, bounds, wells, recharge, edge_inflow)
+            equations = self._equations(initial_head, steady=False)
+            stepper = Stepper(equations, solver, tolerance, max_iterations)
+            heads = np.empty((kept.size, *self.shape))
+            hydrographs = np.empty((steps, watched.size))
+            flows, iterations = np.empty((steps, len(TERMS), 2)), np.empty(steps, int)
+            stored = 0
+            for step in range(steps):
+                where = f"step {step} (time {bounds[step + 1]:.6g})"
+                flows[step], iterations[step] = stepper.step(
+                    1 / float(lengths[step]), sources.of_step(step), where
+                )
+                hydrographs[step] = equations.head.take(watched)
+                if stored < kept.size and kept[stored] == step:
+                    heads[stored] = equations.head
+                    stored += 1
+                report(step + 1, steps)
+        if self.active is not None:
+            np.copyto(heads, np.nan, where=~self.active)
+        times, names = bounds[1:], tuple(observed)
+        budget = Budget(flows, times)
+        return GridRun(times, heads, kept, hydrographs, names, budget, iterations, self.x, self.y)
+
+    def steady(
+        self,
+        wells: Mapping[Cell, float] | None = None,
+        *,
+        recharge: ArrayLike = 0.0,
+        edge_inflow: Mapping[str, ArrayLike] | None = None,
+        initial_head: ArrayLike | None = None,
+        solver: str = "multigrid",
+        tolerance: float = 1e-6,
+        max_iterations: int = 10_000,
+    ) -> SteadyState:
+        """The heads at which nothing is drawn from storage. Arguments are as for ``simulate``.
+
+        ``initial_head`` is only a first guess. Each part of the aquifer needs a fixed head or
+        leakage to fix its level; otherwise this raises ``ConvergenceError``.
+        """
+        with _memory_for(self):
+            sources = Sources(self, None, wells, recharge, edge_inflow)
+            equations = self._equations(initial_head, steady=True)
+            stepper = Stepper(equations, solver, tolerance, max_iterations)
+            flows, iterations = stepper.step(0.0, sources.of_step(0), "the steady state")
+            heads = np.where(self._active(), equations.head, np.nan)
+        return SteadyState(heads, Budget(flows, None), iterations, self.x, self.y)
+
+    @abstractmethod
+    def _equations(self, initial_head: ArrayLike | None, steady: bool) -> Equations: ...
+
+    def _highest_boundary(self) -> float:
+        """A level to start a steady state from: exact if nothing flows, and above every river."""
+        levels = [
+            np.broadcast_to(values, self.shape)[cells].max()
+            for values, cells in ((self.fixed_head, self._fixed()), (self.stage, self._leaky()))
+            if cells.any()
+        ]
+        return float(max(levels, default=0.0))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Confined:
+    transmissivity: Any
+    storativity: Any
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grid(_Model, _Confined):
+    """A confined aquifer on a rectangular grid; ``Grid.unconfined`` makes an unconfined one.
+
+    Arrays are (row, column), counted from 0 at the north-west corner, and broadcast as in NumPy.
+    Flat arrays alone make a single row; numbers alone need ``shape=(rows, columns)``.
+
+    ``dx`` and ``dy`` are the widths of the columns and the heights of the rows, and ``origin`` is
+    the south-west corner. Cells where ``active`` is False lie outside the aquifer, and their
+    values are ignored. ``transmissivity`` acts along x, and ``anisotropy`` times it along y.
+
+    The edges are closed. ``fixed_head`` holds cells at a level. A cell with a ``resistance``
+    gains (``stage`` - head) / resistance per area, and no more once its head is below
+    ``river_bed``. Each of these four is an array with NaN where it does not apply, or a
+    dictionary {(row, column): value}.
+    """
+
+    dx: Any = field()
+
+    def __post_init__(self) -> None:
+        self._check(transmissivity="positive", storativity="non-negative")
+
+    @staticmethod
+    def unconfined(
+        conductivity: ArrayLike,
+        specific_yield: ArrayLike,
+        dx: ArrayLike,
+        *,
+        base: ArrayLike = 0.0,
+        **options: Any,
+    ) -> UnconfinedGrid:
+        """A water-table aquifer, whose transmissivity is conductivity times (head - base).
+
+        The options are those of ``Grid``. A cell that runs dry raises ``ConvergenceError``.
+        """
+        return UnconfinedGrid(
+            conductivity=conductivity, specific_yield=specific_yield, dx=dx, base=base, **options
+        )
+
+    def _equations(self, initial_head: ArrayLike | None, steady: bool) -> Equations:
+        if initial_head is None:
+            initial_head = self._highest_boundary() if steady else 0.0
+        head = inputs.by_cell("initial_head", initial_head, self._free())
+        storage = np.zeros(()) if steady else self.storativity
+        return Equations(self, self.transmissivity, storage, None, head)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class UnconfinedGrid(_Model):
+    """A grid for Boussinesq's equation, made by ``Grid.unconfined``."""
+
+    conductivity: Any
+    specific_yield: Any
+    base: Any
+
+    def __post_init__(self) -> None:
+        self._check(conductivity="positive", specific_yield="non-negative", base="any")
+        if (bad := self._active() & (self.specific_yield > 1)).any():
+            raise InputError(
+                f"specific_yield is above 1 in cell {inputs.first_cell(bad)}; give it as a "
+                "fraction, not a percentage"
+            )
+        if self.fixed_head is not None:
+            self._check_wet("fixed_head", self.fixed_head, self._fixed())
+
+    def _equations(self, initial_head: ArrayLike | None, steady: bool) -> Equations:
+        if initial_head is None and not steady:
+            raise InputError("an unconfined grid needs initial_head, the water table at the start")
+        if initial_head is None:
+            thickness = np.where(self._active(), self._highest_boundary() - self.base, 0.0)
+            initial_head = self.base + np.maximum(thickness, thickness.max() / 10 or 1.0)
+        head = inputs.by_cell("initial_head", initial_head, self._free())
+        self._check_wet("initial_head", head, self._free())
+        storage = np.zeros(()) if steady else self.specific_yield
+        return Equations(self, self.conductivity, storage, self.base, head)
+
+    def _check_wet(self, name: str, head: Array, cells: inputs.Mask) -> None:
+        if (dry := cells & (head < self.base)).any():
+            raise InputError(
+                f"{name} is below the base in cell {inputs.first_cell(dry)}; give both above "
+                "one datum, and make dry cells inactive"
+            )
+
+
+def _steps(step_lengths: ArrayLike, start: float) -> tuple[Array, Array]:
+    """The lengths, and the times that bound them."""
+    if (count := _checks.array("step_lengths", step_lengths).size) > MAX_STEPS:
+        raise InputError(
+            f"step_lengths has {count:,} steps, and the limit is {MAX_STEPS:,}; go on from the "
+            "last heads with initial_head= and start="
+        )
+    lengths = _checks.vector("step_lengths", step_lengths, "positive")
+    with np.errstate(over="ignore"):
+        bounds = _checks.number("start", start) + np.append(0.0, lengths.cumsum())
+    if not np.isfinite(bounds[-1]):
+        raise InputError("step_lengths add up to more than a floating-point number can hold")
+    if (lost := np.flatnonzero(np.diff(bounds) <= 0)).size:
+        raise InputError(
+            f"step_lengths[{lost[0]}] is {lengths[lost[0]]:g}, too short to advance the time from "
+            f"{bounds[lost[0]]:g}; lengthen it"
+        )
+    return lengths, bounds
+
+
+@contextmanager
+def _memory_for(grid: Layout) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        _core.raise_for(_core.NO_MEMORY, "a grid of {:,} x {:,} cells".format(*grid.shape))

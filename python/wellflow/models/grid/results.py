@@ -1,0 +1,174 @@
+"""What a grid's simulation gives: heads, hydrographs and the water budget."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.grid.equations import TERMS
+from wellflow.models.grid.inputs import Indices
+from wellflow.models.results import Frozen
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+
+def _net(term: str, meaning: str) -> property:
+    k = TERMS.index(term)
+    return property(lambda self: self._flows[..., k, 0] - self._flows[..., k, 1], doc=meaning)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Budget(Frozen):
+    """Flows in volume per time: one value for each step, or a single one for a steady state.
+
+    Each term is a net inflow, so pumping is negative and release from storage positive.
+    """
+
+    _flows: Array  # (..., term, in or out)
+    _times: Array | None
+
+    storage = _net("storage", "Water released from storage.")
+    wells = _net("wells", "Water injected, less water pumped.")
+    recharge = _net("recharge", "Recharge on the cells whose heads are free.")
+    edges = _net("edges", "Inflow across the edges.")
+    fixed_heads = _net("fixed_heads", "Inflow from the cells of fixed head.")
+    leakage = _net("leakage", "Inflow from rivers and through aquitards.")
+
+    @property
+    def inflow(self) -> Array:
+        """All inflows, summed cell by cell."""
+        return self._flows[..., 0].sum(axis=-1)
+
+    @property
+    def outflow(self) -> Array:
+        """All outflows, summed cell by cell."""
+        return self._flows[..., 1].sum(axis=-1)
+
+    @property
+    def discrepancy(self) -> Array:
+        """Inflow less outflow, as a share of the greater; zero if nothing flows."""
+        flow = np.maximum(self.inflow, self.outflow)
+        return (self.inflow - self.outflow) / np.where(flow > 0, flow, 1.0)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each step, with the inflow and the outflow of each term apart."""
+        import pandas as pd
+
+        frame = pd.DataFrame(
+            self._flows.reshape(-1, 2 * len(TERMS)),
+            columns=[f"{term}_{way}" for term in TERMS for way in ("in", "out")],
+            index=None if self._times is None else pd.Index(self._times, name="time"),
+            copy=True,
+        )
+        return frame.assign(inflow=self.inflow, outflow=self.outflow, discrepancy=self.discrepancy)
+
+    def __repr__(self) -> str:
+        last = ", ".join(f"{term} {np.ravel(getattr(self, term))[-1]:.6g}" for term in TERMS)
+        steps = "" if self._times is None else f" of {self._times.size:,} steps; in the last"
+        return f"<Budget{steps}: {last}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GridRun(Frozen):
+    """The result of ``Grid.simulate``. The head of an inactive cell is NaN."""
+
+    times: Array  #: the end of every step
+    heads: Array  #: (kept step, row, column)
+    kept: Indices  #: the steps in ``heads``, from 0
+    hydrographs: Array  #: (step, observed cell)
+    observed: tuple[str, ...]  #: the names of the columns of ``hydrographs``
+    budget: Budget
+    iterations: Indices  #: of the linear solver, in every step
+    x: Array  #: the centres of the columns
+    y: Array  #: the centres of the rows
+
+    def to_frame(self, what: str = "heads") -> pd.DataFrame:
+        """The kept ``"heads"``, a row for each step and active cell, or the ``"hydrographs"``."""
+        import pandas as pd
+
+        if _checks.choice("what", what, ("heads", "hydrographs")) == "hydrographs":
+            times = pd.Index(self.times, name="time")
+            return pd.DataFrame(self.hydrographs, times, list(self.observed), copy=True)
+        step, row, column = np.nonzero(~np.isnan(self.heads))
+        cells = _cell_columns(self.x, self.y, row, column, self.heads[step, row, column])
+        return pd.DataFrame({"time": self.times[self.kept][step], **cells})
+
+    def plot(
+        self, step: int | None = None, *, levels: int | ArrayLike = 12, ax: Axes | None = None
+    ) -> Axes:
+        """A contour map of a kept step, by default the last; of a single row, its profile."""
+        if not self.kept.size:
+            raise InputError("this run kept no heads; simulate with keep='last' or 'all'")
+        steps = self.times.size
+        if step is not None:
+            step = _checks.count("step", step, least=-steps, most=steps - 1) % steps
+            if step not in self.kept:
+                raise InputError(f"the heads of step {step} were not kept; add it to keep=")
+        index = -1 if step is None else int(np.searchsorted(self.kept, step))
+        ax = _plot_heads(self.x, self.y, self.heads[index], levels, ax)
+        ax.set_title(f"Time {self.times[self.kept[index]]:.4g}")
+        return ax
+
+    def plot_hydrographs(self, *, ax: Axes | None = None) -> Axes:
+        """The heads of the observed cells against time."""
+        from wellflow.plots.heads import hydrographs
+
+        if not self.observed:
+            raise InputError("this run observed no cells; simulate with observe=[(row, column)]")
+        return hydrographs(self.times, self.hydrographs, self.observed, ax=ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"<GridRun of {self.times.size:,} steps to time {self.times[-1]:.6g}: "
+            f"heads {self.heads.shape}, hydrographs {self.hydrographs.shape}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SteadyState(Frozen):
+    """The result of ``Grid.steady``. The head of an inactive cell is NaN."""
+
+    heads: Array  #: (row, column)
+    budget: Budget
+    iterations: int
+    x: Array
+    y: Array
+
+    def to_frame(self) -> pd.DataFrame:
+        """The heads, a row for each active cell."""
+        import pandas as pd
+
+        row, column = np.nonzero(~np.isnan(self.heads))
+        return pd.DataFrame(_cell_columns(self.x, self.y, row, column, self.heads[row, column]))
+
+    def plot(self, *, levels: int | ArrayLike = 12, ax: Axes | None = None) -> Axes:
+        """A contour map of the heads; of a single row or column, its profile."""
+        return _plot_heads(self.x, self.y, self.heads, levels, ax)
+
+    def __repr__(self) -> str:
+        return f"<SteadyState: heads {self.heads.shape}>"
+
+
+def _cell_columns(
+    x: Array, y: Array, row: Indices, column: Indices, head: Array
+) -> dict[str, ArrayLike]:
+    return {"row": row, "column": column, "x": x[column], "y": y[row], "head": head}
+
+
+def _plot_heads(x: Array, y: Array, heads: Array, levels: int | ArrayLike, ax: Axes | None) -> Axes:
+    from wellflow.plots.contours import contour_map
+    from wellflow.plots.heads import profile
+
+    if y.size == 1:
+        return profile(x, heads[0], along="x", ax=ax)
+    if x.size == 1:
+        return profile(y, heads[:, 0], along="y", ax=ax)
+    return contour_map(x, y, heads, label="head", levels=levels, ax=ax)

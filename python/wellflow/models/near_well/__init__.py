@@ -1,0 +1,5 @@
+"""Finite elements around one well, with non-Darcy flow."""
+
+from wellflow.models.near_well.model import NearWell
+
+__all__ = ["NearWell"]

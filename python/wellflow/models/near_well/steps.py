@@ -1,0 +1,155 @@
+"""The graded time steps of the near-well model, and the march through them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wellflow import _core
+from wellflow._checks import Array
+from wellflow.errors import ConvergenceError, InputError
+from wellflow.models.aquifers import WaterTable
+from wellflow.models.near_well.mesh import Mesh, aquitard_of, build_mesh, lagrange
+from wellflow.models.schedule import Schedule
+
+if TYPE_CHECKING:
+    from wellflow.models.near_well.model import NearWell
+
+#: The states that one step of the core may look back on.
+_HISTORY = 12
+#: The states that a value between two steps is interpolated from.
+_STENCIL = 5
+_STEPS_PER_DOUBLING = 10
+#: The first steps after a change of rate are of low order. They end this many times sooner than
+#: the first time asked for, by when their error has faded.
+_LEAD = 16.0
+_WIDEST_RANGE = 1e20
+_MOST_PERIODS = 100_000
+_POINTS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class Period:
+    """A time of constant rate, and the times asked for within it."""
+
+    rate: float
+    length: float
+    #: Their places in the flat array of times, earliest first, and the time since the change.
+    places: Any
+    elapsed: Array
+
+    @property
+    def first(self) -> float:
+        return float(self.elapsed[0]) if self.elapsed.size else self.length
+
+    def step_ends(self, refinement: float) -> Array:
+        """Zero, then equal steps that double in length whenever the elapsed time has doubled."""
+        steps = math.ceil(_STEPS_PER_DOUBLING * refinement)
+        doublings = math.ceil(math.log2(self.length / self.first * _LEAD * max(refinement, 1)))
+        fractions = np.arange(1, steps + 1) / steps
+        starts = self.length * 2.0 ** np.arange(-doublings, 0)
+        return np.concatenate([[0], starts[0] * fractions, np.outer(starts, 1 + fractions).ravel()])
+
+
+def split_into_periods(schedule: Schedule, t: Array) -> list[Period]:
+    """The periods from the start of pumping to the last of the flat times ``t``."""
+    changes = np.diff(schedule.rates, prepend=0.0) != 0
+    starts, rates = schedule.times[changes], schedule.rates[changes]
+    order = np.argsort(t, kind="stable")
+    # A time that follows a change of rate by mere rounding is taken to be the change itself.
+    cuts = np.searchsorted(t[order], starts + 1e-14 * np.abs(starts), side="right")
+    count = np.count_nonzero(cuts < t.size)
+    if count > _MOST_PERIODS:
+        raise InputError(
+            f"rate changes {count:,} times, and the limit of NearWell is {_MOST_PERIODS:,}; "
+            "average the rates over longer periods"
+        )
+    cuts = np.append(cuts[:count], t.size)
+    periods = []
+    for i in range(count):
+        length = float((starts[i + 1] if i + 1 < count else t[order[-1]]) - starts[i])
+        places = order[cuts[i] : cuts[i + 1]]
+        elapsed = np.minimum(t[places] - starts[i], length)
+        periods.append(Period(float(rates[i]), length, places, elapsed))
+    return periods
+
+
+def mesh_for(well: NearWell, periods: list[Period]) -> Mesh:
+    """The mesh for these periods. With none, nothing moves and any mesh will do."""
+    first = min((period.first for period in periods), default=1.0)
+    last = sum(period.length for period in periods) or 1.0
+    if last > _WIDEST_RANGE * first:
+        raise InputError(
+            f"t runs from {first:g} after a change of rate to {last:g}, and the widest ratio is "
+            f"{_WIDEST_RANGE:g}; ask for the early and the late times apart"
+        )
+    return build_mesh(well, first, last, max((abs(period.rate) for period in periods), default=0))
+
+
+def _top(well: NearWell, mesh: Mesh) -> tuple[float, float]:
+    """The resistance and the capacity of the store above the mesh."""
+    aquitard = aquitard_of(well)
+    if aquitard and aquitard.top == "fixed":
+        # Lost in rounding beside the aquitard's own resistance, yet it still meters the inflow.
+        return 1e-17 * mesh.elevations[-1] / aquitard.conductivity, math.inf
+    if aquitard and isinstance(aquitard.top, WaterTable) and aquitard.top.specific_yield > 0:
+        return aquitard.top.delay_index / aquitard.top.specific_yield, aquitard.top.specific_yield
+    return math.inf, math.inf
+
+
+def march(
+    well: NearWell, mesh: Mesh, periods: list[Period]
+) -> Iterator[tuple[Any, Array, Any, Array]]:
+    """Yield ``places, states, steps, shares`` until every time asked for has been passed.
+
+    The state at ``places[p]`` is the sum of ``shares[p, k] * states[steps[p, k]]``. A state has
+    the mesh's rows, and then the depth of water that has come in through the top. The next call
+    overwrites ``states``.
+    """
+    layers = [np.diff(mesh.elevations), mesh.conductivity, mesh.vertical_conductivity]
+    site = (
+        np.log(mesh.radii),
+        np.array([*layers, mesh.forchheimer], order="F"),
+        mesh.area(),
+        mesh.over_height(mesh.specific_storage),
+        np.add(mesh.screen, 1),
+        math.pi * well.casing_radius**2,
+        *_top(well, mesh),
+    )
+    # Few enough steps in one call that Ctrl-C is answered promptly.
+    at_once = min(max(50_000_000 // mesh.factor_size, 1), 40)
+    states = np.zeros((_HISTORY + at_once, mesh.shape[0] + 1, mesh.shape[1]))
+    for period in periods:
+        ends = period.step_ends(well.refinement)
+        oldest, given, served = 0, 1, 0
+        while oldest + given < ends.size:
+            times = ends[oldest : oldest + given + at_once]
+            filled = states[: times.size]
+            status = _core.fortran.near_well.advance(
+                *site, period.rate, times, given, well.max_iterations, filled.T
+            )
+            _raise_for(status, period, float(times[-1]))
+
+            due = int(np.searchsorted(period.elapsed, times[-1], side="right"))
+            for start in range(served, due, _POINTS_AT_ONCE):
+                part = slice(start, min(start + _POINTS_AT_ONCE, due))
+                steps = np.searchsorted(times, period.elapsed[part])[:, None] - np.arange(_STENCIL)
+                shares = lagrange(times[steps], period.elapsed[part])
+                yield period.places[part], filled, steps, shares
+            served, given = due, min(_HISTORY, times.size)
+            oldest += times.size - given
+            states[:given] = filled[-given:]
+        states[0] = states[given - 1]
+
+
+def _raise_for(status: int, period: Period, elapsed: float) -> None:
+    if status in (_core.NOT_CONVERGED, _core.SINGULAR):
+        raise ConvergenceError(
+            f"the near-well model did not converge within a time {elapsed:g} of the rate becoming "
+            f"{period.rate:g}; check the units of the parameters, or raise max_iterations"
+        )
+    _core.raise_for(status, "the near-well model")

@@ -1,0 +1,1 @@
+"""Pumped wells, in one aquifer or several."""

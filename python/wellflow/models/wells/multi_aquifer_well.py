@@ -1,0 +1,250 @@
+"""A well open to several aquifers (P. K. Mishra, *Analysis of Flow to Multiaquifer Wells*)."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from wellflow import _checks, _core
+from wellflow._checks import Array
+from wellflow.errors import ConvergenceError, InputError, WellflowWarning
+from wellflow.models.aquifers.base import MAX_STEPS, Aquifer, check_aquifer
+from wellflow.models.results import Frozen
+from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.models.superposition import INFLOWS, LEVEL, Bore, bore_response
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import pandas as pd
+    from numpy.typing import ArrayLike
+
+_MAX_AQUIFERS = 200
+_MAX_SUBSTEPS = 1_000_000
+_AQUIFER_STEPS_PER_CALL = 2_000_000
+# At this u = radius^2 S / (4 T step), a line source has 1 % less drawdown than a real well.
+_INACCURATE_U = 0.005
+# Beyond this u of a substep, a line source's kernel rises before it falls, and the steps ring.
+_UNSTABLE_U = 0.25
+
+
+class _Stepping(NamedTuple):
+    dt: float
+    substeps: int
+    line_source: bool
+
+
+@dataclass(frozen=True)
+class MultiAquiferWell:
+    """A well that draws on any number of aquifers, which meet only through it.
+
+    The level moves in a casing of ``casing_radius``: the well's own radius unless given, and 0
+    for no storage. If the aquifers start at different ``heads``, the well is opened at time
+    zero with its level at the highest, and drawdown is measured from there.
+    """
+
+    aquifers: Sequence[Aquifer]
+    radius: float = 0.1
+    casing_radius: float | None = None
+    _: KW_ONLY
+    heads: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        given = self.aquifers
+        aquifers = tuple(given) if isinstance(given, Iterable) else (given,)
+        _checks.count("the number of aquifers", len(aquifers), most=_MAX_AQUIFERS)
+        for index, aquifer in enumerate(aquifers):
+            check_aquifer(f"aquifers[{index}]", aquifer)
+        radius = _checks.number("radius", self.radius, "positive")
+        casing = radius if self.casing_radius is None else self.casing_radius
+        casing = _checks.number("casing_radius", casing, "non-negative")
+        _checks.settle(self, aquifers=aquifers, radius=radius, casing_radius=casing)
+        if self.heads is not None:
+            heads = _checks.vector("heads", self.heads)
+            if heads.size != len(aquifers):
+                raise InputError(f"heads needs one value for each of {len(aquifers)} aquifers")
+            _checks.settle(self, heads=tuple(heads.tolist()))
+
+    def drawdown(self, t: ArrayLike, rate: float | Schedule = 1.0) -> Array:
+        """The drawdown in the well for prescribed rates, exact in time."""
+        return self._respond(LEVEL, t, rate)[..., 0][()]
+
+    def inflow(self, t: ArrayLike, rate: float | Schedule = 1.0) -> Array:
+        """Each aquifer's inflow, exact in time: the shape of ``t``, then one for each aquifer."""
+        return self._respond(INFLOWS, t, rate)
+
+    def mean_inflow(self, rates: ArrayLike, dt: float = 1.0) -> Array:
+        """The exact mean inflows by (step, aquifer), to which those of ``pump`` converge."""
+        steps, dt = _checks.vector("rates", rates), _checks.number("dt", dt, "positive")
+        _checks.count("the number of rates", steps.size, most=100_000)
+        # The inflow changes fastest just after a switch, so the quadrature is graded towards
+        # the start of a step. Only a step's own switch needs more than the first panel.
+        nodes, weights = np.polynomial.legendre.leggauss(12)
+        nodes, weights = (nodes + 1) / 2, weights / 2
+        graded = np.exp(-(np.arange(60)[:, None] + nodes))
+        later = np.arange(1, steps.size)[:, None] + nodes
+
+        def means(offsets: Array | None) -> Array:
+            times = dt * np.append(graded, later)
+            flow = bore_response(self._bore, INFLOWS, as_schedule(1.0), times, offsets=offsets)
+            flow = flow.reshape(-1, nodes.size, flow.shape[1])
+            first = np.einsum("pn,pna->a", graded * weights, flow[: len(graded)])
+            return np.vstack([first, np.einsum("n,sna->sa", weights, flow[len(graded) :])])
+
+        changes = np.diff(steps, prepend=0.0)
+        pumped = np.column_stack(
+            [np.convolve(changes, unit)[: steps.size] for unit in means(None).T]
+        )
+        return pumped + means(self._offsets) if self._offsets.any() else pumped
+
+    def pump(
+        self,
+        rates: ArrayLike,
+        dt: float = 1.0,
+        shutoff_drawdown: float | None = None,
+        substeps: int = 1,
+        *,
+        line_source: bool = True,
+    ) -> PumpRun:
+        """Step through ``rates``, one for each step of length ``dt``, as the thesis does.
+
+        With ``shutoff_drawdown`` the pump's rate falls linearly, from the given one at no
+        drawdown to zero at that drawdown. Inflows are constant through each of ``substeps``
+        parts of a step, so the error is proportional to ``dt / substeps``. The thesis treats
+        the screen as a ``line_source``; turn that off for a wide well.
+        """
+        nominal = _checks.vector("rates", rates)
+        _checks.count("the number of rates", nominal.size, most=MAX_STEPS)
+        _checks.result_size("rates by aquifers", nominal.size * len(self.aquifers))
+        stepping = _Stepping(
+            _checks.number("dt", dt, "positive"),
+            _checks.count("substeps", substeps, most=_MAX_SUBSTEPS),
+            bool(line_source),
+        )
+        slope = 0.0
+        if shutoff_drawdown is not None:
+            slope = 1 / _checks.number("shutoff_drawdown", shutoff_drawdown, "positive")
+        kernels = self._kernels(stepping, nominal.size)
+
+        drawdown, rate, stored, work = np.empty((4, nominal.size))
+        inflow = np.empty((nominal.size, len(self.aquifers)))
+        level, modes = np.zeros(1), np.zeros((len(self.aquifers), 2, kernels[2].size)).T
+        storage = self._bore.casing_area * stepping.substeps / stepping.dt
+        pump = (storage, slope, *kernels, self._offsets)
+        stride = max(1, _AQUIFER_STEPS_PER_CALL // (stepping.substeps * len(self.aquifers)))
+        for first in range(0, nominal.size, stride):
+            part = slice(first, first + stride)
+            results = (drawdown[part], rate[part], inflow[part].T, stored[part], work[part])
+            _core.fortran.wells.step_modes(
+                *pump, nominal[part], stepping.substeps, level, modes, *results
+            )
+        if not (np.isfinite(drawdown).all() and np.isfinite(inflow).all()):
+            raise ConvergenceError("the stepping diverged; pass line_source=False")
+        times = stepping.dt * np.arange(1.0, nominal.size + 1)
+        return PumpRun(times, drawdown, rate, inflow, stored, work, self, stepping)
+
+    @property
+    def _bore(self) -> Bore:
+        fields = np.array([aquifer._fields() for aquifer in self.aquifers])
+        return Bore(fields, self.radius, math.pi * (self.casing_radius or 0.0) ** 2)
+
+    @property
+    def _offsets(self) -> Array:
+        heads = np.zeros(len(self.aquifers)) if self.heads is None else np.array(self.heads)
+        return heads.max() - heads
+
+    def _respond(self, report: int, t: ArrayLike, rate: float | Schedule) -> Array:
+        times, bore, offsets = _checks.array("t", t), self._bore, self._offsets
+        schedule = as_schedule(rate)
+        values = bore_response(bore, report, schedule, times.ravel())
+        if offsets.any():
+            if schedule.times[0] < 0:
+                raise InputError("rate must not start before time zero, when the well is opened")
+            values += bore_response(bore, report, as_schedule(1.0), times.ravel(), offsets=offsets)
+        return values.reshape(times.shape + values.shape[1:])
+
+    def _kernels(self, stepping: _Stepping, steps: int) -> tuple[Array, np.ndarray, np.ndarray]:
+        """Each aquifer's first kernel coefficient and modal gains, and the modes' decay."""
+        dt, substeps, line_source = stepping
+        firsts, gains = [], []
+        for index, aquifer in enumerate(self.aquifers):
+            first, count, gain, shrink, status = _core.fortran.wells.modes_of(
+                aquifer._fields(), self.radius, line_source, dt / substeps, dt * steps
+            )
+            _core.raise_for(status, "the well's kernel")
+            firsts.append(first)
+            gains.append(gain[:count])
+            # The u that Theis's logarithmic form would need to give this first substep.
+            u = math.exp(-np.euler_gamma - 4 * math.pi * aquifer.transmissivity * first)
+            if line_source and (u / substeps > _INACCURATE_U or u > _UNSTABLE_U):
+                warnings.warn(
+                    f"aquifers[{index}]: in steps of {dt / substeps:g}, a well of radius "
+                    f"{self.radius:g} is too wide to be a line source, so its drawdown may be off "
+                    "by more than 1 %; pass line_source=False",
+                    WellflowWarning,
+                    stacklevel=3,
+                )
+        return np.array(firsts), np.array(gains).T, shrink[:count]
+
+
+@dataclass(frozen=True, eq=False)
+class PumpRun(Frozen):
+    """The result of ``MultiAquiferWell.pump``. Rates are means over each step."""
+
+    times: Array  #: the end of each step
+    drawdown: Array  #: in the well, at the end of each step
+    rate: Array  #: what the pump delivered
+    inflow: Array  #: by (step, aquifer)
+    from_storage: Array  #: from the casing; negative while it refills
+    _work: Array = field(repr=False)
+    _well: MultiAquiferWell = field(repr=False)
+    _stepping: _Stepping = field(repr=False)
+
+    def energy(self, lift: ArrayLike) -> Array:
+        """The volume pumped times the height it was raised, which is drawdown plus ``lift``.
+
+        Multiply by water's weight per volume, and divide by the pump's efficiency, for work.
+        """
+        pumped = np.maximum(self.rate, 0.0).sum()
+        return self._stepping.dt * (self._work.sum() + pumped * _checks.array("lift", lift))
+
+    def saving(self, lift: ArrayLike, *, aquifer: int = 0) -> Array:
+        """The fraction of energy saved against delivering the same rates from one aquifer.
+
+        As in the thesis, the well that it is compared with has no casing storage.
+        """
+        well = self._well
+        index = _checks.count("aquifer", aquifer, least=0, most=len(well.aquifers) - 1)
+        if not (self.rate > 0).any():
+            raise InputError("nothing was pumped, so there is no saving; give a positive rate")
+        alone = replace(well, aquifers=[well.aquifers[index]], casing_radius=0.0, heads=None)
+        dt, substeps, line_source = self._stepping
+        run = alone.pump(self.rate, dt, substeps=substeps, line_source=line_source)
+        lifts = _checks.array("lift", lift)
+        return 1 - self.energy(lifts) / run.energy(lifts + well._offsets[index])
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each step, indexed by the time at its end."""
+        import pandas as pd
+
+        inflows = {f"inflow_{index}": flow for index, flow in enumerate(self.inflow.T)}
+        columns = {"drawdown": self.drawdown, "rate": self.rate, **inflows}
+        return pd.DataFrame(
+            {**columns, "from_storage": self.from_storage}, index=pd.Index(self.times, name="time")
+        )
+
+
+def step_well(
+    kernels: Array, rates: Array, casing_area: float
+) -> tuple[Array, Array, Array, Array]:
+    """Unit steps on given kernels (step, aquifer), by the thesis's direct sums.
+
+    Returns the drawdown, the rate, the inflows (step, aquifer) and the flow from storage.
+    """
+    drawdown, rate, inflow, stored = _core.fortran.wells.step_kernels(casing_area, kernels.T, rates)
+    return drawdown, rate, inflow.T, stored

@@ -1,0 +1,1 @@
+"""A module for each maker or container of field files."""

@@ -1,0 +1,93 @@
+"""From what was measured (a drawdown, a head or a depth) to drawdown."""
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.records.cells import option
+
+#: What a column can hold, and whether it grows as the water falls.
+MEASURES = {"drawdown": 1, "head-change": -1, "depth": 1, "head": -1}
+_CHANGES = ("drawdown", "head-change")
+_WORDS = {
+    "drawdown": "drawdown",
+    "head-change": "change of head",
+    "depth": "depth to water",
+    "head": "head",
+}
+# The static level is a median over this many seconds, which steadies a logger's noise.
+_STATIC_SPAN = 300.0
+
+
+def level_before_pumping(seconds: Array, values: Array) -> tuple[float, int] | None:
+    """The static level, from the last readings up to time zero, and how many they were."""
+    before = seconds <= 0
+    if not before.any():
+        return None
+    last = values[before & (seconds >= seconds[before].max() - _STATIC_SPAN)]
+    return float(np.median(last)), last.size
+
+
+def infer_measure(role: str, values: Array, static: float | None, *, injection: bool) -> str:
+    """What a column holds, from its heading's role and from which way the water must have gone.
+
+    ``values`` are those read after the pump started.
+    """
+    toward = -1 if injection else 1
+    negative = np.count_nonzero(toward * values < 0) > 9 * np.count_nonzero(toward * values > 0)
+    if role == "drawdown":
+        return "head-change" if negative else "drawdown"
+    if role in ("head-change", "depth"):
+        return role
+    if not static and negative and role != "pressure":
+        return "head-change"
+    if role in ("head", "pressure"):
+        return "head"
+    if not static and not role:
+        return "drawdown"
+    return "depth" if static is None or toward * (values.mean() - static) > 0 else "head"
+
+
+def to_drawdown(
+    where: str,
+    seconds: Array,
+    values: Array,
+    *,
+    role: str,
+    measure: str | None,
+    static: float | None,
+    unit: str,
+    injection: bool,
+    notes: list[str],
+) -> Array:
+    """Drawdown at the times after zero, in the unit of the values."""
+    pumped = values[seconds > 0]
+    before = level_before_pumping(seconds, values) if static is None else None
+    level = before[0] if before else static
+    if measure is None:
+        measure = infer_measure(role, pumped, level, injection=injection)
+        if measure != role.replace("pressure", "head"):
+            notes.append(
+                f"the levels are taken as {_WORDS[measure]}, by "
+                f"{'their sign' if measure in _CHANGES else 'the way they move'}; "
+                f"if they are not, give {option('measure')}"
+            )
+    if measure in _CHANGES:
+        if static:
+            raise InputError(
+                f"{where}: this is {_WORDS[measure]}, which has no static level; "
+                f"leave out {option('static')}, or set {option('measure')} to depth or head"
+            )
+        if level:
+            notes.append(f"the {_WORDS[measure]} is {level:g} {unit} at time zero, and is kept so")
+        return MEASURES[measure] * pumped + 0.0
+    if level is None:
+        raise InputError(
+            f"{where}: there is no reading at or before time zero to measure drawdown from; "
+            f"give the level before pumping as {option('static')}, or set {option('measure')} "
+            "to drawdown or head-change if that is what the column holds"
+        )
+    if before:
+        basis = "the last reading" if before[1] == 1 else f"the median of {before[1]} readings"
+        notes.append(f"the static {_WORDS[measure]} is {level:.7g} {unit}, {basis} up to time zero")
+    return MEASURES[measure] * (pumped - level) + 0.0

@@ -1,0 +1,96 @@
+"""Numbers as they are written, with a decimal point or a decimal comma."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow._units import common_unit
+from wellflow.records.cells import GAPS, NUMBER, Column, option
+
+# Such a number is whole if the mark groups thousands, and a thousand times less if not.
+_EITHER_WAY = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+
+
+def decimal_mark(
+    columns: Sequence[Column], sample: Sequence[Sequence[str]], *, logger: bool
+) -> str:
+    """The decimal mark that the columns' figures prove, or else those of the first rows."""
+    commas = [column.where(np.strings.find(column.cells, ",") >= 0) for column in columns]
+    if not any(column.cells.size for column in commas):
+        # Whole numbers with points between the thousands show only beside a decimal comma.
+        beside = any(_proves(",", cell.strip()) for row in sample for cell in row)
+        points = (cell for column in columns for cell in column.cells)
+        return "," if beside and not any(_proves(".", cell) for cell in points) else "."
+    if any(_proves(",", cell) for column in commas for cell in column.cells):
+        return ","
+    if any(_proves(".", cell) for column in columns for cell in column.cells):
+        return "."
+    if logger:  # their exports do not group thousands
+        return ","
+    proven = [m for m in ".," if any(_proves(m, cell.strip()) for row in sample for cell in row)]
+    if len(proven) == 1:
+        return proven[0]
+    for column in commas:
+        for row, cell in enumerate(column.cells):
+            if NUMBER.fullmatch(cell):
+                column.refuse(
+                    row,
+                    "could have a decimal comma or a comma between thousands; "
+                    f'set {option("decimal")} to "," or "."',
+                )
+    return "."
+
+
+def _proves(mark: str, cell: str) -> bool:
+    number = NUMBER.fullmatch(cell) if mark in cell else None
+    if not number:
+        return False
+    last = max(".,", key=number[1].rfind)
+    return last == mark and not _EITHER_WAY[mark].fullmatch(number[1])
+
+
+def read_numbers(column: Column, mark: str, unit: str) -> Array:
+    """A column's numbers, with NaN in its gaps. A cell may repeat the column's unit."""
+    values = np.empty(column.cells.size)
+    # In blocks, so that one odd cell does not send a million down the slow path.
+    for start in range(0, values.size, 1000):
+        rows = slice(start, start + 1000)
+        try:
+            values[rows] = _plain(column.cells[rows], mark)
+        except ValueError:
+            block = column.where(rows)
+            values[rows] = [_number(block, row, mark, unit) for row in range(block.cells.size)]
+    if np.any(huge := np.abs(values) > 1e15):
+        column.refuse(np.argmax(huge), "is too large for a reading; correct it or leave it blank")
+    return values
+
+
+def _plain(cells: np.ndarray, mark: str) -> Array:
+    for stranger in ("_", "." if mark == "," else ","):  # Python would read 1_0 as ten
+        if np.any(np.strings.find(cells, stranger) >= 0):
+            raise ValueError
+    return (np.strings.replace(cells, ",", ".") if mark == "," else cells).astype(np.float64)
+
+
+def _number(column: Column, row: int, mark: str, unit: str) -> float:
+    cell = column.cells[row]
+    if cell.lower() in GAPS:
+        return np.nan
+    number = NUMBER.fullmatch(cell)
+    if not number:
+        column.refuse(row, "is not a number; correct it, or leave it blank if it was not read")
+    digits, suffix = number.groups()
+    if suffix and (common_unit(suffix) or suffix.lower()) != (common_unit(unit) or unit):
+        column.refuse(row, f"is not a number in {unit}; write the number alone")
+    group = "." if mark == "," else ","
+    whole, _, fraction = digits.partition(mark)
+    if re.search("[ ',.]", fraction) or not _grouped_well(whole, group):
+        name = "comma" if mark == "," else "point"
+        column.refuse(row, f"does not go with this file's decimal {name}; use one mark throughout")
+    return float(re.sub(r"[ ',.]", "", whole) + (f".{fraction}" if mark in digits else ""))
+
+
+def _grouped_well(whole: str, group: str) -> bool:
+    return group not in whole or bool(_EITHER_WAY[group].fullmatch(whole))
