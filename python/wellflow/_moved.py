@@ -13,7 +13,7 @@ _NEW_HOMES = {
     "models.images": ["models.fields.images"],
     "models.multi_aquifer_well": ["models.wells.multi_aquifer_well"],
     "models.near_well_mesh": ["models.near_well.mesh"],
-    "models.near_well_results": ["models.near_well.results"],
+    "models.near_well_results": ["models.near_well.results", "models.near_well.model"],
     "models.pumped_well": ["models.wells.pumped_well"],
     "models.ruston": ["models.classic.ruston"],
     "models.type_curves": ["models.aquifers.type_curves"],

@@ -1,7 +1,5 @@
 """A cross-section beside a well, and non-Darcy type curves."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
@@ -12,9 +10,9 @@ from wellflow.plots.contours import contour_map
 
 
 def cross_section(
-    r: NDArray[Any],
-    elevation: NDArray[Any],
-    drawdown: NDArray[Any],
+    r: NDArray[np.float64],
+    elevation: NDArray[np.float64],
+    drawdown: NDArray[np.float64],
     *,
     screen: tuple[float, float],
     time: float,
@@ -50,7 +48,11 @@ def cross_section(
 
 
 def type_curves(
-    inverse_u: NDArray[Any], nonlinearity: NDArray[Any], w: NDArray[Any], *, ax: Axes | None = None
+    inverse_u: NDArray[np.float64],
+    nonlinearity: NDArray[np.float64],
+    w: NDArray[np.float64],
+    *,
+    ax: Axes | None = None,
 ) -> Axes:
     """One curve ``w[i]`` for each nonlinearity."""
     ax = axes(ax)

@@ -211,7 +211,7 @@ def test_drawdown_does_not_jump_where_the_mesh_gains_an_element(name, axis):
     periods = split_into_periods(as_schedule(RATE), t)
 
     def count(factor):
-        return mesh_for(vary(name, factor), periods).shape[axis]
+        return mesh_for(vary(name, factor)._site(), periods).shape[axis]
 
     low, high = 1.0, 10.0
     assert count(low) != count(high)

@@ -9,18 +9,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.aquifers import AquiferAquitard, Aquitard
+from wellflow.models.aquifers import Aquitard
+from wellflow.models.near_well.site import Site
 from wellflow.models.results import Frozen
-
-if TYPE_CHECKING:
-    from wellflow.models.near_well.model import NearWell
 
 # The element of fortran/models/near_well/ring_element.f90.
 DEGREE = 3
@@ -70,7 +67,7 @@ class Mesh(Frozen):
         return DEGREE * (self.elevations.size - 1) + 1, DEGREE * (self.radii.size - 1) + 1
 
     @property
-    def in_aquifer(self) -> Any:
+    def in_aquifer(self) -> NDArray[np.bool_]:
         return self.elevations[1:] <= 0
 
     @property
@@ -89,7 +86,9 @@ class Mesh(Frozen):
         """Each row's share of the integral over height of a value given for each layer."""
         return _lump((density * np.diff(self.elevations))[:, None] * _WEIGHTS)
 
-    def sample(self, states: Array, steps: Any, shares: Array, r: Array, elevation: Array) -> Array:
+    def sample(
+        self, states: Array, steps: NDArray[np.intp], shares: Array, r: Array, elevation: Array
+    ) -> Array:
         """Drawdown at points, each a blend of ``states[steps]`` in the given shares.
 
         An elevation of NaN asks for the mean over the aquifer, or within the well for its level.
@@ -123,7 +122,7 @@ def lagrange(nodes: Array, x: Array) -> Array:
     return np.prod((x[:, None, None] - rest) / (nodes[..., None] - rest), axis=-1)
 
 
-def _stencil(edges: Array, x: Array) -> tuple[Any, Array]:
+def _stencil(edges: Array, x: Array) -> tuple[NDArray[np.intp], Array]:
     x = np.clip(x, edges[0], edges[-1])
     element = np.searchsorted(edges[1:-1], x)
     within = (x - edges[element]) / (edges[element + 1] - edges[element])
@@ -136,52 +135,24 @@ def _lump(by_element: Array) -> Array:
     return nodal
 
 
-def aquitard_of(well: NearWell) -> Aquitard | None:
-    return well.aquifer.aquitard if isinstance(well.aquifer, AquiferAquitard) else None
-
-
-def locate(well: NearWell, r: Any, depth: Any, height: Any, **others: Array) -> list[Array]:
-    """Checked radii and elevations for ``Mesh.sample``, then the others, all of one shape."""
-    r = _checks.array("r", r, "non-negative")
-    name, elevation = "", np.array(np.nan)
-    if depth is not None and height is not None:
-        raise InputError("give depth, in the aquifer, or height, in the aquitard, but not both")
-    if depth is not None:
-        name, elevation = "depth", -_checks.within_bed("depth", depth, well.thickness, "aquifer")
-    if height is not None:
-        if (aquitard := aquitard_of(well)) is None:
-            raise InputError("height is for a point in an aquitard, and there is none; use depth")
-        name, elevation = (
-            "height",
-            _checks.within_bed("height", height, aquitard.thickness, "aquitard"),
-        )
-    if name and np.any(r < well.radius):
-        raise InputError(
-            f"with {name}, r must be at least the well's radius, {well.radius:g}; got {r.min():g}"
-        )
-    shape = _checks.broadcast_shape(r=r, **others, **({name: elevation} if name else {}))
-    arrays = (np.maximum(r, well.radius), elevation, *others.values())
-    return [np.broadcast_to(values, shape) for values in arrays]
-
-
-def build_mesh(well: NearWell, first: float, last: float, rate: float) -> Mesh:
+def build_mesh(site: Site, first: float, last: float, rate: float) -> Mesh:
     """A mesh for times from ``first`` after a change of rate to ``last``, and rates to ``rate``."""
-    top, bottom = well.screen or (0.0, well.thickness)
-    horizontal = well.aquifer.transmissivity / well.thickness
+    top, bottom = site.screen
+    horizontal = site.transmissivity / site.thickness
     # The finest detail is at the screen, where the flow is fastest and so meets most resistance.
-    flux = rate / (2 * math.pi * well.radius * (bottom - top))
-    at_screen = 1 / (1 / horizontal + 2 * well.forchheimer * flux)
-    radii = _ring_edges(well, first, last, at_screen)
-    elevations = _aquifer_edges(well, -bottom, -top, first, at_screen)
+    flux = rate / (2 * math.pi * site.radius * (bottom - top))
+    at_screen = 1 / (1 / horizontal + 2 * site.forchheimer * flux)
+    radii = _ring_edges(site, first, last, at_screen)
+    elevations = _aquifer_edges(site, -bottom, -top, first, at_screen)
     low, high = DEGREE * np.searchsorted(elevations, [-bottom, -top])
-    storage = well.aquifer.storativity / well.thickness
-    layers = [(horizontal, horizontal * well.anisotropy, storage, well.forchheimer)]
+    storage = site.storativity / site.thickness
+    layers = [(horizontal, horizontal * site.anisotropy, storage, site.forchheimer)]
     layers *= elevations.size - 1
 
-    if aquitard := aquitard_of(well):
-        heights = _aquitard_edges(well, aquitard, first, last)[1:]
+    if aquitard := site.aquitard:
+        heights = _aquitard_edges(site, aquitard, first, last)[1:]
         elevations = np.append(elevations, heights)
-        sideways = aquitard.conductivity if well.isotropic_aquitard else 0.0
+        sideways = aquitard.conductivity if site.isotropic_aquitard else 0.0
         layers += [(sideways, aquitard.conductivity, aquitard.specific_storage, 0.0)] * heights.size
 
     conductivity, vertical, specific_storage, forchheimer = np.array(layers).T
@@ -227,45 +198,42 @@ def _leakance(aquitard: Aquitard | None, t: float) -> float:
     return from_storage + aquitard.conductivity / aquitard.thickness
 
 
-def _ring_edges(well: NearWell, first: float, last: float, conductivity: float) -> Array:
-    aquifer, aquitard = well.aquifer, aquitard_of(well)
-    transmissivity, beyond = aquifer.transmissivity, 0.0
-    if aquitard and well.isotropic_aquitard:
+def _ring_edges(site: Site, first: float, last: float, conductivity: float) -> Array:
+    aquitard, transmissivity, beyond = site.aquitard, site.transmissivity, 0.0
+    if aquitard and site.isotropic_aquitard:
         # Away from the aquifer's own cone, drawdown fades by exp(-pi/2) in each thickness.
         transmissivity += aquitard.conductivity * aquitard.thickness
         beyond = 2 * aquitard.thickness
-    uptake = aquifer.storativity / first + _leakance(aquitard, first)
-    detail = well.radius * (1.0 if well.screen is None else _SCREEN_DETAIL)
-    scale = _smaller(detail, math.sqrt(conductivity * well.thickness / uptake))
-    reach = _REACH * (math.sqrt(transmissivity / aquifer.storativity * last) + beyond)
-    if not scale > 1e-9 * well.radius:
+    uptake = site.storativity / first + _leakance(aquitard, first)
+    detail = site.radius * (1.0 if site.screen == (0.0, site.thickness) else _SCREEN_DETAIL)
+    scale = _smaller(detail, math.sqrt(conductivity * site.thickness / uptake))
+    reach = _REACH * (math.sqrt(transmissivity / site.storativity * last) + beyond)
+    if not scale > 1e-9 * site.radius:
         raise InputError(_NO_MESH)
-    return well.radius + _graded(reach, scale, _RING_GROWTH / well.refinement)
+    return site.radius + _graded(reach, scale, _RING_GROWTH / site.refinement)
 
 
-def _aquitard_edges(well: NearWell, aquitard: Aquitard, first: float, last: float) -> Array:
+def _aquitard_edges(site: Site, aquitard: Aquitard, first: float, last: float) -> Array:
     """Only the part that the drawdown can reach is meshed."""
     # The time to diffuse through it, which is zero if it stores nothing.
     crossing = aquitard.thickness**2 * aquitard.specific_storage / aquitard.conductivity
     height = aquitard.thickness / max(math.sqrt(crossing / last) / _REACH, 1.0)
     scale = aquitard.thickness / (1 + math.sqrt(crossing / first))
-    if well.isotropic_aquitard:
-        scale = _smaller(scale, well.radius)
-    return _graded(height, scale, _AQUITARD_GROWTH / well.refinement)
+    if site.isotropic_aquitard:
+        scale = _smaller(scale, site.radius)
+    return _graded(height, scale, _AQUITARD_GROWTH / site.refinement)
 
 
-def _aquifer_edges(
-    well: NearWell, low: float, high: float, first: float, conductivity: float
-) -> Array:
+def _aquifer_edges(site: Site, low: float, high: float, first: float, conductivity: float) -> Array:
     """Graded towards each end of a partial screen, and towards a top that leaks."""
-    scales = {end: _SCREEN_DETAIL * well.radius * math.sqrt(well.anisotropy) for end in (low, high)}
-    scales.pop(-well.thickness, None)
+    scales = {end: _SCREEN_DETAIL * site.radius * math.sqrt(site.anisotropy) for end in (low, high)}
+    scales.pop(-site.thickness, None)
     scales.pop(0.0, None)
-    if leakance := _leakance(aquitard_of(well), first):
-        scales[0.0] = _LEAKAGE_DETAIL * well.anisotropy * conductivity / leakance
+    if leakance := _leakance(site.aquitard, first):
+        scales[0.0] = _LEAKAGE_DETAIL * site.anisotropy * conductivity / leakance
 
-    growth, edges = _AQUIFER_GROWTH / well.refinement, [-well.thickness]
-    for bottom, top in pairwise(sorted({-well.thickness, low, high, 0.0})):
+    growth, edges = _AQUIFER_GROWTH / site.refinement, [-site.thickness]
+    for bottom, top in pairwise(sorted({-site.thickness, low, high, 0.0})):
         length = (top - bottom) / (2 if bottom in scales and top in scales else 1)
         if bottom in scales:
             up = bottom + _graded(length, scales[bottom], growth)[1:]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,12 +12,16 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import AquiferAquitard, Confined, WaterTable
-from wellflow.models.near_well.mesh import aquitard_of, locate
-from wellflow.models.near_well.results import NearWellRun, TypeCurves, water_budget
+from wellflow.models.near_well.mesh import DEGREE, Mesh
+from wellflow.models.near_well.results import NearWellBudget, TypeCurves, water_budget
+from wellflow.models.near_well.site import Site
 from wellflow.models.near_well.steps import march, mesh_for, split_into_periods
+from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule, as_schedule
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
 
 
@@ -89,28 +93,28 @@ class NearWell:
         more than its radius. For a piezometer, give its ``depth`` below the aquifer's top or its
         ``height`` above it, in the aquitard. All of these broadcast.
         """
-        times = _checks.array("t", t)
-        r, elevation, times = locate(self, r, depth, height, t=times)
+        site, times = self._site(), _checks.array("t", t)
+        r, elevation, times = site.locate(r, depth, height, t=times)
         shape, r, elevation = r.shape, r.ravel(), elevation.ravel()
         periods = split_into_periods(as_schedule(rate), times.ravel())
-        mesh = mesh_for(self, periods)
+        mesh = mesh_for(site, periods)
         values = np.zeros(r.size)
-        for places, states, steps, shares in march(self, mesh, periods):
+        for places, states, steps, shares in march(site, mesh, periods, self.max_iterations):
             values[places] = mesh.sample(states, steps, shares, r[places], elevation[places])
         return values.reshape(shape)[()]
 
     def simulate(self, t: ArrayLike, rate: float | Schedule = 1.0) -> NearWellRun:
         """The whole cross-section, and the water budget, at each of the times ``t``."""
-        times, schedule = _checks.vector("t", t), as_schedule(rate)
+        site, times, schedule = self._site(), _checks.vector("t", t), as_schedule(rate)
         periods = split_into_periods(schedule, times)
-        mesh = mesh_for(self, periods)
+        mesh = mesh_for(site, periods)
         shape = (times.size, mesh.shape[0] + 1, mesh.shape[1])
         _checks.result_size(f"the cross-section at {times.size:,} times", math.prod(shape))
         kept = np.zeros(shape)
-        for places, states, steps, shares in march(self, mesh, periods):
+        for places, states, steps, shares in march(site, mesh, periods, self.max_iterations):
             for place, step, share in zip(places, steps, shares, strict=True):
                 kept[place] = np.tensordot(share, states[step], axes=1)
-        budget = water_budget(self, mesh, times, schedule, kept)
+        budget = water_budget(site, mesh, times, schedule, kept)
         return NearWellRun(self, times, budget, mesh, kept)
 
     def type_curves(
@@ -131,7 +135,7 @@ class NearWell:
         inverse = _checks.vector("inverse_u", given, "positive")
         r = self.radius if r is None else max(_checks.number("r", r, "non-negative"), self.radius)
         transmissivity, storage = self.aquifer.transmissivity, self.aquifer.storativity
-        if aquitard := aquitard_of(self):
+        if aquitard := self._site().aquitard:
             storage += aquitard.specific_storage * aquitard.thickness
             storage += aquitard.top.specific_yield if isinstance(aquitard.top, WaterTable) else 0
         t = inverse * r**2 * storage / (4 * transmissivity)
@@ -141,8 +145,78 @@ class NearWell:
         curves = [replace(self, forchheimer=b).drawdown(r, t, rate) for b in lambdas * unit_b]
         return TypeCurves(lambdas, inverse, np.array(curves))
 
+    def _site(self) -> Site:
+        aquifer = self.aquifer
+        return Site(
+            transmissivity=aquifer.transmissivity,
+            storativity=aquifer.storativity,
+            thickness=self.thickness,
+            anisotropy=self.anisotropy,
+            forchheimer=self.forchheimer,
+            aquitard=aquifer.aquitard if isinstance(aquifer, AquiferAquitard) else None,
+            isotropic_aquitard=self.isotropic_aquitard,
+            radius=self.radius,
+            casing_radius=self.casing_radius,
+            screen=self.screen or (0.0, self.thickness),
+            refinement=self.refinement,
+        )
 
-def _checked_screen(screen: Any, thickness: float) -> tuple[float, float] | None:
+
+@dataclass(frozen=True, eq=False)
+class NearWellRun(Frozen):
+    """The cross-section of a ``NearWell`` at each of ``times``, and its ``budget``."""
+
+    well: NearWell
+    times: Array
+    budget: NearWellBudget = field(repr=False)
+    _mesh: Mesh = field(repr=False)
+    _states: Array = field(repr=False)
+
+    def drawdown(
+        self, r: ArrayLike, *, depth: ArrayLike | None = None, height: ArrayLike | None = None
+    ) -> Array:
+        """As ``NearWell.drawdown``, with no new simulation: (time, then the points' shape)."""
+        r, elevation = self.well._site().locate(r, depth, height)
+        _checks.result_size("times by r", self.times.size * r.size)
+        return np.array([self._sample(step, r, elevation) for step in range(self.times.size)])
+
+    def _sample(self, step: int, r: Array, elevation: Array) -> Array:
+        steps, shares = np.zeros((r.size, 1), dtype=int), np.ones((r.size, 1))
+        states = self._states[step : step + 1]
+        return self._mesh.sample(states, steps, shares, r.ravel(), elevation.ravel()).reshape(
+            r.shape
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The drawdown in the well, and the budget, with a row for each time."""
+        frame = self.budget.to_frame()
+        frame.insert(0, "drawdown", self.drawdown(self.well.radius))
+        return frame
+
+    def plot(self, t: float | None = None, *, ax: Axes | None = None) -> Axes:
+        """Contours of drawdown in cross-section at one of ``times``; by default the latest."""
+        from wellflow.plots.near_well import cross_section
+
+        t = float(self.times.max()) if t is None else _checks.number("t", t)
+        step = int(np.argmin(np.abs(self.times - t)))
+        if not math.isclose(self.times[step], t):
+            raise InputError(
+                f"t must be one of the run's times; got {t:g}, and the nearest is "
+                f"{self.times[step]:g}"
+            )
+        site, edges = self.well._site(), self._mesh.elevations
+        # Out to where the cone has all but vanished.
+        size = np.abs(self._states[step, :-1, ::DEGREE]).max(axis=0)
+        last = np.flatnonzero(size[:-1] >= 1e-3 * size[:-1].max())[-1]
+        r = np.geomspace(site.radius, self._mesh.radii[last + 1], 160)
+        even = np.linspace(edges[0], site.aquitard.thickness if site.aquitard else 0.0, 80)
+        elevation = np.union1d(even, edges)
+        top, bottom = site.screen
+        values = self._sample(step, *np.meshgrid(r, elevation))
+        return cross_section(r, elevation, values, screen=(-bottom, -top), time=t, ax=ax)
+
+
+def _checked_screen(screen: ArrayLike | None, thickness: float) -> tuple[float, float] | None:
     """The depths of a partial screen, or None for one that spans the aquifer."""
     if screen is None:
         return None

@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wellflow import _core
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, InputError
 from wellflow.models.aquifers import WaterTable
-from wellflow.models.near_well.mesh import Mesh, aquitard_of, build_mesh, lagrange
+from wellflow.models.near_well.mesh import Mesh, build_mesh, lagrange
+from wellflow.models.near_well.site import Site
 from wellflow.models.schedule import Schedule
-
-if TYPE_CHECKING:
-    from wellflow.models.near_well.model import NearWell
 
 #: The states that one step of the core may look back on.
 _HISTORY = 12
@@ -39,7 +37,7 @@ class Period:
     rate: float
     length: float
     #: Their places in the flat array of times, earliest first, and the time since the change.
-    places: Any
+    places: NDArray[np.intp]
     elapsed: Array
 
     @property
@@ -78,7 +76,7 @@ def split_into_periods(schedule: Schedule, t: Array) -> list[Period]:
     return periods
 
 
-def mesh_for(well: NearWell, periods: list[Period]) -> Mesh:
+def mesh_for(site: Site, periods: list[Period]) -> Mesh:
     """The mesh for these periods. With none, nothing moves and any mesh will do."""
     first = min((period.first for period in periods), default=1.0)
     last = sum(period.length for period in periods) or 1.0
@@ -87,12 +85,12 @@ def mesh_for(well: NearWell, periods: list[Period]) -> Mesh:
             f"t runs from {first:g} after a change of rate to {last:g}, and the widest ratio is "
             f"{_WIDEST_RANGE:g}; ask for the early and the late times apart"
         )
-    return build_mesh(well, first, last, max((abs(period.rate) for period in periods), default=0))
+    return build_mesh(site, first, last, max((abs(period.rate) for period in periods), default=0))
 
 
-def _top(well: NearWell, mesh: Mesh) -> tuple[float, float]:
+def _top(site: Site, mesh: Mesh) -> tuple[float, float]:
     """The resistance and the capacity of the store above the mesh."""
-    aquitard = aquitard_of(well)
+    aquitard = site.aquitard
     if aquitard and aquitard.top == "fixed":
         # Lost in rounding beside the aquitard's own resistance, yet it still meters the inflow.
         return 1e-17 * mesh.elevations[-1] / aquitard.conductivity, math.inf
@@ -102,8 +100,8 @@ def _top(well: NearWell, mesh: Mesh) -> tuple[float, float]:
 
 
 def march(
-    well: NearWell, mesh: Mesh, periods: list[Period]
-) -> Iterator[tuple[Any, Array, Any, Array]]:
+    site: Site, mesh: Mesh, periods: list[Period], max_iterations: int
+) -> Iterator[tuple[NDArray[np.intp], Array, NDArray[np.intp], Array]]:
     """Yield ``places, states, steps, shares`` until every time asked for has been passed.
 
     The state at ``places[p]`` is the sum of ``shares[p, k] * states[steps[p, k]]``. A state has
@@ -111,26 +109,26 @@ def march(
     overwrites ``states``.
     """
     layers = [np.diff(mesh.elevations), mesh.conductivity, mesh.vertical_conductivity]
-    site = (
+    section = (
         np.log(mesh.radii),
         np.array([*layers, mesh.forchheimer], order="F"),
         mesh.area(),
         mesh.over_height(mesh.specific_storage),
         np.add(mesh.screen, 1),
-        math.pi * well.casing_radius**2,
-        *_top(well, mesh),
+        math.pi * site.casing_radius**2,
+        *_top(site, mesh),
     )
     # Few enough steps in one call that Ctrl-C is answered promptly.
     at_once = min(max(50_000_000 // mesh.factor_size, 1), 40)
     states = np.zeros((_HISTORY + at_once, mesh.shape[0] + 1, mesh.shape[1]))
     for period in periods:
-        ends = period.step_ends(well.refinement)
+        ends = period.step_ends(site.refinement)
         oldest, given, served = 0, 1, 0
         while oldest + given < ends.size:
             times = ends[oldest : oldest + given + at_once]
             filled = states[: times.size]
             status = _core.fortran.near_well.advance(
-                *site, period.rate, times, given, well.max_iterations, filled.T
+                *section, period.rate, times, given, max_iterations, filled.T
             )
             _raise_for(status, period, float(times[-1]))
 

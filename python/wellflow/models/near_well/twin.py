@@ -2,7 +2,6 @@
 
 from wellflow._checks import Array
 from wellflow.models.aquifers import WaterTable
-from wellflow.models.near_well.mesh import aquitard_of
 from wellflow.models.near_well.model import NearWell
 from wellflow.models.near_well.steps import mesh_for, split_into_periods
 from wellflow.models.schedule import Schedule, as_schedule
@@ -11,8 +10,8 @@ from wellflow.reference import near_well as twin
 
 def twin_drawdown(well: NearWell, t: Array, rate: float | Schedule) -> Array:
     """The drawdown at the latest of ``t``, at every node, as (row, radius)."""
-    periods = split_into_periods(as_schedule(rate), t)
-    mesh, aquitard = mesh_for(well, periods), aquitard_of(well)
+    site, periods = well._site(), split_into_periods(as_schedule(rate), t)
+    mesh, aquitard = mesh_for(site, periods), site.aquitard
     top = aquitard.top if aquitard else "sealed"
     section = twin.Section(
         **vars(mesh),

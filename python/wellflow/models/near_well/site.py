@@ -1,0 +1,60 @@
+"""A well and the beds about it, as the plain numbers that the mesh and the steps are made from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.aquifers import Aquitard
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """The values are checked already, and mean what those of ``NearWell`` do."""
+
+    transmissivity: float
+    storativity: float
+    thickness: float
+    anisotropy: float
+    forchheimer: float
+    aquitard: Aquitard | None
+    isotropic_aquitard: bool
+    radius: float
+    casing_radius: float
+    screen: tuple[float, float]
+    refinement: float
+
+    def locate(
+        self, r: ArrayLike, depth: ArrayLike | None, height: ArrayLike | None, **others: Array
+    ) -> list[Array]:
+        """Checked radii and elevations for ``Mesh.sample``, then the others, all of one shape."""
+        r = _checks.array("r", r, "non-negative")
+        name, elevation = "", np.array(np.nan)
+        if depth is not None and height is not None:
+            raise InputError("give depth, in the aquifer, or height, in the aquitard, but not both")
+        if depth is not None:
+            name = "depth"
+            elevation = -_checks.within_bed(name, depth, self.thickness, "aquifer")
+        if height is not None:
+            if self.aquitard is None:
+                raise InputError(
+                    "height is for a point in an aquitard, and there is none; use depth"
+                )
+            name = "height"
+            elevation = _checks.within_bed(name, height, self.aquitard.thickness, "aquitard")
+        if name and np.any(r < self.radius):
+            raise InputError(
+                f"with {name}, r must be at least the well's radius, {self.radius:g}; "
+                f"got {r.min():g}"
+            )
+        shape = _checks.broadcast_shape(r=r, **others, **({name: elevation} if name else {}))
+        arrays = (np.maximum(r, self.radius), elevation, *others.values())
+        return [np.broadcast_to(values, shape) for values in arrays]
