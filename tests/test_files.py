@@ -7,6 +7,7 @@ import pytest
 
 import wellflow as wf
 from wellflow import _files
+from wellflow.legacy import images
 
 ONE_BARRIER = Path(__file__).parents[1] / "reference_outputs" / "images" / "one_barrier"
 
@@ -18,6 +19,14 @@ ONE_BARRIER = Path(__file__).parents[1] / "reference_outputs" / "images" / "one_
 def test_text_is_decoded_as_it_was_saved(encoding, newline):
     saved = f"Brunnen Süd{newline}1 2{newline}\x1a".encode(encoding)
     assert _files.decode(saved, "file") == "Brunnen Süd\n1 2\n"
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u2007", "\u202f"])
+def test_no_break_spaces_are_blanks_in_a_file_and_in_a_deck_given_as_text(space):
+    deck = ONE_BARRIER.with_suffix(".dat").read_text()
+    pasted = deck.replace(" ", space).replace("\n", "\r\n")
+    assert _files.decode(pasted.encode(), "file") == deck
+    assert images.parse(pasted, "deck") == images.parse(deck, "deck")
 
 
 def test_rubbish_after_a_ctrl_z_does_not_decide_the_encoding():

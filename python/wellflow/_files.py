@@ -41,7 +41,7 @@ def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
 
 
 def decode(data: bytes, name: str, guessed: Callable[[int], None] | None = None) -> str:
-    """Text with ``\\n`` line ends, from UTF-8, UTF-16, UTF-32 or a Western code page.
+    """The ``plain`` text of a file in UTF-8, UTF-16, UTF-32 or a Western code page.
 
     A code page is a guess, so ``guessed`` is then called with the first line that is not UTF-8.
     """
@@ -69,6 +69,13 @@ def decode(data: bytes, name: str, guessed: Callable[[int], None] | None = None)
         raise InputError(f"{name}: this is not a text file; save it as plain text")
     if guessed and foreign_line:
         guessed(foreign_line)
+    return plain(text)
+
+
+def plain(text: str) -> str:
+    """Text with ``\\n`` line ends, and blanks for the no-break spaces of word processors."""
+    for space in "\xa0\u2007\u202f":
+        text = text.replace(space, " ")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -120,7 +120,7 @@ def read(program: str, text: str) -> Printout:
 def _pieces(text: str) -> Iterator[tuple[int, str, bool]]:
     """Each line that is not blank: its number, its text, and whether it starts a page."""
     new_page = False
-    for at, line in enumerate(text.replace("\xa0", " ").split("\n"), 1):
+    for at, line in enumerate(text.split("\n"), 1):
         for index, piece in enumerate(line.split(_PAGE)):
             new_page = new_page or index > 0
             if piece.strip():

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple, NoReturn
 
+from wellflow import _files
 from wellflow.errors import InputError
 from wellflow.legacy.printing import field
 
@@ -43,8 +44,7 @@ class Card:
         self.line = line
         self.errors: list[str] = []
         self.notes: list[str] = []
-        # Word processors and web pages turn blanks into no-break spaces.
-        self._text = text.replace("\xa0", " ").rstrip()
+        self._text = text.rstrip()
         self._fields, self._end = _split(self._text, entries)
         self.values: list[Any] = [None] * len(entries)
         tab = self._text.find("\t", 0, self._end)
@@ -111,7 +111,7 @@ class Cards:
 
     def __init__(self, text: str, name: str) -> None:
         self._name = name
-        self._lines = text.removesuffix("\n").split("\n") if text else []
+        self._lines = _files.plain(text).removesuffix("\n").split("\n") if text else []
         self._read = 0
         self._errors: list[str] = []
         self._notes: list[str] = []

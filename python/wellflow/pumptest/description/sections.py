@@ -34,7 +34,7 @@ def load(path: _files.PathLike) -> dict[str, Any]:
 
     text = _files.decode(_files.read_bytes(path, megabytes=10), str(path), refuse)
     try:
-        content = tomllib.loads(text.replace("\xa0", " "))
+        content = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
