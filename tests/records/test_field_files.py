@@ -137,7 +137,7 @@ def test_assumptions_are_told(read):
         (HEADER + CSV + "2000,1_3\n", {}, "line 5, .*not a number"),
         (HEADER + CSV + "2000,4 ft\n", {}, "line 5, .*not a number in m"),
         (HEADER + CSV + "Mean,0.6\n", {}, "line 5, .*'Mean' is not a number"),
-        (HEADER + CSV + "5,0.6\n", {}, "line 5, .*earlier than the '1440'"),
+        (HEADER + CSV + "5,0.6\n", {}, "line 5: .*earlier than the '1440'"),
         (HEADER + CSV + "2000,1,3\n", {}, "line 5: more values than the 2 columns"),
         (HEADER + "1,0,12\n2,0,25\n3,0,31\n", {}, "line 2: more values"),
         ("t (min);s (m)\n1;1,125\n2;1,250\n", {}, "line 2, .*decimal comma or a comma between"),

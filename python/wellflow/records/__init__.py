@@ -5,6 +5,8 @@ readings among them, ``columns`` chooses what to read, ``numbers`` and ``times``
 ``levels`` turns it into drawdown. Each step records what it assumed.
 """
 
-from wellflow.records.readings import Readings, read_field_file
+from wellflow.records.reader import read_record
+from wellflow.records.readings import Readings, read_field_file, to_readings
+from wellflow.records.record import Record
 
-__all__ = ["Readings", "read_field_file"]
+__all__ = ["Readings", "Record", "read_field_file", "read_record", "to_readings"]

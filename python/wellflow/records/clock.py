@@ -1,16 +1,17 @@
-"""Dates and clock times, as seconds since the pump started. An ambiguous date is never guessed."""
+"""Dates and clock times, as seconds. An ambiguous date is never guessed."""
 
 import datetime
 import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.errors import InputError
 from wellflow.records.cells import Column, option
+from wellflow.records.headings import COLON_UNITS
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 _DAY = 86400.0
@@ -35,9 +36,20 @@ class Clock:
     elapsed: bool
 
 
-def seconds_since_start(
-    stamps: Column, dates: Column | None, clock: Clock, notes: list[str]
-) -> Array:
+class Stamps(NamedTuple):
+    """Seconds since 1970 if there are ``date_orders``, or else since midnight or the start."""
+
+    seconds: Array
+    offsets: Array | None = None
+    date_orders: tuple[tuple[str, float], ...] = ()
+
+
+def lead(unit: str | None) -> float | None:
+    """The seconds in the first part of a time with one colon, if a unit tells."""
+    return COLON_UNITS.get((unit or "").lower())
+
+
+def read_stamps(stamps: Column, dates: Column | None, clock: Clock, notes: list[str]) -> Stamps:
     """Read stamps, or times beside a column of dates."""
     days, times = _divide(stamps)
     if dates is not None:
@@ -47,21 +59,16 @@ def seconds_since_start(
         days.refuse("", "has no date, where other rows do; add it")
     seconds, zones = _times_of_day(times, clock, dated)
     if not dated:
-        return _undated(seconds, stamps, clock, notes)
-
-    start_date, start_time = _cut(clock.start or "")
-    start = _start_time(start_time, zones, clock) if clock.start else None
-    seconds -= np.nan_to_num(zones)
+        return Stamps(_undated(seconds, stamps, clock, notes))
     readings = {}
     for order in [clock.date_order] if clock.date_order else DATE_ORDERS:
-        numbers = np.array([_day(text, order) for text in days.texts])[days.rows]
-        if np.isnan(numbers).any():
-            continue
-        moments = (numbers - numbers.min()) * _DAY + seconds
-        start_day = _day(start_date, order) if start_date else numbers.min()
-        zero = moments.min() if start is None else (start_day - numbers.min()) * _DAY + start
-        readings[order] = moments - zero
-    return _only_reading(readings, days, clock)
+        numbers = np.array([day(text, order) for text in days.texts])
+        if not np.isnan(numbers).any():
+            readings[order] = numbers * _DAY
+    readings = _only_reading(readings, days, clock)
+    first = next(iter(readings.values()))
+    orders = tuple((order, float(other[0] - first[0])) for order, other in readings.items())
+    return Stamps(first[days.rows] + seconds, None if np.isnan(zones[0]) else zones, orders)
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,7 @@ class _Distinct:
         self.column.refuse(np.argmax(self.rows == self.texts.index(text)), complaint)
 
 
-def _cut(stamp: str) -> tuple[str, str]:
+def cut(stamp: str) -> tuple[str, str]:
     """A stamp's date and its time, either of which may be empty."""
     colon = stamp.find(":")
     if colon < 0:
@@ -89,7 +96,7 @@ def _cut(stamp: str) -> tuple[str, str]:
 def _divide(column: Column) -> tuple[_Distinct, _Distinct]:
     days: dict[str, int] = defaultdict(count().__next__)
     times: dict[str, int] = defaultdict(count().__next__)
-    pairs = ((days[date], times[time]) for date, time in map(_cut, column.cells))
+    pairs = ((days[date], times[time]) for date, time in map(cut, column.cells))
     rows = np.fromiter(pairs, np.dtype((np.int32, 2)), column.cells.size)
     return _Distinct(column, list(days), rows[:, 0]), _Distinct(column, list(times), rows[:, 1])
 
@@ -101,7 +108,7 @@ def _filled_down(dates: Column) -> Column:
     return Column(dates.source, dates.title, dates.cells[rows], dates.lines)
 
 
-def _time(text: str, lead: float) -> tuple[float, float]:
+def time_of_day(text: str, lead: float) -> tuple[float, float]:
     """Seconds since midnight, and the zone's offset; NaN for what is unreadable or absent."""
     parts = _TIME.fullmatch(text.strip() or "0:00")
     if not parts or (parts[4] and not 1 <= int(parts[1]) <= 12):
@@ -125,7 +132,7 @@ def _times_of_day(times: _Distinct, clock: Clock, dated: bool) -> tuple[Array, A
                 "could be hours and minutes, or minutes and seconds; "
                 f"set {option('time_unit')} to hh:mm or mm:ss",
             )
-    seconds, zones = np.array([_time(text, lead or 3600) for text in times.texts]).T
+    seconds, zones = np.array([time_of_day(text, lead or 3600) for text in times.texts]).T
     if np.any(bad := np.isnan(seconds) | (dated & (seconds > _DAY))):
         times.refuse(times.texts[np.argmax(bad)], "is not a time; write it as 14:05:30")
     if np.isnan(zones).any() and not np.isnan(zones).all():
@@ -134,38 +141,15 @@ def _times_of_day(times: _Distinct, clock: Clock, dated: bool) -> tuple[Array, A
     return seconds[times.rows], zones[times.rows]
 
 
-def _start_time(text: str, zones: Array, clock: Clock) -> float:
-    """The start's time of day, on the same clock as the readings."""
-    seconds, zone = _time(text, clock.lead or 3600)
-    if np.isnan(seconds) or not text or seconds > _DAY:
-        raise _bad_start(clock)
-    if np.isnan(zones[0]) and not np.isnan(zone):
-        raise InputError(
-            f"{option('start')} has a time zone and the readings have none; "
-            "give it by the logger's clock, with no zone"
-        )
-    return seconds - float(np.nan_to_num(zones[0] if np.isnan(zone) else zone))
-
-
-def _bad_start(clock: Clock) -> InputError:
-    return InputError(
-        f"{option('start')}: cannot read {clock.start!r:.60}; write it as 2024-03-25 14:05:00"
-    )
-
-
 def _undated(seconds: Array, stamps: Column, clock: Clock, notes: list[str]) -> Array:
     if not clock.elapsed and np.any(midnights := np.diff(seconds) < -_DAY / 2):
         line = stamps.lines[np.argmax(midnights) + 1]
         notes.append(f"the clock has no dates, and is taken to pass midnight at line {line}")
         seconds = seconds + _DAY * np.append(0, np.cumsum(midnights))
-    if clock.start:
-        start = _start_time(_cut(clock.start)[1], np.array([np.nan]), clock)
-        # A pump started at 23:50 and first read at 00:10 was started the day before.
-        return seconds - start + _DAY * (start - seconds[0] > _DAY / 2)
-    return seconds if clock.elapsed else seconds - seconds.min()
+    return seconds
 
 
-def _day(text: str, order: str) -> float:
+def day(text: str, order: str) -> float:
     """A date's day number if it can be read in that order, which a year or a name may overrule."""
     compact = re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text)
     numbers = list(compact.groups()) if compact else re.findall(r"\d+", text)
@@ -178,33 +162,32 @@ def _day(text: str, order: str) -> float:
         numbers.append(str(months[0]))
     elif len(numbers[0]) == 4:
         order = "ymd"
-    year, month, day = (numbers[order.index(letter)] for letter in "ymd")
+    year, month, date = (numbers[order.index(letter)] for letter in "ymd")
     century = {4: 0, 2: 2000 if int(year) < 69 else 1900}.get(len(year))
-    if century is None or len(day) > 2:
+    if century is None or len(date) > 2:
         return np.nan
     try:
-        return datetime.date(century + int(year), int(month), int(day)).toordinal()
+        return datetime.date(century + int(year), int(month), int(date)).toordinal() - 719163
     except ValueError:
         return np.nan
 
 
-def _only_reading(readings: dict[str, Array], days: _Distinct, clock: Clock) -> Array:
-    """The elapsed times, if every order in which the dates can be read gives the same."""
+def _only_reading(readings: dict[str, Array], days: _Distinct, clock: Clock) -> dict[str, Array]:
+    """The orders in which the dates can be read, if all give the same intervals."""
     if not readings:
         orders = [clock.date_order] if clock.date_order else DATE_ORDERS
-        misfits = {o: [text for text in days.texts if np.isnan(_day(text, o))] for o in orders}
+        misfits = {o: [text for text in days.texts if np.isnan(day(text, o))] for o in orders}
         order = min(orders, key=lambda order: len(misfits[order]))
         days.refuse(misfits[order][0], f"is not a date in the order {order}; write 2024-03-25")
-    readings = {order: times for order, times in readings.items() if not np.isnan(times[0])}
-    if not readings:
-        raise _bad_start(clock)
+    start = cut(clock.start or "")[0]
+    readings = {o: t for o, t in readings.items() if not np.isnan(day(start, o))} or readings
     first, *others = readings.values()
-    if any(not np.array_equal(first, other) for other in others):
-        ambiguous = len({_day(days.texts[0], order) for order in readings}) > 1
-        what = "has a date that" if ambiguous else "and the other dates, or the start,"
+    if any(np.ptp(first - other) for other in others):
+        ambiguous = len({day(days.texts[0], order) for order in readings}) > 1
+        what = "has a date that" if ambiguous else "and the other dates"
         days.column.refuse(
             0,
             f"{what} can be read in more than one order; "
             f"set {option('date_order')} to {' or '.join(readings)}",
         )
-    return first
+    return readings

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from wellflow._units import LENGTH, TIME, WATER_COLUMN, parse_unit, tidy
+from wellflow._units import LENGTH, RATE, TIME, WATER_COLUMN, parse_unit, tidy
 from wellflow.errors import InputError
 from wellflow.records.cells import option
 from wellflow.records.headings import COLON_UNITS, LEVEL_ROLES, is_time_unit, unit_in
@@ -14,6 +14,12 @@ _MAKERS = {
     "Solinst": r"solinst|^\W*serial_number:",
     "Diver": r"data file for datalogger|\[logger settings\]",
     "In-Situ": r"win-?situ|vusitu|in-situ inc|(level|aqua|rugged|baro) ?troll",
+}
+
+_ROLES = {
+    "level": LEVEL_ROLES,
+    "barometer": ("barometer", "pressure", "level", "head"),
+    "rate": ("rate",),
 }
 
 
@@ -51,9 +57,9 @@ def choose(
     column: str | int | None,
     weight_column: str | int | None,
     *,
-    clock: bool,
+    quantity: str,
 ) -> Layout:
-    """The columns asked for, or else the only ones that fit. ``clock`` asks for the stamps too."""
+    """The columns asked for, or else the only ones that fit."""
     kinds = [table.kind(index) for index in range(len(table.headings))]
     roles = [heading.role for heading in table.headings]
     stamps = [index for index, kind in enumerate(kinds) if kind == "c"]
@@ -69,11 +75,11 @@ def choose(
         time = _named(table, time_column, "time_column")
     if level is None:
         numeric = [i for i, kind in enumerate(kinds) if kind == "n" and i not in (time, weight)]
-        level = _level_column(table, numeric)
+        level = _level_column(table, numeric, quantity)
     if level == time:
         raise InputError(f"{table.source}: {table.title(time)} cannot be both time and level")
     wells = tuple(index for index, role in enumerate(roles) if role == "well" and index != level)
-    watch = time if kinds[time] == "c" else clocks[0] if clock and clocks else None
+    watch = time if kinds[time] == "c" else clocks[0] if clocks else None
     if watch is None:
         return Layout(time, level, wells=wells, weight=weight)
     # Dates in a form that is not known must be refused, where ignoring them would lose days.
@@ -138,9 +144,9 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
     return found[0]
 
 
-def _level_column(table: Table, numeric: list[int]) -> int:
+def _level_column(table: Table, numeric: list[int], quantity: str) -> int:
     headings = table.headings
-    ranks = [[i for i in numeric if headings[i].role == role] for role in LEVEL_ROLES]
+    ranks = [[i for i in numeric if headings[i].role == role] for role in _ROLES[quantity]]
     unnamed = [i for i in numeric if not headings[i].role]
     found = next(filter(None, [*ranks, [i for i in unnamed if headings[i].unit], unnamed]), [])
     if len(found) != 1:
@@ -156,6 +162,8 @@ def _level_column(table: Table, numeric: list[int]) -> int:
 def unit_size(word: str, name: str) -> float:
     """The metres or seconds in a unit given as ``level_unit`` or ``time_unit``."""
     key = word.strip().lower()
+    if name == "rate_unit":
+        return parse_unit(word, RATE, option(name))
     if name == "time_unit":
         return COLON_UNITS.get(key) or parse_unit(word, TIME, option(name))
     return WATER_COLUMN.get(key) or parse_unit(unit_in(key) or word, LENGTH, option(name))
@@ -165,6 +173,8 @@ def column_unit(table: Table, index: int, given: str | None, name: str) -> str:
     """A column's unit, from the file or from the option of that name, which must then agree."""
     heading = table.headings[index]
     written = heading.unit or _unit_above(table, heading.name) or _unit_in_cells(table, index)
+    if name == "rate_unit":
+        written = next(iter(re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading.text)), None)
     where = f"{table.source}, {table.title(index)}"
     if written and is_time_unit(written) != (name == "time_unit"):
         if given is None:

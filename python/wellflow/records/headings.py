@@ -7,8 +7,11 @@ from wellflow._units import LENGTH, TIME, WATER_COLUMN, common_unit, tidy
 
 # The first pattern found in a heading gives its role.
 _ROLES = {
-    "other": r"temp(?!s\b|o\b)|baro|atmos|\bair\b|\bcond|salin|batter|volt|\brate\b|flow|discharge"
-    r"|^q$|remark|comment|note|^ms$|screen|radius|\bstatic\b|error|uncertain",
+    "temperature": r"temp(?!s\b|o\b)",
+    "barometer": r"baro|atmos|\bair\b",
+    "rate": r"\brate\b|flow|discharge|^q$",
+    "other": r"\bcond|salin|batter|volt|remark|comment|note|^ms$|screen|radius|\bstatic\b|error"
+    r"|uncertain",
     "drawdown": r"draw ?down|^dd?n?$|\bddn?\b|^s\d?$|displacement|absenkung|rabattement|verlaging",
     "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$",
     "depth": r"depth to|\bdtw\b|\bbelow\b|\bm?b(gl|gs|toc|ct|mp)\b|abstich",
@@ -22,6 +25,7 @@ _ROLES = {
 }
 #: The roles of a water level, from the most direct to the least.
 LEVEL_ROLES = ("drawdown", "head-change", "depth", "head", "level", "pressure")
+OTHER_ROLES = ("temperature", "barometer", "rate", "other")
 #: The ways to write a time with one colon, and the seconds in its first part.
 COLON_UNITS = {"hh:mm": 3600, "h:mm": 3600, "mm:ss": 60, "m:ss": 60, "min:sec": 60}
 
@@ -73,6 +77,6 @@ def parse_heading(cell: str) -> Heading:
             unit = words[0]
     phrases = (" ".join(words), " ".join(datum))
     role = next((r for r, p in _ROLES.items() if any(re.search(p, x) for x in phrases)), "")
-    if is_time_unit(unit) and role not in ("other", "date"):
+    if is_time_unit(unit) and role not in (*OTHER_ROLES, "date"):
         role = "time" if role in ("", "time") or phrases[0] in ("d", "h", "s") else role
     return Heading(text, name, role, unit)

@@ -59,8 +59,8 @@ def to_drawdown(
     unit: str,
     injection: bool,
     notes: list[str],
-) -> Array:
-    """Drawdown at the times after zero, in the unit of the values."""
+) -> tuple[Array, str]:
+    """Drawdown at the times after zero, in the unit of the values, and what they were."""
     pumped = values[seconds > 0]
     before = level_before_pumping(seconds, values) if static is None else None
     level = before[0] if before else static
@@ -80,7 +80,7 @@ def to_drawdown(
             )
         if level:
             notes.append(f"the {_WORDS[measure]} is {level:g} {unit} at time zero, and is kept so")
-        return MEASURES[measure] * pumped + 0.0
+        return MEASURES[measure] * pumped + 0.0, measure
     if level is None:
         raise InputError(
             f"{where}: there is no reading at or before time zero to measure drawdown from; "
@@ -90,4 +90,4 @@ def to_drawdown(
     if before:
         basis = "the last reading" if before[1] == 1 else f"the median of {before[1]} readings"
         notes.append(f"the static {_WORDS[measure]} is {level:.7g} {unit}, {basis} up to time zero")
-    return MEASURES[measure] * (pumped - level) + 0.0
+    return MEASURES[measure] * (pumped - level) + 0.0, measure

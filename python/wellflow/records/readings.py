@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
-import datetime
-import os
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wellflow import _checks, _files
+from wellflow import _files
 from wellflow._checks import Array
 from wellflow._units import LENGTH, TIME, WATER_COLUMN, Units, tidy
 from wellflow.errors import InputError
 from wellflow.models.results import Frozen
-from wellflow.records import columns, levels
-from wellflow.records.cells import GAPS, Column, kind, option, printable, some_lines
-from wellflow.records.clock import DATE_ORDERS
-from wellflow.records.headings import LEVEL_ROLES
-from wellflow.records.numbers import decimal_mark, read_numbers
-from wellflow.records.table import Table
-from wellflow.records.text import text_table
-from wellflow.records.times import Timing, read_times
+from wellflow.records import clock, columns, levels
+from wellflow.records.cells import option
+from wellflow.records.reader import keyword, read_record
+from wellflow.records.record import Record
+from wellflow.records.start import Start, as_stamp, start_instant
+from wellflow.records.zones import in_zone
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_MEGABYTES = 1000
-# Loggers and databases write these for a reading that is missing.
-_NO_DATA = (-999.0, -999.9, -999.99, -999.25, -9999.0, -9999.9, -9999.99, -99999.0)
 _SI = Units("m", "s")
 
 
@@ -39,7 +32,8 @@ class Readings(Frozen):
 
     ``units`` names their length and time, and ``notes`` says what was assumed. If the pump was
     taken to start at the first clock stamp, ``assumed_start`` is that stamp. ``weight`` is
-    there only if a column of weights was asked for.
+    there only if a column of weights was asked for. ``warnings`` are doubts that could change a
+    result, and ``measure`` is what the file's levels were taken to be.
     """
 
     t: Array
@@ -48,6 +42,8 @@ class Readings(Frozen):
     notes: tuple[str, ...]
     assumed_start: str | None = None
     weight: Array | None = None
+    warnings: tuple[str, ...] = ()
+    measure: str | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """The readings as a table."""
@@ -69,10 +65,11 @@ def read_field_file(
     sheet: str | None = None,
     measure: str | None = None,
     static: str | None = None,
-    start: str | datetime.datetime | datetime.time | None = None,
+    start: Start | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     injection: bool = False,
+    time_zone: str | None = None,
 ) -> Readings:
     """Read a text table, an xlsx workbook, or a Solinst, Diver or In-Situ logger's export.
 
@@ -92,57 +89,83 @@ def read_field_file(
         date_order: "dmy", "mdy" or "ymd".
         decimal: The decimal mark, "." or ",".
         injection: Whether the water rose, for a file that does not say which way is down.
+        time_zone: The zone of stamps that state none, as "Europe/Amsterdam" or "UTC+01:00".
+    """
+    as_units(units)
+    record = read_record(
+        path,
+        time_unit=time_unit,
+        level_unit=level_unit,
+        time_column=time_column,
+        column=column,
+        weight_column=weight_column,
+        well=well,
+        sheet=sheet,
+        measure=measure,
+        start=start,
+        date_order=date_order,
+        decimal=decimal,
+    )
+    return to_readings(
+        record, units=units, start=start, static=static, injection=injection, time_zone=time_zone
+    )
+
+
+def to_readings(
+    record: Record,
+    *,
+    units: tuple[str, str] = ("m", "d"),
+    start: Start | None = None,
+    instant: float | None = None,
+    static: str | None = None,
+    measure: str | None = None,
+    injection: bool = False,
+    time_zone: str | None = None,
+) -> Readings:
+    """A record's drawdowns after the pump's start. The options are those of ``read_field_file``.
+
+    ``instant`` is the start as one of ``record.instants``, and takes the place of ``start``.
     """
     target = as_units(units)
-    measure = _keyword("measure", measure, levels.MEASURES)
-    date_order = _keyword("date_order", date_order, DATE_ORDERS)
-    decimal = _keyword("decimal", decimal, ".,")
-    _check_text(time_unit=time_unit, level_unit=level_unit, well=well, sheet=sheet)
-    begin = None if start is None else tidy(str(start))
-    table = _open(path, sheet)
-    layout = columns.choose(
-        table, time_column, column, weight_column, clock=kind(begin or "") == "c"
-    )
-    stamped = table.kind(layout.time) == "c"
-    if not stamped:
-        time_unit = columns.column_unit(table, layout.time, time_unit, "time_unit")
-    level_unit = columns.column_unit(table, layout.level, level_unit, "level_unit")
-    notes = _first_notes(table, layout, None if stamped else time_unit, level_unit)
-
-    read = _chosen_rows(table.read(layout.indices), layout, well, notes)
-    numeric = [read[layout.level]] if stamped else [read[layout.level], read[layout.time]]
-    mark = decimal or decimal_mark(numeric, table.sample, logger=bool(columns.maker(table)))
-    if mark == "," and not decimal:
-        notes.append("the decimal mark is a comma")
-    values = read_numbers(read[layout.level], mark, level_unit)
-    times = read_times(table, layout, read, Timing(begin, date_order, time_unit, mark), notes)
-    seconds = times.values * times.size
-
-    rows = _usable_rows(read[layout.time], seconds, values, notes)
-    metres = columns.unit_size(level_unit, "level_unit")
-    drawdown = levels.to_drawdown(
-        f"{table.source}, {table.title(layout.level)}",
-        seconds[rows],
-        values[rows],
-        role=_role(table, layout.level, level_unit),
+    measure = keyword("measure", measure, levels.MEASURES) or record.measure
+    record = in_zone(record, time_zone)
+    notes, warnings = list(record.notes), list(record.warnings)
+    assumed = None
+    if instant is None:
+        instant, assumed = start_instant(record, start), _assumed_start(record, start, notes)
+    seconds = record.instants - instant
+    if record.clock != "elapsed":
+        seconds = seconds.round(6)  # which is all that a count from 1970 holds
+    _check_order(record, seconds)
+    metres = columns.unit_size(record.unit, "level_unit")
+    drawdown, measure = levels.to_drawdown(
+        f"{record.source}, {record.column}",
+        seconds,
+        _as_written(record.values, metres),
+        role=record.role,
         measure=measure,
         static=None if static is None else _static(static) / metres,
-        unit=level_unit,
+        unit=record.unit,
         injection=injection,
         notes=notes,
     )
-    rows = rows[seconds[rows] > 0]
+    pumped = seconds > 0
+    counted = record.clock == "elapsed" or record.zero is not None
+    plain = counted and record.time_unit and not clock.lead(record.time_unit)
+    size = columns.unit_size(record.time_unit or "s", "time_unit") if plain else 1.0
     return Readings(
-        target.convert(times.values[rows], times.size, TIME),
+        target.convert(_as_written(seconds[pumped], size), size, TIME),
         target.convert(drawdown, metres, LENGTH),
         (target.length, target.time),
         tuple(notes),
-        times.assumed_start,
-        None if layout.weight is None else _weights(read[layout.weight].where(rows), mark),
+        assumed,
+        None if record.weight is None else _weights(record.where(pumped)),
+        tuple(warnings),
+        measure,
     )
 
 
-def as_units(units: Any) -> Units:
+def as_units(units: object) -> Units:
     """Check the ``units`` argument."""
     if not isinstance(units, tuple | list) or len(units) != 2:
         raise InputError(
@@ -151,142 +174,58 @@ def as_units(units: Any) -> Units:
     return Units(*units)
 
 
-def _keyword(name: str, value: str | None, options: Any) -> str | None:
-    if isinstance(value, str):
-        value = re.sub("[ _]", "-", tidy(value).lower())
-    return None if value is None else _checks.choice(name, value, tuple(options))
+def _as_written(values: Array, size: float) -> Array:
+    """Metres or seconds in a file's own unit, as the very numbers that were typed in it."""
+    if size == 1:
+        return values
+    typed = (values / size).round(9)
+    return np.where(typed * size == values, typed, values / size)
 
 
-def _check_text(**options: object) -> None:
-    for name, value in options.items():
-        if value is not None and not (isinstance(value, str) and value.strip()):
-            raise InputError(f"{name} must be text, and not empty; got {value!r:.60}")
+def _assumed_start(record: Record, start: Start | None, notes: list[str]) -> str | None:
+    """The stamp at which the pump is taken to start, if nothing says when it did."""
+    if record.clock == "elapsed" and as_stamp(start):
+        notes.append("the file has no clock, so its own time zero is taken as the start")
+    if start is not None:
+        return None
+    if record.clock == "elapsed" or record.zero is not None:
+        if record.format != "table":
+            notes.append(
+                f"the pump is taken to start with the logger; if not, give {option('start')}"
+            )
+        return None
+    stamp = record.stamp(record.instants.min())
+    notes.append(
+        f"the pump is taken to start at the first reading, {stamp}; if not, give {option('start')}"
+    )
+    return stamp
 
 
-def _open(path: _files.PathLike, sheet: str | None) -> Table:
-    """The file's table, by its content and whatever its name."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be a file's name; got {path!r:.60}")
-    source, data = printable(path), _files.read_bytes(path, megabytes=MAX_MEGABYTES)
-    if data.startswith(b"PK\x03\x04"):
-        from wellflow.records.formats.workbook import workbook_table
-
-        return workbook_table(data, source, sheet)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source}: an old or locked Excel file; save it as xlsx or CSV")
-    if sheet is not None:
-        raise InputError(f"{source}: this is not a workbook; leave out {option('sheet')}")
-    text = _files.decode(data, source)
-    del data
-    if "<Body_xle" in text[:2000]:
-        from wellflow.records.formats.solinst import xle_table
-
-        return xle_table(text, source)
-    return text_table(text, source)
-
-
-def _role(table: Table, index: int, unit: str) -> str:
-    role = table.headings[index].role
-    if unit.lower() in WATER_COLUMN and role not in ("drawdown", "head-change"):
-        return "pressure"
-    return role if role in LEVEL_ROLES else ""
-
-
-def _first_notes(
-    table: Table, layout: columns.Layout, time_unit: str | None, level_unit: str
-) -> list[str]:
-    time = f"time ({time_unit})" if time_unit else "the clock"
-    notes = [
-        f"{time} is read from {table.title(layout.time)}, "
-        f"and the level ({level_unit}) from {table.title(layout.level)}"
-    ]
-    maker = columns.maker(table)
-    if table.figures_above and not maker:
-        lines = some_lines(np.array(table.figures_above))
-        notes.append(f"figures above the table are taken as notes, and not read: {lines}")
-    if maker or _role(table, layout.level, level_unit) == "pressure":
-        whose = f"this {maker} logger's levels" if maker else "the pressures"
-        notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
-    if level_unit.lower() in WATER_COLUMN:
-        notes.append("pressure is turned into a height of fresh water, at 1000 kg/m3")
-    return notes
-
-
-def _chosen_rows(
-    read: dict[int, Column], layout: columns.Layout, well: str | None, notes: list[str]
-) -> dict[int, Column]:
-    """The rows that have a time and belong to the well, without remarks or repeated headers."""
-    time, level = read[layout.time], read[layout.level]
-    keep = np.ones(time.cells.size, bool)
-    remarks, untimed = [], []
-    # A cell that starts with a digit is meant as a time, so only the few others need a look.
-    for row in np.flatnonzero((time.cells < "0") | (time.cells >= ":")):
-        cell, has_level = time.cells[row], kind(level.cells[row]) == "n"
-        if cell.lower() in GAPS:
-            keep[row] = False
-            untimed += [time.lines[row]] if has_level else []
-        elif kind(cell) == "t" and not has_level:
-            keep[row] = False
-            remarks += [] if cell.startswith("END") else [time.lines[row]]
-    if remarks:
-        notes.append(f"text among the readings is passed over: {some_lines(np.array(remarks))}")
-    if untimed:
-        notes.append(f"levels with no time are left out: {some_lines(np.array(untimed))}")
-    keep &= _rows_of_well([read[index] for index in layout.wells], keep, well, time.source)
-    if not keep.any():
-        raise InputError(f"{time.source}, {time.title}: it has no times; check the column")
-    return read if keep.all() else {index: cells.where(keep) for index, cells in read.items()}
-
-
-def _rows_of_well(names: list[Column], timed: Any, well: str | None, source: str) -> Any:
-    wells = [sorted(set(column.cells[timed]) - {""}) for column in names]
-    for column, found in zip(names, wells, strict=True):
-        if well is not None and tidy(well) in found:
-            # A name may be given once, above its readings.
-            last = np.maximum.accumulate(np.where(column.cells != "", np.arange(timed.size), 0))
-            return column.cells[last] == tidy(well)
-    listed = ", ".join(repr(name) for name in max(wells, key=len, default=[])[:10])
-    if well is not None:
-        have = f"it has {listed}" if listed else "no column is headed Well"
-        raise InputError(f"{source}: no rows are of the well {well!r}; {have}")
-    if any(len(found) > 1 for found in wells):
-        raise InputError(f"{source}: it holds the wells {listed}; choose with {option('well')}")
-    return True
-
-
-def _usable_rows(time: Column, seconds: Array, values: Array, notes: list[str]) -> Any:
-    """The rows that have both figures, earliest first."""
-    gaps = np.isnan(values) | np.isnan(seconds) | np.isin(values, _NO_DATA)
-    if gaps.any():
-        notes.append(f"gaps are left out: {some_lines(time.lines[gaps])}")
-    rows = np.flatnonzero(~gaps)
-    if rows.size > 3 and all(
-        np.isclose(x[rows[-1]], x[rows[:-1]].sum()) for x in (seconds, values)
-    ):
-        notes.append(f"line {time.lines[rows[-1]]} holds the columns' totals, and is left out")
-        rows = rows[:-1]
-    steps = np.diff(seconds[rows])
-    if np.all(steps <= 0) and steps.any():
-        rows = rows[::-1]
-    elif np.any(steps < 0):
-        before, row = rows[np.argmax(steps < 0) :][:2]
-        time.refuse(
-            row,
-            f"is earlier than the {time.cells[before]!r} before it; correct it or sort the rows. "
-            "Times must run on through recovery, and through any change of the clocks",
-        )
-    if not np.any(seconds[rows] > 0):
+def _check_order(record: Record, seconds: Array) -> None:
+    if np.any(back := np.diff(seconds) < 0):
+        row = int(np.argmax(back))
+        before, after = (record.stamp(record.instants[i]) for i in (row, row + 1))
+        if record.clock == "elapsed" and record.time_unit and not clock.lead(record.time_unit):
+            size = columns.unit_size(record.time_unit, "time_unit")
+            before, after = (f"{record.seconds[i] / size:.10g}" for i in (row, row + 1))
         raise InputError(
-            f"{time.source}: no reading is later than the pump's start; check {option('start')}"
+            f"{record.source}, line {record.lines[row + 1]}: the time {after!r} is earlier than "
+            f"the {before!r} before it; correct it or sort the rows. Times must run on through "
+            f"recovery; if the clocks changed, give {option('time_zone')}"
         )
-    return rows
+    if not np.any(seconds > 0):
+        raise InputError(
+            f"{record.source}: no reading is later than the pump's start; check {option('start')}"
+        )
 
 
-def _weights(column: Column, mark: str) -> Array:
-    weights = read_numbers(column, mark, "weights")
-    if not np.all(weights >= 0):
-        column.refuse(np.argmin(weights >= 0), "is not a weight; give a number, zero or more")
-    return weights
+def _weights(record: Record) -> Array | None:
+    if record.weight is not None and not np.all(good := record.weight >= 0):
+        raise InputError(
+            f"{record.source}, line {record.lines[np.argmin(good)]}: this is not a weight; "
+            "give a number, zero or more"
+        )
+    return record.weight
 
 
 def _static(static: object) -> float:

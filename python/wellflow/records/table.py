@@ -11,7 +11,7 @@ import numpy as np
 from wellflow._units import tidy
 from wellflow.errors import InputError
 from wellflow.records.cells import Column, Row, is_reading, kind, kinds
-from wellflow.records.headings import LEVEL_ROLES, Heading, parse_heading, unit_in
+from wellflow.records.headings import LEVEL_ROLES, OTHER_ROLES, Heading, parse_heading, unit_in
 
 #: The readings must begin within this many rows.
 HEAD_ROWS = 1000
@@ -162,7 +162,10 @@ def _names(cells: list[str], line: str | None, separator: str, shape: str) -> li
         if stamp >= 0 and len(names) == len(shape) - 1:
             return [*names[: stamp + 1], "time", *names[stamp + 1 :]]
         # Remarks and the like may follow; but a title's words are not names.
-        if len(names) > len(shape) and parse_heading(names[len(shape)]).role in ("other", "well"):
+        if len(names) > len(shape) and parse_heading(names[len(shape)]).role in (
+            *OTHER_ROLES,
+            "well",
+        ):
             return names
     return [line]
 

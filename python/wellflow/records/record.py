@@ -1,0 +1,104 @@
+"""One raw series from a field file, before any notion of a pump's start."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wellflow._checks import Array
+from wellflow.models.results import Frozen
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Quantity: TypeAlias = Literal["level", "barometer", "rate"]
+ClockKind: TypeAlias = Literal["dated", "time-of-day", "elapsed"]
+EPOCH = datetime.datetime(1970, 1, 1)
+_BY_ROW = ("seconds", "values", "lines", "offsets", "barometer", "temperature", "weight")
+
+
+@dataclass(frozen=True, eq=False)
+class Record(Frozen):
+    """A file's readings in the order they were written, oldest first, without its gaps.
+
+    Attributes:
+        source, format: The file's name, and the name of its format.
+        seconds: Each reading's time. Stamps may run backwards where the clocks did.
+        clock: What ``seconds`` count from: 1970 on the file's own clock ("dated"), the first
+            midnight ("time-of-day"), or the file's own zero ("elapsed").
+        values: A level or a pressure in metres of water, or a rate in m3/s.
+        lines: The line that each reading came from.
+        column, unit: The heading of the values, and the unit in which they were written.
+        time_unit: The unit of the file's elapsed times, if they were read.
+        measure: What a level is, if that is known: "head", "depth", "drawdown", "head-change",
+            "recovery" or "residual-drawdown".
+        role: What the heading suggests, which guides a guess if ``measure`` is not known.
+        absolute: Whether the level includes the air's pressure, if that is known.
+        offsets: What to take from ``seconds`` to put them on a clock that never changes.
+        zoned: Whether that clock is UTC.
+        time_zone: The zone in which to read a start that states none.
+        zero: For elapsed times with stamps beside them, the ``seconds`` of their zero.
+        date_orders: Each order in which the dates can be read, and what it adds to ``seconds``.
+            There are several if the order changes the day but no interval.
+        barometer, temperature: The file's own channels, in metres of water and degrees Celsius,
+            with NaN where they were not read.
+        weight: Each reading's weight in a fit, if a column of weights was asked for.
+    """
+
+    source: str
+    seconds: Array
+    clock: ClockKind
+    values: Array
+    lines: NDArray[np.int32]
+    format: str = "table"
+    quantity: Quantity = "level"
+    column: str = ""
+    unit: str = "m"
+    time_unit: str | None = None
+    measure: str | None = None
+    role: str = ""
+    absolute: bool | None = None
+    offsets: Array | None = None
+    zoned: bool = False
+    time_zone: str | None = None
+    zero: float | None = None
+    date_orders: tuple[tuple[str, float], ...] = ()
+    barometer: Array | None = None
+    temperature: Array | None = None
+    weight: Array | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def instants(self) -> Array:
+        """The times on a clock that never changes, which is UTC if the record is ``zoned``."""
+        return self.seconds if self.offsets is None else self.seconds - self.offsets
+
+    def where(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> Record:
+        """The record of some of the readings."""
+        arrays = {name: getattr(self, name) for name in _BY_ROW}
+        return dataclasses.replace(
+            self, **{name: array[rows] for name, array in arrays.items() if array is not None}
+        )
+
+    def stamp(self, instant: float) -> str:
+        """One of ``instants``, or a time between them, as the file's clock would show it."""
+        if self.clock == "elapsed":
+            return f"{instant:.10g} s"
+        if self.offsets is not None:
+            instant += self.offsets[np.argmin(np.abs(self.instants - instant))]
+        moment = EPOCH + datetime.timedelta(seconds=round(float(instant), 3))
+        text = moment.isoformat(" ", "milliseconds").removesuffix(".000")
+        return text if self.clock == "dated" else text[11:]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The readings as a table."""
+        import pandas as pd
+
+        arrays = {name: getattr(self, name) for name in _BY_ROW}
+        return pd.DataFrame({name: array for name, array in arrays.items() if array is not None})

@@ -1,0 +1,73 @@
+"""When the pump started, on a record's own clock."""
+
+import datetime
+from typing import TypeAlias
+
+import numpy as np
+
+from wellflow._units import TIME, Units, tidy
+from wellflow.errors import InputError
+from wellflow.records import clock
+from wellflow.records.cells import kind, option
+from wellflow.records.record import Record
+from wellflow.records.zones import start_offset
+
+Start: TypeAlias = str | datetime.datetime | datetime.time
+_DAY = 86400.0
+
+
+def as_stamp(start: Start | None) -> str | None:
+    """The start as text, if it is a stamp and not a span of time."""
+    text = "" if start is None else tidy(str(start))
+    return text if kind(text) == "c" else None
+
+
+def start_instant(record: Record, start: Start | None) -> float:
+    """A start among ``record.instants``: a stamp, a time after the file's zero, or that zero.
+
+    The zero of a file of stamps is its first reading.
+    """
+    stamp = as_stamp(start)
+    if stamp is not None and record.clock != "elapsed":
+        return _stamped(record, stamp)
+    delay = 0.0
+    if start is not None and stamp is None:
+        delay = Units("m", "s").read(tidy(str(start)), TIME, option("start"))
+    if record.clock == "elapsed":
+        return delay
+    if record.zero is None:
+        return float(record.instants.min()) + delay
+    return record.zero - (0.0 if record.offsets is None else float(record.offsets[0])) + delay
+
+
+def _stamped(record: Record, stamp: str) -> float:
+    date, time = clock.cut(stamp)
+    seconds, offset = clock.time_of_day(time, clock.lead(record.time_unit) or 3600)
+    unreadable = InputError(
+        f"{option('start')}: cannot read {stamp!r:.60}; write it as 2024-03-25 14:05:00"
+    )
+    if not time or not seconds <= _DAY:
+        raise unreadable
+    if not np.isnan(offset) and not record.zoned:
+        raise InputError(
+            f"{option('start')} has a time zone and the readings have none; "
+            f"give it by the logger's clock, with no zone, or give {option('time_zone')}"
+        )
+    if record.clock == "time-of-day":
+        # A pump started at 23:50 and first read at 00:10 was started the day before.
+        return seconds - _DAY * bool(seconds - record.seconds[0] > _DAY / 2)
+    if date:
+        orders = record.date_orders or tuple((order, 0.0) for order in clock.DATE_ORDERS)
+        days = {order: clock.day(date, order) * _DAY - shift for order, shift in orders}
+        days = {order: day for order, day in days.items() if not np.isnan(day)}
+        if not days:
+            raise unreadable
+        if len(set(days.values())) > 1:
+            raise InputError(
+                f"{record.source}: the dates, or the start, can be read in more than one order; "
+                f"set {option('date_order')} to {' or '.join(days)}"
+            )
+        seconds += days.popitem()[1]
+    else:
+        seconds += record.seconds.min() // _DAY * _DAY
+    return seconds - (start_offset(record, seconds) if np.isnan(offset) else offset)

@@ -1,0 +1,220 @@
+"""Time zones and changes of the clocks, for a record's stamps and for the pump's start."""
+
+import datetime
+import functools
+import re
+import zoneinfo
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow._units import tidy
+from wellflow.errors import InputError
+from wellflow.records.cells import option
+from wellflow.records.record import EPOCH, Record
+
+_HOUR, _DAY = 3600.0, 86400.0
+# Between them, these change on the same nights as most clocks that change at all.
+_USUAL = ("Europe/Berlin", "Europe/London", "America/New_York", "Australia/Sydney")
+_OFFSET = re.compile(r"(?:utc|gmt|z)? ?(?:([-+])(\d\d?)(?::?([0-5]\d))?)?", re.IGNORECASE)
+# Years that datetime can hold in any zone.
+_FIRST, _LAST = -6e10, 2.5e11
+
+
+class _Change(NamedTuple):
+    """A change of the clocks: its instant in UTC, and the offsets on either side."""
+
+    instant: float
+    before: float
+    after: float
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """The local times that are skipped, or that come twice."""
+        low, high = sorted((self.before, self.after))
+        return self.instant + low, self.instant + high
+
+    @property
+    def day(self) -> str:
+        return str((EPOCH + datetime.timedelta(seconds=self.window[0])).date())
+
+
+def find_zone(name: object) -> datetime.tzinfo:
+    """The zone that a name such as ``Europe/Amsterdam`` or ``UTC-05:00`` stands for."""
+    text = tidy(name) if isinstance(name, str) else ""
+    if text and (fixed := _OFFSET.fullmatch(text)) and int(fixed[2] or 0) <= 14:
+        span = datetime.timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
+        return datetime.timezone(-span if fixed[1] == "-" else span)
+    if key := _zone_names().get(text.lower().replace(" ", "_")):
+        return zoneinfo.ZoneInfo(key)
+    raise InputError(
+        f"{option('time_zone')}: {name!r:.60} is not a known zone; give one such as "
+        "Europe/Amsterdam or America/Denver, or UTC+01:00 for a clock that never changes"
+    )
+
+
+@functools.cache
+def _zone_names() -> dict[str, str]:
+    # Short names are left out: people write CET or EST both for a fixed clock and a changing one.
+    return {name.lower(): name for name in zoneinfo.available_timezones() if "/" in name}
+
+
+def _offset(zone: datetime.tzinfo, instant: float) -> float:
+    moment = EPOCH + datetime.timedelta(seconds=float(np.clip(instant, _FIRST, _LAST)))
+    local = moment.replace(tzinfo=datetime.UTC).astimezone(zone)
+    return (local.replace(tzinfo=None) - moment).total_seconds()
+
+
+def _changes(zone: datetime.tzinfo, first: float, last: float) -> list[_Change]:
+    """The changes whose local times lie between two others."""
+    week, found = 7 * _DAY, []
+    # No clock changed before 1916, and none is known a century ahead.
+    for low in np.arange(max(first, -1.8e9) // _DAY * _DAY - _DAY, min(last, 5e9) + _DAY, week):
+        high, before = low + week, _offset(zone, low)
+        if before != (after := _offset(zone, high)):
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if _offset(zone, middle) == before else (low, middle)
+            found.append(_Change(high, before, after))
+    return [change for change in found if change.window[1] > first and change.window[0] <= last]
+
+
+def _first_after(seconds: Array, change: _Change) -> int | None:
+    """The first row on the changed clock; None if the stamps show that it did not change."""
+    low, high = change.window
+    inside = np.flatnonzero((seconds >= low) & (seconds < high))
+    if not inside.size:
+        return int(np.argmax(seconds >= high))
+    if change.after > change.before:
+        return None
+    steps = np.diff(seconds[inside])
+    back = np.flatnonzero(steps < 0 if steps.any() else steps == 0)
+    if back.size:
+        return int(inside[back[0] + 1])
+    # With no stamp repeated, readings that run evenly into and out of the hour never changed.
+    around = np.diff(seconds[max(inside[0] - 1, 0) : inside[-1] + 2])
+    if around.size > inside.size and np.ptp(around) < 1 and around[0] <= _HOUR:
+        return None
+    return int(inside[-1] + 1)
+
+
+def in_zone(record: Record, time_zone: str | None) -> Record:
+    """The record with its ``offsets``, so that its ``instants`` run on through any change.
+
+    Offsets that the file states are kept. With no zone, a likely change draws a warning.
+    """
+    zone = None if time_zone is None else find_zone(time_zone)
+    if record.clock != "dated" or not record.seconds.size:
+        return record
+    if record.zoned:
+        return replace(record, time_zone=time_zone or record.time_zone)
+    if zone is None:
+        return record if record.offsets is not None else _without_zone(record)
+    seconds, warnings = record.seconds, list(record.warnings)
+    # Elapsed times run on whatever the clocks do.
+    changes = [] if record.zero is not None else _changes(zone, seconds.min(), seconds.max())
+    rows = [_first_after(seconds, change) for change in changes]
+    first = changes[0].before if changes else local_offset(zone, seconds[0])
+    offsets = np.full(seconds.size, first)
+    if None in rows:
+        warnings.append(
+            f"the clocks of {time_zone} changed on {changes[rows.index(None)].day} and this "
+            f"file's did not, so it is taken to keep {offset_name(first)}, as at its first "
+            f"reading; if it keeps another time, give that as {option('time_zone')}"
+        )
+    else:
+        for change, row in zip(changes, rows, strict=True):
+            offsets[row:] = change.after
+    followed = [] if None in rows or not changes else [", ".join(c.day for c in changes[:6])]
+    notes = [f"the clocks of {time_zone} changed on {days}, as is allowed for" for days in followed]
+    return replace(
+        record,
+        offsets=offsets,
+        zoned=True,
+        time_zone=time_zone,
+        notes=(*record.notes, *notes),
+        warnings=tuple(warnings),
+    )
+
+
+def local_offset(zone: datetime.tzinfo, seconds: float, *, fold: int = 0) -> float:
+    """A zone's offset from UTC when its clocks show a time, for the first time or the second."""
+    moment = EPOCH + datetime.timedelta(seconds=float(np.clip(seconds, _FIRST, _LAST)))
+    return (zone.utcoffset(moment.replace(fold=fold)) or datetime.timedelta()).total_seconds()
+
+
+def offset_name(offset: float) -> str:
+    """An offset as ``UTC+01:00``."""
+    hours, minutes = divmod(round(abs(offset) / 60), 60)
+    return f"UTC{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
+
+
+def _without_zone(record: Record) -> Record:
+    """Warn of the nights on which clocks often change, and allow for an hour that comes twice."""
+    seconds = record.seconds
+    if record.zero is not None:
+        return record
+    span = seconds.min(), seconds.max()
+    likely = sorted(c for name in _USUAL for c in _changes(zoneinfo.ZoneInfo(name), *span))
+    if not likely:
+        return record
+    offsets, repeated, doubtful, even = np.zeros(seconds.size), [], [], set()
+    for change in likely:
+        row = _first_after(seconds, change)
+        if row is None:
+            even.add(change.day)
+        elif 0 < row < seconds.size and seconds[row] <= seconds[row - 1]:
+            if change.day not in repeated:
+                offsets[row:] += change.after - change.before
+                repeated.append(change.day)
+        elif 0 < row < seconds.size and change.day not in doubtful:
+            doubtful.append(change.day)
+    cure = f"give {option('time_zone')}, such as Europe/Amsterdam, or UTC+01:00 if it never changes"
+    warnings = [
+        f"the stamps go back on {day}, and the clock is taken to have been put back an hour; {cure}"
+        for day in repeated
+    ]
+    skipped = [day for day in doubtful if _skips_an_hour(seconds, likely, day)]
+    if days := skipped or [day for day in doubtful if day not in {*even, *repeated}]:
+        what = "the stamps skip an hour on" if skipped else "the readings run through"
+        warnings.append(
+            f"{what} {', '.join(days[:4])}{' and more' if days[4:] else ''}, when many clocks "
+            f"change; if this one did, the later times are an hour out, so {cure}"
+        )
+    return replace(record, offsets=offsets, warnings=(*record.warnings, *warnings))
+
+
+def _skips_an_hour(seconds: Array, changes: list[_Change], day: str) -> bool:
+    for change in changes:
+        if change.day == day and change.after > change.before:
+            row = _first_after(seconds, change) or 0
+            steps = np.diff(seconds[row - 2 : row + 1]) if row > 1 else np.zeros(2)
+            if abs(steps[1] - steps[0] - _HOUR) < 1:
+                return True
+    return False
+
+
+def start_offset(record: Record, seconds: float) -> float:
+    """The offset of a start that states none: the zone's then, or else the readings' about then."""
+    if record.time_zone is not None:
+        zone = find_zone(record.time_zone)
+        choices = {local_offset(zone, seconds, fold=fold) for fold in (0, 1)}
+    elif record.offsets is None:
+        return 0.0
+    else:
+        # Every pair of neighbours that the start could lie between, on the clock of either.
+        choices, instants = set(), record.instants
+        for offset in np.unique(record.offsets):
+            row = np.searchsorted(instants, seconds - offset)
+            exact = row < instants.size and instants[row] == seconds - offset
+            if offset in record.offsets[row if exact else max(row - 1, 0) : row + 1]:
+                choices.add(float(offset))
+    if len(choices) != 1:
+        cure = "with its offset, as 2024-10-27 02:30+01:00"
+        raise InputError(
+            f"{record.source}: the clocks changed about the time of {option('start')}, which could "
+            f"be on either; give {'it ' + cure if record.zoned else option('time_zone')}"
+        )
+    return choices.pop()
