@@ -2,37 +2,36 @@
 
 import math
 import operator
-from collections.abc import Collection
-from typing import Any, Literal, TypeAlias
+from collections.abc import Collection, Iterable
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from wellflow.errors import InputError
+from wellflow._arrays import MAX_VALUES as MAX_VALUES
+from wellflow._arrays import Array as Array
+from wellflow._arrays import Indices as Indices
+from wellflow._arrays import Mask as Mask
+from wellflow._arrays import aligned as aligned
+from wellflow._arrays import numbers as numbers
+from wellflow.errors import InputError, warn
 
-Array: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
 Sign: TypeAlias = Literal["any", "positive", "non-negative"]
+Point: TypeAlias = tuple[float, float]
+_Member = TypeVar("_Member")
 
-#: The most values in one result: 8 GB.
-MAX_VALUES = 1_000_000_000
 
+def array(
+    name: str, value: object, sign: Sign = "any", *, infinite: bool = False, most: int = MAX_VALUES
+) -> Array:
+    """Real numbers as a float64 array, copied only if they must be converted.
 
-def array(name: str, value: Any, sign: Sign = "any", *, infinite: bool = False) -> Array:
-    """Real numbers as a float64 array, copied only if they must be converted."""
-    try:
-        given = np.asarray(value)
-        if given.dtype.kind not in "fiubO" or value is None or hasattr(value, "magnitude"):
-            raise TypeError
-        values = given.astype(np.float64, copy=False)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            f"{name} must be plain real numbers, in consistent units; got {value!r:.60}"
-        ) from None
-    if hasattr(value, "mask") and np.ma.is_masked(value):
-        raise InputError(f"{name} has masked values; fill them or leave them out")
+    Pass arguments that pair up with one another through ``aligned`` first.
+    """
+    values = numbers(name, value, most=most)
     if values.size == 0:
         return values
-    least, most = float(values.min()), float(values.max())
-    if math.isnan(least) or (not infinite and (math.isinf(least) or math.isinf(most))):
+    least, largest = float(values.min()), float(values.max())
+    if math.isnan(least) or (not infinite and (math.isinf(least) or math.isinf(largest))):
         bad = np.isnan(values) if infinite else ~np.isfinite(values)
         raise InputError(f"{name} must be finite; {_first(values, bad)}")
     if (sign == "positive" and least <= 0) or (sign == "non-negative" and least < 0):
@@ -41,14 +40,14 @@ def array(name: str, value: Any, sign: Sign = "any", *, infinite: bool = False) 
     return values
 
 
-def _first(values: Array, bad: Any) -> str:
+def _first(values: Array, bad: Mask) -> str:
     if values.ndim == 0:
         return f"got {values:g}"
     index = [int(i) for i in np.unravel_index(np.argmax(bad), values.shape)]
     return f"element {index} is {values[tuple(index)]:g}"
 
 
-def number(name: str, value: Any, sign: Sign = "any") -> float:
+def number(name: str, value: object, sign: Sign = "any") -> float:
     """One finite real number."""
     if isinstance(value, float) and 0 < value < math.inf:
         return float(value)
@@ -58,18 +57,51 @@ def number(name: str, value: Any, sign: Sign = "any") -> float:
     return float(values)
 
 
-def vector(name: str, value: Any, sign: Sign = "any") -> Array:
+def optional(name: str, value: object, sign: Sign = "any") -> float | None:
+    """One finite number, or ``None``."""
+    return None if value is None else number(name, value, sign)
+
+
+def point(name: str, value: object) -> Point:
+    """Two coordinates. Those labelled x and y are taken by their labels."""
+    pair = vector(name, value).tolist()
+    if len(pair) != 2:
+        raise InputError(f"{name} must be a point, a pair of coordinates (x, y); got {value!r:.60}")
+    labels = [str(label).lower() for label in getattr(value, "keys", tuple)()]
+    return (pair[1], pair[0]) if labels == ["y", "x"] else (pair[0], pair[1])
+
+
+def several(name: str, value: object, kind: type[_Member], example: str) -> tuple[_Member, ...]:
+    """Any number of things of one kind; a single one needs no list."""
+    members = () if value is None else tuple(value) if isinstance(value, Iterable) else (value,)
+    for index, member in enumerate(members):
+        if not isinstance(member, kind):
+            raise InputError(f"{name}[{index}] must be {example}; got {member!r:.60}")
+    return members
+
+
+def fraction(name: str, values: Array | float) -> None:
+    """Warn of a storage coefficient above one, which no ground has."""
+    largest = values if isinstance(values, float) else np.nanmax(values, initial=0.0)
+    if largest > 1:
+        warn(
+            f"{name} is {largest:g}, but no ground yields more than its own volume of water; "
+            "give a fraction, not a percentage, and check the units"
+        )
+
+
+def vector(name: str, value: object, sign: Sign = "any", *, most: int = MAX_VALUES) -> Array:
     """A read-only copy of a flat sequence of at least one finite number."""
-    values = np.array(array(name, value, sign), ndmin=1)
+    values = np.array(array(name, value, sign, most=most), ndmin=1)
     if values.ndim != 1 or values.size == 0:
         raise InputError(f"{name} must be a flat sequence of numbers; got shape {values.shape}")
     return frozen(values)
 
 
-def count(name: str, value: Any, *, least: int = 1, most: int) -> int:
+def count(name: str, value: object, *, least: int = 1, most: int) -> int:
     """A whole number within limits."""
     try:
-        whole = operator.index(value)
+        whole = operator.index(value)  # type: ignore[arg-type]
     except TypeError:
         raise InputError(f"{name} must be a whole number; got {value!r:.60}") from None
     if not least <= whole <= most:
@@ -77,7 +109,7 @@ def count(name: str, value: Any, *, least: int = 1, most: int) -> int:
     return whole
 
 
-def choice(name: str, value: Any, options: Collection[str]) -> str:
+def choice(name: str, value: object, options: Collection[str]) -> str:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
         listed = ", ".join(repr(option) for option in options)
@@ -85,7 +117,7 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
-def within_bed(name: str, value: Any, thickness: float, bed: str) -> Array:
+def within_bed(name: str, value: object, thickness: float, bed: str) -> Array:
     """Depths or heights from zero to the thickness of the aquifer or the aquitard."""
     values = array(name, value, "non-negative")
     if np.any(values > thickness):
@@ -124,7 +156,7 @@ def frozen(values: Array) -> Array:
     return values
 
 
-def settle(instance: object, **fields: Any) -> None:
+def settle(instance: object, **fields: object) -> None:
     """Store checked values on a frozen dataclass, from its ``__post_init__``."""
     for name, value in fields.items():
         object.__setattr__(instance, name, value)

@@ -7,7 +7,7 @@ a profile run along the last axis.
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -45,16 +45,19 @@ def specific_yield_from_moisture(
     ``before`` and ``after`` are moisture contents, as fractions by volume, at the same depths.
     Each stands for a thickness ``interval``. They must reach down to the lower water table.
     """
-    before, after = _fraction("before", before), _fraction("after", after)
+    given = _checks.aligned(before=before, after=after, interval=interval)
+    before, after = _fraction("before", given[0]), _fraction("after", given[1])
     if before.shape[-1:] != after.shape[-1:]:
         raise InputError(
             f"before has shape {before.shape} and after has {after.shape}; sample both at the "
             "same depths, with the saturated content below the water table"
         )
     before, after, interval = _along_last_axis(
-        before=before, after=after, interval=_checks.array("interval", interval, "positive")
+        before=before, after=after, interval=_checks.array("interval", given[2], "positive")
     )
-    return _specific_yield(np.sum((after - before) * interval, axis=-1), rise)
+    profiles = getattr(given[0], "iloc", None) if before.ndim == 2 else None
+    _, rises = _checks.aligned(before=0.0 if profiles is None else profiles[:, 0], rise=rise)
+    return _specific_yield(np.sum((after - before) * interval, axis=-1), rises)
 
 
 def specific_yield_from_balance(
@@ -65,15 +68,16 @@ def specific_yield_from_balance(
     ``inflow`` (recharge from rain, irrigation and surface water) and ``outflow`` (pumping, base
     flow and underflow) are volumes over the period of the mean ``rise``.
     """
-    inflow = _checks.array("inflow", inflow, "non-negative")
-    outflow = _checks.array("outflow", outflow, "non-negative")
-    area = _checks.array("area", area, "positive")
+    given = _checks.aligned(inflow=inflow, outflow=outflow, area=area, rise=rise)
+    inflow = _checks.array("inflow", given[0], "non-negative")
+    outflow = _checks.array("outflow", given[1], "non-negative")
+    area = _checks.array("area", given[2], "positive")
     _checks.broadcast_shape(inflow=inflow, outflow=outflow, area=area)
-    return _specific_yield((inflow - outflow) / area, rise)
+    return _specific_yield((inflow - outflow) / area, given[3])
 
 
-def _specific_yield(gain: Array, rise: ArrayLike) -> Array:
-    rise = _checks.array("rise", rise)
+def _specific_yield(gain: Array, given: object) -> Array:
+    rise = _checks.array("rise", given)
     if np.any(rise == 0):
         raise InputError("rise must not be zero; choose a period in which the water table moved")
     _checks.broadcast_shape(measurements=gain, rise=rise)
@@ -91,9 +95,10 @@ def _specific_yield(gain: Array, rise: ArrayLike) -> Array:
 
 def equivalent_conductivity(conductivity: ArrayLike, thickness: ArrayLike) -> Conductivities:
     """The ``horizontal`` and ``vertical`` conductivity of one bed that acts as these layers do."""
+    given = _checks.aligned(conductivity=conductivity, thickness=thickness)
     conductivity, thickness = _along_last_axis(
-        conductivity=_checks.array("conductivity", conductivity, "non-negative"),
-        thickness=_checks.array("thickness", thickness, "positive"),
+        conductivity=_checks.array("conductivity", given[0], "non-negative"),
+        thickness=_checks.array("thickness", given[1], "positive"),
     )
     total = thickness.sum(axis=-1)
     # One impermeable layer stops all vertical flow.
@@ -108,9 +113,10 @@ def sokol_level(transmissivity: ArrayLike, head: ArrayLike) -> Array:
     It is the mean of their heads, weighted by transmissivity. Changes of head give the change of
     level in the same way.
     """
+    given = _checks.aligned(transmissivity=transmissivity, head=head)
     transmissivity, head = _along_last_axis(
-        transmissivity=_checks.array("transmissivity", transmissivity, "positive"),
-        head=_checks.array("head", head),
+        transmissivity=_checks.array("transmissivity", given[0], "positive"),
+        head=_checks.array("head", given[1]),
     )
     return np.sum(transmissivity * head, axis=-1) / transmissivity.sum(axis=-1)
 
@@ -119,9 +125,10 @@ def ghyben_herzberg(
     head: ArrayLike, *, fresh_density: ArrayLike = 1000.0, salt_density: ArrayLike = 1025.0
 ) -> Array:
     """The depth below sea level of still salt water, under fresh water ``head`` above sea level."""
-    head = _checks.array("head", head, "non-negative")
-    fresh = _checks.array("fresh_density", fresh_density, "positive")
-    salt = _checks.array("salt_density", salt_density, "positive")
+    given = _checks.aligned(head=head, fresh_density=fresh_density, salt_density=salt_density)
+    head = _checks.array("head", given[0], "non-negative")
+    fresh = _checks.array("fresh_density", given[1], "positive")
+    salt = _checks.array("salt_density", given[2], "positive")
     _checks.broadcast_shape(head=head, fresh_density=fresh, salt_density=salt)
     if np.any(salt <= fresh):
         raise InputError("salt_density must be greater than fresh_density, in the same units")
@@ -142,6 +149,9 @@ def van_genuchten_moisture(
 
     ``pressure_head`` is negative above the water table, and ``alpha`` is in its inverse units.
     """
+    pressure_head, alpha, n, residual, saturated = _checks.aligned(
+        pressure_head=pressure_head, alpha=alpha, n=n, residual=residual, saturated=saturated
+    )
     residual, span = _moisture_range(residual, saturated)
     m, log_wet, _ = _retention(pressure_head, alpha, n, residual_and_saturated=span)
     return residual + span * np.exp(m * log_wet)
@@ -156,9 +166,12 @@ def van_genuchten_capacity(
     saturated: ArrayLike = 1.0,
 ) -> Array:
     """The slope of ``van_genuchten_moisture`` against pressure head: C in Richards' equation."""
+    pressure_head, alpha, n, residual, saturated = _checks.aligned(
+        pressure_head=pressure_head, alpha=alpha, n=n, residual=residual, saturated=saturated
+    )
     _, span = _moisture_range(residual, saturated)
     m, log_wet, log_dry = _retention(pressure_head, alpha, n, residual_and_saturated=span)
-    return span * np.asarray(alpha, float) * m / (1 - m) * np.exp(log_wet + m * log_dry)
+    return span * _checks.array("alpha", alpha) * m / (1 - m) * np.exp(log_wet + m * log_dry)
 
 
 def mualem_conductivity(
@@ -173,6 +186,13 @@ def mualem_conductivity(
 
     ``saturated`` is the conductivity at saturation, and ``connectivity`` is Mualem's exponent.
     """
+    pressure_head, alpha, n, saturated, connectivity = _checks.aligned(
+        pressure_head=pressure_head,
+        alpha=alpha,
+        n=n,
+        saturated=saturated,
+        connectivity=connectivity,
+    )
     saturated = _checks.array("saturated", saturated, "positive")
     power = _checks.array("connectivity", connectivity)
     m, log_wet, log_dry = _retention(
@@ -206,7 +226,7 @@ def _moisture_range(residual: ArrayLike, saturated: ArrayLike) -> tuple[Array, A
     return residual, saturated - residual
 
 
-def _fraction(name: str, value: ArrayLike) -> Array:
+def _fraction(name: str, value: object) -> Array:
     values = _checks.array(name, value, "non-negative")
     if np.any(values > 1):
         raise InputError(
@@ -216,7 +236,7 @@ def _fraction(name: str, value: ArrayLike) -> Array:
     return values
 
 
-def _along_last_axis(**arrays: Array) -> list[Any]:
+def _along_last_axis(**arrays: Array) -> list[Array]:
     shape = _checks.broadcast_shape(**arrays) or (1,)
     if shape[-1] == 0:
         raise InputError(f"{' and '.join(arrays)} must hold at least one value")

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
+from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+# By how much a time may follow a switch and still be that switch: as a share of the switch's time,
+# and of the period that it ends. In 64 bits either suffices; 32-bit numbers must meet both.
+_DOUBLE_ROUNDING = 1e-12, 5e-10
+_SINGLE_ROUNDING = 4e-7, 1e-3
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -26,7 +31,8 @@ class Schedule:
     rates: Array
 
     def __init__(self, times: ArrayLike, rates: ArrayLike) -> None:
-        starts, values = _checks.vector("times", times), _checks.vector("rates", rates)
+        given = _checks.aligned(times=times, rates=rates)
+        starts, values = _checks.vector("times", given[0]), _checks.vector("rates", given[1])
         if starts.size != values.size:
             raise InputError(
                 f"times has {starts.size} values and rates has {values.size}; "
@@ -42,7 +48,8 @@ class Schedule:
 
     def rate_at(self, t: ArrayLike) -> Array:
         """The rate just before each time: at a switch, the one that has caused the drawdown."""
-        return np.append(0.0, self.rates)[np.searchsorted(self.times, _checks.array("t", t))]
+        times = onto_switches(self, _checks.array("t", t))
+        return np.append(0.0, self.rates)[np.searchsorted(self.times, times)]
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -54,7 +61,7 @@ class Schedule:
     def __hash__(self) -> int:
         return hash((tuple(self.times.tolist()), tuple(self.rates.tolist())))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Schedule], tuple[Array, Array]]:
         return Schedule, (self.times, self.rates)
 
 
@@ -69,6 +76,34 @@ def as_schedule(rate: float | Schedule) -> Schedule:
     rates = _checks.frozen(np.array([_checks.number("rate", rate)]))
     _checks.settle(schedule, times=_START, rates=rates)
     return schedule
+
+
+def onto_switches(schedule: Schedule, t: Array) -> Array:
+    """The times, with each that follows a switch by mere rounding moved back on to it.
+
+    This is the one rule of what "at a switch" means; times that have passed it compare exactly.
+    """
+    switches = schedule.times
+    if switches.size == 1 and not switches[0]:
+        return t
+    latest = np.maximum(np.searchsorted(switches, t) - 1, 0)
+    switch = switches[latest]
+    lag, size = t - switch, np.maximum(np.abs(switch), switch - switches[0])
+    if not np.any((lag > 0) & (lag <= _SINGLE_ROUNDING[0] * size)):
+        return t
+    # The first switch ends no period, so it borrows the one that it starts.
+    later = np.maximum(latest, 1)
+    period = switches[later] - switches[later - 1] if switches.size > 1 else size
+    double = np.maximum(_DOUBLE_ROUNDING[0] * size, _DOUBLE_ROUNDING[1] * np.minimum(period, size))
+    single = np.minimum(_SINGLE_ROUNDING[0] * size, _SINGLE_ROUNDING[1] * period)
+    slack = np.where(_is_single(t) | _is_single(switch), np.maximum(single, double), double)
+    return np.where((lag > 0) & (lag <= slack), switch, t)
+
+
+def _is_single(x: Array) -> Mask:
+    """Whether a number was rounded to 32 bits: it fits them, and not just by being a round one."""
+    with np.errstate(over="ignore"):
+        return (x.astype(np.float32) == x) & (x % (1 / 64) != 0)
 
 
 _START = _checks.frozen(np.zeros(1))
