@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from wellflow import _files
-from wellflow.cli.common import Command, image_format, warn
+from wellflow.cli.common import image_format, warn
+from wellflow.cli.fit_options import OPTIONS, GroupedCommand, with_options
 from wellflow.errors import InputError
 from wellflow.pumptest.description import schema
 from wellflow.pumptest.description.sections import Typed, load, plain_key
@@ -16,77 +16,10 @@ from wellflow.pumptest.description.sections import Typed, load, plain_key
 if TYPE_CHECKING:
     from wellflow.pumptest.description import PumpingTest
 
-# The options that are keys of a description, by its tables. Dots mark those that may be repeated.
-_BY_TABLE = {
-    "pumping": {
-        "--rate RATE": 'The pumping rate, as "788 m3/d", "220 US gpm" or "7050 igph".',
-        "--change TIME=RATE...": 'A later rate, as "60 min=12 L/s".',
-        "--stop TIME": "When the pump stopped and recovery began.",
-        "--start STAMP": "When the pump started, by the files' clock.",
-        "--well-radius LENGTH": "The pumped well's radius.",
-        "--casing-radius LENGTH": "The radius in which its level falls.",
-    },
-    "observation": {
-        "--distance LENGTH...": 'From the pumped well, as "30 m"; or "pumped" for that well.',
-        "--depth LENGTH...": "A piezometer's depth below the water table.",
-        "--height LENGTH...": "A piezometer's height in the aquitard.",
-        "--from TIME...": "Leave out earlier readings.",
-        "--to TIME...": "Leave out later readings.",
-        "--weight NUMBER...": "The weight of a well's squared residuals.",
-        "--time-unit UNIT...": "A file's unit of time, if it states none.",
-        "--level-unit UNIT...": "A file's unit of level, if it states none.",
-        "--measure NAME...": "What the level is: drawdown, head-change, depth or head.",
-        "--static LENGTH...": "The depth or head before pumping.",
-        "--column COLUMN...": "The level's column, by heading or number.",
-        "--time-column COLUMN...": "The time's column.",
-        "--weight-column COLUMN...": "A column of weights.",
-        "--well NAME...": "Whose rows to read, if a column names several wells.",
-        "--sheet NAME...": "The sheet of a workbook.",
-        "--date-order ORDER...": "dmy, mdy or ymd.",
-        "--decimal MARK...": 'The decimal mark, "." or ",".',
-    },
-    "site": {
-        "--thickness LENGTH": "The aquifer's saturated thickness.",
-        "--aquitard-thickness LENGTH": "The aquitard's thickness.",
-        "--top NAME": "What lies on the aquitard: sealed, fixed or water-table.",
-    },
-    "fit": {
-        "--model NAME...": "confined (the default), leaky, delayed-yield, unconfined or aquitard. "
-        "Several, or auto, are ranked.",
-        "--method NAME": "A hand method in place of a model: cooper-jacob, cooper-jacob-distance, "
-        "theis-recovery, thiem, dupuit or step-test.",
-        "--at TIME": "The time at which a hand method compares wells.",
-        "--find-boundary KIND": "Estimate the distance to a barrier or a river.",
-        "--fix NAME=VALUE...": "Hold a parameter, as storativity=2e-4.",
-        "--bound NAME=MIN:MAX...": "Bound a parameter; either end may be empty.",
-        "--initial NAME=VALUE...": "A first guess to try too. None is needed.",
-        "--free NAME...": "Estimate skin, loss or casing_radius too.",
-    },
-    "output": {
-        "--output-units LENGTH,TIME": "The units of the results, as ft,min. By default m,d.",
-        "--show NAME=UNIT...": 'Show one quantity in another unit, as "transmissivity=m2/s".',
-    },
-    "": {"--title TEXT": "The report's title."},
-}
-_KEYS = {"--change": "changes", "--fix": "fixed", "--bound": "bounds"}
-_OPTIONS = [
-    (flag, table, _KEYS.get(flag, plain_key(flag[2:])), metavar, text)
-    for table, options in _BY_TABLE.items()
-    for usage, text in options.items()
-    for flag, metavar in [usage.split()]
-]
 _NAMED_VALUES = ("fixed", "bounds", "initial", "show")
 
 
-def _with_options(command: Callable[..., None]) -> Callable[..., None]:
-    for flag, _, key, metavar, text in reversed(_OPTIONS):
-        # Every option is collected, so that one given twice is refused and not overwritten.
-        option = click.option(flag, key, metavar=metavar, help=text, multiple=True)
-        command = option(command)
-    return command
-
-
-@click.command(cls=Command, short_help="Fit an aquifer to a pumping test.")
+@click.command(cls=GroupedCommand, short_help="Fit an aquifer to a pumping test.")
 @click.argument("files", metavar="FILE... | TEST.toml", nargs=-1, required=True)
 @click.option("--json", "json_file", metavar="FILE", help="Write the result as JSON.")
 @click.option("--html", "html_file", metavar="FILE", help="Write a self-contained report.")
@@ -94,7 +27,7 @@ def _with_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option(
     "--only", metavar="NAME...", multiple=True, help="Use only these wells of a TOML file."
 )
-@_with_options
+@with_options(OPTIONS)
 def fit(
     files: tuple[str, ...],
     json_file: str | None,
@@ -158,7 +91,7 @@ def _read(
     if "model" in options or "method" in options:
         for key in ("model", "method", "at"):
             _table(content, "fit").pop(key, None)
-    for flag, table, key, metavar, _ in _OPTIONS:
+    for flag, table, key, metavar, *_ in OPTIONS:
         if (values := options.get(key)) is None:
             continue
         if len(values) > 1 and not metavar.endswith("..."):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
+from wellflow.pumptest.description.analysis import near_well_start
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.parameters import UnitNames
 
@@ -53,7 +54,7 @@ class PumpingTest:
         arguments |= {"units": self.units, "notes": self.notes, **changes}
         model = self.model if model is None else model
         if self.near_well is not None:
-            model, arguments["free"] = _near_well(model, arguments, self.near_well)
+            model, arguments["free"] = near_well_start(model, arguments, self.near_well)
         return fit(model, **arguments)
 
     def by_hand(self, method: str | None = None, **changes: Any) -> HandResult:
@@ -87,33 +88,3 @@ class PumpingTest:
             for well in self.observations
         ]
         return pd.concat(wells, ignore_index=True)
-
-
-def _near_well(model: Any, arguments: dict[str, Any], settings: dict[str, Any]) -> tuple[Any, Any]:
-    """A ``NearWell`` to start from, and what to estimate: its search needs a fair first guess."""
-    from wellflow.models.aquifers import AquiferAquitard, Confined
-    from wellflow.models.near_well.model import NearWell
-    from wellflow.pumptest.fitting import fit
-
-    if model not in ("confined", "aquitard", Confined, AquiferAquitard):
-        raise InputError(f"[near_well] needs the model confined or aquitard; got {model!r:.60}")
-    for name in ("thickness", "well_radius"):
-        if arguments.get(name) is None:
-            raise InputError(f"[near_well] needs {name}; give it")
-    darcy: dict[str, Any] = {**arguments, "free": None}
-    for choice in ("fixed", "bounds", "initial"):
-        given = arguments.get(choice) or {}
-        darcy[choice] = {name: value for name, value in given.items() if name != "forchheimer"}
-    # The pumped well's level holds the very loss that Darcy's law leaves out.
-    outside = [well for well in arguments["observations"] if not well.pumped]
-    darcy["observations"] = outside or arguments["observations"]
-    first = fit(model, **darcy)
-    well = NearWell(
-        first.aquifer,
-        thickness=arguments["thickness"],
-        radius=arguments["well_radius"],
-        casing_radius=arguments.get("casing_radius") or 0.0,
-        **settings,
-    )
-    free = {*first.estimated, "forchheimer", *(arguments.get("free") or ())}
-    return well, sorted(free - set(arguments.get("fixed") or ()))

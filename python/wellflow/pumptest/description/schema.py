@@ -5,15 +5,18 @@ import os
 from pathlib import Path
 from typing import Any
 
-from wellflow import _checks, _files
-from wellflow._units import LENGTH, NUMBER, RATE, TIME, Dimension, Units, parse_unit
+from wellflow import _files
+from wellflow._units import NUMBER, Units
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.pumptest.description import sections
+from wellflow.pumptest.description.analysis import read_analysis, read_place
+from wellflow.pumptest.description.output import read_output
+from wellflow.pumptest.description.pumping import read_schedule
 from wellflow.pumptest.description.pumping_test import PumpingTest
-from wellflow.pumptest.description.sections import Reader, Section, list_of, one_of, pair, text
+from wellflow.pumptest.description.quantities import Quantities
+from wellflow.pumptest.description.sections import Section, one_of, text
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.parameters import DIMENSIONS, MODELS, TOPS, UnitNames
 from wellflow.records.cells import option, printable
 from wellflow.records.clock import DATE_ORDERS
 from wellflow.records.levels import MEASURES
@@ -21,8 +24,6 @@ from wellflow.records.readings import as_units, read_field_file
 
 VERSION = 1
 _MAX_OBSERVATIONS = 1000
-_BOUNDARIES = ("barrier", "river")
-_SHOWN = {**DIMENSIONS, "time": TIME, "rate": RATE, "conductivity": (1, -1)}
 
 
 def read_test(path: _files.PathLike, *, units: tuple[str, str] | None = None) -> PumpingTest:
@@ -45,14 +46,12 @@ def describe(content: dict[str, Any], path: _files.PathLike | None) -> PumpingTe
     root.get("version", _version)
     root.stop_if_wrong()
 
-    units, names = _output(root.table("output"))
-    pumping, analysis = root.table("pumping"), root.table("fit")
+    units, names = read_output(root.table("output"))
+    pumping = root.table("pumping")
     start = pumping.get("start", _moment)
-    values = _Quantities(units, start)
-    rate = _schedule(pumping, values)
-    options = _site(root, pumping, values) | _choices(analysis, values)
-    method = _method(analysis, values)
-    near_well = _near_well(root.table("near_well"), values)
+    values = Quantities(units, start)
+    rate = read_schedule(pumping, values)
+    analysis = read_analysis(root, values)
     title = root.get("title", text)
     wells = [_well(table, values, start) for table in root.tables("observation")]
     if not 1 <= len(wells) <= _MAX_OBSERVATIONS:
@@ -71,13 +70,11 @@ def describe(content: dict[str, Any], path: _files.PathLike | None) -> PumpingTe
         names,
         notes,
         tuple(files),
-        options=options,
-        near_well=near_well if "near_well" in root else None,
-        **method,
+        **analysis,
     )
 
 
-def _version(value: Any, name: str) -> None:
+def _version(value: object, name: str) -> None:
     if isinstance(value, bool) or value not in (VERSION, str(VERSION)):
         raise InputError(
             f"{name} is {value!r:.60}, and this wellflow reads version {VERSION}; "
@@ -85,157 +82,15 @@ def _version(value: Any, name: str) -> None:
         )
 
 
-def _moment(value: Any, name: str) -> str:
+def _moment(value: object, name: str) -> str:
     """A stamp or a time, which the file's reader will make sense of."""
     return str(value) if isinstance(value, datetime.date | datetime.time) else text(value, name)
-
-
-class _Quantities:
-    """Readers of quantities, which convert them to the test's units."""
-
-    def __init__(self, units: Units, start: str | None) -> None:
-        self.units, self._start = units, start
-        self.length, self.rate = self.of(LENGTH, "positive"), self.of(RATE)
-        self.coordinate, self.level = self.of(LENGTH), self.of(LENGTH, "non-negative")
-        self.point = pair(self.coordinate, self.coordinate, '["x m", "y m"]')
-
-    def of(self, dimension: Dimension, sign: _checks.Sign = "any") -> Reader:
-        return lambda value, name: _checks.number(
-            name, self.units.read(value, dimension, name), sign
-        )
-
-    def time(self, value: Any, name: str) -> float:
-        """A time since the start, or a stamp if the start is one too."""
-        if ":" not in str(value):
-            return self.units.read(value, TIME, name)
-        try:
-            later, start = (datetime.datetime.fromisoformat(str(x)) for x in (value, self._start))
-            return self.units.convert((later - start).total_seconds(), 1.0, TIME)
-        except (ValueError, TypeError):
-            raise InputError(
-                f'{name}: give a time since the start, such as "90 min"; or write both this '
-                "and the start as 2024-03-25 14:05:00"
-            ) from None
-
-    def limits(self, dimension: Dimension) -> Reader:
-        def read(value: Any, name: str) -> tuple[float | None, ...]:
-            if not isinstance(value, dict) or not value or value.keys() - {"min", "max"}:
-                raise InputError(f"{name} needs a min, a max or both; got {value!r:.60}")
-            ends = ("min", "max")
-            return tuple(self.of(dimension)(value[e], name) if e in value else None for e in ends)
-
-        return read
-
-
-def _output(output: Section) -> tuple[Units, UnitNames]:
-    def word(dimension: Dimension) -> Reader:
-        return lambda value, name: parse_unit(value, dimension, name) and value
-
-    units = Units(**output.given(length=word(LENGTH), time=word(TIME)))
-
-    def shown(dimension: Dimension) -> Reader:
-        return lambda value, name: (
-            value,
-            1 / units.convert(1.0, parse_unit(value, dimension, name), dimension),
-        )
-
-    readers = {name: shown(dimension) for name, dimension in _SHOWN.items() if dimension != NUMBER}
-    return units, UnitNames(units.length, units.time, output.table("show").given(**readers))
-
-
-def _schedule(pumping: Section, values: _Quantities, first: float = 0.0) -> Schedule | None:
-    rate, stop = pumping.get("rate", values.rate), pumping.get("stop", values.time)
-    step = pair(values.time, values.rate, '[["60 min", "12 L/s"], ...]')
-    changes = pumping.get("changes", list_of(step)) or []
-    if "rate" not in pumping:
-        pumping.complain('needs a rate, such as rate = "788 m3/d"')
-    if rate is None:
-        return None
-    steps = [(first, rate), *changes, *([] if stop is None else [(stop, 0.0)])]
-    times = [time for time, _ in steps]
-    if times != sorted(set(times)):
-        pumping.complain("must have each change after the start and the one before, then the stop")
-        return None
-    return Schedule(times, [rate for _, rate in steps])
-
-
-def _site(root: Section, pumping: Section, values: _Quantities) -> dict[str, Any]:
-    """The arguments of ``wf.fit`` that describe the ground and the pumped well."""
-    options = pumping.given(
-        well_radius=values.length, casing_radius=values.level, position=values.point
-    )
-    options |= root.table("site").given(
-        thickness=values.length, aquitard_thickness=values.length, top=one_of(TOPS)
-    )
-    for table in root.tables("boundary"):
-        from wellflow.models.fields.boundaries import Barrier, River
-
-        kind = table.get("kind", one_of(_BOUNDARIES))
-        line = table.get("through", pair(values.point, values.point, "two points"))
-        if "kind" not in table or "through" not in table:
-            table.complain("needs a kind, and the two points that it goes through")
-        elif line and line[0] == line[1]:
-            table.complain("must go through two different points")
-        elif kind and line:
-            boundary = (Barrier if kind == "barrier" else River)(*line)
-            options["boundaries"] = (*options.get("boundaries", ()), boundary)
-    if others := [_other_well(table, values) for table in root.tables("other_well")]:
-        options["other_wells"] = tuple(others)
-    return options
-
-
-def _other_well(table: Section, values: _Quantities) -> Any:
-    from wellflow.models.fields.well_field import Well
-
-    rate = _schedule(table, values, table.get("from", values.time) or 0.0)
-    position = table.get("position", values.point)
-    radius = table.get("radius", values.length) or values.length("0.1 m", "radius")
-    if "position" not in table:
-        table.complain("needs a position")
-    return Well(position[0], position[1], rate, radius=radius) if position and rate else None
-
-
-def _choices(analysis: Section, values: _Quantities) -> dict[str, Any]:
-    """The arguments of ``wf.fit`` that say what to estimate."""
-    options = analysis.given(find_boundary=one_of(_BOUNDARIES), free=list_of(one_of(DIMENSIONS)))
-    for key, reader in (("fixed", values.of), ("initial", values.of), ("bounds", values.limits)):
-        readers = {name: reader(dimension) for name, dimension in DIMENSIONS.items()}
-        if given := analysis.table(key).given(**readers):
-            options[key] = given
-    return options
-
-
-def _method(analysis: Section, values: _Quantities) -> dict[str, Any]:
-    def models(value: Any, name: str) -> str | list[str]:
-        if isinstance(value, list) and len(value) != 1:
-            return list_of(one_of(MODELS))(value, name)
-        return list_of(one_of((*MODELS, "auto")))(value, name)[0]
-
-    def hand_method(value: Any, name: str) -> str:
-        from wellflow.pumptest.worksheet import HAND_METHODS
-
-        return one_of(HAND_METHODS)(value, name)
-
-    if "model" in analysis and "method" in analysis:
-        analysis.complain("has both a model and a hand method; choose one")
-    if "at" in analysis and "method" not in analysis:
-        analysis.complain("has the time at, which only a hand method uses; leave it out")
-    return analysis.given(model=models, method=hand_method, at=values.time)
-
-
-def _near_well(table: Section, values: _Quantities) -> dict[str, Any]:
-    return table.given(
-        screen=pair(values.level, values.level, '["top", "bottom"]'),
-        anisotropy=values.of(NUMBER, "positive"),
-        isotropic_aquitard=sections.switch,
-        refinement=values.of(NUMBER, "positive"),
-    )
 
 
 _Well = tuple[Section, dict[str, Any], dict[str, Any]]
 
 
-def _well(table: Section, values: _Quantities, start: str | None) -> _Well:
+def _well(table: Section, values: Quantities, start: str | None) -> _Well:
     """An observation's table, the arguments of its file's reader, and those of Observation."""
     reading = {"start": start} | table.given(
         **dict.fromkeys(("file", "sheet", "well", "time_unit", "level_unit", "static"), text),
@@ -245,21 +100,12 @@ def _well(table: Section, values: _Quantities, start: str | None) -> _Well:
         date_order=one_of(DATE_ORDERS),
         decimal=one_of((".", ",")),
     )
-    place = table.given(
-        name=text,
-        pumped=sections.switch,
-        depth=values.level,
-        height=values.level,
-        weight=values.of(NUMBER, "non-negative"),
-    )
-    place["r"] = table.get("distance", values.length)
-    place["x"], place["y"] = table.get("position", values.point) or (None, None)
+    place = read_place(table, values)
+    place |= table.given(name=text, weight=values.of(NUMBER, "non-negative"))
     window = table.get("from", values.time), table.get("to", values.time)
     place["window"] = None if window == (None, None) else window
     if "file" not in table:
         table.complain("needs a file")
-    if ("distance" in table) + ("position" in table) + place.get("pumped", False) != 1:
-        table.complain("needs one, and only one, of distance, position and pumped = true")
     return table, reading, place
 
 

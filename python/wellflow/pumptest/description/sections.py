@@ -5,14 +5,16 @@ import re
 import tomllib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from wellflow import _checks, _files
 from wellflow._units import tidy
 from wellflow.errors import InputError
 
+T = TypeVar("T")
+U = TypeVar("U")
 #: Takes a value and the name to call it by, and returns it checked and converted.
-Reader: TypeAlias = Callable[[Any, str], Any]
+Reader: TypeAlias = Callable[[object, str], T]
 
 _MOST_PROBLEMS = 20
 _DEEPEST = 10
@@ -22,7 +24,7 @@ class Typed(NamedTuple):
     """A value from the command line, which messages call by its option."""
 
     flag: str
-    value: Any
+    value: object
 
 
 def load(path: _files.PathLike) -> dict[str, Any]:
@@ -73,11 +75,12 @@ def _with_plain_keys(value: Any, path: _files.PathLike, depth: int = 0) -> Any:
 class Section:
     """One table. What is wrong in it is added to ``problems``, which its tables share."""
 
-    def __init__(self, content: Any, where: str, problems: list[str]) -> None:
+    def __init__(self, content: object, where: str, problems: list[str]) -> None:
         self.where, self.problems = where, problems
         self._asked: list[str] = []
         self._tables: list[Section] = []
-        self._content: dict[str, Any] = content if isinstance(content, dict) else {}
+        self._opened: dict[str, Section] = {}
+        self._content: dict[str, object] = content if isinstance(content, dict) else {}
         if not isinstance(content, dict):
             self.complain(f"must be a table of keys and values; got {content!r:.60}")
 
@@ -95,7 +98,7 @@ class Section:
         except InputError as error:
             self.problems.append(str(error))
 
-    def get(self, key: str, read: Reader) -> Any:
+    def get(self, key: str, read: Reader[T]) -> T | None:
         """A key's value; ``None`` if it is absent or wrong."""
         self._asked.append(key)
         if key not in self._content:
@@ -107,17 +110,20 @@ class Section:
             return read(value, name)
         return None
 
-    def given(self, **readers: Reader) -> dict[str, Any]:
+    def given(self, **readers: Reader[T]) -> dict[str, T]:
         """The values of those keys that are present and right."""
         values = {key: self.get(key, read) for key, read in readers.items()}
         return {key: value for key, value in values.items() if value is not None}
 
     def table(self, key: str) -> "Section":
-        """A table within this one; an empty one if it is absent."""
+        """A table within this one; an empty one if it is absent. Several readers may share it."""
+        if key in self._opened:
+            return self._opened[key]
         self._asked.append(key)
         where = f"{self.where[:-1]}.{key}]" if self.where[-1] == "]" else f"{self.where} [{key}]"
-        self._tables.append(Section(self._content.get(key, {}), where, self.problems))
-        return self._tables[-1]
+        self._opened[key] = Section(self._content.get(key, {}), where, self.problems)
+        self._tables.append(self._opened[key])
+        return self._opened[key]
 
     def tables(self, key: str) -> list["Section"]:
         """The tables written as ``[[key]]``."""
@@ -151,40 +157,40 @@ class Section:
             raise InputError(problems[0])
 
 
-def text(value: Any, name: str) -> str:
+def text(value: object, name: str) -> str:
     """Text; a whole number will do, for wells are often named by one."""
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise InputError(f"{name} must be text in quotes, and not empty; got {value!r:.60}")
     return str(value)
 
 
-def column(value: Any, name: str) -> str | int:
+def column(value: object, name: str) -> str | int:
     """A column's heading or number."""
     heading = text(value, name)
     return value if isinstance(value, int) else heading
 
 
-def switch(value: Any, name: str) -> bool:
+def switch(value: object, name: str) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{name} must be true or false, without quotes; got {value!r:.60}")
     return value
 
 
-def one_of(words: Collection[str]) -> Reader:
+def one_of(words: Collection[str]) -> Reader[str]:
     """A keyword, in any case, and with spaces, hyphens or underscores alike."""
     known = {re.sub("[ _]", "-", word): word for word in words}
 
-    def read(value: Any, name: str) -> str:
+    def read(value: object, name: str) -> str:
         key = re.sub("[ _]", "-", tidy(value).lower()) if isinstance(value, str) else ""
         return known.get(key) or _checks.choice(name, value, words)
 
     return read
 
 
-def list_of(read: Reader) -> Reader:
+def list_of(read: Reader[T]) -> Reader[list[T]]:
     """A list, or one item for a list of one."""
 
-    def read_all(value: Any, name: str) -> list[Any]:
+    def read_all(value: object, name: str) -> list[T]:
         if value == []:
             raise InputError(f"{name} is empty; leave it out")
         return [read(item, name) for item in (value if isinstance(value, list) else [value])]
@@ -192,10 +198,10 @@ def list_of(read: Reader) -> Reader:
     return read_all
 
 
-def pair(first: Reader, second: Reader, shape: str) -> Reader:
+def pair(first: Reader[T], second: Reader[U], shape: str) -> Reader[tuple[T, U]]:
     """Two values, whose ``shape`` is shown if they are not two."""
 
-    def read(value: Any, name: str) -> tuple[Any, Any]:
+    def read(value: object, name: str) -> tuple[T, U]:
         if not isinstance(value, list | tuple) or len(value) != 2:
             raise InputError(f"{name} must be written as {shape}; got {value!r:.60}")
         return first(value[0], name), second(value[1], name)

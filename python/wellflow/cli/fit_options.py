@@ -1,0 +1,115 @@
+"""The options that are keys of a test's description, and their headings in ``--help``."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import click
+
+from wellflow.cli.common import Command
+from wellflow.pumptest.description.sections import plain_key
+
+# By heading and by the description's table. Dots mark the options that may be repeated.
+_GROUPS = {
+    ("The pumping", "pumping"): {
+        "--rate RATE": 'The pumping rate, as "788 m3/d", "220 US gpm" or "7050 igph".',
+        "--change TIME=RATE...": 'A later rate, as "60 min=12 L/s".',
+        "--stop TIME": "When the pump stopped and recovery began.",
+        "--start STAMP": "When the pump started, by the files' clock.",
+        "--well-radius LENGTH": "The pumped well's radius.",
+        "--casing-radius LENGTH": "The radius in which its level falls.",
+    },
+    ("Each well", "observation"): {
+        "--distance LENGTH...": 'From the pumped well, as "30 m"; or "pumped" for that well.',
+        "--depth LENGTH...": "A piezometer's depth below the water table.",
+        "--height LENGTH...": "A piezometer's height in the aquitard.",
+        "--from TIME...": "Leave out earlier readings.",
+        "--to TIME...": "Leave out later readings.",
+        "--weight NUMBER...": "The weight of a well's squared residuals.",
+    },
+    ("Reading a well's file", "observation"): {
+        "--time-unit UNIT...": "A file's unit of time, if it states none.",
+        "--level-unit UNIT...": "A file's unit of level, if it states none.",
+        "--measure NAME...": "What the level is: drawdown, head-change, depth or head.",
+        "--static LENGTH...": "The depth or head before pumping.",
+        "--column COLUMN...": "The level's column, by heading or number.",
+        "--time-column COLUMN...": "The time's column.",
+        "--weight-column COLUMN...": "A column of weights.",
+        "--well NAME...": "Whose rows to read, if a column names several wells.",
+        "--sheet NAME...": "The sheet of a workbook.",
+        "--date-order ORDER...": "dmy, mdy or ymd.",
+        "--decimal MARK...": 'The decimal mark, "." or ",".',
+    },
+    ("The site", "site"): {
+        "--thickness LENGTH": "The aquifer's saturated thickness.",
+        "--aquitard-thickness LENGTH": "The aquitard's thickness.",
+        "--top NAME": "What lies on the aquitard: sealed, fixed or water-table.",
+    },
+    ("The analysis", "fit"): {
+        "--model NAME...": "confined (the default), leaky, delayed-yield, unconfined or aquitard. "
+        "Several, or auto, are ranked.",
+        "--method NAME": "A hand method in place of a model: cooper-jacob, cooper-jacob-distance, "
+        "theis-recovery, thiem, dupuit or step-test.",
+        "--at TIME": "The time at which a hand method compares wells.",
+        "--find-boundary KIND": "Estimate the distance to a barrier or a river.",
+        "--fix NAME=VALUE...": "Hold a parameter, as storativity=2e-4.",
+        "--bound NAME=MIN:MAX...": "Bound a parameter; either end may be empty.",
+        "--initial NAME=VALUE...": "A first guess to try too. None is needed.",
+        "--free NAME...": "Estimate skin, loss or casing_radius too.",
+    },
+    ("The results", "output"): {
+        "--output-units LENGTH,TIME": "The units of the results, as ft,min. By default m,d.",
+        "--show NAME=UNIT...": 'Show one quantity in another unit, as "transmissivity=m2/s".',
+    },
+    ("The results", ""): {
+        "--title TEXT": "The report's title.",
+    },
+}
+_KEYS = {"--change": "changes", "--fix": "fixed", "--bound": "bounds"}
+
+
+class KeyOption(NamedTuple):
+    """An option that sets ``key`` in a description's ``table``."""
+
+    flag: str
+    table: str
+    key: str
+    metavar: str
+    help: str
+    heading: str
+
+
+OPTIONS = [
+    KeyOption(flag, table, _KEYS.get(flag, plain_key(flag[2:])), metavar, text, heading)
+    for (heading, table), options in _GROUPS.items()
+    for usage, text in options.items()
+    for flag, metavar in [usage.split()]
+]
+_Callback = Callable[..., None]
+
+
+def with_options(options: Sequence[KeyOption]) -> Callable[[_Callback], _Callback]:
+    """A decorator that gives a command these options."""
+
+    def decorate(command: _Callback) -> _Callback:
+        for each in reversed(options):
+            # Every option is collected, so that one given twice is refused and not overwritten.
+            command = click.option(
+                each.flag, each.key, metavar=each.metavar, help=each.help, multiple=True
+            )(command)
+        return command
+
+    return decorate
+
+
+class GroupedCommand(Command):
+    """A command whose help lists its options under their headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        headings = {option.flag: option.heading for option in OPTIONS}
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                groups.setdefault(headings.get(parameter.opts[0], "Options"), []).append(record)
+        for heading, records in groups.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)

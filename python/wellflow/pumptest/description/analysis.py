@@ -1,0 +1,144 @@
+"""The keys of a description that concern the model: the ground, the wells, and what to estimate."""
+
+from typing import Any
+
+from wellflow._units import NUMBER
+from wellflow.errors import InputError
+from wellflow.pumptest.description import sections
+from wellflow.pumptest.description.pumping import read_schedule
+from wellflow.pumptest.description.quantities import Quantities
+from wellflow.pumptest.description.sections import Section, list_of, one_of, pair
+from wellflow.pumptest.parameters import DIMENSIONS, MODELS, TOPS
+
+_BOUNDARIES = ("barrier", "river")
+
+
+def read_analysis(root: Section, values: Quantities) -> dict[str, Any]:
+    """The arguments of ``PumpingTest`` that say how to analyse the readings."""
+    analysis = root.table("fit")
+    options = _site(root, root.table("pumping"), values) | _choices(analysis, values)
+    method = _method(analysis, values)
+    near_well = _near_well(root.table("near_well"), values)
+    return {"options": options, "near_well": near_well if "near_well" in root else None, **method}
+
+
+def read_place(table: Section, values: Quantities) -> dict[str, Any]:
+    """The arguments of ``Observation`` that say where an ``[[observation]]`` is in the model."""
+    place: dict[str, Any] = table.given(
+        pumped=sections.switch, depth=values.level, height=values.level
+    )
+    place["r"] = table.get("distance", values.length)
+    place["x"], place["y"] = table.get("position", values.point) or (None, None)
+    if ("distance" in table) + ("position" in table) + place.get("pumped", False) != 1:
+        table.complain("needs one, and only one, of distance, position and pumped = true")
+    return place
+
+
+def _site(root: Section, pumping: Section, values: Quantities) -> dict[str, Any]:
+    """The arguments of ``wf.fit`` that describe the ground and the pumped well."""
+    options: dict[str, Any] = pumping.given(
+        well_radius=values.length, casing_radius=values.level, position=values.point
+    )
+    options |= root.table("site").given(
+        thickness=values.length, aquitard_thickness=values.length, top=one_of(TOPS)
+    )
+    boundaries = []
+    for table in root.tables("boundary"):
+        from wellflow.models.fields.boundaries import Barrier, River
+
+        kind = table.get("kind", one_of(_BOUNDARIES))
+        line = table.get("through", pair(values.point, values.point, "two points"))
+        if "kind" not in table or "through" not in table:
+            table.complain("needs a kind, and the two points that it goes through")
+        elif line and line[0] == line[1]:
+            table.complain("must go through two different points")
+        elif kind and line:
+            boundary = (Barrier if kind == "barrier" else River)(*line)
+            boundaries.append(boundary)
+    if boundaries:
+        options["boundaries"] = tuple(boundaries)
+    if others := [_other_well(table, values) for table in root.tables("other_well")]:
+        options["other_wells"] = tuple(others)
+    return options
+
+
+def _other_well(table: Section, values: Quantities) -> Any:
+    from wellflow.models.fields.well_field import Well
+
+    rate = read_schedule(table, values, table.get("from", values.time) or 0.0)
+    position = table.get("position", values.point)
+    radius = table.get("radius", values.length) or values.length("0.1 m", "radius")
+    if "position" not in table:
+        table.complain("needs a position")
+    return Well(position[0], position[1], rate, radius=radius) if position and rate else None
+
+
+def _choices(analysis: Section, values: Quantities) -> dict[str, Any]:
+    """The arguments of ``wf.fit`` that say what to estimate."""
+    options: dict[str, Any] = analysis.given(
+        find_boundary=one_of(_BOUNDARIES), free=list_of(one_of(DIMENSIONS))
+    )
+    for key, reader in (("fixed", values.of), ("initial", values.of), ("bounds", values.limits)):
+        readers = {name: reader(dimension) for name, dimension in DIMENSIONS.items()}
+        if given := analysis.table(key).given(**readers):
+            options[key] = given
+    return options
+
+
+def _method(analysis: Section, values: Quantities) -> dict[str, Any]:
+    def models(value: object, name: str) -> str | list[str]:
+        if isinstance(value, list) and len(value) != 1:
+            return list_of(one_of(MODELS))(value, name)
+        return list_of(one_of((*MODELS, "auto")))(value, name)[0]
+
+    def hand_method(value: object, name: str) -> str:
+        from wellflow.pumptest.worksheet import HAND_METHODS
+
+        return one_of(HAND_METHODS)(value, name)
+
+    if "model" in analysis and "method" in analysis:
+        analysis.complain("has both a model and a hand method; choose one")
+    if "at" in analysis and "method" not in analysis:
+        analysis.complain("has the time at, which only a hand method uses; leave it out")
+    return analysis.given(model=models, method=hand_method, at=values.time)
+
+
+def _near_well(table: Section, values: Quantities) -> dict[str, Any]:
+    return table.given(
+        screen=pair(values.level, values.level, '["top", "bottom"]'),
+        anisotropy=values.of(NUMBER, "positive"),
+        isotropic_aquitard=sections.switch,
+        refinement=values.of(NUMBER, "positive"),
+    )
+
+
+def near_well_start(
+    model: Any, arguments: dict[str, Any], settings: dict[str, Any]
+) -> tuple[Any, Any]:
+    """A ``NearWell`` to start from, and what to estimate: its search needs a fair first guess."""
+    from wellflow.models.aquifers import AquiferAquitard, Confined
+    from wellflow.models.near_well.model import NearWell
+    from wellflow.pumptest.fitting import fit
+
+    if model not in ("confined", "aquitard", Confined, AquiferAquitard):
+        raise InputError(f"[near_well] needs the model confined or aquitard; got {model!r:.60}")
+    for name in ("thickness", "well_radius"):
+        if arguments.get(name) is None:
+            raise InputError(f"[near_well] needs {name}; give it")
+    darcy: dict[str, Any] = {**arguments, "free": None}
+    for choice in ("fixed", "bounds", "initial"):
+        given = arguments.get(choice) or {}
+        darcy[choice] = {name: value for name, value in given.items() if name != "forchheimer"}
+    # The pumped well's level holds the very loss that Darcy's law leaves out.
+    outside = [well for well in arguments["observations"] if not well.pumped]
+    darcy["observations"] = outside or arguments["observations"]
+    first = fit(model, **darcy)
+    well = NearWell(
+        first.aquifer,
+        thickness=arguments["thickness"],
+        radius=arguments["well_radius"],
+        casing_radius=arguments.get("casing_radius") or 0.0,
+        **settings,
+    )
+    free = {*first.estimated, "forchheimer", *(arguments.get("free") or ())}
+    return well, sorted(free - set(arguments.get("fixed") or ()))

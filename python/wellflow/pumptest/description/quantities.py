@@ -1,0 +1,45 @@
+"""The quantities of a description, read into the test's units."""
+
+import datetime
+
+from wellflow import _checks
+from wellflow._units import LENGTH, RATE, TIME, Dimension, Units
+from wellflow.errors import InputError
+from wellflow.pumptest.description.sections import Reader, pair
+
+
+class Quantities:
+    """Readers of quantities, which convert them to the test's units."""
+
+    def __init__(self, units: Units, start: str | None) -> None:
+        self.units, self._start = units, start
+        self.length, self.rate = self.of(LENGTH, "positive"), self.of(RATE)
+        self.coordinate, self.level = self.of(LENGTH), self.of(LENGTH, "non-negative")
+        self.point = pair(self.coordinate, self.coordinate, '["x m", "y m"]')
+
+    def of(self, dimension: Dimension, sign: _checks.Sign = "any") -> Reader[float]:
+        return lambda value, name: _checks.number(
+            name, self.units.read(value, dimension, name), sign
+        )
+
+    def time(self, value: object, name: str) -> float:
+        """A time since the start, or a stamp if the start is one too."""
+        if ":" not in str(value):
+            return self.units.read(value, TIME, name)
+        try:
+            later, start = (datetime.datetime.fromisoformat(str(x)) for x in (value, self._start))
+            return self.units.convert((later - start).total_seconds(), 1.0, TIME)
+        except (ValueError, TypeError):
+            raise InputError(
+                f'{name}: give a time since the start, such as "90 min"; or write both this '
+                "and the start as 2024-03-25 14:05:00"
+            ) from None
+
+    def limits(self, dimension: Dimension) -> Reader[tuple[float | None, ...]]:
+        def read(value: object, name: str) -> tuple[float | None, ...]:
+            if not isinstance(value, dict) or not value or value.keys() - {"min", "max"}:
+                raise InputError(f"{name} needs a min, a max or both; got {value!r:.60}")
+            ends = ("min", "max")
+            return tuple(self.of(dimension)(value[e], name) if e in value else None for e in ends)
+
+        return read
