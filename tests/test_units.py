@@ -41,6 +41,13 @@ def registry():
         ("UK gpd", "imperial_gallon/day", RATE),
         ("imperial_gallon/min", "imperial_gallon/min", RATE),
         ("acre_foot/d", "acre_foot/day", RATE),
+        ("bbl/d", "oil_barrel/day", RATE),
+        ("barrels per hour", "oil_barrel/hour", RATE),
+        ("bpd", "oil_barrel/day", RATE),
+        ("cumecs", "m**3/s", RATE),
+        ("hm3/yr", "hectometer**3/year", RATE),
+        ("megalitres/week", "megaliter/week", RATE),
+        ("acre_feet/a", "acre_foot/year", RATE),
         ("ft2/min", "ft**2/min", (2, -1)),
         ("US gpd/ft", "gallon/day/ft", (2, -1)),
         ("1/ft", "1/ft", (-1, 0)),
@@ -71,6 +78,15 @@ def test_report_126s_rates():
         ("220 gal/min", RATE, "US or imperial"),
         ("2 Ml/d", RATE, "mega- or milli"),
         ("1,170 US gpm", RATE, "1170 or 1.170"),
+        ("2 Mm3/yr", RATE, "milli-, mega- or a million"),
+        ("2 MM3/yr", RATE, "milli-, mega- or a million"),
+        # Pint reads each of these, and none as the person who typed it meant.
+        *[
+            (f"2 {word}", TIME, "not a known")
+            for word in ("hh", "dd", "hs", "ds", "Ms", "mh", "yh")
+        ],
+        *[(f"2 {word}", LENGTH, "not a known") for word in ("nm", "sft", "mft", "pt", "fm", "am")],
+        *[(f"2 {word}/d", RATE, "not a known") for word in ("Mbbl", "mbbl", "pint", "cups", "qt")],
         ("30 m", TIME, "wrong kind of unit; give a time"),
         ("30 kg", LENGTH, "not a known unit"),
         ("30 blarg", LENGTH, "not a known unit"),

@@ -1,7 +1,8 @@
 """Units, at the edges only: what a user writes, as a multiple of metres and seconds.
 
 The field's own spellings are listed here, both because Pint lacks or misreads many (to it, every
-gallon is American) and because loading it takes longer than a fit. Any other word goes to Pint.
+gallon is American) and because loading it takes longer than a fit. Pint is asked only for
+names in full and a few symbols, since it finds a prefix and a unit in nearly any two letters.
 """
 
 import functools
@@ -9,9 +10,17 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from wellflow.errors import InputError
+
+if TYPE_CHECKING:
+    import pint
+
+_Values = TypeVar("_Values", float, NDArray[np.float64])
 
 #: Powers of length and of time.
 Dimension: TypeAlias = tuple[int, int]
@@ -41,6 +50,9 @@ _SPELLINGS = {
     "kl": Unit(1.0, (3, 0)),
     "usgal usgallon usgallons": Unit(_US_GALLON, (3, 0)),
     "igal igallon igallons": Unit(_IMPERIAL_GALLON, (3, 0)),
+    "bbl bbls barrel barrels": Unit(42 * _US_GALLON, (3, 0)),  # the oil field's
+    "bpd": Unit(42 * _US_GALLON / 86400, RATE),
+    "cumec cumecs": Unit(1.0, RATE),
     "lps": Unit(0.001, RATE),
     "lpm": Unit(0.001 / 60, RATE),
     "cfs cusec cusecs": Unit(_FOOT**3, RATE),
@@ -54,6 +66,21 @@ _SPELLINGS = {
 }
 _WORDS = {word: unit for words, unit in _SPELLINGS.items() for word in words.split()}
 _SYMBOLS = {unit: words.split()[0] for words, unit in _SPELLINGS.items()}
+
+# Pint's symbols that mean the same to a hydrogeologist. Its hh is a hundred hours.
+_PINT_SYMBOLS = "yd yds mi dm dam hm um μm ms μs a yr yrs ha cc mL cL cl dL dl hL hl GL Gl ML"
+# Names whose size depends on the country or the trade.
+_TWO_SIZES = re.compile(
+    r"(?!us_|imperial_|oil_|beer_|dry_)\w*"
+    r"(barrel|gallon|quart|pint|cup|gill|ounce|dram|minim|spoon|bushel|peck|hogshead|shot)",
+    re.IGNORECASE,
+)
+# Spellings whose capitals people do not keep to.
+_CAPITALS = {
+    "ml": "could be mega- or millilitres; write ML or mL",
+    "Ml": "could be mega- or millilitres; write ML or mL",
+    "Mm": "could be milli-, mega- or a million; write mm, or hm3 for a million m3",
+}
 
 _PASCALS = {"pa": 1, "hpa": 100, "mbar": 100, "kpa": 1e3, "bar": 1e5, "psi": 6894.757293168}
 _PASCALS["psig"] = _PASCALS["psi"]
@@ -100,6 +127,7 @@ def _compound(text: str, name: str) -> Unit | None:
     rest = re.sub(r"(?i)\b(imperial|imp\.?|uk)[ _-]*(?=g)", "i", rest)
     rest = re.sub(r"(?i)\b(?:cubic|cu\.?) +([a-z]+)", r"\g<1>3", rest)
     rest = re.sub(r"(?i)\b(?:square|sq\.?) +([a-z]+)", r"\g<1>2", rest)
+    rest = re.sub(r"\bMM(?=\^?3)", "Mm", rest)
     rest = re.sub(r"^1\s*/", "/", rest)
     size, length, time, divided = 1.0, 0, 0, False
     while rest:
@@ -124,13 +152,13 @@ def _word(word: str, name: str) -> Unit | None:
             f"{name}: {word!r} could be US or imperial gallons, which differ by 20 %; "
             "write, say, US gpm, US gal/d, igpm or igph"
         )
-    if word in ("ml", "Ml"):
-        raise InputError(f"{name}: {word!r} could be mega- or millilitres; write ML or mL")
+    if word in _CAPITALS:
+        raise InputError(f"{name}: {word!r} {_CAPITALS[word]}")
     return common_unit(word) or _from_pint(word)
 
 
 @functools.cache
-def _registry() -> Any:
+def _registry() -> "pint.UnitRegistry[float]":
     import pint
 
     return pint.UnitRegistry()
@@ -140,10 +168,15 @@ def _from_pint(word: str) -> Unit | None:
     import pint
 
     try:
-        base = _registry().Quantity(1.0, _registry().get_name(word)).to_base_units()
+        name = _registry().get_name(word)
+        base = _registry().Quantity(1.0, name).to_base_units()
     except (pint.PintError, ValueError):
         return None
-    powers = dict(base.dimensionality)
+    spelled = word.replace("metre", "meter").replace("litre", "liter").replace("feet", "foot")
+    in_full = name in (spelled, spelled.removesuffix("s")) or "_" in word
+    if not (in_full or word in _PINT_SYMBOLS.split()) or _TWO_SIZES.fullmatch(word.rstrip("s")):
+        return None
+    powers = {key: float(str(power)) for key, power in base.dimensionality.items()}
     dimension = (int(powers.pop("[length]", 0)), int(powers.pop("[time]", 0)))
     return None if powers or dimension == NUMBER else Unit(float(base.magnitude), dimension)
 
@@ -173,7 +206,7 @@ class Units:
         )
         return "/".join([" ".join(above) or ("1" if below else ""), *below])
 
-    def convert(self, values: Any, size: float, dimension: Dimension) -> Any:
+    def convert(self, values: _Values, size: float, dimension: Dimension) -> _Values:
         """Values in a unit of the given size, in these units."""
         own = (
             parse_unit(self.length, LENGTH, "length") ** dimension[0]
