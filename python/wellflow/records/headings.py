@@ -12,6 +12,9 @@ _ROLES = {
     "rate": r"\brate\b|flow|discharge|^q$",
     "other": r"\bcond|salin|batter|volt|remark|comment|note|^ms$|screen|radius|\bstatic\b|error"
     r"|uncertain",
+    "residual-drawdown": r"resid\w* (draw ?down|ddn?\b)|rabattement r[eé]siduel|restabsenkung",
+    "recovery": r"^(?!.*(time|level|depth|head|draw ?down|percent))"
+    r".*(recovery|wiederanstieg|remont[eé]e|recuperaci[oó]n)|^rise\b",
     "drawdown": r"draw ?down|^dd?n?$|\bddn?\b|^s\d?$|displacement|absenkung|rabattement|verlaging",
     "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$",
     "depth": r"depth to|\bdtw\b|\bbelow\b|\bm?b(gl|gs|toc|ct|mp)\b|abstich",
@@ -24,7 +27,16 @@ _ROLES = {
     r"( (id|no|name|number))?$|^r$|^distance$",
 }
 #: The roles of a water level, from the most direct to the least.
-LEVEL_ROLES = ("drawdown", "head-change", "depth", "head", "level", "pressure")
+LEVEL_ROLES = (
+    "drawdown",
+    "residual-drawdown",
+    "recovery",
+    "head-change",
+    "depth",
+    "head",
+    "level",
+    "pressure",
+)
 OTHER_ROLES = ("temperature", "barometer", "rate", "other")
 #: The ways to write a time with one colon, and the seconds in its first part.
 COLON_UNITS = {"hh:mm": 3600, "h:mm": 3600, "mm:ss": 60, "m:ss": 60, "min:sec": 60}
@@ -77,6 +89,18 @@ def parse_heading(cell: str) -> Heading:
             unit = words[0]
     phrases = (" ".join(words), " ".join(datum))
     role = next((r for r, p in _ROLES.items() if any(re.search(p, x) for x in phrases)), "")
+    if role == "recovery" and "%" in text:
+        role = "other"
+    elif re.fullmatch(r"s ?['\u2032\u2019]", name):
+        role = "residual-drawdown"
     if is_time_unit(unit) and role not in (*OTHER_ROLES, "date"):
-        role = "time" if role in ("", "time") or phrases[0] in ("d", "h", "s") else role
+        role = "time" if role in ("", "time", "recovery") or phrases[0] in ("d", "h", "s") else role
     return Heading(text, name, role, unit)
+
+
+def counts_from(heading: Heading) -> str | None:
+    """Whether a heading says that its times run from the pump's "start" or from its "stop"."""
+    text = heading.text.lower()
+    if re.search(r"stop|ceas|shut|recovery|\boff\b|\bend(ed)?\b|\bt ?['\u2032\u2019]", text):
+        return "stop"
+    return "start" if re.search(r"start|began|begin|total", text) else None

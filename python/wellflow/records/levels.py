@@ -8,12 +8,17 @@ from wellflow.records.cells import option
 
 #: What a column can hold, and whether it grows as the water falls.
 MEASURES = {"drawdown": 1, "head-change": -1, "depth": 1, "head": -1}
-_CHANGES = ("drawdown", "head-change")
+MEASURES |= {"recovery": -1, "residual-drawdown": 1}
+#: The measures of a record that begins when the pump stops.
+RECOVERIES = ("recovery", "residual-drawdown")
+_CHANGES = ("drawdown", "head-change", *RECOVERIES)
 _WORDS = {
     "drawdown": "drawdown",
     "head-change": "change of head",
     "depth": "depth to water",
     "head": "head",
+    "recovery": "the rise since the pump stopped",
+    "residual-drawdown": "residual drawdown",
 }
 # The static level is a median over this many seconds, which steadies a logger's noise.
 _STATIC_SPAN = 300.0
@@ -37,7 +42,10 @@ def infer_measure(role: str, values: Array, static: float | None, *, injection: 
     negative = np.count_nonzero(toward * values < 0) > 9 * np.count_nonzero(toward * values > 0)
     if role == "drawdown":
         return "head-change" if negative else "drawdown"
-    if role in ("head-change", "depth"):
+    if role == "recovery":
+        # People also head residual drawdowns so, which shrink where a rise grows.
+        return "residual-drawdown" if abs(values[-1]) < abs(values[0]) else role
+    if role in ("head-change", "depth", "residual-drawdown"):
         return role
     if not static and negative and role != "pressure":
         return "head-change"
@@ -69,7 +77,7 @@ def to_drawdown(
         if measure != role.replace("pressure", "head"):
             notes.append(
                 f"the levels are taken as {_WORDS[measure]}, by "
-                f"{'their sign' if measure in _CHANGES else 'the way they move'}; "
+                f"{'their sign' if measure in _CHANGES[:2] else 'the way they move'}; "
                 f"if they are not, give {option('measure')}"
             )
     if measure in _CHANGES:
@@ -78,7 +86,10 @@ def to_drawdown(
                 f"{where}: this is {_WORDS[measure]}, which has no static level; "
                 f"leave out {option('static')}, or set {option('measure')} to depth or head"
             )
-        if level:
+        if measure in RECOVERIES and np.mean(pumped) * (-1 if injection else 1) < 0:
+            notes.append(f"{_WORDS[measure]} is written with the other sign, and is turned round")
+            pumped = -pumped
+        if level and measure != "residual-drawdown":
             notes.append(f"the {_WORDS[measure]} is {level:g} {unit} at time zero, and is kept so")
         return MEASURES[measure] * pumped + 0.0, measure
     if level is None:

@@ -14,7 +14,7 @@ from wellflow.errors import InputError
 from wellflow.records import columns, levels
 from wellflow.records.cells import GAPS, Column, kind, option, printable, some_lines
 from wellflow.records.clock import DATE_ORDERS
-from wellflow.records.headings import LEVEL_ROLES
+from wellflow.records.headings import LEVEL_ROLES, counts_from
 from wellflow.records.numbers import decimal_mark, read_numbers
 from wellflow.records.record import Quantity, Record
 from wellflow.records.start import Start, as_stamp
@@ -90,6 +90,7 @@ def read_record(
         time_unit=time_unit or table.headings[layout.time].unit,
         measure=measure or {"depth": "depth", "pressure": "head"}.get(role),
         role=role,
+        counts_from=counts_from(table.headings[layout.time]),
         offsets=None if times.offsets is None else times.offsets[rows],
         zoned=times.offsets is not None,
         zero=times.zero,
@@ -138,7 +139,7 @@ def _open(path: _files.PathLike, sheet: str | None) -> Table:
 
 def _role(table: Table, index: int, unit: str) -> str:
     role = table.headings[index].role
-    if unit.lower() in WATER_COLUMN and role not in ("drawdown", "head-change"):
+    if unit.lower() in WATER_COLUMN and role not in LEVEL_ROLES[:4]:
         return "pressure"
     return role if role in LEVEL_ROLES else ""
 

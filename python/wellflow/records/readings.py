@@ -34,6 +34,9 @@ class Readings(Frozen):
     taken to start at the first clock stamp, ``assumed_start`` is that stamp. ``weight`` is
     there only if a column of weights was asked for. ``warnings`` are doubts that could change a
     result, and ``measure`` is what the file's levels were taken to be.
+
+    If that is "recovery", ``drawdown`` is its change since the pump stopped, so a rise is negative.
+    If ``from_stop``, ``t`` is the time since the pump stopped.
     """
 
     t: Array
@@ -44,6 +47,7 @@ class Readings(Frozen):
     weight: Array | None = None
     warnings: tuple[str, ...] = ()
     measure: str | None = None
+    from_stop: bool = False
 
     def to_frame(self) -> pd.DataFrame:
         """The readings as a table."""
@@ -83,7 +87,8 @@ def read_field_file(
         weight_column: A column with each reading's weight in a fit.
         well: Which rows to read, if a column names several wells.
         sheet: Which sheet of a workbook to read.
-        measure: What the level is: "drawdown", "head-change", "depth" (to water) or "head".
+        measure: What the level is: "drawdown", "head-change", "depth" (to water), "head",
+            "recovery" (the rise since the stop) or "residual-drawdown".
         static: The depth or head before pumping, such as "9.43 ft".
         start: When the pump started, by the file's clock: a stamp, or a time such as "90 s".
         date_order: "dmy", "mdy" or "ymd".
@@ -150,6 +155,11 @@ def to_readings(
         notes=notes,
     )
     pumped = seconds > 0
+    from_stop = start is None and _from_stop(record, measure, seconds[pumped])
+    if from_stop:
+        notes = [note for note in notes if not note.startswith("the pump is taken to start")]
+        notes.append(f"times are taken to run from the pump's stop; if not, give {option('start')}")
+        measure = "residual-drawdown" if measure == "drawdown" else measure
     counted = record.clock == "elapsed" or record.zero is not None
     plain = counted and record.time_unit and not clock.lead(record.time_unit)
     size = columns.unit_size(record.time_unit or "s", "time_unit") if plain else 1.0
@@ -162,7 +172,18 @@ def to_readings(
         None if record.weight is None else _weights(record.where(pumped)),
         tuple(warnings),
         measure,
+        from_stop,
     )
+
+
+def _from_stop(record: Record, measure: str, seconds: Array) -> bool:
+    """Whether a record's time zero is the pump's stop."""
+    if measure not in (*levels.RECOVERIES, "drawdown"):
+        return False
+    if record.counts_from or measure == "drawdown":
+        return record.counts_from == "stop"
+    # Readings come thick and fast after the stop, so a late first time is from the start.
+    return seconds.size < 2 or bool(seconds[0] <= 10 * (seconds[1] - seconds[0]))
 
 
 def as_units(units: object) -> Units:

@@ -38,6 +38,7 @@ class Record(Frozen):
         measure: What a level is, if that is known: "head", "depth", "drawdown", "head-change",
             "recovery" or "residual-drawdown".
         role: What the heading suggests, which guides a guess if ``measure`` is not known.
+        counts_from: Whether the times' heading says that they run from the "start" or the "stop".
         absolute: Whether the level includes the air's pressure, if that is known.
         offsets: What to take from ``seconds`` to put them on a clock that never changes.
         zoned: Whether that clock is UTC.
@@ -62,6 +63,7 @@ class Record(Frozen):
     time_unit: str | None = None
     measure: str | None = None
     role: str = ""
+    counts_from: str | None = None
     absolute: bool | None = None
     offsets: Array | None = None
     zoned: bool = False
