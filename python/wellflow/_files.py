@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from wellflow.errors import InputError
 
@@ -26,6 +26,8 @@ def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
     """A file's content, refused if it is larger than the limit. ``-`` is standard input."""
     limit = megabytes * 1_000_000
     try:
+        if path == "-" and sys.stdin is None:
+            raise InputError("standard input is closed; name a file")
         if path == "-":
             data = sys.stdin.buffer.read(limit + 1)
         elif Path(path).stat().st_size > limit:
@@ -122,12 +124,12 @@ def write(path: PathLike, content: str | bytes) -> None:
             draft.unlink()
 
 
-def csv_text(columns: Mapping[str, Sequence[Any]]) -> str:
+def csv_text(columns: Mapping[str, Sequence[object]]) -> str:
     """A CSV table at full precision, in which a spreadsheet takes no text for a formula."""
     import csv
     import io
 
-    def cell(value: Any) -> Any:
+    def cell(value: object) -> object:
         risky = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
         return f"'{value}" if risky else value
 

@@ -1,24 +1,24 @@
 """What every command shares: errors as messages with a status, and the output options."""
 
-import io
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
+from wellflow.cli.streams import BAD_INPUT as BAD_INPUT
+from wellflow.cli.streams import FAILED as FAILED
+from wellflow.cli.streams import guarded
 from wellflow.errors import InputError, WellflowError
-
-FAILED, BAD_INPUT = 1, 2
 
 
 class Command(click.Command):
-    """A command that reports wellflow's errors without a traceback."""
+    """A command that reports wellflow's errors, and output that was lost, without a traceback."""
 
-    def invoke(self, ctx: click.Context) -> Any:
-        # A title or a file's name may hold letters that the terminal's encoding lacks.
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
+    def main(self, *args: Any, **options: Any) -> Any:
+        with guarded():
+            return super().main(*args, **options)
+
+    def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except WellflowError as error:

@@ -34,7 +34,7 @@ def _run(
     if name == "ruston" and output and not force:
         _protect(Path(output))
     plot_format = "" if plot is None else image_format(plot)
-    if deck == "-" and sys.stdin.isatty():
+    if deck == "-" and sys.stdin and sys.stdin.isatty():
         click.echo("Reading cards from the terminal; end with Ctrl-D.", err=True)
 
     program = legacy.program(name)
@@ -58,7 +58,7 @@ def _run(
     try:
         for path, content in contents.items():
             _files.write(path, content)
-    finally:  # last, where they are seen; and also when a pipe closes early
+    finally:  # last, where they are seen; and also when a file cannot be written
         for fault in faults:
             if not fault.minor:
                 warn(f"[{fault.code}] {fault.message}")

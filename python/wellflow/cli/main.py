@@ -5,6 +5,7 @@ from importlib import import_module
 import click
 
 from wellflow._version import VERSION
+from wellflow.cli.common import Command
 
 # Each command is the attribute of the same name in its module.
 _MODULES = {
@@ -19,7 +20,7 @@ _MODULES = {
 }
 
 
-class _LazyGroup(click.Group):
+class _LazyGroup(Command, click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULES)
 
