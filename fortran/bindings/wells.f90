@@ -1,4 +1,4 @@
-!> Well functions, well fields and pumped wells. An aquifer arrives as its nine fields.
+!> Well functions, well fields and pumped wells. An aquifer arrives as `families` unpacks it.
 module wells
    use, intrinsic :: iso_c_binding, only: c_double, c_double_complex
    implicit none(type, external)
@@ -32,16 +32,18 @@ contains
    end subroutine boulton_term
 
    !> Starts and slots count from 0. The points are those of drawdown after the first skipped.
-   subroutine add_field(aquifer, n_switches, switches, n_starts, starts, n_sources, sources, &
-                        n_points, x, y, n_times, times, slots, skipped, threads, rows, columns, &
-                        drawdown, status)
+   subroutine add_field(n_numbers, numbers, n_switches, switches, n_starts, starts, n_sources, &
+                        sources, n_points, x, y, n_times, times, slots, skipped, threads, rows, &
+                        columns, drawdown, status)
       !f2py threadsafe
-      use aquifers, only: unpack_aquifer
+      use aquifers, only: aquifer_type
       use convolution, only: schedule_type
+      use families, only: unpack_aquifer
       use line_sources, only: source_type
       use well_field, only: add_drawdown
       integer, intent(in) :: n_switches, n_starts, n_sources, n_points, n_times, rows, columns
-      real(c_double), intent(in) :: aquifer(9)
+      integer, intent(in) :: n_numbers
+      real(c_double), intent(in) :: numbers(n_numbers)
       real(c_double), intent(in) :: switches(n_switches, 2) !< time and change of rate
       integer, intent(in) :: starts(2, n_starts) !< each well's first switch and first source
       real(c_double), intent(in) :: sources(4, n_sources) !< x, y, radius and weight
@@ -49,59 +51,86 @@ contains
       integer, intent(in) :: slots(n_times), skipped, threads
       real(c_double), intent(inout) :: drawdown(rows, columns)
       integer, intent(out) :: status
+      class(aquifer_type), allocatable :: aquifer
       type(schedule_type), allocatable :: schedules(:)
       integer :: i
 
+      call unpack_aquifer(numbers, aquifer)
       allocate (schedules(n_starts - 1))
       do i = 1, n_starts - 1
          schedules(i)%times = switches(starts(1, i) + 1:starts(1, i + 1), 1)
          schedules(i)%changes = switches(starts(1, i) + 1:starts(1, i + 1), 2)
       end do
-      call add_drawdown(unpack_aquifer(aquifer), schedules, &
+      call add_drawdown(aquifer, schedules, &
                         [(source_type(sources(1, i), sources(2, i), sources(3, i), sources(4, i)), &
                           i=1, n_sources)], starts(2, :) + 1, x, y, times, slots + 1, threads, &
                         drawdown(skipped + 1:skipped + n_points, :), status)
    end subroutine add_field
 
-   subroutine respond_well(n_aquifers, fields, radius, casing_area, skin, offsets, report, &
-                           n_outputs, distances, n_switches, switches, n_times, times, values, &
-                           status)
+   !> A table of rings has a row for each distance: the distance, then its weight at each point.
+   !> Its first row is not read, since f2py cannot pass an empty array.
+   subroutine respond_well(n_numbers, n_aquifers, numbers, skins, radius, casing_area, n_images, &
+                           images, offsets, n_neighbours, neighbours, report, n_seen, seen, &
+                           n_outputs, distances, n_far, far, n_switches, switches, n_times, times, &
+                           values, status)
       !f2py threadsafe
-      use aquifers, only: unpack_aquifer
       use convolution, only: schedule_type
-      use pumped_well, only: well_response, well_type
-      integer, intent(in) :: n_aquifers, report, n_outputs, n_switches, n_times
-      real(c_double), intent(in) :: fields(9, n_aquifers), radius, casing_area, skin
-      real(c_double), intent(in) :: offsets(n_aquifers)
+      use families, only: unpack_aquifer
+      use pumped_well, only: drive_type, observers_type, well_response, well_type
+      integer, intent(in) :: n_numbers, n_aquifers, n_images, n_neighbours, report, n_seen
+      integer, intent(in) :: n_outputs, n_far, n_switches, n_times
+      real(c_double), intent(in) :: numbers(n_numbers, n_aquifers), skins(n_aquifers)
+      real(c_double), intent(in) :: radius, casing_area, images(n_images, 2)
+      real(c_double), intent(in) :: offsets(n_aquifers), neighbours(n_neighbours, 2)
+      real(c_double), intent(in) :: seen(n_seen) !< the first aquifer, as the observers feel it
       real(c_double), intent(in) :: distances(n_outputs) !< one for each output, used or not
+      real(c_double), intent(in) :: far(n_far, n_outputs + 1) !< the images, from the observers
       real(c_double), intent(in) :: switches(n_switches, 2), times(n_times)
       real(c_double), intent(out) :: values(n_outputs, n_times)
       integer, intent(out) :: status
       type(well_type) :: well
+      type(drive_type) :: drive
+      type(observers_type) :: observers
       type(schedule_type) :: schedule
       integer :: i
 
-      well = well_type([(unpack_aquifer(fields(:, i)), i=1, n_aquifers)], radius, casing_area, skin)
+      allocate (well%screens(n_aquifers))
+      do i = 1, n_aquifers
+         call unpack_aquifer(numbers(:, i), well%screens(i)%aquifer)
+      end do
+      well%skins = skins
+      well%radius = radius
+      well%casing_area = casing_area
+      call well%images%fill(images(2:, :))
+      drive%offsets = offsets
+      call drive%neighbours%fill(neighbours(2:, :))
+      call unpack_aquifer(seen, observers%aquifer)
+      observers%distances = distances
+      call observers%images%fill(far(2:, :))
       schedule = schedule_type(switches(:, 1), switches(:, 2))
-      call well_response(well, offsets, report, distances, schedule, times, values, status)
+      call well_response(well, drive, report, observers, schedule, times, values, status)
    end subroutine respond_well
 
    !> 1,000 modes would span a duration of 1e62 steps.
-   subroutine modes_of(aquifer, radius, line_source, dt, duration, first_kernel, n, gain, shrink, &
-                       status)
+   subroutine modes_of(n_numbers, numbers, radius, line_source, dt, duration, first_kernel, n, &
+                       gain, shrink, status)
       !f2py threadsafe
-      use aquifers, only: unpack_aquifer
+      use aquifers, only: aquifer_type
+      use families, only: unpack_aquifer
       use multi_aquifer_well, only: kernel_modes
-      real(c_double), intent(in) :: aquifer(9), radius, dt, duration
+      integer, intent(in) :: n_numbers
+      real(c_double), intent(in) :: numbers(n_numbers), radius, dt, duration
       logical, intent(in) :: line_source
       real(c_double), intent(out) :: first_kernel
       integer, intent(out) :: n, status
       complex(c_double_complex), intent(out) :: gain(1000), shrink(1000)
       complex(c_double_complex), allocatable :: gains(:), shrinks(:)
+      class(aquifer_type), allocatable :: aquifer
 
       n = 0
-      call kernel_modes(unpack_aquifer(aquifer), radius, line_source, dt, duration, first_kernel, &
-                        gains, shrinks, status)
+      call unpack_aquifer(numbers, aquifer)
+      call kernel_modes(aquifer, radius, line_source, dt, duration, first_kernel, gains, shrinks, &
+                        status)
       if (status /= 0) return
       n = size(gains)
       gain(:n) = gains

@@ -40,7 +40,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from wellflow.models.schedule import Schedule as Schedule
     from wellflow.models.wells.multi_aquifer_well import MultiAquiferWell as MultiAquiferWell
     from wellflow.models.wells.pumped_well import PumpedWell as PumpedWell
-    from wellflow.pumptest.fitting import fit as fit
+    from wellflow.pumptest.fitting.keywords import fit as fit
     from wellflow.pumptest.observation import Observation as Observation
 
 __version__ = VERSION

@@ -21,6 +21,11 @@ _NEW_HOMES = {
     "models.well_functions": ["models.aquifers.well_functions"],
     "pumptest.fieldfiles": ["records"],
     "pumptest.fieldfiles.readings": ["records"],
+    "pumptest.forward": ["pumptest.fitting.stored"],
+    "pumptest.hand_methods": ["pumptest.hand.methods"],
+    "pumptest.parameters": ["pumptest.quantities"],
+    "pumptest.result": ["pumptest.results", "pumptest.fitting.result", "pumptest.hand.result"],
+    "pumptest.worksheet": ["pumptest.hand.whole_test"],
 }
 
 

@@ -4,7 +4,7 @@
 !> taken once. Along the times u is in order, so each formula for E1 has a run to itself. If the
 !> times are too few for that to pay, the inner loop runs along the points instead.
 module theis_field
-   use aquifers, only: aquifer_type
+   use confined_aquifer, only: confined_type
    use convolution, only: schedule_type
    use exponential_integral, only: add_e1, e1_array
    use kinds, only: pi, wp
@@ -19,7 +19,7 @@ contains
 
    !> The arguments are those of `add_drawdown` in well_field.
    subroutine add_theis(aquifer, schedules, sources, starts, x, y, times, slots, team, drawdown)
-      type(aquifer_type), intent(in) :: aquifer
+      type(confined_type), intent(in) :: aquifer
       type(schedule_type), intent(in) :: schedules(:)
       type(source_type), intent(in) :: sources(:)
       real(wp), contiguous, intent(in) :: x(:), y(:)

@@ -4,8 +4,9 @@
 !> inverted: at each distance if there are few, and if there are many, at the Chebyshev points of
 !> a table in ln r**2. No route holds more than a block of terms at once.
 module well_field
-   use aquifers, only: aquifer_type, confined, drawdown_transform, transform_error
+   use aquifers, only: aquifer_type, drawdown_transform
    use chebyshev, only: degree, points, to_powers
+   use confined_aquifer, only: confined_type
    use convolution, only: history_type, is_long, load_transform, make_plan, plan_type, respond, &
                           schedule_type
    use kinds, only: status_ok, wp
@@ -25,7 +26,7 @@ contains
    !> Add the drawdown at each point and time to drawdown(point, slots(time)).
    subroutine add_drawdown(aquifer, schedules, sources, starts, x, y, times, slots, threads, &
                            drawdown, status)
-      type(aquifer_type), intent(in) :: aquifer
+      class(aquifer_type), intent(in) :: aquifer
       type(schedule_type), intent(in) :: schedules(:)
       type(source_type), intent(in) :: sources(:) !< in the order of their schedules
       integer, intent(in) :: starts(:) !< each schedule's first source, then one past the end
@@ -41,10 +42,13 @@ contains
       status = status_ok
       pairs = real(size(sources), wp)*size(x)
       team = merge(threads, 1, pairs*size(times) > parallel_terms)
-      if (aquifer%kind == confined .and. .not. any(is_long(schedules))) then
-         call add_theis(aquifer, schedules, sources, starts, x, y, times, slots, team, drawdown)
-         return
-      end if
+      select type (aquifer)
+      type is (confined_type)
+         if (.not. any(is_long(schedules))) then
+            call add_theis(aquifer, schedules, sources, starts, x, y, times, slots, team, drawdown)
+            return
+         end if
+      end select
       call make_plan(schedules, times, plan)
       if (size(plan%nodes) == 0) return
       call find_pieces()
@@ -81,7 +85,7 @@ contains
 
          call drawdown_transform(aquifer, 0.0_wp, distances, plan%nodes, transform, status)
          if (status /= status_ok) return
-         call load_transform(plan, transform, transform_error(aquifer), status)
+         call load_transform(plan, transform, aquifer%noise(), status)
       end subroutine prepare
 
       subroutine invert_each()

@@ -66,7 +66,7 @@ contains
    !> An aquifer's kernel as decaying modes: for m > 1 it is Im sum of gain (1 + shrink)**(m - 2).
    pure subroutine kernel_modes(aquifer, radius, line_source, dt, duration, first_kernel, gain, &
                                 shrink, status)
-      type(aquifer_type), intent(in) :: aquifer
+      class(aquifer_type), intent(in) :: aquifer
       real(wp), intent(in) :: radius, dt, duration
       logical, intent(in) :: line_source
       real(wp), intent(out) :: first_kernel

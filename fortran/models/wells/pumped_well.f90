@@ -1,76 +1,95 @@
 !> A well of finite radius, open to one aquifer or several, exact in time.
 !>
-!> Each aquifer gives water in proportion to the transformed drawdown in the well, and so does
-!> the casing. With one confined aquifer this is Papadopulos and Cooper's solution.
+!> A well is its impedance: the transformed drawdown at its screen for a unit inflow, with its skin
+!> and its images in it. With one confined aquifer this is Papadopulos and Cooper's solution.
 module pumped_well
-   use aquifers, only: aquifer_type, drawdown_transform, transform_error
+   use aquifers, only: any_aquifer, aquifer_type, drawdown_transform
    use convolution, only: history_type, load_transform, make_plan, plan_type, respond, &
                           schedule_type
-   use kinds, only: pi, status_ok, wp
+   use kinds, only: status_ok, wp
    implicit none(type, external)
    private
-   public :: well_type, well_response
+   public :: well_response
 
-   !> What to report. The codes are those of python/wellflow/models/superposition.py.
+   !> What to report. The codes are those of python/wellflow/models/wells/bore.py.
    integer, parameter :: level_in_well = 0, inflows = 1
 
-   type :: well_type
-      type(aquifer_type), allocatable :: aquifers(:)
+   !> Sources of some weight at some distances, from each of some points.
+   type, public :: rings_type
+      real(wp), allocatable :: distances(:)
+      real(wp), allocatable :: weights(:, :) !< (distance, point)
+   contains
+      procedure :: fill
+   end type rings_type
+
+   type, public :: well_type
+      type(any_aquifer), allocatable :: screens(:) !< each aquifer, as the well itself feels it
+      real(wp), allocatable :: skins(:) !< the drawdown that a unit inflow loses at each screen
       real(wp) :: radius, casing_area
-      real(wp) :: skin !< not negative
+      type(rings_type) :: images
    end type well_type
+
+   !> What the schedule drives. With neither of these, it is the well's own pump.
+   type, public :: drive_type
+      !> A unit step lowers each aquifer's head by so much below the level in the idle well.
+      real(wp), allocatable :: offsets(:)
+      !> Line sources elsewhere, whose drawdown the idle well's casing answers.
+      type(rings_type) :: neighbours
+   end type drive_type
+
+   !> Points in the first aquifer.
+   type, public :: observers_type
+      class(aquifer_type), allocatable :: aquifer !< as they feel it
+      real(wp), allocatable :: distances(:)
+      type(rings_type) :: images
+   end type observers_type
 
 contains
 
-   !> The drawdown in the well, each aquifer's inflow, or else the drawdown in the first aquifer
-   !> at the distances.
-   subroutine well_response(well, offsets, report, distances, schedule, times, values, status)
+   !> From a table whose first column is the distances.
+   pure subroutine fill(rings, table)
+      class(rings_type), intent(inout) :: rings
+      real(wp), intent(in) :: table(:, :)
+
+      rings%distances = table(:, 1)
+      rings%weights = table(:, 2:)
+   end subroutine fill
+
+   !> The drawdown in the well, each aquifer's inflow, or what the inflow does at the observers.
+   subroutine well_response(well, drive, report, observers, schedule, times, values, status)
       type(well_type), intent(in) :: well
-      !> All zero for the response to pumping. Otherwise the response of the idle well, when the
-      !> schedule's unit step lowers each aquifer's head by so much below the level in the well.
-      real(wp), intent(in) :: offsets(:)
+      type(drive_type), intent(in) :: drive
       integer, intent(in) :: report
-      real(wp), intent(in) :: distances(:)
+      type(observers_type), intent(in) :: observers
       type(schedule_type), intent(in) :: schedule
       real(wp), intent(in) :: times(:) !< increasing
       real(wp), intent(out) :: values(:, :) !< (output, time)
       integer, intent(out) :: status
       type(plan_type) :: plan
       type(history_type) :: history
-      type(aquifer_type) :: mean
-      complex(wp), allocatable :: admittance(:, :), level(:), transform(:, :)
+      complex(wp), allocatable :: level(:), inflow(:, :), transform(:, :)
       real(wp) :: noise(size(values, 1)), error
       integer :: i
 
       call make_plan([schedule], times, plan)
-      allocate (admittance(size(well%aquifers), size(plan%nodes)))
-      do i = 1, size(well%aquifers)
-         mean = well%aquifers(i)
-         mean%position = -1.0_wp
-         call drawdown_transform(mean, well%radius, [well%radius], plan%nodes, transform, status)
-         if (status /= status_ok) return
-         admittance(i, :) = 1.0_wp/(transform(1, :) + well%skin/(2.0_wp*pi*mean%transmissivity))
-      end do
-      level = 1.0_wp/(sum(admittance, dim=1) + well%casing_area*plan%nodes)
-      if (any(abs(offsets) > 0.0_wp)) level = level*matmul(cmplx(offsets, kind=wp), admittance)
+      call solve_well(well, drive, plan%nodes, level, inflow, status)
+      if (status /= status_ok) return
 
       error = 0.0_wp
       select case (report)
       case (level_in_well)
          transform = reshape(level, [1, size(level)])
+         if (size(drive%neighbours%distances) > 0) error = well%screens(1)%aquifer%noise()
       case (inflows)
-         transform = admittance
-         do i = 1, size(well%aquifers)
-            transform(i, :) = admittance(i, :)*(level - offsets(i))
-         end do
+         transform = inflow
       case default
-         call drawdown_transform(well%aquifers(1), well%radius, distances, plan%nodes, transform, &
-                                 status)
+         call with_images(observers%aquifer, well%radius, observers%distances, observers%images, &
+                          plan%nodes, transform, status)
          if (status /= status_ok) return
          do i = 1, size(level)
-            transform(:, i) = transform(:, i)*(admittance(1, i)*level(i))
+            transform(:, i) = transform(:, i)*inflow(1, i)
          end do
-         error = transform_error(well%aquifers(1))
+         error = observers%aquifer%noise()
       end select
 
       call load_transform(plan, transform, error, status)
@@ -79,4 +98,50 @@ contains
          call respond(plan, schedule, times(i), 1, history, values(:, i), noise)
       end do
    end subroutine well_response
+
+   !> The water balance of the well at each node: the screens and the casing meet the drive.
+   subroutine solve_well(well, drive, p, level, inflow, status)
+      type(well_type), intent(in) :: well
+      type(drive_type), intent(in) :: drive
+      complex(wp), intent(in) :: p(:)
+      complex(wp), allocatable, intent(out) :: level(:), inflow(:, :) !< inflow is (aquifer, node)
+      integer, intent(out) :: status
+      complex(wp), allocatable :: admittance(:, :), imposed(:, :), transform(:, :)
+      integer :: i
+
+      allocate (admittance(size(well%screens), size(p)), imposed(size(well%screens), size(p)))
+      do i = 1, size(well%screens)
+         associate (aquifer => well%screens(i)%aquifer)
+            call with_images(aquifer, well%radius, [well%radius], well%images, p, transform, status)
+            if (status /= status_ok) return
+            admittance(i, :) = 1.0_wp/(transform(1, :) + well%skins(i))
+            call drawdown_transform(aquifer, 0.0_wp, drive%neighbours%distances, p, transform, &
+                                    status)
+            if (status /= status_ok) return
+            imposed(i, :) = drive%offsets(i) + matmul(drive%neighbours%weights(:, 1), transform)
+         end associate
+      end do
+      level = 1.0_wp/(sum(admittance, dim=1) + well%casing_area*p)
+      if (any(abs(drive%offsets) > 0.0_wp) .or. size(drive%neighbours%distances) > 0) then
+         level = level*sum(admittance*imposed, dim=1)
+      end if
+      inflow = admittance*(spread(level, 1, size(well%screens)) - imposed)
+   end subroutine solve_well
+
+   !> The transform of a well and its images at some points, by (point, node).
+   pure subroutine with_images(aquifer, radius, distances, images, p, transform, status)
+      class(aquifer_type), intent(in) :: aquifer
+      real(wp), intent(in) :: radius, distances(:)
+      type(rings_type), intent(in) :: images
+      complex(wp), intent(in) :: p(:)
+      complex(wp), allocatable, intent(out) :: transform(:, :)
+      integer, intent(out) :: status
+      complex(wp), allocatable :: mirrored(:, :)
+
+      call drawdown_transform(aquifer, radius, distances, p, transform, status)
+      if (status /= status_ok .or. size(images%distances) == 0) return
+      call drawdown_transform(aquifer, radius, images%distances, p, mirrored, status)
+      if (status /= status_ok) return
+      transform = transform + matmul(transpose(images%weights), mirrored)
+   end subroutine with_images
 end module pumped_well

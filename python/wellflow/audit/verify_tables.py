@@ -11,7 +11,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.legacy import rek4
-from wellflow.models.aquifers import base as aquifers
+from wellflow.models import aquifers
 from wellflow.models.aquifers import well_functions
 from wellflow.models.wells import multi_aquifer_well
 from wellflow.reference import approximations as twin_approximations

@@ -1,12 +1,27 @@
 """The options that are keys of a test's description, and their headings in ``--help``."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import click
 
 from wellflow.cli.common import Command
+from wellflow.models import catalogue
+from wellflow.models.aquifers import FAMILIES
 from wellflow.pumptest.description.sections import plain_key
+
+
+def _either(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} or {last}"
+
+
+def _meaning(name: str, end: str = "") -> str:
+    words = (catalogue.PARAMETERS.get(name) or catalogue.OPTIONS[name]).meaning
+    return f"{words[0].upper()}{words[1:]}{end}."
+
+
+_OPTIONAL = [name for name, each in catalogue.PARAMETERS.items() if each.role == "optional"]
 
 # By heading and by the description's table. Dots mark the options that may be repeated.
 _GROUPS = {
@@ -15,8 +30,8 @@ _GROUPS = {
         "--change TIME=RATE...": 'A later rate, as "60 min=12 L/s".',
         "--stop TIME": "When the pump stopped and recovery began.",
         "--start STAMP": "When the pump started, by the files' clock.",
-        "--well-radius LENGTH": "The pumped well's radius.",
-        "--casing-radius LENGTH": "The radius in which its level falls.",
+        "--well-radius LENGTH": _meaning("well_radius"),
+        "--casing-radius LENGTH": _meaning("casing_radius"),
     },
     ("Each well", "observation"): {
         "--distance LENGTH...": 'From the pumped well, as "30 m"; or "pumped" for that well.',
@@ -40,12 +55,15 @@ _GROUPS = {
         "--decimal MARK...": 'The decimal mark, "." or ",".',
     },
     ("The site", "site"): {
-        "--thickness LENGTH": "The aquifer's saturated thickness.",
-        "--aquitard-thickness LENGTH": "The aquitard's thickness.",
-        "--top NAME": "What lies on the aquitard: sealed, fixed or water-table.",
+        "--thickness LENGTH": _meaning("thickness"),
+        "--aquitard-thickness LENGTH": _meaning("aquitard_thickness"),
+        **{
+            f"--{name} NAME": _meaning(name, f": {_either(option.choices)}")
+            for name, option in catalogue.OPTIONS.items()
+        },
     },
     ("The analysis", "fit"): {
-        "--model NAME...": "confined (the default), leaky, delayed-yield, unconfined or aquitard. "
+        "--model NAME...": f"{_either(FAMILIES)}. The first is the default. "
         "Several, or auto, are ranked.",
         "--method NAME": "A hand method in place of a model: cooper-jacob, cooper-jacob-distance, "
         "theis-recovery, thiem, dupuit or step-test.",
@@ -54,7 +72,7 @@ _GROUPS = {
         "--fix NAME=VALUE...": "Hold a parameter, as storativity=2e-4.",
         "--bound NAME=MIN:MAX...": "Bound a parameter; either end may be empty.",
         "--initial NAME=VALUE...": "A first guess to try too. None is needed.",
-        "--free NAME...": "Estimate skin, loss or casing_radius too.",
+        "--free NAME...": f"Estimate {_either(_OPTIONAL)} too.",
     },
     ("The results", "output"): {
         "--output-units LENGTH,TIME": "The units of the results, as ft,min. By default m,d.",

@@ -1,7 +1,5 @@
 """The base of the frozen results."""
 
-from typing import Any
-
 import numpy as np
 
 
@@ -13,6 +11,6 @@ class Frozen:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         Frozen.__post_init__(self)

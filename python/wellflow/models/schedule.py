@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 # By how much a time may follow a switch and still be that switch: as a share of the switch's time,
 # and of the period that it ends. In 64 bits either suffices; 32-bit numbers must meet both.
 _DOUBLE_ROUNDING = 1e-12, 5e-10
-_SINGLE_ROUNDING = 4e-7, 1e-3
+ROUNDING = 4e-7
+_SINGLE_ROUNDING = ROUNDING, 1e-3
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -51,6 +52,11 @@ class Schedule:
         times = onto_switches(self, _checks.array("t", t))
         return np.append(0.0, self.rates)[np.searchsorted(self.times, times)]
 
+    @property
+    def _start(self) -> float:
+        """When the pump first runs."""
+        return float(self.times[np.argmax(self.rates != 0)])
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Schedule)
@@ -74,7 +80,7 @@ def as_schedule(rate: float | Schedule) -> Schedule:
     # A checked number needs none of the constructor's checks, and fits come here often.
     schedule = object.__new__(Schedule)
     rates = _checks.frozen(np.array([_checks.number("rate", rate)]))
-    _checks.settle(schedule, times=_START, rates=rates)
+    _checks.settle(schedule, times=_ZERO, rates=rates)
     return schedule
 
 
@@ -106,4 +112,4 @@ def _is_single(x: Array) -> Mask:
         return (x.astype(np.float32) == x) & (x % (1 / 64) != 0)
 
 
-_START = _checks.frozen(np.zeros(1))
+_ZERO = _checks.frozen(np.zeros(1))

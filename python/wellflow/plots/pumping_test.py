@@ -10,19 +10,32 @@ from matplotlib.lines import Line2D
 from wellflow.plots.canvas import axes, literal
 
 _MARKERS = "osD^v<>ph"
+#: The most points drawn of one well; more would only hide each other.
+_DRAWN = 1500
+_NONE = np.empty(0)
 
 
 class Record(NamedTuple):
     """One well: its readings, and the model's curve through them. NaN breaks a curve."""
 
     name: str
-    t: Any
-    values: Any
-    curve_t: Any = ()
-    curve: Any = ()
+    t: np.ndarray
+    values: np.ndarray
+    curve_t: np.ndarray = _NONE
+    curve: np.ndarray = _NONE
 
 
-def _points(ax: Axes, number: int, x: Any, y: Any, **style: Any) -> None:
+def few_enough(x: np.ndarray) -> np.ndarray:
+    """The indices of few enough points to draw, spread over both the count and the logarithm."""
+    if x.size <= _DRAWN:
+        return np.arange(x.size)
+    order = np.argsort(x, kind="stable")
+    marks = np.searchsorted(x[order], np.geomspace(x.min(), x.max(), _DRAWN // 2))
+    evenly = np.linspace(0, x.size - 1, _DRAWN // 2).astype(int)
+    return order[np.union1d(np.minimum(marks, x.size - 1), evenly)]
+
+
+def _points(ax: Axes, number: int, x: np.ndarray, y: np.ndarray, **style: Any) -> None:
     size = 4.5 if len(x) < 150 else 2.0
     style = {"marker": _MARKERS[number % len(_MARKERS)], "fillstyle": "none"} | style
     ax.plot(
@@ -90,9 +103,9 @@ def residuals(
 
 
 def straight_line(
-    used: tuple[Any, Any],
-    unused: tuple[Any, Any],
-    line: tuple[Any, Any],
+    used: tuple[np.ndarray, np.ndarray],
+    unused: tuple[np.ndarray, np.ndarray],
+    line: tuple[np.ndarray, np.ndarray],
     *,
     labels: tuple[str, str],
     log: bool,

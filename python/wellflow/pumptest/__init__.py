@@ -8,8 +8,9 @@ from wellflow import _lazy
 _HOMES = {
     ".description": ("PumpingTest", "read_test"),
     "wellflow.records": ("Readings", "read_field_file"),
-    ".fitting": ("fit",),
-    ".hand_methods": (
+    ".fitting.keywords": ("fit",),
+    ".fitting.result": ("Candidate", "FitResult"),
+    ".hand.methods": (
         "cooper_jacob",
         "cooper_jacob_distance",
         "dupuit",
@@ -18,9 +19,10 @@ _HOMES = {
         "thiem",
     ),
     ".observation": ("Observation",),
-    ".parameters": ("DIMENSIONS", "MODELS", "TOPS", "UnitNames"),
-    ".result": ("Candidate", "Estimate", "FitResult", "HandResult"),
-    ".worksheet": ("HAND_METHODS", "by_hand"),
+    ".quantities": ("DIMENSIONS", "MODELS", "TOPS", "UnitNames"),
+    ".results": ("Estimate",),
+    ".hand.result": ("HandResult",),
+    ".hand.whole_test": ("HAND_METHODS", "by_hand"),
 }
 
 __all__, __getattr__, __dir__ = _lazy.exports(__name__, _HOMES)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
+from wellflow._checks import Array, Indices, Mask, optional
 from wellflow.errors import InputError
+from wellflow.models.aquifers.base import Level
+from wellflow.models.pumping_site import Probe
 from wellflow.models.results import Frozen
+from wellflow.models.schedule import ROUNDING, Schedule, onto_switches
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -28,7 +32,8 @@ class Observation(Frozen):
     ``y``, or by ``pumped=True``. ``depth`` is that of a piezometer below the water table, and
     ``height`` that of one in the aquitard, above its base. ``weight`` multiplies the squared
     residuals, so it is one over the variance. ``window=(first, last)`` keeps the readings between
-    two times, of which either may be ``None``. A NaN is a gap in the readings.
+    two times, of which either may be ``None``. A NaN is a gap in the readings. With ``since``, a
+    time, the readings are the change in drawdown from then: a rise since the stop is negative.
     """
 
     t: Array
@@ -42,6 +47,7 @@ class Observation(Frozen):
     weight: Array
     window: tuple[float | None, float | None] | None
     name: str
+    since: float | None = None
 
     def __init__(
         self,
@@ -57,7 +63,9 @@ class Observation(Frozen):
         weight: ArrayLike = 1.0,
         window: tuple[float | None, float | None] | None = None,
         name: str = "",
+        since: float | None = None,
     ) -> None:
+        t, drawdown, weight = _checks.aligned(t=t, drawdown=drawdown, weight=weight)
         times, readings = _readings("t", t), _readings("drawdown", drawdown)
         weights = _checks.vector("weight", weight, "non-negative")
         if times.size != readings.size or weights.size not in (1, times.size):
@@ -88,6 +96,7 @@ class Observation(Frozen):
             weight=np.broadcast_to(weights, times.shape),
             window=None if window is None else interval("window", window),
             name=str(name),
+            since=optional("since", since),
         )
 
     def distance(self, position: tuple[float, float] = (0.0, 0.0)) -> float:
@@ -96,105 +105,109 @@ class Observation(Frozen):
             return self.r or 0.0
         return math.hypot(self.x - position[0], self.y - position[1])
 
+    def _probe(self) -> Probe:
+        at = None if self.x is None or self.y is None else (self.x, self.y)
+        return Probe(self.t, self.r, at, Level(self.depth, self.height), self.since, self.name)
+
     def __repr__(self) -> str:
-        places = ("r", "x", "y", "depth", "height", "window")
+        places = ("r", "x", "y", "depth", "height", "window", "since")
         given = [f"{key}={getattr(self, key)}" for key in places if getattr(self, key) is not None]
         given += ["pumped=True"] * self.pumped + [f"name={self.name!r}"] * bool(self.name)
         return f"Observation({self.t.size:,} readings, {', '.join(given)})"
 
 
-def _readings(name: str, values: Any) -> Array:
+def _readings(name: str, values: object) -> Array:
     """A read-only copy of a column of numbers, in which NaN or a mask marks a gap."""
-    try:
-        given = np.asarray(values)
-        if given.size > MAX_READINGS:
-            raise OverflowError
-        if given.dtype.kind not in "fiuO" or values is None or hasattr(values, "magnitude"):
-            raise TypeError
-        column = np.array(given, dtype=np.float64, ndmin=1)
-    except OverflowError:
-        raise InputError(f"{name} has over {MAX_READINGS:,} readings; thin them out") from None
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name} must be plain real numbers, in consistent units (for dates, the time since "
-            f"pumping began); got {values!r:.60}"
-        ) from None
+    column = np.array(_checks.numbers(name, values, gaps=True, most=MAX_READINGS), ndmin=1)
     if column.ndim != 1 or column.size == 0:
         raise InputError(f"{name} must be a flat sequence of numbers; got shape {column.shape}")
-    if hasattr(values, "filled"):
-        column[np.ma.getmaskarray(values)] = np.nan
     if np.isinf(column).any():
         raise InputError(f"{name} must be finite; element {np.argmax(np.isinf(column))} is not")
     return _checks.frozen(column)
 
 
-def optional(name: str, value: Any, sign: _checks.Sign = "any") -> float | None:
-    """One finite number, or ``None``."""
-    return None if value is None else _checks.number(name, value, sign)
-
-
-def interval(name: str, ends: Any) -> tuple[float | None, float | None]:
+def interval(name: str, ends: object) -> tuple[float | None, float | None]:
     """A lower and a higher limit, of which either may be ``None`` or infinite."""
     try:
-        low, high = ends
+        first, last = ends if isinstance(ends, Iterable) else [ends]
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a pair, (low, high); got {ends!r:.60}") from None
-    low = optional(name, None if isinstance(low, float) and low == -math.inf else low)
-    high = optional(name, None if isinstance(high, float) and high == math.inf else high)
+    low = optional(name, None if isinstance(first, float) and first == -math.inf else first)
+    high = optional(name, None if isinstance(last, float) and last == math.inf else last)
     if low is not None and high is not None and low >= high:
         raise InputError(f"{name} must go from low to high; got ({low:g}, {high:g})")
     return low, high
 
 
-def usable(observations: Any, start: float) -> tuple[tuple[Observation, ...], list[str]]:
+def usable(observations: object, rate: Schedule) -> tuple[tuple[Observation, ...], list[str]]:
     """Each well's readings that count, named and in order of time, and notes of those left out.
 
-    ``start`` is the time at which pumping began.
+    Their times have passed the rule of switches, so they compare exactly with the schedule's.
     """
-    wells = [observations] if isinstance(observations, Observation) else observations
-    wells = list(wells) if np.iterable(wells) else []
-    if not wells or not all(isinstance(well, Observation) for well in wells):
+    given = list(observations) if isinstance(observations, Iterable) else [observations]
+    wells = [well for well in given if isinstance(well, Observation)]
+    if not wells or len(wells) < len(given):
         raise InputError("observations must be a wf.Observation, or a list of at least one")
     kept, notes, names = [], [], set()
     for number, well in enumerate(wells, 1):
         name = well.name or _default_name(well)
         name = f"{name} ({number})" if name in names else name
         names.add(name)
-        keep, left_out = _select(well, start)
+        t = onto_switches(rate, well.t)
+        keep, left_out = _select(well, t, rate._start)
         if not keep.size:
             raise InputError(f"{name}: no reading is left to fit ({left_out})")
         if left_out:
             notes.append(f"{name}: left out {left_out}.")
-        kept.append(
-            replace(
-                well,
-                t=well.t[keep],
-                drawdown=well.drawdown[keep],
-                weight=well.weight[keep],
-                name=name,
+        t, drawdown = t[keep], well.drawdown[keep]
+        if well.pumped and (moved := _end_their_steps(t, drawdown, rate.times)):
+            notes.append(
+                f"{name}: took {moved:,} reading{'s' * (moved > 1)} just after a change of rate as "
+                "the last before it, since the level had not yet answered."
             )
-        )
+        kept.append(replace(well, t=t, drawdown=drawdown, weight=well.weight[keep], name=name))
     return tuple(kept), notes
 
 
-def _select(well: Observation, start: float) -> tuple[Any, str]:
+def within(t: Array | float, first: float, last: float) -> Mask:
+    """Whether times lie in a span, ends included, to the rounding of units and of 32 bits."""
+    return np.asarray((t >= first - ROUNDING * abs(first)) & (t <= last + ROUNDING * abs(last)))
+
+
+def _select(well: Observation, t: Array, start: float) -> tuple[Indices, str]:
     first, last = well.window or (None, None)
-    # The slack keeps a reading on the window's edge through a conversion of units.
-    first = -math.inf if first is None else first - 1e-12 * abs(first)
-    last = math.inf if last is None else last + 1e-12 * abs(last)
+    span = -math.inf if first is None else first, math.inf if last is None else last
     reasons = {
-        "with a gap": np.isnan(well.t) | np.isnan(well.drawdown),
-        "at or before the start of pumping": well.t <= start,
-        "outside the window": (well.t < first) | (well.t > last),
+        "with a gap": np.isnan(t) | np.isnan(well.drawdown),
+        "at or before the start of pumping": t <= start,
+        "outside the window": ~within(t - start, span[0] - start, span[1] - start),
         "of weight zero": well.weight == 0,
     }
-    keep, counts = np.ones(well.t.size, bool), []
+    keep, counts = np.ones(t.size, bool), []
     for reason, applies in reasons.items():
         if count := int(np.count_nonzero(keep & applies)):
             counts.append(f"{count:,} reading{'s' * (count > 1)} {reason}")
             keep &= ~applies
     index = np.flatnonzero(keep)
-    return index[np.argsort(well.t[index], kind="stable")], ", ".join(counts)
+    return index[np.argsort(t[index], kind="stable")], ", ".join(counts)
+
+
+def _end_their_steps(t: Array, drawdown: Array, switches: Array) -> int:
+    """Move on to a switch each time that passes it only by being typed with few figures.
+
+    An hour is 0.0417 d. A pumped well's level jumps at a switch, so it shows the side itself.
+    """
+    after = np.searchsorted(t, switches[1:], side="right")
+    exists = (after > 0) & (after < t.size)
+    i, switch = after[exists], switches[1:][exists]
+    following = np.minimum(i + 1, t.size - 1)
+    lag, is_last = t[i] - switch, following == i
+    gap = np.minimum(switch - t[i - 1], np.where(is_last, np.inf, t[following] - t[i]))
+    typed = (lag <= 5e-3 * (switch - switches[0])) & (lag <= 0.05 * gap)
+    jumps_later = np.abs(drawdown[following] - drawdown[i]) > np.abs(drawdown[i] - drawdown[i - 1])
+    moved = typed & (jumps_later | is_last)
+    t[i[moved]] = switch[moved]
+    return int(np.count_nonzero(moved))
 
 
 def _default_name(well: Observation) -> str:

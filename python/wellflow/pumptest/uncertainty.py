@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wellflow._checks import Array
-from wellflow.pumptest.result import Estimate
+from wellflow.pumptest.results import Estimate
 
 #: Below this, a singular value of the scaled Jacobian is lost in the error of its differences.
 _RESOLVED = 1e-7

@@ -1,10 +1,10 @@
 """The report of a pumping test's analysis."""
 
-from typing import Any
-
-from wellflow.pumptest import views
-from wellflow.pumptest.parameters import UnitNames, figures
-from wellflow.pumptest.result import FitResult, HandResult
+from wellflow.pumptest import tables
+from wellflow.pumptest.fitting.result import FitResult
+from wellflow.pumptest.hand.result import HandResult
+from wellflow.pumptest.quantities import UnitNames, figures
+from wellflow.pumptest.tables import Content
 from wellflow.report.page import render
 
 #: A flow meter's log would bury the page; the JSON has every step.
@@ -18,17 +18,17 @@ def page(result: FitResult | HandResult, title: str = "Pumping test") -> str:
     return render(
         "pumping_test.html",
         title=title,
-        headline=views.headline(content),
+        headline=tables.headline(content),
         result=result,
         fitted=fitted,
         figure=result.figure(),
-        parameters=views.parameter_rows(content),
-        ranking=views.ranking_rows(content),
+        parameters=tables.parameter_rows(content),
+        ranking=tables.ranking_rows(content),
         **(_fit_tables(content, result.units) if fitted else {}),
     )
 
 
-def _fit_tables(content: dict[str, Any], units: UnitNames) -> dict[str, Any]:
+def _fit_tables(content: Content, units: UnitNames) -> Content:
     correlation = content["correlation"]
     steps = list(zip(content["schedule"]["times"], content["schedule"]["rates"], strict=True))
     return {
@@ -52,7 +52,7 @@ def _point(coordinates: list[float]) -> str:
     return f"({', '.join(figures(x, 9) for x in coordinates)})"
 
 
-def _well_row(well: dict[str, Any], units: UnitNames) -> tuple[str, ...]:
+def _well_row(well: Content, units: UnitNames) -> tuple[str, ...]:
     place = ["the pumped well" if well["pumped"] else f"{units.text('length', well['r'], 5)} away"]
     if well["x"] is not None:
         place.append(f"at {_point([well['x'], well['y']])}")

@@ -168,7 +168,7 @@ def test_work_in_pieces_gives_the_same(name, monkeypatch):
     field = wf.WellField(PAIRS[name][0], [wf.Well(0, 0, schedule), wf.Well(9, 9, UNIT)])
     x, t = np.linspace(1, 500, 300), np.linspace(20, 0, 70)
     whole = field.drawdown(x, 0, t)
-    monkeypatch.setattr(superposition, "_TERMS_PER_CALL", 30_000)
+    monkeypatch.setattr(superposition, "TERMS_PER_CALL", 30_000)
     assert field.drawdown(x, 0, t) == pytest.approx(whole, abs=1e-10)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import wellflow as wf
-from wellflow.pumptest import search
+from wellflow.pumptest.fitting import search
 
 T = np.geomspace(1e-3, 3, 40)
 CONFINED = wf.Confined(300.0, 2e-4)
@@ -155,8 +155,8 @@ BARRIER = wf.Barrier((99, 0), (99, 1))
         ({"observations": wf.Observation(T, DRAWDOWN, x=0, y=0)}, "pumped=True"),
         ({"observations": wf.Observation(T, DRAWDOWN, r=3, height=1)}, "aquitard model"),
         ({"boundaries": [BARRIER]}, "need its x and y"),
-        ({"boundaries": "barrier"}, "list of wf.Barrier"),
-        ({"other_wells": [(1, 2, 3)]}, "list of wf.Well"),
+        ({"boundaries": "barrier"}, "must be a wf.Barrier"),
+        ({"other_wells": [(1, 2, 3)]}, "must be a wf.Well"),
         ({"boundaries": [BARRIER], "find_boundary": "river"}, "not both"),
         ({"find_boundary": "wall"}, "find_boundary must be"),
         ({"fixed": {"storativty": 1e-4}}, "did you mean storativity"),
@@ -187,7 +187,7 @@ def test_bad_requests_are_refused_by_name(change, message):
         ({"t": T[1:]}, "t has 39 values"),
         ({"t": T[:, None]}, "flat sequence"),
         ({"t": np.arange(40).astype("m8[s]")}, "plain real numbers"),
-        ({"t": np.broadcast_to(1.0, 10**8)}, "thin them out"),
+        ({"t": np.broadcast_to(1.0, 10**8)}, "limit is 50,000,000"),
         ({"drawdown": np.full(40, np.inf)}, "must be finite"),
         ({"weight": -1}, "weight must be non-negative"),
         ({"window": 3}, "must be a pair"),

@@ -1,23 +1,15 @@
 """The aquifers, a module for each family."""
 
-from wellflow.models.aquifers.base import (
-    Aquifer,
-    AquiferAquitard,
-    Aquitard,
-    Confined,
-    DelayedYield,
-    Leaky,
-    Unconfined,
-    WaterTable,
-)
+from wellflow.models.aquifers.aquitard import AquiferAquitard as AquiferAquitard
+from wellflow.models.aquifers.aquitard import Aquitard as Aquitard
+from wellflow.models.aquifers.aquitard import WaterTable as WaterTable
+from wellflow.models.aquifers.base import Aquifer as Aquifer
+from wellflow.models.aquifers.confined import Confined as Confined
+from wellflow.models.aquifers.delayed_yield import DelayedYield as DelayedYield
+from wellflow.models.aquifers.leaky import Leaky as Leaky
+from wellflow.models.aquifers.unconfined import Unconfined as Unconfined
 
-__all__ = [
-    "Aquifer",
-    "AquiferAquitard",
-    "Aquitard",
-    "Confined",
-    "DelayedYield",
-    "Leaky",
-    "Unconfined",
-    "WaterTable",
-]
+#: Every family that can be fitted by its name.
+FAMILIES: dict[str, type[Aquifer]] = {
+    kind._name: kind for kind in (Confined, Leaky, DelayedYield, Unconfined, AquiferAquitard)
+}

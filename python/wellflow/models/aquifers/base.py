@@ -1,31 +1,90 @@
-"""The aquifers. Each is its step response; schedules, kernels and fields are built on that."""
+"""An aquifer is its step response; schedules, kernels and fields are built on that."""
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.parameters import (
+    LENGTH,
+    NUMBER,
+    VELOCITY,
+    Derived,
+    Described,
+    Option,
+    Parameter,
+    declare,
+)
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.superposition import LineSum, Sources, broadcast
+from wellflow.models.superposition import LineSum, Sources
+from wellflow.models.tabulation import broadcast
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-# The kinds of fortran/models/aquifers.f90.
-_CONFINED, _LEAKY, _DELAYED_YIELD, _UNCONFINED, _SEALED, _FIXED, _WATER_TABLE = range(7)
-
 MAX_STEPS = 100_000_000
 _NEAREST = 1e-150  # the core works with squared distances
 
+TRANSMISSIVITY = Parameter(
+    (2, -1),
+    "the conductivity times the thickness",
+    plausible=(1e-4, 2e5),
+    likely=lambda trial: (
+        trial.between(1, 10) * trial.test.rate / (4 * math.pi * trial.test.drawdown)
+    ),
+    scaling=1,
+    slides=True,
+)
+STORATIVITY = Parameter(
+    NUMBER,
+    "the specific storage times the thickness",
+    limits=(0.0, 1.0),
+    plausible=(1e-7, 0.5),
+    likely=lambda trial: (
+        4
+        * trial.value_of("transmissivity")
+        * trial.between(trial.test.first * 1e-3, trial.test.last)
+        / trial.test.distance**2
+    ),
+    scaling=1,
+    # A skin that the model lacks multiplies the apparent storativity by exp(-2 skin), and the
+    # transmissivity stays right only while the storativity is free to follow.
+    floor=1e-40,
+    needs="early readings from an observation well",
+    spoiled_by="in a pumped well, skin and losses that the model lacks also do this",
+)
+THICKNESS = Parameter(LENGTH, "the saturated thickness", "measured")
 
-def _fraction(name: str, value: float, thickness: float, bed: str) -> float:
+
+class Level(NamedTuple):
+    """Where in the vertical a drawdown is read. With nothing given, it is the aquifer's mean."""
+
+    depth: float | None = None
+    height: float | None = None
+
+    def given(self) -> dict[str, float]:
+        """As keyword arguments."""
+        return {
+            name: value for name, value in zip(self._fields, self, strict=True) if value is not None
+        }
+
+
+MEAN = Level()
+_APPLIES_TO = {"depth": "wf.Unconfined", "height": "wf.AquiferAquitard"}
+
+
+def share_of_bed(name: str, value: float, thickness: float, bed: str) -> float:
+    """A depth or a height, over the thickness of the bed that it must lie in."""
     one = _checks.number(name, value)
     return float(_checks.within_bed(name, one, thickness, bed)) / thickness
 
@@ -39,17 +98,37 @@ def check_aquifer(name: str, value: object) -> None:
 
 
 @dataclass(frozen=True)
-class Aquifer(ABC):
+class Aquifer(Described, ABC):
     """What every aquifer offers. It is uniform, unbounded and at rest before pumping.
 
     ``storativity`` has no dimension: it is the specific storage times the thickness.
     """
 
-    transmissivity: float
-    storativity: float
+    transmissivity: float = field(metadata=declare(TRANSMISSIVITY))
+    storativity: float = field(metadata=declare(STORATIVITY))
+
+    #: The family's name in a fit, and its case in fortran/models/aquifers/families.f90.
+    _name: ClassVar[str]
+    _code: ClassVar[int]
+    _options: ClassVar[Mapping[str, Option]] = {}
+    #: The fields of ``Level`` that it can tell apart.
+    _levels: ClassVar[tuple[str, ...]] = ()
+    #: Whether its top is a water table, so that drawdown thins it.
+    _thins: ClassVar[bool] = False
+    #: Whether a fit of every model tries it.
+    _usual: ClassVar[bool] = True
+    _derived: ClassVar[Mapping[str, Derived]] = {
+        "conductivity": Derived(VELOCITY, {"transmissivity": 1.0, "thickness": -1.0}),
+        "specific_storage": Derived((-1, 0), {"storativity": 1.0, "thickness": -1.0}),
+    }
 
     def __post_init__(self) -> None:
-        _checks.settle_numbers(self, "positive", "transmissivity", "storativity")
+        super().__post_init__()
+        if self.transmissivity == self.storativity == 1:  # a dimensionless form, with no limits
+            return
+        for name, declared in self._parameters().items():
+            if declared.parameter.limits[1] == 1:
+                _checks.fraction(name, declared.value)
 
     def drawdown(
         self,
@@ -66,15 +145,16 @@ class Aquifer(ABC):
         is the mean over the aquifer, unless it is taken at a ``depth`` below the water table
         (``Unconfined``) or at a ``height`` above the base of the aquitard (``AquiferAquitard``).
         """
-        fields, schedule = self._fields(depth, height), as_schedule(rate)
+        numbers, schedule = self._numbers(Level(depth, height)), as_schedule(rate)
+        r, t = _checks.aligned(r=r, t=t)
         distances = _checks.array("r", r, "positive")
         if distances.size and distances.min() < _NEAREST:
             raise InputError(f"r must be at least {_NEAREST:g}; got {distances.min():g}")
 
         def table(r: Array, t: Array) -> Array:
-            return LineSum.around(schedule, r, t).drawdown(fields)
+            return LineSum.around(schedule, r, t).drawdown(numbers)
 
-        return broadcast(table, distances, _checks.array("t", t))
+        return broadcast(table, distances, _checks.array("t", t), schedule.times.size)
 
     def kernel(self, r: ArrayLike, steps: int, dt: float = 1.0) -> Array:
         """The drawdown at the end of each step, for a unit rate held through the first.
@@ -82,7 +162,7 @@ class Aquifer(ABC):
         The shape is ``(steps,)``, then the shape of ``r``.
         """
         distances = _checks.array("r", r, "positive")
-        pulse, times = _pulse(steps, dt)
+        pulse, times = _pulse(steps, dt, distances.size)
         return self.drawdown(distances, times.reshape((-1,) + (1,) * distances.ndim), pulse)
 
     def cell_kernel(
@@ -99,41 +179,58 @@ class Aquifer(ABC):
         rows[:, 0], rows[:, 3] = size * distances, weights
         pulse, times = _pulse(steps, dt)
         centre = np.zeros(1)
-        return LineSum([Sources(pulse, rows)], centre, centre, times).drawdown(self._fields())[:, 0]
+        return LineSum([Sources(pulse, rows)], centre, centre, times).drawdown(self._numbers())[
+            :, 0
+        ]
 
     @abstractmethod
-    def _release(self) -> dict[str, float]:
-        """The core's kind of aquifer, and its fields beyond transmissivity and storativity."""
+    def _own_numbers(self, level: Level) -> Sequence[float]:
+        """What the core needs of this family beyond T and S, for an observer at that level."""
 
-    def _position(self, depth: float | None, height: float | None) -> float:
-        for name, value, owner in (
-            ("depth", depth, "Unconfined"),
-            ("height", height, "AquiferAquitard"),
-        ):
-            if value is not None:
-                raise InputError(f"{name} applies to wf.{owner} only; leave it out")
-        return -1.0
-
-    def _fields(self, depth: float | None = None, height: float | None = None) -> Array:
-        release = self._release()
+    def _numbers(self, level: Level = MEAN) -> Array:
+        """The aquifer as the core takes it."""
+        for name in level.given() if level is not MEAN else ():
+            if name not in self._levels:
+                raise InputError(f"{name} applies to {_APPLIES_TO[name]} only; leave it out")
         return np.array(
-            [release["kind"], self.transmissivity, self.storativity]
-            + [release.get(name, 0.0) for name in _RELEASE_FIELDS]
-            + [self._position(depth, height)]
+            [self._code, self.transmissivity, self.storativity, *self._own_numbers(level)]
         )
 
+    def _feels(self, level: Level) -> Level:
+        """The level to read for a piezometer in a test. In horizontal flow its depth is nothing."""
+        if level.height is not None and "height" not in self._levels:
+            raise InputError("a piezometer with a height needs the aquitard model")
+        return level if "depth" in self._levels else level._replace(depth=None)
 
-_RELEASE_FIELDS = (
-    "resistance",
-    "aquitard_storativity",
-    "specific_yield",
-    "delay_index",
-    "scaled_thickness",
-)
+    @classmethod
+    def _blank(cls, **options: str) -> Self:
+        """One of this family, in the form that the options choose, for a fit to give values to."""
+        needed = (each for each in dataclasses.fields(cls) if each.default is dataclasses.MISSING)
+        return cls(**{each.name: 1.0 for each in needed}, **options)  # type: ignore[arg-type]
+
+    @classmethod
+    def _forms(cls, chosen: Mapping[str, str]) -> list[Self]:
+        """A blank for each form that agrees with the options chosen, the default first."""
+        choices = [
+            [chosen[name]] if name in chosen else option.choices
+            for name, option in cls._options.items()
+        ]
+        forms = itertools.product(*choices)
+        return [cls._blank(**dict(zip(cls._options, form, strict=True))) for form in forms]
+
+    def _form(self) -> dict[str, str]:
+        """Which of each option it has."""
+        return {name: getattr(self, name) for name in self._options}
+
+    @property
+    def _label(self) -> str:
+        """The family and the form, in a few words."""
+        return ", ".join([self._name, *self._form().values()])
 
 
-def _pulse(steps: int, dt: float) -> tuple[Schedule, Array]:
+def _pulse(steps: int, dt: float, distances: int = 1) -> tuple[Schedule, Array]:
     steps = _checks.count("steps", steps, most=MAX_STEPS)
+    _checks.result_size("r by steps", distances * steps)
     dt = _checks.number("dt", dt, "positive")
     return Schedule([0.0, dt], [1.0, 0.0]), dt * np.arange(1.0, steps + 1)
 
@@ -159,137 +256,3 @@ def _square_rings() -> tuple[Array, Array]:
     outer = 0.5 / np.cos(angle)
     arcs = (2 * np.pi - 8 * angle) * outer**2 * np.tan(angle) * weights * np.pi / 4
     return np.append(inner, outer), np.append(2 * np.pi * inner**2 * weights, arcs)
-
-
-@dataclass(frozen=True)
-class Confined(Aquifer):
-    """Theis (1935): water comes from elastic storage alone."""
-
-    def _release(self) -> dict[str, float]:
-        return {"kind": _CONFINED}
-
-
-@dataclass(frozen=True)
-class Leaky(Aquifer):
-    """Hantush and Jacob (1955): leakage from a fixed head, through a layer without storage.
-
-    ``resistance`` is that layer's thickness over its vertical conductivity, a time.
-    """
-
-    resistance: float
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _checks.settle_numbers(self, "positive", "resistance")
-
-    def _release(self) -> dict[str, float]:
-        return {"kind": _LEAKY, "resistance": self.resistance}
-
-
-@dataclass(frozen=True)
-class DelayedYield(Aquifer):
-    """Boulton (1963): the specific yield drains with a lag. ``delay_index`` is 1/alpha, a time."""
-
-    specific_yield: float
-    delay_index: float
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _checks.settle_numbers(self, "non-negative", "specific_yield", "delay_index")
-
-    def _release(self) -> dict[str, float]:
-        return {
-            "kind": _DELAYED_YIELD,
-            "specific_yield": self.specific_yield,
-            "delay_index": self.delay_index,
-        }
-
-
-@dataclass(frozen=True)
-class Unconfined(Aquifer):
-    """Neuman (1972): a water table that drains at once, with vertical flow beneath it.
-
-    ``anisotropy`` is vertical over horizontal conductivity. The well penetrates the whole
-    saturated ``thickness``, and the drawdown must be small beside it.
-    """
-
-    specific_yield: float
-    thickness: float
-    anisotropy: float
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _checks.settle_numbers(self, "non-negative", "specific_yield")
-        _checks.settle_numbers(self, "positive", "thickness", "anisotropy")
-
-    def _release(self) -> dict[str, float]:
-        return {
-            "kind": _UNCONFINED,
-            "specific_yield": self.specific_yield,
-            "scaled_thickness": self.thickness / math.sqrt(self.anisotropy),
-        }
-
-    def _position(self, depth: float | None, height: float | None) -> float:
-        mean = super()._position(None, height)
-        return mean if depth is None else _fraction("depth", depth, self.thickness, "aquifer")
-
-
-@dataclass(frozen=True)
-class WaterTable:
-    """The top of an aquitard that drains with Boulton's delay; ``delay_index`` is 1/alpha."""
-
-    specific_yield: float
-    delay_index: float
-
-    def __post_init__(self) -> None:
-        _checks.settle_numbers(self, "non-negative", "specific_yield", "delay_index")
-
-
-@dataclass(frozen=True)
-class Aquitard:
-    """A layer with vertical flow and storage. Its ``top`` is sealed, fixed or a water table."""
-
-    conductivity: float
-    specific_storage: float
-    thickness: float
-    top: Literal["sealed", "fixed"] | WaterTable = "sealed"
-
-    def __post_init__(self) -> None:
-        _checks.settle_numbers(self, "positive", "conductivity", "thickness")
-        _checks.settle_numbers(self, "non-negative", "specific_storage")
-        if not isinstance(self.top, WaterTable) and self.top not in ("sealed", "fixed"):
-            raise InputError(
-                "top must be 'sealed', 'fixed' or wf.WaterTable(specific_yield, delay_index); "
-                f"got {self.top!r:.60}"
-            )
-
-
-@dataclass(frozen=True)
-class AquiferAquitard(Aquifer):
-    """An aquifer under an aquitard with storage (Report 126, equations 2.5-2.6 and 3.10-3.11)."""
-
-    aquitard: Aquitard
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not isinstance(self.aquitard, Aquitard):
-            raise InputError(
-                "aquitard must be wf.Aquitard(conductivity, specific_storage, thickness); "
-                f"got {self.aquitard!r:.60}"
-            )
-
-    def _release(self) -> dict[str, float]:
-        layer = self.aquitard
-        release = {
-            "resistance": layer.thickness / layer.conductivity,
-            "aquitard_storativity": layer.specific_storage * layer.thickness,
-        }
-        if isinstance(layer.top, WaterTable):
-            return {"kind": _WATER_TABLE, **release, **vars(layer.top)}
-        return {"kind": _SEALED if layer.top == "sealed" else _FIXED, **release}
-
-    def _position(self, depth: float | None, height: float | None) -> float:
-        mean = super()._position(depth, None)
-        if height is None:
-            return mean
-        return _fraction("height", height, self.aquitard.thickness, "aquitard")

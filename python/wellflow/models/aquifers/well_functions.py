@@ -5,6 +5,7 @@ Each is an aquifer of unit transmissivity and storativity, so it shares that aqu
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -13,14 +14,16 @@ import numpy as np
 from wellflow import _checks, _core
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import (
+from wellflow.models.aquifers import (
     Aquifer,
     AquiferAquitard,
     Aquitard,
+    Confined,
     DelayedYield,
     Leaky,
     Unconfined,
 )
+from wellflow.models.schedule import Schedule
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -28,6 +31,9 @@ if TYPE_CHECKING:
 _VALUES_PER_CALL = 50_000_000
 # Beyond u = 700, W is below the range of normal numbers, for every aquifer.
 _LARGEST_U = 700.0
+# The core inverts times from 1e-270 to 1e270, and an aquitard must outlast them.
+_LONGEST_TIME, _THICK = 1e250, 1e140
+_LEAKY = Leaky(1.0, 1.0, 1.0)
 
 
 def theis(u: ArrayLike) -> Array:
@@ -46,17 +52,15 @@ def hantush_jacob(u: ArrayLike, r_over_b: ArrayLike) -> Array:
 
     At u = 0 it is the steady 2 K0(r/B).
     """
+    u, r_over_b = _checks.aligned(u=u, r_over_b=r_over_b)
     r = _checks.array("r_over_b", r_over_b, "non-negative")
-    values = _checks.array("u", u, "non-negative", infinite=True)
-    _checks.broadcast_shape(u=values, r_over_b=r)
-    # Steady flow is reached, to exp(-50), when u falls to this.
-    steady = r**2 / (4 * (50 + r))
-    return _evaluate(lambda _: Leaky(1.0, 1.0, 1.0), np.maximum(values, steady), "r_over_b", r)
+    return _evaluate(lambda _: _LEAKY, u, "r_over_b", r)
 
 
 def hantush(u: ArrayLike, beta: ArrayLike) -> Array:
     """Hantush's H(u, beta) under a thick aquitard with storage; beta = r sqrt(K' Ss' / T S) / 4."""
-    thick = AquiferAquitard(1.0, 1.0, Aquitard(1.0, 1.0, 1e100))
+    u, beta = _checks.aligned(u=u, beta=beta)
+    thick = AquiferAquitard(1.0, 1.0, Aquitard(1.0, 1.0, _THICK))
     return _evaluate(lambda _: thick, u, "beta", 4 * _checks.array("beta", beta, "non-negative"))
 
 
@@ -65,12 +69,13 @@ def boulton(u: ArrayLike, r_over_d: ArrayLike, eta: ArrayLike) -> Array:
 
     ``u`` is the early-time one, with S. An infinite ``eta`` gives the early curve alone.
     """
+    u, r_over_d, eta = _checks.aligned(u=u, r_over_d=r_over_d, eta=eta)
     etas = _checks.array("eta", eta, infinite=True)
     if etas.size and etas.min() < 1:
         raise InputError(f"eta must be at least 1, as it is 1 + Sy / S; got {etas.min():g}")
 
     def aquifer(eta: float) -> Aquifer:
-        return Leaky(1.0, 1.0, 1.0) if eta == np.inf else DelayedYield(1.0, 1.0, eta - 1, eta - 1)
+        return _LEAKY if eta == np.inf else DelayedYield(1.0, 1.0, eta - 1, eta - 1)
 
     r = _checks.array("r_over_d", r_over_d, "non-negative")
     return _evaluate(aquifer, u, "r_over_d", r, etas)
@@ -82,6 +87,7 @@ def neuman(u: ArrayLike, beta: ArrayLike, sigma: ArrayLike, *, depth: float | No
     ``u`` is the early-time one, with S. The result is the mean over the thickness b, or at a
     ``depth`` below the water table, given as a fraction of b.
     """
+    u, beta, sigma = _checks.aligned(u=u, beta=beta, sigma=sigma)
     r = np.sqrt(_checks.array("beta", beta, "positive"))
     sigmas = _checks.array("sigma", sigma, "positive")
     return _evaluate(lambda s: Unconfined(1.0, 1.0, 1 / s, 1.0, 1.0), u, "beta", r, sigmas, depth)
@@ -106,13 +112,31 @@ def _evaluate(
     u = _checks.array("u", u, "non-negative", infinite=True)
     ratio = np.zeros(()) if ratio is None else ratio
     _checks.broadcast_shape(**{"u": u, name: r, "the storage ratio": ratio})
-    ratios = np.unique(ratio)
     u, r, ratio = np.broadcast_arrays(u, r, ratio)
     w = np.array(theis(u))
-    inverted = (r > 0) & (u > 0) & (u <= _LARGEST_U)
-    for value in ratios:
-        chosen = inverted & (ratio == value)
-        distances = r[chosen]
-        times = distances**2 / (4 * u[chosen])
-        w[chosen] = aquifer(float(value)).drawdown(distances, times, 4 * np.pi, depth=depth)
+    inverted = np.flatnonzero((r > 0) & (u <= _LARGEST_U))
+    inverted = inverted[np.argsort(ratio.flat[inverted], kind="stable")]
+    ratios, firsts = np.unique(ratio.flat[inverted], return_index=True)
+    for value, chosen in zip(ratios.tolist(), np.split(inverted, firsts[1:]), strict=False):
+        model, distances, early = aquifer(value), r.flat[chosen], u.flat[chosen]
+        if model is _LEAKY:  # steady flow is reached, to exp(-50), when u falls to this
+            early = np.maximum(early, distances**2 / (4 * (50 + distances)))
+        felt = early > 0
+        distances, early = distances[felt], early[felt]
+        with np.errstate(over="ignore"):
+            times = distances**2 / (4 * early)
+        if np.any((times > _LONGEST_TIME) | (times < 1 / _LONGEST_TIME)):
+            raise InputError(f"u and {name} are too far apart in size; for a limit, give zero")
+        w.flat[chosen[felt]] = model.drawdown(distances, times, 4 * np.pi, depth=depth)
     return w[()]
+
+
+def superposed_log(t: Array, schedule: Schedule) -> Array:
+    """The sum, over the changes of rate so far, of each times log10 of the time since it.
+
+    It is Theis's drawdown so near the well that W is its logarithm, and so has a linear cost.
+    """
+    lags = t - schedule.times[np.maximum(np.searchsorted(schedule.times, t) - 1, 0)]
+    r = 1e-7 * math.sqrt(lags.min(initial=1.0, where=lags > 0))
+    logs = 4 * math.pi * Confined(1.0, 1.0).drawdown(r, t, schedule)
+    return (logs - schedule.rate_at(t) * (math.log(4 / r**2) - np.euler_gamma)) / math.log(10)

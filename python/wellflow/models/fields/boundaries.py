@@ -23,11 +23,7 @@ class Boundary:
     _sign: ClassVar[float]
 
     def __post_init__(self) -> None:
-        for name in ("p", "q"):
-            point = _checks.vector(name, getattr(self, name))
-            if point.size != 2:
-                raise InputError(f"{name} must be a point (x, y); got {point.size} values")
-            _checks.settle(self, **{name: tuple(point.tolist())})
+        _checks.settle(self, p=_checks.point("p", self.p), q=_checks.point("q", self.q))
         if self.p == self.q:
             raise InputError(f"p and q must be two different points; both are {self.p}")
 
@@ -44,6 +40,15 @@ class River(Boundary):
     _sign = -1.0
 
 
+#: Each kind, by its name in a fit.
+BOUNDARIES: dict[str, type[Boundary]] = {"barrier": Barrier, "river": River}
+
+
+def checked_boundaries(boundaries: object) -> tuple[Boundary, ...]:
+    """The argument ``boundaries``."""
+    return _checks.several("boundaries", boundaries, Boundary, "a wf.Barrier or wf.River")
+
+
 class Wall(NamedTuple):
     """A boundary in the complex plane x + iy."""
 
@@ -54,6 +59,10 @@ class Wall(NamedTuple):
     def clearance(self, z: np.ndarray | complex) -> Array:
         """The distance from the wall; negative outside the aquifer."""
         return np.real((np.asarray(z) - self.point) * self.inward.conjugate())
+
+    def nearest(self, z: complex) -> Wall:
+        """The same wall, held by its point nearest to z."""
+        return self._replace(point=z - float(self.clearance(z)) * self.inward)
 
 
 def walls_around(lines: Sequence[tuple[complex, complex, float]], wells: np.ndarray) -> list[Wall]:

@@ -16,7 +16,6 @@ from wellflow.models.fields.boundaries import Wall
 
 #: Radians by which typed coordinates may miss an angle that images can solve.
 _ANGLE_TOLERANCE = 1e-4
-_MOST_WEDGES = 1800
 _USE_GRID = "use wf.Grid for other shapes"
 
 
@@ -68,12 +67,17 @@ class Box:
 
 
 def arrange(walls: Sequence[Wall]) -> Wedge | Box:
-    """The shape that the walls enclose, or an error that says why images cannot solve it."""
+    """The shape that the walls enclose, or an error that says why images cannot solve it.
+
+    Walls that miss that shape's angles by a little are turned, all alike, about their own points.
+    """
     axis = walls[0].inward if walls else 1 + 0j
     sides: dict[int, int] = {}
+    misses = []
     for index, wall in enumerate(walls):
         quarters = cmath.phase(wall.inward / axis) / (math.pi / 2)
-        if abs(quarters - round(quarters)) * math.pi / 2 > _ANGLE_TOLERANCE:
+        misses.append((quarters - round(quarters)) * math.pi / 2)
+        if max(misses) - min(misses) > _ANGLE_TOLERANCE:
             if len(walls) == 2:
                 return _wedge(*walls)
             raise InputError(
@@ -87,6 +91,7 @@ def arrange(walls: Sequence[Wall]) -> Wedge | Box:
                 "are outside the aquifer between them; move the wells, or drop the farther boundary"
             )
         sides[side] = index
+    axis *= cmath.rect(1.0, sum(misses) / max(len(walls), 1))
 
     def pair(direction: complex, low: int) -> list[tuple[float, float]]:
         chosen = [walls[sides[side]] for side in (low, low + 2) if side in sides]
@@ -100,8 +105,11 @@ def _wedge(first: Wall, second: Wall) -> Wedge:
         first, second = second, first
     angle = math.pi - abs(cmath.phase(second.inward / first.inward))
     order = round(math.pi / angle)
+    even = max(2, 2 * round(math.pi / angle / 2))
+    if first.sign != second.sign and abs(angle - math.pi / even) <= _ANGLE_TOLERANCE:
+        order = even
     meeting = f"the boundaries meet at {math.degrees(angle):.6g} degrees around the wells"
-    if abs(angle - math.pi / order) > _ANGLE_TOLERANCE or not 2 <= order <= _MOST_WEDGES:
+    if abs(angle - math.pi / order) > _ANGLE_TOLERANCE or order < 2:
         raise InputError(
             f"{meeting}, but images solve only 90, 60, 45, ... (180 / n) degrees; {_USE_GRID}"
         )
@@ -110,6 +118,9 @@ def _wedge(first: Wall, second: Wall) -> Wedge:
             f"{meeting}, but between a barrier and a river images solve only 90, 45, 30, ... "
             f"(90 / n) degrees; {_USE_GRID}"
         )
+    turn = cmath.rect(1.0, (angle - math.pi / order) / 2)
+    first = first._replace(inward=first.inward * turn)
+    second = second._replace(inward=second.inward / turn)
     direction = -1j * first.inward
     travel = -float(second.clearance(first.point)) / (direction / second.inward).real
     return Wedge(first.point + travel * direction, direction, order, (first.sign, second.sign))

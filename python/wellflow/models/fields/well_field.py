@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import Aquifer, Confined, check_aquifer
-from wellflow.models.fields.boundaries import Boundary, Wall, walls_around
-from wellflow.models.fields.images import Box, Wedge, arrange
+from wellflow.models.aquifers.base import Aquifer, Level, check_aquifer
+from wellflow.models.fields.boundaries import Boundary, checked_boundaries
+from wellflow.models.fields.region import TOLERANCE, Region, spread
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.superposition import LineSum, Sources
 
@@ -50,14 +50,6 @@ class Well:
             _checks.settle(self, rate=float(as_schedule(self.rate).rates[0]))
 
 
-def _members(name: str, given: Any, kind: type, example: str) -> tuple[Any, ...]:
-    members = tuple(given) if isinstance(given, Iterable) else (given,)
-    for index, member in enumerate(members):
-        if not isinstance(member, kind):
-            raise InputError(f"{name}[{index}] must be {example}; got {member!r:.60}")
-    return members
-
-
 @dataclass(frozen=True)
 class WellField:
     """Wells in an aquifer that straight ``boundaries`` may enclose; the wells mark its inside.
@@ -73,18 +65,15 @@ class WellField:
     _: KW_ONLY
     anisotropy: float = 1.0
     angle: float = 0.0
-    tolerance: float = 1e-10
-    _walls: list[Wall] = field(init=False, repr=False, compare=False)
-    _shape: Wedge | Box = field(init=False, repr=False, compare=False)
+    tolerance: float = TOLERANCE
+    _region: Region = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_aquifer("aquifer", self.aquifer)
         _checks.settle(
             self,
-            wells=_members("wells", self.wells, Well, "a wf.Well(x, y, rate)"),
-            boundaries=_members(
-                "boundaries", self.boundaries, Boundary, "a wf.Barrier or wf.River"
-            ),
+            wells=_checks.several("wells", self.wells, Well, "a wf.Well(x, y, rate)"),
+            boundaries=checked_boundaries(self.boundaries),
             anisotropy=_checks.number("anisotropy", self.anisotropy, "positive"),
             angle=_checks.number("angle", self.angle),
             tolerance=_checks.number("tolerance", self.tolerance, "positive"),
@@ -97,13 +86,16 @@ class WellField:
             (complex(self._isotropic(*line.p)), complex(self._isotropic(*line.q)), line._sign)
             for line in self.boundaries
         ]
-        walls = walls_around(lines, self._positions())
         try:
-            _checks.settle(self, _walls=walls, _shape=arrange(walls))
+            _checks.settle(self, _region=Region.around(lines, self._positions()))
         except InputError as error:
-            if self.anisotropy == 1:
+            if self.anisotropy == 1 or str(error).startswith("wells"):
                 raise
             raise InputError(f"once the plane is stretched to remove anisotropy, {error}") from None
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({name: value for name, value in state.items() if name[0] != "_"})
+        self.__post_init__()
 
     def drawdown(
         self,
@@ -121,15 +113,16 @@ class WellField:
         ``height`` are as in ``Aquifer.drawdown``.
         """
         _checks.choice("outside", outside, ("raise", "nan"))
-        fields = self.aquifer._fields(depth, height)
+        numbers = self.aquifer._numbers(Level(depth, height))
+        x, y = _checks.aligned(x=x, y=y)
         xs, ys, times = _checks.array("x", x), _checks.array("y", y), _checks.array("t", t)
         shape = _checks.broadcast_shape(x=xs, y=ys)
         _checks.result_size("t by x and y", times.size * math.prod(shape))
         points = np.ravel(self._isotropic(xs, ys))
 
         beyond = np.zeros(points.size, dtype=bool)
-        for index, wall in enumerate(self._walls):
-            beyond |= wall.clearance(points) < -1e-9 * (np.abs(points) + abs(wall.point))
+        for index, past_wall in enumerate(self._region.beyond(points)):
+            beyond |= past_wall
             if outside == "raise" and beyond.any():
                 at = (np.broadcast_to(values, shape).flat[beyond.argmax()] for values in (xs, ys))
                 raise InputError(
@@ -139,7 +132,7 @@ class WellField:
 
         groups = self._sources(times.max()) if times.size else []
         plan = LineSum(groups, points.real.copy(), points.imag.copy(), times.ravel())
-        values = plan.drawdown(fields)
+        values = plan.drawdown(numbers)
         values[:, beyond] = np.nan
         return values.reshape(times.shape + shape)[()]
 
@@ -166,9 +159,9 @@ class WellField:
         lines = [(line.p, line.q, line._sign < 0) for line in self.boundaries]
         return drawdown_map(x, y, values, wells, lines, title=f"t = {t:g}", levels=levels, ax=ax)
 
-    def _isotropic(self, x: Any, y: Any) -> Any:
+    def _isotropic(self, x: Array | float, y: Array | float) -> np.ndarray:
         """Points x + iy, from the first well, in a plane of equal area without anisotropy."""
-        z = (x - self.wells[0].x) + 1j * (y - self.wells[0].y)
+        z = np.asarray((x - self.wells[0].x) + 1j * (y - self.wells[0].y))
         if self.anisotropy == 1:
             return z
         z, stretch = z * cmath.rect(1, -math.radians(self.angle)), self.anisotropy**0.25
@@ -179,29 +172,16 @@ class WellField:
 
     def _elapsed(self, t: float) -> float:
         starts = (w.rate.times[0] if isinstance(w.rate, Schedule) else 0.0 for w in self.wells)
-        return max(t - min(starts), 0.0)
-
-    def _reach(self, t: float, smallest: float) -> float:
-        """The distance beyond which W stays below ``smallest`` until time t."""
-        aquifer, elapsed = self.aquifer, self._elapsed(t)
-        # No aquifer spreads drawdown faster than Theis's, where W < exp(-u).
-        reach = math.sqrt(
-            -4 * math.log(smallest) * aquifer.transmissivity * elapsed / aquifer.storativity
-        )
-        if reach == 0 or isinstance(aquifer, Confined):
-            return reach
-        distances = reach * 0.8 ** np.arange(50)
-        w = aquifer.drawdown(distances, elapsed, 4 * math.pi * aquifer.transmissivity)
-        return float(distances[w < smallest].min(initial=reach))
+        return t - min(starts)
 
     def _sources(self, t: float) -> list[Sources]:
         """Each well with its images. Wells of constant rate share one schedule."""
-        reach = self._reach(t, self.tolerance / 100) if self._shape.endless else math.inf
+        reach = self._region.reach(self.aquifer, self._elapsed(t), self.tolerance)
         # Stretching makes a round well an ellipse, which acts as a circle of its mean radius.
         widening = (self.anisotropy**0.25 + self.anisotropy**-0.25) / 2
         groups, steady, total = [], [], 0
-        for well, position in zip(self.wells, self._positions(), strict=True):
-            images, weights = self._shape.images(complex(position), reach, self.tolerance)
+        for index, well in enumerate(self.wells):
+            images, weights = self._region.images(index, reach, self.tolerance)
             total += images.size
             if total > _MAX_SOURCES:
                 raise InputError(
@@ -226,7 +206,8 @@ class WellField:
         """A view of the wells and their nearest boundaries, or of the cone if there are none."""
         corners = np.array([(well.x, well.y) for well in self.wells])
         low, high = corners.min(axis=0), corners.max(axis=0)
-        clearances = [1.3 * float(wall.clearance(self._positions()).min()) for wall in self._walls]
+        wells, walls, _ = self._region
+        clearances = [1.3 * float(wall.clearance(wells).min()) for wall in walls]
         margin = max([0.6 * (high - low).max(), *clearances])
-        margin = margin or self._reach(t, 0.3) or 100 * self.wells[0].radius
+        margin = margin or spread(self.aquifer, self._elapsed(t), 0.3) or 100 * self.wells[0].radius
         return np.array([low[0] - margin, high[0] + margin, low[1] - margin, high[1] + margin])

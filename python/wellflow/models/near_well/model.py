@@ -12,12 +12,16 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import AquiferAquitard, Confined, WaterTable
+from wellflow.models.aquifers.base import THICKNESS, Level
 from wellflow.models.near_well.mesh import DEGREE, Mesh
 from wellflow.models.near_well.results import NearWellBudget, TypeCurves, water_budget
 from wellflow.models.near_well.site import Site
 from wellflow.models.near_well.steps import march, mesh_for, split_into_periods
+from wellflow.models.parameters import Parameter, Part, declare
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS, likely_loss
+from wellflow.models.wells.source import NO_IMAGES, Images, Source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,8 +29,23 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+_FORCHHEIMER = Parameter(
+    (-2, 2),
+    "the gradient for the square of a unit flux",
+    sign="non-negative",
+    likely=lambda trial: (
+        likely_loss(trial)
+        * (2 * math.pi * trial.value_of("thickness")) ** 2
+        * trial.value_of("well_radius")
+    ),
+    scaling=-1,
+    linear=True,
+    words="Forchheimer coefficient",
+)
+
+
 @dataclass(frozen=True)
-class NearWell:
+class NearWell(Source):
     """A well in an aquifer whose gradient is ``v / K + forchheimer * v**2`` at the flux v.
 
     This is the axisymmetric model of Dudgeon, Huyakorn and Swan's Report 126. The mesh and the
@@ -46,19 +65,21 @@ class NearWell:
         max_iterations: Of Newton's method in one step, beyond which the model raises.
     """
 
-    aquifer: Confined | AquiferAquitard
+    aquifer: Confined | AquiferAquitard = field(metadata=declare(Part()))
     _: KW_ONLY
-    thickness: float
-    radius: float
-    forchheimer: float = 0.0
-    casing_radius: float = 0.0
+    thickness: float = field(metadata=declare(THICKNESS))
+    radius: float = field(metadata=declare(RADIUS))
+    casing_radius: float = field(default=0.0, metadata=declare(CASING_RADIUS))
+    forchheimer: float = field(default=0.0, metadata=declare(_FORCHHEIMER))
     screen: tuple[float, float] | None = None
     anisotropy: float = 1.0
     isotropic_aquitard: bool = False
     refinement: float = 1.0
     max_iterations: int = 100
 
-    def __post_init__(self) -> None:
+    _words, _costly = "near-well flow", True
+
+    def _check(self) -> None:
         if not isinstance(self.aquifer, Confined | AquiferAquitard):
             raise InputError(
                 f"aquifer must be a wf.Confined or a wf.AquiferAquitard; got {self.aquifer!r:.60}"
@@ -67,13 +88,11 @@ class NearWell:
             raise InputError(
                 f"isotropic_aquitard must be True or False; got {self.isotropic_aquitard!r:.60}"
             )
-        _checks.settle_numbers(self, "positive", "thickness", "radius", "anisotropy", "refinement")
+        _checks.settle_numbers(self, "positive", "anisotropy", "refinement")
         if not 0.5 <= self.refinement <= 16:
             raise InputError(f"refinement must be from 0.5 to 16; got {self.refinement:g}")
         _checks.settle(
             self,
-            forchheimer=_checks.number("forchheimer", self.forchheimer, "non-negative"),
-            casing_radius=_checks.number("casing_radius", self.casing_radius, "non-negative"),
             screen=_checked_screen(self.screen, self.thickness),
             max_iterations=_checks.count("max_iterations", self.max_iterations, most=10_000),
         )
@@ -93,8 +112,9 @@ class NearWell:
         more than its radius. For a piezometer, give its ``depth`` below the aquifer's top or its
         ``height`` above it, in the aquitard. All of these broadcast.
         """
-        site, times = self._site(), _checks.array("t", t)
-        r, elevation, times = site.locate(r, depth, height, t=times)
+        given = _checks.aligned(r=r, t=t, depth=depth, height=height)
+        site, times = self._site(), _checks.array("t", given[1])
+        r, elevation, times = site.locate(given[0], given[2], given[3], t=times)
         shape, r, elevation = r.shape, r.ravel(), elevation.ravel()
         periods = split_into_periods(as_schedule(rate), times.ravel())
         mesh = mesh_for(site, periods)
@@ -145,6 +165,29 @@ class NearWell:
         curves = [replace(self, forchheimer=b).drawdown(r, t, rate) for b in lambdas * unit_b]
         return TypeCurves(lambdas, inverse, np.array(curves))
 
+    @property
+    def _extent(self) -> float:
+        return self.radius
+
+    def _feels(self, level: Level) -> Level:
+        return self.aquifer._feels(level)._replace(depth=level.depth)
+
+    def _cannot(self, *, inside: bool, surrounded: bool) -> str:
+        why = "a NearWell has no boundaries or other wells; fit the readings before they are felt"
+        return why * surrounded
+
+    def _around(
+        self,
+        places: np.ndarray,
+        t: Array,
+        schedule: Schedule,
+        level: Level,
+        images: Images,
+        neighbours: Images = NO_IMAGES,
+    ) -> Array:
+        r = np.abs(places)
+        return self.drawdown(r, t[:, None], schedule, depth=level.depth, height=level.height)
+
     def _site(self) -> Site:
         aquifer = self.aquifer
         return Site(
@@ -176,7 +219,7 @@ class NearWellRun(Frozen):
         self, r: ArrayLike, *, depth: ArrayLike | None = None, height: ArrayLike | None = None
     ) -> Array:
         """As ``NearWell.drawdown``, with no new simulation: (time, then the points' shape)."""
-        r, elevation = self.well._site().locate(r, depth, height)
+        r, elevation = self.well._site().locate(*_checks.aligned(r=r, depth=depth, height=height))
         _checks.result_size("times by r", self.times.size * r.size)
         return np.array([self._sample(step, r, elevation) for step in range(self.times.size)])
 

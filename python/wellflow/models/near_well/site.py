@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +10,6 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquitard
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,11 +28,9 @@ class Site:
     screen: tuple[float, float]
     refinement: float
 
-    def locate(
-        self, r: ArrayLike, depth: ArrayLike | None, height: ArrayLike | None, **others: Array
-    ) -> list[Array]:
+    def locate(self, where: object, depth: object, height: object, **others: Array) -> list[Array]:
         """Checked radii and elevations for ``Mesh.sample``, then the others, all of one shape."""
-        r = _checks.array("r", r, "non-negative")
+        r = _checks.array("r", where, "non-negative")
         name, elevation = "", np.array(np.nan)
         if depth is not None and height is not None:
             raise InputError("give depth, in the aquifer, or height, in the aquitard, but not both")

@@ -15,7 +15,7 @@ from wellflow.errors import ConvergenceError, InputError
 from wellflow.models.aquifers import WaterTable
 from wellflow.models.near_well.mesh import Mesh, build_mesh, lagrange
 from wellflow.models.near_well.site import Site
-from wellflow.models.schedule import Schedule
+from wellflow.models.schedule import Schedule, onto_switches
 
 #: The states that one step of the core may look back on.
 _HISTORY = 12
@@ -57,9 +57,9 @@ def split_into_periods(schedule: Schedule, t: Array) -> list[Period]:
     """The periods from the start of pumping to the last of the flat times ``t``."""
     changes = np.diff(schedule.rates, prepend=0.0) != 0
     starts, rates = schedule.times[changes], schedule.rates[changes]
+    t = onto_switches(schedule, t)
     order = np.argsort(t, kind="stable")
-    # A time that follows a change of rate by mere rounding is taken to be the change itself.
-    cuts = np.searchsorted(t[order], starts + 1e-14 * np.abs(starts), side="right")
+    cuts = np.searchsorted(t[order], starts, side="right")
     count = np.count_nonzero(cuts < t.size)
     if count > _MOST_PERIODS:
         raise InputError(

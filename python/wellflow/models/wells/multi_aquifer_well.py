@@ -16,7 +16,8 @@ from wellflow.errors import ConvergenceError, InputError, WellflowWarning
 from wellflow.models.aquifers.base import MAX_STEPS, Aquifer, check_aquifer
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.superposition import INFLOWS, LEVEL, Bore, bore_response
+from wellflow.models.wells.bore import INFLOWS, LEVEL, Bore
+from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -55,20 +56,20 @@ class MultiAquiferWell:
     heads: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        given = self.aquifers
+        given, heads = _checks.aligned(aquifers=self.aquifers, heads=self.heads)
         aquifers = tuple(given) if isinstance(given, Iterable) else (given,)
         _checks.count("the number of aquifers", len(aquifers), most=_MAX_AQUIFERS)
         for index, aquifer in enumerate(aquifers):
             check_aquifer(f"aquifers[{index}]", aquifer)
-        radius = _checks.number("radius", self.radius, "positive")
+        radius = RADIUS.checked("radius", self.radius)
         casing = radius if self.casing_radius is None else self.casing_radius
-        casing = _checks.number("casing_radius", casing, "non-negative")
+        casing = CASING_RADIUS.checked("casing_radius", casing)
         _checks.settle(self, aquifers=aquifers, radius=radius, casing_radius=casing)
-        if self.heads is not None:
-            heads = _checks.vector("heads", self.heads)
-            if heads.size != len(aquifers):
+        if heads is not None:
+            levels = _checks.vector("heads", heads)
+            if levels.size != len(aquifers):
                 raise InputError(f"heads needs one value for each of {len(aquifers)} aquifers")
-            _checks.settle(self, heads=tuple(heads.tolist()))
+            _checks.settle(self, heads=tuple(levels.tolist()))
 
     def drawdown(self, t: ArrayLike, rate: float | Schedule = 1.0) -> Array:
         """The drawdown in the well for prescribed rates, exact in time."""
@@ -80,8 +81,8 @@ class MultiAquiferWell:
 
     def mean_inflow(self, rates: ArrayLike, dt: float = 1.0) -> Array:
         """The exact mean inflows by (step, aquifer), to which those of ``pump`` converge."""
-        steps, dt = _checks.vector("rates", rates), _checks.number("dt", dt, "positive")
-        _checks.count("the number of rates", steps.size, most=100_000)
+        steps = _checks.vector("rates", rates, most=100_000)
+        dt = _checks.number("dt", dt, "positive")
         # The inflow changes fastest just after a switch, so the quadrature is graded towards
         # the start of a step. Only a step's own switch needs more than the first panel.
         nodes, weights = np.polynomial.legendre.leggauss(12)
@@ -91,15 +92,12 @@ class MultiAquiferWell:
 
         def means(offsets: Array | None) -> Array:
             times = dt * np.append(graded, later)
-            flow = bore_response(self._bore, INFLOWS, as_schedule(1.0), times, offsets=offsets)
+            flow = self._bore.respond(INFLOWS, as_schedule(1.0), times, offsets=offsets)
             flow = flow.reshape(-1, nodes.size, flow.shape[1])
             first = np.einsum("pn,pna->a", graded * weights, flow[: len(graded)])
             return np.vstack([first, np.einsum("n,sna->sa", weights, flow[len(graded) :])])
 
-        changes = np.diff(steps, prepend=0.0)
-        pumped = np.column_stack(
-            [np.convolve(changes, unit)[: steps.size] for unit in means(None).T]
-        )
+        pumped = _convolve(steps, np.diff(means(None), axis=0, prepend=0.0))
         return pumped + means(self._offsets) if self._offsets.any() else pumped
 
     def pump(
@@ -118,9 +116,9 @@ class MultiAquiferWell:
         parts of a step, so the error is proportional to ``dt / substeps``. The thesis treats
         the screen as a ``line_source``; turn that off for a wide well.
         """
-        nominal = _checks.vector("rates", rates)
-        _checks.count("the number of rates", nominal.size, most=MAX_STEPS)
+        nominal = _checks.array("rates", rates, most=MAX_STEPS)
         _checks.result_size("rates by aquifers", nominal.size * len(self.aquifers))
+        nominal = _checks.vector("rates", nominal)
         stepping = _Stepping(
             _checks.number("dt", dt, "positive"),
             _checks.count("substeps", substeps, most=_MAX_SUBSTEPS),
@@ -150,8 +148,8 @@ class MultiAquiferWell:
 
     @property
     def _bore(self) -> Bore:
-        fields = np.array([aquifer._fields() for aquifer in self.aquifers])
-        return Bore(fields, self.radius, math.pi * (self.casing_radius or 0.0) ** 2)
+        numbers = [aquifer._numbers() for aquifer in self.aquifers]
+        return Bore(numbers, self.radius, math.pi * (self.casing_radius or 0.0) ** 2)
 
     @property
     def _offsets(self) -> Array:
@@ -161,11 +159,11 @@ class MultiAquiferWell:
     def _respond(self, report: int, t: ArrayLike, rate: float | Schedule) -> Array:
         times, bore, offsets = _checks.array("t", t), self._bore, self._offsets
         schedule = as_schedule(rate)
-        values = bore_response(bore, report, schedule, times.ravel())
+        values = bore.respond(report, schedule, times.ravel())
         if offsets.any():
             if schedule.times[0] < 0:
                 raise InputError("rate must not start before time zero, when the well is opened")
-            values += bore_response(bore, report, as_schedule(1.0), times.ravel(), offsets=offsets)
+            values += bore.respond(report, as_schedule(1.0), times.ravel(), offsets=offsets)
         return values.reshape(times.shape + values.shape[1:])
 
     def _kernels(self, stepping: _Stepping, steps: int) -> tuple[Array, np.ndarray, np.ndarray]:
@@ -174,7 +172,7 @@ class MultiAquiferWell:
         firsts, gains = [], []
         for index, aquifer in enumerate(self.aquifers):
             first, count, gain, shrink, status = _core.fortran.wells.modes_of(
-                aquifer._fields(), self.radius, line_source, dt / substeps, dt * steps
+                aquifer._numbers(), self.radius, line_source, dt / substeps, dt * steps
             )
             _core.raise_for(status, "the well's kernel")
             firsts.append(first)
@@ -190,6 +188,17 @@ class MultiAquiferWell:
                     stacklevel=3,
                 )
         return np.array(firsts), np.array(gains).T, shrink[:count]
+
+
+def _convolve(rates: Array, kernels: Array) -> Array:
+    """By (step, aquifer). The transform's rounding is kept out of the steps before any pumping."""
+    first, result = int(np.argmax(rates != 0)), np.zeros(kernels.shape)
+    count = rates.size - first
+    size = 2 ** math.ceil(math.log2(2 * count))
+    spectrum = np.fft.rfft(rates[first:], size)
+    for column, kernel in zip(result.T, kernels.T, strict=True):
+        column[first:] = np.fft.irfft(spectrum * np.fft.rfft(kernel[:count], size), size)[:count]
+    return result
 
 
 @dataclass(frozen=True, eq=False)

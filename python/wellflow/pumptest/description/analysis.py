@@ -1,32 +1,38 @@
 """The keys of a description that concern the model: the ground, the wells, and what to estimate."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from wellflow._units import NUMBER
-from wellflow.errors import InputError
+from wellflow.models.catalogue import OPTIONS
+from wellflow.models.fields.boundaries import BOUNDARIES
+from wellflow.models.fields.well_field import Well
 from wellflow.pumptest.description import sections
 from wellflow.pumptest.description.pumping import read_schedule
 from wellflow.pumptest.description.quantities import Quantities
 from wellflow.pumptest.description.sections import Section, list_of, one_of, pair
-from wellflow.pumptest.parameters import DIMENSIONS, MODELS, TOPS
+from wellflow.pumptest.quantities import DIMENSIONS, MODELS
 
-_BOUNDARIES = ("barrier", "river")
+#: Keyword arguments, on their way to the call that checks them.
+Arguments: TypeAlias = dict[str, Any]
 
 
-def read_analysis(root: Section, values: Quantities) -> dict[str, Any]:
+def read_analysis(root: Section, values: Quantities) -> Arguments:
     """The arguments of ``PumpingTest`` that say how to analyse the readings."""
     analysis = root.table("fit")
+    site = root.table("site")
     options = _site(root, root.table("pumping"), values) | _choices(analysis, values)
-    method = _method(analysis, values)
+    options |= site.given(thickness=values.length, aquitard_thickness=values.length)
+    form = site.given(**{name: one_of(each.choices) for name, each in OPTIONS.items()})
+    if "top" in form:
+        options["top"] = form.pop("top")
+    method = _method(analysis, values) | {"_form": tuple(form.items())}
     near_well = _near_well(root.table("near_well"), values)
     return {"options": options, "near_well": near_well if "near_well" in root else None, **method}
 
 
-def read_place(table: Section, values: Quantities) -> dict[str, Any]:
+def read_place(table: Section, values: Quantities) -> Arguments:
     """The arguments of ``Observation`` that say where an ``[[observation]]`` is in the model."""
-    place: dict[str, Any] = table.given(
-        pumped=sections.switch, depth=values.level, height=values.level
-    )
+    place: Arguments = table.given(pumped=sections.switch, depth=values.level, height=values.level)
     place["r"] = table.get("distance", values.length)
     place["x"], place["y"] = table.get("position", values.point) or (None, None)
     if ("distance" in table) + ("position" in table) + place.get("pumped", False) != 1:
@@ -34,27 +40,21 @@ def read_place(table: Section, values: Quantities) -> dict[str, Any]:
     return place
 
 
-def _site(root: Section, pumping: Section, values: Quantities) -> dict[str, Any]:
+def _site(root: Section, pumping: Section, values: Quantities) -> Arguments:
     """The arguments of ``wf.fit`` that describe the ground and the pumped well."""
-    options: dict[str, Any] = pumping.given(
+    options: Arguments = pumping.given(
         well_radius=values.length, casing_radius=values.level, position=values.point
-    )
-    options |= root.table("site").given(
-        thickness=values.length, aquitard_thickness=values.length, top=one_of(TOPS)
     )
     boundaries = []
     for table in root.tables("boundary"):
-        from wellflow.models.fields.boundaries import Barrier, River
-
-        kind = table.get("kind", one_of(_BOUNDARIES))
+        kind = table.get("kind", one_of(BOUNDARIES))
         line = table.get("through", pair(values.point, values.point, "two points"))
         if "kind" not in table or "through" not in table:
             table.complain("needs a kind, and the two points that it goes through")
         elif line and line[0] == line[1]:
             table.complain("must go through two different points")
         elif kind and line:
-            boundary = (Barrier if kind == "barrier" else River)(*line)
-            boundaries.append(boundary)
+            boundaries.append(BOUNDARIES[kind](*line))
     if boundaries:
         options["boundaries"] = tuple(boundaries)
     if others := [_other_well(table, values) for table in root.tables("other_well")]:
@@ -62,9 +62,7 @@ def _site(root: Section, pumping: Section, values: Quantities) -> dict[str, Any]
     return options
 
 
-def _other_well(table: Section, values: Quantities) -> Any:
-    from wellflow.models.fields.well_field import Well
-
+def _other_well(table: Section, values: Quantities) -> Well | None:
     rate = read_schedule(table, values, table.get("from", values.time) or 0.0)
     position = table.get("position", values.point)
     radius = table.get("radius", values.length) or values.length("0.1 m", "radius")
@@ -73,10 +71,10 @@ def _other_well(table: Section, values: Quantities) -> Any:
     return Well(position[0], position[1], rate, radius=radius) if position and rate else None
 
 
-def _choices(analysis: Section, values: Quantities) -> dict[str, Any]:
+def _choices(analysis: Section, values: Quantities) -> Arguments:
     """The arguments of ``wf.fit`` that say what to estimate."""
-    options: dict[str, Any] = analysis.given(
-        find_boundary=one_of(_BOUNDARIES), free=list_of(one_of(DIMENSIONS))
+    options: Arguments = analysis.given(
+        find_boundary=one_of(BOUNDARIES), free=list_of(one_of(DIMENSIONS))
     )
     for key, reader in (("fixed", values.of), ("initial", values.of), ("bounds", values.limits)):
         readers = {name: reader(dimension) for name, dimension in DIMENSIONS.items()}
@@ -85,14 +83,14 @@ def _choices(analysis: Section, values: Quantities) -> dict[str, Any]:
     return options
 
 
-def _method(analysis: Section, values: Quantities) -> dict[str, Any]:
+def _method(analysis: Section, values: Quantities) -> Arguments:
     def models(value: object, name: str) -> str | list[str]:
         if isinstance(value, list) and len(value) != 1:
             return list_of(one_of(MODELS))(value, name)
         return list_of(one_of((*MODELS, "auto")))(value, name)[0]
 
     def hand_method(value: object, name: str) -> str:
-        from wellflow.pumptest.worksheet import HAND_METHODS
+        from wellflow.pumptest.hand.whole_test import HAND_METHODS
 
         return one_of(HAND_METHODS)(value, name)
 
@@ -103,42 +101,10 @@ def _method(analysis: Section, values: Quantities) -> dict[str, Any]:
     return analysis.given(model=models, method=hand_method, at=values.time)
 
 
-def _near_well(table: Section, values: Quantities) -> dict[str, Any]:
+def _near_well(table: Section, values: Quantities) -> Arguments:
     return table.given(
         screen=pair(values.level, values.level, '["top", "bottom"]'),
         anisotropy=values.of(NUMBER, "positive"),
         isotropic_aquitard=sections.switch,
         refinement=values.of(NUMBER, "positive"),
     )
-
-
-def near_well_start(
-    model: Any, arguments: dict[str, Any], settings: dict[str, Any]
-) -> tuple[Any, Any]:
-    """A ``NearWell`` to start from, and what to estimate: its search needs a fair first guess."""
-    from wellflow.models.aquifers import AquiferAquitard, Confined
-    from wellflow.models.near_well.model import NearWell
-    from wellflow.pumptest.fitting import fit
-
-    if model not in ("confined", "aquitard", Confined, AquiferAquitard):
-        raise InputError(f"[near_well] needs the model confined or aquitard; got {model!r:.60}")
-    for name in ("thickness", "well_radius"):
-        if arguments.get(name) is None:
-            raise InputError(f"[near_well] needs {name}; give it")
-    darcy: dict[str, Any] = {**arguments, "free": None}
-    for choice in ("fixed", "bounds", "initial"):
-        given = arguments.get(choice) or {}
-        darcy[choice] = {name: value for name, value in given.items() if name != "forchheimer"}
-    # The pumped well's level holds the very loss that Darcy's law leaves out.
-    outside = [well for well in arguments["observations"] if not well.pumped]
-    darcy["observations"] = outside or arguments["observations"]
-    first = fit(model, **darcy)
-    well = NearWell(
-        first.aquifer,
-        thickness=arguments["thickness"],
-        radius=arguments["well_radius"],
-        casing_radius=arguments.get("casing_radius") or 0.0,
-        **settings,
-    )
-    free = {*first.estimated, "forchheimer", *(arguments.get("free") or ())}
-    return well, sorted(free - set(arguments.get("fixed") or ()))

@@ -2,7 +2,7 @@
 
 from wellflow._units import LENGTH, NUMBER, RATE, TIME, Dimension, Units, parse_unit
 from wellflow.pumptest.description.sections import Reader, Section, text
-from wellflow.pumptest.parameters import DIMENSIONS, UnitNames
+from wellflow.pumptest.quantities import DIMENSIONS, UnitNames
 
 _SHOWN = {**DIMENSIONS, "time": TIME, "rate": RATE, "conductivity": (1, -1)}
 

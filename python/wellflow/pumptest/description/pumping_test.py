@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
-from wellflow.pumptest.description.analysis import near_well_start
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.parameters import UnitNames
+from wellflow.pumptest.quantities import UnitNames
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from wellflow.pumptest.result import FitResult, HandResult
+    from wellflow.pumptest.fitting.keywords import Models
+    from wellflow.pumptest.fitting.result import FitResult
+    from wellflow.pumptest.hand.result import HandResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class PumpingTest:
     near_well: dict[str, Any] | None = None
     method: str | None = None
     at: float | None = None
+    #: The models' options, such as the shape of blocks, that are not keywords of ``wf.fit``.
+    _form: tuple[tuple[str, str], ...] = ()
 
     def observation(self, name: str) -> Observation:
         """The readings of the well with this name."""
@@ -46,20 +49,20 @@ class PumpingTest:
         names = ", ".join(repr(well.name) for well in self.observations)
         raise InputError(f"name must be one of {names}; got {name!r:.60}")
 
-    def fit(self, model: Any = None, **changes: Any) -> FitResult:
+    def fit(self, model: Models | None = None, **changes: Any) -> FitResult:
         """Fit by least squares, as described. ``changes`` replace arguments of ``wf.fit``."""
-        from wellflow.pumptest.fitting import fit
+        from wellflow.pumptest.fitting.keywords import fit, in_form, near_well_start
 
         arguments = {"observations": self.observations, "rate": self.rate, **self.options}
         arguments |= {"units": self.units, "notes": self.notes, **changes}
-        model = self.model if model is None else model
+        model = in_form(self.model if model is None else model, dict(self._form))
         if self.near_well is not None:
             model, arguments["free"] = near_well_start(model, arguments, self.near_well)
         return fit(model, **arguments)
 
     def by_hand(self, method: str | None = None, **changes: Any) -> HandResult:
         """Apply a hand method. ``changes`` replace arguments of ``by_hand``."""
-        from wellflow.pumptest.worksheet import by_hand
+        from wellflow.pumptest.hand.whole_test import by_hand
 
         method = method or self.method
         if method is None:

@@ -5,21 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
+from wellflow._checks import Array, Mask
 from wellflow.errors import ConvergenceError, InputError
+from wellflow.models.aquifers.well_functions import superposed_log
+from wellflow.models.catalogue import PARAMETERS
 from wellflow.models.schedule import Schedule
-from wellflow.pumptest import choices
-from wellflow.pumptest.diagnosis import implausible
-from wellflow.pumptest.fitting import fit
-from wellflow.pumptest.line import Line
+from wellflow.pumptest.fitting.keywords import fit
+from wellflow.pumptest.hand.result import HandResult
+from wellflow.pumptest.hand.straight_line import Line
 from wellflow.pumptest.observation import Observation, usable
-from wellflow.pumptest.parameters import KINDS, UnitNames, figures
-from wellflow.pumptest.result import Estimate, HandResult
+from wellflow.pumptest.pumping import checked_schedule, first_step, refuse_wrong_sign
+from wellflow.pumptest.quantities import UnitNames, Units, figures, implausible, unit_names
+from wellflow.pumptest.results import Estimate
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -31,7 +33,7 @@ _PER_CYCLE = math.log(10) / (4 * math.pi)
 
 
 def cooper_jacob(
-    observation: Observation, rate: float | Schedule, *, units: Any = None
+    observation: Observation, rate: float | Schedule, *, units: Units = None
 ) -> HandResult:
     """Transmissivity and storativity from drawdown against log time (Cooper and Jacob, 1946).
 
@@ -39,10 +41,12 @@ def cooper_jacob(
     it finds u <= 0.05. Only the first step of a schedule is used. A pumped well gives no
     storativity, because its losses shift the line.
     """
-    names = choices.labels(units, ())[0]
-    schedule, start = choices.pumping(rate)
-    well, used, notes = _one_well(observation, schedule, start)
-    pumped, end = choices.first_step(schedule, start)
+    names = unit_names(units)
+    schedule = checked_schedule(rate)
+    start = schedule._start
+    well, used, notes = _one_well(observation, schedule)
+    refuse_relative([well], "cooper-jacob")
+    pumped, end = first_step(schedule)
     early = well.t <= end
     if not early.all():
         notes.append("Only the readings before the first change of rate are used.")
@@ -78,20 +82,20 @@ def _first_valid(x: Array, y: Array, weight: Array) -> int:
     return int(np.argmax(valid)) if valid.any() else min(x.size * 2 // 3, x.size - 3)
 
 
-def theis_recovery(observation: Observation, rate: Schedule, *, units: Any = None) -> HandResult:
+def theis_recovery(observation: Observation, rate: Schedule, *, units: Units = None) -> HandResult:
     """Transmissivity from residual drawdown against log(t/t') (Theis, 1935).
 
     ``rate`` must end at zero, and times run from the start of pumping. After several rates, t/t'
     is Harrill's weighted ratio. Without a window, the line goes through the readings for which a
     Theis fit gives u' <= 0.05. ``storativity_ratio``, S/S', is one in an ideal aquifer.
     """
-    names = choices.labels(units, ())[0]
-    schedule, start = choices.pumping(rate)
+    names = unit_names(units)
+    schedule = checked_schedule(rate)
     if schedule.rates[-1]:
         raise InputError("recovery needs a schedule whose last rate is zero, from the pump's stop")
     last = np.flatnonzero(schedule.rates)[-1]
     stop, pumped = schedule.times[last + 1], float(schedule.rates[last])
-    well, used, notes = _one_well(observation, schedule, start)
+    well, used, notes = _one_well(observation, schedule)
     after = well.t > stop
     if not after.any():
         raise InputError(
@@ -110,27 +114,18 @@ def theis_recovery(observation: Observation, rate: Schedule, *, units: Any = Non
         notes.append(f"The line starts {names.text('time', t[used][0] - stop)} after the stop.")
 
     line = Line(x[used], drawdown[used], well.weight[after][used], of="times")
-    parameters = {
-        "transmissivity": _transmissivity(line, pumped, "recover with time"),
-        "storativity_ratio": line.from_crossing(1.0, 1),
-    }
+    parameters = {"transmissivity": _transmissivity(line, pumped, "recover with time")}
     bend = line.bend()  # time runs the other way along this line
     warnings = [
         *_about_time_line(line, 1 / bend if bend else math.inf),
         *_too_early(delay, t[used][0] - stop, names),
-        *_about_recovery(parameters["storativity_ratio"].value),
     ]
+    if well.since is None:  # a rise alone does not say where the static level is
+        parameters["storativity_ratio"] = line.from_crossing(1.0, 1)
+        warnings += _about_recovery(parameters["storativity_ratio"].value)
     return _result(
         "theis-recovery", parameters, line, 10**x, drawdown, used, warnings, notes, names
     )
-
-
-def superposed_log(t: Array, schedule: Schedule) -> Array:
-    """The sum over the changes of rate so far of each times log10 of the time since it."""
-    total = np.zeros(t.size)
-    for time, change in zip(schedule.times, np.diff(schedule.rates, prepend=0.0), strict=True):
-        total += change * np.log10(np.where(t > time, t - time, 1.0))
-    return total
 
 
 def _about_recovery(ratio: float) -> Iterator[str]:
@@ -142,10 +137,10 @@ def _about_recovery(ratio: float) -> Iterator[str]:
 
 
 def cooper_jacob_distance(
-    r: ArrayLike, drawdown: ArrayLike, rate: float, *, t: float, units: Any = None
+    r: ArrayLike, drawdown: ArrayLike, rate: float, *, t: float, units: Units = None
 ) -> HandResult:
     """Transmissivity and storativity from drawdown against log distance, at one time ``t``."""
-    names = choices.labels(units, ())[0]
+    names = unit_names(units)
     time, rate = _checks.number("t", t, "positive"), _checks.number("rate", rate)
     distances, line, transmissivity = _cone(r, drawdown, rate)
     parameters = {
@@ -162,22 +157,23 @@ def cooper_jacob_distance(
     return _whole("cooper-jacob-distance", parameters, line, distances, warnings, names)
 
 
-def thiem(r: ArrayLike, drawdown: ArrayLike, rate: float, *, units: Any = None) -> HandResult:
+def thiem(r: ArrayLike, drawdown: ArrayLike, rate: float, *, units: Units = None) -> HandResult:
     """Transmissivity of a confined aquifer from steady drawdown at two distances or more."""
     distances, line, transmissivity = _cone(r, drawdown, _checks.number("rate", rate))
     parameters = {"transmissivity": transmissivity, "radius_of_influence": line.from_crossing(1, 1)}
-    names = choices.labels(units, ())[0]
+    names = unit_names(units)
     return _whole("thiem", parameters, line, distances, line.scatter("wells"), names)
 
 
 def dupuit(
-    r: ArrayLike, drawdown: ArrayLike, rate: float, *, thickness: float, units: Any = None
+    r: ArrayLike, drawdown: ArrayLike, rate: float, *, thickness: float, units: Units = None
 ) -> HandResult:
     """Conductivity of an unconfined aquifer from steady drawdown at two distances or more.
 
     ``thickness`` is the saturated thickness before pumping.
     """
-    names = choices.labels(units, ())[0]
+    names = unit_names(units)
+    r, drawdown = _checks.aligned(r=r, drawdown=drawdown)
     saturated, fall = (
         _checks.number("thickness", thickness, "positive"),
         _checks.vector("drawdown", drawdown),
@@ -202,7 +198,7 @@ def dupuit(
     return _whole("dupuit", parameters, line, distances, warnings, names)
 
 
-def step_test(rates: ArrayLike, drawdown: ArrayLike, *, units: Any = None) -> HandResult:
+def step_test(rates: ArrayLike, drawdown: ArrayLike, *, units: Units = None) -> HandResult:
     """Jacob's s = A Q + B Q^2, from the drawdown that each rate gives after the same time.
 
     A is ``linear_loss`` and B is ``loss``. ``efficiency`` is A Q / s at the highest rate.
@@ -227,29 +223,38 @@ def step_test(rates: ArrayLike, drawdown: ArrayLike, *, units: Any = None) -> Ha
         warnings.append("B is not determined: its 95 % interval includes zero.")
     if linear <= 0:
         warnings.append("A is not positive: the loss grows faster than the square of the rate.")
-    result = _whole("step-test", parameters, line, pumped, warnings, choices.labels(units, ())[0])
+    result = _whole("step-test", parameters, line, pumped, warnings, unit_names(units))
     return replace(result, rmse=math.sqrt(np.mean((line.residuals * pumped) ** 2)))
 
 
-def _one_well(
-    observation: Any, schedule: Schedule, start: float
-) -> tuple[Observation, Any, list[str]]:
+def _one_well(observation: object, schedule: Schedule) -> tuple[Observation, Mask, list[str]]:
     """All of a well's readings, for the plot; which of them are in its window; and notes."""
     if not isinstance(observation, Observation):
         raise InputError("observation must be one wf.Observation")
-    (inside,), notes = usable(observation, start)
-    (well,), _ = usable(replace(observation, window=None), start)
+    (inside,), notes = usable(observation, schedule)
+    (well,), _ = usable(replace(observation, window=None), schedule)
     if well.height is not None:
         raise InputError(f"{well.name}: no hand method applies in an aquitard; fit it instead")
     if not well.pumped and not well.distance():
         raise InputError(f"{well.name}: x and y are those of the pumped well; give pumped=True")
-    choices.refuse_wrong_sign([well], schedule)
+    refuse_wrong_sign([well], schedule)
     return well, (well.t >= inside.t[0]) & (well.t <= inside.t[-1]), notes
+
+
+def refuse_relative(wells: Iterable[Observation], method: str) -> None:
+    """Refuse readings that count from some time's level, for a method that needs drawdown."""
+    for well in wells:
+        if well.since is not None:
+            raise InputError(
+                f"{well.name}: {method} needs the drawdown from the static level, and these "
+                "readings count from another; use theis-recovery, or fit a model"
+            )
 
 
 def _paired(
     name: str, x: ArrayLike, drawdown: ArrayLike, sign: _checks.Sign
 ) -> tuple[Array, Array]:
+    x, drawdown = _checks.aligned(**{name: x, "drawdown": drawdown})
     first, second = _checks.vector(name, x, sign), _checks.vector("drawdown", drawdown)
     if first.size != second.size:
         raise InputError(f"{name} has {first.size} values and drawdown {second.size}; pair them")
@@ -319,14 +324,14 @@ def _result(
     line: Line,
     x: Array,
     y: Array,
-    used: Any,
+    used: Mask,
     warnings: Iterable[str],
     notes: Collection[str],
     units: UnitNames,
 ) -> HandResult:
     doubts = list(warnings)
-    for name in (name for name in parameters if name in KINDS):
-        doubts += implausible(name, parameters[name].value, units)
+    for name in (name for name in parameters if name in PARAMETERS):
+        doubts += implausible(name, PARAMETERS[name], parameters[name].value, units)
     return HandResult(
         model=method,
         parameters=parameters,

@@ -1,54 +1,42 @@
-"""Turns results into the arrays and labels that their plots show."""
+"""Turns a fit into the arrays and labels that its plots show."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.models.pumping_site import Probe
 from wellflow.models.schedule import Schedule
 from wellflow.plots import pumping_test as plots
 from wellflow.plots.canvas import offscreen
-from wellflow.plots.pumping_test import Record
-from wellflow.pumptest.choices import first_step, pumping
+from wellflow.plots.pumping_test import Record, few_enough
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.parameters import UnitNames
+from wellflow.pumptest.pumping import first_step
+from wellflow.pumptest.quantities import UnitNames, axis_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from wellflow.pumptest.result import FitResult, HandResult
-
 PLOTS = ("loglog", "semilog", "residuals")
 
-#: The most points drawn of one well; more would only hide each other.
-_DRAWN = 1500
-# For each hand method: the quantity along x, its name, and the same for y.
-_LINE_AXES = {
-    "cooper-jacob": ("time", "time since pumping began", "length", "drawdown"),
-    "theis-recovery": ("storativity_ratio", "t / t'", "length", "residual drawdown"),
-    "cooper-jacob-distance": ("length", "distance", "length", "drawdown"),
-    "thiem": ("length", "distance", "length", "drawdown"),
-    "dupuit": ("length", "distance", "length", "corrected drawdown"),
-    "step-test": ("rate", "rate", "specific_drawdown", "drawdown / rate"),
-}
 
+class Fitted(Protocol):
+    """As much of a ``FitResult`` as is drawn."""
 
-def _label(words: str, quantity: str, units: UnitNames) -> str:
-    unit = units.of(quantity)[0]
-    return f"{words} ({unit})" if unit else words
-
-
-def _some(x: Array) -> Any:
-    """The indices of few enough points to draw, spread over both the count and the logarithm."""
-    if x.size <= _DRAWN:
-        return np.arange(x.size)
-    order = np.argsort(x, kind="stable")
-    marks = np.searchsorted(x[order], np.geomspace(x.min(), x.max(), _DRAWN // 2))
-    evenly = np.linspace(0, x.size - 1, _DRAWN // 2).astype(int)
-    return order[np.union1d(np.minimum(marks, x.size - 1), evenly)]
+    @property
+    def model(self) -> str: ...
+    @property
+    def units(self) -> UnitNames: ...
+    @property
+    def rate(self) -> Schedule: ...
+    @property
+    def observations(self) -> tuple[Observation, ...]: ...
+    @property
+    def residuals(self) -> tuple[Array, ...]: ...
+    def _curve(self, probe: Probe) -> Array: ...
 
 
 def log_derivative(t: Array, drawdown: Array, at: Array, reach: float = 0.35) -> Array:
@@ -72,7 +60,7 @@ def _curve_times(well: Observation, rate: Schedule, start: float) -> Array:
     first, last = well.t[0], well.t[-1]
     switches = rate.times[(rate.times > first) & (rate.times < last)]
     if switches.size > 50:
-        return well.t[_some(well.t - start)]
+        return well.t[few_enough(well.t - start)]
     after = switches[:, None] + (switches[:, None] - start) * np.append(
         0, np.geomspace(1e-4, 1, 25)
     )
@@ -80,10 +68,16 @@ def _curve_times(well: Observation, rate: Schedule, start: float) -> Array:
     return times[times <= last]
 
 
-def plot_fit(result: FitResult, kind: str, ax: Axes | None) -> Axes:
+def plot_fit(result: Fitted, kind: str, ax: Axes | None) -> Axes:
     """One of ``PLOTS``."""
-    units, start = result.units, pumping(result.rate)[1]
-    rate, end = first_step(result.rate, start)
+    units, start, (rate, end) = result.units, result.rate._start, first_step(result.rate)
+    origin, words = "pumping began", "drawdown"
+    since = result.observations[0].since
+    if since is not None and all(w.since == since < w.t[0] for w in result.observations):
+        later = result.rate.times[result.rate.times > since]
+        start, end, origin = since, later.min(initial=np.inf), units.text("time", since)
+        rate = float(result.rate.rate_at(result.observations[0].t[0]) - result.rate.rate_at(since))
+        words = "further drawdown"
     to_time = units.of("time")[1]
     # Logarithmic axes cannot show the negative drawdown of an injection test.
     flipped = kind == "loglog" and rate < 0
@@ -91,24 +85,23 @@ def plot_fit(result: FitResult, kind: str, ax: Axes | None) -> Axes:
     records, derivatives = [], []
     for well, residuals in zip(result.observations, result.residuals, strict=True):
         elapsed = well.t - start
-        some = _some(elapsed)
+        some = few_enough(elapsed)
         if kind == "residuals":
             records.append(Record(well.name, elapsed[some] * to_time, residuals[some] * to_length))
             continue
         times = _curve_times(well, result.rate, start)
-        place = {key: getattr(well, key) for key in ("r", "x", "y", "pumped", "depth", "height")}
-        curve = result.predict(times, **place) * to_length
+        curve = result._curve(well._probe()._replace(t=times)) * to_length
         drawdown, along = well.drawdown * to_length, (times - start) * to_time
         records.append(Record(well.name, elapsed[some] * to_time, drawdown[some], along, curve))
         derivatives.append(
             _derivative(records[-1], elapsed * to_time, drawdown, (end - start) * to_time)
         )
 
-    time_label = _label("time since pumping began", "time", units)
+    time_label = axis_label(f"time since {origin}", "time", units)
     if kind == "residuals":
-        label = _label("observed less fitted", "length", units)
+        label = axis_label("observed less fitted", "length", units)
         return plots.residuals(records, time_label=time_label, label=label, ax=ax)
-    label = _label("rise" if flipped else "drawdown", "length", units)
+    label = axis_label("rise" if flipped else words, "length", units)
     if kind == "semilog":
         return plots.semi_log(records, time_label=time_label, label=label, ax=ax)
     return plots.log_log(records, derivatives, time_label=time_label, label=label, ax=ax)
@@ -125,7 +118,7 @@ def _derivative(record: Record, t: Array, drawdown: Array, end: float) -> Record
     return Record(record.name, at, log_derivative(t[steady], drawdown[steady], at), curve_t, model)
 
 
-def fit_figure(result: FitResult) -> Figure:
+def fit_figure(result: Fitted) -> Figure:
     """The three plots, with the residuals below."""
     figure = offscreen(10.0, 6.8)
     panels = figure.subplot_mosaic([["loglog", "semilog"], ["residuals"] * 2], height_ratios=(2, 1))
@@ -145,25 +138,3 @@ def fit_figure(result: FitResult) -> Figure:
         legend.remove()
     figure.suptitle(result.model)
     return figure
-
-
-def plot_line(result: HandResult, ax: Axes | None) -> Axes:
-    """A hand method's points and its line."""
-    x_quantity, x_name, y_quantity, y_name = _LINE_AXES[result.model]
-    units, log = result.units, result.model != "step-test"
-    to_x, to_y = units.of(x_quantity)[1], units.of(y_quantity)[1]
-    some = _some(result.x)
-    x, y, used = result.x[some] * to_x, result.y[some] * to_y, result.used[some]
-    from_origin = {"step-test": 0.0, "theis-recovery": 1.0}.get(result.model, result.x.min())
-    ends = np.array([from_origin, result.x.max()])
-    line = result.intercept + result.slope * (np.log10(ends) if log else ends)
-    ax = plots.straight_line(
-        (x[used], y[used]),
-        (x[~used], y[~used]),
-        (ends * to_x, line * to_y),
-        labels=(_label(x_name, x_quantity, units), _label(y_name, y_quantity, units)),
-        log=log,
-        ax=ax,
-    )
-    ax.set_title(result.model)
-    return ax

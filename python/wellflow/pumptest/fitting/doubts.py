@@ -9,60 +9,51 @@ import numpy as np
 from scipy.special import ndtri
 
 from wellflow._checks import Array
-from wellflow.pumptest.forward import Setup
+from wellflow.models.parameters import Parameter
+from wellflow.models.pumping_site import clearance
+from wellflow.pumptest.fitting.free_parameters import Bounds
+from wellflow.pumptest.fitting.result import FitResult
+from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.parameters import KINDS, UnitNames, figures, in_metres_and_days, words
-from wellflow.pumptest.result import Estimate, FitResult
-from wellflow.pumptest.space import Space
-
-_CURES = {
-    "storativity": "it needs early readings from an observation well",
-    "resistance": "the drawdown must be seen to level off",
-    "specific_yield": "the drawdown must be seen to rise again after its flat stretch",
-    "delay_index": "the drawdown must be seen to rise again after its flat stretch",
-    "skin": "it needs an observation well beside the pumped well",
-    "loss": "it needs the pumped well's level at two rates or more",
-    "boundary_distance": "the slope must be seen to change",
-    "aquitard_conductivity": "it needs early readings in both the aquitard and the aquifer",
-    "aquitard_specific_storage": "it needs early readings in both the aquitard and the aquifer",
-}
+from wellflow.pumptest.quantities import UnitNames, figures, implausible, words
+from wellflow.pumptest.results import Estimate
 
 
-def about_parameters(
-    result: FitResult, space: Space, bounds: Mapping[str, tuple[float | None, float | None]]
-) -> Iterator[str]:
+def about_parameters(result: FitResult, space: Space, bounds: Bounds) -> Iterator[str]:
     """Which estimates sit on a bound, are not determined, or are not believable."""
     units = result.units
     point = space.point({name: result.parameters[name].value for name in space.free})
     for i, name in enumerate(space.free):
-        estimate = result.parameters[name]
+        estimate, parameter = result.parameters[name], space.parameters[name]
         shown = units.text(name, estimate.value)
         # The search stays strictly inside its limits, so it ends near a bound and not on it.
         gaps = (point[i] - space.low[i], space.high[i] - point[i])
         side = int(gaps[1] < gaps[0])
         on_limit = gaps[side] < 1e-4 * min(1.0, space.high[i] - space.low[i])
         limit = space.limits[name][side]
-        if on_limit and (limit in bounds.get(name, ()) or limit in KINDS[name].limits):
+        if on_limit and (limit in bounds.get(name, ()) or limit in parameter.limits):
             yield (
                 f"The {words(name)} sits on its {('lower', 'upper')[side]} bound, "
                 f"{units.text(name, limit)}: the readings would take it further, so it is not an "
                 "estimate, and the other values depend on that bound."
             )
-        elif on_limit or _undetermined(name, estimate):
-            yield _why_undetermined(result, name, shown)
+        elif on_limit or _undetermined(parameter, estimate):
+            yield _why_undetermined(result, name, parameter, shown)
         else:
-            yield from implausible(name, estimate.value, units)
-    yield from _storage_order(result.parameters)
+            yield from implausible(name, parameter, estimate.value, units)
+    yield from _out_of_order(result.parameters, space)
 
 
-def about_rivals(result: FitResult, rivals: Sequence[Mapping[str, float]]) -> Iterator[str]:
+def about_rivals(
+    result: FitResult, space: Space, rivals: Sequence[Mapping[str, float]]
+) -> Iterator[str]:
     """A second solution, too far from the first for the standard errors to hint at it."""
     for rival in rivals:
         apart = [
             f"{words(name)} {result.units.text(name, rival[name])}"
             for name, estimate in result.parameters.items()
-            if not (estimate.fixed or _undetermined(name, estimate))
-            and _errors_apart(name, estimate, rival[name]) > 5
+            if not (estimate.fixed or _undetermined(space.parameters[name], estimate))
+            and _errors_apart(space.parameters[name], estimate, rival[name]) > 5
         ]
         if apart:
             yield (
@@ -72,28 +63,28 @@ def about_rivals(result: FitResult, rivals: Sequence[Mapping[str, float]]) -> It
             return
 
 
-def _errors_apart(name: str, estimate: Estimate, other: float) -> float:
+def _errors_apart(parameter: Parameter, estimate: Estimate, other: float) -> float:
     value = estimate.value
-    gap = other - value if KINDS[name].linear else value * math.log(other / value)
+    gap = other - value if parameter.linear else value * math.log(other / value)
     # Exact readings have errors smaller than the tolerance of the descents.
     return abs(gap) / (estimate.stderr + 0.01 * abs(value))
 
 
-def _undetermined(name: str, estimate: Estimate) -> bool:
-    if name == "boundary_direction":
-        return not estimate.high - estimate.low <= 90
-    if name == "skin":
-        return not estimate.high - estimate.low <= max(6.0, abs(estimate.value))
-    if KINDS[name].linear:
+def _undetermined(parameter: Parameter, estimate: Estimate) -> bool:
+    if parameter.turn:
+        return not estimate.high - estimate.low <= parameter.turn / 4
+    if parameter.step:
+        return not estimate.high - estimate.low <= max(6 * parameter.step, abs(estimate.value))
+    if parameter.linear:
         return not estimate.low > 0
     return not (estimate.high <= 10 * estimate.low and estimate.stderr <= estimate.value)
 
 
-def _why_undetermined(result: FitResult, name: str, shown: str) -> str:
+def _why_undetermined(result: FitResult, name: str, parameter: Parameter, shown: str) -> str:
     estimate, free = result.parameters[name], result.estimated
     ends = (result.units.text(name, end) for end in (estimate.low, estimate.high))
     spans = "its 95 % interval runs from {} to {}".format(*ends)
-    least, most = KINDS[name].limits
+    least, most = parameter.limits
     if estimate.high >= most and estimate.low <= max(least, 1e-9 * estimate.value):
         spans = f"values far from {shown} fit as well"
     elif estimate.high == math.inf:
@@ -102,32 +93,20 @@ def _why_undetermined(result: FitResult, name: str, shown: str) -> str:
     partners = [words(other) for other, size in zip(free, row, strict=True) if size > 0.98]
     partners.remove(words(name))
     trade = f", and it trades off with the {' and the '.join(partners)}" if partners else ""
-    cure = f"; otherwise {_CURES[name]}" if name in _CURES else ", or use a simpler model"
+    cure = (
+        f"; otherwise it needs {parameter.needs}" if parameter.needs else ", or use a simpler model"
+    )
     return f"The {words(name)} is not determined: {spans}{trade}. Fix it if it is known{cure}."
 
 
-def implausible(name: str, value: float, units: UnitNames) -> Iterator[str]:
-    """A warning if the value is outside the range that is met in the field."""
-    metric = in_metres_and_days(name, value, units)
-    low, high = KINDS[name].plausible
-    if metric is None or low <= metric <= high:
-        return
-    cure = "check the units, the rate and the distances"
-    if name == "storativity":
-        cure += "; in a pumped well, skin and losses that the model lacks also do this"
-    yield (
-        f"The {words(name)}, {units.text(name, value)}, is implausibly "
-        f"{'low' if metric < low else 'high'}: {cure}."
-    )
-
-
-def _storage_order(parameters: Mapping[str, Estimate]) -> Iterator[str]:
-    drained, elastic = parameters.get("specific_yield"), parameters["storativity"]
-    if drained and drained.high < elastic.low:
-        yield (
-            "The specific yield is less than the storativity, which is implausible: "
-            "the readings may show something other than delayed yield."
-        )
+def _out_of_order(estimates: Mapping[str, Estimate], space: Space) -> Iterator[str]:
+    for name, estimate in estimates.items():
+        lesser, meaning = space.parameters[name].exceeds or ("", "")
+        if lesser in estimates and estimate.high < estimates[lesser].low:
+            yield (
+                f"The {words(name)} is less than the {words(lesser)}, which is implausible: "
+                f"{meaning}."
+            )
 
 
 def persistence(residuals: Sequence[Array], estimated: int) -> float:
@@ -205,16 +184,16 @@ def _outliers(result: FitResult, weighted: Sequence[Array]) -> Iterator[str]:
             )
 
 
-def about_boundary(result: FitResult, setup: Setup, space: Space) -> Iterator[str]:
+def about_boundary(result: FitResult, space: Space) -> Iterator[str]:
     """What the layout of the wells leaves open about a boundary that was searched for."""
-    if "boundary_distance" not in space.free:
+    sought, offsets = result._site.sought, space.scales.offsets
+    if sought is None or "boundary_distance" not in space.free:
         return
-    values = {name: estimate.value for name, estimate in result.parameters.items()}
-    distance = values["boundary_distance"]
-    if distance <= space.clearance(values):
-        yield f"The {setup.find_boundary} found has a well on its far side, so it cannot be right."
-    if not setup.located:
-        r = min(well.distance(setup.position) for well in result.observations)
+    distance = sought.distance
+    if distance <= clearance(offsets, sought.direction):
+        yield f"The {sought.kind} found has a well on its far side, so it cannot be right."
+    if not sought.located:
+        r = min(math.hypot(*offset) for offset in offsets)
         to_image = math.hypot(2 * distance, r)
         if r > 0.05 * distance:
             ends = (result.units.text("length", (to_image + side * r) / 2) for side in (-1, 1))
@@ -223,7 +202,7 @@ def about_boundary(result: FitResult, setup: Setup, space: Space) -> Iterator[st
                 "another direction it could be from {} to {}. The coordinates of three wells "
                 "would settle it.".format(*ends)
             )
-    elif "boundary_direction" in space.free and _in_line(space.offsets):
+    elif "boundary_direction" in space.free and _in_line(offsets):
         yield (
             "The wells lie on one line, so the boundary's mirror image in that line fits as well. "
             "Bound the boundary direction, or add a well off the line."

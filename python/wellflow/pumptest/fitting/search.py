@@ -17,11 +17,12 @@ from scipy.optimize import least_squares, leastsq
 
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, WellflowError
-from wellflow.pumptest import averaging
-from wellflow.pumptest.forward import Forward, Setup, Values
+from wellflow.models.parameters import Values
+from wellflow.models.pumping_site import PumpingSite, Survey
+from wellflow.models.schedule import Schedule
+from wellflow.pumptest.fitting import averaging
+from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.parameters import KINDS
-from wellflow.pumptest.space import Space
 
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59)
 _BANDS = 8
@@ -51,8 +52,10 @@ class Optimum:
 class Misfit:
     """Weighted residuals at a point of the search, scaled so that no model at all costs one."""
 
-    def __init__(self, setup: Setup, wells: Sequence[Observation], space: Space) -> None:
-        self.space, self.forward = space, Forward(setup, wells)
+    def __init__(
+        self, site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space
+    ) -> None:
+        self.space, self.forward = space, Survey(site, rate, [well._probe() for well in wells])
         drawdown = np.concatenate([well.drawdown for well in wells])
         self.factor = np.sqrt(np.concatenate([well.weight for well in wells]))
         self.size = float(np.linalg.norm(self.factor * drawdown))
@@ -150,13 +153,16 @@ class Misfit:
         return Optimum(start + found.x, found.fun, found.jac, found.status > 0)
 
 
-def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> tuple[Misfit, Optimum]:
+def optimum(
+    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space
+) -> tuple[Misfit, Optimum]:
     """The misfit to all the readings, and its least value."""
-    wells = [averaging.fine(well, setup.rate) for well in wells]
-    whole = Misfit(setup, wells, space)
-    short = [averaging.coarse(well, setup.rate) for well in wells]
-    searched = whole if short == wells else Misfit(setup, short, space)
-    first, *others = _explore(searched, local=setup.near_well is not None)
+    switches = site.switches(rate)
+    wells = [averaging.fine(well, switches) for well in wells]
+    whole = Misfit(site, rate, wells, space)
+    short = [averaging.coarse(well, switches) for well in wells]
+    searched = whole if short == wells else Misfit(site, rate, short, space)
+    first, *others = _explore(searched, local=site.well._costly)
     start = first.point
     if not np.isfinite(whole(start)).all():
         raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
@@ -169,20 +175,15 @@ def optimum(setup: Setup, wells: Sequence[Observation], space: Space) -> tuple[M
 
 def _explore(misfit: Misfit, *, local: bool) -> list[Optimum]:
     """The ends of enough descents, the best first."""
-    free = misfit.space.free
-    shapes = max(1, sum(name != "transmissivity" for name in free))
+    space = misfit.space
+    shapes = max(1, len(space.free) - space.parameters[space.order[0]].slides)
     starts, enough = _given_start(misfit), min(shapes, 3)
-    if "boundary_distance" in free:
-        # A barrier felt from the start looks like half the transmissivity and no barrier at all.
-        # The closest trials crowd into one such basin, so each band of distances gets its turn.
-        trials, axis = (
-            _trials(misfit, 24 * shapes**2),
-            misfit.space.order.index("boundary_distance"),
-        )
+    if rugged := [i for i, name in enumerate(space.order) if space.parameters[name].rugged]:
+        # The closest trials crowd into one basin, so each band of such a parameter gets its turn.
+        trials = _trials(misfit, 24 * shapes**2)
         for band in range(_BANDS):
-            starts += [at for shares, at in trials if int(shares[axis] * _BANDS) == band][
-                : shapes - 1 or 1
-            ]
+            within = [at for shares, at in trials if int(shares[rugged[0]] * _BANDS) == band]
+            starts += within[: shapes - 1 or 1]
         enough = len(starts)
     elif not (local and starts):
         starts += [at for _, at in _trials(misfit, 12 * shapes**2)[: 4 * shapes - 2]]
@@ -219,17 +220,17 @@ def _given_start(misfit: Misfit) -> list[Array]:
 def _trials(misfit: Misfit, count: int) -> list[tuple[list[float], Array]]:
     """Shares of the likely ranges and their starting points, the closest to the readings first."""
     space = misfit.space
-    powers = {name: KINDS[name].scaling for name in space.free}
+    powers = {name: space.parameters[name].scaling for name in space.free}
     # Scaling the free parameters scales the curve exactly, unless a held one should scale too.
-    exact = not any(KINDS[name].scaling and value for name, value in space.held.items())
-    costs = []
-    for shares in _halton(count, len(space.free), "transmissivity" in powers):
+    exact = not any(space.parameters[name].scaling and value for name, value in space.held.items())
+    costs, slid = [], space.parameters[space.order[0]].slides
+    for shares in _halton(count, len(space.free), slid):
         values = space.trial(shares)
         curve = misfit.curve(values)
         match = float(curve @ misfit.readings) if np.isfinite(curve).all() else 0.0
         if match <= 1e-100:
             continue
-        if "transmissivity" in powers:
+        if slid:
             ratio = float(curve @ curve) / match
             scaled = {name: values[name] * ratio**power for name, power in powers.items()}
             clipped = {name: space.clip(name, value) for name, value in scaled.items()}

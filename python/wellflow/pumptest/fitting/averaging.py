@@ -1,13 +1,15 @@
-"""Long records as means over spans of log time, each with the weight of its readings."""
+"""Long records as means over spans of log time, each with the weight of its readings.
+
+Time counts from the latest ``switches`` of any well's rate, so no mean spans one.
+"""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from wellflow._checks import Array
-from wellflow.models.schedule import Schedule
+from wellflow._checks import Array, Indices
 from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.pumping import since_switch
 
 _COARSE_READINGS = 200
 _FINE_READINGS = 10_000
@@ -16,32 +18,26 @@ _FINE_READINGS = 10_000
 _FINE_SPAN = 0.002
 
 
-def since_switch(t: Array, rate: Schedule) -> tuple[Any, Array]:
-    """For times after the start: which step of the schedule each is in, and how far into it."""
-    step = np.searchsorted(rate.times, t) - 1
-    return step, t - rate.times[step]
-
-
-def fine(well: Observation, rate: Schedule) -> Observation:
+def fine(well: Observation, switches: Array) -> Observation:
     """A logger's record, shortened without loss to a fit. A short one is returned as it is."""
     if well.t.size <= _FINE_READINGS:
         return well
-    step, elapsed = since_switch(well.t, rate)
+    step, elapsed = since_switch(well.t, switches)
     return _means(well, step, np.log(elapsed) // _FINE_SPAN, most=well.t.size)
 
 
-def coarse(well: Observation, rate: Schedule) -> Observation:
+def coarse(well: Observation, switches: Array) -> Observation:
     """Just enough of a record to show its shape. A short one is returned as it is."""
     if well.t.size <= _COARSE_READINGS:
         return well
-    step, elapsed = since_switch(well.t, rate)
+    step, elapsed = since_switch(well.t, switches)
     spans = max(8, _COARSE_READINGS // 2 // int(step[-1] - step[0] + 1))
     log_time = np.log(elapsed / elapsed.min())
     span = np.floor(log_time * (spans / (log_time.max() + 1e-9)))
     return _means(well, step, span, most=_COARSE_READINGS)
 
 
-def _means(well: Observation, step: Any, span: Array, most: int) -> Observation:
+def _means(well: Observation, step: Indices, span: Array, most: int) -> Observation:
     edges = np.flatnonzero(np.append(True, (np.diff(step) != 0) | (np.diff(span) != 0)))
     weight = np.add.reduceat(well.weight, edges)
     t, drawdown = (

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.aquifers.well_functions import superposed_log
 from wellflow.models.schedule import Schedule
-from wellflow.pumptest import choices, hand_methods
-from wellflow.pumptest.averaging import since_switch
-from wellflow.pumptest.line import Line
-from wellflow.pumptest.observation import Observation, usable
-from wellflow.pumptest.parameters import UnitNames
-from wellflow.pumptest.result import HandResult
+from wellflow.pumptest.hand import methods
+from wellflow.pumptest.hand.result import HandResult
+from wellflow.pumptest.hand.straight_line import Line
+from wellflow.pumptest.observation import Observation, usable, within
+from wellflow.pumptest.pumping import checked_schedule, first_step, refuse_wrong_sign, since_switch
+from wellflow.pumptest.quantities import UnitNames, Units, sentences, unit_names
 
 #: The hand methods, by name.
 HAND_METHODS = (
@@ -38,7 +38,7 @@ def by_hand(
     at: float | None = None,
     thickness: float | None = None,
     position: tuple[float, float] = (0.0, 0.0),
-    units: Any = None,
+    units: Units = None,
     notes: Collection[str] = (),
 ) -> HandResult:
     """Apply one of ``HAND_METHODS`` to a test that is described as for ``fit``.
@@ -47,26 +47,25 @@ def by_hand(
     all reach at the first rate. The step test takes the pumped well and a schedule.
     """
     _checks.choice("method", method, HAND_METHODS)
-    names, given = choices.labels(units, notes)
-    schedule, start = choices.pumping(rate)
-    wells, left_out = usable(observations, start)
-    place = choices.point("position", position)
+    names, given = unit_names(units), sentences(notes)
+    schedule = checked_schedule(rate)
+    wells, left_out = usable(observations, schedule)
+    place = _checks.point("position", position)
     if method in ("cooper-jacob", "theis-recovery"):
         if len(wells) > 1:
             raise InputError(f"{method} takes one well at a time, and {len(wells)} were given")
         well = observations if isinstance(observations, Observation) else observations[0]
         if well.x is not None and well.distance(place):
             well = replace(well, r=well.distance(place), x=None, y=None)
-        apply = (
-            hand_methods.cooper_jacob if method == "cooper-jacob" else hand_methods.theis_recovery
-        )
+        apply = methods.cooper_jacob if method == "cooper-jacob" else methods.theis_recovery
         result = apply(well, schedule, units=names)
         return replace(result, notes=(*given, *result.notes))
-    choices.refuse_wrong_sign(wells, schedule)
+    methods.refuse_relative(wells, method)
+    refuse_wrong_sign(wells, schedule)
     if method == "step-test":
         result = _steps(wells, schedule, names)
     else:
-        result = _by_distance(method, wells, schedule, start, at, thickness, place, names)
+        result = _by_distance(method, wells, schedule, at, thickness, place, names)
     return replace(result, notes=(*given, *left_out, *result.notes))
 
 
@@ -74,7 +73,6 @@ def _by_distance(
     method: str,
     every_well: Sequence[Observation],
     schedule: Schedule,
-    start: float,
     at: float | None,
     thickness: float | None,
     position: tuple[float, float],
@@ -83,7 +81,7 @@ def _by_distance(
     wells = [well for well in every_well if not well.pumped and well.height is None]
     if len(wells) < 2:
         raise InputError(f"{method} needs two observation wells or more in the aquifer")
-    rate, end = choices.first_step(schedule, start)
+    start, (rate, end) = schedule._start, first_step(schedule)
     first = max(well.t[0] for well in wells)
     last = min(np.max(well.t[well.t <= end], initial=start) for well in wells)
     if first > last:
@@ -91,7 +89,7 @@ def _by_distance(
             f"{method} needs a time, at the first rate, that every well's record spans"
         )
     time = last if at is None else _checks.number("at", at)
-    if not first - 1e-12 * abs(first) <= time <= last + 1e-12 * abs(last):
+    if not within(time - start, first - start, last - start):
         span = " to ".join(units.text("time", end) for end in (first, last))
         raise InputError(
             f"at must be a time that every well's record spans at the first rate: {span}"
@@ -104,13 +102,13 @@ def _by_distance(
 
     r, elapsed = np.array([well.distance(position) for well in wells]), time - start
     if method == "cooper-jacob-distance":
-        result = hand_methods.cooper_jacob_distance(r, read(elapsed), rate, t=elapsed, units=units)
+        result = methods.cooper_jacob_distance(r, read(elapsed), rate, t=elapsed, units=units)
     elif method == "thiem":
-        result = hand_methods.thiem(r, read(elapsed), rate, units=units)
+        result = methods.thiem(r, read(elapsed), rate, units=units)
     elif thickness is None:
         raise InputError("dupuit needs thickness: the saturated thickness before pumping")
     else:
-        result = hand_methods.dupuit(r, read(elapsed), rate, thickness=thickness, units=units)
+        result = methods.dupuit(r, read(elapsed), rate, thickness=thickness, units=units)
     notes = [f"Each well is read at {units.text('time', time)}, by interpolation in log time."]
     if len(wells) < len(every_well):
         notes.append("The pumped well and any piezometers in the aquitard are left out.")
@@ -135,13 +133,13 @@ def _steps(wells: Sequence[Observation], schedule: Schedule, units: UnitNames) -
     if len(candidates) > 1:
         raise InputError("step-test takes the readings of the pumped well alone")
     well = candidates[0]
-    step, elapsed = since_switch(well.t, schedule)
+    step, elapsed = since_switch(well.t, schedule.times)
     rates = schedule.rates[step]
     ends = np.flatnonzero((np.diff(step, append=-1) != 0) & (rates > 0))
     if np.unique(rates[ends]).size < 2:
         raise InputError("step-test needs a schedule, with readings at two pumping rates or more")
     duration = float(elapsed[ends].min())
-    history = hand_methods.superposed_log(well.t, schedule)
+    history = superposed_log(well.t, schedule)
     # The first third of a step is left to casing storage.
     late = (rates > 0) & (elapsed >= duration / 3)
     slope, note = 0.0, "With one late reading a step, each step is taken to have come to rest."
@@ -154,6 +152,6 @@ def _steps(wells: Sequence[Observation], schedule: Schedule, units: UnitNames) -
             slope = float((weight * within) @ well.drawdown[late] / ((weight * within) @ within))
             note = f"Each drawdown is that of its rate alone, after {units.text('time', duration)}."
     alone = well.drawdown[ends] - slope * (history[ends] - rates[ends] * np.log10(duration))
-    result = hand_methods.step_test(rates[ends], alone, units=units)
+    result = methods.step_test(rates[ends], alone, units=units)
     elsewhere = ("These readings are not marked as the pumped well's, where the losses arise.",)
     return replace(result, notes=(note,), warnings=result.warnings + elsewhere * (not well.pumped))

@@ -5,38 +5,32 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from wellflow.pumptest.forward import Setup, Values
-from wellflow.pumptest.parameters import KINDS
-from wellflow.pumptest.result import Estimate
-from wellflow.pumptest.search import Misfit, Optimum
+from wellflow.models.parameters import Derived, Values
+from wellflow.pumptest.fitting.free_parameters import Bounds
+from wellflow.pumptest.fitting.search import Misfit, Optimum
+from wellflow.pumptest.results import Estimate
 from wellflow.pumptest.uncertainty import Spread
-
-# Each is a product of powers of the parameters, and is reported when they are all known.
-_DERIVED = {
-    "conductivity": {"transmissivity": 1.0, "thickness": -1.0},
-    "specific_storage": {"storativity": 1.0, "thickness": -1.0},
-    "leakage_factor": {"transmissivity": 0.5, "resistance": 0.5},
-    "aquitard_conductivity": {"aquitard_thickness": 1.0, "resistance": -1.0},
-}
 
 
 def of_parameters(
-    setup: Setup,
     values: Values,
     misfit: Misfit,
     best: Optimum,
     spread: Spread,
-    bounds: Mapping[str, Any],
+    bounds: Bounds,
 ) -> dict[str, Estimate]:
     """Every parameter but those held at zero, with intervals that keep within the bounds."""
-    estimates = {name: Estimate.held(values[name]) for name in setup.names}
+    estimates = {name: Estimate.held(values[name]) for name in misfit.space.parameters}
     alternatives = rivals(values, misfit, best, spread)
     for i, name in enumerate(misfit.space.free):
-        kind, value, gradient = KINDS[name], values[name], np.diag(misfit.space.scale)[i]
+        kind, value, gradient = (
+            misfit.space.parameters[name],
+            values[name],
+            np.diag(misfit.space.scale)[i],
+        )
         estimate = (spread.linear if kind.linear else spread.positive)(value, gradient)
         low, high = estimate.low, estimate.high
         reach = 0.0 if kind.linear else spread.student * estimate.stderr / value
@@ -59,11 +53,10 @@ def of_parameters(
 def rivals(values: Values, misfit: Misfit, best: Optimum, spread: Spread) -> list[dict[str, float]]:
     """The other minima that the readings cannot tell from the best, the closest in cost first."""
     found = [misfit.space.values(point) for point, extra in best.rivals if extra < spread.allowance]
-    if "boundary_direction" in values:
-        best_direction = values["boundary_direction"]
-        for rival in found:
-            turn = (rival["boundary_direction"] - best_direction + 180) % 360 - 180
-            rival["boundary_direction"] = best_direction + turn
+    for name, parameter in misfit.space.parameters.items():
+        if turn := parameter.turn:
+            for rival in found:
+                rival[name] = values[name] + math.remainder(rival[name] - values[name], turn)
     return found
 
 
@@ -94,12 +87,15 @@ def _flat_reach(misfit: Misfit, best: Optimum, i: int, reach: float, allowed: fl
 
 
 def derived(
-    parameters: Mapping[str, Estimate], known: Values, spread: Spread
+    products: Mapping[str, Derived],
+    parameters: Mapping[str, Estimate],
+    known: Values,
+    spread: Spread,
 ) -> dict[str, Estimate]:
     """What follows from the parameters and from the other values that are ``known``."""
     free = [name for name, estimate in parameters.items() if not estimate.fixed]
     results = {}
-    for name, powers in _DERIVED.items():
+    for name, (_, powers) in products.items():
         if not powers.keys() <= known.keys():
             continue
         value = math.prod(known[factor] ** power for factor, power in powers.items())

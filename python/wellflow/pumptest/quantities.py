@@ -1,65 +1,31 @@
-"""The parameters that a fit knows: their dimensions, their limits and the models they make."""
+"""The quantities of a test: their dimensions, their units' names, and how they read in prose."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-
-class Kind(NamedTuple):
-    """What is true of a parameter at any site."""
-
-    #: The powers of length and of time in its unit.
-    dimension: tuple[int, int]
-    #: Drawdown halves when every parameter is multiplied by two to this power.
-    scaling: float = 0.0
-    #: The values that it can have at all.
-    limits: tuple[float, float] = (0.0, math.inf)
-    #: The values met in the field, in metres and days.
-    plausible: tuple[float, float] = (-math.inf, math.inf)
-    #: Whether zero is one of its values, so that it cannot be searched by its logarithm.
-    linear: bool = False
-
-
-KINDS = {
-    "transmissivity": Kind((2, -1), 1, plausible=(1e-4, 2e5)),
-    "storativity": Kind((0, 0), 1, (0.0, 1.0), (1e-7, 0.5)),
-    "resistance": Kind((0, 1), -1),
-    "specific_yield": Kind((0, 0), 1, (0.0, 1.0), (1e-3, 0.5)),
-    "delay_index": Kind((0, 1)),
-    "thickness": Kind((1, 0)),
-    "anisotropy": Kind((0, 0), plausible=(1e-4, 10.0)),
-    "aquitard_conductivity": Kind((1, -1), 1),
-    "aquitard_specific_storage": Kind((-1, 0), 1, plausible=(1e-7, 0.1)),
-    "aquitard_thickness": Kind((1, 0)),
-    "well_radius": Kind((1, 0)),
-    "casing_radius": Kind((1, 0), 0.5),
-    "skin": Kind((0, 0), limits=(-20.0, math.inf), plausible=(-7.0, 100.0), linear=True),
-    "loss": Kind((-5, 2), -1, linear=True),
-    "forchheimer": Kind((-2, 2), -1, linear=True),
-    "boundary_distance": Kind((1, 0)),
-    "boundary_direction": Kind((0, 0), limits=(-math.inf, math.inf), linear=True),
-}
+from wellflow.errors import InputError
+from wellflow.models.aquifers import FAMILIES
+from wellflow.models.catalogue import DERIVED, OPTIONS, PARAMETERS
+from wellflow.models.parameters import Dimension, Parameter
 
 #: The powers of length and of time in the unit of each parameter of a fit.
-DIMENSIONS = {name: kind.dimension for name, kind in KINDS.items()}
+DIMENSIONS = {name: parameter.dimension for name, parameter in PARAMETERS.items()}
 
 #: The aquifers that can be fitted, by name.
-MODELS = ("confined", "leaky", "delayed-yield", "unconfined", "aquitard")
+MODELS = tuple(FAMILIES)
 
 #: What can lie on top of an aquitard.
-TOPS = ("sealed", "fixed", "water-table")
+TOPS = OPTIONS["top"].choices
 
 # What is reported but never searched for.
 _OTHER_DIMENSIONS = {
     "time": (0, 1),
     "length": (1, 0),
     "rate": (3, -1),
-    "conductivity": (1, -1),
-    "specific_storage": (-1, 0),
-    "leakage_factor": (1, 0),
+    **{name: derived.dimension for name, derived in DERIVED.items()},
     "radius_of_influence": (1, 0),
     "storativity_ratio": (0, 0),
     "linear_loss": (-2, 1),
@@ -89,7 +55,7 @@ class UnitNames:
         """The unit that a quantity is shown in, and the factor that converts to it."""
         if quantity in self.shown:
             return self.shown[quantity]
-        if quantity == "boundary_direction":
+        if quantity in PARAMETERS and PARAMETERS[quantity].turn:
             return "degrees", 1.0
         if not self.length:
             return "", 1.0
@@ -106,9 +72,11 @@ class UnitNames:
 
 #: For numbers whose units were not given.
 UNNAMED = UnitNames("", "")
+#: What may be given as ``units``.
+Units = UnitNames | tuple[str, str] | None
 
 
-def _dimension(quantity: str) -> tuple[int, int]:
+def _dimension(quantity: str) -> Dimension:
     return DIMENSIONS.get(quantity) or _OTHER_DIMENSIONS[quantity]
 
 
@@ -136,5 +104,38 @@ def figures(value: float, count: int = 4) -> str:
 
 def words(name: str) -> str:
     """A parameter's name as it reads in a sentence."""
-    special = {"forchheimer": "Forchheimer coefficient", "loss": "well-loss coefficient"}
-    return special.get(name, name.replace("_", " "))
+    return (name in PARAMETERS and PARAMETERS[name].words) or name.replace("_", " ")
+
+
+def axis_label(words: str, quantity: str, units: UnitNames) -> str:
+    """Some words, and the unit of the quantity that they name."""
+    unit = units.of(quantity)[0]
+    return f"{words} ({unit})" if unit else words
+
+
+def implausible(name: str, parameter: Parameter, value: float, units: UnitNames) -> Iterator[str]:
+    """A warning if the value is outside the range that is met in the field."""
+    metric = in_metres_and_days(name, value, units)
+    low, high = parameter.plausible
+    if metric is None or low <= metric <= high:
+        return
+    cures = ["check the units, the rate and the distances", parameter.spoiled_by]
+    yield (
+        f"The {words(name)}, {units.text(name, value)}, is implausibly "
+        f"{'low' if metric < low else 'high'}: {'; '.join(filter(None, cures))}."
+    )
+
+
+def unit_names(units: Units) -> UnitNames:
+    """The argument ``units``."""
+    names: object = UNNAMED if units is None else units
+    if isinstance(names, tuple | list) and len(names) == 2:
+        names = UnitNames(*names)
+    if not isinstance(names, UnitNames) or {type(names.length), type(names.time)} != {str}:
+        raise InputError(f"units must name a length and a time, as ('m', 'd'); got {units!r:.60}")
+    return names
+
+
+def sentences(notes: Collection[str]) -> tuple[str, ...]:
+    """The argument ``notes``; a single one needs no list."""
+    return (notes,) if isinstance(notes, str) else tuple(map(str, notes))

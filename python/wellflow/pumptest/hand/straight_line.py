@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.pumptest.result import Estimate
+from wellflow.pumptest.results import Estimate
 from wellflow.pumptest.uncertainty import Spread
 
 
 class Line:
     """``y = intercept + slope * x`` by least squares. Gradients are in (intercept, slope)."""
 
-    def __init__(self, x: Array, y: Array, weight: Any = 1.0, *, of: str = "points") -> None:
+    def __init__(
+        self, x: Array, y: Array, weight: Array | float = 1.0, *, of: str = "points"
+    ) -> None:
         if x.size < 2 or np.ptp(x) == 0:
             raise InputError(f"a line needs at least two different {of}")
         self.x, self.y, self.weight = x, y, np.broadcast_to(weight, x.shape)

@@ -1,0 +1,40 @@
+"""Boulton's aquifer."""
+
+from dataclasses import dataclass, field
+
+from wellflow.models.aquifers.base import Aquifer, Level
+from wellflow.models.parameters import NUMBER, TIME, Parameter, declare
+
+SECOND_RISE = "readings that rise again after their flat stretch"
+SPECIFIC_YIELD = Parameter(
+    NUMBER,
+    "the water that drains from a unit volume",
+    sign="non-negative",
+    limits=(0.0, 1.0),
+    plausible=(1e-3, 0.5),
+    likely=lambda trial: trial.between(2, 3000) * trial.value_of("storativity"),
+    scaling=1,
+    exceeds=("storativity", "the readings may show something other than delayed yield"),
+    needs=SECOND_RISE,
+)
+DELAY_INDEX = Parameter(
+    TIME,
+    "the time that the slow store takes to drain",
+    sign="non-negative",
+    likely=lambda trial: trial.between(3 * trial.test.first, 10 * trial.test.last),
+    needs=SECOND_RISE,
+)
+
+
+@dataclass(frozen=True)
+class DelayedYield(Aquifer):
+    """Boulton (1963): the specific yield drains with a lag. ``delay_index`` is 1/alpha, a time."""
+
+    specific_yield: float = field(metadata=declare(SPECIFIC_YIELD))
+    delay_index: float = field(metadata=declare(DELAY_INDEX))
+
+    _name, _code = "delayed-yield", 2
+    _thins = True
+
+    def _own_numbers(self, level: Level) -> list[float]:
+        return [self.specific_yield, self.delay_index]

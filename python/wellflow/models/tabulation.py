@@ -1,0 +1,106 @@
+"""From tables by time and distance to whatever shape was asked for, at a cost that stays linear."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array, Indices
+
+#: Gives the values by (time, place), for flat places and times.
+Table = Callable[[np.ndarray, Array], Array]
+
+# The pieces of fortran/numerics/chebyshev.f90: fourteen points to each unit of ln r**2.
+_NODES = 14
+_ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
+_LONG_SCHEDULE = 256  # switches, from which reading them again for each few times would tell
+_VALUES_A_TABLE = 2_000_000
+
+
+class Rings:
+    """Distances between which any drawdown can be interpolated, to 1e-12 of its size, at ``r``.
+
+    Around a well of some ``radius``, they close in on its face.
+    """
+
+    def __init__(self, r: Array, radius: float = 0.0) -> None:
+        inner = radius * (1 - 1e-6)
+        x = 2 * np.log(r - inner)
+        origin = x.min()
+        whole, part = np.divmod(x - origin, 1.0)
+        pieces, piece = np.unique(whole, return_inverse=True)
+        self._first, self._local = piece * _NODES, 2 * part - 1
+        nodes = origin + pieces[:, None] + (1 + np.cos(_ANGLES)) / 2
+        self.distances: Array = inner + np.exp(nodes.ravel() / 2)
+
+    def shares(self, chosen: Indices | slice = slice(None)) -> tuple[Indices, Array]:
+        """For some of ``r``, by (r, node): which distances stand for it, and in what shares."""
+        gaps = self._local[chosen, None] - np.cos(_ANGLES)
+        weights = (-1.0) ** np.arange(_NODES) * np.sin(_ANGLES) / np.where(gaps, gaps, 1e-200)
+        columns = self._first[chosen, None] + np.arange(_NODES)
+        return columns, weights / weights.sum(axis=1, keepdims=True)
+
+
+def broadcast(table: Table, r: np.ndarray, t: Array, switches: int, radius: float = 0.0) -> Array:
+    """Evaluate at broadcast ``r`` and ``t``. ``r`` holds distances, or places x + iy.
+
+    Each table costs a reading of the schedule's ``switches``.
+    """
+    if r.ndim == 0 or t.ndim == 0:
+        return table(r.ravel(), t.ravel()).reshape(r.shape + t.shape)[()]
+    shape = _checks.broadcast_shape(r=r, t=t)
+    if r.size * t.size != math.prod(shape):
+        places, times = (np.broadcast_to(values, shape).ravel() for values in (r, t))
+        if switches > _LONG_SCHEDULE:
+            return _along_schedule(table, places, times, switches, radius).reshape(shape)
+        return _at_pairs(table, places, times).reshape(shape)
+    # r and t vary along different axes, so the table is the result, with its axes interleaved.
+    rank = len(shape)
+    padded = [(1,) * (rank - values.ndim) + values.shape for values in (t, r)]
+    axes = [axis + side * rank for axis in range(rank) for side in (0, 1)]
+    return table(r.ravel(), t.ravel()).reshape(padded[0] + padded[1]).transpose(axes).reshape(shape)
+
+
+def _at_pairs(table: Table, r: np.ndarray, t: Array) -> Array:
+    """Tabulate a few neighbouring times at once, and pick the pairs that were asked for."""
+    order = t.argsort(kind="stable")
+    ranks = np.cumsum(np.diff(t[order], prepend=-np.inf) > 0)
+    most_times = 16384 if np.unique(r[:1000]).size <= 16 and np.unique(r).size <= 16 else 128
+    values = np.empty(t.size)
+    first = 0
+    while first < t.size:
+        last = min(first + 16384, int(np.searchsorted(ranks, ranks[first] + most_times)))
+        chosen = order[first:last]
+        distances, column = np.unique(r[chosen], return_inverse=True)
+        times, row = np.unique(t[chosen], return_inverse=True)
+        values[chosen] = table(distances, times)[row, column]
+        first = last
+    return values
+
+
+def _along_schedule(table: Table, r: np.ndarray, t: Array, switches: int, radius: float) -> Array:
+    """Pairs from a few long tables: at the places themselves, or at rings if those are fewer."""
+    places, column = np.unique(r, return_inverse=True)
+    rings = Rings(places, radius) if np.isrealobj(r) else None
+    if rings and rings.distances.size < places.size:
+        places = rings.distances
+    elif places.size > 500:
+        return _at_pairs(table, r, t)
+    else:
+        rings = None
+    order, values = t.argsort(kind="stable"), np.empty(t.size)
+    stride = max(_VALUES_A_TABLE // places.size, switches // 20)
+    for first in range(0, t.size, stride):
+        chosen = order[first : first + stride]
+        times, row = np.unique(t[chosen], return_inverse=True)
+        block = table(places, times)
+        if rings is None:
+            values[chosen] = block[row, column[chosen]]
+            continue
+        columns, shares = rings.shares(column[chosen])
+        around = block[row[:, None], columns]
+        found = np.sum(around * shares, axis=1)
+        # What is lost in the interpolation's error is zero, and never noise.
+        values[chosen] = np.where(np.abs(found) > 1e-11 * np.abs(around).max(axis=1), found, 0.0)
+    return values

@@ -1,0 +1,125 @@
+"""Checks what a fit is asked to do, and settles which parameters are held and which are free."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from wellflow import _checks
+from wellflow.errors import InputError
+from wellflow.models.catalogue import PARAMETERS
+from wellflow.models.parameters import Values
+from wellflow.models.pumping_site import PumpingSite
+from wellflow.pumptest.observation import interval
+
+Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has said about parameters, whichever model they turn out to belong to."""
+
+    geometry: dict[str, float]
+    fixed: dict[str, float]
+    bounds: Bounds
+    initial: dict[str, float]
+    free: tuple[str, ...] | None
+
+    @classmethod
+    def checked(
+        cls,
+        geometry: Mapping[str, object],
+        fixed: object,
+        bounds: object,
+        initial: object,
+        free: object,
+    ) -> Choices:
+        """The arguments of ``fit``, or an error that names the wrong one."""
+        given = {name: value for name, value in geometry.items() if value is not None}
+        names = free if isinstance(free, Iterable) and not isinstance(free, str) else [free]
+        choices = cls(
+            {name: _value(name, name, value) for name, value in given.items()},
+            {name: _value(f"fixed {name}", name, x) for name, x in _named("fixed", fixed)},
+            {name: _bounds(name, ends) for name, ends in _named("bounds", bounds)},
+            {name: _value(f"initial {name}", name, x) for name, x in _named("initial", initial)},
+            None if free is None else tuple(_known("free", name) for name in names),
+        )
+        for name, value in choices.fixed.items():
+            if name in choices.asked_for:
+                raise InputError(f"{name} is fixed, so it cannot also be free, bounded or guessed")
+            if choices.geometry.get(name, value) != value:
+                raise InputError(f"{name} is given twice, with different values; give it once")
+        return choices
+
+    @property
+    def asked_for(self) -> set[str]:
+        """The parameters that the user evidently wants estimated."""
+        return {*self.bounds, *self.initial, *(self.free or ())}
+
+    def refuse_strangers(self, sites: Iterable[PumpingSite], cures: Mapping[str, str]) -> None:
+        """Refuse a choice about a parameter that none of the models has, or could report on."""
+        names = list(dict.fromkeys(name for site in sites for name in site._parameters()))
+        for name in sorted({*self.fixed, *self.asked_for} - set(names) - {"thickness"}):
+            cure = cures.get(name, f"it has {', '.join(names)}")
+            raise InputError(f"the model has no {name}; {cure}")
+
+    def divide(
+        self, site: PumpingSite, start: Values
+    ) -> tuple[dict[str, float], list[str], dict[str, float]]:
+        """The held values, the free names and their first guesses; ``start`` is an instance's."""
+        declared = site._parameters()
+        known = {name: it.value for name, it in declared.items() if it.parameter.role == "optional"}
+        known |= dict(start) | self.geometry | self.initial | self.fixed
+        held = set(self.fixed) | set(start if self.free is not None else ())
+        for name, (parameter, *_) in declared.items():
+            if parameter.role == "measured" and name not in known:
+                raise InputError(f"this model needs {name}: {parameter.meaning}")
+            if parameter.role != "estimated":
+                held.add(name)
+        free = [name for name in declared if name in self.asked_for or name not in held]
+        if not free:
+            raise InputError("every parameter is fixed; leave at least one to be estimated")
+        given = {*start, *self.initial}
+        guesses = {
+            name: known[name]
+            for name in free
+            if known.get(name) or (name in given and declared[name].parameter.linear)
+        }
+        return {name: known[name] for name in declared if name not in free}, free, guesses
+
+
+def _known(argument: str, name: object) -> str:
+    if isinstance(name, str) and name in PARAMETERS:
+        return name
+    close = difflib.get_close_matches(str(name).lower(), PARAMETERS, 1)
+    cure = f"did you mean {close[0]}?" if close else f"choose from {', '.join(PARAMETERS)}"
+    raise InputError(f"{argument} names {name!r:.60}, which is not a parameter; {cure}")
+
+
+def _named(argument: str, mapping: object) -> list[tuple[str, object]]:
+    if mapping is not None and not isinstance(mapping, Mapping):
+        raise InputError(f"{argument} must be a dict keyed by parameter; got {mapping!r:.60}")
+    return [(_known(argument, name), value) for name, value in (mapping or {}).items()]
+
+
+def _value(argument: str, name: str, value: object) -> float:
+    may_be_zero = PARAMETERS[name].linear or PARAMETERS[name].role == "optional"
+    number = _checks.number(argument, value, "any" if may_be_zero else "positive")
+    low, high = PARAMETERS[name].limits
+    if not low <= number <= high:
+        raise InputError(f"{argument} must be from {low:g} to {high:g}; got {number:g}")
+    return number
+
+
+def _bounds(name: str, ends: object) -> tuple[float | None, float | None]:
+    """The user's bounds, less any that say no more than physics does."""
+    low, high = interval(f"the bounds of {name}", ends)
+    least, most = PARAMETERS[name].limits
+    if (low is not None and low >= most) or (high is not None and high <= least):
+        raise InputError(f"the bounds of {name} must overlap its range, {least:g} to {most:g}")
+    return (
+        None if low is None or low <= least else low,
+        None if high is None or high >= most else high,
+    )

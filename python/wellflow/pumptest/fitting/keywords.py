@@ -1,0 +1,237 @@
+"""``wf.fit``: turns its keywords into models and choices. Nothing beneath it names an aquifer."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from wellflow import _checks
+from wellflow.errors import InputError
+from wellflow.models.aquifers import FAMILIES, Aquifer, AquiferAquitard, Confined
+from wellflow.models.catalogue import FORMS
+from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, checked_boundaries
+from wellflow.models.fields.well_field import Well
+from wellflow.models.near_well import NearWell
+from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
+from wellflow.models.schedule import Schedule
+from wellflow.models.wells.pumped_well import PumpedWell
+from wellflow.models.wells.source import LineWell, Source
+from wellflow.pumptest.fitting.free_parameters import Choices
+from wellflow.pumptest.fitting.one_model import Model, Task, fit_one
+from wellflow.pumptest.fitting.ranking import best_of
+from wellflow.pumptest.fitting.result import FitResult
+from wellflow.pumptest.observation import Observation, usable
+from wellflow.pumptest.pumping import checked_schedule, refuse_wrong_sign
+from wellflow.pumptest.quantities import TOPS, Units, sentences, unit_names
+
+_OneModel: TypeAlias = str | type[Aquifer] | Aquifer | Source
+Models: TypeAlias = _OneModel | Sequence[_OneModel]
+
+_BLANK_WELL = PumpedWell(Confined._blank(), 1.0)
+
+
+def fit(
+    model: Models,
+    observations: Observation | Sequence[Observation],
+    rate: float | Schedule,
+    *,
+    thickness: float | None = None,
+    aquitard_thickness: float | None = None,
+    top: str | None = None,
+    well_radius: float | None = None,
+    casing_radius: float | None = None,
+    position: tuple[float, float] = (0.0, 0.0),
+    boundaries: Sequence[Boundary] = (),
+    other_wells: Sequence[Well] = (),
+    find_boundary: str | None = None,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+    initial: Mapping[str, float] | None = None,
+    free: Collection[str] | None = None,
+    units: Units = None,
+    notes: Collection[str] = (),
+) -> FitResult:
+    """Fit an aquifer to the drawdown in one well or several, by least squares.
+
+    No first guess is needed. Read the result's ``warnings`` before its values.
+
+    Args:
+        model: An aquifer's class, its name, or the label of one of its forms. ``"auto"``, or a
+            list of models, ranks them and gives the best. An aquifer, ``PumpedWell`` or
+            ``NearWell`` is a starting point, of which exactly ``free`` is estimated if given.
+        observations: The readings of each well.
+        rate: A constant rate from time zero, or a ``Schedule``.
+        thickness: The saturated thickness, which ``Unconfined`` needs.
+        aquitard_thickness: What ``AquiferAquitard`` needs.
+        top: What lies on the aquitard: ``"sealed"``, ``"fixed"`` or ``"water-table"``.
+        well_radius: The pumped well's radius; without it, the well is a line.
+        casing_radius: The radius in which the level falls; without it, the well stores nothing.
+        position: The pumped well's coordinates.
+        boundaries: The ``Barrier`` and ``River`` lines that are known.
+        other_wells: Any ``Well`` nearby that pumped during the test, on the same clock.
+        find_boundary: ``"barrier"`` or ``"river"``, to estimate where one is.
+        fixed: Values to hold, by name.
+        bounds: ``(low, high)`` by name; either may be ``None``.
+        initial: First guesses by name, tried beside the search's own.
+        free: What to estimate though it is usually held: ``"skin"``, ``"loss"``,
+            ``"casing_radius"``.
+        units: The names of the length and time units that the numbers are in, as ``("m", "d")``.
+            They label the output, and nothing is converted.
+        notes: What was assumed about the data, to be kept with the result.
+    """
+    schedule = checked_schedule(rate)
+    wells, left_out = usable(observations, schedule)
+    refuse_wrong_sign(wells, schedule)
+    geometry = {
+        "thickness": thickness,
+        "aquitard_thickness": aquitard_thickness,
+        "well_radius": well_radius,
+        "casing_radius": casing_radius,
+    }
+    choices = Choices.checked(geometry, fixed, bounds, initial, free)
+    test = Task(wells, schedule, choices, unit_names(units), (*sentences(notes), *left_out))
+    site = _site(test, position, boundaries, other_wells, find_boundary)
+    options = {} if top is None else {"top": _checks.choice("top", top, TOPS)}
+
+    every = isinstance(model, str) and model == "auto"
+    if every:
+        models = [Model(each, {}) for each in _usual_sites(site, options, _located(test))]
+    else:
+        given = model if isinstance(model, list | tuple) and model else [model]
+        models = [_model(each, site, options) for each in given]
+    of_well = _BLANK_WELL._parameters().keys() - _BLANK_WELL.aquifer._parameters().keys()
+    cures = dict.fromkeys(of_well - {"well_radius"}, "give well_radius too")
+    choices.refuse_strangers((each.site for each in models), cures)
+    if every or isinstance(model, list | tuple):
+        return best_of(test, models)
+    return fit_one(test, models[0])
+
+
+def _site(
+    test: Task, position: object, boundaries: object, others: object, find: object
+) -> PumpingSite:
+    """The site, with a blank for its aquifer."""
+    known = test.choices.geometry | test.choices.fixed | test.choices.initial
+    if known.get("casing_radius") and "well_radius" not in known:
+        raise InputError("casing_radius needs well_radius too")
+    located = _located(test)
+    kind = None if find is None else _checks.choice("find_boundary", find, BOUNDARIES)
+    site = PumpingSite(
+        _BLANK_WELL if "well_radius" in known else LineWell(_BLANK_WELL.aquifer),
+        _checks.point("position", position),
+        checked_boundaries(boundaries),
+        _checks.several("other_wells", others, Well, "a wf.Well"),
+        SoughtBoundary(kind, located) if kind else None,
+    )
+    if site.sought and site.mapped:
+        raise InputError("give either find_boundary or the known boundaries and wells, not both")
+    return site
+
+
+def _located(test: Task) -> bool:
+    """Whether the wells' places, or the user, can tell the direction of a boundary."""
+    choices, places = test.choices, {(well.x, well.y) for well in test.wells}
+    direction_given = "boundary_direction" in {*choices.fixed, *choices.initial, *choices.bounds}
+    located = all(well.r is None for well in test.wells) and (len(places) > 1 or direction_given)
+    if direction_given and not located:
+        raise InputError("boundary_direction needs the x and y of every observation well")
+    return located
+
+
+def _in(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
+    well = site.well
+    assert isinstance(well, PumpedWell | LineWell)
+    return replace(site, well=replace(well, aquifer=aquifer))
+
+
+def _model(model: object, site: PumpingSite, options: Mapping[str, str]) -> Model:
+    """The site in the form that a model has, and that model's values if it is an instance."""
+    if isinstance(model, Aquifer | Source):
+        aquifer = model if isinstance(model, Aquifer) else model.aquifer
+        for name, chosen in options.items():
+            if aquifer._form().get(name, chosen) != chosen:
+                raise InputError(
+                    f"{name} is {chosen!r}, but the model given has another; leave {name} out"
+                )
+        values = {name: declared.value for name, declared in model._parameters().items()}
+        return Model(
+            _in(site, model) if isinstance(model, Aquifer) else _around(model, site), values
+        )
+    for name, family in FAMILIES.items():
+        if model is family or (isinstance(model, str) and model == name):
+            return Model(_in(site, family._forms(options)[0]), {})
+    if isinstance(model, str) and model in FORMS:
+        return Model(_model(FORMS[model], site, options).site, {})
+    raise InputError(
+        f"model must be an aquifer's class, such as wf.Confined; one of {', '.join(FAMILIES)} or "
+        f"auto; or an aquifer, PumpedWell or NearWell to start from; got {model!r:.60}"
+    )
+
+
+def _around(well: Source, site: PumpingSite) -> PumpingSite:
+    """The site around a well that was given, which may bring its own place and boundaries."""
+    if not isinstance(well, PumpedWell) or not (well.boundaries or any(well.position)):
+        return replace(site, well=well)
+    if any(site.position) and site.position != well.position:
+        raise InputError("position differs from that of the PumpedWell; give it once")
+    if well.boundaries and (site.sought or site.boundaries not in ((), well.boundaries)):
+        raise InputError("the PumpedWell has boundaries, so leave out boundaries and find_boundary")
+    boundaries = tuple(well.boundaries) or site.boundaries
+    return replace(site, well=well, position=well.position, boundaries=boundaries)
+
+
+def _usual_sites(
+    site: PumpingSite, options: Mapping[str, str], located: bool
+) -> Iterator[PumpingSite]:
+    """Every usual aquifer; and, if no boundary was mentioned, a confined one beside each kind."""
+    for family in FAMILIES.values():
+        yield from (_in(site, form) for form in family._forms(options) if family._usual)
+    if not site.mapped and not site.sought:
+        yield from (replace(site, sought=SoughtBoundary(kind, located)) for kind in BOUNDARIES)
+
+
+def in_form(model: Models, options: Mapping[str, str]) -> Models:
+    """The same models, with the label of a form for each family that has one of these options."""
+
+    def one(model: _OneModel) -> _OneModel:
+        family = FAMILIES.get(model) if isinstance(model, str) else model
+        if (
+            isinstance(family, type)
+            and family in FAMILIES.values()
+            and family._options.keys() & options
+        ):
+            return family._forms(options)[0]._label
+        return model
+
+    if isinstance(model, Sequence) and not isinstance(model, str):
+        return [one(each) for each in model]
+    return one(model)
+
+
+def near_well_start(
+    model: Models, arguments: dict[str, Any], settings: dict[str, Any]
+) -> tuple[NearWell, list[str]]:
+    """A ``NearWell`` to start from, and what to estimate: its search needs a fair first guess."""
+    if model not in ("confined", "aquitard", Confined, AquiferAquitard):
+        raise InputError(f"[near_well] needs the model confined or aquitard; got {model!r:.60}")
+    for name in ("thickness", "well_radius"):
+        if arguments.get(name) is None:
+            raise InputError(f"[near_well] needs {name}; give it")
+    darcy: dict[str, Any] = {**arguments, "free": None}
+    for choice in ("fixed", "bounds", "initial"):
+        given = arguments.get(choice) or {}
+        darcy[choice] = {name: value for name, value in given.items() if name != "forchheimer"}
+    # The pumped well's level holds the very loss that Darcy's law leaves out.
+    outside = [well for well in arguments["observations"] if not well.pumped]
+    darcy["observations"] = outside or arguments["observations"]
+    first = fit(model, **darcy)
+    well = NearWell(
+        first.aquifer,
+        thickness=arguments["thickness"],
+        radius=arguments["well_radius"],
+        casing_radius=arguments.get("casing_radius") or 0.0,
+        **settings,
+    )
+    free = {*first.estimated, "forchheimer", *(arguments.get("free") or ())}
+    return well, sorted(free - set(arguments.get("fixed") or ()))

@@ -1,0 +1,130 @@
+"""Where the search looks: its coordinates, their limits, and trial values drawn from the data.
+
+Nothing here has a unit. A trial value is chosen by the time at which its effect would show, which
+must lie near the span of the readings if they are to say anything about it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.models.parameters import Scales, Trial, Values
+from wellflow.models.pumping_site import PumpingSite
+from wellflow.models.schedule import Schedule
+from wellflow.pumptest.fitting.free_parameters import Bounds
+from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.pumping import since_switch
+
+
+def scales_of(site: PumpingSite, rate: Schedule, wells: Sequence[Observation]) -> Scales:
+    """The size of a test. The site has its held values."""
+    places = [site.place(well._probe()) for well in wells]
+    logs = [math.log(abs(place) or site.well._extent) for place in places]
+    return Scales(
+        first=float(since_switch(np.array([well.t[0] for well in wells]), rate.times)[1].min()),
+        last=float(max(well.t[-1] for well in wells) - rate._start),
+        distance=math.exp(sum(logs) / len(logs)),
+        rate=float(np.abs(rate.rates).max()),
+        drawdown=max(float(np.abs(well.drawdown).max()) for well in wells),
+        offsets=tuple((place.real, place.imag) for place in places),
+    )
+
+
+class Space:
+    """Coordinates of order one for the free parameters: logarithms, or scaled values."""
+
+    def __init__(
+        self,
+        site: PumpingSite,
+        scales: Scales,
+        held: Values,
+        free: Sequence[str],
+        bounds: Bounds,
+        initial: Values,
+    ) -> None:
+        self.held, self.free, self.initial = dict(held), tuple(free), dict(initial)
+        self.scales, self._declared = scales, site._parameters()
+        self.parameters = {name: item.parameter for name, item in self._declared.items()}
+        self.linear = np.array([self.parameters[name].linear for name in free])
+        #: The order of a trial's shares: first the parameter that slides the curve, if one does.
+        self.order = sorted(free, key=lambda name: not self.parameters[name].slides)
+        self.limits = {name: self.parameters[name].limits for name in free}
+        middle = self.trial([0.5] * len(free))
+        self.scale = np.array([self._scale(name, middle[name]) for name in free])
+        self.limits = {
+            name: _narrowed(self._reach(name, middle[name]), bounds.get(name, (None, None)))
+            for name in free
+        }
+        self.low, self.high = (
+            self.point({name: ends[side] for name, ends in self.limits.items()}) for side in (0, 1)
+        )
+
+    def _scale(self, name: str, middle: float) -> float:
+        parameter = self.parameters[name]
+        if parameter.turn:
+            return parameter.turn / math.tau
+        return (parameter.step or middle) if parameter.linear else 1.0
+
+    def _reach(self, name: str, middle: float) -> tuple[float, float]:
+        """The limits of the search: what is physical, and not absurdly far from the data."""
+        parameter = self.parameters[name]
+        low, high = parameter.limits
+        if parameter.linear:
+            return low, high
+        start = self.initial.get(name, middle)
+        low = max(low, parameter.floor or min(middle, start) * 1e-9)
+        return low, high if high < math.inf else max(middle, start) * 1e9
+
+    def point(self, values: Values) -> Array:
+        """The coordinates of a set of values."""
+        numbers = np.array([values[name] for name in self.free])
+        return np.log(numbers, out=numbers / self.scale, where=~self.linear)
+
+    def values(self, point: Array) -> dict[str, float]:
+        """Every parameter's value at a point."""
+        numbers = np.exp(point, out=point * self.scale, where=~self.linear)
+        return self.held | dict(zip(self.free, numbers.tolist(), strict=True))
+
+    def clip(self, name: str, value: float) -> float:
+        """The nearest value within a parameter's limits."""
+        low, high = self.limits[name]
+        return min(max(value, low), high)
+
+    def trial(self, shares: Sequence[float], given: Values | None = None) -> dict[str, float]:
+        """Values at these shares of their likely ranges, from 0 to 1, but for those given."""
+        values = self.held | dict(given or {})
+        share_of = dict(zip(self.order, shares, strict=True))
+
+        def value_of(name: str, scope: str = "") -> float:
+            """A trial value may lean on others, which are then drawn first."""
+            name = self._find(name, scope)
+            if name not in values:
+                parameter, _, own_scope, _ = self._declared[name]
+                trial = Trial(share_of[name], self.scales, partial(value_of, scope=own_scope))
+                likely = parameter.likely(trial) if parameter.likely else self.initial[name]
+                values[name] = self.clip(name, likely)
+            return values[name]
+
+        for name in self.order:
+            value_of(name)
+        return values
+
+    def _find(self, name: str, scope: str) -> str:
+        return scope + name if scope + name in self._declared else name
+
+
+def _narrowed(
+    reach: tuple[float, float], bounds: tuple[float | None, float | None]
+) -> tuple[float, float]:
+    """The user's bounds where there are any, and the search's own elsewhere."""
+    low, high = bounds
+    if high is None:
+        high = reach[1] if low is None or low < reach[1] else low * 1e9
+    if low is None:
+        low = reach[0] if reach[0] < high else high * 1e-9
+    return low, high

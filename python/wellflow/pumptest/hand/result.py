@@ -1,0 +1,79 @@
+"""What a hand method gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wellflow._checks import Array, Mask
+from wellflow.pumptest.quantities import axis_label
+from wellflow.pumptest.results import Result
+from wellflow.pumptest.tables import Content
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# For each hand method: the quantity along x, its name, and the same for y.
+_LINE_AXES = {
+    "cooper-jacob": ("time", "time since pumping began", "length", "drawdown"),
+    "theis-recovery": ("storativity_ratio", "t / t'", "length", "residual drawdown"),
+    "cooper-jacob-distance": ("length", "distance", "length", "drawdown"),
+    "thiem": ("length", "distance", "length", "drawdown"),
+    "dupuit": ("length", "distance", "length", "corrected drawdown"),
+    "step-test": ("rate", "rate", "specific_drawdown", "drawdown / rate"),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HandResult(Result):
+    """A straight line through some of the points ``x`` and ``y``: those marked ``used``.
+
+    The line is ``intercept + slope * log10(x)``, or ``intercept + slope * x`` for a step test.
+    ``rmse`` is that of the drawdowns used.
+    """
+
+    x: Array
+    y: Array
+    used: Mask
+    slope: float
+    intercept: float
+
+    def _content(self) -> Content:
+        used = self.x[self.used]
+        line = {"slope": self.slope, "intercept": self.intercept}
+        line |= {"from": float(used.min()), "to": float(used.max())}
+        return super()._content() | {"method": "straight-line", "line": line}
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """The points and the line, as the method has them drawn by hand."""
+        from wellflow.plots import pumping_test as plots
+
+        x_quantity, x_name, y_quantity, y_name = _LINE_AXES[self.model]
+        units, log = self.units, self.model != "step-test"
+        to_x, to_y = units.of(x_quantity)[1], units.of(y_quantity)[1]
+        some = plots.few_enough(self.x)
+        x, y, used = self.x[some] * to_x, self.y[some] * to_y, self.used[some]
+        from_origin = {"step-test": 0.0, "theis-recovery": 1.0}.get(self.model, self.x.min())
+        ends = np.array([from_origin, self.x.max()])
+        line = self.intercept + self.slope * (np.log10(ends) if log else ends)
+        ax = plots.straight_line(
+            (x[used], y[used]),
+            (x[~used], y[~used]),
+            (ends * to_x, line * to_y),
+            labels=(axis_label(x_name, x_quantity, units), axis_label(y_name, y_quantity, units)),
+            log=log,
+            ax=ax,
+        )
+        ax.set_title(self.model)
+        return ax
+
+    def figure(self) -> Figure:
+        """The plot on a figure that needs no display; save it with ``savefig``."""
+        from wellflow.plots.canvas import offscreen
+
+        figure = offscreen()
+        self.plot(ax=figure.subplots())
+        return figure

@@ -1,0 +1,66 @@
+"""The content of a result's JSON, as tables of text."""
+
+import math
+from typing import Any, TypeAlias
+
+from wellflow.pumptest.quantities import figures
+
+Content: TypeAlias = dict[str, Any]
+
+
+def _missing(number: float | None) -> bool:
+    return number is None or not math.isfinite(number)
+
+
+def parameter_rows(content: Content) -> list[tuple[str, ...]]:
+    """The table of estimates, headings first."""
+    rows: list[tuple[str, ...]] = [("parameter", "value", "unit", "std. error", "95 % interval")]
+    for name, item in (content["parameters"] | content.get("derived", {})).items():
+        count = 4
+        if item["fixed"]:
+            spread = ("fixed", "")
+        elif _missing(item["stderr"]):
+            spread = ("unknown", "")
+        else:
+            # A long record's interval is narrow, and needs more figures to show at all.
+            sharpness = abs(item["value"]) / item["stderr"] if item["stderr"] else 1.0
+            count = max(4, int(math.log10(min(max(sharpness, 1.0), 1e4))) + 3)
+            high = "no limit" if _missing(item["high"]) else figures(item["high"], count - 1)
+            low = "no limit" if _missing(item["low"]) else figures(item["low"], count - 1)
+            spread = (figures(item["stderr"], 2), f"{low} to {high}")
+        rows.append((name, figures(item["value"], count), item["unit"], *spread))
+    return rows
+
+
+def ranking_rows(content: Content) -> list[tuple[str, ...]]:
+    """The table of the models that were fitted, headings first; empty if none were ranked."""
+    rows: list[tuple[str, ...]] = [
+        (
+            item["model"],
+            str(item["estimated"]),
+            figures(item["rmse"], 3),
+            f"{item['delta']:.1f}",
+            f"{item['weight']:.2f}",
+        )
+        for item in content.get("ranking", ())
+        if not item["problem"]
+    ]
+    return [("model", "parameters", "RMSE", "BIC above best", "weight"), *rows] if rows else []
+
+
+def headline(content: Content) -> str:
+    """The model, the number of readings and the misfit."""
+    rmse = f"{figures(content['rmse'])} {content['units']['length']}".rstrip()
+    return f"{content['model']}: {content['readings']:,} readings, RMSE {rmse}"
+
+
+def summary(content: Content) -> str:
+    """The headline and the tables, for a terminal."""
+    tables = (parameter_rows(content), ranking_rows(content))
+    return "\n\n".join([headline(content), *(_aligned(rows) for rows in tables if rows)])
+
+
+def _aligned(rows: list[tuple[str, ...]]) -> str:
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    return "\n".join("  ".join(cells).rstrip() for cells in zip(*padded, strict=True))
