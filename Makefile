@@ -3,9 +3,11 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CHECKED := build/checked
+FUZZ ?= cards printouts field_files descriptions
+FUZZ_SECONDS ?= 600
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo setup compiler test test-checked lint benchmark wheel clean
+.PHONY: demo setup compiler test test-checked lint fuzz benchmark wheel clean
 
 demo: setup  ## Run the four programs on the reports' cases, then the cross-validation table
 	@sh tools/demo.sh
@@ -41,6 +43,11 @@ lint: setup  ## Ruff, mypy, fortitude and the import layers
 	$(BIN)/mypy
 	$(BIN)/fortitude check fortran
 	PYTHONPATH=python $(BIN)/python tools/check_layers.py
+
+fuzz: setup  ## Fuzz each parser in FUZZ for FUZZ_SECONDS; failing inputs go to build/fuzz
+	$(PIP) install --group fuzz
+	for name in $(FUZZ); do $(BIN)/python fuzz/run.py $$name --seconds $(FUZZ_SECONDS) || exit; done
+	@! find $(FUZZ:%=build/fuzz/%/failures) -type f | grep .
 
 benchmark: setup  ## Time wellflow beside its peers
 	$(PIP) install --group benchmark
