@@ -50,7 +50,8 @@ class Line:
 
     def bend(self) -> float:
         """The second half's slope over the first half's, or one if chance explains the change."""
-        second = self.x > (self.x.min() + self.x.max()) / 2
+        # Evenly spaced points have one in the very middle, whose side rounding must not decide.
+        second = self.x > self.x.min() + 0.500001 * np.ptp(self.x)
         if min(np.unique(self.x[half]).size for half in (second, ~second)) < 3:
             return 1.0
         low, high = (Line(self.x[h], self.y[h], self.weight[h]) for h in (~second, second))

@@ -113,7 +113,7 @@ def _by_distance(
     if len(wells) < len(every_well):
         notes.append("The pumped well and any piezometers in the aquitard are left out.")
     warnings = list(result.warnings)
-    if method != "cooper-jacob-distance" and first - start <= elapsed / 2:
+    if method != "cooper-jacob-distance" and within(first - start, 0.0, elapsed / 2):
         before, now = (Line(np.log(r), read(when)).slope for when in (elapsed / 2, elapsed))
         if abs(now - before) > 0.05 * abs(now):
             warnings.append(
@@ -141,15 +141,15 @@ def _steps(wells: Sequence[Observation], schedule: Schedule, units: UnitNames) -
     duration = float(elapsed[ends].min())
     history = superposed_log(well.t, schedule)
     # The first third of a step is left to casing storage.
-    late = (rates > 0) & (elapsed >= duration / 3)
+    late = (rates > 0) & within(elapsed, duration / 3, np.inf)
     slope, note = 0.0, "With one late reading a step, each step is taken to have come to rest."
     if np.count_nonzero(late) > ends.size:
         index = np.unique(step[late], return_inverse=True)[1]
         weight = well.weight[late]
         means = np.bincount(index, weight * history[late]) / np.bincount(index, weight)
-        within = history[late] - means[index]
-        if within.any():
-            slope = float((weight * within) @ well.drawdown[late] / ((weight * within) @ within))
+        swing = history[late] - means[index]
+        if swing.any():
+            slope = float((weight * swing) @ well.drawdown[late] / ((weight * swing) @ swing))
             note = f"Each drawdown is that of its rate alone, after {units.text('time', duration)}."
     alone = well.drawdown[ends] - slope * (history[ends] - rates[ends] * np.log10(duration))
     result = methods.step_test(rates[ends], alone, units=units)
