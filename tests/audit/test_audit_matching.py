@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from wellflow import InputError, legacy
-from wellflow.audit import assert_matches, audit, compare, judge, printout
+from wellflow.audit import assert_matches, audit, compare, judge
 from wellflow.audit.matching import Alignment
 from wellflow.legacy import printing
+from wellflow.legacy.readback import printout
 
 DATA = Path(__file__).parent / "data"
 SMALL = ["ruston/ratio_100", "rek4/table_2_2", "adi/river_fault_two_jobs", "images/site_a"]
@@ -52,7 +53,7 @@ def test_a_change_of_one_percent_is_located(case):
             value = found.values[cell]
             # Not integers, the ADI's E, values of under three digits, or where the series cancels.
             if (
-                field.letter == "I"
+                field.kind == "I"
                 or found.quantities[cell] == "E"
                 or not 0.01 * abs(value) > 4 * found.rounding[cell]
             ):
@@ -60,7 +61,7 @@ def test_a_change_of_one_percent_is_located(case):
             if line.cells[k] == "0.492519E-01":
                 continue
             changed = printing.edit(
-                printing.Field("", field.letter, field.width, field.decimals), 1.01 * value
+                printing.Field("", field.kind, field.width, field.decimals), 1.01 * value
             )
             cells = [*line.cells[:k], changed, *line.cells[k + 1 :]]
             text = "1 TIME=" * (line.form.name == "time") + " " + " ".join(cells)

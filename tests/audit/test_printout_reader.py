@@ -3,7 +3,8 @@ import re
 
 import pytest
 
-from wellflow.audit import compare, printout
+from wellflow.audit import compare
+from wellflow.legacy.readback import printout
 
 SMALL = ["ruston/ratio_100", "rek4/table_2_2", "adi/river_fault_two_jobs", "images/one_barrier"]
 

@@ -9,7 +9,7 @@ import pytest
 
 from wellflow.errors import InputError
 from wellflow.legacy.cards import Card, Cards, Entry
-from wellflow.legacy.printing import Form, Line, Place, cells, edit, field, text, wrapped
+from wellflow.legacy.printing import Form, Line, Place, cells, edit, field, repeated, text, wrapped
 
 # Each line of input is R or W, a format, and a card to read or a number to write.
 WITNESS = """
@@ -133,7 +133,7 @@ def test_errors_stop_at_fifty():
 
 def test_cells_know_their_line_columns_and_place():
     row = wrapped(
-        [1, 2, 3], field("h", "F5.1"), across=2, indent=1, at=Place(row=4), along="column"
+        [1, 2, 3], repeated(field("h", "F5.1"), 2, indent=1, along="column"), Place(row=4)
     )
     lines = [Line(Form("heading")), *row]
     assert text(lines) == "heading\n   1.0  2.0\n\n   3.0\n"

@@ -14,6 +14,7 @@ import wellflow as wf
 from random_decks import deck as random_deck
 from wellflow import legacy
 from wellflow.legacy import adi, images, printing, rek4, ruston
+from wellflow.legacy.engines import model
 from wellflow.models.classic import adi as adi_solver
 from wellflow.reference import ruston as ruston_twin
 from wellflow.reference.approximations import SpecialFunctions
@@ -124,7 +125,7 @@ def test_adi_converges_to_the_direct_solution(shape, monkeypatch):
 
 @pytest.mark.parametrize("engine", legacy.ENGINES)
 def test_the_old_e1_is_as_good_as_abramowitz_and_stegun_say(engine):
-    kernel = legacy.model("approximations", engine).theis_kernel
+    kernel = model("approximations", engine).theis_kernel
     using = SpecialFunctions("polynomial", cutoff=80.0)
     u = np.array([1e-9, 1e-3, 0.3, 1.0, 1.5, 10.0, 79.0])
     w = np.array([4 * np.pi * kernel(2.0, 1.0, each, 1, using)[0] for each in u])

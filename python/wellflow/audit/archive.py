@@ -6,16 +6,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
-from wellflow import legacy
+import wellflow.legacy as legacy
 from wellflow._files import PathLike
 from wellflow.audit import inputs
 from wellflow.audit.judge import audit
-from wellflow.audit.printout import recognise
 from wellflow.audit.results import FORMAT_VERSION, Audit, Stored
 from wellflow.errors import InputError, WellflowError
+from wellflow.legacy.readback.printout import recognise
 
 if TYPE_CHECKING:
     import pandas
@@ -62,7 +62,7 @@ class Archive(Stored):
         outcomes = [entry.outcome(strict=strict) for entry in self.entries]
         return {name: outcomes.count(name) for name in ("passed", "failed", "error", "no printout")}
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Plain data."""
         entries = [vars(e) | {"audit": e.audit and e.audit.to_dict()} for e in self.entries]
         return {

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from wellflow import _core, _files
+import wellflow._core as _core
+import wellflow._files as _files
 from wellflow._version import VERSION
-from wellflow.audit import printout
 from wellflow.audit.results import Source, counted
 from wellflow.errors import InputError
+from wellflow.legacy.readback import printout
 
 _LARGEST_MEGABYTES = 50
 

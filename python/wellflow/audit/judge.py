@@ -2,26 +2,30 @@
 
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from types import ModuleType
+from typing import TypeVar
 
 import numpy as np
 
-from wellflow import _checks, legacy
+import wellflow._checks as _checks
+import wellflow.legacy as legacy
 from wellflow._checks import Array
 from wellflow._files import PathLike
 from wellflow.audit import inputs
-from wellflow.audit.layouts import TITLE
 from wellflow.audit.matching import Alignment, Expected
 from wellflow.audit.port import Port, cell_values
 from wellflow.audit.results import Audit, Comparison, Difference
 from wellflow.errors import InputError
 from wellflow.legacy.faults import SPOILED
+from wellflow.legacy.readback.layouts import TITLE
 
 #: The twin works in 64 bits, so it must stay within this part of what 32 bits are allowed.
 TWIN_SHARE = 1e-3
 
+_Result = TypeVar("_Result")
 
-def rules(program: str) -> Any:
+
+def rules(program: str) -> ModuleType:
     """The module that knows a program's 32-bit errors (``expect``) and faults (``examine``)."""
     return import_module(f"wellflow.audit.programs.{program}")
 
@@ -32,7 +36,7 @@ def program_name(program: str) -> str:
     return _checks.choice("program", name, legacy.PROGRAMS)
 
 
-def twin_shares(program: str, port: Port, twin: Any, allowance: Array) -> Array:
+def twin_shares(program: str, port: Port[_Result], twin: _Result, allowance: Array) -> Array:
     """For each cell, the twin's distance from the port as a part of the 32-bit allowance."""
     values = cell_values(program, twin)
     with np.errstate(all="ignore"):

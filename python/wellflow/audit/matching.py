@@ -5,18 +5,16 @@ in proportion to the number of lines, since the search for the place to resume i
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from wellflow._checks import Array
-from wellflow.audit.layouts import TITLE
-from wellflow.audit.printout import Printout
+from wellflow._arrays import Array, Indices, Mask
 from wellflow.audit.results import Difference
+from wellflow.legacy.readback.layouts import TITLE, WIDEST
+from wellflow.legacy.readback.printout import Printout
 
-_WIDEST = 12  # cells on a line
 _BLOCK = 256  # lines compared at once
 _REACH = 600  # lines searched for the place to resume: ten pages
 _SLACK = 3  # lines searched against the direction that the lengths of the two suggest
@@ -35,9 +33,9 @@ class Expected:
 class _Side:
     """A printout as a matrix of cell numbers, a row for each line, padded with -1."""
 
-    def __init__(self, printout: Printout, shapes: dict[Any, int]) -> None:
+    def __init__(self, printout: Printout, shapes: dict[Hashable, int]) -> None:
         starts = printout.starts
-        cells = starts[:-1, None] + np.arange(_WIDEST)
+        cells = starts[:-1, None] + np.arange(WIDEST)
         self.cells = np.where(cells < starts[1:, None], cells, -1)
         keys = (
             (line.form, tuple(line.text.split()) if line.form is TITLE else len(line.cells))
@@ -55,7 +53,7 @@ class Alignment:
 
     def __init__(self, expected: Expected, found: Printout, *, rounded: bool) -> None:
         self._expected, self._found = expected, found
-        shapes: dict[Any, int] = {}
+        shapes: dict[Hashable, int] = {}
         self._ours, self._theirs = _Side(expected.printout, shapes), _Side(found, shapes)
         with np.errstate(invalid="ignore"):
             low, high = expected.values - expected.allowance, expected.values + expected.allowance
@@ -77,7 +75,7 @@ class Alignment:
         #: Lines that the program did not print, and that replace none of its own.
         self.ignored = tuple(u for k, u in enumerate(found.unread) if k not in self._explained)
 
-    def _cells_agree(self, ours: Any, theirs: Any) -> Any:
+    def _cells_agree(self, ours: Indices, theirs: Indices) -> Mask:
         value, printed, allowance = self._value[ours], self._printed[theirs], self._allowance[ours]
         with np.errstate(invalid="ignore", over="ignore"):
             # The last term keeps a difference that equals its tolerance in decimal from failing.
@@ -87,7 +85,7 @@ class Alignment:
         numbers_agree = close | (printed == value) | both_nan | np.isinf(allowance)
         return np.where(self._stars[theirs], self._may_overflow[ours], numbers_agree)
 
-    def _lines_agree(self, ours: Any, theirs: Any) -> Any:
+    def _lines_agree(self, ours: Indices | slice, theirs: Indices | slice) -> Mask:
         cells = self._cells_agree(self._ours.cells[ours], self._theirs.cells[theirs])
         return (self._ours.shape[ours] == self._theirs.shape[theirs]) & cells.all(axis=-1)
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wellflow import legacy
-from wellflow._checks import Array
+import wellflow.legacy as legacy
+from wellflow._arrays import Array, Indices
 from wellflow.audit.matching import Expected
-from wellflow.audit.printout import Printout, read
 from wellflow.audit.results import Cells, Finding, finite
 from wellflow.errors import InputError
 from wellflow.legacy import printing
 from wellflow.legacy.faults import SPOILED
+from wellflow.legacy.readback.printout import Printout, read
 
 #: The largest relative error of one rounding in IEEE 32-bit arithmetic.
 ROUNDOFF = 2.0**-24
@@ -22,6 +22,8 @@ ROUNDOFF = 2.0**-24
 SMALLEST, LARGEST = 1.4e-45, 3.4e38
 #: A hundred times the ADI's printout for Site A, and about a gigabyte of memory.
 MOST_CELLS = 2_000_000
+
+_Result = TypeVar("_Result")
 
 
 def check_size(cells: int) -> None:
@@ -33,28 +35,28 @@ def check_size(cells: int) -> None:
         )
 
 
-def cell_values(program: str, result: Any) -> Array:
+def cell_values(program: str, result: object) -> Array:
     """The unrounded numbers of a result, in the order of printing."""
     lines = legacy.program(program).printout(result)
     return np.array([v for line in lines for v in line.values if not isinstance(v, str)], float)
 
 
 @dataclass(frozen=True, eq=False)
-class Port:
+class Port(Generic[_Result]):
     """A run with the old program's faults left in."""
 
-    result: Any
+    result: _Result
     printout: Printout
     values: Array
     #: The line to name for each cell; 0 if the printout under audit lacks it.
-    lines: Any
+    lines: Indices
 
     @classmethod
-    def of(cls, program: str, result: Any) -> "Port":
+    def of(cls, program: str, result: _Result) -> "Port[_Result]":
         printout = read(program, printing.text(legacy.program(program).printout(result)))
         return cls(result, printout, cell_values(program, result), printout.cell_lines)
 
-    def cells_of(self, *quantities: str) -> Any:
+    def cells_of(self, *quantities: str) -> Indices:
         """The numbers of the cells that print these quantities."""
         return np.flatnonzero(np.isin(self.printout.quantities, quantities))
 
@@ -105,7 +107,7 @@ class Port:
         affected = self._affected(cells[order], before, after)
         return Finding(code, cause, minor, len(cells), worst, largest, affected)
 
-    def _weight(self, cells: Any, error: Array, corrected: Array) -> Array:
+    def _weight(self, cells: Indices, error: Array, corrected: Array) -> Array:
         """Each error as a part of its quantity's largest value, so that quantities compare."""
         weight = np.nan_to_num(np.abs(error), nan=np.inf, posinf=np.inf)
         names = self.printout.quantities[cells]
@@ -122,7 +124,7 @@ class Port:
         affected = self._affected(cells[::-1], np.full_like(self.values, np.nan), self.values)
         return Finding(code, cause, False, len(cells), None, None, affected)
 
-    def _affected(self, cells: Any, old: Array, corrected: Array) -> Cells:
+    def _affected(self, cells: Indices, old: Array, corrected: Array) -> Cells:
         place = {name: index[cells] for name, index in self.printout.places.items()}
         return Cells(
             self.lines[cells], self.printout.quantities[cells], place, old[cells], corrected[cells]

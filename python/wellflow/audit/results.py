@@ -2,11 +2,14 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from wellflow._checks import Array
+import numpy as np
+from numpy.typing import NDArray
+
+from wellflow._arrays import Array, Indices
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -75,7 +78,7 @@ class Difference:
         }
         return f"line {self.line}: {said[self.kind]}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Plain data, with None for a number that is not finite."""
         return vars(self) | {"error": finite(self.error), "tolerance": finite(self.tolerance)}
 
@@ -103,9 +106,9 @@ class Cell(NamedTuple):
 class Cells(Frozen):
     """Affected cells, the worst first. As columns, since one fault can touch a million."""
 
-    line: Any
-    quantity: Any
-    place: dict[str, Any]  #: 0 where a label does not apply
+    line: Indices
+    quantity: NDArray[np.str_]
+    place: dict[str, Indices]  #: 0 where a label does not apply
     old: Array
     corrected: Array
 
@@ -120,10 +123,9 @@ class Cells(Frozen):
 
     def first(self, count: int) -> "Cells":
         """The worst few."""
-        line, quantity, old, new = (
-            column[:count].copy() for column in (self.line, self.quantity, self.old, self.corrected)
-        )
-        return Cells(line, quantity, {k: v[:count].copy() for k, v in self.place.items()}, old, new)
+        place = {name: index[:count].copy() for name, index in self.place.items()}
+        old, corrected = self.old[:count].copy(), self.corrected[:count].copy()
+        return Cells(self.line[:count].copy(), self.quantity[:count].copy(), place, old, corrected)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +162,7 @@ class Finding:
         worst = f" Worst of {counted(self.count, 'cell')}: {self.worst}." if self.count else ""
         return f"{self.code}: {self.cause}{worst}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Plain data."""
         return vars(self) | {"cells": [cell._asdict() for cell in self.cells]}
 
@@ -180,7 +182,7 @@ class Chart(NamedTuple):
     log_x: bool = False
 
 
-def _frame(rows: list[dict[str, Any]], columns: Any) -> "pandas.DataFrame":
+def _frame(rows: list[dict[str, object]], columns: Iterable[str]) -> "pandas.DataFrame":
     import pandas
 
     frame = pandas.DataFrame(rows, columns=list(columns))
@@ -190,7 +192,7 @@ def _frame(rows: list[dict[str, Any]], columns: Any) -> "pandas.DataFrame":
 class Stored:
     """A result that can be stored as JSON."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         raise NotImplementedError
 
     def to_json(self) -> str:
@@ -217,7 +219,7 @@ class Comparison(Stored):
         """Whether there is no difference."""
         return not self.differences
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Plain data."""
         return {
             "format": "wellflow-compare",
@@ -319,7 +321,7 @@ class Audit(Stored):
         findings = tuple(replace(f, cells=f.cells.first(count)) for f in self.findings)
         return replace(self, differences=self.differences[:count], findings=findings, charts=())
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Plain data."""
         return {
             "format": "wellflow-audit",

@@ -8,13 +8,14 @@ from importlib.resources.abc import Traversable
 
 import numpy as np
 
-from wellflow import legacy
+import wellflow.legacy as legacy
 from wellflow._checks import Array
-from wellflow.audit import printout, verify_tables
+from wellflow.audit import verify_tables
 from wellflow.audit.judge import TWIN_SHARE, rules, twin_shares
 from wellflow.audit.matching import Expected
 from wellflow.errors import InputError
 from wellflow.legacy import printing
+from wellflow.legacy.readback import printout
 
 TWIN, LISTING, OLD_LISTING, TABLE = (
     "NumPy twin",

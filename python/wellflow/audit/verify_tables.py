@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib.resources.abc import Traversable
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -22,49 +22,82 @@ from wellflow.reference import multi_aquifer_well as twin_well
 TWIN_TOLERANCE = 1e-9
 _COMPARED = ("read", "exponent")
 
+
+class Inputs(TypedDict):
+    """A table's section of inputs.toml. Each kind of table has only the keys that it needs."""
+
+    kind: str
+    steps: int
+    steps_on: int
+    steps_off: int
+    rate: float
+    radius: float
+    shutoff_drawdown: float
+    alpha_t: float
+    eta: float
+    confined_storativity: float
+    specific_yield: float
+    delay_index: float
+    distances: list[float]
+    #: One value, or one for each aquifer.
+    transmissivity: float | list[float]
+    storativity: float | list[float]
+    #: One value, or one for each column, by its name.
+    casing_radius: float | dict[str, float]
+
+
+def _each(values: float | list[float]) -> list[float]:
+    return values if isinstance(values, list) else [values]
+
+
+def _casings(inputs: Inputs) -> dict[str, float]:
+    given = inputs["casing_radius"]
+    return given if isinstance(given, dict) else {"": given}
+
+
 #: From a table's inputs, the key of each of its rows and an engine: each column, by its name.
-Compute = Callable[[dict[str, Any], Array, str], dict[str, Array]]
+Compute = Callable[[Inputs, Array, str], dict[str, Array]]
 
 
-def _energy(inputs: dict[str, Any], lifts: Array, engine: str) -> dict[str, Array]:
-    (t1, t2), (s1, s2) = inputs["transmissivity"], inputs["storativity"]
+def _energy(inputs: Inputs, lifts: Array, engine: str) -> dict[str, Array]:
+    (t1, t2), (s1, s2) = _each(inputs["transmissivity"]), _each(inputs["storativity"])
     well = inputs["radius"], inputs["rate"]
-    deck = rek4.Deck(t1, t2, s1, s2, *well, 1, inputs["steps"], lifts[0], inputs["casing_radius"])
+    deck = rek4.Deck(t1, t2, s1, s2, *well, 1, inputs["steps"], lifts[0], _casings(inputs)[""])
     result, rows = rek4.solve(deck, engine=engine), (lifts - lifts[0]).astype(int)
     columns = result.energy_single, result.energy_both, result.energy_ratio
     return {name: c[rows] for name, c in zip(("SUM1", "SUM2", "RATIO"), columns, strict=True)}
 
 
-def _falling_rate(inputs: dict[str, Any], steps: Array, engine: str) -> dict[str, Array]:
+def _falling_rate(inputs: Inputs, steps: Array, engine: str) -> dict[str, Array]:
     count, radius = int(steps.max()), inputs["radius"]
     pumping = np.arange(count) % (inputs["steps_on"] + inputs["steps_off"]) < inputs["steps_on"]
-    rates, pump = inputs["rate"] * pumping, {"shutoff_drawdown": inputs["shutoff_drawdown"]}
-    layers = list(zip(inputs["transmissivity"], inputs["storativity"], strict=True))
+    rates, shutoff = inputs["rate"] * pumping, inputs["shutoff_drawdown"]
+    layers = list(zip(_each(inputs["transmissivity"]), _each(inputs["storativity"]), strict=True))
     columns = {}
-    for name, casing in inputs["casing_radius"].items():
+    for name, casing in _casings(inputs).items():
         if engine == "fortran":
             confined = [aquifers.Confined(t, s) for t, s in layers]
             well = multi_aquifer_well.MultiAquiferWell(
                 confined, radius=radius, casing_radius=casing
             )
-            level = well.pump(rates, **pump).drawdown
+            level = well.pump(rates, shutoff_drawdown=shutoff).drawdown
         else:
             kernels = [twin_approximations.theis_kernel(radius, t, s, count) for t, s in layers]
-            level = twin_well.step_well(np.column_stack(kernels), rates, np.pi * casing**2, **pump)[
-                0
-            ]
+            system = np.column_stack(kernels), rates, np.pi * casing**2
+            level, *_ = twin_well.step_well(*system, shutoff_drawdown=shutoff)
         columns[name] = level[steps.astype(int) - 1]
     return columns
 
 
-def _boulton_term(inputs: dict[str, Any], x: Array, engine: str) -> dict[str, Array]:
+def _boulton_term(inputs: Inputs, x: Array, engine: str) -> dict[str, Array]:
     module = well_functions if engine == "fortran" else twin_aquifers
     return {"TERM": module.boulton_term(x, inputs["alpha_t"], inputs["eta"])}
 
 
-def _kernel(inputs: dict[str, Any], steps: Array, engine: str) -> dict[str, Array]:
-    count, t, s = int(steps.max()), inputs["transmissivity"], inputs["confined_storativity"]
-    delayed = t, inputs["storativity"], inputs["specific_yield"], inputs["delay_index"]
+def _kernel(inputs: Inputs, steps: Array, engine: str) -> dict[str, Array]:
+    count, s = int(steps.max()), inputs["confined_storativity"]
+    (t,), (elastic,) = _each(inputs["transmissivity"]), _each(inputs["storativity"])
+    delayed = t, elastic, inputs["specific_yield"], inputs["delay_index"]
     columns = {}
     for r in inputs["distances"]:
         if engine == "fortran":
@@ -107,7 +140,7 @@ class Table:
 
     name: str
     kind: Kind
-    inputs: dict[str, Any]
+    inputs: Inputs
     keys: Array
     columns: list[str]
     readings: Array

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from wellflow import _files, legacy
+import wellflow._files as _files
+import wellflow.legacy as legacy
 from wellflow.cli.common import BAD_INPUT, FAILED, Command, warn
 from wellflow.errors import InputError
 
@@ -42,7 +43,7 @@ def audit(
 
     Status 1 if a printout differs, and 2 if a file could not be audited.
     """
-    from wellflow import audit as audits
+    import wellflow.audit as audits
     from wellflow.audit.archive import Entry
     from wellflow.cli.terminal import Terminal
 

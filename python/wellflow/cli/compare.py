@@ -2,7 +2,8 @@
 
 import click
 
-from wellflow import _files, legacy
+import wellflow._files as _files
+import wellflow.legacy as legacy
 from wellflow.cli.common import FAILED, Command, warn
 
 
@@ -23,7 +24,7 @@ def compare(program: str, a: str, b: str, rtol: float, atol: float, json_path: s
     PROGRAM is ruston, rek4, adi or images. A cell of printout B differs if it is further than
     ATOL + RTOL * |A| from that of printout A. Status 1 if anything differs.
     """
-    from wellflow import audit
+    import wellflow.audit as audit
     from wellflow.audit.results import counted
     from wellflow.cli.terminal import Terminal
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import click
 
-from wellflow import _files, legacy
+import wellflow._files as _files
+import wellflow.legacy as legacy
 from wellflow.cli.common import Command, image_format, warn
 from wellflow.errors import InputError
 from wellflow.legacy import printing

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from wellflow import _files
+import wellflow._files as _files
 from wellflow.cli.common import FAILED, Command
 from wellflow.errors import InputError
 

@@ -18,10 +18,11 @@ from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 
-from wellflow import _checks, _files
+import wellflow._checks as _checks
+import wellflow._files as _files
+from wellflow.legacy.engines import ENGINES as ENGINES
 
 PROGRAMS = ("ruston", "rek4", "adi", "images")
-ENGINES = ("fortran", "numpy")
 
 _LARGEST_DECK_MEGABYTES = 50
 
@@ -29,14 +30,6 @@ _LARGEST_DECK_MEGABYTES = 50
 def program(name: str) -> ModuleType:
     """The module of one of the four programs."""
     return import_module(f"wellflow.legacy.{_checks.choice('program', name, PROGRAMS)}")
-
-
-def model(name: str, engine: str) -> ModuleType:
-    """A model's module, or that of its NumPy twin."""
-    if _checks.choice("engine", engine, ENGINES) == "numpy":
-        return import_module(f"wellflow.reference.{name}")
-    folder = "wells" if name == "multi_aquifer_well" else "classic"
-    return import_module(f"wellflow.models.{folder}.{name}")
 
 
 def read_text(path: _files.PathLike, guessed: Callable[[int], None] | None = None) -> str:

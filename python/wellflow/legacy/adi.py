@@ -2,24 +2,31 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError
-from wellflow.legacy import model
+from wellflow.legacy.adi_steps import OLD_ITERATIONS, Job, Node, Stepper, stops
 from wellflow.legacy.cards import Card, Cards, Entry
 from wellflow.legacy.faults import Fault, numbered
-from wellflow.legacy.printing import BLANK, Form, Line, Place, field, overflows, wrapped
+from wellflow.legacy.printing import (
+    BLANK,
+    Columns,
+    Form,
+    Line,
+    Place,
+    field,
+    overflows,
+    repeated,
+    wrapped,
+)
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-STEP_GROWTH = 1.2
-OLD_ITERATIONS = 10
 MOST_ITERATIONS = 99_999  # all that ITER's five columns hold
 MOST_STEPS = 2_000  # the steps grow, and a few thousand would overflow TIME
 MOST_HEADS = 10_000_000
@@ -46,49 +53,12 @@ _NODE_CARD = (
     Entry("Q", "F10.0"),
 )
 
-_TIME, _HEAD = field("time", "F6.2"), field("head", "F10.4")
-_RESIDUAL_FORM = Form(field("residual", "E20.7"), field("iterations", "I5"))
-_ROW_FORM = Form(field("row", "I5"))
-
-
-class Node(NamedTuple):
-    """A pair of node cards. Columns and rows count from 1."""
-
-    column: int
-    row: int
-    south: float  #: transmissivity to the next row
-    east: float  #: transmissivity to the next column
-    storage_factor: float
-    head: float
-    rate: float
-
-
-@dataclass(frozen=True)
-class Job:
-    """One grid: its steps, the values that every node starts with, and the exceptions."""
-
-    steps: int
-    first_step: float
-    tolerance: float
-    columns: int
-    rows: int
-    transmissivity: float
-    storage_factor: float
-    head: float
-    rate: float
-    nodes: tuple[Node, ...]
-
-    def arrays(self) -> Array:
-        """South and east transmissivity, storage factor, head and rate, each (row, column)."""
-        values = np.empty((self.rows, self.columns, 5))
-        values[:] = *[self.transmissivity] * 2, self.storage_factor, self.head, self.rate
-        for node in self.nodes:
-            values[node.row - 1, node.column - 1] = node[2:]
-        return np.ascontiguousarray(np.moveaxis(values, -1, 0))
-
-    def step_lengths(self) -> Array:
-        """The length of each step."""
-        return np.cumprod([self.first_step] + [STEP_GROWTH] * (self.steps - 1), dtype=np.float64)
+TIME, HEAD = field("time", "F6.2"), field("head", "F10.4")
+_TIME_WORDS = "1 TIME="
+TIME_FORM = Form(_TIME_WORDS, TIME)
+RESIDUAL_FORM = Form(field("residual", "E20.7"), field("iterations", "I5"))
+ROW_FORM = Form(field("row", "I5"))
+HEADS_FORM = repeated(HEAD, 10, indent=10, along="column")
 
 
 @dataclass(frozen=True)
@@ -135,7 +105,7 @@ def parse(text: str, name: str = "deck") -> Deck:
 def _read_job(cards: Cards, room: int) -> tuple[Job, int]:
     timing = cards.read("job card", _JOB_CARD)
     defaults = cards.read("default card", _DEFAULT_CARD)
-    steps, (columns, rows) = timing.values[0] or 1, defaults.values[:2]
+    steps, columns, rows = timing.whole(0) or 1, defaults.whole(0), defaults.whole(1)
     if steps > MOST_STEPS:
         cards.error(f"{timing.locate(0)}: the limit is {MOST_STEPS:,} steps, not {steps:,}")
         steps = 1
@@ -147,7 +117,8 @@ def _read_job(cards: Cards, room: int) -> tuple[Job, int]:
         )
         heads = 0
     nodes = _read_nodes(cards, columns, rows)
-    job = Job(*timing.values, *defaults.values, nodes)  # type: ignore[call-arg]
+    (_, first_step, tolerance), (_, _, t, storage, head, rate) = timing.reals, defaults.reals
+    job = Job(steps, first_step, tolerance, columns or 0, rows or 0, t, storage, head, rate, nodes)
     if job.transmissivity == 0 and not any(node.south or node.east for node in nodes):
         cards.error(f"{defaults.locate(2)}: must be positive, unless node cards give T")
     if job.storage_factor == 0 and not any(node.storage_factor for node in nodes):
@@ -166,7 +137,8 @@ def _read_nodes(cards: Cards, columns: int | None, rows: int | None) -> tuple[No
             break
         position = cards.read("node's position", _POSITION_CARD)
         _check_position(cards, position, columns, rows)
-        nodes.append(Node(*position.values, *cards.read("node's values", _NODE_CARD).values))
+        values = cards.read("node's values", _NODE_CARD).reals
+        nodes.append(Node(position.whole(0) or 0, position.whole(1) or 0, *values))
     return tuple(nodes)
 
 
@@ -195,18 +167,10 @@ def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Re
 
 
 def _run(job: Job, number: int, engine: str, *, converge: bool, start_at_rest: bool) -> Run:
-    solver = model("adi", engine)
-    south, east, storage_factor, head, rate = job.arrays()
-    previous = head if start_at_rest else np.full_like(head, job.head)
-    change = np.zeros_like(head)
-    lengths = job.step_lengths()
-    heads, residuals = np.empty((job.steps, *head.shape)), []
-    for step, length in enumerate(lengths, 1):
-        guess, change = solver.predict(step, head, previous, change)
-        diagonal = storage_factor / length
-        system = east, south, diagonal, head * diagonal - rate
-        previous = head
-        head, history = _iterate(solver, system, guess, step, job.tolerance, converge)
+    stepper = Stepper(job, engine, at_rest=start_at_rest)
+    heads, residuals = np.empty((job.steps, job.rows, job.columns)), []
+    for step in stepper.steps():
+        history = _iterate(stepper, job.tolerance, converge)
         if not np.isfinite(history[-1]):
             raise ConvergenceError(
                 f"job {number}, step {step}: the heads have no solution, because a part of the "
@@ -217,33 +181,25 @@ def _run(job: Job, number: int, engine: str, *, converge: bool, start_at_rest: b
                 f"job {number}, step {step}: E is still {history[-1]:.3g} after {len(history):,} "
                 "iterations; use fewer steps, a larger ERROR, or wellflow.Grid"
             )
-        heads[step - 1] = head
+        heads[step - 1] = stepper.head
         residuals.append(history)
-    return Run(np.cumsum(lengths), heads, tuple(residuals))
+    return Run(np.cumsum(job.step_lengths()), heads, tuple(residuals))
 
 
-def _iterate(
-    solver: ModuleType,
-    system: tuple[Array, ...],
-    head: Array,
-    step: int,
-    tolerance: float,
-    converge: bool,
-) -> tuple[Array, tuple[float, ...]]:
-    history: list[float] = []
-    while len(history) < (MOST_ITERATIONS if converge else OLD_ITERATIONS):
-        try:
-            head, residual, _ = solver.iterate(
-                *system, head, step=step + len(history), tolerance=tolerance, max_iterations=1
-            )
-        except ZeroDivisionError:  # from the twin, where Fortran gives a NaN
-            residual = np.nan
-        history.append(residual)
-        # Rounding keeps E from falling much below an ulp of each head, whatever ERROR asks.
-        noise = 64 * np.finfo(float).eps * np.abs(head).sum() if converge else tolerance
-        if not residual > max(tolerance, noise):
-            break
-    return head, tuple(history)
+def _iterate(stepper: Stepper, tolerance: float, converge: bool) -> tuple[float, ...]:
+    """The E of each iteration of a step."""
+    history = [stepper.iterate()]
+    while not (
+        _converged(history, tolerance, stepper.head) if converge else stops(history, tolerance)
+    ):
+        history.append(stepper.iterate())
+    return tuple(history)
+
+
+def _converged(history: list[float], tolerance: float, head: Array) -> bool:
+    # Rounding keeps E from falling much below an ulp of each head, whatever ERROR asks.
+    noise = 64 * np.finfo(float).eps * np.abs(head).sum()
+    return len(history) == MOST_ITERATIONS or not history[-1] > max(tolerance, noise)
 
 
 def printout(result: Result) -> Iterator[Line]:
@@ -253,27 +209,27 @@ def printout(result: Result) -> Iterator[Line]:
             at = Place(job=number, step=step)
             yield Line(_time_form(time, result.corrected), [float(time)], at)
             yield from (BLANK, BLANK)
-            yield Line(_RESIDUAL_FORM, [history[-1], len(history)], at)
+            yield Line(RESIDUAL_FORM, [history[-1], len(history)], at)
             yield from (BLANK, BLANK)
             for row, heads in enumerate(run.heads[step - 1].tolist(), 1):
                 at = Place(job=number, step=step, row=row)
-                yield from (Line(_ROW_FORM, [row], at), BLANK)
-                yield from wrapped(heads, _HEAD, across=10, indent=10, at=at, along="column")
+                yield from (Line(ROW_FORM, [row], at), BLANK)
+                yield from wrapped(heads, HEADS_FORM, at)
 
 
 def _time_form(time: float, corrected: bool) -> Form:
-    item = _TIME
+    item = TIME
     if corrected and not 0.005 <= time < 1e9:
         item = field("time", "E13.6")
-    elif corrected and overflows(_TIME, time):
+    elif corrected and overflows(TIME, time):
         item = field("time", "F13.2")
-    return Form("1 TIME=", item)
+    return Form(_TIME_WORDS, item)
 
 
-def table(result: Result) -> dict[str, list[Any]]:
+def table(result: Result) -> Columns:
     """A row for each node at each step."""
     names = ("job", "step", "time", "row", "column", "head", "residual", "iterations")
-    columns: dict[str, list[Any]] = {name: [] for name in names}
+    columns: Columns = {name: [] for name in names}
     for number, run in enumerate(result.jobs, 1):
         row, column = (np.indices(run.heads.shape[1:]).reshape(2, -1) + 1).tolist()
         for step, (time, history) in enumerate(zip(run.times, run.residuals, strict=True), 1):
@@ -333,7 +289,7 @@ def _false_change(job: Job, number: int, run: Run, engine: str) -> Fault | None:
         return None
     at_rest = _run(job, number, engine, converge=False, start_at_rest=True)
     moved = np.abs(run.heads - at_rest.heads).max(axis=(1, 2))
-    steps = (np.flatnonzero(moved >= 10.0**-_HEAD.decimals) + 1).tolist()
+    steps = (np.flatnonzero(moved >= 10.0**-HEAD.decimals) + 1).tolist()
     if not steps:
         return None
     return Fault(
@@ -347,7 +303,7 @@ def _false_change(job: Job, number: int, run: Run, engine: str) -> Fault | None:
 
 
 def _time_overflow(run: Run) -> Fault | None:
-    steps = [step for step, time in enumerate(run.times, 1) if overflows(_TIME, time)]
+    steps = [step for step, time in enumerate(run.times, 1) if overflows(TIME, time)]
     if not steps:
         return None
     return Fault(
@@ -363,7 +319,7 @@ def _head_overflow(run: Run) -> Fault | None:
     places = frozenset(
         Place(step=step + 1, row=row + 1, column=column + 1)
         for step, row, column in np.argwhere(np.abs(run.heads) > 9999).tolist()
-        if overflows(_HEAD, run.heads[step, row, column])
+        if overflows(HEAD, run.heads[step, row, column])
     )
     if not places:
         return None

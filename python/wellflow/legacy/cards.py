@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn
 
-from wellflow import _files
+import wellflow._files as _files
 from wellflow.errors import InputError
 from wellflow.legacy.printing import field
 
@@ -46,7 +46,7 @@ class Card:
         self.notes: list[str] = []
         self._text = text.rstrip()
         self._fields, self._end = _split(self._text, entries)
-        self.values: list[Any] = [None] * len(entries)
+        self.values: list[float | None] = [None] * len(entries)
         tab = self._text.find("\t", 0, self._end)
         if tab >= 0:
             index = max(k for k, punched in enumerate(self._fields) if punched.start <= tab)
@@ -57,6 +57,16 @@ class Card:
             return
         self.values = [self._value(index) for index in range(len(entries))]
         self._check_overhang()
+
+    @property
+    def reals(self) -> list[float]:
+        """The values, with NaN for None."""
+        return [math.nan if value is None else value for value in self.values]
+
+    def whole(self, index: int) -> int | None:
+        """The value of an integer field."""
+        value = self.values[index]
+        return None if value is None else int(value)
 
     def locate(self, index: int) -> str:
         """The line, columns and name of a field."""

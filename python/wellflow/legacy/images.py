@@ -5,17 +5,17 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.legacy import model
 from wellflow.legacy.cards import LAST_COLUMN, Cards, Entry
+from wellflow.legacy.engines import model
 from wellflow.legacy.faults import SPOILED, Fault
 from wellflow.legacy.image_rows import find_strip
-from wellflow.legacy.printing import BLANK, Form, Line, Place, field, wrapped
+from wellflow.legacy.printing import BLANK, Columns, Form, Line, Place, field, repeated, wrapped
 from wellflow.models.results import Frozen
 from wellflow.reference.approximations import EXACT, SpecialFunctions
 
@@ -41,15 +41,16 @@ _AQUIFER_CARD = (
 _TITLE_COLUMNS = slice(10, 59)
 
 _NEW_PAGE = Line(Form("1"))
-_JOB_FORM = Form(field("images", "I5"), field("times", "I5"))
+JOB_FORM = Form(field("images", "I5"), field("times", "I5"))
 _IMAGE_FORM = Form(field("image_x", "F10.0"), field("image_y", "F10.0"))
-_TITLE_FORM = Form(" " * 10, field("title", "A49"))
-_WELL_FORM = Form(
+TIMES_FORM = repeated(field("time", "F10.0"), 8, along="step")
+TITLE_FORM = Form(" " * 10, field("title", "A49"))
+WELL_FORM = Form(
     *(field(quantity, "F10.2") for quantity in ("x", "y", "transmissivity")),
     field("storativity", "E15.6"),
     field("rate", "F10.2"),
 )
-_ONE_IMAGE_FORM, _DRAWDOWN_FORM = (
+ONE_IMAGE_FORM, DRAWDOWN_FORM = (
     Form(" " * 10, field("time", "F10.1"), " " * 10, field("drawdown", descriptor))
     for descriptor in ("F16.6", "E16.6")
 )
@@ -126,22 +127,24 @@ def parse(text: str, name: str = "deck") -> Deck:
 
 
 def _read_job(cards: Cards, endings: list[bool]) -> Job:
-    image_count, time_count = cards.read("job card", _JOB_CARD).values
+    counts = cards.read("job card", _JOB_CARD)
+    image_count, time_count = counts.whole(0), counts.whole(1)
     if image_count is None or time_count is None:
         cards.stop()
-    images = tuple(tuple(cards.read("image card", _IMAGE_CARD).values) for _ in range(image_count))
+    points = (cards.read("image card", _IMAGE_CARD).reals for _ in range(image_count))
+    images = tuple((x, y) for x, y in points)
     times: list[float] = []
     while len(times) < time_count:
-        times += cards.read("time card", [_TIME_ENTRY] * min(4, time_count - len(times))).values
+        times += cards.read("time card", [_TIME_ENTRY] * min(4, time_count - len(times))).reals
     wells, sources = [], {(0, 0), *images}
     while _well_follows(cards, image_count):
         position = cards.read("well card", _WELL_CARD)
-        x, y = position.values
+        x, y = position.reals
         if _looks_closing(x, y, image_count):
             endings.append(_reads_as_last_card(cards))
-        if None not in (x, y) and (x, y) in sources:
+        if not position.errors and (x, y) in sources:
             cards.error(f"{position.locate(0)}: a well or image is here, so drawdown is infinite")
-        transmissivity, storativity, rate = cards.read("aquifer card", _AQUIFER_CARD).values
+        transmissivity, storativity, rate = cards.read("aquifer card", _AQUIFER_CARD).reals
         title = _read_title(cards)
         wells.append(ObservationWell(x, y, transmissivity, storativity, rate, title, position.line))
     if not wells:
@@ -155,16 +158,19 @@ def _reads_as_last_card(cards: Cards) -> bool:
     return card.values[0] == 0 and not card.errors
 
 
-def _looks_closing(x: float | None, y: float | None, image_count: int) -> bool:
+def _looks_closing(x: float, y: float, image_count: int) -> bool:
     """The old program's test for the card that closes a job."""
-    if x is None or y is None:
-        return False
-    return abs(x) == abs(y) if image_count == 1 else x == 0
+    return abs(x) == abs(y) if image_count == 1 else x == 0 and not math.isnan(y)
+
+
+def closing_test(job: Job) -> str:
+    """That test, in the old program's names."""
+    return "|XX| = |YY|" if len(job.images) == 1 else "XX = 0"
 
 
 def _well_follows(cards: Cards, image_count: int) -> bool:
     """Pass over a closing card. One that has an aquifer card after it is a well after all."""
-    x, y = cards.peek(_WELL_CARD).values
+    x, y = cards.peek(_WELL_CARD).reals
     if not _looks_closing(x, y, image_count):
         return True
     # A job card, even one with commas, has no third field.
@@ -247,23 +253,22 @@ def printout(result: Result) -> Iterator[Line]:
     """Each job's images and times, then a page for each observation well."""
     for number, (job, run) in enumerate(zip(result.deck.jobs, result.jobs, strict=False), 1):
         at = Place(job=number)
-        yield from (Line(_JOB_FORM, [len(job.images), len(job.times)], at), BLANK)
+        yield from (Line(JOB_FORM, [len(job.images), len(job.times)], at), BLANK)
         for row, image in enumerate(job.images, 1):
             yield from (Line(_IMAGE_FORM, image, at._replace(row=row)), BLANK)
-        echo = field("time", "F10.0")
-        yield from wrapped(job.times, echo, across=8, indent=0, at=at, along="step")
-        form = _ONE_IMAGE_FORM if len(job.images) == 1 else _DRAWDOWN_FORM
+        yield from wrapped(job.times, TIMES_FORM, at)
+        form = ONE_IMAGE_FORM if len(job.images) == 1 else DRAWDOWN_FORM
         for index, (well, drawdown) in enumerate(zip(job.wells, run.drawdown, strict=False), 1):
             at = Place(job=number, well=index)
-            yield from (_NEW_PAGE, Line(_TITLE_FORM, [well.title], at), BLANK)
-            yield from (Line(_WELL_FORM, well[:5], at), BLANK)
+            yield from (_NEW_PAGE, Line(TITLE_FORM, [well.title], at), BLANK)
+            yield from (Line(WELL_FORM, well[:5], at), BLANK)
             for step, values in enumerate(zip(job.times, drawdown.tolist(), strict=True), 1):
                 yield from (Line(form, values, Place(number, index, step)), BLANK)
     if result.corrected or result.deck.ends_cleanly:
         yield _NEW_PAGE
 
 
-def table(result: Result) -> dict[str, list[Any]]:
+def table(result: Result) -> Columns:
     """A row for each well at each time."""
     names = ("job", "well", "title", "x", "y", "time", "drawdown")
     rows = [
@@ -372,7 +377,7 @@ def _lost_wells(result: Result) -> Fault | None:
     if not lost:
         return None
     count = len(lost) + sum(len(job.wells) for job in result.deck.jobs[len(result.jobs) :])
-    test = "|XX| = |YY|" if len(last.images) == 1 else "XX = 0"
+    test = closing_test(last)
     return Fault(
         "images-lost-wells",
         f"the observation well at line {lost[0].line} has {test}, which the program takes for the "

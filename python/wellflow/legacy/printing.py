@@ -3,7 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
+
+#: What a field shows: a number, or a title.
+Value: TypeAlias = float | str
+#: A result as tidy columns, with None in the cells that do not apply.
+Columns: TypeAlias = dict[str, list[Value | None]]
 
 
 class Field(NamedTuple):
@@ -14,6 +19,10 @@ class Field(NamedTuple):
     width: int
     decimals: int = 0
     start: int = 0  #: columns before it on its line or card
+
+    @property
+    def descriptor(self) -> str:
+        return f"{self.kind}{self.width}" + f".{self.decimals}" * (self.kind in "FE")
 
 
 @cache
@@ -56,7 +65,7 @@ class Form:
                 for item in placed
             )
 
-    def write(self, values: Sequence[Any]) -> str:
+    def write(self, values: Sequence[Value]) -> str:
         """The text of the line, without its end."""
         if self._template is not None:
             line = self._template % tuple(values)
@@ -70,7 +79,7 @@ class Line(NamedTuple):
     """A printed line: a value for each field of its form."""
 
     form: Form
-    values: Sequence[Any] = ()
+    values: Sequence[Value] = ()
     at: Place = Place()
 
 
@@ -79,7 +88,7 @@ class Cell(NamedTuple):
 
     line: int
     field: Field
-    value: Any
+    value: Value
     at: Place
 
 
@@ -95,33 +104,37 @@ def cells(lines: Iterable[Line]) -> Iterator[Cell]:
     """Every value of a printout, with its line (from 1), field and place."""
     for number, (form, values, at) in enumerate(lines, 1):
         label = None if form.along is None else Place._fields.index(form.along)
-        labels: list[Any] = list(at)
+        labels = list(at)
         for item, value in zip(form.fields, values, strict=True):
             yield Cell(number, item, value, at if label is None else Place._make(labels))
             if label is not None:
-                labels[label] += 1
+                labels[label] = (labels[label] or 0) + 1
 
 
-def wrapped(
-    values: Sequence[float], item: Field, *, across: int, indent: int, at: Place, along: str
-) -> Iterator[Line]:
-    """A list under a format such as ``(10X,10F10.4/)``: only a full line reaches the slash."""
+def repeated(item: Field, count: int, *, indent: int = 0, along: str) -> Form:
+    """A form such as ``(10X,10F10.4)``."""
+    return Form(*[" " * indent] * bool(indent), *[item] * count, along=along)
+
+
+def wrapped(values: Sequence[float], form: Form, at: Place) -> Iterator[Line]:
+    """A list under a repeated form and a slash, which only a full line reaches."""
+    across = len(form.fields)
     for first in range(0, len(values), across):
         part = values[first : first + across]
-        place = at._replace(**{along: first + 1})
-        yield Line(_repeated(item, len(part), indent, along), part, place)
+        place = at._replace(**{form.along: first + 1}) if form.along else at
+        yield Line(_shortened(form, across - len(part)), part, place)
         if len(part) == across:
             yield BLANK
 
 
 @cache
-def _repeated(item: Field, count: int, indent: int, along: str) -> Form:
-    return Form(*[" " * indent] * bool(indent), *[item] * count, along=along)
+def _shortened(form: Form, unused: int) -> Form:
+    return Form(*form.items[: len(form.items) - unused], along=form.along)
 
 
-def edit(item: Field, value: Any) -> str:
+def edit(item: Field, value: Value) -> str:
     """A value as gfortran writes it in a field: asterisks if it does not fit."""
-    if item.kind == "A":
+    if isinstance(value, str):
         return value.ljust(item.width)
     if item.kind == "I":
         shown = str(value)

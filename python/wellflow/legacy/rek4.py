@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.legacy import model
 from wellflow.legacy.cards import Cards, Entry
+from wellflow.legacy.engines import model
 from wellflow.legacy.faults import SPOILED, Fault, numbered
-from wellflow.legacy.printing import Form, Line, Place, field
+from wellflow.legacy.printing import Columns, Form, Line, Place, field
 from wellflow.models.results import Frozen
 from wellflow.reference.approximations import EXACT, SpecialFunctions
 
@@ -57,15 +57,15 @@ _ECHOED = (
     "steps",
 )
 
-_ECHO_HEADING = "     T1         PHI1     T2       PHI2       RW       QP(1)      MPUMPT  MFINAL"
-_STEP_HEADING = (
+ECHO_HEADING = "     T1         PHI1     T2       PHI2       RW       QP(1)      MPUMPT  MFINAL"
+STEP_HEADING = (
     "  Q1(N)      Q2(N)      QW(N)      S1(J)      S2(J)      S3(J)      WELF1(J)   U1(J)      "
     "UP1(J)     WELF2(J)   U2(J)      UP2(J)"
 )
-_LIFT_HEADING = "          SUM1          SUM2          RATIO          GLEVEL"
-_ECHO_FORM = Form("  ", *map(field, _ECHOED, ["F10.5"] * 6 + ["I8"] * 2))
-_STEP_FORM = Form(" ", *(field(quantity, "E11.4") for quantity in _BY_STEP))
-_LIFT_FORM = Form(*(field(quantity, "E16.7") for quantity in _BY_LIFT))
+LIFT_HEADING = "          SUM1          SUM2          RATIO          GLEVEL"
+ECHO_FORM = Form("  ", *map(field, _ECHOED, ["F10.5"] * 6 + ["I8"] * 2))
+STEP_FORM = Form(" ", *(field(quantity, "E11.4") for quantity in _BY_STEP))
+LIFT_FORM = Form(*(field(quantity, "E16.7") for quantity in _BY_LIFT))
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,11 @@ def parse(text: str, name: str = "deck") -> Deck:
     if (main.values[-1] or 0) < LOWEST_LIFT:
         cards.error(f"{main.locate(-1)}: must be at least {LOWEST_LIFT:,.0f}; each unit is a line")
     casing = cards.read("casing card", _CASING_CARD)
-    return Deck(*main.values, *casing.values, cards.finish())  # type: ignore[call-arg]
+    notes = cards.finish()
+    t1, t2, s1, s2, radius, rate, steps_on, steps, lift = main.reals
+    return Deck(
+        t1, t2, s1, s2, radius, rate, int(steps_on), int(steps), lift, casing.reals[0], notes
+    )
 
 
 def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Result:
@@ -200,11 +204,11 @@ def _well(deck: Deck) -> "MultiAquiferWell":
 
 def printout(result: Result) -> Iterator[Line]:
     """The inputs, a line for each step, and a line for each lift."""
-    yield Line(Form(_ECHO_HEADING))
-    yield Line(_ECHO_FORM, [getattr(result.deck, name) for name in _ECHOED])
+    yield Line(Form(ECHO_HEADING))
+    yield Line(ECHO_FORM, [getattr(result.deck, name) for name in _ECHOED])
     for heading, form, label in (
-        (_STEP_HEADING, _STEP_FORM, "step"),
-        (_LIFT_HEADING, _LIFT_FORM, "row"),
+        (STEP_HEADING, STEP_FORM, "step"),
+        (LIFT_HEADING, LIFT_FORM, "row"),
     ):
         yield Line(Form(heading))
         columns = [getattr(result, item.quantity).tolist() for item in form.fields]
@@ -212,11 +216,11 @@ def printout(result: Result) -> Iterator[Line]:
             yield Line(form, values, Place(**{label: number}))
 
 
-def table(result: Result) -> dict[str, list[Any]]:
+def table(result: Result) -> Columns:
     """The rows by step, then the rows by lift. Each leaves the other's columns empty."""
     steps, lifts = result.deck.steps, result.lift.size
-    columns: dict[str, list[Any]] = {
-        "table": ["steps"] * steps + ["energy"] * lifts,
+    columns: Columns = {
+        "table": [*["steps"] * steps, *["energy"] * lifts],
         "step": [*range(1, steps + 1), *[None] * lifts],
     }
     for name in ("rate", *_BY_STEP):

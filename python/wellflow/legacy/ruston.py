@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.legacy import model
 from wellflow.legacy.cards import Cards, Entry
+from wellflow.legacy.engines import model
 from wellflow.legacy.faults import SPOILED, Fault
-from wellflow.legacy.printing import Form, Line, Place, field
+from wellflow.legacy.printing import Columns, Form, Line, Place, field
 from wellflow.models.results import Frozen
 from wellflow.reference.approximations import EXACT, SpecialFunctions
 
@@ -35,7 +35,7 @@ _AQUIFER_CARD = (
 )
 _STEPS_CARD = (Entry("NTIME", "I3", "positive"),)
 _QUANTITIES = ("inverse_u", "well_function", "theis")
-_FORM = Form(*(field(quantity, "E12.4") for quantity in _QUANTITIES))
+CURVE_FORM = Form(*(field(quantity, "E12.4") for quantity in _QUANTITIES))
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,12 @@ def parse(text: str, name: str = "deck") -> Deck:
     cards = Cards(text, name)
     aquifer = cards.read("aquifer card", _AQUIFER_CARD)
     steps = cards.read("steps card", _STEPS_CARD)
-    return Deck(*aquifer.values, *steps.values, cards.finish())  # type: ignore[call-arg]
+    notes = cards.finish()
+    transmissivity, specific_yield, storativity, spacing, well_radius, rate = aquifer.reals
+    count = steps.whole(0) or 0
+    return Deck(
+        transmissivity, specific_yield, storativity, spacing, well_radius, rate, count, notes
+    )
 
 
 def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Result:
@@ -94,12 +99,13 @@ def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Re
 
 def printout(result: Result) -> Iterator[Line]:
     """A line for each step from the fifth, of each doubling, with no heading."""
-    columns = table(result)
-    for doubling, step, _, *values in zip(*columns.values(), strict=True):
-        yield Line(_FORM, values, Place(job=doubling, step=step))
+    curves = np.stack([getattr(result, quantity) for quantity in _QUANTITIES], axis=-1).tolist()
+    for doubling, curve in enumerate(curves, 1):
+        for step, values in enumerate(curve[FIRST_PRINTED_STEP - 1 :], FIRST_PRINTED_STEP):
+            yield Line(CURVE_FORM, values, Place(job=doubling, step=step))
 
 
-def table(result: Result) -> dict[str, list[Any]]:
+def table(result: Result) -> Columns:
     """A row for each printed line."""
     printed = np.s_[:, FIRST_PRINTED_STEP - 1 :]
     doubling, step = np.indices(result.theis.shape)

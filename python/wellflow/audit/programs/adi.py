@@ -4,18 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wellflow._checks import Array
-from wellflow.audit import layouts
 from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, Port, check_size, unprinted
-from wellflow.audit.printout import Printout
 from wellflow.audit.programs.adi_converged import SUBSTEPS, Equations
-from wellflow.audit.programs.adi_rounding import Stepper, rehearse
+from wellflow.audit.programs.adi_rounding import rehearse
 from wellflow.audit.results import Chart, Finding
 from wellflow.errors import ConvergenceError
 from wellflow.legacy import adi
+from wellflow.legacy.adi_steps import OLD_ITERATIONS, Job, Stepper
 from wellflow.legacy.faults import numbered
+from wellflow.legacy.readback import layouts
+from wellflow.legacy.readback.printout import Printout
 
 _MOST_CHARTS = 3
 
@@ -31,14 +33,14 @@ def _printed_iterations(found: Printout | None) -> Iterator[int]:
         last = line.form
 
 
-def _labelled(result: adi.Result) -> Port:
+def _labelled(result: adi.Result) -> Port[adi.Result]:
     """A printout does not show where a job starts, but the deck does."""
     port = Port.of("adi", result)
     labels = layouts.label_adi(port.printout.lines, [job.steps for job in result.deck.jobs])
     return replace(port, printout=replace(port.printout, labels=tuple(labels)))
 
 
-def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port, Expected]:
+def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port[adi.Result], Expected]:
     check_size(sum(job.steps * job.rows * job.columns for job in deck.jobs))
     printed = _printed_iterations(found)
     with np.errstate(all="ignore"):
@@ -54,34 +56,31 @@ def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port, Expected]:
         followed = _labelled(replace(port.result, jobs=tuple(runs)))
     # Each step rounds 1.2, the product and the sum.
     roundings = np.concatenate([3 * np.arange(1, job.steps + 1) for job in deck.jobs])
-    errors = {
+    errors: dict[str, ArrayLike] = {
         "TIME": roundings * ROUNDOFF * port.column("TIME"),
         "E": [step.residual_error for step in steps],
         "H": _joined([step.head_error for step in steps]),
     }
-    return port, followed.expected(errors)  # type: ignore[arg-type]
+    return port, followed.expected(errors)
 
 
 def _joined(arrays: list[Array]) -> Array:
     return np.concatenate([array.ravel() for array in arrays])
 
 
-def _from_rest(job: adi.Job, run: adi.Run) -> Array:
+def _from_rest(job: Job, run: adi.Run) -> Array:
     """The heads that the same iterations give when the predictor starts from no change."""
     if all(node.head == job.head for node in job.nodes):
         return run.heads
     stepper, heads = Stepper(job, at_rest=True), []
-    for step, (length, history) in enumerate(
-        zip(job.step_lengths(), run.residuals, strict=True), 1
-    ):
-        stepper.start(step, length)
+    for _, history in zip(stepper.steps(), run.residuals, strict=True):
         for _ in history:
             stepper.iterate()
         heads.append(stepper.head)
     return np.array(heads)
 
 
-def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+def examine(port: Port[adi.Result]) -> tuple[list[Finding | None], list[Chart]]:
     try:
         findings, charts = _examine_heads(port)
     except ConvergenceError as error:
@@ -89,14 +88,20 @@ def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
         findings, charts = [unprinted("adi-singular", cause)], []
     findings += [
         port.starred(
-            "adi-time-overflow", "TIME is printed as F6.2, so from 1000 on it is ******.", "TIME"
+            "adi-time-overflow",
+            f"TIME is printed as {adi.TIME.descriptor}, so from 1000 on it is ******.",
+            "TIME",
         ),
-        port.starred("adi-head-overflow", "Heads that do not fit F10.4 are printed as stars.", "H"),
+        port.starred(
+            "adi-head-overflow",
+            f"Heads that do not fit {adi.HEAD.descriptor} are printed as stars.",
+            "H",
+        ),
     ]
     return findings, charts
 
 
-def _examine_heads(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+def _examine_heads(port: Port[adi.Result]) -> tuple[list[Finding | None], list[Chart]]:
     jobs, runs = port.result.deck.jobs, port.result.jobs
     converged, refined, scale, capped, charts = [], [], [], [], []
     for number, (job, run) in enumerate(zip(jobs, runs, strict=True), 1):
@@ -118,7 +123,7 @@ def _examine_heads(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     findings = [
         port.finding(
             "adi-not-converged",
-            f"The program stops after {adi.OLD_ITERATIONS} iterations, converged or not, and says "
+            f"The program stops after {OLD_ITERATIONS} iterations, converged or not, and says "
             f"nothing. That happened in {_capped_steps(jobs, runs)}. Corrected: the same steps, "
             "solved exactly.",
             {"H": np.where(after_cap, solved, old)},
@@ -151,7 +156,7 @@ def _examine_heads(port: Port) -> tuple[list[Finding | None], list[Chart]]:
     return findings, charts
 
 
-def _capped_steps(jobs: tuple[adi.Job, ...], runs: tuple[adi.Run, ...]) -> str:
+def _capped_steps(jobs: tuple[Job, ...], runs: tuple[adi.Run, ...]) -> str:
     parts = []
     for number, (job, run) in enumerate(zip(jobs, runs, strict=True), 1):
         if steps := [k for k, cut in enumerate(_cut_off(job, run), 1) if cut]:
@@ -159,11 +164,11 @@ def _capped_steps(jobs: tuple[adi.Job, ...], runs: tuple[adi.Run, ...]) -> str:
     return "; ".join(parts[:5]) + "; and in later jobs" * (len(parts) > 5)
 
 
-def _cut_off(job: adi.Job, run: adi.Run) -> list[bool]:
-    return [len(e) == adi.OLD_ITERATIONS and e[-1] > job.tolerance for e in run.residuals]
+def _cut_off(job: Job, run: adi.Run) -> list[bool]:
+    return [len(e) == OLD_ITERATIONS and e[-1] > job.tolerance for e in run.residuals]
 
 
-def _charts(number: int, job: adi.Job, run: adi.Run, solved: Array, refined: Array) -> list[Chart]:
+def _charts(number: int, job: Job, run: adi.Run, solved: Array, refined: Array) -> list[Chart]:
     """The head against time at the node that is most in error, and along its column at the end."""
     old = run.heads.reshape(solved.shape)
     node = int(np.abs(old - refined).max(axis=0).argmax())

@@ -12,8 +12,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.audit.port import ROUNDOFF
-from wellflow.legacy.adi import OLD_ITERATIONS, Job
-from wellflow.models.classic import adi
+from wellflow.legacy.adi_steps import Job, Stepper, stops
 
 #: The size of each copy's errors, in roundings. The larger ones bring out the predictor's jumps.
 _NOISE = (1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 3.0)
@@ -22,49 +21,34 @@ _HEAD_MARGIN, _RESIDUAL_MARGIN = 3.0, 3.0
 _FELT = 0.003
 
 
-class Stepper:
-    """A run of a job, one iteration at a time."""
+class _Rounded(Stepper):
+    """A copy of the run, with errors of so many 32-bit roundings."""
 
-    def __init__(self, job: Job, *, noise: float = 0.0, seed: int = 0, at_rest: bool = False):
-        self._south, self._east, self._storage, self.head, self._rate = job.arrays()
-        self._previous = self.head if at_rest else np.full_like(self.head, job.head)
-        self._change = np.zeros_like(self.head)
+    def __init__(self, job: Job, noise: float, seed: int) -> None:
+        super().__init__(job)
         self._noise, self._random = noise * ROUNDOFF, np.random.default_rng(seed)
-        self._links = self._south + self._east
-        self._links[1:] += self._south[:-1]
-        self._links[:, 1:] += self._east[:, :-1]
-        self.head, self._previous = self._rounded(self.head), self._rounded(self._previous)
-
-    def _rounded(self, values: Array) -> Array:
-        return values.astype(np.float32).astype(float) if self._noise else values
+        self._links = self.south + self.east
+        self._links[1:] += self.south[:-1]
+        self._links[:, 1:] += self.east[:, :-1]
 
     def _errors(self, common: float) -> Array:
         """A relative error for each node, around one that is common to all."""
         return self._noise * (common + self._random.uniform(-1, 1, self.head.shape))
 
-    def start(self, step: int, length: float) -> None:
-        guess, self._change = adi.predict(step, self.head, self._previous, self._change)
-        self._diagonal = self._storage / length
-        self._source = self.head * self._diagonal - self._rate
-        if self._noise:
+    def steps(self) -> Iterator[int]:
+        for step in super().steps():
             # Rounding the sum of a node's storage and links acts as a leak to a head of zero.
             # Equal nodes are rounded alike.
             errors = self._errors(self._random.uniform(-1.5, 1.5))
-            self._diagonal = self._diagonal + (self._diagonal + self._links) * errors
-        self._previous, self.head, self._sweep = self.head, self._rounded(guess), step
+            self.diagonal = self.diagonal + (self.diagonal + self._links) * errors
+            yield step
 
-    def iterate(self) -> float:
-        """One more iteration, and its E."""
-        source = self._source
-        if self._noise:
-            size = np.abs(source) + self._links * np.abs(self.head)
-            source = source + size * self._errors(0.0) / 2
-        system = self._east, self._south, self._diagonal, source
-        head, residual, _ = adi.iterate(
-            *system, self.head, step=self._sweep, tolerance=-1.0, max_iterations=1
-        )
-        self.head, self._sweep = self._rounded(head), self._sweep + 1
-        return residual
+    def stored(self, heads: Array) -> Array:
+        return heads.astype(np.float32).astype(float)
+
+    def source(self) -> Array:
+        source = super().source()
+        return source + (np.abs(source) + self._links * np.abs(self.head)) * self._errors(0.0) / 2
 
 
 @dataclass(frozen=True)
@@ -79,11 +63,9 @@ class Step:
 
 def rehearse(job: Job, printed_iterations: Iterator[int]) -> Iterator[Step]:
     """Run a job, taking the printed number of iterations wherever rounding could explain it."""
-    runs = [Stepper(job), *(Stepper(job, noise=n, seed=seed) for seed, n in enumerate(_NOISE))]
+    runs = [Stepper(job), *(_Rounded(job, noise, seed) for seed, noise in enumerate(_NOISE))]
     first = runs[0].head
-    for step, length in enumerate(job.step_lengths(), 1):
-        for run in runs:
-            run.start(step, length)
+    for step, *_ in zip(*(run.steps() for run in runs), strict=True):
         residuals, error, heads = _iterate(runs, job.tolerance, next(printed_iterations, 0))
         for run, head in zip(runs, heads, strict=True):
             run.head = head
@@ -103,12 +85,12 @@ def _iterate(
         size = np.abs(heads[0])
         flicker = 3 * size.sum() + 8 * np.sqrt((size**2).sum()) + (8 + size.size) * residual
         error = _RESIDUAL_MARGIN * np.abs(np.subtract(others, residual)).max() + ROUNDOFF * flicker
-        state, last = (history, float(error), heads), len(history) == OLD_ITERATIONS
-        if len(history) == printed and (last or not residual - error > tolerance):
+        state = history, float(error), heads
+        if len(history) == printed and stops(history, tolerance + error):
             return state
-        if own_end is None and (last or not residual > tolerance):
+        if own_end is None and stops(history, tolerance):
             own_end = state
-        if own_end and (last or printed <= len(history) or residual + error <= tolerance):
+        if own_end and (printed <= len(history) or stops(history, tolerance - error)):
             return own_end
 
 

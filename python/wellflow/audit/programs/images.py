@@ -8,11 +8,11 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.audit.matching import Expected
 from wellflow.audit.port import LARGEST, ROUNDOFF, Port, check_size, unprinted
-from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
 from wellflow.errors import InputError
 from wellflow.legacy import images
 from wellflow.legacy.faults import SPOILED
+from wellflow.legacy.readback.printout import Printout
 from wellflow.reference.approximations import EXACT
 
 _TERMS, _STOP, _EULER = 30, 0.01, 0.5772
@@ -101,7 +101,7 @@ def _drawdown_error(well: _Well) -> Array:
     return np.where(largest < LARGEST, error, np.inf)
 
 
-def expect(deck: images.Deck, found: Printout | None) -> tuple[Port, Expected]:
+def expect(deck: images.Deck, found: Printout | None) -> tuple[Port[images.Result], Expected]:
     check_size(sum(2 * len(job.wells) * len(job.times) for job in deck.jobs))
     port = Port.of("images", images.solve(deck))
     with np.errstate(all="ignore"):
@@ -109,7 +109,7 @@ def expect(deck: images.Deck, found: Printout | None) -> tuple[Port, Expected]:
     return port, port.expected({"SS": errors})
 
 
-def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+def examine(port: Port[images.Result]) -> tuple[list[Finding | None], list[Chart]]:
     printed = list(_wells(port.result))
     exact = [well.exact() for well in printed]
     findings: list[Finding | None] = []
@@ -160,7 +160,7 @@ def _every_well(deck: images.Deck) -> Iterator[_Well]:
 def _lost_wells(lost: list[_Well]) -> Finding | None:
     if not lost:
         return None
-    test = "|XX| = |YY|" if len(lost[0].job.images) == 1 else "XX = 0"
+    test = images.closing_test(lost[0].job)
     counts = [len(well.drawdown) for well in lost]
     return unprinted(
         "images-lost-wells",

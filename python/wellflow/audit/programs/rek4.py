@@ -7,9 +7,9 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, Port
-from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
 from wellflow.legacy import rek4
+from wellflow.legacy.readback.printout import Printout
 from wellflow.models.classic.approximations import theis_kernel
 from wellflow.models.wells.multi_aquifer_well import step_well
 
@@ -119,7 +119,7 @@ def _errors(result: rek4.Result) -> dict[str, Array]:
     return {name: _MARGIN * error for name, error in errors.items()}
 
 
-def expect(deck: rek4.Deck, found: Printout | None) -> tuple[Port, Expected]:
+def expect(deck: rek4.Deck, found: Printout | None) -> tuple[Port[rek4.Result], Expected]:
     port = Port.of("rek4", rek4.solve(deck))
     with np.errstate(all="ignore"):
         return port, port.expected(_errors(port.result))
@@ -129,7 +129,7 @@ def _responses(result: rek4.Result) -> dict[str, Array]:
     return {name: getattr(result, attribute) for name, attribute in _RESPONSES.items()}
 
 
-def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+def examine(port: Port[rek4.Result]) -> tuple[list[Finding | None], list[Chart]]:
     old, deck = port.result, port.result.deck
     exact = meant = rek4.solve(replace(deck, steps_on=1), corrected=True)
     # A flow that passes through zero has no relative error, so flows are set against the rate.

@@ -5,9 +5,9 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, SMALLEST, Port, unprinted
-from wellflow.audit.printout import Printout
 from wellflow.audit.results import Chart, Finding
 from wellflow.legacy import ruston
+from wellflow.legacy.readback.printout import Printout
 from wellflow.models.aquifers.well_functions import theis
 from wellflow.models.classic.ruston import ruston_curve
 
@@ -44,7 +44,7 @@ def _errors(result: ruston.Result) -> dict[str, Array]:
     return errors
 
 
-def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port, Expected]:
+def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port[ruston.Result], Expected]:
     port = Port.of("ruston", ruston.solve(deck))
     return port, port.expected({k: v[_PRINTED] for k, v in _errors(port.result).items()})
 
@@ -73,7 +73,7 @@ def _converged(result: ruston.Result) -> tuple[Array, Array]:
     return np.where(np.abs(unbounded) > 1e-30, unbounded, result.well_function), closed
 
 
-def examine(port: Port) -> tuple[list[Finding | None], list[Chart]]:
+def examine(port: Port[ruston.Result]) -> tuple[list[Finding | None], list[Chart]]:
     result, deck = port.result, port.result.deck
     faults = {fault.code: fault for fault in ruston.faults(result)}
     if "ruston-no-output" in faults:

@@ -10,7 +10,7 @@ lead off the grid are ignored. The callers check their users' input.
 
 import numpy as np
 
-from wellflow import _core
+import wellflow._core as _core
 from wellflow._checks import Array
 
 # Cells swept in one call of the core: a few hundredths of a second, so Ctrl-C is answered.

@@ -1,6 +1,6 @@
 """The old programs' special functions, as options of the Fortran models."""
 
-from wellflow import _core
+import wellflow._core as _core
 from wellflow._checks import Array
 from wellflow.reference.approximations import EXACT, SpecialFunctions
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wellflow import _core
+import wellflow._core as _core
 from wellflow._checks import Array
 from wellflow.models.classic.approximations import flattened
 from wellflow.reference.approximations import EXACT, SpecialFunctions

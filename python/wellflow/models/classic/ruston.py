@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from wellflow import _checks, _core
+import wellflow._checks as _checks
+import wellflow._core as _core
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.classic.approximations import flattened
@@ -41,9 +43,9 @@ class RustonCurve(Frozen):
 
 
 def ruston_curve(
-    transmissivity: Any,
-    storativity: Any,
-    specific_yield: Any,
+    transmissivity: ArrayLike,
+    storativity: ArrayLike,
+    specific_yield: ArrayLike,
     *,
     spacing: float = 100.0,
     well_radius: float = 0.1,
@@ -105,7 +107,7 @@ def grid_drawdown(
     return octant.T[:, far * (far + 1) // 2 + near]
 
 
-def _checked_size(nodes: Any, steps: Any) -> tuple[int, int]:
+def _checked_size(nodes: int, steps: int) -> tuple[int, int]:
     nodes = _checks.count("nodes", nodes, least=3, most=MOST_NODES)
     if nodes % 2 == 0:
         raise InputError(f"nodes must be odd, to put the well at the centre; got {nodes}")

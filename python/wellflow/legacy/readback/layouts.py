@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from wellflow.audit.forms import Form, fields, heading, number
+from wellflow.legacy import adi, images, rek4, ruston
+from wellflow.legacy.printing import Form
+from wellflow.legacy.readback.patterns import Pattern, number
 
 Place = dict[str, int]
 PLACES = ("job", "curve", "image", "well", "step", "column", "row")
@@ -14,7 +16,7 @@ class Line(NamedTuple):
     """A line of a printout that was recognised."""
 
     number: int
-    form: Form
+    form: Pattern
     cells: tuple[str, ...]
     text: str
 
@@ -27,29 +29,34 @@ class Label(NamedTuple):
     counter: str = ""
 
 
-CURVE = Form("curve", fields("3E12.4"))
+def _names(heading: str) -> tuple[str, ...]:
+    """The columns that a heading names, without their subscripts."""
+    return tuple(word.partition("(")[0] for word in heading.split())
 
-INPUT_HEADING = heading("heading of the inputs", "T1 PHI1 T2 PHI2 RW QP(1) MPUMPT MFINAL")
-INPUTS = Form("inputs", fields("6F10.5 2I8"))
-STEP_HEADING = heading(
-    "heading of the steps",
-    "Q1(N) Q2(N) QW(N) S1(J) S2(J) S3(J) WELF1(J) U1(J) UP1(J) WELF2(J) U2(J) UP2(J)",
+
+CURVE = Pattern("curve", ruston.CURVE_FORM, ("TIMEF", "WELLF", "THIESW"))
+
+INPUT_HEADING = Pattern("heading of the inputs", Form(rek4.ECHO_HEADING))
+INPUTS = Pattern("inputs", rek4.ECHO_FORM, _names(rek4.ECHO_HEADING))
+STEP_HEADING = Pattern("heading of the steps", Form(rek4.STEP_HEADING))
+STEP = Pattern("step", rek4.STEP_FORM, _names(rek4.STEP_HEADING))
+ENERGY_HEADING = Pattern("heading of the energy table", Form(rek4.LIFT_HEADING))
+ENERGY = Pattern("energy", rek4.LIFT_FORM, _names(rek4.LIFT_HEADING))
+
+TIME = Pattern("time", adi.TIME_FORM, ("TIME",))
+RESIDUAL = Pattern("residual", adi.RESIDUAL_FORM, ("E", "ITER"))
+ROW = Pattern("row number", adi.ROW_FORM, ("J",))
+HEADS = Pattern("heads", adi.HEADS_FORM, ("H",) * len(adi.HEADS_FORM.fields), ragged=True)
+
+COUNTS = Pattern("counts", images.JOB_FORM, ("NI", "NT"))
+#: An image's line cannot be told from a line of two times but by its place.
+WHOLE = Pattern(
+    "images or times", images.TIMES_FORM, ("T",) * len(images.TIMES_FORM.fields), ragged=True
 )
-STEP = Form("step", fields("12E11.4"))
-ENERGY_HEADING = heading("heading of the energy table", "SUM1 SUM2 RATIO GLEVEL")
-ENERGY = Form("energy", fields("4E16.7"))
-
-TIME = Form("time", fields("F6.2"), words=r"1?\s*TIME\s*=")
-RESIDUAL = Form("residual", fields("E20.7 I5"))
-ROW = Form("row number", fields("I5"))
-HEADS = Form("heads", fields("10F10.4"), ragged=True)
-
-COUNTS = Form("counts", fields("2I5"))
-WHOLE = Form("images or times", fields("8F10.0"), ragged=True)
-TITLE = Form("title")
-WELL = Form("well", fields("3F10.2 E15.6 F10.2"))
-DRAWDOWN = Form("drawdown", fields("F10.1 E16.6"))
-ONE_IMAGE_DRAWDOWN = Form("drawdown", fields("F10.1 F16.6"))
+TITLE = Pattern("title", images.TITLE_FORM)
+WELL = Pattern("well", images.WELL_FORM, ("XX", "YY", "TT", "S", "Q"))
+DRAWDOWN = Pattern("drawdown", images.DRAWDOWN_FORM, ("T", "SS"))
+ONE_IMAGE_DRAWDOWN = Pattern("drawdown", images.ONE_IMAGE_FORM, ("T", "SS"))
 
 #: Each program's forms, the commonest first.
 FORMS = {
@@ -59,39 +66,27 @@ FORMS = {
     "images": (DRAWDOWN, ONE_IMAGE_DRAWDOWN, WELL, WHOLE, COUNTS),
 }
 
-QUANTITIES = {
-    CURVE: ("TIMEF", "WELLF", "THIESW"),
-    INPUTS: ("T1", "PHI1", "T2", "PHI2", "RW", "QP", "MPUMPT", "MFINAL"),
-    STEP: ("Q1", "Q2", "QW", "S1", "S2", "S3", "WELF1", "U1", "UP1", "WELF2", "U2", "UP2"),
-    ENERGY: ("SUM1", "SUM2", "RATIO", "GLEVEL"),
-    TIME: ("TIME",),
-    RESIDUAL: ("E", "ITER"),
-    ROW: ("J",),
-    HEADS: ("H",) * 10,
-    COUNTS: ("NI", "NT"),
-    WELL: ("XX", "YY", "TT", "S", "Q"),
-    DRAWDOWN: ("T", "SS"),
-    ONE_IMAGE_DRAWDOWN: ("T", "SS"),
-}
-
-_RUSTON_CURVES, _RUSTON_FIRST_STEP = 25, 5
+#: The most numbers on any line.
+WIDEST = max(len(form.fields) for forms in FORMS.values() for form in forms)
 
 
 def _lines_per_curve(lines: Sequence[Line]) -> int:
     """RUSTON prints no step numbers, but each curve's times are twice those of the last."""
-    if len(lines) % _RUSTON_CURVES:
+    if len(lines) % ruston.DOUBLINGS:
         times = [number(line.cells[0]) for line in lines]
         for n in range(1, len(times) - 1):
             if all(math.isclose(times[n + k], 2 * times[k], rel_tol=2e-3) for k in (0, 1)):
                 return n
-    return math.ceil(len(lines) / _RUSTON_CURVES)
+    return math.ceil(len(lines) / ruston.DOUBLINGS)
 
 
 def _label_ruston(lines: Sequence[Line]) -> Iterator[Label]:
     length = _lines_per_curve(lines)
     for index in range(len(lines)):
         curve, step = divmod(index, length)
-        yield Label(QUANTITIES[CURVE], {"curve": curve + 1, "step": step + _RUSTON_FIRST_STEP})
+        yield Label(
+            CURVE.quantities, {"curve": curve + 1, "step": step + ruston.FIRST_PRINTED_STEP}
+        )
 
 
 def _label_rek4(lines: Sequence[Line]) -> Iterator[Label]:
@@ -101,7 +96,7 @@ def _label_rek4(lines: Sequence[Line]) -> Iterator[Label]:
         if line.form in counted:
             counted[line.form] += 1
             place = {"step" if line.form is STEP else "row": counted[line.form]}
-        yield Label(QUANTITIES.get(line.form, ()), place)
+        yield Label(line.form.quantities, place)
 
 
 def label_adi(lines: Sequence[Line], steps: Sequence[int] = ()) -> Iterator[Label]:
@@ -124,30 +119,30 @@ def label_adi(lines: Sequence[Line], steps: Sequence[int] = ()) -> Iterator[Labe
         elif line.form is HEADS:
             place |= {"column": column, "row": row}
             column += len(line.cells)
-        yield Label(QUANTITIES[line.form], place, "column" if line.form is HEADS else "")
+        yield Label(line.form.quantities, place, "column" if line.form is HEADS else "")
 
 
 def _label_images(lines: Sequence[Line]) -> Iterator[Label]:
-    job = images = image = well = time = 0
+    job = count = image = well = time = 0
     for line in lines:
         if line.form is COUNTS:
             job, image, well, time = job + 1, 0, 0, 0
-            images = int(line.cells[0]) if line.cells[0].isdigit() else 0
-            yield Label(QUANTITIES[COUNTS], {"job": job})
-        elif line.form is WHOLE and image < images and len(line.cells) == 2:
+            count = int(line.cells[0]) if line.cells[0].isdigit() else 0
+            yield Label(COUNTS.quantities, {"job": job})
+        elif line.form is WHOLE and image < count and len(line.cells) == 2:
             image += 1
             yield Label(("X", "Y"), {"job": job, "image": image})
         elif line.form is WHOLE:
-            yield Label(("T",) * 8, {"job": job, "step": time + 1}, "step")
+            yield Label(WHOLE.quantities, {"job": job, "step": time + 1}, "step")
             time += len(line.cells)
         elif line.form is TITLE:
             yield Label((), {"job": job, "well": well + 1})
         elif line.form is WELL:
             well, time = well + 1, 0
-            yield Label(QUANTITIES[WELL], {"job": job, "well": well})
+            yield Label(WELL.quantities, {"job": job, "well": well})
         else:
             time += 1
-            yield Label(QUANTITIES[line.form], {"job": job, "well": well, "step": time})
+            yield Label(line.form.quantities, {"job": job, "well": well, "step": time})
 
 
 LABELLERS: dict[str, Callable[[Sequence[Line]], Iterator[Label]]] = {

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wellflow._checks import Array
-from wellflow.audit import layouts
-from wellflow.audit.forms import number
-from wellflow.audit.layouts import FORMS, LABELLERS, Label, Line, Place
+from wellflow._arrays import Array, Indices, Mask
+from wellflow.legacy.readback import layouts
+from wellflow.legacy.readback.layouts import FORMS, LABELLERS, Label, Line, Place
+from wellflow.legacy.readback.patterns import limits, number
 
 #: A line printer had 132 columns and one of carriage control; this leaves room for a margin.
 _LONGEST_LINE = 200
@@ -32,7 +32,7 @@ class Printout:
     unread: tuple[tuple[int, str], ...]
 
     @cached_property
-    def starts(self) -> Any:
+    def starts(self) -> Indices:
         """The first cell of each line, and then the count of cells."""
         return np.cumsum([0, *(len(line.cells) for line in self.lines)])
 
@@ -45,23 +45,23 @@ class Printout:
         return np.array([number(text) for text in self.texts], float)
 
     @cached_property
-    def stars(self) -> Any:
+    def stars(self) -> Mask:
         """True where the number did not fit its field."""
         return np.array([text[0] == "*" for text in self.texts], bool)
 
     @cached_property
-    def quantities(self) -> Any:
+    def quantities(self) -> NDArray[np.str_]:
         rows = zip(self.lines, self.labels, strict=True)
         names = chain.from_iterable(label.quantities[: len(line.cells)] for line, label in rows)
         return np.array(list(names), str)
 
     @cached_property
-    def cell_lines(self) -> Any:
+    def cell_lines(self) -> Indices:
         """The line number of each cell."""
         return np.repeat(np.array([line.number for line in self.lines], int), np.diff(self.starts))
 
     @cached_property
-    def places(self) -> dict[str, Any]:
+    def places(self) -> dict[str, Indices]:
         """Each cell's job, step and so on; 0 where a label does not apply."""
         counts = np.diff(self.starts)
         offset = np.arange(self.starts[-1]) - np.repeat(self.starts[:-1], counts)
@@ -78,7 +78,7 @@ class Printout:
     def _fields(self) -> Array:
         """For each cell: whether it is in E format, its decimals, and the limits of its field."""
         described = {
-            form: [(f.letter == "E", f.decimals, *f.limits) for f in form.fields]
+            form: [(f.kind == "E", f.decimals, *limits(f)) for f in form.fields]
             for form in {line.form for line in self.lines}
         }
         cells = chain.from_iterable(described[line.form][: len(line.cells)] for line in self.lines)
@@ -92,7 +92,7 @@ class Printout:
         power = np.floor(np.log10(size, out=np.full_like(size, -np.inf), where=size > 0) + 1e-9) + 1
         return 0.5 * 10.0 ** (np.where(floating, power, 0.0) - decimals)
 
-    def overflows(self, low: Array, high: Array) -> Any:
+    def overflows(self, low: Array, high: Array) -> Mask:
         """True where some value between the two would be printed as stars."""
         return (low <= self._fields[2]) | (high >= self._fields[3])
 

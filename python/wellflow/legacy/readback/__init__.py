@@ -1,0 +1,1 @@
+"""Printouts read back into labelled numbers, by the forms that write them."""
