@@ -1,32 +1,35 @@
 """``wellflow verify``: the cross-validation table of this installation."""
 
-import json
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import click
 
 import wellflow._files as _files
-from wellflow.cli.common import FAILED, Command
+from wellflow.cli.common import FAILED, Command, warn
 from wellflow.errors import InputError
 
 if TYPE_CHECKING:
-    from wellflow.audit.verify import Check
+    from wellflow.audit.verify.checks import Check
+    from wellflow.audit.verify.record import Earlier, Move
+    from wellflow.cli.terminal import Terminal
 
 
 @click.command(cls=Command)
 @click.argument("prefixes", metavar="[CASE]...", nargs=-1)
-@click.option("--json", "json_path", metavar="FILE", help="Write every check as JSON.")
-def verify(prefixes: tuple[str, ...], json_path: str | None) -> None:
-    """Check this installation against its twins, the old listings and the printed tables.
+@click.option("--json", "json_path", metavar="FILE", help="Write every check and number as JSON.")
+@click.option("--against", metavar="FILE", help="Report what has moved since an earlier --json.")
+def verify(prefixes: tuple[str, ...], json_path: str | None, against: str | None) -> None:
+    """Check this installation against twins, closed forms, old listings and printed tables.
 
-    A CASE such as adi or thesis_2 picks the cases whose names start so. Status 1 if a check fails.
+    A CASE such as adi, grid or thesis_2 picks the cases whose names start so. Status 1 if a check
+    fails, or if a number has moved by more than its check's tolerance.
     """
     from wellflow.audit.results import counted
-    from wellflow.audit.verify import cases
+    from wellflow.audit.verify import cases, record
     from wellflow.cli.terminal import Terminal
 
-    _files.check_outputs([json_path], [])
+    _files.check_outputs([json_path], [against] if against else [])
+    earlier = record.read(against) if against else None
     known = cases()
     for prefix in prefixes:
         if not any(name.startswith(prefix.lower()) for name in known):
@@ -34,32 +37,52 @@ def verify(prefixes: tuple[str, ...], json_path: str | None) -> None:
     starts = tuple(prefix.lower() for prefix in prefixes) or ""
     results = [check() for name, check in known.items() if name.startswith(starts)]
     checks = [check for result in results for check in result]
+    moves = earlier.moves(checks) if earlier else None
+    if moves == []:
+        raise InputError(
+            f"{against}: it has no numbers for these cases, and wellflow 0.1.0 stored none; "
+            "write it again with wellflow verify --json"
+        )
     if json_path:
-        _files.write(json_path, _json(checks))
+        _files.write(json_path, record.to_json(checks, moves))
 
     terminal = Terminal(stderr=json_path == "-")
-    terminal.say("Each entry is the worst error / its tolerance.")
-    if decks := [result for result in results if len(result) == 3]:
-        terminal.say()
-        headings = [f">{check.witness}" for check in decks[0]]
-        terminal.table(["deck", ">cells", *headings, ""], [_row(r, []) for r in decks])
-        terminal.say("The 64-bit column counts lines that differ in any byte, by either engine.")
-        terminal.say("The other two are parts of what 32-bit arithmetic can do to the cell.")
-    if tables := [result for result in results if len(result) == 2]:
-        terminal.say()
-        headings = [f">{check.witness}" for check in tables[0]]
-        rows = [_row(r, [r[1].measure, r[1].left_out]) for r in tables]
-        terminal.table(["table", ">cells", *headings, "", ">left out", ""], rows)
-        terminal.say("Misprints and illegible cells are left out; reference_outputs lists them.")
-
+    _show_checks(terminal, results)
     failed = sum(not check.passed for check in checks)
-    terminal.say()
     summary = f"{counted(len(checks), 'check')} of {counted(len(results), 'case')}"
     terminal.verdict(
         f"FAILED: {failed} of {summary}." if failed else f"Passed all {summary}.", not failed
     )
-    if failed:
+    if earlier and moves:
+        compared = {move.case for move in moves}
+        if new := [result[0].case for result in results if result[0].case not in compared]:
+            warn(f"{against} has no numbers for {', '.join(new)}")
+        _show_moves(terminal, earlier, moves)
+    if failed or not all(move.passed for move in moves or ()):
         click.get_current_context().exit(FAILED)
+
+
+def _show_checks(terminal: "Terminal", results: list[list["Check"]]) -> None:
+    terminal.say("Each entry is the worst error / its tolerance.")
+    terminal.say()
+    if decks := [result for result in results if result[0].kind == "deck"]:
+        headings = [f">{check.witness}" for check in decks[0]]
+        terminal.table(["deck", ">cells", *headings, ""], [_row(r, []) for r in decks])
+        terminal.say("The 64-bit column counts the lines that differ, by either engine. Rounding")
+        terminal.say("noise in the ADI's E and in a diverged W(u) is excused; no other byte is.")
+        terminal.say("The other two are parts of what 32-bit arithmetic can do to the cell.")
+        terminal.say()
+    if tables := [result for result in results if result[0].kind == "table"]:
+        headings = [f">{check.witness}" for check in tables[0]]
+        rows = [_row(r, [r[1].measure, r[1].left_out]) for r in tables]
+        terminal.table(["table", ">cells", *headings, "", ">left out", ""], rows)
+        terminal.say("Misprints and illegible cells are left out; reference_outputs lists them.")
+        terminal.say()
+    if models := [check for result in results for check in result if check.kind == "model"]:
+        rows = [[c.case, c.witness, *_row([c], [])[1:]] for c in models]
+        terminal.table(["model", "witness", ">values", ">error", ""], rows)
+        terminal.say("Each error is a part of the largest value compared.")
+        terminal.say()
 
 
 def _row(checks: list["Check"], more: list[object]) -> list[object]:
@@ -68,10 +91,31 @@ def _row(checks: list["Check"], more: list[object]) -> list[object]:
     return [checks[0].case, f"{checks[0].cells:,}", *entries, *more, outcome]
 
 
-def _json(checks: list["Check"]) -> str:
+def _show_moves(terminal: "Terminal", earlier: "Earlier", moves: list["Move"]) -> None:
     from wellflow.audit.inputs import build
-    from wellflow.audit.results import FORMAT_VERSION, finite
+    from wellflow.audit.results import counted
 
-    listed = [asdict(c) | {"worst": finite(c.worst), "passed": c.passed} for c in checks]
-    stored = {"format": "wellflow-verify", "version": FORMAT_VERSION, "build": build()}
-    return json.dumps(stored | {"passed": all(c.passed for c in checks), "checks": listed}) + "\n"
+    terminal.say()
+    for name, now in build().items():
+        if (then := earlier.build.get(name, "unknown")) != now:
+            terminal.say(f"{name}: {then[:20]} then, {now[:20]} now")
+    if rows := [
+        [
+            move.case + f" ({move.witness})" * (sum(m.case == move.case for m in moves) > 1),
+            f"{move.moved:,} of {move.cells:,}",
+            f"{move.worst:.2g} / {move.tolerance:g}",
+            f"{move.name}: {move.earlier!r} to {move.now!r}",
+            "ok" if move.passed else "MOVED",
+        ]
+        for move in moves
+        if move.moved
+    ]:
+        terminal.table(["case", ">moved", ">worst", "which was", ""], rows)
+    total = counted(sum(move.cells for move in moves), "number")
+    moved, far = sum(move.moved for move in moves), sum(not move.passed for move in moves)
+    if far:
+        terminal.verdict(f"MOVED: {moved:,} of {total}; too far in {counted(far, 'check')}.", False)
+    elif moved:
+        terminal.verdict(f"{moved:,} of {total} moved, all within tolerance.", True)
+    else:
+        terminal.verdict(f"None of {total} moved.", True)

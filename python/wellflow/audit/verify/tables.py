@@ -10,7 +10,9 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.audit.verify.checks import TABLE, TWIN, Check, Numbers
 from wellflow.legacy import rek4
+from wellflow.legacy.engines import ENGINES
 from wellflow.models import aquifers
 from wellflow.models.aquifers import well_functions
 from wellflow.models.wells import multi_aquifer_well
@@ -163,3 +165,18 @@ def read_tables(folder: Traversable) -> Iterator[Table]:
         keys, columns, _, readings, *_ = zip(*sound, strict=True)
         numbers = np.array(keys, float), list(columns), np.array(readings, float)
         yield Table(name, _KINDS[inputs["kind"]], inputs, *numbers, len(cells) - len(keys))
+
+
+def check_table(table: Table) -> list[Check]:
+    """Both engines against a table, and against each other."""
+    fortran, twin = (table.computed(engine) for engine in ENGINES)
+    numbers = Numbers(fortran, np.abs(twin), lambda k: f"{table.columns[k]} at {table.keys[k]:g}")
+    apart = float(numbers.errors(twin).max())
+    kind, cells = table.kind, len(table.readings)
+    errors = np.abs(np.array([fortran, twin]) - table.readings)
+    worst = float((errors / np.abs(table.readings) if kind.relative else errors).max())
+    measure = "relative" if kind.relative else "absolute"
+    return [
+        Check("table", table.name, TWIN, cells, apart, TWIN_TOLERANCE, "relative", numbers=numbers),
+        Check("table", table.name, TABLE, cells, worst, kind.tolerance, measure, table.left_out),
+    ]

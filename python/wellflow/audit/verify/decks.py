@@ -1,69 +1,28 @@
-"""Checks this installation against the reference outputs that it carries."""
+"""The reference decks against their twins and the printouts of the restored listings."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 import numpy as np
 
 import wellflow.legacy as legacy
 from wellflow._checks import Array
-from wellflow.audit import verify_tables
 from wellflow.audit.judge import TWIN_SHARE, rules, twin_shares
 from wellflow.audit.matching import Expected
+from wellflow.audit.results import in_words
+from wellflow.audit.verify.checks import LISTING, OLD_LISTING, TWIN, Check, Numbers
 from wellflow.errors import InputError
 from wellflow.legacy import printing
 from wellflow.legacy.readback import printout
 
-TWIN, LISTING, OLD_LISTING, TABLE = (
-    "NumPy twin",
-    "64-bit listing",
-    "32-bit listing",
-    "printed table",
-)
 _SHARE = "of the 32-bit allowance"
 #: A drawdown whose 32-bit allowance is this part of it comes from a series that has diverged.
 _DIVERGED = 1e-3
 
 
-@dataclass(frozen=True)
-class Check:
-    """One case against one witness. ``left_out`` counts misprints and illegible cells."""
+def check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
+    """A deck against its three witnesses."""
 
-    case: str
-    witness: str
-    cells: int
-    worst: float
-    tolerance: float
-    measure: str
-    left_out: int = 0
-
-    @property
-    def passed(self) -> bool:
-        return self.cells > 0 and self.worst <= self.tolerance
-
-
-def cases(folder: Traversable | None = None) -> dict[str, Callable[[], list[Check]]]:
-    """Each case's name, and a function that checks it. By default, the installed references."""
-    folder = folder or files("wellflow").joinpath("reference_outputs")
-    found: dict[str, Callable[[], list[Check]]] = {}
-    try:
-        for program in legacy.PROGRAMS:
-            names = sorted(entry.name for entry in folder.joinpath(program).iterdir())
-            for name in (name.removesuffix(".dat") for name in names if name.endswith(".dat")):
-                found[f"{program}/{name}"] = partial(_check_deck, folder, program, name)
-        for table in verify_tables.read_tables(folder.joinpath("tables")):
-            found[table.name] = partial(_check_table, table)
-    except OSError as error:
-        raise InputError(
-            f"the reference outputs are incomplete ({error}); reinstall wellflow"
-        ) from None
-    return found
-
-
-def _check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
     def text(suffix: str) -> str:
         try:
             return folder.joinpath(program).joinpath(name + suffix).read_bytes().decode()
@@ -80,17 +39,17 @@ def _check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
     listing = text(".out")
     lines = max(_lines_that_differ(program, ours, listing, allowance) for ours in printed)
     old = printout.read(program, text(".single.out"))
+    old_share = _worst_share(old, rules(program).expect(deck, old)[1])
+
+    def cell_name(cell: int) -> str:
+        _, quantity, place = port.printout.locate(cell)
+        return f"{quantity} ({in_words(place)})" if place else quantity
+
+    numbers = Numbers(port.values, allowance, cell_name)
     return [
-        Check(case, TWIN, cells, apart, TWIN_SHARE, _SHARE),
-        Check(case, LISTING, cells, lines, 0, "lines that differ"),
-        Check(
-            case,
-            OLD_LISTING,
-            cells,
-            _worst_share(old, rules(program).expect(deck, old)[1]),
-            1,
-            _SHARE,
-        ),
+        Check("deck", case, TWIN, cells, apart, TWIN_SHARE, _SHARE, numbers=numbers),
+        Check("deck", case, LISTING, cells, lines, 0, "lines that differ"),
+        Check("deck", case, OLD_LISTING, cells, old_share, 1, _SHARE),
     ]
 
 
@@ -121,16 +80,3 @@ def _worst_share(found: printout.Printout, expected: Expected) -> float:
     with np.errstate(all="ignore"):
         excess = np.abs(found.values - expected.values) - found.rounding
         return float(np.where(found.stars | (excess <= 0), 0.0, excess / expected.allowance).max())
-
-
-def _check_table(table: verify_tables.Table) -> list[Check]:
-    fortran, twin = (table.computed(engine) for engine in legacy.ENGINES)
-    apart = float(np.abs(fortran / twin - 1).max())
-    kind, cells = table.kind, len(table.readings)
-    errors = np.abs(np.array([fortran, twin]) - table.readings)
-    worst = float((errors / np.abs(table.readings) if kind.relative else errors).max())
-    measure = "relative" if kind.relative else "absolute"
-    return [
-        Check(table.name, TWIN, cells, apart, verify_tables.TWIN_TOLERANCE, "relative"),
-        Check(table.name, TABLE, cells, worst, kind.tolerance, measure, table.left_out),
-    ]

@@ -1,0 +1,17 @@
+"""The cases of the compiled models: a module for each subject, which lists them in ``CASES``.
+
+A case is a function that runs a model, and yields an ``Against`` for its NumPy twin and another
+for a closed form or a published table. ``leaky`` in ``aquifers`` is the case ``aquifers/leaky``.
+Keep each to a few tenths of a second, and give the reason for each tolerance.
+"""
+
+SUBJECTS = (
+    "aquifers",
+    "fields",
+    "wells",
+    "grid",
+    "near_well",
+)
+
+#: The twins' Euler inversion is good to about 1e-9 of the largest value.
+INVERTED = 1e-8

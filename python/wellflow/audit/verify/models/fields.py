@@ -1,0 +1,54 @@
+"""Well fields and the images of their boundaries."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import k0
+
+from wellflow.audit.verify.checks import CLOSED_FORM, TWIN, Against
+from wellflow.audit.verify.models import INVERTED
+from wellflow.audit.verify.models.aquifers import UNIT, S, T
+from wellflow.models.aquifers import Confined, Leaky
+from wellflow.models.fields.boundaries import Barrier, River
+from wellflow.models.fields.well_field import Well, WellField
+from wellflow.models.schedule import Schedule
+from wellflow.reference import aquifers, well_field
+
+
+def corner() -> Iterator[Against]:
+    """A leaky aquifer between a river and a barrier, at enough points to be interpolated."""
+    starts, rates, at = [0.0, 0.5], [2 * UNIT, UNIT], 100 + 60j
+    well = Well(at.real, at.imag, Schedule(starts, rates))
+    field = WellField(Leaky(T, S, 300.0), [well], [River((0, 0), (0, 1)), Barrier((0, 0), (1, 0))])
+    points, t = np.linspace(5 + 5j, 700 + 300j, 600), np.array([0.01, 0.6, 50.0])
+    found = field.drawdown(points.real, points.imag, t)
+    lines = [(0j, 1j, -1.0), (0j, 1 + 0j, 1.0)]
+    expected = well_field.field_drawdown(
+        aquifers.leaky(T, S, 300.0), [(at, starts, rates)], points[::60], t, lines
+    )
+    yield Against(TWIN, found[:, ::60], expected, INVERTED)
+    distances = np.abs(points[::20, None] - [at, at.conjugate(), -at.conjugate(), -at])
+    steady = 2 * k0(distances / np.sqrt(T * 300.0)) @ [1, 1, -1, -1]  # de Glee's, with images
+    yield Against(CLOSED_FORM, found[-1, ::20], steady, INVERTED)
+
+
+def strip() -> Iterator[Against]:
+    """A confined aquifer between two rivers, with their endless row of images."""
+    width, at = 400.0, 150.0
+    rivers = [River((x, 0), (x, 1)) for x in (0.0, width)]
+    field = WellField(Confined(T, S), [Well(at, 0.0, UNIT)], rivers)
+    points, t = np.linspace(20 + 10j, 380 + 200j, 8), np.array([0.002, 0.01, 0.2])
+    found = field.drawdown(points.real, points.imag, t)
+    lines = [(complex(x), x + 1j, -1.0) for x in (0.0, width)]
+    expected = well_field.field_drawdown(
+        aquifers.confined(T, S), [(at, [0.0], [UNIT])], points, t[:2], lines, reach=3000.0
+    )
+    yield Against(TWIN, found[:2], expected, INVERTED)
+    # The strip mapped onto a half plane. Its slowest mode has decayed to exp(-60).
+    mapped = np.sin(np.pi * (points + at) / (2 * width)) / np.sin(
+        np.pi * (points - at) / (2 * width)
+    )
+    yield Against(CLOSED_FORM, found[-1], 2 * np.log(np.abs(mapped)), INVERTED)
+
+
+CASES = (corner, strip)
