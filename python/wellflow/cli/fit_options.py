@@ -1,6 +1,7 @@
 """The options that are keys of a test's description, and their headings in ``--help``."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import click
@@ -21,15 +22,18 @@ def _meaning(name: str, end: str = "") -> str:
     return f"{words[0].upper()}{words[1:]}{end}."
 
 
+#: The value of an option that is on or off; given bare, it is on.
+SWITCH = "[yes|no]..."
 _OPTIONAL = [name for name, each in catalogue.PARAMETERS.items() if each.role == "optional"]
 
 # By heading and by the description's table. Dots mark the options that may be repeated.
 _GROUPS = {
     ("The pumping", "pumping"): {
         "--rate RATE": 'The pumping rate, as "788 m3/d", "220 US gpm" or "7050 igph".',
+        "--meter FILE": "A flow meter's file, in place of the rate and its changes.",
         "--change TIME=RATE...": 'A later rate, as "60 min=12 L/s".',
         "--stop TIME": "When the pump stopped and recovery began.",
-        "--start STAMP": "When the pump started, by the files' clock.",
+        "--start STAMP": "When the pump started, by the files' clock; or auto, to find it.",
         "--well-radius LENGTH": _meaning("well_radius"),
         "--casing-radius LENGTH": _meaning("casing_radius"),
     },
@@ -44,7 +48,8 @@ _GROUPS = {
     ("Reading a well's file", "observation"): {
         "--time-unit UNIT...": "A file's unit of time, if it states none.",
         "--level-unit UNIT...": "A file's unit of level, if it states none.",
-        "--measure NAME...": "What the level is: drawdown, head-change, depth or head.",
+        "--measure NAME...": "What the level is: drawdown, head-change, depth, head, recovery or "
+        "residual-drawdown.",
         "--static LENGTH...": "The depth or head before pumping.",
         "--column COLUMN...": "The level's column, by heading or number.",
         "--time-column COLUMN...": "The time's column.",
@@ -54,7 +59,21 @@ _GROUPS = {
         "--date-order ORDER...": "dmy, mdy or ymd.",
         "--decimal MARK...": 'The decimal mark, "." or ",".',
     },
+    ("Correcting a well's levels", "observation"): {
+        "--barometer FILE...": "A record of the air's pressure.",
+        f"--vented {SWITCH}": "No, if the logger's level includes the air's pressure.",
+        "--barometric-efficiency NUMBER...": "From 0 to 1. By default it is estimated.",
+        "--barometric-lag TIME...": "Estimate a response that builds up over this time.",
+        "--trend RATE...": 'linear, to estimate one; none; or a known rise, as "-2 cm/d".',
+        f"--earth-tides {SWITCH}": "Estimate the earth's tides, and take them off.",
+        "--dips FILE...": "Depths measured by hand, to which the logger is tied.",
+        "--out-of-water NAME...": "drop (the default) or keep the readings taken in the air.",
+        "--spikes NAME...": "warn (the default), drop or keep.",
+        "--offsets NAME...": "remove (the default) or keep the jumps from re-hanging a logger.",
+        f"--jacob-correction {SWITCH}": "Correct for a thin unconfined aquifer; needs --thickness.",
+    },
     ("The site", "site"): {
+        "--time-zone ZONE": "The zone of stamps that state none, as Europe/Amsterdam or UTC+01:00.",
         "--thickness LENGTH": _meaning("thickness"),
         "--aquitard-thickness LENGTH": _meaning("aquitard_thickness"),
         **{
@@ -103,6 +122,10 @@ OPTIONS = [
     for flag, metavar in [usage.split()]
 ]
 _Callback = Callable[..., None]
+JOIN = click.option("--join", is_flag=True, help="The files are downloads from one well.")
+ONLY = click.option(
+    "--only", metavar="NAME...", multiple=True, help="Use only these wells of a TOML file."
+)
 
 
 def with_options(options: Sequence[KeyOption]) -> Callable[[_Callback], _Callback]:
@@ -111,9 +134,12 @@ def with_options(options: Sequence[KeyOption]) -> Callable[[_Callback], _Callbac
     def decorate(command: _Callback) -> _Callback:
         for each in reversed(options):
             # Every option is collected, so that one given twice is refused and not overwritten.
-            command = click.option(
-                each.flag, each.key, metavar=each.metavar, help=each.help, multiple=True
-            )(command)
+            option = partial(
+                click.option, each.flag, each.key, metavar=each.metavar, help=each.help
+            )
+            if each.metavar == SWITCH:
+                option = partial(option, is_flag=False, flag_value="yes")
+            command = option(multiple=True)(command)
         return command
 
     return decorate

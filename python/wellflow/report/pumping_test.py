@@ -1,17 +1,23 @@
 """The report of a pumping test's analysis."""
 
+from collections.abc import Sequence
+
 from wellflow.pumptest import tables
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.hand.result import HandResult
 from wellflow.pumptest.quantities import UnitNames, figures
 from wellflow.pumptest.tables import Content
+from wellflow.records.corrections.history import Levels
 from wellflow.report.page import render
 
 #: A flow meter's log would bury the page; the JSON has every step.
 _STEPS_SHOWN = 40
+_WELLS_DRAWN = 12
 
 
-def page(result: FitResult | HandResult, title: str = "Pumping test") -> str:
+def page(
+    result: FitResult | HandResult, title: str = "Pumping test", *, levels: Sequence[Levels] = ()
+) -> str:
     """One HTML page, with its figures inside it, that needs no network and runs no script."""
     content = result.to_dict()
     fitted = isinstance(result, FitResult)
@@ -23,9 +29,23 @@ def page(result: FitResult | HandResult, title: str = "Pumping test") -> str:
         fitted=fitted,
         figure=result.figure(),
         parameters=tables.parameter_rows(content),
+        levels=_levels(levels),
         ranking=tables.ranking_rows(content),
         **(_fit_tables(content, result.units) if fitted else {}),
     )
+
+
+def _levels(wells: Sequence[Levels]) -> list[Content]:
+    """Each well's steps. A typed sheet that is used as it stands has nothing more to draw."""
+    treated = [w for w in wells if w.corrections or w.flags or w.raw.clock != "elapsed"]
+    return [
+        {
+            "name": well.name,
+            "steps": [("step", "outcome"), *well.steps()],
+            "figure": well.figure() if well in treated[:_WELLS_DRAWN] else None,
+        }
+        for well in wells
+    ]
 
 
 def _fit_tables(content: Content, units: UnitNames) -> Content:

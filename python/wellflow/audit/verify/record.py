@@ -52,7 +52,9 @@ class Earlier(NamedTuple):
             case, witness = check.case, check.witness
             if old.size != new.size:
                 counts = "the count of numbers", old.size, new.size
-                found.append(Move(case, witness, new.size, new.size, check.tolerance, math.inf, *counts))
+                found.append(
+                    Move(case, witness, new.size, new.size, check.tolerance, math.inf, *counts)
+                )
                 continue
             # JSON has one word for every number that is not finite.
             moved = (old != new) & (np.isfinite(old) | np.isfinite(new))

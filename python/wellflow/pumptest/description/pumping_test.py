@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, TypeVar
 
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
@@ -13,9 +13,14 @@ from wellflow.pumptest.quantities import UnitNames
 if TYPE_CHECKING:
     import pandas as pd
 
+    from wellflow.pumptest.description.analysis import Arguments
     from wellflow.pumptest.fitting.keywords import Models
     from wellflow.pumptest.fitting.result import FitResult
     from wellflow.pumptest.hand.result import HandResult
+    from wellflow.pumptest.results import Result
+    from wellflow.records.corrections.history import Levels
+
+_Result = TypeVar("_Result", bound="Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +29,8 @@ class PumpingTest:
 
     ``options`` are the keyword arguments for ``wf.fit``, and ``near_well`` those for
     ``wf.NearWell`` if that model was asked for. ``method`` is the hand method asked for, if any,
-    and ``at`` its time. ``notes`` says what was assumed in reading the ``files``.
+    and ``at`` its time. ``notes`` says what was assumed in reading the ``files``, and
+    ``warnings`` what is in doubt. ``levels`` has each well's way from its files to its drawdown.
     """
 
     title: str
@@ -34,12 +40,14 @@ class PumpingTest:
     notes: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     model: str | list[str] = "confined"
-    options: dict[str, Any] = field(default_factory=dict)
-    near_well: dict[str, Any] | None = None
+    options: Arguments = field(default_factory=dict)
+    near_well: Arguments | None = None
     method: str | None = None
     at: float | None = None
     #: The models' options, such as the shape of blocks, that are not keywords of ``wf.fit``.
     _form: tuple[tuple[str, str], ...] = ()
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    levels: tuple[Levels, ...] = field(default=(), kw_only=True, repr=False)
 
     def observation(self, name: str) -> Observation:
         """The readings of the well with this name."""
@@ -49,18 +57,22 @@ class PumpingTest:
         names = ", ".join(repr(well.name) for well in self.observations)
         raise InputError(f"name must be one of {names}; got {name!r:.60}")
 
-    def fit(self, model: Models | None = None, **changes: Any) -> FitResult:
+    def fit(self, model: Models | None = None, **changes: object) -> FitResult:
         """Fit by least squares, as described. ``changes`` replace arguments of ``wf.fit``."""
         from wellflow.pumptest.fitting.keywords import fit, in_form, near_well_start
 
-        arguments = {"observations": self.observations, "rate": self.rate, **self.options}
+        arguments: Arguments = {
+            "observations": self.observations,
+            "rate": self.rate,
+            **self.options,
+        }
         arguments |= {"units": self.units, "notes": self.notes, **changes}
         model = in_form(self.model if model is None else model, dict(self._form))
         if self.near_well is not None:
             model, arguments["free"] = near_well_start(model, arguments, self.near_well)
-        return fit(model, **arguments)
+        return self._with_doubts(fit(model, **arguments))
 
-    def by_hand(self, method: str | None = None, **changes: Any) -> HandResult:
+    def by_hand(self, method: str | None = None, **changes: object) -> HandResult:
         """Apply a hand method. ``changes`` replace arguments of ``by_hand``."""
         from wellflow.pumptest.hand.whole_test import by_hand
 
@@ -75,12 +87,15 @@ class PumpingTest:
             "bounds",
         }
         unused = (f"A hand method makes no use of: {', '.join(sorted(ignored))}.",) * bool(ignored)
-        arguments: dict[str, Any] = {"observations": self.observations, "rate": self.rate}
+        arguments: Arguments = {"observations": self.observations, "rate": self.rate}
         arguments |= {
             key: self.options[key] for key in self.options.keys() & {"thickness", "position"}
         }
         arguments |= {"at": self.at, "units": self.units, "notes": self.notes + unused, **changes}
-        return by_hand(method, **arguments)
+        return self._with_doubts(by_hand(method, **arguments))
+
+    def _with_doubts(self, result: _Result) -> _Result:
+        return replace(result, warnings=(*self.warnings, *result.warnings))
 
     def to_frame(self) -> pd.DataFrame:
         """Every reading, a row each."""

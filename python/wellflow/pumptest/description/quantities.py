@@ -3,16 +3,27 @@
 import datetime
 
 from wellflow import _checks
-from wellflow._units import LENGTH, RATE, TIME, Dimension, Units
+from wellflow._units import LENGTH, RATE, TIME, Dimension, Units, tidy
 from wellflow.errors import InputError
-from wellflow.pumptest.description.sections import Reader, pair
+from wellflow.pumptest.description.sections import Reader, pair, text
+from wellflow.records.zones import find_zone
+
+#: A start that is to be found in the readings.
+AUTO = "auto"
+
+
+def moment(value: object, name: str) -> str:
+    """A start: a stamp or a time, which the file's reader will make sense of, or ``AUTO``."""
+    if isinstance(value, datetime.date | datetime.time):
+        return str(value)
+    return AUTO if tidy(text(value, name)).lower() == AUTO else str(value)
 
 
 class Quantities:
     """Readers of quantities, which convert them to the test's units."""
 
-    def __init__(self, units: Units, start: str | None) -> None:
-        self.units, self._start = units, start
+    def __init__(self, units: Units, start: str | None, zone: str | None = None) -> None:
+        self.units, self._start, self._zone = units, start, zone
         self.length, self.rate = self.of(LENGTH, "positive"), self.of(RATE)
         self.coordinate, self.level = self.of(LENGTH), self.of(LENGTH, "non-negative")
         self.point = pair(self.coordinate, self.coordinate, '["x m", "y m"]')
@@ -27,13 +38,27 @@ class Quantities:
         if ":" not in str(value):
             return self.units.read(value, TIME, name)
         try:
-            later, start = (datetime.datetime.fromisoformat(str(x)) for x in (value, self._start))
+            later, start = (self._stamp(str(x), name) for x in (value, self._start))
             return self.units.convert((later - start).total_seconds(), 1.0, TIME)
-        except (ValueError, TypeError):
+        except InputError:
+            raise
+        except (ValueError, TypeError, OverflowError):
             raise InputError(
                 f'{name}: give a time since the start, such as "90 min"; or write both this '
-                "and the start as 2024-03-25 14:05:00"
+                "and the start as 2024-03-25 14:05:00, both with a time zone or both without"
             ) from None
+
+    def _stamp(self, written: str, name: str) -> datetime.datetime:
+        stamp = datetime.datetime.fromisoformat(tidy(written))
+        if stamp.tzinfo is None and self._zone is not None:
+            stamp = stamp.replace(tzinfo=find_zone(self._zone))
+            if stamp.utcoffset() != stamp.replace(fold=1).utcoffset():
+                raise InputError(
+                    f"{name}: the clocks changed about {written}; "
+                    "give it with its offset, as 2024-10-27 02:30+01:00"
+                )
+        # Two times in one zone would be subtracted by the wall's clock.
+        return stamp if stamp.tzinfo is None else stamp.astimezone(datetime.UTC)
 
     def limits(self, dimension: Dimension) -> Reader[tuple[float | None, ...]]:
         def read(value: object, name: str) -> tuple[float | None, ...]:

@@ -1,29 +1,30 @@
 """Version 1 of the test description: what each key means."""
 
-import datetime
-import os
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from wellflow import _files
 from wellflow._units import NUMBER, Units
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.pumptest.description import sections
-from wellflow.pumptest.description.analysis import read_analysis, read_place
+from wellflow.pumptest.description.analysis import Arguments, read_analysis, read_place
+from wellflow.pumptest.description.files import Source, zone_name
 from wellflow.pumptest.description.output import read_output
-from wellflow.pumptest.description.pumping import read_schedule
+from wellflow.pumptest.description.pumping import Meter, read_schedule
 from wellflow.pumptest.description.pumping_test import PumpingTest
-from wellflow.pumptest.description.quantities import Quantities
-from wellflow.pumptest.description.sections import Section, one_of, text
-from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.description.quantities import AUTO, Quantities, moment
+from wellflow.pumptest.description.sections import Content, Section, text
+from wellflow.pumptest.description.starts import settle_starts
+from wellflow.pumptest.description.wells import WellFiles, observation, read_wells
 from wellflow.records.cells import option, printable
-from wellflow.records.clock import DATE_ORDERS
-from wellflow.records.levels import MEASURES
-from wellflow.records.readings import as_units, read_field_file
+from wellflow.records.corrections.history import Levels
+from wellflow.records.readings import as_units
 
 VERSION = 1
 _MAX_OBSERVATIONS = 1000
+_PLACES = ("distance", "position", "pumped")
 
 
 def read_test(path: _files.PathLike, *, units: tuple[str, str] | None = None) -> PumpingTest:
@@ -38,8 +39,11 @@ def read_test(path: _files.PathLike, *, units: tuple[str, str] | None = None) ->
     return describe(content, path)
 
 
-def describe(content: dict[str, Any], path: _files.PathLike | None) -> PumpingTest:
-    """The test that a description's content gives. ``path`` is ``None`` for the command line's."""
+def describe(content: Content, path: _files.PathLike | None, *, fitted: bool = True) -> PumpingTest:
+    """The test that a description's content gives. ``path`` is ``None`` for the command line's.
+
+    Unless it is to be ``fitted`` it needs no rate and no places, and has only its ``levels``.
+    """
     root = Section(content, f"{printable(path)}:" if path else "the command:", [])
     if "version" not in root:
         root.complain(f"there is no version; make its first line version = {VERSION}")
@@ -47,30 +51,36 @@ def describe(content: dict[str, Any], path: _files.PathLike | None) -> PumpingTe
     root.stop_if_wrong()
 
     units, names = read_output(root.table("output"))
-    pumping = root.table("pumping")
-    start = pumping.get("start", _moment)
-    values = Quantities(units, start)
-    rate = read_schedule(pumping, values)
+    wells, meter, values = _timed(root, Path(path).parent if path else None, units)
+    rate = _rate(root, meter, values, fitted=fitted)
     analysis = read_analysis(root, values)
     title = root.get("title", text)
-    wells = [_well(table, values, start) for table in root.tables("observation")]
-    if not 1 <= len(wells) <= _MAX_OBSERVATIONS:
-        root.complain(f"there must be from 1 to {_MAX_OBSERVATIONS:,} [[observation]] tables")
+    places = [_place(well.table, values, fitted=fitted) for well in wells]
     root.refuse_unknown_keys()
     root.stop_if_wrong()
 
     assert rate is not None
-    folder = Path(path).parent if path else None
-    files = [_locate(reading.pop("file"), folder) for _, reading, _ in wells]
-    observations, notes = _read_wells(root, wells, files, units, rate)
+    levels = _levels(root, wells, rate, units, root.table("site").get("thickness", values.length))
+    observations = []
+    for well, its_levels, place in zip(wells, levels, places, strict=True) if fitted else ():
+        try:
+            observations.append(observation(its_levels, rate, place))
+        except InputError as error:
+            well.table.complain(str(error))
+    root.stop_if_wrong()
+    told = [_Told(each.name, each.readings.notes, each.readings.warnings) for each in levels]
+    told += [_Told("flow meter", meter.notes, meter.warnings)] if meter else []
+    files = [file for well in wells for file in well.paths]
     return PumpingTest(
-        title or (Path(printable(path)).stem if path else ", ".join(o.name for o in observations)),
-        observations,
+        title or (Path(printable(path)).stem if path else ", ".join(well.name for well in wells)),
+        tuple(observations),
         rate,
         names,
-        notes,
-        tuple(files),
+        _sentences((each.who, each.notes) for each in told),
+        (*files, *(meter.source.paths if meter else ())),
         **analysis,
+        warnings=_sentences((each.who, each.warnings) for each in told),
+        levels=levels,
     )
 
 
@@ -82,69 +92,82 @@ def _version(value: object, name: str) -> None:
         )
 
 
-def _moment(value: object, name: str) -> str:
-    """A stamp or a time, which the file's reader will make sense of."""
-    return str(value) if isinstance(value, datetime.date | datetime.time) else text(value, name)
+def _timed(
+    root: Section, folder: Path | None, units: Units
+) -> tuple[list[WellFiles], Meter | None, Quantities]:
+    """The files, and readers of quantities that know the start, which may be found in the files."""
+    pumping, zone = root.table("pumping"), root.table("site").get("time_zone", zone_name)
+    start = pumping.get("start", moment)
+    source = Source.under(pumping, "meter", folder, "rate")
+    meter = Meter(source, None if start == AUTO else start, zone) if source else None
+    tables = root.tables("observation")
+    if not 1 <= len(tables) <= _MAX_OBSERVATIONS:
+        root.complain(f"there must be from 1 to {_MAX_OBSERVATIONS:,} [[observation]] tables")
+    wells = read_wells(tables[:_MAX_OBSERVATIONS], folder, start, zone)
+    if meter and start in (None, AUTO):
+        root.stop_if_wrong()
+        start = meter.start() or start
+        for well in wells:
+            well.start = well.start if "start" in well.table else start
+    if any(well.start == AUTO for well in wells):
+        rate = pumping.get("rate", Quantities(units, None).rate)
+        root.stop_if_wrong()
+        flow = meter.record.values.sum() if meter else rate or 0.0
+        start = settle_starts(wells, injection=bool(flow < 0)) or start
+    return wells, meter, Quantities(units, start, zone)
 
 
-_Well = tuple[Section, dict[str, Any], dict[str, Any]]
+def _rate(
+    root: Section, meter: Meter | None, values: Quantities, *, fitted: bool
+) -> Schedule | None:
+    pumping = root.table("pumping")
+    if meter is None:
+        return read_schedule(pumping, values, usual=None if fitted else 1.0)
+    if "rate" in pumping or "changes" in pumping:
+        pumping.complain("has both a meter and a rate or its changes; give one or the other")
+    root.stop_if_wrong()
+    return meter.schedule(pumping, values)
 
 
-def _well(table: Section, values: Quantities, start: str | None) -> _Well:
-    """An observation's table, the arguments of its file's reader, and those of Observation."""
-    reading = {"start": start} | table.given(
-        **dict.fromkeys(("file", "sheet", "well", "time_unit", "level_unit", "static"), text),
-        **dict.fromkeys(("time_column", "column", "weight_column"), sections.column),
-        measure=one_of(MEASURES),
-        start=_moment,
-        date_order=one_of(DATE_ORDERS),
-        decimal=one_of((".", ",")),
-    )
-    place = read_place(table, values)
-    place |= table.given(name=text, weight=values.of(NUMBER, "non-negative"))
+def _place(table: Section, values: Quantities, *, fitted: bool) -> Arguments:
+    """The arguments of ``Observation``, besides the readings."""
+    placed = fitted or any(key in table for key in _PLACES)
+    place = read_place(table, values) if placed else {}
+    place |= table.given(weight=values.of(NUMBER, "non-negative"))
     window = table.get("from", values.time), table.get("to", values.time)
     place["window"] = None if window == (None, None) else window
-    if "file" not in table:
-        table.complain("needs a file")
-    return table, reading, place
+    return place
 
 
-def _locate(name: str, folder: Path | None) -> str:
-    """A description's files are found from its own folder, whichever system it was written on."""
-    if "\0" in name:
-        raise InputError(f"{name!r} is not a file's name")
-    return name if folder is None else os.fspath(folder.joinpath(name.replace("\\", "/")))
-
-
-def _read_wells(
-    root: Section, wells: list[_Well], files: list[str], units: Units, rate: Schedule
-) -> tuple[tuple[Observation, ...], tuple[str, ...]]:
-    injection = bool(rate.rates.max() <= 0)
-    observations, assumed_starts = [], {}
-    notes: dict[str, list[str]] = {}
-    for (table, reading, place), file in zip(wells, files, strict=True):
-        part = reading.get("well") or reading.get("column") or reading.get("sheet")
-        stem = "standard input" if file == "-" else Path(printable(file)).stem
-        name = place.pop("name", f"{stem}: {part}" if part and files.count(file) > 1 else stem)
+def _levels(
+    root: Section, wells: list[WellFiles], rate: Schedule, units: Units, thickness: float | None
+) -> tuple[Levels, ...]:
+    levels = []
+    for well in wells:
         with root.collecting():
-            read = read_field_file(
-                file, units=(units.length, units.time), injection=injection, **reading
-            )
-            if read.weight is not None:
-                place["weight"] = place.get("weight", 1.0) * read.weight
-            try:
-                observations.append(Observation(read.t, read.drawdown, name=name, **place))
-            except InputError as error:
-                table.complain(str(error))
-            for note in read.notes:
-                notes.setdefault(note, []).append(name)
-            if read.assumed_start:
-                assumed_starts[read.assumed_start] = name
-    if len(assumed_starts) > 1:
-        firsts = ", ".join(f"{name} at {stamp}" for stamp, name in assumed_starts.items())
+            levels.append(well.finish(rate, units, thickness))
+    assumed = {each.readings.assumed_start: each.name for each in levels}
+    assumed.pop(None, None)
+    if len(assumed) > 1:
+        firsts = ", ".join(f"{name} at {stamp}" for stamp, name in assumed.items())
         root.problems.append(
             f"the files begin at different times ({firsts}); "
-            f"say when the pump started with {option('start')}"
+            f"say when the pump started with {option('start')}, or set that to auto"
         )
     root.stop_if_wrong()
-    return tuple(observations), tuple(f"{', '.join(who)}: {note}." for note, who in notes.items())
+    return tuple(levels)
+
+
+class _Told(NamedTuple):
+    who: str
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def _sentences(told: Iterable[tuple[str, tuple[str, ...]]]) -> tuple[str, ...]:
+    """Each thing once, with all the wells of which it is said."""
+    names: dict[str, list[str]] = {}
+    for who, sentences in told:
+        for sentence in dict.fromkeys(sentences):
+            names.setdefault(sentence, []).append(who)
+    return tuple(f"{', '.join(who)}: {sentence}." for sentence, who in names.items())

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from wellflow import _checks, _files
 from wellflow._units import tidy
@@ -15,6 +15,8 @@ T = TypeVar("T")
 U = TypeVar("U")
 #: Takes a value and the name to call it by, and returns it checked and converted.
 Reader: TypeAlias = Callable[[object, str], T]
+#: A table, as TOML gives it.
+Content: TypeAlias = dict[str, object]
 
 _MOST_PROBLEMS = 20
 _DEEPEST = 10
@@ -27,7 +29,7 @@ class Typed(NamedTuple):
     value: object
 
 
-def load(path: _files.PathLike) -> dict[str, Any]:
+def load(path: _files.PathLike) -> Content:
     """The content of a TOML file."""
 
     # Without a mark, a code page cannot be told from its bytes, and names would be garbled.
@@ -49,7 +51,7 @@ def load(path: _files.PathLike) -> dict[str, Any]:
             cure = "give each key and [table] once, and write [[observation]] for each well"
         shown = f" in {line!r:.80}" if line else ""
         raise InputError(f"{path}: not valid TOML: {error}{shown}; {cure}") from None
-    return _with_plain_keys(content, path)
+    return _plain_table(content, path, 0)
 
 
 def plain_key(key: str) -> str:
@@ -57,14 +59,16 @@ def plain_key(key: str) -> str:
     return re.sub("[ -]", "_", tidy(key).lower())
 
 
-def _with_plain_keys(value: Any, path: _files.PathLike, depth: int = 0) -> Any:
+def _with_plain_keys(value: object, path: _files.PathLike, depth: int) -> object:
     if depth > _DEEPEST:
         raise InputError(f"{path}: nested more deeply than any description; check its brackets")
     if isinstance(value, list):
         return [_with_plain_keys(item, path, depth + 1) for item in value]
-    if not isinstance(value, dict):
-        return value
-    table: dict[str, Any] = {}
+    return _plain_table(value, path, depth) if isinstance(value, dict) else value
+
+
+def _plain_table(value: Content, path: _files.PathLike, depth: int) -> Content:
+    table: Content = {}
     for key, item in value.items():
         if plain_key(key) in table:
             raise InputError(f"{path}: {key!r:.60} is given twice in one table; give it once")
@@ -115,13 +119,19 @@ class Section:
         values = {key: self.get(key, read) for key, read in readers.items()}
         return {key: value for key, value in values.items() if value is not None}
 
-    def table(self, key: str) -> "Section":
-        """A table within this one; an empty one if it is absent. Several readers may share it."""
+    def table(self, key: str, *, short_for: str | None = None) -> "Section":
+        """A table within this one; an empty one if it is absent. Several readers may share it.
+
+        A plain value in its place stands for a table with only the key ``short_for``.
+        """
         if key in self._opened:
             return self._opened[key]
         self._asked.append(key)
         where = f"{self.where[:-1]}.{key}]" if self.where[-1] == "]" else f"{self.where} [{key}]"
-        self._opened[key] = Section(self._content.get(key, {}), where, self.problems)
+        content = self._content.get(key, {})
+        if short_for and not isinstance(content, dict):
+            content = {short_for: content}
+        self._opened[key] = Section(content, where, self.problems)
         self._tables.append(self._opened[key])
         return self._opened[key]
 

@@ -1,0 +1,61 @@
+"""``start = "auto"``: one start for all the wells that share a clock."""
+
+from collections.abc import Sequence
+
+from wellflow.errors import InputError
+from wellflow.pumptest.description.quantities import AUTO
+from wellflow.pumptest.description.wells import WellFiles
+from wellflow.records.cells import option
+from wellflow.records.corrections import series
+from wellflow.records.corrections.onset import as_start
+
+
+def settle_starts(wells: Sequence[WellFiles], *, injection: bool) -> str | None:
+    """Give a start to each well whose own is "auto", and return the test's if it is a stamp.
+
+    Files with dates share the test's clock, unless their table has a start of its own.
+    """
+    groups: dict[str | int, list[WellFiles]] = {}
+    for number, well in enumerate(wells):
+        if well.start == AUTO:
+            raw = well.chain.raw
+            shared = "" if raw.clock == "dated" else raw.source
+            groups.setdefault(number if "start" in well.table else shared, []).append(well)
+    starts = {key: _settle(group, injection=injection) for key, group in groups.items()}
+    for key, group in groups.items():
+        if starts[key] is not None:
+            continue
+        # A sheet that was timed from the start needs none, where another well has shown it.
+        if group[0].chain.raw.clock != "elapsed" or not any(starts.values()):
+            raise InputError(
+                f"{', '.join(well.name for well in group)}: the pump's start cannot be found, for "
+                f"the level does not lie still and then {'rise' if injection else 'fall'}; "
+                f"give {option('start')} as a time"
+            )
+        for well in group:
+            well.start = None
+            well.notes.append("the level is never still, so the file's time zero is the start")
+    return starts.get("")
+
+
+def _settle(wells: Sequence[WellFiles], *, injection: bool) -> str | None:
+    """The start by the well that shows it most sharply."""
+    found = [(onset, well) for well in wells if (onset := well.chain.onset(injection=injection))]
+    if not found:
+        return None
+    onset, best = min(found, key=lambda each: each[0].doubt)
+    start = as_start(best.chain.raw, onset)
+    note = (
+        f"the pump's start is found in {best.name}, at {best.chain.raw.stamp(onset.instant)} "
+        f"+/- {series.span(onset.doubt)}"
+    )
+    for well in wells:
+        well.start = start
+        well.notes.append(note)
+        length = well.chain.raw.instants[-1] - onset.instant
+        if onset.doubt > max(length / 200, 0) > 0:
+            well.warnings.append(
+                f"the start is uncertain by {series.span(onset.doubt)}, and the errors of a fit do "
+                f"not include that; give {option('start')} if it is known"
+            )
+    return start

@@ -1,0 +1,193 @@
+"""The corrections in their order: the logger's faults first, and then the water's own movement."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from wellflow._checks import Array, Mask
+from wellflow.records.cells import option
+from wellflow.records.corrections import barometer, outliers, series
+from wellflow.records.corrections.background import (
+    Background,
+    Trend,
+    estimate_background,
+    remove_background,
+)
+from wellflow.records.corrections.dips import tie_to_dips
+from wellflow.records.corrections.downloads import remove_offsets, splice
+from wellflow.records.corrections.history import SPIKE, Levels, at_rows
+from wellflow.records.corrections.onset import Onset, doubt_of_start, find_start
+from wellflow.records.levels import RECOVERIES
+from wellflow.records.readings import Readings, to_readings
+from wellflow.records.record import Record
+from wellflow.records.start import as_stamp, start_instant
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """What is asked for, in metres and seconds. The names are a description's keys."""
+
+    barometer: Record | None = None
+    dips: Record | None = None
+    vented: bool | None = None
+    barometric_efficiency: float | None = None
+    barometric_lag: float | None = None
+    trend: Trend = None
+    earth_tides: bool = False
+    out_of_water: str = "drop"
+    spikes: str = "warn"
+    offsets: str = "remove"
+    static: str | None = None
+
+
+@dataclass
+class _Way:
+    """A record part of the way through its corrections."""
+
+    raw: Record
+    record: Record
+    corrections: dict[str, Array] = field(default_factory=dict)
+    flags: dict[str, Mask] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.rows = np.arange(self.raw.values.size)
+
+    def flag(self, reason: str, flagged: Mask, record: Record) -> None:
+        """Go on with a record that has either all of the flagged readings or none."""
+        if flagged.any():
+            self.flags[reason] = np.zeros(self.raw.values.size, bool)
+            self.flags[reason][self.rows[flagged]] = True
+        if record.values.size < self.rows.size:
+            self.rows = self.rows[~flagged]
+        self.record = record
+
+    def add(self, name: str, rise: Array) -> None:
+        if rise.any():
+            self.corrections[name] = at_rows(rise, self.rows, self.raw.values.size)
+
+    def change(self, name: str, record: Record) -> None:
+        if record.values is not self.record.values:
+            self.add(name, series.heights(record) - series.heights(self.record))
+        self.record = record
+
+
+class Chain:
+    """One well's downloads, joined and freed of the air's pressure, awaiting the pump's times."""
+
+    def __init__(self, name: str, downloads: Sequence[Record], asked: Corrections) -> None:
+        self.name, self._asked = name, asked
+        self.raw, self._seams = splice(downloads)
+        if np.any(np.diff(self.raw.instants) < 0):
+            to_readings(self.raw)  # which refuses them in the file's own terms
+        air = asked.barometer
+        responds = asked.barometric_efficiency is not None or asked.barometric_lag
+        if air is None and (asked.vented is False or responds):
+            air = barometer.own_barometer(self.raw)
+        self._air = air
+        self._way = way = _Way(self.raw, barometer.as_vented(self.raw, asked.vented, air))
+        if air is not None:
+            outside = ~barometer.covered(way.record, air)
+            way.flag("no barometer", outside, barometer.within_barometer(way.record, air))
+            if way.record.absolute:
+                way.change("air's pressure", barometer.subtract_barometer(way.record, air))
+
+    def onset(self, *, injection: bool) -> Onset | None:
+        """When this well shows the pump to have started."""
+        record = self._way.record
+        dry = self._dry(record, None)
+        if self._asked.offsets == "remove":
+            seams = [*self._seams, *record.instants[dry].tolist()]
+            record = remove_offsets(record.where(~dry), seams, ())
+        else:
+            record = record.where(~dry)
+        return find_start(record, injection=injection)
+
+    def finish(
+        self, start: str | None, switches: Array, *, injection: bool, units: tuple[str, str]
+    ) -> Levels:
+        """The drawdowns. ``switches`` are the seconds after the start at which the rate changed."""
+        way, asked, raw = self._way, self._asked, self.raw
+        recovery = raw.counts_from == "stop" or (raw.measure or raw.role) in RECOVERIES
+        unclocked = raw.clock == "elapsed" and as_stamp(start) is not None
+        if unclocked and recovery:
+            start = None
+        given = None if start is None or unclocked else start_instant(raw, start)
+
+        def read(record: Record) -> Readings:
+            return to_readings(
+                record,
+                units=units,
+                start=start,
+                instant=given,
+                static=asked.static,
+                injection=injection,
+            )
+
+        known = start is not None or raw.clock == "elapsed"
+        dry = self._dry(way.record, start_instant(raw, start) + switches if known else None)
+        seams = [*self._seams, *way.record.instants[dry].tolist()]
+        way.flag("out of water", dry, outliers.without_dry(way.record, dry))
+        if asked.spikes != "keep":
+            spikes = outliers.find_spikes(way.record)
+            drop = asked.spikes == "drop"
+            way.flag(SPIKE, spikes, outliers.with_spikes_told(way.record, spikes, drop=drop))
+        zero = start_instant(way.record, start) if given is None else given
+        seams = seams if asked.offsets == "remove" else []
+        natural = self._wants_background()
+        if way.record.measure is None and (seams or natural or asked.dips):
+            way.record = _with_measure(way.record, read(way.record))
+        changes = (zero + switches).tolist()
+        rehung = remove_offsets(way.record, seams, changes)
+        if seams and natural:
+            # With the weather known, a far longer stretch on each side can judge an offset.
+            rise = sum(self._background(rehung, zero).parts.values())
+            rehung = remove_offsets(way.record, seams, changes, series.upward(rehung) * rise)
+        way.change("offsets", rehung)
+        if asked.dips is not None:
+            way.change("dips", tie_to_dips(way.record, asked.dips))
+        t = way.record.instants
+        # With nothing asked for, a plain trend still draws a warning.
+        if natural or (way.record.measure is not None and t[0] < zero < t[-1]):
+            background = self._background(way.record, zero)
+            for name, part in background.parts.items():
+                way.add(name, -part)
+            way.record = remove_background(way.record, background)
+        if not recovery and (start is None or raw.clock == "dated"):
+            doubts = doubt_of_start(way.record, zero + switches, injection, stated=bool(start))
+            way.record = series.warned(way.record, *doubts)
+        return Levels(
+            self.name, raw, way.record, way.rows, way.corrections, way.flags, zero, read(way.record)
+        )
+
+    def _dry(self, record: Record, switches: Array | None) -> Mask:
+        if self._asked.out_of_water == "keep":
+            return np.zeros(record.values.size, bool)
+        instants = None if switches is None else switches.tolist()
+        return outliers.find_out_of_water(record, switches=instants)
+
+    def _wants_background(self) -> bool:
+        asked = self._asked
+        given = (asked.trend, self._air, asked.barometric_efficiency, asked.barometric_lag)
+        return asked.earth_tides or any(each is not None for each in given)
+
+    def _background(self, record: Record, zero: float) -> Background:
+        asked = self._asked
+        return estimate_background(
+            record,
+            zero,
+            trend=asked.trend,
+            barometer=self._air,
+            barometric_efficiency=asked.barometric_efficiency,
+            barometric_lag=asked.barometric_lag,
+            earth_tides=asked.earth_tides,
+        )
+
+
+def _with_measure(record: Record, readings: Readings) -> Record:
+    """The record with the measure that was guessed for it, and with what was said of the guess."""
+    notes, warnings = (
+        [each for each in said if option("measure") in each and each not in before]
+        for said, before in ((readings.notes, record.notes), (readings.warnings, record.warnings))
+    )
+    return series.warned(series.noted(replace(record, measure=readings.measure), *notes), *warnings)

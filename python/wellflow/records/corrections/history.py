@@ -1,0 +1,134 @@
+"""The way from one well's raw record to its drawdown, kept so that it can be shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wellflow._checks import Array, Indices, Mask
+from wellflow.models.results import Frozen
+from wellflow.records.corrections import series
+from wellflow.records.readings import Readings
+from wellflow.records.record import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from wellflow.plots.levels import Drawing
+
+SPIKE = "spike"
+
+
+@dataclass(frozen=True, eq=False)
+class Levels(Frozen):
+    """One well's raw record, each correction to it, and the drawdown that results.
+
+    Attributes:
+        name: The well's name.
+        raw, corrected: The record as it was read and joined, and after the corrections.
+        rows: Which row of ``raw`` each row of ``corrected`` is.
+        corrections: By name and in order, the metres by which each raises the water at each row of
+            ``raw``; NaN where the reading had been left out.
+        flags: By reason, the rows of ``raw`` that are left out or in doubt.
+        start: Time zero of the readings, as one of the record's ``instants``.
+        readings: The drawdowns, with every note and warning.
+    """
+
+    name: str
+    raw: Record
+    corrected: Record
+    rows: Indices
+    corrections: dict[str, Array]
+    flags: dict[str, Mask]
+    start: float
+    readings: Readings
+
+    def steps(self) -> list[tuple[str, str]]:
+        """Each step from the file to the drawdown, and its outcome in words."""
+        raw, read = self.raw, self.readings
+        first, last = (raw.stamp(raw.instants[row]) for row in (0, -1))
+        held = f"{series.count(raw.values.size)} of {raw.column} in {raw.unit}"
+        steps = [("read", f"{raw.source} ({raw.format}): {held}, {first} to {last}")]
+        for reason, flagged in self.flags.items():
+            fate = "kept" if flagged[self.rows].any() else "left out"
+            steps.append((reason, f"{series.count(int(flagged.sum()))} {fate}"))
+        for name, rise in self.corrections.items():
+            steps.append((name, f"adds {np.nanmin(rise):+.3f} to {np.nanmax(rise):+.3f} m"))
+        steps.append(("stop" if read.from_stop else "start", raw.stamp(self.start)))
+        (length, time), s = read.units, read.drawdown
+        reach = f"{s.min():.4g} to {s.max():.4g} {length}, until {read.t[-1]:.4g} {time}"
+        return [*steps, ("drawdown", f"{series.count(s.size)}, from {reach}")]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every raw reading, with its corrections, its flag and its drawdown if it has one."""
+        import pandas as pd
+
+        raw, read = self.raw, self.readings
+        pumped = self.rows[self.rows.size - read.t.size :]
+        flag = np.full(raw.values.size, "", object)
+        for reason, flagged in self.flags.items():
+            flag[flagged] = reason
+        when = {"stamp": _dates(raw.seconds)} if raw.clock == "dated" else {"seconds": raw.seconds}
+        return pd.DataFrame(
+            {
+                **when,
+                "line": raw.lines,
+                "raw (m)": raw.values,
+                **{f"{name} (m)": rise for name, rise in self.corrections.items()},
+                "corrected (m)": at_rows(self.corrected.values, self.rows, flag.size),
+                f"time ({read.units[1]})": at_rows(read.t, pumped, flag.size),
+                f"drawdown ({read.units[0]})": at_rows(read.drawdown, pumped, flag.size),
+                "flag": flag,
+            }
+        )
+
+    def figure(self) -> Figure:
+        """The raw record, each correction and the result, on a figure that needs no display."""
+        from wellflow.plots.levels import levels_figure
+
+        return levels_figure([self._drawing()])
+
+    def _drawing(self) -> Drawing:
+        from wellflow.plots.levels import Drawing, Trace
+
+        raw, read = self.raw, self.readings
+        t = np.append(raw.instants, self.start)
+        x: Array | NDArray[np.datetime64]
+        if raw.clock == "dated":
+            # One offset throughout, so that the axis neither skips an hour nor repeats one.
+            offset = 0.0 if raw.offsets is None else float(raw.offsets[0])
+            x, axis = _dates(t + offset), "by the clock of the first reading"
+        else:
+            size, unit = series.time_unit(float(np.ptp(t)))
+            x, axis = t / size, f"the file's time ({unit})"
+        after = at_rows(self.corrected.values, self.rows, raw.values.size)
+        before = raw.measure or (None if "dips" in self.corrections else read.measure)
+        return Drawing(
+            self.name,
+            x[:-1],
+            axis,
+            x[-1:],
+            "stop" if read.from_stop else "start",
+            Trace(f"as read: {raw.column}", raw.values, series.downward(before)),
+            self.flags,
+            self.corrections,
+            Trace("corrected", after, series.downward(read.measure)),
+            read.t,
+            read.drawdown,
+            read.units,
+        )
+
+
+def at_rows(values: Array, rows: Indices, size: int) -> Array:
+    """Values that belong to some rows of a record, with NaN in the others."""
+    spread = np.full(size, np.nan)
+    spread[rows] = values
+    return spread
+
+
+def _dates(seconds: Array) -> NDArray[np.datetime64]:
+    return (1000 * seconds).round().astype("datetime64[ms]")

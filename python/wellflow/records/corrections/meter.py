@@ -1,0 +1,119 @@
+"""A flow meter's record as a few steps of rate that pump the same volume."""
+
+import heapq
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array, Mask
+from wellflow.errors import InputError
+from wellflow.models.schedule import Schedule
+from wellflow.records.cells import option
+from wellflow.records.corrections import series
+from wellflow.records.corrections.onset import Onset
+from wellflow.records.record import Record
+
+MOST_STEPS = 200
+#: The seconds by which the start and the first flow may differ without remark.
+_WATCH = 300.0
+#: Below this share of the usual rate, a meter is idle; and a change is not worth a step.
+_IDLE, _FINEST = 0.02, 0.005
+
+
+def flowing(meter: Record) -> Mask:
+    """Which readings show the pump running."""
+    size = np.abs(series.in_order(meter).values)
+    if not size.any():
+        raise InputError(f"{meter.source}, {meter.column}: every rate is zero; check the column")
+    usual = np.quantile(size[size > series.median_of_three(size).max() / 20], 0.75)
+    return size > _IDLE * usual
+
+
+def first_flow(meter: Record) -> Onset:
+    """When the meter began to turn: half way between its last idle reading and the next."""
+    t, row = meter.instants, int(np.argmax(flowing(meter)))
+    wait = _wait(t, row)
+    return Onset(float(t[row] - wait), wait / 3**0.5, 0.0)
+
+
+def _wait(t: Array, row: int) -> float:
+    """How long before a reading its rate began: a logger samples, but a person notes a change."""
+    steps = np.diff(t[max(row - 3, 0) : row + 3])
+    sampled = row > 0 and t.size >= 30 and np.ptp(steps) <= 0.01 * steps.max()
+    return float(t[row] - t[row - 1]) / 2 if sampled else 0.0
+
+
+def meter_schedule(meter: Record, start: float) -> Schedule:
+    """The rates in m3/s against seconds since ``start``, which is one of the meter's instants.
+
+    Readings that differ only by their noise make one step, at their mean over time. A rate holds
+    until the next reading, or half way to it where a logger read the meter at even intervals.
+    """
+    running = flowing(meter)
+    t = meter.instants - _checks.number("start", start)
+    rates = np.where(running, meter.values, 0.0)
+    if not running[t >= 0].any() and not running[-1]:
+        raise InputError(f"{meter.source}: nothing flows after the start; check {option('start')}")
+    first = max(int(np.searchsorted(t, 0.0, side="right")) - 1, 0)
+    # The pump started between the last idle reading and the next.
+    first += bool(not running[first] and first + 1 < t.size and running[first + 1])
+    rows = first + np.flatnonzero(np.diff(t[first:], append=np.inf) > 0)
+    t, rates = t[rows], rates[rows]
+    t[0] = 0.0
+    spans = np.append(np.diff(t), t[-1] - t[-2] if t.size > 1 else 1.0)
+    edges = _edges(rates, spans)
+    means = np.add.reduceat(rates * spans, edges) / np.add.reduceat(spans, edges)
+    times = [t[row] - _wait(meter.instants, int(rows[row])) * (row > 1) for row in edges]
+    return Schedule(times, means)
+
+
+def meter_doubts(meter: Record, start: float, schedule: Schedule) -> list[str]:
+    """Where a meter's record disagrees with the start, or is not done justice by its schedule."""
+    t, first = meter.instants, first_flow(meter)
+    doubts = []
+    if abs(gap := first.instant - start) > max(3 * first.error, _WATCH):
+        fate = "the flow before the start is left out" if gap < 0 else "the pump is idle till then"
+        fate = "that rate is taken from the start" if first.instant == t[0] > start else fate
+        doubts.append(
+            f"the first flow is at {meter.stamp(first.instant)}, {series.span(abs(gap))} "
+            f"{'before' if gap < 0 else 'after'} the start, and {fate}; check {option('start')}"
+        )
+    if t.size >= 30 and np.all(np.diff(meter.values) >= 0) and np.unique(meter.values).size >= 30:
+        doubts.append("the rates only grow, as a totaliser's volumes do; check the column")
+    if schedule.times.size >= MOST_STEPS:
+        doubts.append("the rate changes so often that its lesser changes are averaged")
+    return doubts
+
+
+def _edges(rates: Array, spans: Array) -> list[int]:
+    """The first row of each step, by splitting wherever that explains the most."""
+    on = rates != 0
+    scatter = series.noise(rates[on]) if np.count_nonzero(on) >= 30 else 0.0
+    finest = (
+        _FINEST * float(np.median(np.abs(rates[on]))) if scatter else 1e-9 * np.abs(rates).max()
+    )
+    edges = [0, *(1 + np.flatnonzero(np.diff(on))).tolist()]
+    volumes = rates * spans
+    heap: list[tuple[float, int, int, int]] = []
+
+    def consider(first: int, end: int) -> None:
+        if end - first < 2:
+            return
+        time, volume = np.cumsum(spans[first:end]), np.cumsum(volumes[first:end])
+        left, right = time[:-1], time[-1] - time[:-1]
+        change = volume[:-1] / left - (volume[-1] - volume[:-1]) / right
+        n = np.arange(1, end - first)
+        real = np.abs(change) > np.maximum(5 * scatter * np.sqrt(1 / n + 1 / n[::-1]), finest)
+        gain = change**2 * left * right / time[-1]
+        if real.any():
+            best = int(np.argmax(gain * real))
+            heapq.heappush(heap, (-float(gain[best]), first, first + best + 1, end))
+
+    for first, end in zip(edges, [*edges[1:], rates.size], strict=True):
+        consider(first, end)
+    while heap and len(edges) < MOST_STEPS:
+        _, first, row, end = heapq.heappop(heap)
+        edges.append(row)
+        consider(first, row)
+        consider(row, end)
+    return sorted(edges)

@@ -1,0 +1,158 @@
+"""The pump's start, found from the moment at which a still level begins to move."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.records.cells import option
+from wellflow.records.corrections import series
+from wellflow.records.corrections.outliers import find_spikes
+from wellflow.records.record import Record
+from wellflow.records.start import start_instant
+from wellflow.records.zones import offset_name
+
+#: The fewest readings that show a level to lie still.
+_STILL = 4
+_MOST_FITTED = 300
+#: The seconds by which a start that was noted from a watch may be out.
+_WATCH = 120.0
+
+
+@dataclass(frozen=True)
+class Onset:
+    """When a pump started, as one of a record's ``instants``.
+
+    ``error`` is its standard error, and ``delay`` how long the level then took to move plainly.
+    Both are in seconds.
+    """
+
+    instant: float
+    error: float
+    delay: float
+
+    @property
+    def doubt(self) -> float:
+        """The error, with a share of the delay for a curve that is not of the aquifer's shape."""
+        return float(np.hypot(self.error, self.delay / 10))
+
+
+def find_start(record: Record, *, injection: bool = False) -> Onset | None:
+    """When the record's main drawdown began; ``None`` unless it first lies still and then moves.
+
+    A distant well answers late, so the first of the movement is fitted with a curve and followed
+    back to its origin.
+    """
+    record = record.where(~find_spikes(record))
+    t = record.instants
+    if t.size < _STILL + 4:
+        return None
+    ways = (1, -1) if record.measure is None else (series.upward(record) * (-1) ** (not injection),)
+    found = [(ends, way) for way in ways if (ends := _departure(way * record.values))]
+    if not found:
+        return None
+    (still, moved), way = min(found, key=lambda each: each[0][1])
+    lag = moved - still
+    rows = np.arange(max(still - max(lag, 20), 0), min(moved + max(lag, 10), t.size))
+    rows = rows[rows <= max(moved + 3, moved + int(np.argmax(way * record.values[moved:])))]
+    rows = rows[:: 1 + rows.size // _MOST_FITTED]
+    if t[moved] <= t[still]:
+        return None
+    instant, error = _origin(t[rows] - t[moved], way * record.values[rows], t[still] - t[moved])
+    return Onset(round(float(t[moved] + instant), 0 if error > 1 else 2), error, -instant)
+
+
+def as_start(record: Record, onset: Onset) -> str:
+    """An onset as its user would give it for ``start``."""
+    if record.clock != "dated":
+        return f"{onset.instant - start_instant(record, None):.3f} s"
+    if not record.zoned or record.offsets is None:
+        return record.stamp(onset.instant)
+    offset = record.offsets[np.argmin(np.abs(record.instants - onset.instant))]
+    return record.stamp(onset.instant) + offset_name(offset).removeprefix("UTC")
+
+
+def doubt_of_start(record: Record, switches: Array, injection: bool, *, stated: bool) -> list[str]:
+    """A warning, if the level begins to move at a time at which the pumping did not change."""
+    onset = find_start(record, injection=injection)
+    if onset is None:
+        return []
+    # A distant well or a slow piezometer may answer late, but none answers early.
+    late = onset.instant - switches
+    slack = 4 * onset.error + np.where(late > 0, 3, 1) * onset.delay
+    if np.any(np.abs(late) <= slack + (_WATCH if stated else 0.0)):
+        return []
+    when, gap = record.stamp(onset.instant), series.span(abs(late[0]))
+    if not stated:
+        return [
+            f"the level lies still for {gap}, and the pump seems to start only at {when}; "
+            f"give that as {option('start')}, or set it to auto"
+        ]
+    return [
+        f"the level begins to move at {when}, {gap} {'after' if late[0] > 0 else 'before'} the "
+        f"start; check {option('start')}, {option('time_zone')} and the logger's clock"
+    ]
+
+
+def _departure(s: Array) -> tuple[int, int] | None:
+    """The rows between which ``s`` first grows as it never did before, and for good."""
+    smooth = series.median_of_three(s)
+    growth = smooth - np.minimum.accumulate(smooth)
+    peak = int(np.argmax(growth))
+    scatter = series.noise(s[: peak + 1] if peak > 50 else s)
+    if growth[peak] <= max(10 * scatter, 0.01):
+        return None
+    s = s[: peak + 1]
+    least_later = np.minimum.accumulate(smooth[: peak + 1][::-1])[::-1]
+    found = []
+    for lag in (1 << doubling for doubling in range(max(peak // 2, 1).bit_length())):
+        rise = s[lag:] - s[:-lag]
+        # Each rise is compared with those that were over before it began.
+        rows = np.arange(max(2 * lag, lag + _STILL - 2), rise.size)
+        usual = np.sqrt(np.cumsum(rise**2)[rows - lag] / (rows - lag + 1))
+        score = rise[rows] / np.maximum(usual, max(scatter, 1e-6))
+        lasting = least_later[rows + lag] - s[rows] > rise[rows] / 2
+        plain = np.flatnonzero((score > 6) & lasting & (rise[rows] > 0.04 * growth[peak]))
+        if plain.size:
+            found.append((int(rows[plain[0]] + lag), -score[plain[0]], lag))
+    for moved, _, lag in sorted(found):
+        # Weather may look like a slow start, but then most of the fall awaits a far sharper one.
+        sharper = [row - gap for row, _, gap in found if row > moved + lag and 4 * gap <= lag]
+        if not any(smooth[row] - smooth[moved - lag] < growth[peak] / 2 for row in sharper):
+            return moved - lag, moved
+    return None
+
+
+def _origin(t: Array, s: Array, still: float) -> tuple[float, float]:
+    """The origin of the curve that fits best, and its error. The level has moved by time zero."""
+    from scipy.optimize import least_squares
+    from scipy.special import exp1
+
+    scale = -still
+    t, earliest = t / scale, float(t[0]) / scale
+    base = np.column_stack([np.ones(t.size), t] if np.sum(t <= -1) >= 10 else [np.ones(t.size)])
+    basis = np.linalg.qr(base)[0]
+    rest = s - basis @ (basis.T @ s)
+    rest /= np.linalg.norm(rest)
+
+    def misfit(point: Array, shape: Callable[[Array], Array]) -> Array:
+        curve = shape(np.maximum(t - point[0], 1e-12) / np.exp(point[1]))
+        curve = curve - basis @ (basis.T @ curve)
+        return rest - curve * (curve @ rest) / max(curve @ curve, 1e-200)
+
+    # A signal that diffuses from afar, and a well whose own storage gives a straight beginning.
+    shapes: list[Callable[[Array], Array]] = [lambda x: exp1(1 / x), np.log1p]
+    origins = np.append(np.linspace(-1, -0.02, 8), np.linspace(max(earliest, -4), -1, 6)[:-1])
+    grid = [np.array([max(origin, earliest), size]) for origin in origins for size in range(-6, 4)]
+    fits = []
+    for shape in shapes:
+        guess = min(grid, key=lambda point: float(np.sum(misfit(point, shape) ** 2)))
+        fits.append(least_squares(misfit, guess, bounds=([earliest, -12], [0, 6]), args=(shape,)))
+    variance = 2 * min(fit.cost for fit in fits) / max(t.size - 3 - base.shape[1], 1)
+    # The first shape is the aquifer's own, and gives way only to one that is plainly better.
+    best, other = fits[::-1] if 2 * (fits[0].cost - fits[1].cost) > 9 * variance else fits
+    error = float(np.sqrt(variance) * np.linalg.norm(np.linalg.pinv(best.jac)[0]))
+    if 2 * (other.cost - best.cost) < 9 * variance:
+        error = max(error, abs(other.x[0] - best.x[0]) / 2)
+    return float(best.x[0]) * scale, min(error, -earliest) * scale

@@ -1,0 +1,173 @@
+"""What the corrections share: a record as heights of water, its noise, and words for its rows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wellflow._checks import Array, Indices, Mask
+from wellflow.errors import InputError
+from wellflow.records.cells import option, some_lines
+from wellflow.records.levels import MEASURES
+from wellflow.records.record import Record
+
+HOUR, DAY = 3600.0, 86400.0
+
+
+def upward(record: Record) -> int:
+    """1 if the record's values grow as the water rises, and -1 if they shrink."""
+    if record.measure is None:
+        raise InputError(
+            f"{record.source}: the file does not say which way is up; "
+            f"set {option('measure')} to head or depth"
+        )
+    return -MEASURES[record.measure]
+
+
+def downward(measure: str | None) -> bool:
+    """Whether a measure is known to grow as the water falls."""
+    return measure is not None and MEASURES[measure] > 0
+
+
+def heights(record: Record) -> Array:
+    """The levels in metres, positive upward."""
+    return upward(record) * record.values
+
+
+def raised(record: Record, rise: Array | float) -> Record:
+    """The record with its water higher by so many metres."""
+    return replace(record, values=record.values + upward(record) * rise)
+
+
+def noted(record: Record, *notes: str) -> Record:
+    return replace(record, notes=(*record.notes, *notes))
+
+
+def warned(record: Record, *warnings: str) -> Record:
+    return replace(record, warnings=(*record.warnings, *warnings))
+
+
+def noise(values: Array) -> float:
+    """The standard deviation of one reading about a smooth curve, rounding included."""
+    if values.size < 3:
+        return 0.0
+    steps = np.diff(values)
+    moves = np.abs(steps[np.abs(steps) > 1e-9])
+    rounding = moves.min() / 12**0.5 if moves.size > 2 else 0.0
+    # The upper quartile, since coarse rounding makes most differences zero.
+    return float(max(np.quantile(np.abs(np.diff(steps)), 0.75) / 1.15 / 6**0.5, rounding))
+
+
+def median_of_three(values: Array) -> Array:
+    """The values without their lone outliers; a run that only rises or falls is unchanged."""
+    if values.size < 3:
+        return values
+    low, high = np.minimum(values[:-2], values[2:]), np.maximum(values[:-2], values[2:])
+    return np.concatenate([values[:1], np.clip(values[1:-1], low, high), values[-1:]])
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """The first and the last row of each stretch that is true."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
+
+
+def any_between(instants: Sequence[float], first: float, last: float) -> bool:
+    return any(first <= instant <= last for instant in instants)
+
+
+def count(number: int, thing: str = "reading") -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def time_unit(seconds: float) -> tuple[float, str]:
+    """The unit that suits a length of time, and its name."""
+    units = ((DAY, "d"), (HOUR, "h"), (60.0, "min"))
+    return next((each for each in units if abs(seconds) >= 2 * each[0]), (1.0, "s"))
+
+
+def span(seconds: float) -> str:
+    """A length of time in words."""
+    size, unit = time_unit(seconds)
+    return f"{seconds / size:.3g} {unit}"
+
+
+def about_air(sentence: str) -> bool:
+    """Whether a reader's note or warning is about the air's pressure in a level."""
+    return "air's pressure" in sentence
+
+
+def told_of(record: Record) -> tuple[list[str], list[str]]:
+    """The notes and the warnings of a file that serves another, each with the file's name."""
+    notes, warnings = (
+        [f"in {record.source}, {each}" for each in said if not about_air(each)]
+        for said in (record.notes, record.warnings)
+    )
+    return notes, warnings
+
+
+def listed(record: Record, rows: Indices) -> str:
+    """Rows as their user would look them up: by stamp, or else by line."""
+    if record.clock == "elapsed":
+        return some_lines(record.lines[rows])
+    mask, t = np.zeros(record.seconds.size, bool), record.instants
+    mask[rows] = True
+    stretches = runs(mask)
+    words = [
+        " to ".join(record.stamp(t[row]) for row in sorted({*stretch})) for stretch in stretches[:5]
+    ]
+    return ", ".join(words) + (f" and {len(stretches) - 5:,} more" if stretches[5:] else "")
+
+
+def on_one_clock(records: Sequence[Record]) -> list[Record]:
+    """Records whose ``instants`` can be compared, or the reason why they cannot."""
+    names = " and ".join(dict.fromkeys(record.source for record in records))
+    if len({record.clock for record in records}) > 1:
+        raise InputError(
+            f"{names}: their times are not of one kind, so they cannot be matched; "
+            "give each reading its date and time"
+        )
+    if len({record.zoned for record in records}) > 1:
+        raise InputError(
+            f"{names}: some stamps state their time zone and some do not; "
+            f"give that of the others as {option('time_zone')}"
+        )
+    shifts = [dict(record.date_orders) for record in records]
+    doubtful = [each for each in shifts if len(set(each.values())) > 1]
+    if not doubtful:
+        return list(records)
+    # Of the orders that all can be read in, only one that brings the files together is credible.
+    orders = [order for order in doubtful[0] if all(order in each for each in doubtful)]
+    firsts = np.array([record.instants[0] for record in records])
+    moves = {order: [each.get(order, 0.0) for each in shifts] for order in orders}
+    spreads = {order: round(float(np.ptp(firsts + move))) for order, move in moves.items()}
+    if len(doubtful) == len(records) and len(set(spreads.values())) == 1:
+        chosen = orders
+    else:
+        longest = max(float(np.ptp(record.instants)) for record in records)
+        chosen = [order for order in orders if spreads[order] <= longest + 7 * DAY]
+    if len({spreads[order] for order in chosen}) != 1:
+        raise InputError(
+            f"{names}: the dates can be read in more than one order; "
+            f"set {option('date_order')} to {' or '.join(orders or doubtful[0])}"
+        )
+    return [
+        replace(
+            record,
+            seconds=record.seconds + move,
+            zero=None if record.zero is None else record.zero + move,
+            date_orders=tuple((order, each.get(order, 0.0) - move) for order in chosen),
+        )
+        for record, each, move in zip(records, shifts, moves[chosen[0]], strict=True)
+    ]
+
+
+def in_order(record: Record) -> Record:
+    """The record, if its times never run backwards."""
+    if np.any(back := np.diff(record.instants) < 0):
+        raise InputError(
+            f"{record.source}, line {record.lines[np.argmax(back) + 1]}: this time is earlier than "
+            "the one before it; correct it or sort the rows, or if the clocks changed, "
+            f"give {option('time_zone')}"
+        )
+    return record
