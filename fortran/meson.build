@@ -12,6 +12,7 @@ sources = files(
   'numerics/kinds.f90',
   'numerics/laplace.f90',
   'numerics/multigrid.f90',
+  'numerics/nested_dissection.f90',
   'models/aquifers/aquifers.f90',
   'models/aquifers/aquitard.f90',
   'models/aquifers/boulton_integrand.f90',

@@ -2,7 +2,7 @@
 module grid_model
    implicit none(type, external)
    private
-   public :: conductances, saturate, balance, leak, misfit
+   public :: conductances, saturate, balance, leak, survey
 
 contains
 
@@ -29,19 +29,19 @@ contains
       call saturate_faces(n, rows, unit_faces, base, film, head, change, faces)
    end subroutine saturate
 
-   subroutine balance(n, rows, faces, capacity, per_time, head, change, threads, inflow, sink, &
-                      totals)
+   subroutine balance(n, rows, faces, capacity, per_time, start, head, change, threads, inflow, &
+                      sink, totals)
       use, intrinsic :: iso_c_binding, only: c_double
       use grid_flow, only: balance_cells
       !f2py threadsafe
       integer, intent(in) :: n, rows, threads
       real(c_double), intent(in) :: faces(n, rows, 2), capacity(n, rows), per_time
-      real(c_double), intent(in) :: head(n, rows), change(n, rows)
+      real(c_double), intent(in) :: start(n, rows), head(n, rows), change(n, rows)
       real(c_double), intent(inout) :: inflow(n, rows), sink(n, rows)
       real(c_double), intent(out) :: totals(4)
 
-      call balance_cells(n, rows, faces(:, :, 1), faces(:, :, 2), capacity, per_time, head, &
-                         change, threads, inflow, sink, totals)
+      call balance_cells(n, rows, faces(:, :, 1), faces(:, :, 2), capacity, per_time, start, &
+                         head, change, threads, inflow, sink, totals)
    end subroutine balance
 
    !> Here the grid's arrays are flat.
@@ -58,17 +58,16 @@ contains
       call add_links(cells, conductance, stage, bed, head, change, inflow, sink, totals)
    end subroutine leak
 
-   subroutine misfit(n, rows, faces, sink, inflow, head, change, threads, largest, most_change, &
-                     most_head)
+   subroutine survey(n, rows, faces, sink, inflow, start, head, change, threads, found)
       use, intrinsic :: iso_c_binding, only: c_double
-      use grid_flow, only: largest_misfit
+      use grid_flow, only: survey_heads
       !f2py threadsafe
       integer, intent(in) :: n, rows, threads
       real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), inflow(n, rows)
-      real(c_double), intent(in) :: head(n, rows), change(n, rows)
-      real(c_double), intent(out) :: largest, most_change, most_head
+      real(c_double), intent(in) :: start(n, rows), head(n, rows), change(n, rows)
+      real(c_double), intent(out) :: found(4)
 
-      call largest_misfit(n, rows, faces(:, :, 1), faces(:, :, 2), sink, inflow, head, change, &
-                          threads, largest, most_change, most_head)
-   end subroutine misfit
+      call survey_heads(n, rows, faces(:, :, 1), faces(:, :, 2), sink, inflow, start, head, &
+                        change, threads, found)
+   end subroutine survey
 end module grid_model

@@ -1,9 +1,9 @@
-!> The multigrid solver. Arrays are (column, row), and the last index of `faces` is east, south.
+!> The grid's solvers. Arrays are (column, row), and the last index of `faces` is east, south.
 !> The caller owns all memory, so a solve can be left and taken up again.
 module grid_solver
    implicit none(type, external)
    private
-   public :: work_size, build, guess, iterate, subtract, sum_absolute
+   public :: work_size, build, guess, iterate, subtract, sum_absolute, plan, factor, substitute
 
 contains
 
@@ -80,4 +80,44 @@ contains
 
       total = absolute_sum(n, values)
    end subroutine sum_absolute
+
+   subroutine plan(extent, boxes, sizes)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use nested_dissection, only: plan_boxes
+      !f2py threadsafe
+      integer, intent(in) :: extent(2)
+      integer, intent(inout) :: boxes(:, :)
+      real(c_double), intent(out) :: sizes(4)
+
+      call plan_boxes(extent, boxes, sizes)
+   end subroutine plan
+
+   !> Here and in `substitute` the grid's arrays are flat. The boxes may be given in instalments.
+   subroutine factor(extent, east, south, sink, boxes, side, place, links, stack, factors, depth, &
+                     length)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use nested_dissection, only: factor_box
+      !f2py threadsafe
+      integer, intent(in) :: extent(2), boxes(:, :), side, depth, length
+      real(c_double), intent(in) :: east(:), south(:), sink(:)
+      integer, intent(inout) :: place(:)
+      real(c_double), intent(inout) :: links(side*side), stack(depth), factors(length)
+      integer :: box
+
+      do box = 1, size(boxes, 2)
+         call factor_box(extent, east, south, sink, boxes(:, box), side, place, links, stack, &
+                         factors)
+      end do
+   end subroutine factor
+
+   subroutine substitute(extent, boxes, side, factors, x, length)
+      use, intrinsic :: iso_c_binding, only: c_double
+      use nested_dissection, only: solve_boxes
+      !f2py threadsafe
+      integer, intent(in) :: extent(2), boxes(:, :), side, length
+      real(c_double), intent(in) :: factors(length)
+      real(c_double), intent(inout) :: x(:)
+
+      call solve_boxes(extent, boxes, side, factors, x)
+   end subroutine substitute
 end module grid_solver

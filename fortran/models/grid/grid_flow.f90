@@ -1,13 +1,13 @@
 !> Flow in one aquifer on a rectangular grid: block-centred cells and backward-Euler steps.
 !>
 !> Arrays are (column, row), with the conductances `east` and `south` of `five_point`. A head is
-!> held as its value at the start of the step plus a change, so a high datum costs no digits.
+!> held as the sum of `head` and `change`, so a high datum costs no digits.
 module grid_flow
    use five_point, only: row_before, team_size
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: face_conductances, saturate_faces, balance_cells, add_links, largest_misfit
+   public :: face_conductances, saturate_faces, balance_cells, add_links, survey_heads
 
 contains
 
@@ -61,12 +61,16 @@ contains
    end subroutine saturate_faces
 
    !> Each cell's net inflow from its neighbours and its storage, added to the sources.
-   subroutine balance_cells(n, rows, east, south, capacity, per_time, head, change, threads, &
-                            inflow, sink, totals)
+   !>
+   !> What leaves one cell enters the next to the last bit, and a cell's flows are summed with
+   !> their rounding errors. Otherwise fast flow inside a wall would hide what seeps through it.
+   subroutine balance_cells(n, rows, east, south, capacity, per_time, start, head, change, &
+                            threads, inflow, sink, totals)
       integer, intent(in) :: n, rows, threads
       real(wp), intent(in) :: east(n, rows), south(n, rows)
       real(wp), intent(in) :: capacity(n, rows) !< storativity times area
       real(wp), intent(in) :: per_time !< 1 / the length of the step; zero for a steady state
+      real(wp), intent(in) :: start(n, rows) !< the heads when the step began
       real(wp), intent(in) :: head(n, rows), change(n, rows)
       real(wp), intent(inout) :: inflow(n, rows) !< in: the sources
       real(wp), intent(out) :: sink(n, rows) !< the inflow lost to storage per unit rise
@@ -78,20 +82,20 @@ contains
 
       !$omp parallel do num_threads(team_size(n, rows, threads))
       do j = 1, rows
-         call balance_row(n, rows, east, south, capacity(:, j), per_time, head, change, j, &
-                          inflow(:, j), sink(:, j), by_row(:, j))
+         call balance_row(n, rows, east, south, capacity(:, j), per_time, start(:, j), head, &
+                          change, j, inflow(:, j), sink(:, j), by_row(:, j))
       end do
       totals = sum(by_row, 2)
    end subroutine balance_cells
 
-   pure subroutine balance_row(n, rows, east, south, capacity, per_time, head, change, j, inflow, &
-                               sink, totals)
+   pure subroutine balance_row(n, rows, east, south, capacity, per_time, start, head, change, j, &
+                               inflow, sink, totals)
       integer, intent(in) :: n, rows, j
-      real(wp), intent(in) :: east(n, rows), south(n, rows), capacity(n), per_time
+      real(wp), intent(in) :: east(n, rows), south(n, rows), capacity(n), per_time, start(n)
       real(wp), intent(in) :: head(n, rows), change(n, rows)
       real(wp), intent(inout) :: inflow(n)
       real(wp), intent(out) :: sink(n), totals(4)
-      real(wp) :: eastward(0:n), from_north, southward, released, links
+      real(wp) :: eastward(0:n), from_north, southward, released, links, net, lost
       real(wp) :: from_storage, into_storage, terms, stored_terms
       integer :: i, north, above, below
 
@@ -106,7 +110,7 @@ contains
       into_storage = 0.0_wp
       terms = 0.0_wp
       stored_terms = 0.0_wp
-      !$omp simd private(from_north, southward, released, links) &
+      !$omp simd private(from_north, southward, released, links, net, lost) &
       !$omp reduction(+:from_storage, into_storage, terms, stored_terms)
       do i = 1, n
          from_north = south(i, north)*((head(i, above) - head(i, j)) &
@@ -114,9 +118,16 @@ contains
          southward = south(i, j)*((head(i, j) - head(i, below)) &
                                   + (change(i, j) - change(i, below)))
          sink(i) = capacity(i)*per_time
-         released = -sink(i)*change(i, j)
-         inflow(i) = inflow(i) + released + (from_north - southward) &
-                     + (eastward(i - 1) - eastward(i))
+         released = -sink(i)*((head(i, j) - start(i)) + change(i, j))
+         ! The brackets keep the products from being fused into the sums.
+         net = inflow(i)
+         lost = 0.0_wp
+         call add_exactly((released), net, lost)
+         call add_exactly((from_north), net, lost)
+         call add_exactly(-(southward), net, lost)
+         call add_exactly(eastward(i - 1), net, lost)
+         call add_exactly(-eastward(i), net, lost)
+         inflow(i) = net + lost
          from_storage = from_storage + max(released, 0.0_wp)
          into_storage = into_storage + max(-released, 0.0_wp)
          links = east(i, j) + south(i, j)
@@ -125,6 +136,18 @@ contains
       end do
       totals = [from_storage, into_storage, terms, stored_terms]
    end subroutine balance_row
+
+   !> Knuth's two-sum: add a term to a total, and what rounding drops from it to `lost`.
+   pure subroutine add_exactly(term, total, lost)
+      real(wp), value :: term
+      real(wp), intent(inout) :: total, lost
+      real(wp) :: rounded, taken
+
+      rounded = total + term
+      taken = rounded - total
+      lost = lost + ((total - (rounded - taken)) + (term - taken))
+      total = rounded
+   end subroutine add_exactly
 
    !> Add the flow through links from cells to known heads: a river, the far side of an aquitard
    !> or a fixed cell. Once the head is below a link's bed, its flow grows no further.
@@ -140,7 +163,7 @@ contains
       totals = 0.0_wp
       do k = 1, size(cells)
          cell = cells(k)
-         if (head(cell) + change(cell) < bed(k)) then
+         if ((head(cell) - bed(k)) + change(cell) < 0.0_wp) then
             flow = conductance(k)*(stage(k) - bed(k))
          else
             flow = conductance(k)*((stage(k) - head(cell)) - change(cell))
@@ -154,35 +177,40 @@ contains
       end do
    end subroutine add_links
 
-   !> The most that any one head would have to move to balance its cell. Unlike a sum of flows,
-   !> this shows an error in clay, where little water moves.
-   subroutine largest_misfit(n, rows, east, south, sink, inflow, head, change, threads, misfit, &
-                             most_change, most_head)
+   !> What the error of the heads is judged by, over the cells that are joined to anything.
+   subroutine survey_heads(n, rows, east, south, sink, inflow, start, head, change, threads, found)
       integer, intent(in) :: n, rows, threads
       real(wp), intent(in) :: east(n, rows), south(n, rows), sink(n, rows), inflow(n, rows)
-      real(wp), intent(in) :: head(n, rows), change(n, rows)
-      real(wp), intent(out) :: misfit
-      real(wp), intent(out) :: most_change, most_head !< magnitudes, to judge the misfit by
+      real(wp), intent(in) :: start(n, rows), head(n, rows), change(n, rows)
+      !> The largest ratio of a cell's imbalance to its sink; the most that a head has moved in the
+      !> step; and the lowest and the highest head.
+      real(wp), intent(out) :: found(4)
+      real(wp) :: ratio, moved, lowest, highest
       integer :: i, j
 
-      misfit = 0.0_wp
-      most_change = 0.0_wp
-      most_head = 0.0_wp
+      ratio = 0.0_wp
+      moved = 0.0_wp
+      lowest = huge(1.0_wp)
+      highest = -huge(1.0_wp)
       !$omp parallel do num_threads(team_size(n, rows, threads)) &
-      !$omp reduction(max:misfit, most_change, most_head)
+      !$omp reduction(max:ratio, moved, highest) reduction(min:lowest)
       do j = 1, rows
          block
             real(wp) :: diagonal(n)
 
             diagonal = sink(:, j) + south(:, row_before(j, rows)) + south(:, j) + east(:, j)
             diagonal(2:) = diagonal(2:) + east(:n - 1, j)
-            !$omp simd reduction(max:misfit, most_change, most_head)
+            !$omp simd reduction(max:ratio, moved, highest) reduction(min:lowest)
             do i = 1, n
-               misfit = max(misfit, abs(inflow(i, j))/max(diagonal(i), tiny(1.0_wp)))
-               most_change = max(most_change, abs(change(i, j)))
-               most_head = max(most_head, abs(head(i, j)))
+               associate (level => head(i, j) + change(i, j), joined => diagonal(i) > 0.0_wp)
+                  ratio = max(ratio, abs(inflow(i, j))/max(sink(i, j), tiny(1.0_wp)))
+                  moved = max(moved, abs((head(i, j) - start(i, j)) + change(i, j)))
+                  lowest = min(lowest, merge(level, huge(1.0_wp), joined))
+                  highest = max(highest, merge(level, -huge(1.0_wp), joined))
+               end associate
             end do
          end block
       end do
-   end subroutine largest_misfit
+      found = [ratio, moved, lowest, highest]
+   end subroutine survey_heads
 end module grid_flow

@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow import _core
 from wellflow._checks import Array
 from wellflow.models.grid.inputs import Indices, Mask
-
-if TYPE_CHECKING:
-    from wellflow.models.grid.layout import Layout
-    from wellflow.models.grid.sources import StepSources
+from wellflow.models.grid.layout import Layout
+from wellflow.models.grid.sources import StepSources
 
 _model = _core.fortran.grid_model
 
 #: The rows of ``Balance.flows``.
 TERMS = ("storage", "wells", "recharge", "edges", "fixed_heads", "leakage")
 #: A cell's balance is a handful of terms, each rounded once or twice.
-_ROUNDING = 4 * float(np.finfo(float).eps)
+ROUNDING = 4 * float(np.finfo(float).eps)
 #: The least saturated thickness in a conductance, as a share of the greatest at the start.
 _FILM = 1e-9
 
@@ -36,6 +33,23 @@ class Balance:
     stored_noise: float  #: what rounding adds to it once the heads are stored
 
 
+    @property
+    def gap(self) -> float:
+        """By how much inflow and outflow differ."""
+        inflow, outflow = self.flows.sum(axis=0).tolist()
+        return float(abs(inflow - outflow))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The trial heads at a glance. All are lengths."""
+
+    imbalance: float  #: the largest ratio of a cell's net inflow to its sink
+    moved: float  #: the most that a head has changed in the step
+    lowest: float
+    highest: float
+
+
 @dataclass(frozen=True)
 class Links:
     """Conductances from cells of the flattened grid to known heads."""
@@ -47,7 +61,7 @@ class Links:
 
 
 class Equations:
-    """Holds ``head`` at the start of a step and its ``change``, and finds what they leave over.
+    """Holds trial heads as the sum of ``head`` and ``change``, and finds what they leave over.
 
     After ``balance``, ``residual`` is each cell's net inflow, and ``faces`` and ``sink`` are the
     matrix that turns a further change into a net outflow. Inactive and fixed cells are cut out of
@@ -61,6 +75,7 @@ class Equations:
         self.head = np.ascontiguousarray(np.where(self.free, head, 0.0))
         if fixed.any():
             np.copyto(self.head, grid.fixed_head, where=fixed)
+        self._start = self.head
         self.faces = _conductances(grid, conduction)
         self.capacity = grid._areas() * np.where(self.free, storage, 0.0)
         self.change, self.residual, self.sink = (np.zeros(grid.shape) for _ in range(3))
@@ -86,6 +101,7 @@ class Equations:
             self.faces.T,
             self.capacity.T,
             per_time,
+            self._start.T,
             *heads,
             _core.get_threads(),
             self.residual.T,
@@ -99,20 +115,53 @@ class Equations:
         inflow, outflow, terms, stored_terms = totals.sum(axis=0).tolist()
         flow = max(inflow, outflow)
         residual = _core.fortran.grid_solver.sum_absolute(self.residual.ravel())
-        noise = _ROUNDING * (terms + flow)
-        return Balance(totals[:, :2], flow, residual, noise, _ROUNDING * stored_terms)
+        noise = ROUNDING * (terms + flow)
+        return Balance(totals[:, :2], flow, residual, noise, ROUNDING * stored_terms)
 
-    def misfit(self, tolerance: float) -> float:
-        """After ``balance``: the worst cell's error of head, over the error that is allowed."""
-        arrays = (self.faces, self.sink, self.residual, self.head, self.change)
-        worst, change, head = _model.misfit(*(a.T for a in arrays), _core.get_threads())
-        allowed = max(tolerance * change, 4 * _ROUNDING * (head + change))
-        return worst / allowed if allowed else np.inf if worst else 0.0
+    def survey(self, sink: Array) -> Survey:
+        """After ``balance``, and with this in place of its sink."""
+        arrays = (self.faces, sink, self.residual, self._start, self.head, self.change)
+        imbalance, moved, low, high = _model.survey(*(a.T for a in arrays), _core.get_threads()).tolist()
+        fixed = self.fixed_links.stage
+        return Survey(imbalance, moved, float(fixed.min(initial=low)), float(fixed.max(initial=high)))
+
+    def above_beds(self) -> Array:
+        """For each leaky cell, the height of its head above the river's bed."""
+        cells = self.leakage.cells
+        return (self.head.take(cells) - self.leakage.bed) + self.change.take(cells)
+
+    def firm_sink(self, per_time: float, fall: float) -> Array:
+        """After ``balance``: the part of the sink that stays if the heads fall by so much."""
+        if self.linear:
+            return self.sink
+        above, leakage = self.above_beds(), self.leakage
+        if not np.any((above >= 0) & (above < fall)):
+            return self.sink
+        sink = self.capacity * per_time
+        sink.flat[leakage.cells] += leakage.conductance * (above >= fall)
+        np.add.at(sink.reshape(-1), self.fixed_links.cells, self.fixed_links.conductance)
+        return sink
+
+    def thickness(self) -> Array:
+        """The saturated thickness of each free cell of an unconfined grid."""
+        return ((self.head - self.base) + self.change)[self.free]
+
+    def fold(self) -> Array:
+        """Move all that fits from ``change`` into ``head``, and give what was moved.
+
+        The sum stays as it is, and further changes add to it with twice the digits.
+        """
+        before, self.head = self.head, self.head + self.change
+        moved = self.head - before
+        self.change -= moved
+        self.change += before - (self.head - moved)
+        return moved
 
     def advance(self) -> None:
         """Make the end of this step the start of the next."""
         self.head += self.change
         self.change.fill(0.0)
+        self._start = self.head
 
     def parts(self) -> Indices:
         """A number from 1 for each body of joined free cells, and 0 for the other cells."""

@@ -10,13 +10,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array, Sign
+from wellflow._checks import Array, Indices, Mask, Sign
 from wellflow.errors import InputError
 
 Cell: TypeAlias = tuple[int, int]
 Shape: TypeAlias = tuple[int, int]
-Mask: TypeAlias = "np.ndarray[Any, np.dtype[np.bool_]]"
-Indices: TypeAlias = "np.ndarray[Any, np.dtype[np.integer[Any]]]"
 
 #: A run takes about 200 bytes a cell, so this is 10 GB.
 MAX_CELLS = 50_000_000

@@ -74,7 +74,7 @@ class _Model(Layout, ABC):
         with _memory_for(self), reporter(progress) as report:
             sources = Sources(self, bounds, wells, recharge, edge_inflow)
             equations = self._equations(initial_head, steady=False)
-            stepper = Stepper(equations, solver, tolerance, max_iterations)
+            stepper = Stepper(equations, steps, solver, tolerance, max_iterations)
             heads = np.empty((kept.size, *self.shape))
             hydrographs = np.empty((steps, watched.size))
             flows, iterations = np.empty((steps, len(TERMS), 2)), np.empty(steps, int)
@@ -114,7 +114,7 @@ class _Model(Layout, ABC):
         with _memory_for(self):
             sources = Sources(self, None, wells, recharge, edge_inflow)
             equations = self._equations(initial_head, steady=True)
-            stepper = Stepper(equations, solver, tolerance, max_iterations)
+            stepper = Stepper(equations, 1, solver, tolerance, max_iterations)
             flows, iterations = stepper.step(0.0, sources.of_step(0), "the steady state")
             heads = np.where(self._active(), equations.head, np.nan)
         return SteadyState(heads, Budget(flows, None), iterations, self.x, self.y)

@@ -2,12 +2,14 @@
 
 ``faces`` holds the conductances to the east and to the south, each (row, column); ``sink`` is
 the inflow that a cell loses, per unit rise, to storage and to known heads. A solver's ``prepare``
-takes note that this matrix has changed. Its ``solve`` updates ``x`` and the residual until the
-absolute residuals sum to the goal, and gives the iterations.
+takes note that this matrix has changed. Its ``solve`` adds to ``x`` until the absolute residuals
+sum to the goal, and gives the iterations; it overwrites the residual. An iterative solver's
+``patience`` is the iterations of one solve after which elimination would have been quicker.
 """
 
 from __future__ import annotations
 
+import math
 from collections import deque
 
 import numpy as np
@@ -23,10 +25,24 @@ _solver = _core.fortran.grid_solver
 _WORK_PER_CALL = 10_000_000
 
 
+def diagonal(faces: Array, sink: Array) -> Array:
+    """The sum of each cell's conductances and its sink."""
+    joined = sink + faces[0] + faces[1]
+    joined[:, 1:] += faces[0, :, :-1]
+    joined[1:] += faces[1, :-1]
+    return joined
+
+
+def subtract_product(faces: Array, sink: Array, x: Array, residual: Array) -> float:
+    """Take the matrix times x from the residual, and give the sum of its absolute values."""
+    return float(_solver.subtract(faces.T, sink.T, x.T, _core.get_threads(), residual.T))
+
+
 class Multigrid:
     """Conjugate gradients, preconditioned by a multigrid cycle."""
 
     def __init__(self, shape: Shape) -> None:
+        self.patience = 100 + min(shape) // 2
         self._pivots = np.zeros(shape).T
         self._vectors = np.zeros((2, *shape)).T
         self._coarse = np.zeros(_solver.work_size(*shape[::-1]))
@@ -54,15 +70,14 @@ class Adi:
 
     #: Sweeps between looks at the residual. An even number, as they alternate in direction.
     _BURST = 8
+    patience = 2_000
 
     def __init__(self, shape: Shape) -> None:
         self._diagonal = np.zeros(shape)
 
     def prepare(self, faces: Array, sink: Array) -> None:
-        joined = sink + faces[0] + faces[1]
-        joined[:, 1:] += faces[0, :, :-1]
-        joined[1:] += faces[1, :-1]
-        self._diagonal = np.where(joined > 0, sink, 1.0)  # holds inactive and fixed cells still
+        # A sink holds the inactive and the fixed cells still.
+        self._diagonal = np.where(diagonal(faces, sink) > 0, sink, 1.0)
 
     def solve(
         self, faces: Array, sink: Array, residual: Array, x: Array, goal: float, most: int
@@ -80,11 +95,43 @@ class Adi:
                 max_iterations=min(most - done, self._BURST),
             )
             x += correction
-            remaining = _solver.subtract(
-                faces.T, sink.T, correction.T, _core.get_threads(), residual.T
-            )
+            remaining = subtract_product(faces, sink, correction, residual)
             done += iterations
         return done
+
+
+class Elimination:
+    """Nested dissection with no subtraction, which no contrast of conductance can mislead."""
+
+    #: 4 GB, which serves about five million cells.
+    MOST_FACTORS = 500_000_000
+    _BOXES_PER_CALL = 2_000
+    patience = math.inf
+
+    def __init__(self, shape: Shape) -> None:
+        """Raises ``MemoryError`` if the grid is too large."""
+        self._extent = shape[::-1]
+        sizes = _solver.plan(self._extent, np.zeros((6, 1), np.intc, order="F"))
+        boxes, factors, stack, self._side = map(int, sizes)
+        if factors > self.MOST_FACTORS:
+            raise MemoryError
+        self._boxes = np.zeros((6, boxes), np.intc, order="F")
+        _solver.plan(self._extent, self._boxes)
+        self._factors = np.empty(factors)
+        self._work = np.zeros(math.prod(shape), np.intc), np.empty(self._side**2), np.empty(stack)
+
+    def prepare(self, faces: Array, sink: Array) -> None:
+        matrix = (faces[0].ravel(), faces[1].ravel(), sink.ravel())
+        for first in range(0, self._boxes.shape[1], self._BOXES_PER_CALL):
+            boxes = self._boxes[:, first : first + self._BOXES_PER_CALL]
+            _solver.factor(self._extent, *matrix, boxes, self._side, *self._work, self._factors)
+
+    def solve(
+        self, faces: Array, sink: Array, residual: Array, x: Array, goal: float, most: int
+    ) -> int:
+        _solver.substitute(self._extent, self._boxes, self._side, self._factors, residual.ravel())
+        x += residual
+        return 1
 
 
 SOLVERS: dict[str, type[Multigrid | Adi]] = {"multigrid": Multigrid, "adi": Adi}
@@ -119,6 +166,11 @@ class Anderson:
     def __init__(self) -> None:
         self._last: tuple[Array, Array] | None = None
         self._differences: deque[tuple[Array, Array]] = deque(maxlen=self._DEPTH)
+
+    def shift(self, moved: Array) -> None:
+        """Take note that this much has been taken out of the values that are mixed."""
+        if self._last is not None:
+            self._last = self._last[0], self._last[1] - moved
 
     def mix(self, before: Array, after: Array) -> None:
         """Replace ``after`` by the mixture of the last results whose updates best cancel."""

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import math
-import sys
-import warnings
-from typing import TYPE_CHECKING, NoReturn
+from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
-from wellflow.errors import ConvergenceError, InputError, WellflowWarning
-from wellflow.models.grid.inputs import Cell, Indices, Mask, first_cell
-from wellflow.models.grid.solvers import SOLVERS, Anderson, EarlierSteps
-
-if TYPE_CHECKING:
-    from wellflow.models.grid.equations import Balance, Equations
-    from wellflow.models.grid.sources import StepSources
+from wellflow._checks import Array, Mask
+from wellflow.errors import ConvergenceError, InputError, warn
+from wellflow.models.grid.equations import ROUNDING, Balance, Equations
+from wellflow.models.grid.error_bound import Mound
+from wellflow.models.grid.inputs import Cell, first_cell
+from wellflow.models.grid.levels import parts_held_by_rivers, reconnect_rivers
+from wellflow.models.grid.solvers import (
+    SOLVERS,
+    Adi,
+    Anderson,
+    EarlierSteps,
+    Elimination,
+    Multigrid,
+)
+from wellflow.models.grid.sources import StepSources
 
 #: While the matrix still depends on the heads, each pass cuts the residual only to this share.
 _PARTIAL_SOLVE = 0.03
@@ -25,126 +31,291 @@ _PARTIAL_SOLVE = 0.03
 _MOST_PASSES = 500
 #: A long recovery decays to this, which is nothing in any units. Further on, squares underflow.
 _NO_FLOW = 1e-100
+#: A bound from the sinks alone is worth iterating for if it is within this factor of its goal.
+_WITHIN_REACH = 1e3
+#: The most by which a thin water table is taken to magnify an error.
+_MOST_THINNING = 1e3
 
 _DRY_CURE = "pump less there, or make the cells that drain inactive"
 
 
+@dataclass
+class _Step:
+    """One step's iteration so far."""
+
+    per_time: float
+    sources: StepSources
+    where: str
+    balance: Balance
+    first_residual: float
+    mixer: Anderson | None
+    iterations: int = 0
+    #: How many times too large the imbalances are, and then the error of the heads.
+    flow_excess: float = math.inf
+    head_excess: float = math.inf
+    error: float = math.inf
+    #: With elimination: the last correction, unless the next may be larger.
+    correction: float = math.inf
+    #: The excess when it last halved, and the passes since.
+    best: float = math.inf
+    idle: int = 0
+
+    @property
+    def excess(self) -> float:
+        return self.head_excess if self.flow_excess <= 1 else self.flow_excess
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether the flows are mere rounding."""
+        quiet = self.balance.flow <= max(self.balance.noise, _NO_FLOW)
+        return quiet and not self.sources.flows.any()
+
+
 class Stepper:
-    """Iterates until the imbalances are small both in sum, as flows, and each, as a head."""
+    """Iterates until the flows balance and the heads are shown to be within the tolerance.
+
+    Where the chosen solver cannot get there, elimination takes over for the rest of the run.
+    """
 
     def __init__(
-        self, equations: Equations, solver: str, tolerance: float, max_iterations: int
+        self, equations: Equations, steps: int, solver: str, tolerance: float, max_iterations: int
     ) -> None:
-        self.equations = equations
+        self.equations, self._steps = equations, steps
         self._name = _checks.choice("solver", solver, SOLVERS)
         self._tolerance = _checks.number("tolerance", tolerance, "positive")
         if self._tolerance >= 1:
-            raise InputError(f"tolerance is a share of the flow, below 1; got {tolerance:g}")
+            raise InputError(
+                f"tolerance is a share of the heads' range, below 1; got {self._tolerance:g}"
+            )
         self._most = _checks.count("max_iterations", max_iterations, most=1_000_000_000)
+        self._river_parts = parts_held_by_rivers(equations)
         rows, columns = equations.head.shape
-        self._solver = SOLVERS[self._name]((rows, columns))
-        self._earlier = EarlierSteps((rows, columns))
+        self._shape = rows, columns
+        self._solver: Multigrid | Adi | Elimination = SOLVERS[self._name](self._shape)
+        self._earlier: EarlierSteps | None = EarlierSteps(self._shape)
+        self._mound: Mound | None = None
+        self._may_eliminate = True
         self._prepared_for = math.nan
-        self._warned = False
-        self._river_parts = self._parts_held_by_rivers()
+        #: How much further than the flows the heads last needed the residual to fall.
+        self._margin = 1.0
+        self._warned: set[str] = set()
 
     def step(self, per_time: float, sources: StepSources, where: str) -> tuple[Array, int]:
         """Advance the heads. Gives the budget's flows, (term, in or out), and the iterations."""
         system = self.equations
         balance = system.balance(per_time, sources)
-        start, iterations = balance.residual, 0
-        if start < _NO_FLOW and balance.flow < _NO_FLOW:
+        if balance.residual < _NO_FLOW and balance.flow < _NO_FLOW:
             return np.zeros_like(balance.flows), 0
-        excess = self._excess(balance, start)
-        if excess > 1 and self._earlier.guess(
+        mixer = None if system.base is None else Anderson()
+        step = _Step(per_time, sources, where, balance, balance.residual, mixer)
+        if self._earlier and self._earlier.guess(
             system.faces, system.sink, system.residual, system.change
         ):
-            balance = system.balance(per_time, sources)
-            excess = self._excess(balance, start)
-        mixer = None if system.base is None else Anderson()
-        for _ in range(_MOST_PASSES):
-            if not excess > 1 or iterations >= self._most:
-                break
-            if not self._reconnect_rivers(where):
-                # The flow, and so the residual allowed, will shift a little with the heads.
-                share = 0.9 / excess if system.linear else max(0.9 / excess, _PARTIAL_SOLVE)
-                iterations += self._improve(per_time, share * balance.residual, iterations, mixer)
-            balance = system.balance(per_time, sources)
-            excess = self._excess(balance, start)
-        if not excess <= 1:
-            self._fail(balance, excess, iterations, where)
+            step.balance = system.balance(per_time, sources)
+        self._iterate(step)
+        if not step.flow_excess <= 1 or (step.head_excess > 1 and step.iterations >= self._most):
+            self._fail(step)
         if dry := self._dry_cell():
             raise ConvergenceError(
                 f"cell {dry} runs dry in {where}, as its head falls below the base; {_DRY_CURE}"
             )
-        if iterations:
+        self._warn_of_doubts(step)
+        if step.iterations and self._earlier:
             self._earlier.add(system.change)
         system.advance()
-        if balance.flow <= max(balance.noise, _NO_FLOW) and not sources.flows.any():
-            return np.zeros_like(balance.flows), iterations  # at rest: the flows are rounding
-        self._check_budget(balance, where)
-        return balance.flows, iterations
+        return step.balance.flows * (not step.at_rest), step.iterations
 
-    def _excess(self, balance: Balance, start: float) -> float:
-        """How many times too large the error is; NaN after an overflow.
+    def _iterate(self, step: _Step) -> None:
+        system, exhausted = self.equations, False
+        self._judge(step)
+        for _ in range(_MOST_PASSES):
+            done = step.excess <= 1
+            if (done and not self._budget_is_open(step)) or step.iterations >= self._most:
+                return
+            stalled = done or self._has_stalled(step)
+            handed_over = (stalled or exhausted) and self._eliminate(step)
+            if stalled and not handed_over and not self._may_recover(step):
+                return
+            if reconnect_rivers(system, self._river_parts, step.where):
+                step.correction = math.inf
+            else:
+                exhausted = self._improve(step) >= self._solver.patience
+                exhausted |= step.iterations >= Adi.patience
+            step.balance = system.balance(step.per_time, step.sources)
+            self._judge(step)
+
+    def _judge(self, step: _Step) -> None:
+        step.flow_excess = self._flow_excess(step.balance, step.first_residual)
+        if not step.flow_excess <= 1:
+            return
+        step.error, allowed = self._head_error(step)
+        step.head_excess = step.error / allowed
+        if step.flow_excess and step.iterations:
+            self._margin = min(max(step.head_excess / step.flow_excess, 1), _WITHIN_REACH)
+
+    def _flow_excess(self, balance: Balance, start: float) -> float:
+        """How many times too large the imbalances are in sum; NaN after an overflow.
 
         A share of the flow closes the budget. A share of the residual at the start resolves a
         small well in a large regional flow, unless that residual is only the heads' rounding.
         """
         if not math.isfinite(balance.residual + balance.noise):
             return math.nan
-        if balance.residual < _NO_FLOW * self._tolerance:
-            return 0.0
         of_start = max(self._tolerance * start, balance.stored_noise)
         allowed = min(self._tolerance * (balance.flow or start), of_start)
         excess = balance.residual / max(allowed, balance.noise, _NO_FLOW * self._tolerance)
-        if excess <= 1:
-            excess = self.equations.misfit(self._tolerance)
-        return min(excess, 1 / sys.float_info.epsilon)
+        return min(excess, 1 / ROUNDING)
 
-    def _improve(self, per_time: float, goal: float, done: int, mixer: Anderson | None) -> int:
+    def _head_error(self, step: _Step) -> tuple[float, float]:
+        """The most that any head is off by, and the most that it may be."""
         system = self.equations
-        if not (system.linear and math.isclose(per_time, self._prepared_for)):
-            self._solver.prepare(system.faces, system.sink)
-            self._prepared_for = per_time
-        before = system.change.copy() if mixer else system.change
-        iterations = self._solver.solve(
-            system.faces, system.sink, system.residual, system.change, goal, self._most - done
+        heads = system.survey(system.sink)
+        # A later step never magnifies an error, so the steps of a run share out its range.
+        scale = (heads.highest - heads.lowest) / self._steps + (heads.moved if step.per_time else 0)
+        rounding = max(4 * ROUNDING * max(-heads.lowest, heads.highest), _NO_FLOW)
+        allowed = max(self._tolerance * scale / self._thinning(), rounding)
+        if isinstance(self._solver, Elimination):
+            return step.correction, allowed
+        sink = system.firm_sink(step.per_time, allowed)
+        error = (heads if sink is system.sink else system.survey(sink)).imbalance
+        if error > (1 if self._mound else _WITHIN_REACH) * allowed:
+            if self._mound is None:
+                own = self._solver if isinstance(self._solver, Multigrid) else None
+                self._mound = Mound(own or Multigrid(self._shape), sink)
+            error = min(error, self._mound.bound(system.faces, sink, system.residual))
+            if step.per_time != self._prepared_for:
+                self._prepared_for = math.nan  # the mound may have prepared the solver anew
+        return error, allowed
+
+    def _thinning(self) -> float:
+        """Errors are found for given thicknesses, and where the water is thin they move it more."""
+        if self.equations.base is None:
+            return 1.0
+        thickness = self.equations.thickness()
+        least, most = float(thickness.min()), float(thickness.max())
+        return 2 * (most / least if least * _MOST_THINNING > most > 0 else _MOST_THINNING)
+
+    def _budget_is_open(self, step: _Step) -> bool:
+        return step.balance.gap > self._tolerance * step.balance.flow and not step.at_rest
+
+    def _has_stalled(self, step: _Step) -> bool:
+        """Whether the last passes have brought the goal no nearer."""
+        if math.isnan(step.excess):
+            return True
+        if math.isinf(step.excess):
+            return not isinstance(self._solver, Elimination)
+        step.idle += 1
+        if step.excess < step.best / 2:
+            step.best, step.idle = step.excess, 0
+        return step.idle >= (3 if self.equations.linear else 12)
+
+    def _may_recover(self, step: _Step) -> bool:
+        """Flows often stay out of balance for a while, as water tables and rivers settle."""
+        return step.flow_excess > 1 and not self.equations.linear
+
+    def _eliminate(self, step: _Step) -> bool:
+        """Hand over to elimination, unless that is done already or the grid is too large."""
+        if not self._may_eliminate:
+            return False
+        self._may_eliminate = False
+        try:
+            self._solver = Elimination(self._shape)
+        except MemoryError:
+            return False
+        self._earlier = self._mound = None
+        self._prepared_for, step.best, step.idle = math.nan, math.inf, 0
+        step.mixer = step.mixer and Anderson()
+        if not step.flow_excess <= 1:
+            # What a solver has left when it gives up may be worse than no guess at all.
+            self.equations.change.fill(0.0)
+            step.balance = self.equations.balance(step.per_time, step.sources)
+        return True
+
+    def _improve(self, step: _Step) -> int:
+        """Solve the equations as they stand, and give the iterations."""
+        system, solver = self.equations, self._solver
+        exact = isinstance(solver, Elimination)
+        if not (system.linear and math.isclose(step.per_time, self._prepared_for)):
+            solver.prepare(system.faces, system.sink)
+            self._prepared_for = step.per_time
+        if exact:
+            moved = system.fold()
+            if step.mixer:
+                step.mixer.shift(moved)
+        watched = exact or step.mixer is not None
+        before = system.change.copy() if watched else system.change
+        touched = system.above_beds() >= 0 if watched else None
+        most = int(min(self._most - step.iterations, solver.patience))
+        iterations = solver.solve(
+            system.faces, system.sink, system.residual, system.change, self._goal(step), most
         )
-        if mixer:
-            mixer.mix(before, system.change)
+        step.iterations += iterations
+        if touched is not None:
+            self._follow_up(step, before, touched)
         return iterations
 
-    def _fail(self, balance: Balance, excess: float, iterations: int, where: str) -> NoReturn:
-        if math.isnan(excess):
+    def _follow_up(self, step: _Step, before: Array, touched: Mask) -> None:
+        """Mix a pass with those before it, and note the size of an exact correction."""
+        system, exact = self.equations, isinstance(self._solver, Elimination)
+        touching = system.above_beds() >= 0
+        solved = float(np.abs(system.change - before).max()) if exact else math.inf
+        if step.mixer and not np.array_equal(touching, touched):
+            step.mixer = Anderson()  # mixing across the kink at a river's bed goes in circles
+        elif step.mixer:
+            step.mixer.mix(before, system.change)
+            touching &= system.above_beds() >= 0
+        # Once a river loses contact, the next correction may be of any size.
+        step.correction = math.inf
+        if exact and not np.any(touched & ~touching):
+            step.correction = max(solved, float(np.abs(system.change - before).max()))
+
+    def _goal(self, step: _Step) -> float:
+        """The residual to aim at. What is allowed will shift a little with the heads."""
+        if step.flow_excess <= 1:
+            share = 0.5 / step.head_excess
+        else:
+            share = 0.9 / (step.flow_excess * self._margin)
+        if not self.equations.linear:
+            share = max(share, _PARTIAL_SOLVE)
+        return max(share, ROUNDING) * step.balance.residual
+
+    def _fail(self, step: _Step) -> NoReturn:
+        if math.isnan(step.excess):
             raise ConvergenceError(
-                f"{where} left the range of floating-point numbers; check the units of the input"
+                f"{step.where} left the range of floating-point numbers; check the units of the "
+                "input"
             )
         cure = "raise max_iterations or take shorter steps"
         if self._name == "adi":
             cure = 'use solver="multigrid", or ' + cure
-        if iterations < self._most:
+        if step.iterations < self._most:
             cure = "take shorter steps, or start from an initial_head nearer the answer"
         if dry := self._dry_cell():
             cure = f"most likely cell {dry} runs dry: {_DRY_CURE}"
+        fault = f"{step.excess:.3g} times too large"
+        if step.flow_excess <= 1:
+            fault = f"and {_doubt(step.error)}"
         raise ConvergenceError(
-            f"{where} did not converge in {iterations:,} {self._name} iterations: the residual is "
-            f"{balance.residual:.3g} (volume per time, summed over the cells), {excess:.3g} times "
-            f"too large; {cure}"
+            f"{step.where} did not converge in {step.iterations:,} {self._name} iterations: the "
+            f"residual is {step.balance.residual:.3g} (volume per time, summed over the cells), "
+            f"{fault}; {cure}"
         )
 
-    def _check_budget(self, balance: Balance, where: str) -> None:
-        """Warn, once, if rounding has stopped the iteration short of the tolerance."""
-        inflow, outflow = balance.flows.sum(axis=0).tolist()
-        if abs(inflow - outflow) > self._tolerance * balance.flow and not self._warned:
-            self._warned = True
-            warnings.warn(
-                f"rounding error keeps the budget of {where} open by "
-                f"{abs(inflow - outflow) / balance.flow:.1e} of the flow; narrow the range of the "
-                "conductances, or raise the tolerance",
-                WellflowWarning,
-                stacklevel=4,
+    def _warn_of_doubts(self, step: _Step) -> None:
+        """Warn, once of each kind, if the iteration has stopped short of the tolerance."""
+        doubts = {}
+        if step.head_excess > 1:
+            doubts["heads"] = f"{step.where} stops short of the tolerance, and {_doubt(step.error)}"
+        if self._budget_is_open(step):
+            share = step.balance.gap / step.balance.flow
+            doubts["budget"] = (
+                f"rounding error keeps the budget of {step.where} open by {share:.1e} of the flow"
             )
+        for kind, doubt in doubts.items():
+            if kind not in self._warned:
+                self._warned.add(kind)
+                cure = "narrow the range of the conductances, or raise the tolerance"
+                warn(f"{doubt}; {cure}")
 
     def _dry_cell(self) -> Cell | None:
         """The cell whose head is furthest below the base, if any is."""
@@ -153,54 +324,10 @@ class Stepper:
             return None
         thickness = np.where(system.active, system.head + system.change - system.base, 0.0)
         # A cell that starts empty and stays so comes out within the solver's error of its base.
-        if thickness.min() >= -self._tolerance * max(thickness.max(), 0.0):
+        if not thickness.min() < -self._tolerance * max(thickness.max(), 0.0):
             return None
         return first_cell(thickness == thickness.min())
 
-    def _parts_held_by_rivers(self) -> Indices | None:
-        """Refuse cells whose level nothing fixes. Gives the parts if some hang on rivers alone."""
-        system = self.equations
-        held = system.capacity > 0
-        if np.array_equal(held, system.free):
-            return None
-        parts, leakage = system.parts(), system.leakage
-        held.flat[system.fixed_links.cells] = True
-        held.flat[leakage.cells[np.isinf(leakage.bed)]] = True
-        if not _adrift(parts, held).any():
-            return None
-        held.flat[leakage.cells] = True
-        if (adrift := _adrift(parts, held)).any():
-            raise ConvergenceError(
-                f"nothing fixes the level of the {np.count_nonzero(adrift):,} cells from "
-                f"{first_cell(adrift)} on, so their heads have no unique value; without storage, "
-                "each part of the aquifer needs a fixed_head or leakage"
-            )
-        return parts
 
-    def _reconnect_rivers(self, where: str) -> bool:
-        """Lift a part that has sunk below all its river beds, where its matrix is singular."""
-        system, parts = self.equations, self._river_parts
-        if parts is None or not (adrift := _adrift(parts, system.sink > 0)).any():
-            return False
-        # These rivers already give all they can, so a net loss can never be made good.
-        net_inflow = np.bincount(parts.ravel(), system.residual.ravel())
-        if (losing := adrift & (net_inflow[parts] <= 0)).any():
-            raise ConvergenceError(
-                f"{where} has no unique solution: the heads around cell {first_cell(losing)} fall "
-                "below every river bed, and nothing else fixes their level; pump less, or add a "
-                "fixed_head"
-            )
-        leakage = system.leakage
-        sunk = adrift.ravel()[leakage.cells]
-        cells, bed = leakage.cells[sunk], leakage.bed[sunk]
-        lift = bed - system.head.flat[cells]
-        system.change.flat[cells] = lift + 4 * np.spacing(np.abs(lift) + np.abs(bed))
-        return True
-
-
-def _adrift(parts: Indices, held: Mask) -> Mask:
-    """The cells of those parts that have no held cell."""
-    safe = np.zeros(parts.max() + 1, bool)
-    safe[0] = True
-    safe[parts[held]] = True
-    return ~safe[parts]
+def _doubt(error: float) -> str:
+    return f"the heads may be off by {f'{error:.2g}' if math.isfinite(error) else 'any amount'}"
