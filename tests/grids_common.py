@@ -52,7 +52,9 @@ def exact_heads(grid, steps, inflow, start, guesses=None):
 class _Cells:
     def __init__(self, grid, inflow):
         self.shape = rows, columns = grid.shape
-        self.active = np.broadcast_to(True if grid.active is None else grid.active, grid.shape).ravel()
+        self.active = np.broadcast_to(
+            True if grid.active is None else grid.active, grid.shape
+        ).ravel()
         self.free = self.active & ~self.given(grid.fixed_head)
         self.fixed, self.inflow = self.flat(grid.fixed_head), self.flat(inflow)
         confined = isinstance(grid, wf.Grid)

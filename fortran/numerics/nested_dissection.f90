@@ -47,8 +47,8 @@ contains
       call cut(box, line, halves)
       if (any(line /= box)) then
          call plan_box(extent, halves(:, 1), stack, boxes, sizes)
-         call plan_box(extent, halves(:, 2), stack + (ring_size(extent, halves(:, 1)) + 1.0_wp)**2, &
-                       boxes, sizes)
+         ring = ring_size(extent, halves(:, 1))
+         call plan_box(extent, halves(:, 2), stack + (ring + 1)**2, boxes, sizes)
       end if
       pivots = area(line)
       ring = ring_size(extent, box)
@@ -137,7 +137,8 @@ contains
       links(:(listed + 1)**2) = 0.0_wp
       call join_neighbours(extent(1), east, south, sink, cells(:pivots), place, listed + 1, links)
       if (pivots < area(record(:4))) then
-         call join_halves(extent, record(:4), stack(record(on_stack) + 1:), place, listed + 1, links)
+         call join_halves(extent, record(:4), stack(record(on_stack) + 1:), place, listed + 1, &
+                          links)
       end if
       place(cells(:listed)) = 0
       call eliminate(listed + 1, pivots, links, factors(record(in_factors) + 1:), &

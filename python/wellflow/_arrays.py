@@ -135,7 +135,7 @@ def aligned(**values: _Given) -> list[_Given]:
     seen: list[tuple[str, object]] = []
     result = []
     for name, value in values.items():
-        if _labels(value):
+        if labels(value):
             for other, earlier in seen:
                 value = _in_order_of(earlier, value, f"{other} and {name}")
             if not any(_same_labels(earlier, value) for _, earlier in seen):
@@ -144,7 +144,7 @@ def aligned(**values: _Given) -> list[_Given]:
     return result
 
 
-def _labels(value: Any) -> list[pd.Index]:
+def labels(value: Any) -> list[pd.Index]:
     """The labels along each axis of a Series, a DataFrame or a DataArray."""
     if hasattr(type(value), "iloc"):
         return list(value.axes)
@@ -154,7 +154,7 @@ def _labels(value: Any) -> list[pd.Index]:
 
 
 def _same_labels(first: object, second: object) -> bool:
-    mine, theirs = _labels(first), _labels(second)
+    mine, theirs = labels(first), labels(second)
     return len(mine) == len(theirs) and all(a.equals(b) for a, b in zip(mine, theirs, strict=True))
 
 
@@ -162,7 +162,7 @@ def _in_order_of(first: Any, second: _Given, names: str) -> _Given:
     """``second``, reordered along each axis that broadcasting pairs with one of ``first``."""
     by_position = "or pass .to_numpy() of each to pair them by position"
     moved: Any = second
-    mine, theirs = _labels(first), _labels(second)
+    mine, theirs = labels(first), labels(second)
     axes = range(-min(len(mine), len(theirs)), 0)
     dimensions = [each.dims if hasattr(type(each), "isel") else () for each in (first, moved)]
     for axis in axes:

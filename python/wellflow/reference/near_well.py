@@ -6,12 +6,12 @@ of nodes are (radius, elevation).
 """
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import Legendre
 
-Array: TypeAlias = "np.ndarray[Any, np.dtype[Any]]"
+Array: TypeAlias = np.ndarray
 
 DEGREE = 3
 ORDER = 4

@@ -136,7 +136,9 @@ def test_any_kind_of_array_serves(form):
     values = np.arange(1.0, 13).reshape(3, 4)
 
     def heads(v):
-        confined = wf.Grid(v, v, 10.0, anisotropy=v, resistance=v, stage=v, fixed_head={(0, 0): 3})
+        confined = wf.Grid(
+            v, 0.1, 10.0, anisotropy=v, resistance=v, stage=v, fixed_head={(0, 0): 3}
+        )
         unconfined = wf.Grid.unconfined(v, 0.1, 10.0, base=v, active=v != values[::-1] + 99)
         return (
             confined.simulate(STEPS, WELL, initial_head=v, recharge=v).heads,

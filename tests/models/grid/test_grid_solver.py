@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.sparse.linalg import spsolve
 
 import wellflow as wf
+from grids_common import hard_case
 from wellflow.models.grid import solvers
 
 N = 96
@@ -161,7 +162,37 @@ def test_overflow_raises():
         wf.Grid(1e300, 1e-4, dx=10.0, shape=(9, 9)).simulate([1.0], {(4, 4): 1.0})
 
 
-def test_a_budget_that_rounding_keeps_open_is_announced():
+def test_the_budget_closes_beside_an_enormous_conductance():
     grid = wf.Grid(np.r_[1e14, 1e14, 1.0, 1.0], 0.0, dx=1.0, fixed_head={(0, 0): 1.0})
-    with pytest.warns(wf.WellflowWarning, match="keeps the budget"):
-        grid.steady({(0, 3): 1e-3}, initial_head=0.0)
+    state = grid.steady({(0, 3): 1e-3}, initial_head=0.0)
+    assert state.budget.fixed_heads == pytest.approx(1e-3, rel=1e-6)
+    np.testing.assert_allclose(state.heads[0], [1, 1, 0.9995, 0.9985], atol=1.5e-9)
+
+
+def walled_gravel():
+    transmissivity = np.full((21, 21), 0.1)
+    transmissivity[7:14, 7:14] = 1e-9
+    transmissivity[8:13, 8:13] = 0.1
+    fixed = np.full((21, 21), np.nan)
+    fixed[:, 0], fixed[:, -1] = 20.0, 10.0
+    return wf.Grid(transmissivity, 1e-4, dx=10.0, fixed_head=fixed)
+
+
+@pytest.mark.parametrize("options", [{}, {"initial_head": 0.0}, {"solver": "adi"}])
+def test_gravel_inside_a_wall_stands_midway_by_symmetry(options):
+    assert walled_gravel().steady(**options).heads[10, 10] == pytest.approx(15, abs=1e-5)
+
+
+def test_heads_that_cannot_be_vouched_for_are_announced(monkeypatch):
+    monkeypatch.setattr(solvers.Elimination, "MOST_FACTORS", 0)
+    with pytest.raises((wf.WellflowWarning, wf.ConvergenceError), match="may be off by"):
+        walled_gravel().steady(solver="adi")
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_tolerance_bounds_the_error_at_any_contrast(seed):
+    contrast, steady, unconfined = 10.0 ** (4 + seed % 3 * 4), seed // 3 % 2, seed // 6 % 2
+    case = hard_case(seed, contrast, steady=steady, unconfined=unconfined)
+    heads = case.heads(solver="adi" if seed >= 12 else "multigrid")
+    exact = case.exact(heads)
+    assert np.abs(heads - exact).max() <= 1e-6 * case.span(exact)

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wellflow import _core
-from wellflow._checks import Array
-from wellflow.models.grid.inputs import Indices, Mask
+from wellflow._checks import Array, Indices, Mask
 from wellflow.models.grid.layout import Layout
 from wellflow.models.grid.sources import StepSources
 
@@ -31,7 +30,6 @@ class Balance:
     residual: float  #: the sum over the cells of the absolute imbalance
     noise: float  #: the part of the residual that rounding can explain
     stored_noise: float  #: what rounding adds to it once the heads are stored
-
 
     @property
     def gap(self) -> float:
@@ -74,7 +72,7 @@ class Equations:
         self.active, self.free, fixed = grid._active(), grid._free(), grid._fixed()
         self.head = np.ascontiguousarray(np.where(self.free, head, 0.0))
         if fixed.any():
-            np.copyto(self.head, grid.fixed_head, where=fixed)
+            np.copyto(self.head, grid._values("fixed_head"), where=fixed)
         self._start = self.head
         self.faces = _conductances(grid, conduction)
         self.capacity = grid._areas() * np.where(self.free, storage, 0.0)
@@ -121,9 +119,13 @@ class Equations:
     def survey(self, sink: Array) -> Survey:
         """After ``balance``, and with this in place of its sink."""
         arrays = (self.faces, sink, self.residual, self._start, self.head, self.change)
-        imbalance, moved, low, high = _model.survey(*(a.T for a in arrays), _core.get_threads()).tolist()
+        imbalance, moved, low, high = _model.survey(
+            *(a.T for a in arrays), _core.get_threads()
+        ).tolist()
         fixed = self.fixed_links.stage
-        return Survey(imbalance, moved, float(fixed.min(initial=low)), float(fixed.max(initial=high)))
+        return Survey(
+            imbalance, moved, float(fixed.min(initial=low)), float(fixed.max(initial=high))
+        )
 
     def above_beds(self) -> Array:
         """For each leaky cell, the height of its head above the river's bed."""
@@ -181,8 +183,8 @@ class Equations:
 def _conductances(grid: Layout, conduction: Array) -> Array:
     along_x = np.where(grid._active(), conduction, 0.0)
     along_y = along_x
-    if np.any(grid.anisotropy != 1):
-        along_y = along_x * np.where(grid._active(), grid.anisotropy, 1.0)
+    if np.any((anisotropy := grid._values("anisotropy")) != 1):
+        along_y = along_x * np.where(grid._active(), anisotropy, 1.0)
     faces = np.empty((2, *grid.shape))
     _model.conductances(along_x.T, along_y.T, grid.column_widths, grid.row_heights, faces.T)
     return faces
@@ -192,12 +194,12 @@ def _leakage(grid: Layout) -> Links:
     leaky = grid._leaky()
     rows, columns = np.nonzero(leaky)
 
-    def there(values: Array | None) -> Array:
-        return np.broadcast_to(np.nan if values is None else values, grid.shape)[rows, columns]
+    def there(name: str) -> Array:
+        return np.broadcast_to(grid._values(name), grid.shape)[rows, columns]
 
-    conductance = grid.row_heights[rows] * grid.column_widths[columns] / there(grid.resistance)
-    bed = np.fmax(there(grid.river_bed), -np.inf)
-    return Links(np.flatnonzero(leaky).astype(np.intc), conductance, there(grid.stage), bed)
+    conductance = grid.row_heights[rows] * grid.column_widths[columns] / there("resistance")
+    bed = np.minimum(np.fmax(there("river_bed"), -np.inf), there("stage"))
+    return Links(np.flatnonzero(leaky).astype(np.intc), conductance, there("stage"), bed)
 
 
 def _fixed_links(free: Mask, fixed: Mask, head: Array) -> tuple[Indices, Links]:

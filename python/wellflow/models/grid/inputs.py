@@ -4,34 +4,61 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, SupportsIndex, TypeAlias, cast
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Indices, Mask, Sign
-from wellflow.errors import InputError
+from wellflow.errors import InputError, warn
+from wellflow.models.grid.labels import as_mapping, check_axes
+from wellflow.models.schedule import ROUNDING
 
-Cell: TypeAlias = tuple[int, int]
-Shape: TypeAlias = tuple[int, int]
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+#: (row, column), or (layer, row, column).
+Cell: TypeAlias = tuple[int, ...]
+Shape: TypeAlias = tuple[int, ...]
+ByCell: TypeAlias = "ArrayLike | Mapping[Cell, float]"
 
 #: A run takes about 200 bytes a cell, so this is 10 GB.
 MAX_CELLS = 50_000_000
+#: What rasters and MODFLOW's files hold in place of a missing value; so is 1e30 and beyond.
+_NO_DATA = (-999.0, -9999.0, -99999.0, -32768.0)
 
 
-def numbers(name: str, value: Any) -> Array:
-    """Real numbers that may hold NaN, which is also what a masked value becomes."""
-    if isinstance(value, np.ma.MaskedArray) and value.dtype.kind in "fiub":
-        return np.ma.filled(value.astype(float), np.nan)
-    try:
-        plain = not hasattr(value, "magnitude") and np.asarray(value).dtype.kind == "f"
-    except ValueError:
-        plain = False
-    return np.asarray(value, float) if plain else _checks.array(name, value, infinite=True)
+def numbers(name: str, value: object, *, most: int = MAX_CELLS) -> Array:
+    """Real numbers by cell that may hold NaN, which is also what a masked value becomes."""
+    check_axes(name, value)
+    return _checks.numbers(name, value, gaps=True, most=most)
 
 
-def grid_shape(given: Any, dx: Array, dy: Array, arrays: Mapping[str, Array]) -> Shape:
+def axes(dimensions: int) -> str:
+    """The meaning of a cell's indices, for a message."""
+    return "(row, column)" if dimensions == 2 else "(layer, row, column)"
+
+
+def below(level: ArrayLike, limit: ArrayLike) -> Mask:
+    """Whether a level is under a limit by more than a change of units could round them apart."""
+    return np.subtract(limit, level) > ROUNDING * np.abs(limit)
+
+
+def doubt_no_data(name: str, values: Array, needed: Mask) -> None:
+    """Warn of a level or a rate that looks like the marker of a missing value."""
+    if values.min() > -999 and values.max() < 9e29:
+        return
+    marked = np.isin(values, _NO_DATA) | (np.isfinite(values) & (np.abs(values) >= 9e29))
+    if (marked := marked & needed).any() and values.ndim:
+        where = first_cell(marked)
+        warn(
+            f"{name} is {np.broadcast_to(values, marked.shape)[where]:g} in cell {where}, which "
+            "often marks a missing value, and is used as it stands; put NaN where there is none"
+        )
+
+
+def grid_shape(given: object, dx: Array, dy: Array, arrays: Mapping[str, Array]) -> Shape:
     """The rows and columns on which the arguments agree. Flat arrays alone make one row."""
     shapes = {name: values.shape for name, values in arrays.items() if values.ndim}
     shapes |= {"dx": dx.shape} if dx.ndim else {}
@@ -63,14 +90,16 @@ def grid_shape(given: Any, dx: Array, dy: Array, arrays: Mapping[str, Array]) ->
     return rows, columns
 
 
-def by_cell(name: str, value: Any, needed: Mask, sign: Sign = "any") -> Array:
+def by_cell(name: str, value: object, needed: Mask, sign: Sign = "any") -> Array:
     """Values that broadcast to the grid, and are sound in every cell that needs one."""
+    if (listed := as_mapping(name, value)) is not None:
+        value = scattered(name, listed, np.broadcast_to(True, needed.shape))
     values = numbers(name, value)
     try:
         spread = np.broadcast_to(values, needed.shape)
     except ValueError:
         raise InputError(
-            f"{name} has shape {values.shape}, and the grid has {needed.shape} (row, column)"
+            f"{name} has shape {values.shape}, and the grid has {needed.shape} {axes(needed.ndim)}"
         ) from None
     sound = np.isfinite(spread)
     if sign != "any":
@@ -87,7 +116,7 @@ def by_cell(name: str, value: Any, needed: Mask, sign: Sign = "any") -> Array:
     return values
 
 
-def scattered(name: str, values: Mapping[Cell, float], active: Mask) -> Array:
+def scattered(name: str, values: Mapping[object, object], active: Mask) -> Array:
     """A dictionary of cells as an array, with NaN in the others."""
     result = np.full(active.shape, np.nan)
     for key, value in values.items():
@@ -96,33 +125,35 @@ def scattered(name: str, values: Mapping[Cell, float], active: Mask) -> Array:
     return result
 
 
-def cell(name: str, value: Any, active: Mask) -> Cell:
-    """The (row, column) of an active cell."""
+def cell(name: str, value: object, active: Mask) -> Cell:
+    """The indices of an active cell."""
     try:
-        row, column = map(operator.index, value)
+        where = tuple(map(operator.index, cast("Iterable[SupportsIndex]", value)))
+        if len(where) != active.ndim or isinstance(value, set | frozenset):
+            raise ValueError
     except (TypeError, ValueError):
         raise InputError(
-            f"{name}: a cell is (row, column), in whole numbers; got {value!r:.60}. "
+            f"{name}: a cell is {axes(active.ndim)}, in whole numbers; got {value!r:.60}. "
             "grid.cell(x, y) finds the cell at a point"
         ) from None
-    rows, columns = active.shape
-    if not (0 <= row < rows and 0 <= column < columns):
+    if not all(0 <= index < size for index, size in zip(where, active.shape, strict=True)):
+        *layers, rows, columns = active.shape
         raise InputError(
-            f"{name}: cell {row, column} is off the grid, whose rows run from 0 to {rows - 1} "
+            f"{name}: cell {where} is off the grid, whose rows run from 0 to {rows - 1} "
             f"and columns from 0 to {columns - 1}"
+            + "".join(f", in layers from 0 to {count - 1}" for count in layers)
         )
-    if not active[row, column]:
-        raise InputError(f"{name}: cell {row, column} is inactive; choose one in the aquifer")
-    return row, column
+    if not active[where]:
+        raise InputError(f"{name}: cell {where} is inactive; choose one in the aquifer")
+    return where
 
 
 def first_cell(mask: Mask) -> Cell:
     """The first cell that is True, for a message."""
-    row, column = np.unravel_index(np.argmax(mask), mask.shape)
-    return int(row), int(column)
+    return tuple(map(int, np.unravel_index(np.argmax(mask), mask.shape)))
 
 
-def observed_cells(observe: Any, active: Mask) -> dict[str, Cell]:
+def observed_cells(observe: object, active: Mask) -> dict[str, Cell]:
     """The cells to record at every step, by name."""
     if isinstance(observe, Mapping):
         return {str(name): cell("observe", where, active) for name, where in observe.items()}
@@ -134,14 +165,15 @@ def observed_cells(observe: Any, active: Mask) -> dict[str, Cell]:
     return {str(where): where for where in cells}
 
 
-def kept_steps(keep: Any, steps: int, shape: Shape) -> Indices:
+def kept_steps(keep: object, steps: int, shape: Shape) -> Indices:
     """The steps whose heads are stored, in order and counted from 0."""
     if isinstance(keep, str):
         keep = slice(None) if _checks.choice("keep", keep, ("all", "last")) == "all" else -1
     try:
         if keep is None or isinstance(keep, bool):
             raise IndexError
-        kept = np.unique(np.arange(steps)[list(keep) if isinstance(keep, tuple) else keep])
+        chosen = list(keep) if isinstance(keep, tuple | set | Iterator) else keep
+        kept = np.unique(np.arange(steps)[cast("slice", chosen)])
     except (IndexError, TypeError, ValueError):
         raise InputError(
             f'keep must be "all", "last", a slice or step numbers from 0 to {steps - 1}; '

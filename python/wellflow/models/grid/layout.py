@@ -2,47 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array, Sign
+from wellflow._checks import Array, Mask, Sign
 from wellflow.errors import InputError
 from wellflow.models.grid import inputs
-from wellflow.models.grid.inputs import Cell, Mask, Shape
+from wellflow.models.grid.inputs import ByCell, Cell, Shape
+from wellflow.models.grid.labels import as_mapping
 from wellflow.models.results import Frozen
+from wellflow.models.schedule import ROUNDING
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 _BOUNDARIES = ("fixed_head", "resistance", "stage", "river_bed")
+_FROM_THE_ARRAYS = cast("Shape", None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Layout(Frozen):
+class Plan(Frozen):
     """Row 0 is the northern one and column 0 the western, as on a map."""
 
     _: KW_ONLY
-    dx: Any
-    dy: Any = None
-    shape: Any = None
+    dx: ArrayLike
+    dy: ArrayLike | None = None
+    shape: Shape = _FROM_THE_ARRAYS
     origin: tuple[float, float] = (0.0, 0.0)
-    active: Any = None
-    anisotropy: Any = 1.0
-    fixed_head: Any = None
-    resistance: Any = None
-    stage: Any = None
-    river_bed: Any = None
+    active: ArrayLike | None = None
+    anisotropy: ByCell = 1.0
+    fixed_head: ByCell | None = None
 
     @property
     def column_widths(self) -> Array:
         """The width of each column, from west to east."""
-        return np.broadcast_to(self.dx, self.shape[1])
+        return np.broadcast_to(self.dx, self.shape[-1])
 
     @property
     def row_heights(self) -> Array:
         """The height of each row, from north to south."""
-        return np.broadcast_to(self.dx if self.dy is None else self.dy, self.shape[0])
+        return np.broadcast_to(self.dx if self.dy is None else self.dy, self.shape[-2])
 
     @property
     def x(self) -> Array:
@@ -58,12 +61,17 @@ class Layout(Frozen):
         """The (row, column) of the cell that holds a point."""
         column = _interval("x", x, self.origin[0], self.column_widths)
         from_south = _interval("y", y, self.origin[1], self.row_heights[::-1])
-        return self.shape[0] - 1 - from_south, column
+        return self.shape[-2] - 1 - from_south, column
 
     def __repr__(self) -> str:
-        rows, columns = self.shape
+        size = " x ".join(f"{count:,}" for count in self.shape)
         active = np.count_nonzero(self._active())
-        return f"<{type(self).__name__} of {rows:,} x {columns:,} cells, {active:,} active>"
+        return f"<{type(self).__name__} of {size} cells, {active:,} active>"
+
+    def _values(self, name: str) -> Array:
+        """A checked field, which broadcasts to the cells; NaN if it was not given."""
+        values = getattr(self, name)
+        return np.asarray(np.nan if values is None else values, float)
 
     def _active(self) -> Mask:
         return np.broadcast_to(True if self.active is None else self.active, self.shape)
@@ -71,45 +79,42 @@ class Layout(Frozen):
     def _fixed(self) -> Mask:
         if self.fixed_head is None:
             return np.broadcast_to(False, self.shape)
-        return self._active() & ~np.isnan(self.fixed_head)
+        return self._active() & ~np.isnan(self._values("fixed_head"))
 
     def _free(self) -> Mask:
         """The cells whose heads are to be found."""
         return self._active() & ~self._fixed()
 
-    def _leaky(self) -> Mask:
-        if self.resistance is None:
-            return np.broadcast_to(False, self.shape)
-        return self._free() & (self.resistance < np.inf)
+    def _initial(self, head: object) -> Array:
+        values = inputs.by_cell("initial_head", head, self._free())
+        inputs.doubt_no_data("initial_head", values, self._free())
+        return values
 
     def _areas(self) -> Array:
         return np.outer(self.row_heights, self.column_widths)
 
-    def _check(self, **signs: Sign) -> None:
-        """Check and store the fields; ``signs`` names those that the subclass adds."""
-        signs["anisotropy"] = "positive"
-        optional = [name for name in ("active", *_BOUNDARIES) if getattr(self, name) is not None]
-        sparse = {name for name in _BOUNDARIES if isinstance(getattr(self, name), Mapping)}
-        arrays = {
-            name: inputs.numbers(name, getattr(self, name))
-            for name in (*signs, *optional)
-            if name not in sparse
-        }
+    def _check_cells(self, signs: Mapping[str, Sign], optional: Iterable[str]) -> None:
+        """Check and store the shape, the fields that every cell needs, and the optional ones."""
+        names = [*signs, *(n for n in ("active", *optional) if getattr(self, n) is not None)]
+        listed = {name: as_mapping(name, getattr(self, name)) for name in names}
+        dense = {name: getattr(self, name) for name in names if listed[name] is None}
+        given = zip(dense, _checks.aligned(**dense), strict=True)
+        arrays = {name: inputs.numbers(name, value) for name, value in given}
         self._check_geometry(arrays)
+        if (flags := listed.pop("active", None)) is not None:
+            everywhere = np.broadcast_to(True, self.shape)
+            arrays["active"] = inputs.scattered("active", flags, everywhere)
         if "active" in arrays:
             self._check_active(arrays.pop("active"))
-        for name in sparse:
-            arrays[name] = inputs.scattered(name, getattr(self, name), self._active())
+        for name, cells in listed.items():
+            if cells is not None:
+                arrays[name] = inputs.scattered(name, cells, self._active())
         for name, sign in signs.items():
             inputs.by_cell(name, arrays[name], self._active(), sign)
         _checks.settle(self, **{name: _own(values) for name, values in arrays.items()})
-        if self.fixed_head is not None:
-            inputs.by_cell("fixed_head", self.fixed_head, self._fixed())
-            if not self._free().any():
-                raise InputError(
-                    "fixed_head fixes every active cell; put NaN where the head is to be found"
-                )
-        self._check_leakage()
+
+    def _shape_of(self, dx: Array, dy: Array, arrays: Mapping[str, Array]) -> Shape:
+        return inputs.grid_shape(self.shape, dx, dy, arrays)
 
     def _check_geometry(self, arrays: Mapping[str, Array]) -> None:
         dx = _checks.array("dx", self.dx, "positive")
@@ -121,9 +126,11 @@ class Layout(Frozen):
         origin = _checks.array("origin", self.origin)
         if origin.shape != (2,):
             raise InputError(f"origin must be (x, y) of the south-west corner; got {origin!r:.60}")
-        shape: Shape = inputs.grid_shape(self.shape, dx, dy, arrays)
+        shape = self._shape_of(dx, dy, arrays)
         heights = None if self.dy is None else _own(dy)
-        _checks.settle(self, shape=shape, dx=_own(dx), dy=heights, origin=tuple(origin.tolist()))
+        _checks.settle(
+            self, shape=shape, dx=_own(dx), dy=heights, origin=_checks.point("origin", self.origin)
+        )
 
     def _check_active(self, flags: Array) -> None:
         if not np.isin(flags, (0, 1)).all():
@@ -131,6 +138,36 @@ class Layout(Frozen):
         if not flags.any():
             raise InputError("active is False everywhere; it must be True inside the aquifer")
         _checks.settle(self, active=_checks.frozen(flags.astype(bool)))
+
+    def _check_fixed_heads(self) -> None:
+        if self.fixed_head is None:
+            return
+        levels = inputs.by_cell("fixed_head", self.fixed_head, self._fixed())
+        inputs.doubt_no_data("fixed_head", levels, self._fixed())
+        if not self._free().any():
+            raise InputError(
+                "fixed_head fixes every active cell; put NaN where the head is to be found"
+            )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Layout(Plan):
+    """One aquifer, and what leaks into it."""
+
+    resistance: ByCell | None = None
+    stage: ByCell | None = None
+    river_bed: ByCell | None = None
+
+    def _leaky(self) -> Mask:
+        if self.resistance is None:
+            return np.broadcast_to(False, self.shape)
+        return self._free() & (self._values("resistance") < np.inf)
+
+    def _check(self, **signs: Sign) -> None:
+        """Check and store the fields; ``signs`` names those that the subclass adds."""
+        self._check_cells(signs | {"anisotropy": "positive"}, _BOUNDARIES)
+        self._check_fixed_heads()
+        self._check_leakage()
 
     def _check_leakage(self) -> None:
         if self.resistance is None and self.stage is None and self.river_bed is None:
@@ -140,18 +177,19 @@ class Layout(Frozen):
                 "leakage needs both resistance (of the river bed or aquitard) and stage (the "
                 "head beyond it)"
             )
-        leaky = self._leaky()
-        if (bad := leaky & (self.resistance <= 0)).any():
+        leaky, stage = self._leaky(), self._values("stage")
+        inputs.doubt_no_data("stage", stage, leaky)
+        if (bad := leaky & (self._values("resistance") <= 0)).any():
             raise InputError(
                 f"resistance must be positive, and is not in cell {inputs.first_cell(bad)}; "
                 "put NaN or infinity where nothing leaks, and use fixed_head for no resistance"
             )
-        if (bad := leaky & ~np.isfinite(self.stage)).any():
+        if (bad := leaky & ~np.isfinite(stage)).any():
             raise InputError(
                 f"cell {inputs.first_cell(bad)} has a resistance but no stage; give it one, "
                 "or make its resistance NaN"
             )
-        if self.river_bed is not None and (bad := leaky & (self.river_bed > self.stage)).any():
+        if (bad := leaky & inputs.below(stage, self._values("river_bed"))).any():
             raise InputError(
                 f"river_bed is above the stage in cell {inputs.first_cell(bad)}; both are "
                 "levels above the datum, and a drain has them equal"
@@ -165,8 +203,10 @@ def _own(values: Array) -> float | Array:
 
 def _interval(name: str, value: float, start: float, lengths: Array) -> int:
     position, ends = _checks.number(name, value), start + lengths.cumsum()
-    if not start <= position <= ends[-1]:
+    # A point on a face belongs to the cell beyond it, however the face's position was rounded.
+    slack = min(ROUNDING * max(abs(start), abs(ends[-1])), 1e-5 * lengths.min())
+    if not start - slack <= position <= ends[-1] + slack:
         raise InputError(
             f"{name} = {position:g} is off the grid, which runs from {start:g} to {ends[-1]:g}"
         )
-    return min(int(np.searchsorted(ends, position, side="right")), lengths.size - 1)
+    return min(int(np.searchsorted(ends, position + slack, side="right")), lengths.size - 1)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from wellflow._checks import Indices, Mask
 from wellflow.errors import ConvergenceError
 from wellflow.models.grid.equations import Equations
-from wellflow.models.grid.inputs import Indices, Mask, first_cell
+from wellflow.models.grid.inputs import first_cell
 
 
 def parts_held_by_rivers(system: Equations) -> Indices | None:
@@ -25,6 +26,7 @@ def parts_held_by_rivers(system: Equations) -> Indices | None:
             "each part of the aquifer needs a fixed_head or leakage"
         )
     return parts
+
 
 def reconnect_rivers(system: Equations, parts: Indices | None, where: str) -> bool:
     """Lift a part that has sunk below all its river beds, where its matrix is singular."""

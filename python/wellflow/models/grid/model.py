@@ -6,16 +6,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import numpy as np
 
 from wellflow import _checks, _core
-from wellflow._checks import Array
+from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid import inputs
 from wellflow.models.grid.equations import TERMS, Equations
-from wellflow.models.grid.inputs import Cell
+from wellflow.models.grid.inputs import ByCell, Cell, Shape
 from wellflow.models.grid.layout import Layout
 from wellflow.models.grid.progress import Report, reporter
 from wellflow.models.grid.results import Budget, GridRun, SteadyState
@@ -59,8 +59,9 @@ class _Model(Layout, ABC):
         ``keep`` names the steps whose heads are stored: "all", "last", a slice, or numbers from
         0. The cells in ``observe`` are stored at every step.
 
-        ``solver`` is "multigrid" or "adi". A step ends when the cells' imbalances sum to
-        ``tolerance`` times the flow, and raises ``ConvergenceError`` after ``max_iterations``.
+        ``solver`` is "multigrid" or "adi". ``tolerance`` bounds the error of the heads, as a share
+        of their range, and that of the budget. A step that needs more than ``max_iterations``
+        raises ``ConvergenceError``.
 
         ``progress`` is a function of (steps done, steps in all), or whether to draw a bar. By
         default a long run draws one in a terminal or a notebook.
@@ -90,7 +91,7 @@ class _Model(Layout, ABC):
                     stored += 1
                 report(step + 1, steps)
         if self.active is not None:
-            np.copyto(heads, np.nan, where=~self.active)
+            np.copyto(heads, np.nan, where=~self._active())
         times, names = bounds[1:], tuple(observed)
         budget = Budget(flows, times)
         return GridRun(times, heads, kept, hydrographs, names, budget, iterations, self.x, self.y)
@@ -125,17 +126,29 @@ class _Model(Layout, ABC):
     def _highest_boundary(self) -> float:
         """A level to start a steady state from: exact if nothing flows, and above every river."""
         levels = [
-            np.broadcast_to(values, self.shape)[cells].max()
-            for values, cells in ((self.fixed_head, self._fixed()), (self.stage, self._leaky()))
+            np.broadcast_to(self._values(name), self.shape)[cells].max()
+            for name, cells in (("fixed_head", self._fixed()), ("stage", self._leaky()))
             if cells.any()
         ]
         return float(max(levels, default=0.0))
 
 
+class _Options(TypedDict, total=False):
+    dy: ArrayLike | None
+    shape: Shape
+    origin: tuple[float, float]
+    active: ArrayLike | None
+    anisotropy: ByCell
+    fixed_head: ByCell | None
+    resistance: ByCell | None
+    stage: ByCell | None
+    river_bed: ByCell | None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class _Confined:
-    transmissivity: Any
-    storativity: Any
+    transmissivity: ByCell
+    storativity: ByCell
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,10 +168,11 @@ class Grid(_Model, _Confined):
     dictionary {(row, column): value}.
     """
 
-    dx: Any = field()
+    dx: ArrayLike = field()
 
     def __post_init__(self) -> None:
         self._check(transmissivity="positive", storativity="non-negative")
+        _checks.fraction("storativity", np.where(self._active(), self._values("storativity"), 0.0))
 
     @staticmethod
     def unconfined(
@@ -167,7 +181,7 @@ class Grid(_Model, _Confined):
         dx: ArrayLike,
         *,
         base: ArrayLike = 0.0,
-        **options: Any,
+        **options: Unpack[_Options],
     ) -> UnconfinedGrid:
         """A water-table aquifer, whose transmissivity is conductivity times (head - base).
 
@@ -180,42 +194,43 @@ class Grid(_Model, _Confined):
     def _equations(self, initial_head: ArrayLike | None, steady: bool) -> Equations:
         if initial_head is None:
             initial_head = self._highest_boundary() if steady else 0.0
-        head = inputs.by_cell("initial_head", initial_head, self._free())
-        storage = np.zeros(()) if steady else self.storativity
-        return Equations(self, self.transmissivity, storage, None, head)
+        head = self._initial(initial_head)
+        storage = np.zeros(()) if steady else self._values("storativity")
+        return Equations(self, self._values("transmissivity"), storage, None, head)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class UnconfinedGrid(_Model):
     """A grid for Boussinesq's equation, made by ``Grid.unconfined``."""
 
-    conductivity: Any
-    specific_yield: Any
-    base: Any
+    conductivity: ByCell
+    specific_yield: ByCell
+    base: ByCell
 
     def __post_init__(self) -> None:
         self._check(conductivity="positive", specific_yield="non-negative", base="any")
-        if (bad := self._active() & (self.specific_yield > 1)).any():
+        if (bad := self._active() & (self._values("specific_yield") > 1)).any():
             raise InputError(
                 f"specific_yield is above 1 in cell {inputs.first_cell(bad)}; give it as a "
                 "fraction, not a percentage"
             )
-        if self.fixed_head is not None:
-            self._check_wet("fixed_head", self.fixed_head, self._fixed())
+        inputs.doubt_no_data("base", self._values("base"), self._active())
+        self._check_wet("fixed_head", self._values("fixed_head"), self._fixed())
 
     def _equations(self, initial_head: ArrayLike | None, steady: bool) -> Equations:
         if initial_head is None and not steady:
             raise InputError("an unconfined grid needs initial_head, the water table at the start")
+        base = self._values("base")
         if initial_head is None:
-            thickness = np.where(self._active(), self._highest_boundary() - self.base, 0.0)
-            initial_head = self.base + np.maximum(thickness, thickness.max() / 10 or 1.0)
-        head = inputs.by_cell("initial_head", initial_head, self._free())
+            thickness = np.where(self._active(), self._highest_boundary() - base, 0.0)
+            initial_head = base + np.maximum(thickness, thickness.max() / 10 or 1.0)
+        head = self._initial(initial_head)
         self._check_wet("initial_head", head, self._free())
-        storage = np.zeros(()) if steady else self.specific_yield
-        return Equations(self, self.conductivity, storage, self.base, head)
+        storage = np.zeros(()) if steady else self._values("specific_yield")
+        return Equations(self, self._values("conductivity"), storage, base, np.maximum(head, base))
 
-    def _check_wet(self, name: str, head: Array, cells: inputs.Mask) -> None:
-        if (dry := cells & (head < self.base)).any():
+    def _check_wet(self, name: str, head: Array, cells: Mask) -> None:
+        if (dry := cells & inputs.below(head, self._values("base"))).any():
             raise InputError(
                 f"{name} is below the base in cell {inputs.first_cell(dry)}; give both above "
                 "one datum, and make dry cells inactive"

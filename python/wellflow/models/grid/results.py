@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
+from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.models.grid.equations import TERMS
-from wellflow.models.grid.inputs import Indices
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:

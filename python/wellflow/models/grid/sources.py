@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
-from wellflow.errors import InputError
+from wellflow._checks import Array, Indices, Mask
+from wellflow.errors import InputError, warn
 from wellflow.models.grid import inputs
-from wellflow.models.grid.inputs import Indices, Mask
-from wellflow.models.schedule import Schedule
+from wellflow.models.grid.labels import as_mapping
+from wellflow.models.schedule import Schedule, onto_switches
 
 if TYPE_CHECKING:
     from wellflow.models.grid.layout import Layout
@@ -27,14 +27,19 @@ class Sources:
     """
 
     def __init__(
-        self, grid: Layout, bounds: Array | None, wells: Any, recharge: Any, edge_inflow: Any
+        self,
+        grid: Layout,
+        bounds: Array | None,
+        wells: object,
+        recharge: object,
+        edge_inflow: object,
     ) -> None:
         self._grid, self._bounds = grid, bounds
         self._steps = 1 if bounds is None else bounds.size - 1
         self._free = grid._free()
-        self._well_cells, self._well_rates = self._wells(_mapping("wells", wells))
-        self._edges = [self._edge(*item) for item in _mapping("edge_inflow", edge_inflow).items()]
-        self._recharge = self._recharge_by_step(recharge)
+        self._well_cells, self._well_rates = self._wells(mapping("wells", wells))
+        self._edges = [self._edge(*item) for item in mapping("edge_inflow", edge_inflow).items()]
+        self._recharge = recharge_by_step(recharge, self._free, bounds)
         self._area = None if self._recharge is None else grid._areas() * self._free
 
     def of_step(self, step: int) -> StepSources:
@@ -51,7 +56,7 @@ class Sources:
             flows[2] += _in_and_out(inflow)
         return StepSources(recharge, [(self._well_cells, wells), *edges], flows)
 
-    def _wells(self, wells: Mapping[Any, Any]) -> tuple[Indices, Array]:
+    def _wells(self, wells: Mapping[object, object]) -> tuple[Indices, Array]:
         _checks.result_size("steps by wells", self._steps * len(wells))
         cells, rates = np.empty(len(wells), int), np.empty((self._steps, len(wells)))
         active = self._grid._active()
@@ -64,17 +69,17 @@ class Sources:
                 )
             name = f"wells[{cell}]"
             if isinstance(rate, Schedule):
-                rates[:, k] = self._mean_rates(name, rate)
-            elif isinstance(rate, list | tuple) or np.ndim(rate):
+                rates[:, k] = mean_rates(name, rate, self._bounds)
+            elif isinstance(rate, list | tuple) or getattr(rate, "shape", ()) != ():
                 raise InputError(f"{name} must be one number, or a wf.Schedule(times, rates)")
             else:
                 rates[:, k] = _checks.number(name, rate)
             cells[k] = cell[0] * active.shape[1] + cell[1]
         return cells, rates
 
-    def _edge(self, side: str, inflow: Any) -> tuple[Indices, Array, Array]:
+    def _edge(self, side: object, inflow: object) -> tuple[Indices, Array, Array]:
         """The outermost active cells on one side, their lengths, and the inflow in each step."""
-        _checks.choice("each key of edge_inflow", side, EDGES)
+        side = _checks.choice("each key of edge_inflow", side, EDGES)
         name, grid = f"edge_inflow[{side!r}]", self._grid
         active, cells = grid._active(), np.arange(self._free.size).reshape(self._free.shape)
         lengths, line = grid.row_heights, "row"
@@ -87,7 +92,7 @@ class Sources:
         if not fed.any():
             raise InputError(f"{name}: that edge has fixed heads, so the inflow would do nothing")
         if isinstance(inflow, Schedule):
-            return outermost[fed], lengths[fed], self._mean_rates(name, inflow)
+            return outermost[fed], lengths[fed], mean_rates(name, inflow, self._bounds)
         values = _checks.array(name, inflow)
         if values.shape not in ((), lengths.shape):
             raise InputError(
@@ -96,29 +101,49 @@ class Sources:
             )
         return outermost[fed], (lengths * values)[fed], np.ones(self._steps)
 
-    def _recharge_by_step(self, recharge: Any) -> Array | None:
-        if isinstance(recharge, Schedule):
-            return self._mean_rates("recharge", recharge)
-        values = inputs.numbers("recharge", recharge)
-        if values.ndim < 3:
-            values = _sound_recharge(values, self._free)
-            return np.broadcast_to(values, (self._steps, *values.shape)) if values.any() else None
-        if self._bounds is None or len(values) != self._steps:
-            wanted = "" if self._bounds is None else f" or (step, row, column), {self._steps} steps"
-            raise InputError(f"recharge must be (row, column){wanted}; got shape {values.shape}")
-        for of_step in values:
-            inputs.by_cell("recharge", of_step, self._free)
-        return values if np.isfinite(values).all() else np.where(np.isfinite(values), values, 0)
 
-    def _mean_rates(self, name: str, schedule: Schedule) -> Array:
-        """A schedule's mean in each step, so that the volume is right wherever it switches."""
-        if self._bounds is None:
-            raise InputError(f"{name} is a Schedule, and a steady state needs a constant rate")
-        bounds = self._bounds
-        inside = schedule.times[(schedule.times > bounds[0]) & (schedule.times < bounds[-1])]
-        times = np.union1d(bounds, inside)
-        volumes = schedule.rate_at(times[1:]) * np.diff(times)
-        return np.add.reduceat(volumes, np.searchsorted(times, bounds[:-1])) / np.diff(bounds)
+def recharge_by_step(recharge: object, free: Mask, bounds: Array | None) -> Array | None:
+    """For each step, a rate that broadcasts to the map of ``free`` cells; None if there is none."""
+    if isinstance(recharge, Schedule):
+        return mean_rates("recharge", recharge, bounds)
+    steps = 1 if bounds is None else bounds.size - 1
+    if as_mapping("recharge", recharge) is not None:
+        recharge = inputs.by_cell("recharge", recharge, free)
+    values = inputs.numbers("recharge", recharge, most=_checks.MAX_VALUES)
+    if values.shape == (steps,) == free.shape[1:] and np.ptp(values) > 0:
+        warn(
+            "recharge is flat, so it is taken to vary from column to column, though it has a value "
+            "for each step too; give recharge[None, :] if so, or recharge[:, None, None] for steps"
+        )
+    if values.ndim >= 3 and (bounds is None or len(values) != steps):
+        wanted = "" if bounds is None else f" or (step, row, column), {steps} steps"
+        raise InputError(f"recharge must be (row, column){wanted}; got shape {values.shape}")
+    for of_step in values if values.ndim >= 3 else [values]:
+        inputs.doubt_no_data("recharge", inputs.by_cell("recharge", of_step, free), free)
+    if not np.isfinite(values).all():
+        values = np.where(np.isfinite(values), values, 0.0)
+    if values.ndim >= 3:
+        return values
+    return np.broadcast_to(values, (steps, *values.shape)) if values.any() else None
+
+
+def mean_rates(name: str, schedule: Schedule, bounds: Array | None) -> Array:
+    """A schedule's mean in each step, so that the volume is right wherever it switches."""
+    if bounds is None:
+        raise InputError(f"{name} is a Schedule, and a steady state needs a constant rate")
+    switches = onto_bounds(schedule.times, bounds)
+    times = np.union1d(bounds, switches[(switches > bounds[0]) & (switches < bounds[-1])])
+    rates = np.append(0.0, schedule.rates)[np.searchsorted(switches, times[1:])]
+    volumes = np.add.reduceat(rates * np.diff(times), np.searchsorted(times, bounds[:-1]))
+    return volumes / np.diff(bounds)
+
+
+def onto_bounds(times: Array, bounds: Array) -> Array:
+    """The times, with each that misses the end of a step by mere rounding moved on to it."""
+    for sign in (1, -1):
+        ends = Schedule(np.sort(sign * bounds), bounds)
+        times = sign * onto_switches(ends, sign * times)
+    return times
 
 
 class StepSources:
@@ -136,16 +161,12 @@ class StepSources:
             inflow.reshape(-1)[cells] += values
 
 
-def _mapping(name: str, value: Any) -> Mapping[Any, Any]:
-    if value is None or isinstance(value, Mapping):
-        return value or {}
+def mapping(name: str, value: object) -> Mapping[object, object]:
+    """Wells by cell, or inflows by edge."""
+    if (listed := {} if value is None else as_mapping(name, value)) is not None:
+        return listed
     example = "{(row, column): rate}" if name == "wells" else '{"west": inflow}'
     raise InputError(f"{name} must be a dictionary such as {example}; got {value!r:.60}")
-
-
-def _sound_recharge(values: Array, free: Mask) -> Array:
-    inputs.by_cell("recharge", values, free)
-    return np.where(np.isfinite(values), values, 0.0)
 
 
 def _in_and_out(inflow: Array) -> tuple[float, float]:

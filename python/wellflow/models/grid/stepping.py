@@ -89,8 +89,7 @@ class Stepper:
             )
         self._most = _checks.count("max_iterations", max_iterations, most=1_000_000_000)
         self._river_parts = parts_held_by_rivers(equations)
-        rows, columns = equations.head.shape
-        self._shape = rows, columns
+        self._shape = equations.head.shape
         self._solver: Multigrid | Adi | Elimination = SOLVERS[self._name](self._shape)
         self._earlier: EarlierSteps | None = EarlierSteps(self._shape)
         self._mound: Mound | None = None
