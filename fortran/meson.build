@@ -18,6 +18,7 @@ sources = files(
   'models/aquifers/boulton_integrand.f90',
   'models/aquifers/confined.f90',
   'models/aquifers/delayed_yield.f90',
+  'models/aquifers/double_porosity.f90',
   'models/aquifers/families.f90',
   'models/aquifers/leaky.f90',
   'models/aquifers/unconfined.f90',

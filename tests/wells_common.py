@@ -23,6 +23,10 @@ PAIRS = {
     "sealed": _aquitard("sealed", "sealed"),
     "fixed": _aquitard("fixed", "fixed"),
     "water table": _aquitard(wf.WaterTable(0.1, 0.5), (0.1, 0.5)),
+    "spheres": (
+        wf.DoublePorosity(T, S, 0.01, 0.3, "spheres", 0.5),
+        twin.double_porosity(T, S, 0.01, 0.3, "spheres", 0.5),
+    ),
 }
 every_aquifer = pytest.mark.parametrize("aquifer", [p[0] for p in PAIRS.values()], ids=list(PAIRS))
 every_pair = pytest.mark.parametrize(("aquifer", "transform"), PAIRS.values(), ids=list(PAIRS))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from wellflow.models.aquifers import Aquitard as Aquitard
     from wellflow.models.aquifers import Confined as Confined
     from wellflow.models.aquifers import DelayedYield as DelayedYield
+    from wellflow.models.aquifers import DoublePorosity as DoublePorosity
     from wellflow.models.aquifers import Leaky as Leaky
     from wellflow.models.aquifers import Unconfined as Unconfined
     from wellflow.models.aquifers import WaterTable as WaterTable
@@ -54,6 +55,7 @@ _HOMES = {
         "Aquitard",
         "Confined",
         "DelayedYield",
+        "DoublePorosity",
         "Leaky",
         "Unconfined",
         "WaterTable",

@@ -4,6 +4,7 @@ module families
    use aquitard_aquifer, only: aquitard_type
    use confined_aquifer, only: confined_type
    use delayed_yield_aquifer, only: delayed_yield_type
+   use double_porosity_aquifer, only: double_porosity_type
    use kinds, only: wp
    use leaky_aquifer, only: leaky_type
    use unconfined_aquifer, only: unconfined_error, unconfined_type
@@ -32,6 +33,10 @@ contains
             aquifer = aquitard_type(transmissivity=t, storativity=s, resistance=own(1), &
                                     aquitard_storativity=own(2), fixed_top=own(3) > 0.0_wp, &
                                     specific_yield=own(4), delay_index=own(5), height=own(6))
+         case (5)
+            aquifer = double_porosity_type(transmissivity=t, storativity=s, &
+                                           matrix_storativity=own(1), delay_index=own(2), &
+                                           fracture_skin=own(3), blocks=nint(own(4)))
          case default
             aquifer = confined_type(transmissivity=t, storativity=s)
          end select

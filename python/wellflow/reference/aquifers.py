@@ -69,6 +69,28 @@ def delayed_yield(
     )
 
 
+def double_porosity(
+    transmissivity: float,
+    storativity: float,
+    matrix_storativity: float,
+    delay_index: float,
+    blocks: str = "lumped",
+    fracture_skin: float = 0.0,
+) -> Transform:
+    """Warren and Root's blocks, or Moench's slabs and spheres, by the gradient at their surface."""
+
+    def from_blocks(p: np.ndarray) -> np.ndarray:
+        if blocks == "lumped":
+            return p / (1 + delay_index * p)
+        m = np.sqrt(delay_index * p)
+        gradient, area = (m * np.tanh(m), 1) if blocks == "slabs" else (m / np.tanh(m) - 1, 3)
+        return area * gradient / (1 + fracture_skin * gradient) / delay_index
+
+    return _horizontal(
+        transmissivity, lambda p: storativity * p + matrix_storativity * from_blocks(p)
+    )
+
+
 def aquifer_aquitard(
     transmissivity: float,
     storativity: float,

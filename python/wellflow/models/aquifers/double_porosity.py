@@ -1,0 +1,61 @@
+"""Fractured rock whose blocks store water."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Literal
+
+from wellflow import _checks
+from wellflow.errors import InputError
+from wellflow.models.aquifers.base import Aquifer, Level
+from wellflow.models.aquifers.delayed_yield import DELAY_INDEX, SPECIFIC_YIELD
+from wellflow.models.parameters import NUMBER, Declared, Option, Parameter, declare
+
+_BLOCKS = ("lumped", "slabs", "spheres")
+_MATRIX_STORATIVITY = replace(
+    SPECIFIC_YIELD, meaning="the storativity of the blocks", plausible=(1e-7, 0.5), exceeds=None
+)
+_FRACTURE_SKIN = Parameter(
+    NUMBER,
+    "the resistance of the blocks' coating, over that of their half-width",
+    "optional",
+    sign="non-negative",
+    likely=lambda trial: trial.between(0.05, 20),
+)
+
+
+@dataclass(frozen=True)
+class DoublePorosity(Aquifer):
+    """Fractures, which have the transmissivity and storativity, fed by blocks of porous rock.
+
+    ``"lumped"`` blocks (Warren and Root, 1963) follow the fractures with a lag of ``delay_index``.
+    In ``"slabs"`` and ``"spheres"`` (Moench, 1984) water diffuses, and ``delay_index`` is the
+    square of their half-width or radius over their diffusivity. Those may have a ``fracture_skin``.
+    """
+
+    matrix_storativity: float = field(metadata=declare(_MATRIX_STORATIVITY))
+    delay_index: float = field(metadata=declare(DELAY_INDEX))
+    blocks: Literal["lumped", "slabs", "spheres"] = "lumped"
+    fracture_skin: float = field(default=0.0, metadata=declare(_FRACTURE_SKIN))
+
+    _name, _code = "double-porosity", 5
+    _options: ClassVar[Mapping[str, Option]] = {
+        "blocks": Option("the blocks of double porosity", _BLOCKS)
+    }
+    _usual = False  # lumped blocks give the very curves of delayed yield
+
+    def _check(self) -> None:
+        if _checks.choice("blocks", self.blocks, _BLOCKS) == "lumped" and self.fracture_skin:
+            raise InputError(
+                "lumped blocks have all their resistance in delay_index, so leave out "
+                "fracture_skin, or give blocks='slabs' or 'spheres'"
+            )
+
+    def _parameters(self, scope: str = "") -> dict[str, Declared]:
+        found = super()._parameters(scope)
+        if self.blocks == "lumped":
+            del found[f"{scope}fracture_skin"]
+        return found
+
+    def _own_numbers(self, level: Level) -> list[float]:
+        blocks = _BLOCKS.index(self.blocks)
+        return [self.matrix_storativity, self.delay_index, self.fracture_skin, blocks]
