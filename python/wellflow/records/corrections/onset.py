@@ -60,6 +60,8 @@ def find_start(record: Record, *, injection: bool = False) -> Onset | None:
     if t[moved] <= t[still]:
         return None
     instant, error = _origin(t[rows] - t[moved], way * record.values[rows], t[still] - t[moved])
+    # A level that answers at once tells only between which two readings the pump started.
+    error = float(np.hypot(error, (t[still + 1] - t[still]) / 12**0.5))
     return Onset(round(float(t[moved] + instant), 0 if error > 1 else 2), error, -instant)
 
 
@@ -79,7 +81,7 @@ def doubt_of_start(record: Record, switches: Array, injection: bool, *, stated: 
     if onset is None:
         return []
     # A distant well or a slow piezometer may answer late, but none answers early.
-    late = onset.instant - switches
+    late = onset.instant - (switches if stated or record.clock == "elapsed" else switches[:1])
     slack = 4 * onset.error + np.where(late > 0, 3, 1) * onset.delay
     if np.any(np.abs(late) <= slack + (_WATCH if stated else 0.0)):
         return []
@@ -113,12 +115,14 @@ def _departure(s: Array) -> tuple[int, int] | None:
         usual = np.sqrt(np.cumsum(rise**2)[rows - lag] / (rows - lag + 1))
         score = rise[rows] / np.maximum(usual, max(scatter, 1e-6))
         lasting = least_later[rows + lag] - s[rows] > rise[rows] / 2
-        plain = np.flatnonzero((score > 6) & lasting & (rise[rows] > 0.04 * growth[peak]))
+        # A record that begins with such a fall was never still.
+        least = max(0.04 * growth[peak], 2 * rise[0] * (rise[0] > 6 * scatter))
+        plain = np.flatnonzero((score > 6) & lasting & (rise[rows] > least))
         if plain.size:
             found.append((int(rows[plain[0]] + lag), -score[plain[0]], lag))
     for moved, _, lag in sorted(found):
         # Weather may look like a slow start, but then most of the fall awaits a far sharper one.
-        sharper = [row - gap for row, _, gap in found if row > moved + lag and 4 * gap <= lag]
+        sharper = [row - gap for row, _, gap in found if gap * (4 if row <= moved + lag else 32) <= lag]
         if not any(smooth[row] - smooth[moved - lag] < growth[peak] / 2 for row in sharper):
             return moved - lag, moved
     return None
