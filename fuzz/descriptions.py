@@ -10,11 +10,18 @@ from wellflow.pumptest.description import read_test
 
 ROOT = Path(__file__).resolve().parents[1]
 #: Descriptions, among the field files that they name.
-FOLDERS = (ROOT / "examples/data", ROOT / "tests/pumptest/description/stored")
+FOLDERS = (
+    ROOT / "examples/data",
+    ROOT / "tests/pumptest/description/stored",
+    ROOT / "examples/logger",
+)
 WORDS = [
     *("nan", "inf", "-1", "0", "1e308", "1e-320", "true", '""', "[]", "{}", "[[1]]", '"auto"'),
     *("2024-03-01T08:00:00Z", "2024-03-01", "08:00:00", " m", " ft", " min", " m3/d", "**", "/"),
     *("\n[pumping]\n", "\n[site]\n", "\n[output]\n", "\n[[observation]]\n", " = "),
+    *("vented = true", 'trend = "-2 cm/d"', "earth_tides = true", 'barometric_lag = "6 h"'),
+    *("barometric_efficiency = 0.4", 'spikes = "drop"', 'offsets = "keep"', '"recovery"'),
+    *("jacob_correction = true", 'thickness = "9 m"', 'meter = "meter.csv"', '"UTC+01:00"'),
 ]
 
 

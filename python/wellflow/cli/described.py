@@ -31,6 +31,8 @@ def read_described(
     content = load(path) if path else _outline(files, options, join=join, fitted=fitted)
     if only:
         content["observation"] = _named_wells(content, only)
+    if "meter" in options and options.keys() & {"rate", "changes"}:
+        raise InputError("--meter takes the place of --rate and --change; give one or the other")
     for table, key in (place for name in options for place in _REPLACES.get(name, ())):
         _table(content, table).pop(key, None)
     for flag, table, key, metavar, *_ in OPTIONS:

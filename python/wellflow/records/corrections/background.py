@@ -264,12 +264,13 @@ def _notes(
 ) -> Iterator[str]:
     if "trend" in fits:
         rate, error = (DAY * x for x in fits["trend"].total())
-        spread, source = (f" +/- {error:.2g}", basis) if error else ("", "as given")
+        spread, source = (f" +/- {error:.4f}", basis) if error else ("", "as given")
         way = "rising" if rate > 0 else "falling"
-        yield f"a {way} trend of {abs(rate):.3g}{spread} m/d, {source}, is taken off"
+        if rate:
+            yield f"a {way} trend of {abs(rate):.4f}{spread} m/d, {source}, is taken off"
     if len(response) == 1:
         _, value, error = response[0]
-        spread, source = (f" +/- {error:.2g}", basis) if error else ("", "as given")
+        spread, source = (f" +/- {error:.3f}", basis) if error else ("", "as given")
         yield f"a barometric efficiency of {value:.3f}{spread}, {source}, is corrected for"
     elif response:
         steps = (

@@ -135,7 +135,9 @@ class Chain:
         zero = start_instant(way.record, start) if given is None else given
         seams = seams if asked.offsets == "remove" else []
         natural = self._wants_background()
-        if way.record.measure is None and (seams or natural or asked.dips):
+        # With nothing asked for, a plain trend in a background still draws a warning.
+        looked_at = natural or np.count_nonzero(way.record.instants < zero) > 1
+        if way.record.measure is None and (seams or looked_at or asked.dips):
             way.record = _with_measure(way.record, read(way.record))
         changes = (zero + switches).tolist()
         rehung = remove_offsets(way.record, seams, changes)
@@ -146,9 +148,7 @@ class Chain:
         way.change("offsets", rehung)
         if asked.dips is not None:
             way.change("dips", tie_to_dips(way.record, asked.dips))
-        t = way.record.instants
-        # With nothing asked for, a plain trend still draws a warning.
-        if natural or (way.record.measure is not None and t[0] < zero < t[-1]):
+        if looked_at:
             background = self._background(way.record, zero)
             for name, part in background.parts.items():
                 way.add(name, -part)

@@ -77,11 +77,17 @@ def as_start(record: Record, onset: Onset) -> str:
 
 def doubt_of_start(record: Record, switches: Array, injection: bool, *, stated: bool) -> list[str]:
     """A warning, if the level begins to move at a time at which the pumping did not change."""
+    t = record.instants
+    if not stated and record.clock == "elapsed" and _thins_out(t):
+        return []
     onset = find_start(record, injection=injection)
     if onset is None:
         return []
+    before = record.values[: max(int(np.searchsorted(t, onset.instant)), 1)]
+    if not stated and np.ptp(series.median_of_three(before)) < np.ptp(record.values) / 10:
+        switches = switches[:1]  # for no earlier step of the test has moved the level
     # A distant well or a slow piezometer may answer late, but none answers early.
-    late = onset.instant - (switches if stated or record.clock == "elapsed" else switches[:1])
+    late = onset.instant - switches
     slack = 4 * onset.error + np.where(late > 0, 3, 1) * onset.delay
     if np.any(np.abs(late) <= slack + (_WATCH if stated else 0.0)):
         return []
@@ -97,6 +103,12 @@ def doubt_of_start(record: Record, switches: Array, injection: bool, *, stated: 
     ]
 
 
+def _thins_out(t: Array) -> bool:
+    """Whether readings begin thick and fast, as they do when they are timed from the start."""
+    steps = np.diff(t[:30])
+    return steps.size < _STILL or bool(steps.max() > 2.5 * np.median(steps[:_STILL]))
+
+
 def _departure(s: Array) -> tuple[int, int] | None:
     """The rows between which ``s`` first grows as it never did before, and for good."""
     smooth = series.median_of_three(s)
@@ -109,20 +121,25 @@ def _departure(s: Array) -> tuple[int, int] | None:
     least_later = np.minimum.accumulate(smooth[: peak + 1][::-1])[::-1]
     found = []
     for lag in (1 << doubling for doubling in range(max(peak // 2, 1).bit_length())):
-        rise = s[lag:] - s[:-lag]
+        # A long lag needs only some of the readings.
+        stride = max(lag // 64, 1)
+        some, reach = s[::stride], lag // stride
+        rise = some[reach:] - some[:-reach]
         # Each rise is compared with those that were over before it began.
-        rows = np.arange(max(2 * lag, lag + _STILL - 2), rise.size)
-        usual = np.sqrt(np.cumsum(rise**2)[rows - lag] / (rows - lag + 1))
+        rows = np.arange(max(2 * reach, reach + _STILL - 2), rise.size)
+        usual = np.sqrt(np.cumsum(rise**2)[rows - reach] / (rows - reach + 1))
         score = rise[rows] / np.maximum(usual, max(scatter, 1e-6))
-        lasting = least_later[rows + lag] - s[rows] > rise[rows] / 2
+        lasting = least_later[(rows + reach) * stride] - some[rows] > rise[rows] / 2
         # A record that begins with such a fall was never still.
         least = max(0.04 * growth[peak], 2 * rise[0] * (rise[0] > 6 * scatter))
         plain = np.flatnonzero((score > 6) & lasting & (rise[rows] > least))
         if plain.size:
-            found.append((int(rows[plain[0]] + lag), -score[plain[0]], lag))
+            found.append((int(rows[plain[0]]) * stride + lag, -score[plain[0]], lag))
     for moved, _, lag in sorted(found):
         # Weather may look like a slow start, but then most of the fall awaits a far sharper one.
-        sharper = [row - gap for row, _, gap in found if gap * (4 if row <= moved + lag else 32) <= lag]
+        sharper = [
+            row - gap for row, _, gap in found if gap * (4 if row <= moved + lag else 32) <= lag
+        ]
         if not any(smooth[row] - smooth[moved - lag] < growth[peak] / 2 for row in sharper):
             return moved - lag, moved
     return None

@@ -17,6 +17,8 @@ _ZERO = 0.15
 _AIR = 7.0, 10.8
 #: The seconds that hauling a logger up may take, and by which a noted time may be out.
 _HAUL = 180.0
+#: The most readings that are taken while it is hauled.
+_WALL = 400
 _MOST_RUNS = 2000
 
 
@@ -37,6 +39,8 @@ def find_out_of_water(record: Record, *, switches: Sequence[float] | None = None
     stretches = series.runs(h < floor + band)
     scatter, column = series.noise(h), record.measure in (None, "head")
     for first, last in sorted(stretches, key=lambda run: h[run[0]])[:_MOST_RUNS]:
+        if np.ptp(h[max(first - _WALL, 0) : last + _WALL]) < _LEAST_LIFT:
+            continue
         level = float(np.median(h[first : last + 1]))
         no_water = column and abs(level) < _ZERO
         airlike = no_water or (column and _AIR[0] < level < _AIR[1] and record.absolute is True)
@@ -64,13 +68,12 @@ def _wall(t: Array, h: Array, row: int, way: int, level: float, scatter: float) 
     """The last row, going one way from a low stretch, before the level is calm and far higher."""
     if not 0 <= row + way < h.size:
         return row
-    rows = np.arange(row + way, np.clip(row + 400 * way, -1, h.size), way)
+    rows = np.arange(row + way, np.clip(row + _WALL * way, -1, h.size), way)
     above = h[rows] - level
-    for i in range(rows.size):
-        if i > 1 and abs(t[rows[i]] - t[row]) > _HAUL:
-            break
-        onward = np.ptp(above[i : i + 4])
-        if above[i] > max(_LEAST_LIFT, 20 * scatter) and onward < 0.03 * above[i] + 4 * scatter:
+    near = np.abs(t[rows] - t[row]) <= _HAUL
+    near[:2] = True
+    for i in np.flatnonzero(near & (above > max(_LEAST_LIFT, 20 * scatter))).tolist():
+        if np.ptp(above[i : i + 4]) < 0.03 * above[i] + 4 * scatter:
             return int(rows[i]) - way
     return None
 

@@ -1,0 +1,215 @@
+"""Corrections as keys and options, ``wellflow levels``, and the report's way from the file."""
+
+import json
+import os
+import runpy
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import exp1
+
+from wellflow.pumptest import read_test
+
+ROOT = Path(__file__).parents[2]
+EXAMPLE = ROOT / "examples/logger"
+FIELD = Path(os.environ.get("WELLFLOW_FIELD_DATA", "no-such-folder"))
+MINUTES = np.arange(-600, 601, 5)
+WELL = '--distance "30 m" --rate "864 m3/d"'
+START = '--start "2024-06-10 12:00"'
+
+
+def theis(minutes):
+    """For T = 400 m2/d, S = 2e-4, 864 m3/d and 30 m."""
+    return 864 / (1600 * np.pi) * exp1(900 * 2e-4 / (1600 * np.maximum(minutes, 1e-9) / 1440))
+
+
+def logged(name, values, heading="Head (m)", minutes=MINUTES, zero="2024-06-10 12:00"):
+    stamps = pd.Timestamp(zero) + pd.to_timedelta(minutes, "min")
+    pd.DataFrame({"Date and time": stamps, heading: np.round(values, 5)}).to_csv(name, index=False)
+
+
+def typed(name, heading, minutes, values):
+    rows = np.column_stack([minutes, values])
+    np.savetxt(name, rows, delimiter=",", header=f"time (min),{heading}", comments="")
+
+
+@pytest.fixture
+def run(cli):
+    logged("well.csv", 5 - theis(MINUTES))
+
+    def call(line, status=0):
+        result = cli(*shlex.split(line))
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return call
+
+
+@pytest.fixture
+def fitted(run):
+    def call(line):
+        content = json.loads(run(f"fit {line} --json -").stdout)
+        return content["parameters"]["transmissivity"]["value"], " ".join(content["warnings"])
+
+    return call
+
+
+# Levels are written to 0.01 mm, in a drawdown of a metre.
+TRUE = pytest.approx(400, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 9, 12])
+def test_every_fault_at_once(seed, tmp_path):
+    tool = runpy.run_path(str(ROOT / "tools/synthetic_test.py"))
+    truth = tool["write"](tmp_path, seed)
+    test = read_test(tmp_path / "test.toml")
+    assert test.fit().parameters["transmissivity"].value == pytest.approx(200, rel=0.02)
+    assert abs(test.levels[0].start - truth.start) < 150  # half the logger's interval
+
+
+def test_options_do_what_keys_do(fitted):
+    files = " ".join(f'"{EXAMPLE}/{name}_download.csv"' for name in ("first", "second"))
+    options = (
+        f'{files} --join --distance 150m --rate "500 m3/d" --start auto --stop 48h --vented no '
+        f'--time-zone Europe/Amsterdam --barometer "{EXAMPLE}/barometer.csv" --trend linear '
+        f'--dips "{EXAMPLE}/dips.csv"'
+    )
+    assert fitted(options)[0] == fitted(f'"{EXAMPLE}/test.toml"')[0]
+
+
+def test_levels_accounts_for_every_reading(run):
+    result = run(f'levels "{EXAMPLE}/test.toml" --csv out.csv --plot out.png')
+    assert "9 readings left out" in result.stdout
+    assert Path("out.png").read_bytes().startswith(b"\x89PNG")
+    table = pd.read_csv("out.csv")
+    assert table["flag"].eq("out of water").sum() == table["corrected (m)"].isna().sum() == 9
+    kept = table[table["flag"].isna()]
+    height = kept.loc[:, "raw (m)":"weather (m)"].sum(axis=1)
+    assert height.to_numpy() == pytest.approx(-kept["corrected (m)"].to_numpy(), abs=1e-7)
+    drawdown = read_test(EXAMPLE / "test.toml").observations[0].drawdown
+    assert table["drawdown (m)"].dropna().to_numpy() == pytest.approx(drawdown)
+
+
+def test_names_stay_text_in_the_report_and_the_table(run):
+    Path("t.toml").write_text(
+        'version = 1\n[[observation]]\nname = "=<b>$^$"\nfile = "well.csv"\ntrend = "1 cm/d"'
+    )
+    assert run("levels t.toml --csv -").stdout.splitlines()[1].startswith("'=<b>")
+    run(f"fit t.toml {WELL} {START} --html r.html")
+    way = Path("r.html").read_text().split("From the files to drawdown")[1]
+    assert "=&lt;b&gt;" in way
+    assert "<td>trend</td>" in way
+    assert way.count("<img") == 1
+
+
+def test_a_start_that_is_missing_wrong_or_found(fitted):
+    assert "seems to start only at 2024-06-10 12:00" in fitted(f"well.csv {WELL}")[1]
+    assert "60 min before the start" in fitted(f'well.csv {WELL} --start "2024-06-10 13:00"')[1]
+    assert fitted(f"well.csv {WELL} {START}") == (TRUE, "")
+    assert fitted(f"well.csv {WELL} --start auto")[0] == TRUE
+
+
+def test_wells_share_a_start_that_is_found(run):
+    logged("late.csv", 5 - theis(MINUTES[150:]), minutes=MINUTES[150:])
+    table = run('levels late.csv well.csv --start auto --static "5 m" --csv -').stdout
+    assert float(table.splitlines()[1].split(",")[5]) * 1440 == pytest.approx(150, abs=0.1)
+    assert "cannot be found" in run("levels late.csv --start auto", 2).stderr
+
+
+def test_a_stop_after_the_clocks_change(fitted):
+    minutes = np.arange(-60, 900, 5)
+    wall = minutes + 60 * (minutes >= 240)
+    logged(
+        "w.csv", 5 - theis(minutes) + theis(minutes - 480), minutes=wall, zero="2024-03-30 22:00"
+    )
+    line = f'w.csv {WELL} --start "2024-03-30 22:00" --stop "2024-03-31 07:00"'
+    assert fitted(f"{line} --time-zone Europe/Amsterdam") == (TRUE, "")
+    assert "skip an hour" in fitted(line)[1]
+
+
+def test_the_airs_pressure(run, fitted):
+    air = 10.3 + 0.05 * np.sin(MINUTES / 90)
+    logged("air.csv", air, "Barometer (m)")
+    logged("deep.csv", 15 - theis(MINUTES) + 0.6 * air)
+    assert "is not taken off" in fitted(f"deep.csv {WELL} {START} --vented no")[1]
+    line = f"deep.csv {WELL} {START} --barometer air.csv"
+    assert "--vented" in run(f"fit {line}", 2).stderr
+    assert fitted(f"{line} --vented no") == (TRUE, "")
+    assert fitted(f"{line} --vented no --barometric-efficiency 40%") == (TRUE, "")
+    assert "not possible" in fitted(f"{line} --vented")[1]
+
+
+def test_a_trend_is_warned_of_until_it_is_settled(fitted):
+    logged("w.csv", 5 - theis(MINUTES) - 0.2 * MINUTES / 1440)
+    assert "falling by 0.2 m/d" in fitted(f"w.csv {WELL} {START}")[1]
+    for trend in ("linear", '"-20 cm/d"'):
+        assert fitted(f"w.csv {WELL} {START} --trend {trend}") == (TRUE, "")
+    assert "falling" not in fitted(f"w.csv {WELL} {START} --trend none")[1]
+
+
+def test_spikes_are_kept_and_dry_readings_are_not(fitted):
+    values = 5 - theis(MINUTES)
+    values[180:186], values[220] = 0.0, 7.0
+    logged("w.csv", values)
+    line = f"w.csv {WELL} {START}"
+    assert "kept 1 spike far from the readings on both sides: 2024-06-10 20:20" in fitted(line)[1]
+    found, warnings = fitted(f"{line} --spikes drop")
+    assert found == TRUE
+    assert "6 readings taken out of the water: 2024-06-10 17:00:00 to" in warnings
+    assert fitted(f"{line} --spikes drop --out-of-water keep")[0] != TRUE
+
+
+def test_a_meter_a_known_trend_and_a_thin_aquifer(fitted):
+    stored = ROOT / "tests/pumptest/description/stored/corrected.toml"
+    assert fitted(f'"{stored}"')[0] == TRUE
+
+
+@pytest.mark.parametrize("clock", [0, 240])
+@pytest.mark.parametrize("heading", ["recovery (m)", "residual drawdown (m)"])
+@pytest.mark.parametrize("start", ["", START])
+def test_recovery_alone(run, fitted, heading, clock, start):
+    after = np.geomspace(1, 200, 20)
+    left = theis(after + 240) - theis(after)
+    typed("r.csv", heading, after + clock, left if "residual" in heading else theis(240) - left)
+    assert fitted(f'r.csv {WELL} {start} --stop "240 min"')[0] == TRUE
+    assert "--stop" in run(f"fit r.csv {WELL}", 2).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--trend up", '"-2 cm/d"'),
+        ("--trend linear", "too few"),
+        ("--vented maybe", "yes, no"),
+        ("--barometric-efficiency 40", "from 0 to 1"),
+        ("--barometric-efficiency 0.4", "needs a barometer"),
+        ("--jacob-correction", "--thickness"),
+        ("--time-zone CET", "Europe/Amsterdam"),
+        ('--meter well.csv --rate "1 L/s"', "--rate"),
+        ("--dips missing.csv", "missing.csv"),
+        ("--dips out.csv --csv out.csv", "out.csv"),
+    ],
+)
+def test_bad_options(run, options, message):
+    assert message in run(f"levels well.csv {options}", 2).stderr
+
+
+@pytest.mark.skipif(not FIELD.is_dir(), reason="needs WELLFLOW_FIELD_DATA")
+def test_todds_recovery(fitted):
+    line = f'"{FIELD}/more/todd_recovery.csv" --distance 60m --rate "2500 m3/d" --stop "240 min"'
+    # SciPy's optimum on separately written equations, from the data's own notes.
+    assert fitted(f"{line} --output-units m,s")[0] == pytest.approx(0.0132328, rel=1e-3)
+
+
+@pytest.mark.skipif(not FIELD.is_dir(), reason="needs WELLFLOW_FIELD_DATA")
+@pytest.mark.parametrize(
+    "name",
+    ["cape_cod", "clark_step", "grf_le_borgne", "nevada", "niger_barrier", "schroth", "sioux"],
+)
+def test_published_tests_draw_no_warning(run, name):
+    path = FIELD / "more" / f"{name}.csv"
+    wells = " ".join(f"--well {well}" for well in pd.read_csv(path)["well"].unique())
+    assert "warning" not in run(f'levels "{path}" {wells}').stderr
