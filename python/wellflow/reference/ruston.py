@@ -34,7 +34,8 @@ def grid_drawdown(
         half_side = spacing / (4 * np.sqrt(age * transmissivity / specific_yield))
     own = np.trapezoid(error_function(half_side, using) ** 2, dx=0.01) / cell_storage
     others = theis_kernel(radii[1:], transmissivity, specific_yield, steps, using)
-    influence = np.vstack([own, others]).T[:, which]
+    kernels = np.vstack([own, others])  # by (radius, step)
+    influence = kernels[which, 0]
 
     # The well's own cell takes the mean of 17 points.
     points = np.array([well_radius, *np.repeat(spacing * np.sqrt([1, 2, 4, 8]) / 4, 4)])
@@ -42,10 +43,12 @@ def grid_drawdown(
     others = theis_kernel(radii[1:], transmissivity, storativity, steps, using)
     from_well = np.vstack([own, others]).cumsum(axis=1).T[:, which[nodes**2 // 2]]
 
-    system = influence[0] + np.eye(nodes**2) / cell_storage
+    system = influence + np.eye(nodes**2) / cell_storage
     drained, drawdown = np.zeros((steps, nodes**2)), np.zeros((steps + 1, nodes**2))
     for n in range(steps):
-        undrained = from_well[n] - np.einsum("mij,mj->i", influence[n:0:-1], drained[:n])
+        # What each cell's past drainage has made good at each radius, and so at each other cell.
+        at_radius = np.ascontiguousarray(kernels[:, n:0:-1]) @ drained[:n]
+        undrained = from_well[n] - np.take_along_axis(at_radius, which, axis=0).sum(axis=1)
         drained[n] = np.linalg.solve(system, undrained - drawdown[n])
-        drawdown[n + 1] = undrained - influence[0] @ drained[n]
+        drawdown[n + 1] = undrained - influence @ drained[n]
     return drawdown[1:].reshape(steps, nodes, nodes)

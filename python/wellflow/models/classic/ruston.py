@@ -1,7 +1,9 @@
 """RUSTON's type curves (G. C. Mishra, NIH Roorkee TR(BR) 116, 1993-94)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,6 +24,7 @@ MOST_NODES = 75
 MOST_STEPS = 2_000
 # Work grows as the square of unknowns times steps. This much takes two or three seconds.
 _MOST_UNKNOWN_STEPS = 60_000
+_QUICK_UNKNOWN_STEPS = 12_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,21 +101,37 @@ def grid_drawdown(
 ) -> Array:
     """Drawdown (step, row, column) for a unit rate at the centre of the grid. Unchecked."""
     properties = transmissivity, storativity, specific_yield, spacing, well_radius
-    octant, status = _core.fortran.classic.ruston_drawdown(
-        *properties, nodes // 2, steps, *flattened(using)
+    solve = partial(
+        _core.fortran.classic.ruston_drawdown, *properties, nodes // 2, steps, *flattened(using)
     )
+    octant, status = _aside(solve) if _unknowns(nodes) * steps > _QUICK_UNKNOWN_STEPS else solve()
     _core.raise_for(status, "RUSTON's grid")
     offsets = np.abs(np.indices((nodes, nodes)) - nodes // 2)
     far, near = offsets.max(axis=0), offsets.min(axis=0)
     return octant.T[:, far * (far + 1) // 2 + near]
 
 
+def _unknowns(nodes: int) -> int:
+    return (nodes + 1) * (nodes + 3) // 8
+
+
+def _aside(solve: Callable[[], tuple[Array, int]]) -> tuple[Array, int]:
+    """A solve that cannot be cut in pieces, on another thread, so that this one hears Ctrl-C."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(solve)
+    pool.shutdown(wait=False)
+    while wait([future], timeout=0.05).not_done:  # Windows interrupts no wait without a limit
+        pass
+    return future.result()
+
+
 def _checked_size(nodes: int, steps: int) -> tuple[int, int]:
     nodes = _checks.count("nodes", nodes, least=3, most=MOST_NODES)
     if nodes % 2 == 0:
         raise InputError(f"nodes must be odd, to put the well at the centre; got {nodes}")
-    unknowns = (nodes + 1) * (nodes + 3) // 8
-    most = min(MOST_STEPS, _MOST_UNKNOWN_STEPS // unknowns)
+    most = min(MOST_STEPS, _MOST_UNKNOWN_STEPS // _unknowns(nodes))
     return nodes, _checks.count(f"steps, with {nodes} nodes,", steps, most=most)
 
 
