@@ -59,14 +59,14 @@ def test_two_parallel_barriers_get_their_whole_row(points, well):
         [(100, 0)],
         [(100, 0), (300, 0)],
         [(100, 0), (0, 100), (100, 100)],
-        [(100, 0), (-100, 5)],
+        [(100, 0), (-100, 15)],
         [(100, 0), (-100, 0), (150, 0)],
         [(100, 0), (-100, 0), (100, 0)],
-        [(0, 0), (100, 0)],
+        [(0, 0), (0, 0)],
     ],
 )
 def test_other_images_are_no_row(points):
-    assert find_strip(points) is None
+    assert find_strip(tuple(points)) is None
 
 
 def test_a_well_beyond_a_barrier_keeps_the_decks_images():
@@ -75,6 +75,8 @@ def test_a_well_beyond_a_barrier_keeps_the_decks_images():
     drawdown = images.solve(images.parse(deck), corrected=True).jobs[0].drawdown
     assert drawdown[0, 1] == pytest.approx(expected, rel=1e-12)
     assert "images-missing-images" not in warned(images, deck)
+    message = warned(images, deck, corrected=True)["images-doubtful-row"].message
+    assert "the well lies 100 beyond a barrier" in message
 
 
 def test_a_row_too_long_to_sum_is_refused_and_still_warned_of():

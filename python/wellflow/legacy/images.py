@@ -14,7 +14,7 @@ from wellflow.errors import InputError
 from wellflow.legacy.cards import LAST_COLUMN, Cards, Entry
 from wellflow.legacy.engines import model
 from wellflow.legacy.faults import SPOILED, Fault
-from wellflow.legacy.image_rows import find_strip
+from wellflow.legacy.image_rows import Strip, find_strip
 from wellflow.legacy.printing import BLANK, Columns, Form, Line, Place, field, repeated, wrapped
 from wellflow.models.results import Frozen
 from wellflow.reference.approximations import EXACT, SpecialFunctions
@@ -230,8 +230,12 @@ def well_drawdown(
 def _whole_row(job: Job, well: ObservationWell) -> Array | None:
     """Distances to all the images that matter, for a well between two parallel barriers."""
     strip = find_strip(job.images)
-    if strip is None or not strip.holds(well.x, well.y):
+    if strip is None or strip.doubt_at(well.x, well.y):
         return None
+    return _row_distances(strip, job, well)
+
+
+def _row_distances(strip: Strip, job: Job, well: ObservationWell) -> Array:
     spread = 4 * well.transmissivity * max(job.times) / well.storativity
     reach = math.sqrt(_NEGLIGIBLE_U * spread)
     count = strip.images_within(reach)
@@ -317,7 +321,7 @@ class _Miss(NamedTuple):
 def faults(result: Result) -> list[Fault]:
     """The faults that touch this deck."""
     if result.corrected:
-        return []
+        return list(filter(None, [doubtful_row(result)]))
     series: list[_Miss] = []
     constants: list[_Miss] = []
     row: list[_Miss] = []
@@ -345,9 +349,38 @@ def faults(result: Result) -> list[Fault]:
         _fault("images-series", series, "the 30-term series for W(u) fails beyond u = 5"),
         _fault("images-missing-images", row, "two parallel barriers need an endless row of images"),
         _fault("images-constants", constants, "pi is 3.1415, and the series for W(u) is cut short"),
+        doubtful_row(result),
         _lost_wells(result),
     ]
     return [fault for fault in found if fault]
+
+
+def doubtful_row(result: Result) -> Fault | None:
+    """The fault of wells that may need the whole row, and whose drawdown it would change."""
+    doubts, places = [], []
+    for at, job, well, _ in _printed_wells(result):
+        strip = find_strip(job.images)
+        if strip is None or not (doubt := strip.doubt_at(well.x, well.y)):
+            continue
+        given = well_drawdown(job, well, None, EXACT, result.engine)
+        try:
+            whole = well_drawdown(job, well, _row_distances(strip, job, well), EXACT, result.engine)
+        except InputError:
+            whole = np.full_like(given, math.inf)
+        if (np.abs(whole - given) > SPOILED * np.abs(given)).any():
+            k = int(np.abs(whole - given).argmax())
+            where = f"{_name(at, well)}: {doubt}. At time {job.times[k]:g}"
+            doubts.append(str(_Miss(0.0, at, where, given[k], whole[k])))
+            places.append(at)
+    if not doubts:
+        return None
+    message = (
+        "the images suggest two parallel barriers, but miss by more than the rounding of the "
+        "cards, so they are summed as given, and the endless row is left out. Check the "
+        "coordinates, or use wellflow.WellField. The given images against the row:"
+    )
+    listed = "".join(f"\n  {doubt}" for doubt in doubts[:5])
+    return Fault("images-doubtful-row", message + listed, ("drawdown",), frozenset(places))
 
 
 def _name(at: Place, well: ObservationWell) -> str:
