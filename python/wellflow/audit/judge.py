@@ -1,6 +1,7 @@
 """The two questions of an audit, and the comparison of two printouts."""
 
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import TypeVar
@@ -12,12 +13,14 @@ import wellflow.legacy as legacy
 from wellflow._checks import Array
 from wellflow._files import PathLike
 from wellflow.audit import inputs
+from wellflow.audit.arithmetic import Match, best_match
 from wellflow.audit.matching import Alignment, Expected
 from wellflow.audit.port import Port, cell_values
 from wellflow.audit.results import Audit, Comparison, Difference
 from wellflow.errors import InputError
 from wellflow.legacy.faults import SPOILED
 from wellflow.legacy.readback.layouts import TITLE
+from wellflow.legacy.readback.printout import Printout
 
 #: The twin works in 64 bits, so it must stay within this part of what 32 bits are allowed.
 TWIN_SHARE = 1e-3
@@ -44,6 +47,11 @@ def twin_shares(program: str, port: Port[_Result], twin: _Result, allowance: Arr
     return np.where((values == port.values) | np.isinf(allowance), 0.0, shares)
 
 
+def match(program: str, port: Port[_Result], expected: Expected, found: Printout) -> Match:
+    """A printout against the arithmetic that explains it best."""
+    return best_match(expected, found, partial(rules(program).arithmetics, port, expected))
+
+
 def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Audit:
     """Is the printout what the old program computes for the deck, and was the program right?
 
@@ -56,7 +64,7 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
     deck_source, text = inputs.load(deck)
     cards = legacy.program(program).parse(text, deck_source.name)
     notes = [inputs.printable(note) for note in cards.notes]
-    source = found = None
+    source = found = arithmetic = None
     if printout is not None:
         source, text = inputs.load(printout)
         found = inputs.read_printout(program, source, text)
@@ -68,7 +76,8 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
     differences: tuple[Difference, ...] = ()
     compared, lines = np.zeros(len(allowance), bool), port.lines
     if found is not None and source is not None:
-        alignment = Alignment(expected, found, rounded=True)
+        arithmetic, explained, alignment = match(program, port, expected, found)
+        allowance = explained.allowance
         compared, differences = alignment.partner >= 0, alignment.differences
         lines = np.append(found.cell_lines, 0)[alignment.partner]
         notes += inputs.ignored_note(source, alignment.ignored)
@@ -92,6 +101,7 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
         findings=tuple(sorted(filter(None, findings), key=lambda finding: finding.minor)),
         notes=tuple(notes),
         charts=tuple(charts),
+        arithmetic=arithmetic,
     )
 
 

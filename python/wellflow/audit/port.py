@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 import wellflow.legacy as legacy
 from wellflow._arrays import Array, Indices
 from wellflow.audit.matching import Expected
-from wellflow.audit.results import Cells, Finding, finite
+from wellflow.audit.results import CORRECTED, Cells, Finding, finite
 from wellflow.errors import InputError
 from wellflow.legacy import printing
 from wellflow.legacy.faults import SPOILED
@@ -20,6 +20,8 @@ from wellflow.legacy.readback.printout import Printout, read
 ROUNDOFF = 2.0**-24
 #: The smallest and the largest 32-bit numbers.
 SMALLEST, LARGEST = 1.4e-45, 3.4e38
+#: The smallest where underflow is flushed to zero.
+SMALLEST_NORMAL = 1.18e-38
 #: A hundred times the ADI's printout for Site A, and about a gigabyte of memory.
 MOST_CELLS = 2_000_000
 
@@ -84,12 +86,13 @@ class Port(Generic[_Result]):
         *,
         old: Mapping[str, ArrayLike] | None = None,
         scale: Mapping[str, ArrayLike] | None = None,
+        relative_to: str = CORRECTED,
         minor: bool | None = None,
     ) -> Finding | None:
         """The finding for a fault that moves some cell by more than a unit in its last place.
 
         ``old`` replaces the port's values, to leave out what other faults explain. An error is
-        relative to ``scale``, which by default is the corrected value.
+        relative to ``scale``, which by default is the corrected value; ``relative_to`` names it.
         """
         before, after = self.spread(old or {}, self.values), self.spread(corrected, self.values)
         cells = self.cells_of(*corrected)
@@ -105,7 +108,7 @@ class Port(Generic[_Result]):
         worst, largest = finite(float(error[order[0]])), finite(float(relative.max()))
         minor = bool((relative < SPOILED).all()) if minor is None else minor
         affected = self._affected(cells[order], before, after)
-        return Finding(code, cause, minor, len(cells), worst, largest, affected)
+        return Finding(code, cause, minor, len(cells), worst, largest, affected, relative_to)
 
     def _weight(self, cells: Indices, error: Array, corrected: Array) -> Array:
         """Each error as a part of its quantity's largest value, so that quantities compare."""

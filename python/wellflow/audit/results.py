@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 #: Raised when a key of the JSON is removed or changes its meaning; not when one is added.
 FORMAT_VERSION = 1
 
+IEEE, FLUSHED, OPTIMISED = "ieee", "flushed", "optimised"
+_ARITHMETICS = {
+    FLUSHED: ", for a machine that flushes underflow to zero",
+    OPTIMISED: ", for an optimising compiler, which reorders sums and quotients",
+}
+CORRECTED = "the corrected value"
+
 
 def in_words(place: Mapping[str, int]) -> str:
     """A place as ``job 1, step 3``."""
@@ -134,7 +141,7 @@ class Finding:
 
     ``count`` cells are affected, and ``cells`` yields them, the worst first. ``error`` is the old
     less the corrected value of the worst, and ``relative_error`` the largest of any cell.
-    A ``minor`` finding moves printed digits, but no value by as much as 1 %.
+    A ``minor`` finding moves printed digits, but keeps that under 1 %.
     """
 
     code: str
@@ -144,6 +151,8 @@ class Finding:
     error: float | None
     relative_error: float | None
     cells: Cells = field(repr=False)
+    #: What ``relative_error`` is a share of.
+    relative_to: str = CORRECTED
 
     @property
     def worst(self) -> Cell | None:
@@ -155,7 +164,8 @@ class Finding:
         name, worst = self.code + " (minor)" * self.minor, self.worst
         if worst is None:
             return [name, "0", "", "", "", ""]
-        error = "" if self.relative_error is None else _percent(self.relative_error)
+        share = self.relative_error
+        error = "" if share is None else f"{_percent(share)} of {self.relative_to}"
         return [name, f"{self.count:,}", *worst.row(), error]
 
     def __str__(self) -> str:
@@ -260,6 +270,8 @@ class Audit(Stored):
     findings: tuple[Finding, ...] = field(repr=False)
     notes: tuple[str, ...]
     charts: tuple[Chart, ...] = field(repr=False)
+    #: ``ieee``, ``flushed`` or ``optimised``: the one that explains the most cells.
+    arithmetic: str | None = None
 
     @property
     def matches(self) -> bool | None:
@@ -289,13 +301,13 @@ class Audit(Stored):
         """The first answer, as a sentence."""
         if self.printout is None:
             return "No printout was given."
+        machine = _ARITHMETICS.get(self.arithmetic or "", "")
         if self.difference_count:
             found = counted(self.difference_count, "difference")
-            return f"No: {found}; {counted(self.cells, 'cell')} compared."
+            return f"No: {found}; {counted(self.cells, 'cell')} compared{machine}."
         loose = f" 32-bit rounding could move {self.loose_cells:,} of them by 1 % or more."
-        return (
-            f"Yes: all {self.cells:,} cells are within tolerance.{loose * bool(self.loose_cells)}"
-        )
+        verdict = f"Yes: all {self.cells:,} cells are within tolerance{machine}."
+        return verdict + loose * bool(self.loose_cells)
 
     @property
     def twin_verdict(self) -> str:

@@ -132,7 +132,7 @@ def _show_audit(terminal: "Terminal", result: "Audit") -> None:
         return
     terminal.say()
     terminal.table(
-        ["finding", ">cells", "worst cell", ">old", ">corrected", ">any off by up to"],
+        ["finding", ">cells", "worst cell", ">old", ">corrected", "largest error in any cell"],
         [finding.row() for finding in result.findings],
     )
     terminal.say()

@@ -80,7 +80,11 @@ def parse(text: str, name: str = "deck") -> Deck:
 
 def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Result:
     """The curve one cell from the well, for each doubling of the transmissivity."""
-    using = EXACT if corrected else OLD_FUNCTIONS
+    return solve_with(deck, EXACT if corrected else OLD_FUNCTIONS, engine)
+
+
+def solve_with(deck: Deck, using: SpecialFunctions, engine: str = "fortran") -> Result:
+    """The same, with any special functions."""
     grid_drawdown = model("ruston", engine).grid_drawdown
     theis_kernel = model("approximations", engine).theis_kernel
     grid = deck.storativity, deck.specific_yield, deck.spacing, deck.well_radius, deck.steps, NODES
@@ -94,7 +98,7 @@ def solve(deck: Deck, *, corrected: bool = False, engine: str = "fortran") -> Re
     curves[curves == 0] = np.copysign(0.0, deck.rate)
     steps = np.arange(1, deck.steps + 1)
     inverse_u = 4 * (doubled[:, None] / storage) * steps / (deck.spacing * deck.spacing)
-    return Result(deck, corrected, engine, doubled, inverse_u, curves[0], curves[1])
+    return Result(deck, using == EXACT, engine, doubled, inverse_u, curves[0], curves[1])
 
 
 def printout(result: Result) -> Iterator[Line]:

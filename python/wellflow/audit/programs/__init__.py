@@ -2,6 +2,8 @@
 
 ``expect(deck, found)``
     The port's run, and what the printout ``found`` should hold, with the error allowed.
+``arithmetics(port, expected, seen)``
+    Each arithmetic that could have printed the cells ``seen``, and what it would give.
 ``examine(port)``
     The findings (None for a fault that does not touch the deck), and charts of them.
 """

@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import maximum_filter
 
 from wellflow._checks import Array
+from wellflow.audit.arithmetic import Seen, allowing, supported
 from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, Port, check_size, unprinted
 from wellflow.audit.programs.adi_converged import SUBSTEPS, Equations
 from wellflow.audit.programs.adi_rounding import rehearse
-from wellflow.audit.results import Chart, Finding
+from wellflow.audit.results import IEEE, Chart, Finding
 from wellflow.errors import ConvergenceError
 from wellflow.legacy import adi
 from wellflow.legacy.adi_steps import OLD_ITERATIONS, Job, Stepper
@@ -20,6 +22,7 @@ from wellflow.legacy.readback import layouts
 from wellflow.legacy.readback.printout import Printout
 
 _MOST_CHARTS = 3
+_OF_DRAWDOWN = "the step's largest drawdown"
 
 
 def _printed_iterations(found: Printout | None) -> Iterator[int]:
@@ -62,6 +65,25 @@ def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port[adi.Result], Ex
         "H": _joined([step.head_error for step in steps]),
     }
     return port, followed.expected(errors)
+
+
+def arithmetics(
+    port: Port[adi.Result], expected: Expected, seen: Seen
+) -> Iterator[tuple[str, Expected]]:
+    """A head is a mean of its neighbours' and its own last, so it is never far off alone."""
+    heads, allowance = port.cells_of("H"), expected.allowance.copy()
+    # Errors too small to be printed count as company too.
+    errors = (seen.excess(expected) + np.nan_to_num(seen.rounding) / 4)[heads]
+    shapes = [run.heads.shape for run in port.result.jobs]
+    parts = np.split(errors, np.cumsum(np.prod(shapes, axis=1))[:-1])
+    around = np.ones((3, 3, 3), bool)
+    around[1, 1, 1] = False
+    company = [
+        maximum_filter(part.reshape(shape), footprint=around, mode="constant")
+        for part, shape in zip(parts, shapes, strict=True)
+    ]
+    allowance[heads] = supported(allowance[heads], expected.values[heads], _joined(company))
+    yield IEEE, allowing(expected, allowance)
 
 
 def _joined(arrays: list[Array]) -> Array:
@@ -128,6 +150,7 @@ def _examine_heads(port: Port[adi.Result]) -> tuple[list[Finding | None], list[C
             "solved exactly.",
             {"H": np.where(after_cap, solved, old)},
             scale=relative,
+            relative_to=_OF_DRAWDOWN,
             minor=False,
         ),
         port.finding(
@@ -136,6 +159,7 @@ def _examine_heads(port: Port[adi.Result]) -> tuple[list[Finding | None], list[C
             "their distance from the solution. Corrected: the same steps, solved exactly.",
             {"H": np.where(after_cap, old, solved)},
             scale=relative,
+            relative_to=_OF_DRAWDOWN,
         ),
         port.finding(
             "adi-false-change",
@@ -143,6 +167,7 @@ def _examine_heads(port: Port[adi.Result]) -> tuple[list[Finding | None], list[C
             "happened. Corrected: the same iterations, started from rest.",
             {"H": at_rest},
             scale=relative,
+            relative_to=_OF_DRAWDOWN,
         ),
         port.finding(
             "adi-time-step",
@@ -151,6 +176,7 @@ def _examine_heads(port: Port[adi.Result]) -> tuple[list[Finding | None], list[C
             {"H": _joined(refined)},
             old={"H": solved},
             scale=relative,
+            relative_to=_OF_DRAWDOWN,
         ),
     ]
     return findings, charts

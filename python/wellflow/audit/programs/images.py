@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.audit.arithmetic import Seen
 from wellflow.audit.matching import Expected
 from wellflow.audit.port import LARGEST, ROUNDOFF, Port, check_size, unprinted
-from wellflow.audit.results import Chart, Finding
+from wellflow.audit.results import IEEE, Chart, Finding
 from wellflow.errors import InputError
 from wellflow.legacy import images
 from wellflow.legacy.faults import SPOILED
 from wellflow.legacy.readback.printout import Printout
-from wellflow.reference.approximations import EXACT
+from wellflow.reference.approximations import EXACT, SERIES_EULER, SERIES_STOP, SERIES_TERMS
 
-_TERMS, _STOP, _EULER = 30, 0.01, 0.5772
 _MOST_CHARTS = 6
 _VALUES_AT_ONCE = 200_000
 
@@ -59,23 +59,25 @@ def series_error(u: Array, u_error: Array) -> Array:
     Each partial sum has a bound on its error. Where that leaves it open whether the 1 % rule ends
     the series, every sum at which it might end is allowed.
     """
-    total, term, slope = -_EULER - np.log(u), -np.ones_like(u), -np.ones_like(u)
+    total, term, slope = -SERIES_EULER - np.log(u), -np.ones_like(u), -np.ones_like(u)
     rounding = 1 + np.abs(total)
     low, high = np.full_like(u, np.inf), np.full_like(u, -np.inf)
     value, open_ = np.full_like(u, np.nan), np.ones(u.shape, bool)
-    for k in range(1, _TERMS + 1):
+    for k in range(1, SERIES_TERMS + 1):
         term = -term * u / k
         size, total, slope = np.abs(term) / k, total + term / k, slope + term
         # The k-th term has been rounded k times; such errors add up as a random walk does.
         rounding = rounding + (1 + np.sqrt(k)) * size + np.abs(total)
         error = ROUNDOFF * rounding + u_error * np.abs(slope)
         error[np.abs(term) * 1.001 > LARGEST] = np.inf
-        may_end = open_ & ((size * 0.9999 <= _STOP * (np.abs(total) + error)) | (k == _TERMS))
+        may_end = open_ & (
+            (size * 0.9999 <= SERIES_STOP * (np.abs(total) + error)) | (k == SERIES_TERMS)
+        )
         low = np.where(may_end, np.minimum(low, total - error), low)
         high = np.where(may_end, np.maximum(high, total + error), high)
-        ends = np.isnan(value) & ((size <= _STOP * np.abs(total)) | (k == _TERMS))
+        ends = np.isnan(value) & ((size <= SERIES_STOP * np.abs(total)) | (k == SERIES_TERMS))
         value = np.where(ends, total, value)
-        open_ &= ~(size * 1.0001 <= _STOP * (np.abs(total) - error))
+        open_ &= ~(size * 1.0001 <= SERIES_STOP * (np.abs(total) - error))
         if not open_.any():
             break
     # The sum over the images, and the factor Q / (4 pi T), round a few times more.
@@ -109,6 +111,12 @@ def expect(deck: images.Deck, found: Printout | None) -> tuple[Port[images.Resul
     return port, port.expected({"SS": errors})
 
 
+def arithmetics(
+    port: Port[images.Result], expected: Expected, seen: Seen
+) -> Iterator[tuple[str, Expected]]:
+    yield IEEE, expected  # which bounds the sums in any order, and has nothing that underflows
+
+
 def examine(port: Port[images.Result]) -> tuple[list[Finding | None], list[Chart]]:
     printed = list(_wells(port.result))
     exact = [well.exact() for well in printed]
@@ -138,6 +146,7 @@ def examine(port: Port[images.Result]) -> tuple[list[Finding | None], list[Chart
             {"SS": _joined(whole)},
             old={"SS": right},
         ),
+        _doubtful_row(port.result),
         _lost_wells(corrected[len(printed) :]),
         port.finding(
             "images-constants",
@@ -149,6 +158,14 @@ def examine(port: Port[images.Result]) -> tuple[list[Finding | None], list[Chart
     return findings, [
         _chart(*parts) for parts in zip(printed[:_MOST_CHARTS], exact, whole, strict=False)
     ]
+
+
+def _doubtful_row(result: images.Result) -> Finding | None:
+    fault = images.doubtful_row(result)
+    if fault is None:
+        return None
+    cause = fault.message.replace(":\n ", ":").replace("\n ", ";")
+    return unprinted(fault.code, f"{cause[0].upper()}{cause[1:]}.")
 
 
 def _every_well(deck: images.Deck) -> Iterator[_Well]:

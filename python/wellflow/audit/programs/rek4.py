@@ -1,13 +1,16 @@
 """The audit of REK4."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from wellflow._checks import Array
+from wellflow.audit.arithmetic import Seen, allowing, supported
 from wellflow.audit.matching import Expected
 from wellflow.audit.port import ROUNDOFF, Port
-from wellflow.audit.results import Chart, Finding
+from wellflow.audit.results import IEEE, OPTIMISED, Chart, Finding
 from wellflow.legacy import rek4
 from wellflow.legacy.readback.printout import Printout
 from wellflow.models.classic.approximations import theis_kernel
@@ -18,6 +21,9 @@ _MARGIN = 4.0
 #: A disturbance that grows so many times marks the stepping as unstable.
 _UNSTABLE = 100.0
 _STEPS_PLOTTED = 16
+#: A long sum is rounded much as those of so many steps before and after it.
+_ALIKE = 16
+_OF_VALUE = "the corrected value (a flow: of the rate)"
 
 #: The printed responses to the pumping, and the attributes of a result that hold them.
 _RESPONSES = {
@@ -125,6 +131,23 @@ def expect(deck: rek4.Deck, found: Printout | None) -> tuple[Port[rek4.Result], 
         return port, port.expected(_errors(port.result))
 
 
+def arithmetics(
+    port: Port[rek4.Result], expected: Expected, seen: Seen
+) -> Iterator[tuple[str, Expected]]:
+    yield IEEE, expected
+    # S3 sums flows that alternate in sign. Summed in a vector's lanes they no longer cancel as
+    # they come, so each lane grows, and rounds its nearly equal terms alike.
+    cells, deck = port.cells_of("S3"), port.result.deck
+    total = np.cumsum(np.abs(port.result.from_storage)) / (np.pi * deck.well_radius**2)
+    lanes = ROUNDOFF * total * (1 + np.arange(1, deck.steps + 1) / 24)
+    windows = sliding_window_view(np.pad(seen.excess(expected)[cells], _ALIKE), 2 * _ALIKE + 1)
+    company = np.delete(windows, _ALIKE, axis=1).max(axis=1)
+    allowance = expected.allowance.copy()
+    wider = supported(allowance[cells] + lanes, expected.values[cells], company)
+    allowance[cells] = np.maximum(allowance[cells], wider)
+    yield OPTIMISED, allowing(expected, allowance)
+
+
 def _responses(result: rek4.Result) -> dict[str, Array]:
     return {name: getattr(result, attribute) for name, attribute in _RESPONSES.items()}
 
@@ -156,6 +179,7 @@ def examine(port: Port[rek4.Result]) -> tuple[list[Finding | None], list[Chart]]
             f"{cause} Corrected: exact in time, with the exact W(u) and the same pumping.",
             _responses(exact),
             scale=scale,
+            relative_to=_OF_VALUE,
         ),
     ]
     if not np.array_equal(old.rate, deck.rates(deck.steps_on)):
@@ -171,6 +195,7 @@ def examine(port: Port[rek4.Result]) -> tuple[list[Finding | None], list[Chart]]
                     for name, new in after.items()
                 },
                 scale=scale,
+                relative_to=_OF_VALUE,
             )
         )
     return findings, _charts(old, meant)

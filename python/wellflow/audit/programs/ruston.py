@@ -1,11 +1,14 @@
 """The audit of RUSTON."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.audit.arithmetic import Seen, supported
 from wellflow.audit.matching import Expected
-from wellflow.audit.port import ROUNDOFF, SMALLEST, Port, unprinted
-from wellflow.audit.results import Chart, Finding
+from wellflow.audit.port import ROUNDOFF, SMALLEST, SMALLEST_NORMAL, Port, unprinted
+from wellflow.audit.results import FLUSHED, IEEE, OPTIMISED, Chart, Finding
 from wellflow.legacy import ruston
 from wellflow.legacy.readback.printout import Printout
 from wellflow.models.aquifers.well_functions import theis
@@ -21,9 +24,19 @@ _LARGER_STEPS = 60
 _LEAST_PLOTTED = 0.01
 #: The largest u for which the old W(u) is not zero.
 _CUTOFF = ruston.OLD_FUNCTIONS.cutoff
+#: W(u) is P(u) / Q(u) / (u exp u). As one quotient, its divisor overflows from this u on.
+_MERGED_CUTOFF = 67.52294
+_OF_CURVE = f"the fine grid's W (or of {_LEAST_PLOTTED:g})"
 
 
-def _errors(result: ruston.Result) -> dict[str, Array]:
+def _underflow(result: ruston.Result, smallest: float) -> Array:
+    """Kernels and drawdowns are formed before they are scaled, and can underflow on the way."""
+    deck = result.deck
+    scaling = np.maximum(result.transmissivity[:, None], deck.transmissivity / abs(deck.rate))
+    return 2 * np.arange(1, deck.steps + 1) * smallest * np.maximum(4 * np.pi * scaling, 1.0)
+
+
+def _errors(result: ruston.Result, cutoff: float = _CUTOFF) -> dict[str, Array]:
     deck = result.deck
     u = 1 / result.inverse_u
     u_confined = u * deck.storativity / (deck.storativity + deck.specific_yield)
@@ -34,19 +47,37 @@ def _errors(result: ruston.Result) -> dict[str, Array]:
     # W(u) falls as exp(-u), so it takes on u times the relative error of u.
     roundings = 32 + 2 * steps
     errors = {"TIMEF": 12 * ROUNDOFF * result.inverse_u}
-    # Kernels and drawdowns are formed before they are scaled, and can underflow on the way.
-    scaling = np.maximum(result.transmissivity[:, None], deck.transmissivity / abs(deck.rate))
-    underflow = 2 * steps * SMALLEST * np.maximum(4 * np.pi * scaling, 1.0)
+    underflow = _underflow(result, SMALLEST)
     for name, size, own_u in (("WELLF", parts, u_confined), ("THIESW", result.theis, u)):
-        at_cutoff = np.isclose(own_u, _CUTOFF, rtol=12 * ROUNDOFF) * theis(_CUTOFF) * 1.01
+        at_cutoff = np.isclose(own_u, cutoff, rtol=12 * ROUNDOFF) * theis(cutoff) * 1.01
         relative = ROUNDOFF * (roundings + 12 * np.minimum(u, _CUTOFF))
         errors[name] = relative * size + underflow + at_cutoff
-    return errors
+    return {name: error[_PRINTED] for name, error in errors.items()}
 
 
 def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port[ruston.Result], Expected]:
     port = Port.of("ruston", ruston.solve(deck))
-    return port, port.expected({k: v[_PRINTED] for k, v in _errors(port.result).items()})
+    return port, port.expected(_errors(port.result))
+
+
+def arithmetics(
+    port: Port[ruston.Result], expected: Expected, seen: Seen
+) -> Iterator[tuple[str, Expected]]:
+    yield IEEE, expected
+    yield FLUSHED, _flushed(port, expected, seen)
+    using = ruston.OLD_FUNCTIONS._replace(cutoff=_MERGED_CUTOFF)
+    merged = Port.of("ruston", ruston.solve_with(port.result.deck, using))
+    yield OPTIMISED, _flushed(merged, merged.expected(_errors(merged.result, _MERGED_CUTOFF)), seen)
+
+
+def _flushed(port: Port[ruston.Result], expected: Expected, seen: Seen) -> Expected:
+    """A minute value may be lost whole. Only a printout that has lost one may lose parts."""
+    # Each of the four nearest cells may lose its own term.
+    lost = 4 * _underflow(port.result, SMALLEST_NORMAL)[_PRINTED]
+    lost = port.spread({"WELLF": lost, "THIESW": lost}, np.zeros_like(port.values))
+    gone = (seen.values == 0) & (expected.values != 0) & (np.abs(expected.values) <= lost)
+    parts = lost if gone.any() else supported(lost, expected.values)
+    return Expected(expected.printout, expected.values, expected.allowance + parts)
 
 
 def _converged(result: ruston.Result) -> tuple[Array, Array]:
@@ -104,6 +135,7 @@ def examine(port: Port[ruston.Result]) -> tuple[list[Finding | None], list[Chart
             f"side up to 1/u = {_LARGER_EDGE_UNFELT:g}, and the scheme's closed form beyond.",
             {"WELLF": unbounded},
             scale=scale,
+            relative_to=_OF_CURVE,
         ),
         port.finding(
             "ruston-coarse-grid",
@@ -116,6 +148,7 @@ def examine(port: Port[ruston.Result]) -> tuple[list[Finding | None], list[Chart
             },
             old={"WELLF": unbounded},
             scale=scale,
+            relative_to=_OF_CURVE,
         ),
     ]
     if "ruston-overrun" in faults:
