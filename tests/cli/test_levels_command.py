@@ -213,3 +213,40 @@ def test_published_tests_draw_no_warning(run, name):
     path = FIELD / "more" / f"{name}.csv"
     wells = " ".join(f"--well {well}" for well in pd.read_csv(path)["well"].unique())
     assert "warning" not in run(f'levels "{path}" {wells}').stderr
+
+
+def test_a_meters_own_options(run, fitted):
+    logged("w.csv", 5 - theis(MINUTES))
+    Path("q.csv").write_text("Date and time,Flow (L/s)\n10/06/2024 12:00,10\n10/06/2024 13:00,10\n")
+    assert fitted("w.csv --distance 30m --meter q.csv --date-order dmy") == (TRUE, "")
+    Path("q.csv").write_text("Date and time,Flow\n2024-06-10 12:00,10\n2024-06-10 13:00,10\n")
+    assert 'meter = { file = "...", rate_unit' in run("levels w.csv --meter q.csv", 2).stderr
+
+
+def test_a_lift_in_the_background_is_not_the_start(fitted):
+    depths = 3 + theis(MINUTES)
+    depths[:5] = depths[40:46] = depths[-4:] = 8.0
+    logged("w.csv", depths, "Depth to water (m)")
+    found, warnings = fitted(f"w.csv {WELL} --start auto")
+    assert found == TRUE
+    assert "15 readings taken out of the water" in warnings
+
+
+def test_a_lifted_logger_shows_that_it_weighs_the_air(fitted):
+    water = 5 - theis(MINUTES)
+    water[180:186] = 0.0
+    logged("w.csv", 10.3 + water)
+    assert "includes the air's pressure" in fitted(f"w.csv {WELL} {START}")[1]
+    assert "air's pressure" not in fitted(f"w.csv {WELL} {START} --vented")[1]
+
+
+def test_a_trial_run_does_not_start_the_test(fitted):
+    logged("q.csv", [0, 10, 0, 10, 10], "Flow (L/s)", np.array([-500, -400, -399, 0, 600]))
+    found, warnings = fitted("well.csv --distance 30m --meter q.csv")
+    assert found == TRUE
+    assert "the flow before the start is left out" in warnings
+
+
+def test_dips_need_their_times(run):
+    Path("d.csv").write_text("Date,Depth (m)\n2024-06-10,3.0\n2024-06-11,4.2\n")
+    assert "no times" in run("levels well.csv --dips d.csv", 2).stderr

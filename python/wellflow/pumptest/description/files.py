@@ -1,6 +1,8 @@
 """The files that a description names, and the keys that say how each is to be read."""
 
 import os
+import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -9,6 +11,7 @@ from wellflow.errors import InputError
 from wellflow.pumptest.description import sections
 from wellflow.pumptest.description.sections import Section, list_of, one_of, text
 from wellflow.records.clock import DATE_ORDERS
+from wellflow.records.corrections.downloads import splice
 from wellflow.records.levels import MEASURES
 from wellflow.records.reader import read_record
 from wellflow.records.record import Quantity, Record
@@ -85,6 +88,25 @@ class Source:
         ]
         records = [in_zone(record, self.time_zone or zone) for record in records]
         return [replace(r, time_zone=site_zone) if site_zone and r.zoned else r for r in records]
+
+    def read_beside(
+        self, key: str, start: str | None, zone: str | None, date_order: str | None
+    ) -> Record:
+        """The one record of a barometer, dips or a meter. ``date_order`` is the wells'."""
+        if date_order and "date_order" not in self.words:
+            # Dates that cannot be read in that order are left to speak for themselves.
+            with suppress(InputError):
+                ordered = replace(self, words=self.words | {"date_order": date_order})
+                return ordered.read_beside(key, start, zone, None)
+        try:
+            return splice(self.read(start, zone, None))[0]
+        except InputError as error:
+            if not (named := re.search(r"(\w+) \(--[\w-]+\)", str(error))):
+                raise
+            raise InputError(
+                f"{re.sub(r' .--[a-z-]+.', '', str(error))}; for this file that is written in a "
+                f'description, as {key} = {{ file = "...", {named[1]} = "..." }}'
+            ) from None
 
 
 def _file_name(value: object, name: str) -> str:

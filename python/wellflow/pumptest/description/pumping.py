@@ -1,6 +1,6 @@
 """The rates of a well, from the table that describes its pumping or from a flow meter's file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,6 @@ from wellflow.pumptest.description.quantities import Quantities
 from wellflow.pumptest.description.sections import Section, list_of, pair
 from wellflow.records.cells import option
 from wellflow.records.corrections import series
-from wellflow.records.corrections.downloads import splice
 from wellflow.records.corrections.meter import first_flow, meter_doubts, meter_schedule
 from wellflow.records.corrections.onset import as_start
 from wellflow.records.record import Record
@@ -46,12 +45,13 @@ class Meter:
     source: Source
     stamp: str | None
     zone: str | None
+    date_order: str | None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @cached_property
     def record(self) -> Record:
-        return splice(self.source.read(self.stamp, self.zone, self.zone))[0]
+        return self.source.read_beside("meter", self.stamp, self.zone, self.date_order)
 
     def start(self) -> str | None:
         """When the flow began, if the file has the dates to tell other files so."""
@@ -66,6 +66,7 @@ class Meter:
     def schedule(self, pumping: Section, values: Quantities) -> Schedule:
         """The rates in the test's units, until the table's ``stop`` if it has one."""
         record, units = self.record, values.units
+        record = replace(record, time_zone=self.zone) if self.zone and record.zoned else record
         zero = start_instant(record, self.stamp)
         metered = meter_schedule(record, zero)
         times = units.convert(metered.times, 1.0, TIME)
@@ -78,10 +79,8 @@ class Meter:
         if not on.size:
             raise InputError(f"{record.source}: nothing flows before {option('stop')}; check it")
         notes, warnings = series.told_of(record)
-        made = (
-            f"{series.count(record.values.size)} make {series.count(times.size, 'step')} of rate, "
-            f"pumping from {on.min():.4g} to {on.max():.4g} {unit}"
-        )
+        pumped = " to ".join(dict.fromkeys(f"{rate:.4g}" for rate in (on.min(), on.max())))
+        made = f"the readings make {series.count(times.size, 'step')}, pumping {pumped} {unit}"
         held = ("its last rate is taken to hold to the end of the test",) * bool(rates[-1])
         self.notes += (*notes, made, *held)
         self.warnings += (*warnings, *meter_doubts(record, zero, metered))

@@ -99,11 +99,12 @@ def _timed(
     pumping, zone = root.table("pumping"), root.table("site").get("time_zone", zone_name)
     start = pumping.get("start", moment)
     source = Source.under(pumping, "meter", folder, "rate")
-    meter = Meter(source, None if start == AUTO else start, zone) if source else None
     tables = root.tables("observation")
     if not 1 <= len(tables) <= _MAX_OBSERVATIONS:
         root.complain(f"there must be from 1 to {_MAX_OBSERVATIONS:,} [[observation]] tables")
     wells = read_wells(tables[:_MAX_OBSERVATIONS], folder, start, zone)
+    order = next(filter(None, (well.levels.words.get("date_order") for well in wells)), None)
+    meter = Meter(source, None if start == AUTO else start, zone, order) if source else None
     if meter and start in (None, AUTO):
         root.stop_if_wrong()
         start = meter.start() or start

@@ -19,7 +19,6 @@ from wellflow.pumptest.observation import Observation
 from wellflow.records.cells import option, printable
 from wellflow.records.corrections import series
 from wellflow.records.corrections.chain import Chain, Corrections
-from wellflow.records.corrections.downloads import splice
 from wellflow.records.corrections.history import Levels
 from wellflow.records.corrections.thinning import jacob_correction
 from wellflow.records.levels import RECOVERIES
@@ -56,21 +55,14 @@ class WellFiles:
         zone = self.levels.time_zone or self.site_zone
         downloads = self.levels.read(start, zone, self.site_zone)
         # A barometer keeps the logger's clock, and whoever dips a well keeps the site's.
-        air = self._beside(self.barometer, zone)
-        dips = self._beside(self.dips, self.site_zone or zone)
+        air = self._beside("barometer", self.barometer, zone)
+        dips = self._beside("dips", self.dips, self.site_zone or zone)
         return Chain(self.name, downloads, replace(self.asked, barometer=air, dips=dips))
 
-    def _beside(self, source: Source | None, zone: str | None) -> Record | None:
+    def _beside(self, key: str, source: Source | None, zone: str | None) -> Record | None:
         if source is None:
             return None
-        if "date_order" in self.levels.words and "date_order" not in source.words:
-            # Dates that cannot be read in the logger's order are left to speak for themselves.
-            words = source.words | {"date_order": self.levels.words["date_order"]}
-            try:
-                return self._beside(replace(source, words=words), zone)
-            except InputError:
-                pass
-        record = splice(source.read(None, zone, None))[0]
+        record = source.read_beside(key, None, zone, self.levels.words.get("date_order"))
         notes, warnings = series.told_of(record)
         self.notes += notes
         self.warnings += warnings

@@ -94,14 +94,16 @@ class Chain:
 
     def onset(self, *, injection: bool) -> Onset | None:
         """When this well shows the pump to have started."""
-        record = self._way.record
-        dry = self._dry(record, None)
-        if self._asked.offsets == "remove":
-            seams = [*self._seams, *record.instants[dry].tolist()]
-            record = remove_offsets(record.where(~dry), seams, ())
-        else:
-            record = record.where(~dry)
-        return find_start(record, injection=injection)
+        whole = self._way.record
+        # Any brief, sheer drop is first taken for a lift, and only then for the test itself.
+        for switches in (np.empty(0), None):
+            dry = self._dry(whole, switches)
+            seams = [*self._seams, *whole.instants[dry].tolist()]
+            seams = seams if self._asked.offsets == "remove" else []
+            onset = find_start(remove_offsets(whole.where(~dry), seams, ()), injection=injection)
+            if onset or not dry.any():
+                break
+        return onset
 
     def finish(
         self, start: str | None, switches: Array, *, injection: bool, units: tuple[str, str]
@@ -127,6 +129,9 @@ class Chain:
         known = start is not None or raw.clock == "elapsed"
         dry = self._dry(way.record, start_instant(raw, start) + switches if known else None)
         seams = [*self._seams, *way.record.instants[dry].tolist()]
+        if outliers.weighed_the_air(way.record, dry):
+            doubt = "in the air it reads about 10 m, so it seems that " + barometer.UNCOMPENSATED
+            way.record = series.warned(way.record, f"{doubt}, or else {option('vented')} = true")
         way.flag("out of water", dry, outliers.without_dry(way.record, dry))
         if asked.spikes != "keep":
             spikes = outliers.find_spikes(way.record)
@@ -154,7 +159,8 @@ class Chain:
                 way.add(name, -part)
             way.record = remove_background(way.record, background)
         if not recovery and (start is None or raw.clock == "dated"):
-            doubts = doubt_of_start(way.record, zero + switches, injection, stated=bool(start))
+            wet = way.record if known else way.record.where(~self._dry(way.record, np.empty(0)))
+            doubts = doubt_of_start(wet, zero + switches, injection, stated=bool(start))
             way.record = series.warned(way.record, *doubts)
         return Levels(
             self.name, raw, way.record, way.rows, way.corrections, way.flags, zero, read(way.record)

@@ -14,6 +14,8 @@ from wellflow.records.record import Record
 _TAPE = 0.005
 #: How many seconds from a logger's reading a dip may be, if it is not between two close ones.
 _NEAR = 900.0
+#: The share of a level's movement above which a drift is worth a warning.
+_MATTERS = 0.05
 
 
 def tie_to_dips(record: Record, dips: Record) -> Record:
@@ -25,6 +27,8 @@ def tie_to_dips(record: Record, dips: Record) -> Record:
         dips = replace(dips, measure="head" if dips.role == "head" else "depth")
     if dips.measure not in ("depth", "head"):
         raise InputError(f"{dips.source}: dips must be depths to water or heads")
+    if dips.clock == "dated" and not np.any(dips.seconds % series.DAY):
+        raise InputError(f"{dips.source}: the dips have dates and no times; add the time of each")
     t, h = record.instants, series.heights(record)
     moved, dips = series.on_one_clock([record, dips])
     when = dips.instants - (moved.instants[0] - t[0])
@@ -52,7 +56,7 @@ def tie_to_dips(record: Record, dips: Record) -> Record:
             f"dips that disagree with the logger and with the other dips are not used: "
             f"{series.listed(dips, wrong)}"
         )
-    rise, note, doubts = _tie(t, when[usable], gaps[usable], errors[usable])
+    rise, note, doubts = _tie(t, when[usable], gaps[usable], errors[usable], float(np.ptp(h)))
     tied = replace(record, values=series.upward(dips) * (h + rise), measure=dips.measure)
     what = "depths to water" if dips.measure == "depth" else "heads"
     notes.append(
@@ -76,7 +80,7 @@ def _blunders(when: Array, gaps: Array, errors: Array, usable: Mask) -> Indices:
     return wrong if wrong.size <= rows.size / 4 else rows[:0]
 
 
-def _tie(t: Array, when: Array, gaps: Array, errors: Array) -> tuple[Array, str, list[str]]:
+def _tie(t: Array, when: Array, gaps: Array, errors: Array, reach: float) -> tuple[Array, str, list[str]]:
     """What to add to the logger's heights, and what to say of its drift."""
     weights = errors**-2
     middle, offset = np.average(when, weights=weights), np.average(gaps, weights=weights)
@@ -103,4 +107,9 @@ def _tie(t: Array, when: Array, gaps: Array, errors: Array) -> tuple[Array, str,
             f"{series.span(np.ptp(when))}, so that is not corrected; add an earlier or a later dip"
         )
         return level, "no drift is taken off", doubts
+    if abs(slope) * np.ptp(t) > _MATTERS * reach:
+        doubts.append(
+            f"the logger's drift comes to {abs(slope) * np.ptp(t):.3f} m, in a level that moves by "
+            f"{reach:.3f} m, and rests on {series.count(when.size, 'dip')}; check them"
+        )
     return level + slope * (t - middle), f"the logger's drift of {drift} is taken off", doubts

@@ -29,9 +29,15 @@ def flowing(meter: Record) -> Mask:
     return size > _IDLE * usual
 
 
-def first_flow(meter: Record) -> Onset:
-    """When the meter began to turn: half way between its last idle reading and the next."""
-    t, row = meter.instants, int(np.argmax(flowing(meter)))
+def first_flow(meter: Record, *, trials: bool = False) -> Onset:
+    """When the meter began to turn: half way between its last idle reading and the next.
+
+    A run that pumps next to nothing counts only with ``trials``.
+    """
+    t, runs = meter.instants, np.array(series.runs(flowing(meter)))
+    pumped = np.append(0.0, np.cumsum(np.abs(meter.values[:-1]) * np.diff(t)))
+    volumes = pumped[np.minimum(runs[:, 1] + 1, t.size - 1)] - pumped[runs[:, 0]]
+    row = int(runs[0 if trials else np.argmax(volumes >= _IDLE * volumes.max()), 0])
     wait = _wait(t, row)
     return Onset(float(t[row] - wait), wait / 3**0.5, 0.0)
 
@@ -69,7 +75,7 @@ def meter_schedule(meter: Record, start: float) -> Schedule:
 
 def meter_doubts(meter: Record, start: float, schedule: Schedule) -> list[str]:
     """Where a meter's record disagrees with the start, or is not done justice by its schedule."""
-    t, first = meter.instants, first_flow(meter)
+    t, first = meter.instants, first_flow(meter, trials=True)
     doubts = []
     if abs(gap := first.instant - start) > max(3 * first.error, _WATCH):
         fate = "the flow before the start is left out" if gap < 0 else "the pump is idle till then"

@@ -38,12 +38,13 @@ def find_out_of_water(record: Record, *, switches: Sequence[float] | None = None
     band = float(np.clip(0.1 * (top - floor), 0.03, 0.4))
     stretches = series.runs(h < floor + band)
     scatter, column = series.noise(h), record.measure in (None, "head")
+    weighs_air = record.role == "pressure" if record.absolute is None else record.absolute
     for first, last in sorted(stretches, key=lambda run: h[run[0]])[:_MOST_RUNS]:
         if np.ptp(h[max(first - _WALL, 0) : last + _WALL]) < _LEAST_LIFT:
             continue
         level = float(np.median(h[first : last + 1]))
         no_water = column and abs(level) < _ZERO
-        airlike = no_water or (column and _AIR[0] < level < _AIR[1] and record.absolute is True)
+        airlike = no_water or (column and _AIR[0] < level < _AIR[1] and weighs_air)
         lift = _lift(t, h, first, last, scatter)
         if lift and _is_no_pumping(t, lift, switches, airlike=airlike):
             dry[lift[0] : lift[1] + 1] = True
@@ -91,7 +92,7 @@ def _is_no_pumping(
         return not all(explained) or (len(walls) == 2 and t[last] - t[first] < 4 * _HAUL)
     brief = t[last] - t[first] < min(6 * series.HOUR, (t[-1] - t[0]) / 4)
     # In the air before the test or after it, a logger reads what it does on no other occasion.
-    outside = last < t.size - 1 and t[last] < min(switches, default=-np.inf)
+    outside = last < t.size - 1 and t[last] < min(switches, default=np.inf)
     return last > first and not any(explained) and (brief or (outside and first == 0))
 
 
@@ -125,6 +126,13 @@ def without_dry(record: Record, dry: Mask) -> Record:
         f"left out {series.count(rows.size)} taken out of the water: {series.listed(record, rows)}"
         f"; if the water was really there, set {option('out_of_water')} to keep",
     )
+
+
+def weighed_the_air(record: Record, dry: Mask) -> bool:
+    """Whether a logger of which that is not known read the air's pressure when out of the water."""
+    if record.absolute is not None or record.measure not in (None, "head") or not dry.any():
+        return False
+    return bool(_AIR[0] < np.median(record.values[dry]) < _AIR[1])
 
 
 def with_spikes_told(record: Record, spikes: Mask, *, drop: bool) -> Record:
