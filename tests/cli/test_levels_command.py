@@ -250,3 +250,12 @@ def test_a_trial_run_does_not_start_the_test(fitted):
 def test_dips_need_their_times(run):
     Path("d.csv").write_text("Date,Depth (m)\n2024-06-10,3.0\n2024-06-11,4.2\n")
     assert "no times" in run("levels well.csv --dips d.csv", 2).stderr
+
+
+@pytest.mark.parametrize("static", ["", '--static "3 m"'])
+def test_depths_timed_from_the_stop(fitted, static):
+    after = np.append(0, np.geomspace(1, 200, 20))
+    rows = np.column_stack([after, 3 + theis(after + 240) - theis(after)])
+    header = "time since pump stopped (min),depth to water (m)"
+    np.savetxt("r.csv", rows, delimiter=",", header=header, comments="")
+    assert fitted(f'r.csv {WELL} --stop "240 min" {static}')[0] == TRUE

@@ -162,8 +162,11 @@ class Chain:
             wet = way.record if known else way.record.where(~self._dry(way.record, np.empty(0)))
             doubts = doubt_of_start(wet, zero + switches, injection, stated=bool(start))
             way.record = series.warned(way.record, *doubts)
+        readings = read(way.record)
+        if start is None and raw.counts_from == "stop" and not readings.from_stop:
+            readings = _from_the_stop(readings, static=asked.static is not None)
         return Levels(
-            self.name, raw, way.record, way.rows, way.corrections, way.flags, zero, read(way.record)
+            self.name, raw, way.record, way.rows, way.corrections, way.flags, zero, readings
         )
 
     def _dry(self, record: Record, switches: Array | None) -> Mask:
@@ -188,6 +191,17 @@ class Chain:
             barometric_lag=asked.barometric_lag,
             earth_tides=asked.earth_tides,
         )
+
+
+def _from_the_stop(readings: Readings, *, static: bool) -> Readings:
+    """Depths or heads timed from the stop. With no static level, only their rise is known."""
+    measure, what = (
+        ("residual-drawdown", "the residual drawdown")
+        if static
+        else ("recovery", "the rise since then")
+    )
+    note = f"times run from the pump's stop, so the levels give {what}"
+    return replace(readings, measure=measure, from_stop=True, notes=(*readings.notes, note))
 
 
 def _with_measure(record: Record, readings: Readings) -> Record:

@@ -80,7 +80,9 @@ def _blunders(when: Array, gaps: Array, errors: Array, usable: Mask) -> Indices:
     return wrong if wrong.size <= rows.size / 4 else rows[:0]
 
 
-def _tie(t: Array, when: Array, gaps: Array, errors: Array, reach: float) -> tuple[Array, str, list[str]]:
+def _tie(
+    t: Array, when: Array, gaps: Array, errors: Array, reach: float
+) -> tuple[Array, str, list[str]]:
     """What to add to the logger's heights, and what to say of its drift."""
     weights = errors**-2
     middle, offset = np.average(when, weights=weights), np.average(gaps, weights=weights)

@@ -106,7 +106,8 @@ class Levels(Frozen):
             size, unit = series.time_unit(float(np.ptp(t)))
             x, axis = t / size, f"the file's time ({unit})"
         after = at_rows(self.corrected.values, self.rows, raw.values.size)
-        before = raw.measure or (None if "dips" in self.corrections else read.measure)
+        found = self.corrected.measure or read.measure
+        before = raw.measure or (None if "dips" in self.corrections else found)
         return Drawing(
             self.name,
             x[:-1],
@@ -116,7 +117,7 @@ class Levels(Frozen):
             Trace(f"as read: {raw.column}", raw.values, series.downward(before)),
             self.flags,
             self.corrections,
-            Trace("corrected", after, series.downward(read.measure)),
+            Trace("corrected", after, series.downward(found)),
             read.t,
             read.drawdown,
             read.units,
