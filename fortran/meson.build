@@ -13,6 +13,7 @@ sources = files(
   'numerics/laplace.f90',
   'numerics/multigrid.f90',
   'numerics/nested_dissection.f90',
+  'numerics/scanning.f90',
   'models/aquifers/aquifers.f90',
   'models/aquifers/aquitard.f90',
   'models/aquifers/boulton_integrand.f90',
@@ -41,6 +42,7 @@ bindings = files(
   'bindings/grid_solver.f90',
   'bindings/near_well.f90',
   'bindings/runtime.f90',
+  'bindings/tables.f90',
   'bindings/wells.f90',
 )
 

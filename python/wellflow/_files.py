@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -20,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "koi8_r", "cp866")
+_CODE_PAGES_OF_TWO_BYTES = ("gb18030", "cp932", "cp949", "cp950", "euc_jp")
 
 
 def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
@@ -42,9 +45,16 @@ def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, name: str, guessed: Callable[[int], None] | None = None) -> str:
-    """The ``plain`` text of a file in UTF-8, UTF-16, UTF-32 or a Western code page.
+def decode(
+    data: bytes,
+    name: str,
+    guessed: Callable[[int], None] | None = None,
+    *,
+    words: re.Pattern[str] | None = None,
+) -> str:
+    """The ``plain`` text of a file in UTF-8, UTF-16, UTF-32 or a code page.
 
+    The code page is the Western one, unless another shows more of the ``words`` expected.
     A code page is a guess, so ``guessed`` is then called with the first line that is not UTF-8.
     """
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
@@ -64,8 +74,9 @@ def decode(data: bytes, name: str, guessed: Callable[[int], None] | None = None)
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{name}: damaged {encoding} text; save it again as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
         foreign_line = len(data[: error.start + 1].splitlines())
+    if foreign_line:  # out here, the error's copy of the data has been let go
+        text = data.decode(_code_page(data[:20_000], words), errors="replace")
     text = text.partition("\x1a")[0].rstrip("\0")  # DOS ends a file with Ctrl-Z, then padding
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as plain text")
@@ -74,10 +85,24 @@ def decode(data: bytes, name: str, guessed: Callable[[int], None] | None = None)
     return plain(text)
 
 
+def _code_page(head: bytes, words: re.Pattern[str] | None) -> str:
+    """A table has too few letters to tell its code page by their frequencies, but words do."""
+    if words is None:
+        return "cp1252"
+    foreign = b"\n".join(line for line in head.splitlines() if not line.isascii())
+
+    def letters_known(codec: str) -> int:
+        return sum(len(word[0]) for word in words.finditer(foreign.decode(codec, "replace")))
+
+    return max(("cp1252", *_CODE_PAGES, *_CODE_PAGES_OF_TWO_BYTES), key=letters_known)
+
+
 def plain(text: str) -> str:
     """Text with ``\\n`` line ends, and blanks for the no-break spaces of word processors."""
     for space in "\xa0\u2007\u202f":
         text = text.replace(space, " ")
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -83,7 +83,8 @@ _CAPITALS = {
 }
 
 _PASCALS = {"pa": 1, "hpa": 100, "mbar": 100, "kpa": 1e3, "bar": 1e5, "psi": 6894.757293168}
-_PASCALS["psig"] = _PASCALS["psi"]
+_PASCALS |= dict.fromkeys(("psig", "psia"), _PASCALS["psi"])
+_PASCALS |= {"mmhg": 133.322387415, "inhg": 25.4 * 133.322387415, "torr": 101325 / 760}
 #: Metres of fresh water, at 1000 kg/m3 and standard gravity, in one unit of pressure.
 WATER_COLUMN = {word: pascals / 9806.65 for word, pascals in _PASCALS.items()}
 

@@ -1,8 +1,8 @@
 """Field files: from a typed sheet, a workbook or a logger's export to times and drawdowns.
 
-``text``, ``workbook`` and ``solinst`` each yield rows of cells. ``table`` finds the header and the
-readings among them, ``columns`` chooses what to read, ``numbers`` and ``times`` read it, and
-``levels`` turns it into drawdown. Each step records what it assumed.
+``formats`` finds a file's ``table`` and says what its maker means by it. ``columns`` and ``rows``
+choose what to read, ``body``, ``numbers`` and ``times`` read it into a ``Record``, and ``levels``
+turns that into drawdown. Each step records what it assumed.
 """
 
 from wellflow.records.reader import read_record

@@ -2,32 +2,41 @@
 
 import os
 import re
-from dataclasses import dataclass
-from typing import Any, NoReturn, TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from wellflow._files import PathLike
 from wellflow._units import tidy
-from wellflow.errors import InputError
+from wellflow.records.words import MONTHS
 
-Cells: TypeAlias = "np.ndarray[Any, Any]"
 #: A line's number and its cells.
 Row: TypeAlias = tuple[int, list[str]]
 
 #: How people and spreadsheets mark a reading that was not taken.
 GAPS = frozenset(
     ["", "-", "--", "---", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "nr"]
-) | {"dry", "missing", "#n/a"}
+) | {"dry", "missing", "#n/a", "#na", "<na>", "nat", "no data", "#nv", "#n/d", "#n/b", "-nan"}
 
 #: A number however it is grouped, then perhaps its unit.
 NUMBER = re.compile(
     r"([-+]?(?:\d{1,3}(?:[ ',.]\d{3})+(?:[.,]\d*)?|\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
     r" ?([A-Za-z]{1,7}\.?)?"
 )
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+#: A time of day with no colon: 10h05, 10h05min30s, 10時05分30秒, or 10.05.30 after a date.
+SPELLED_TIME = re.compile(
+    r"(?<![\d.,/-])(\d\d?) ?[h時时시] ?(\d\d)(?:(?:min|m|分|분) ?(?:(\d\d)[s秒초]?)?)?(?!\d)"
+    r"|(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?(?= ?[ap]\.?m\.?$|$)",
+    re.IGNORECASE,
+)
+_MONTH = rf"(?:{'|'.join(MONTHS)})[^\W\d]*\.?"
 _STAMP = re.compile(
-    rf"\d+:\d\d|\d{{1,4}}([-/.])\d\d?\1\d\d|\d{{4}}([-/.])\d\d?\2\d|\d{{4}}年"
-    rf"|(?:[a-z]{{3,9}},? )?(?:\d+(?:st|nd|rd|th)?[-/ ]?{_MONTH}[-/, ]*\d|{_MONTH} \d+[a-z]*,? \d)",
+    r"\d+:\d\d|\d\d?:\d:\d|(?:[ap]m|[上下]午|午[前後]|오[전후]) ?\d\d?:\d\d|\d\d?[h時时]\d\d"
+    r"|\d{1,4}([-/.]) ?\d\d?\1 ?\d\d|\d{4}([-/.]) ?\d\d?\2 ?\d|\d{4}[年년]|\d{8}[ T]\d\d?:\d\d"
+    rf"|(?:[a-z]{{3,9}},? )?(?:\d+(?:st|nd|rd|th)?[-/ .]*{_MONTH}[-/, ]*\d|{_MONTH}[-/ ]\d+[a-z]*"
+    r"(?:,? |[-/])\d)",
     re.IGNORECASE,
 )
 
@@ -47,12 +56,17 @@ def kinds(cells: list[str]) -> str:
     return "".join(map(kind, cells))
 
 
+def has_time(stamp: str) -> bool:
+    """Whether a stamp holds a time of day, and not only a date."""
+    return ":" in stamp or bool(SPELLED_TIME.search(stamp[:200]))
+
+
 def is_reading(row_kinds: str) -> bool:
     """Whether a row has enough to be a reading: a number, and another or a stamp."""
     return "n" in row_kinds and row_kinds.count("n") + row_kinds.count("c") > 1
 
 
-def printable(path: Any) -> str:
+def printable(path: PathLike) -> str:
     """A file's name, without the stray bytes that no report could be encoded with."""
     return os.fsencode(path).decode(errors="replace")
 
@@ -62,26 +76,7 @@ def option(name: str) -> str:
     return f"{name} (--{name.replace('_', '-')})"
 
 
-@dataclass(frozen=True)
-class Column:
-    """One column's cells, and the line that each came from."""
-
-    source: str
-    title: str
-    cells: Cells
-    lines: Cells
-
-    def where(self, rows: Any) -> "Column":
-        return Column(self.source, self.title, self.cells[rows], self.lines[rows])
-
-    def refuse(self, row: Any, complaint: str) -> NoReturn:
-        raise InputError(
-            f"{self.source}, line {self.lines[row]}, {self.title}: "
-            f"{self.cells[row]!r:.60} {complaint}"
-        )
-
-
-def some_lines(lines: Cells) -> str:
+def some_lines(lines: Sequence[int] | NDArray[np.integer]) -> str:
     """Line numbers for a note: the first few, and how many more."""
     listed = ", ".join(str(line) for line in lines[:5])
     more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""

@@ -1,21 +1,18 @@
-"""Choose the columns that hold the time and the level, and settle their units."""
+"""Choose the columns that hold the time and the level."""
 
+import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from wellflow._units import LENGTH, RATE, TIME, WATER_COLUMN, parse_unit, tidy
+from wellflow._units import tidy
 from wellflow.errors import InputError
-from wellflow.records.cells import option
-from wellflow.records.headings import COLON_UNITS, LEVEL_ROLES, is_time_unit, unit_in
+from wellflow.records.cells import has_time, option
+from wellflow.records.headings import LEVEL_ROLES, OTHER_ROLES, is_time_unit, parse_heading
 from wellflow.records.table import Table
+from wellflow.records.units import unit_in_cells
 
-# What each maker's software writes above its readings.
-_MAKERS = {
-    "Solinst": r"solinst|^\W*serial_number:",
-    "Diver": r"data file for datalogger|\[logger settings\]",
-    "In-Situ": r"win-?situ|vusitu|in-situ inc|(level|aqua|rugged|baro) ?troll",
-}
-
+_SERIES = re.compile(r"(?i)(parameter|variable|series|sensor|channel|site)([ _]?(id|name|code))?")
 _ROLES = {
     "level": LEVEL_ROLES,
     "barometer": ("barometer", "pressure", "level", "head"),
@@ -32,75 +29,144 @@ class Layout:
     #: The clock times, if they are needed, and the columns that complete them.
     clock: int | None = None
     date: int | None = None
-    milliseconds: int | None = None
-    #: Columns that name a well or give its distance.
+    fraction: int | None = None
+    zone: int | None = None
+    #: Whether the time is a date written as a number, to which ``clock`` may add part of a day.
+    numbered: bool = False
+    #: Columns that name a well or a series, or give its distance.
     wells: tuple[int, ...] = ()
     weight: int | None = None
+    unit: int | None = None
+    barometer: int | None = None
 
     @property
     def indices(self) -> list[int]:
-        chosen = {self.time, self.level, self.clock, self.date, self.milliseconds, self.weight}
-        return [index for index in chosen.union(self.wells) if index is not None]
+        times = (self.time, self.clock, self.date, self.fraction, self.zone)
+        chosen = {*times, *self.wells, self.level, self.weight, self.unit, self.barometer}
+        return [index for index in chosen if index is not None]
 
 
-def maker(table: Table) -> str | None:
-    """The maker of the logger whose export this is."""
-    flags = re.IGNORECASE | re.MULTILINE
-    return next(
-        (name for name, mark in _MAKERS.items() if re.search(mark, table.preamble, flags)), None
+class Wanted(NamedTuple):
+    """The options that bear on the choice of columns."""
+
+    quantity: str
+    time_column: str | int | None
+    column: str | int | None
+    weight_column: str | int | None
+    time_unit: str | None
+
+
+def choose(table: Table, wanted: Wanted) -> Layout:
+    """The columns asked for, or else the only ones that fit."""
+    kinds = [table.kind(index) for index in range(len(table.headings))]
+    time, level, weight = (
+        None if (given := getattr(wanted, name)) is None else _named(table, given, name)
+        for name in ("time_column", "column", "weight_column")
+    )
+    layout = _times(table, kinds, time, level, has_unit=wanted.time_unit is not None)
+    if level is None and wanted.quantity == "level":
+        level = table.level
+    if level is None:
+        taken = (*layout.indices, weight)
+        numeric = [i for i, kind in enumerate(kinds) if kind == "n" and i not in taken]
+        level = _level_column(table, numeric, wanted.quantity)
+    if level == layout.time:
+        raise InputError(f"{table.source}: {table.title(level)} cannot be both time and level")
+    layout = replace(layout, level=level, weight=weight)
+    airs = [i for i in _with_role(table, "barometer") if table.headings[i].unit and kinds[i] == "n"]
+    units = _with_role(table, "unit")
+    return replace(
+        layout,
+        wells=_series(table, kinds, layout),
+        unit=units[0] if len(units) == 1 else level + 1 if level + 1 in units else None,
+        barometer=airs[0] if len(airs) == 1 and airs != [level] else None,
     )
 
 
-def choose(
-    table: Table,
-    time_column: str | int | None,
-    column: str | int | None,
-    weight_column: str | int | None,
-    *,
-    quantity: str,
+def _with_role(table: Table, role: str) -> list[int]:
+    return [index for index, heading in enumerate(table.headings) if heading.role == role]
+
+
+def _times(
+    table: Table, kinds: list[str], time: int | None, level: int | None, *, has_unit: bool
 ) -> Layout:
-    """The columns asked for, or else the only ones that fit."""
-    kinds = [table.kind(index) for index in range(len(table.headings))]
-    roles = [heading.role for heading in table.headings]
-    stamps = [index for index, kind in enumerate(kinds) if kind == "c"]
-    timed = [index for index in stamps if any(":" in cell for cell in _sample(table, index))]
+    """The layout of the times alone."""
+    headings = table.headings
+    stamps = [i for i, kind in enumerate(kinds) if kind == "c"]
+    stamps = [i for i in stamps if headings[i].role != "other"] or stamps
+    timed = [index for index in stamps if any(map(has_time, table.cells(index)))]
     dates = [index for index in stamps if _is_date(table, index)]
-    level = None if column is None else _named(table, column, "column")
-    weight = None if weight_column is None else _named(table, weight_column, "weight_column")
     clocks = [index for index in timed if index not in dates] or stamps
-    if time_column is None:
-        elapsed = [i for i, role in enumerate(roles) if role == "time" and kinds[i] == "n"]
-        time = _time_column(table, elapsed or clocks, kinds, level)
-    else:
-        time = _named(table, time_column, "time_column")
-    if level is None:
-        numeric = [i for i, kind in enumerate(kinds) if kind == "n" and i not in (time, weight)]
-        level = _level_column(table, numeric, quantity)
-    if level == time:
-        raise InputError(f"{table.source}: {table.title(time)} cannot be both time and level")
-    wells = tuple(index for index, role in enumerate(roles) if role == "well" and index != level)
+    numbered = [] if has_unit else [i for i in range(len(kinds)) if _is_numbered(table, i, kinds)]
+    if time is None:
+        elapsed = [i for i in _with_role(table, "time") if kinds[i] == "n" and i not in numbered]
+        if not has_unit and (clocks or numbered):
+            elapsed = [i for i in elapsed if not _is_outranked(table, i, bool(timed or numbered))]
+        time = _time_column(table, elapsed or clocks or numbered, kinds, level)
+    if time in numbered:
+        parts = [i for i in _with_role(table, "time") if i != time and not headings[i].unit]
+        part = next((i for i in parts if kinds[i] == "n" and len(headings[i].name) > 2), None)
+        return Layout(time, time, part, numbered=True)
     watch = time if kinds[time] == "c" else clocks[0] if clocks else None
     if watch is None:
-        return Layout(time, level, wells=wells, weight=weight)
+        return Layout(time, time)
     # Dates in a form that is not known must be refused, where ignoring them would lose days.
     dates += [
         index
-        for index, heading in enumerate(table.headings)
-        if heading.role == "date" and not heading.unit and index not in (*timed, time, level)
-        if any(_sample(table, index))
+        for index in _with_role(table, "date")
+        if not headings[index].unit and index not in (*timed, time, level)
+        if any(table.cells(index))
     ]
-    date = next((index for index in dates if watch not in dates), None)
-    ms = next((i for i, heading in enumerate(table.headings) if heading.text.lower() == "ms"), None)
-    return Layout(time, level, watch, date, ms, wells, weight)
+    whole = watch in dates or not re.match(r"\W*(\D\S* ?)?\d+[:h時时]", max(table.cells(watch)))
+    fractions, zones = (iter(_with_role(table, role)) for role in ("fraction", "zone"))
+    date = None if whole else next(iter(dates), None)
+    return Layout(time, time, watch, date, next(fractions, None), next(zones, None))
 
 
-def _sample(table: Table, index: int) -> list[str]:
-    return [row[index].strip() for row in table.sample if index < len(row)]
+def _is_outranked(table: Table, index: int, timed: bool) -> bool:
+    """Whether stamps serve better than figures with no unit, as ET may be the earth's tide."""
+    heading = table.headings[index]
+    has_unit = is_time_unit(heading.unit or unit_in_cells(table, index))
+    return not has_unit and (timed or len(heading.name) <= 2)
+
+
+def _is_numbered(table: Table, index: int, kinds: list[str]) -> bool:
+    """Whether a column's numbers are dates. Under a heading of Time, small ones are spans."""
+    heading = table.headings[index]
+    if kinds[index] != "n" or heading.role not in ("date", "time") or heading.unit:
+        return False
+    return heading.role == "date" or all(re.match(r"\d{10}|$", c) for c in table.cells(index))
+
+
+def _series(table: Table, kinds: list[str], layout: Layout) -> tuple[int, ...]:
+    """The columns that say which well or which series a row belongs to."""
+    when = [table.cells(i) for i in (layout.time, layout.date, layout.fraction) if i is not None]
+    times = list(zip(*when, strict=True))
+    shared = len(set(times)) < 0.8 * len(times)
+    found = []
+    for index, heading in enumerate(table.headings):
+        if index in layout.indices or kinds[index] not in "tn":
+            continue
+        if heading.role == "well" or (kinds[index] == "t" and _SERIES.fullmatch(heading.name)):
+            found.append(index)
+        elif not heading.unit and heading.role in ("", "other") and all(table.cells(index)):
+            labels = table.cells(index)
+            names = set(labels)
+            in_turn = sum(a != b for a, b in itertools.pairwise(labels)) >= len(names) > 1
+            apart = len(set(zip(times, labels, strict=True))) > 0.95 * len(times)
+            if in_turn and len(names) <= len(labels) / 2 and ((shared and apart) or _mixed(names)):
+                found.append(index)
+    return tuple(found)
+
+
+def _mixed(names: set[str]) -> bool:
+    roles = {parse_heading(name).role for name in names}
+    return not roles.isdisjoint(LEVEL_ROLES) and not roles.isdisjoint(OTHER_ROLES)
 
 
 def _is_date(table: Table, index: int) -> bool:
     """Whether a column holds dates alone, perhaps each with a spreadsheet's needless midnight."""
-    cells = [cell for cell in _sample(table, index) if ":" in cell]
+    cells = [cell for cell in table.cells(index) if has_time(cell)]
     return all(re.search(r"\d[ T]0?0:00(:00)?$", cell) for cell in cells)
 
 
@@ -157,57 +223,3 @@ def _level_column(table: Table, numeric: list[int], quantity: str) -> int:
             f"choose with {option('column')}"
         )
     return found[0]
-
-
-def unit_size(word: str, name: str) -> float:
-    """The metres or seconds in a unit given as ``level_unit`` or ``time_unit``."""
-    key = word.strip().lower()
-    if name == "rate_unit":
-        return parse_unit(word, RATE, option(name))
-    if name == "time_unit":
-        return COLON_UNITS.get(key) or parse_unit(word, TIME, option(name))
-    return WATER_COLUMN.get(key) or parse_unit(unit_in(key) or word, LENGTH, option(name))
-
-
-def column_unit(table: Table, index: int, given: str | None, name: str) -> str:
-    """A column's unit, from the file or from the option of that name, which must then agree."""
-    heading = table.headings[index]
-    written = heading.unit or _unit_above(table, heading.name) or _unit_in_cells(table, index)
-    if name == "rate_unit":
-        written = next(iter(re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading.text)), None)
-    where = f"{table.source}, {table.title(index)}"
-    if written and is_time_unit(written) != (name == "time_unit"):
-        if given is None:
-            raise InputError(f"{where}: {written!r} is the wrong kind of unit; give {option(name)}")
-        written = None
-    if written and given and abs(unit_size(written, name) / unit_size(given, name) - 1) > 1e-9:
-        raise InputError(
-            f"{where}: the file says {written} and {option(name)} says {given}; correct one"
-        )
-    unit = given or written
-    if unit is None and heading.role == "date":
-        raise InputError(
-            f"{where}: these are numbers, not dates; if they are a spreadsheet's day numbers, "
-            "format them as 2024-03-25 14:05:00 and save again"
-        )
-    if unit is None:
-        example = "time (min)" if name == "time_unit" else "drawdown (m)"
-        raise InputError(
-            f"{where}: no unit is stated; give {option(name)}, or a heading such as {example!r}"
-        )
-    return unit
-
-
-def _unit_above(table: Table, name: str) -> str | None:
-    """Solinst's CSV has each channel's name above the table, and its unit on the next line."""
-    pattern = rf"(?im)^\W*{re.escape(name)}\W*\n\W*unit:\W*(\w+)"
-    found = re.search(pattern, table.preamble) if name else None
-    return unit_in(found[1]) if found else None
-
-
-def _unit_in_cells(table: Table, index: int) -> str | None:
-    cells = [cell for cell in _sample(table, index) if cell[-1:].isalpha()]
-    units = [
-        unit_in(re.sub(r"^[-+\d., ]+", "", cell)) for cell in cells if cell[0] in "+-0123456789"
-    ]
-    return units[0] if len(units) > len(table.sample) / 2 else None

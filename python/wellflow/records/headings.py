@@ -1,31 +1,12 @@
 """What a column's heading says: the quantity, and its unit."""
 
+import functools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wellflow._units import LENGTH, TIME, WATER_COLUMN, common_unit, tidy
+from wellflow.records.words import ABOVE, BELOW, COLUMN, ROLES, UNITS
 
-# The first pattern found in a heading gives its role.
-_ROLES = {
-    "temperature": r"temp(?!s\b|o\b)",
-    "barometer": r"baro|atmos|\bair\b",
-    "rate": r"\brate\b|flow|discharge|^q$",
-    "other": r"\bcond|salin|batter|volt|remark|comment|note|^ms$|screen|radius|\bstatic\b|error"
-    r"|uncertain",
-    "residual-drawdown": r"resid\w* (draw ?down|ddn?\b)|rabattement r[eé]siduel|restabsenkung",
-    "recovery": r"^(?!.*(time|level|depth|head|draw ?down|percent))"
-    r".*(recovery|wiederanstieg|remont[eé]e|recuperaci[oó]n)|^rise\b",
-    "drawdown": r"draw ?down|^dd?n?$|\bddn?\b|^s\d?$|displacement|absenkung|rabattement|verlaging",
-    "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$",
-    "depth": r"depth to|\bdtw\b|\bbelow\b|\bm?b(gl|gs|toc|ct|mp)\b|abstich",
-    "head": r"head|elevation|height|water column|submergence|^h\d?$|\bm?(ahd|aod|asl|amsl|nap)\b",
-    "pressure": r"press(ure|ion)|druc?k",
-    "level": r"level|depth|\b[sp]?wl\b|niveau|wasserstand|waterstand",
-    "date": r"\bdate|datum|stamp|clock|watch|fecha",
-    "time": r"\btime\b|elapsed|^t$|^et$|zeit|tijd|\btemps\b|tiempo|\btempo\b",
-    "well": r"^((obs|observation) )?(well|bore|borehole|piezometer|location|station)"
-    r"( (id|no|name|number))?$|^r$|^distance$",
-}
 #: The roles of a water level, from the most direct to the least.
 LEVEL_ROLES = (
     "drawdown",
@@ -37,12 +18,16 @@ LEVEL_ROLES = (
     "level",
     "pressure",
 )
-OTHER_ROLES = ("temperature", "barometer", "rate", "other")
+OTHER_ROLES = ("temperature", "barometer", "rate", "other", "fraction", "zone", "unit")
 #: The ways to write a time with one colon, and the seconds in its first part.
 COLON_UNITS = {"hh:mm": 3600, "h:mm": 3600, "mm:ss": 60, "m:ss": 60, "min:sec": 60}
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_DATUM = r"(?:h2o|wc|b(?:gl|gs|toc|ct|mp)|ahd|aod|asl|amsl|nap)"
+_DATUM = rf"(?:{COLUMN}|{BELOW}|{ABOVE})"
+# Words that make a level the height of the water over a sensor.
+_OVER_SENSOR = re.compile(
+    rf"(sensor|logger|probe|transducer) depth|below (the )?water|\b(c?m|mm|ft|feet|in) ?({COLUMN})\b"
+)
 
 
 @dataclass(frozen=True)
@@ -53,17 +38,36 @@ class Heading:
     name: str = ""
     role: str = ""
     unit: str | None = None
+    #: What the level is, where the name or the format leaves no doubt.
+    measure: str | None = None
+
+    def as_height(self) -> "Heading":
+        """The heading of a logger's channel, whose level is a height of water unless it says not."""
+        if self.role not in ("level", "head") and (self.role or not self.unit):
+            return self
+        return replace(self, role=self.role or "level", measure="head")
 
 
 def unit_in(text: str) -> str | None:
     """The unit of time, length or pressure that leads a text such as ``m bgl`` or ``cmH2O``."""
-    words = text.lower().strip("()[]{} ").removeprefix("in ").split()
+    text = re.sub(r"\b(mm|in)[ _]?hg\b", r"\1hg", tidy(text).lower().strip("()[]{} "))
+    text = re.sub(rf"^in ?(?={COLUMN})", "inch ", text)
+    text = re.sub(r"(?<=[a-z]) ?[-+] ?(?=[a-z]{2})|_|(?<=[a-z]),", " ", text)
+    words = text.removeprefix("in ").split()
     if not words or (len(words) > 1 and re.match(r"[/\d*x]|per\b", words[1])):
         return None
-    word = re.sub(rf"(?<=\w){_DATUM}$", "", words[0].rstrip(".,"))
+    word = words[0].rstrip(".,")
+    if not _is_unit(word):
+        word = word.replace(".", "")
+        bare = re.sub(rf"^(m|cm|mm|ft|feet|meters?|metres?){_DATUM}$", r"\1", word)
+        word = UNITS.get(word) or ("ft" if re.fullmatch(rf"f({BELOW})", word) else bare)
+    return word if _is_unit(word) else None
+
+
+def _is_unit(word: str) -> bool:
     unit = common_unit(word)
     known = unit is not None and unit.dimension in (LENGTH, TIME)
-    return word if known or word in WATER_COLUMN or word in COLON_UNITS or word == "ms" else None
+    return known or word in WATER_COLUMN or word in COLON_UNITS or word == "ms"
 
 
 def is_time_unit(word: str | None) -> bool:
@@ -72,30 +76,64 @@ def is_time_unit(word: str | None) -> bool:
     return word in (*COLON_UNITS, "ms") or (unit is not None and unit.dimension == TIME)
 
 
-def parse_heading(cell: str) -> Heading:
-    """Read ``Time (min)``, ``time_min``, ``t/min``, ``Time in minutes`` or plain ``Minutes``."""
-    text = " ".join(tidy(cell[:200]).split())
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower())
+
+
+@functools.lru_cache(maxsize=4096)
+def _parse(text: str) -> Heading:
     bracketed = _BRACKETS.findall(text)
     name = _BRACKETS.sub(" ", text).strip()
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).lower())
+    words = _words(name)
     unit = next(filter(None, map(unit_in, bracketed)), None)
-    datum = re.findall(rf"\bm?{_DATUM}\b|\bbelow\b", " ".join(bracketed).lower())
+    before, comma, after = name.rpartition(",")
+    if unit is None and comma and (unit := unit_in(after)) and len(after.split()) == 1:
+        name, words = before.strip(), words if _role([after]) else _words(before)
     if unit is None and words and not bracketed:
-        # Alone, s is a drawdown and h a head; but Seconds is a time, and says in what.
-        unit = unit_in(words[-1]) if len(words) > 1 or len(words[0]) > 2 else None
-        if unit == words[-1]:
-            words = words[:-2] if words[-2:-1] == ["in"] else words[:-1]
-        elif unit is None and len(words[0]) > 2 and is_time_unit(words[0]):
-            unit = words[0]
-    phrases = (" ".join(words), " ".join(datum))
-    role = next((r for r, p in _ROLES.items() if any(re.search(p, x) for x in phrases)), "")
-    if role == "recovery" and "%" in text:
+        unit, words = _bare_unit(words)
+    aside = [" ".join(_words(part)) for part in bracketed]
+    role = _role([" ".join(words)])
+    if role in ("", "level", "head") and (datum := _role(aside, ("depth", "head"))):
+        role = "depth" if "depth" in (role, datum) else role if role == "head" else datum
+    if (role == "recovery" and "%" in text) or text == "#":
         role = "other"
     elif re.fullmatch(r"s ?['\u2032\u2019]", name):
         role = "residual-drawdown"
-    if is_time_unit(unit) and role not in (*OTHER_ROLES, "date"):
-        role = "time" if role in ("", "time", "recovery") or phrases[0] in ("d", "h", "s") else role
-    return Heading(text, name, role, unit)
+    elif text.lower() in ("ms", "100 ms"):
+        role = "fraction"
+    elif is_time_unit(unit) and (
+        role in ("", "recovery", "fraction") or words in (["d"], ["h"], ["s"])
+    ):
+        role = "time"
+    over = role in ("", "level", "head") and _OVER_SENSOR.search(" ".join(_words(text)))
+    return Heading(text, name, role, unit, "head" if over else None)
+
+
+def parse_heading(cell: str) -> Heading:
+    """Read ``Time (min)``, ``time_min``, ``t/min``, ``Time in minutes`` or plain ``Minutes``."""
+    return _parse(" ".join(tidy(cell[:200]).split()))
+
+
+def _role(phrases: list[str], among: tuple[str, ...] = tuple(ROLES)) -> str:
+    return next((role for role in among if any(map(ROLES[role].search, phrases))), "")
+
+
+def _bare_unit(words: list[str]) -> tuple[str | None, list[str]]:
+    """A unit that no brackets mark, and the words without it."""
+    if words[-1] == "hg":
+        return unit_in("".join(words[-2:])), words[:-2]
+    # Alone, s is a drawdown and h a head; but Seconds is a time, and says in what.
+    if (len(words) > 1 or len(words[0]) > 2) and (unit := unit_in(words[-1])):
+        if words[-1] not in (unit, *UNITS):
+            return unit, words  # it has a datum, as mbgl has
+        return unit, words[:-2] if words[-2:-1] == ["in"] else words[:-1]
+    if len(words[0]) > 2 and is_time_unit(words[0]):
+        return words[0], words
+    for before, word, after in zip(["", *words], words, words[1:], strict=False):
+        datum = re.fullmatch(rf"{_DATUM}|below|above|tov", after)
+        if datum and not before.isdigit() and word != "in" and (unit := unit_in(word)):
+            return unit, words
+    return None, words
 
 
 def counts_from(heading: Heading) -> str | None:

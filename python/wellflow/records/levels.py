@@ -53,7 +53,16 @@ def infer_measure(role: str, values: Array, static: float | None, *, injection: 
         return "head"
     if not static and not role:
         return "drawdown"
-    return "depth" if static is None or toward * (values.mean() - static) > 0 else "head"
+    return "depth" if static is None or toward * _first_move(values - static) > 0 else "head"
+
+
+def _first_move(changes: Array) -> float:
+    """Which way the levels first leave the static one. Weeks later, the weather has its say."""
+    noise = np.median(np.abs(np.diff(changes[:1000], 2))) if changes.size > 20 else 0.0
+    # A quarter of the usual change passes over the slight rise with which a test may begin.
+    moved = changes[np.abs(changes) > max(0.25 * np.median(np.abs(changes)), 3 * noise)]
+    first = moved[: min(max(moved.size // 3, 1), 25)]
+    return float(np.median(first) if first.size else changes.mean())
 
 
 def to_drawdown(
@@ -67,6 +76,7 @@ def to_drawdown(
     unit: str,
     injection: bool,
     notes: list[str],
+    warnings: list[str],
 ) -> tuple[Array, str]:
     """Drawdown at the times after zero, in the unit of the values, and what they were."""
     pumped = values[seconds > 0]
@@ -75,9 +85,10 @@ def to_drawdown(
     if measure is None:
         measure = infer_measure(role, pumped, level, injection=injection)
         if measure != role.replace("pressure", "head"):
-            notes.append(
+            by_sign = measure in _CHANGES[:2]
+            (notes if by_sign else warnings).append(
                 f"the levels are taken as {_WORDS[measure]}, by "
-                f"{'their sign' if measure in _CHANGES[:2] else 'the way they move'}; "
+                f"{'their sign' if by_sign else 'the way they first move'}; "
                 f"if they are not, give {option('measure')}"
             )
     if measure in _CHANGES:
@@ -97,6 +108,11 @@ def to_drawdown(
             f"{where}: there is no reading at or before time zero to measure drawdown from; "
             f"give the level before pumping as {option('static')}, or set {option('measure')} "
             "to drawdown or head-change if that is what the column holds"
+        )
+    if measure == "depth" and level < 0:
+        warnings.append(
+            "the depths are negative, so the water is taken to stand above their mark; if they "
+            f"count upward from it, set {option('measure')} to head"
         )
     if before:
         basis = "the last reading" if before[1] == 1 else f"the median of {before[1]} readings"

@@ -7,33 +7,37 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow._units import common_unit
-from wellflow.records.cells import GAPS, NUMBER, Column, option
+from wellflow.records.cells import GAPS, NUMBER, option
+from wellflow.records.spans import Column
 
 # Such a number is whole if the mark groups thousands, and a thousand times less if not.
 _EITHER_WAY = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_PLAIN = {
+    mark: re.compile(rf"(?ai)[-+]?((\d+(\{mark}\d*)?|\{mark}\d+)(e[-+]?\d+)?|inf(inity)?)")
+    for mark in ".,"
+}
 
 
 def decimal_mark(
     columns: Sequence[Column], sample: Sequence[Sequence[str]], *, logger: bool
 ) -> str:
     """The decimal mark that the columns' figures prove, or else those of the first rows."""
-    commas = [column.where(np.strings.find(column.cells, ",") >= 0) for column in columns]
-    if not any(column.cells.size for column in commas):
+    commas, points = ([column.where(column.holding(mark)) for column in columns] for mark in ",.")
+    if not any(map(len, commas)):
         # Whole numbers with points between the thousands show only beside a decimal comma.
         beside = any(_proves(",", cell.strip()) for row in sample for cell in row)
-        points = (cell for column in columns for cell in column.cells)
-        return "," if beside and not any(_proves(".", cell) for cell in points) else "."
-    if any(_proves(",", cell) for column in commas for cell in column.cells):
-        return ","
-    if any(_proves(".", cell) for column in columns for cell in column.cells):
+        return "," if beside and not _proven(".", points) else "."
+    if (logger and not any(map(len, points))) or _proven(",", commas):
+        return ","  # loggers do not group thousands
+    if _proven(".", points):
         return "."
-    if logger:  # their exports do not group thousands
+    if logger:
         return ","
     proven = [m for m in ".," if any(_proves(m, cell.strip()) for row in sample for cell in row)]
     if len(proven) == 1:
         return proven[0]
     for column in commas:
-        for row, cell in enumerate(column.cells):
+        for row, cell in enumerate(column):
             if NUMBER.fullmatch(cell):
                 column.refuse(
                     row,
@@ -41,6 +45,10 @@ def decimal_mark(
                     f'set {option("decimal")} to "," or "."',
                 )
     return "."
+
+
+def _proven(mark: str, columns: Sequence[Column]) -> bool:
+    return any(_proves(mark, cell) for column in columns for cell in column)
 
 
 def _proves(mark: str, cell: str) -> bool:
@@ -51,33 +59,30 @@ def _proves(mark: str, cell: str) -> bool:
     return last == mark and not _EITHER_WAY[mark].fullmatch(number[1])
 
 
-def read_numbers(column: Column, mark: str, unit: str) -> Array:
+def read_numbers(column: Column, mark: str, unit: str, gaps: frozenset[str] = GAPS) -> Array:
     """A column's numbers, with NaN in its gaps. A cell may repeat the column's unit."""
-    values = np.empty(column.cells.size)
-    # In blocks, so that one odd cell does not send a million down the slow path.
-    for start in range(0, values.size, 1000):
-        rows = slice(start, start + 1000)
-        try:
-            values[rows] = _plain(column.cells[rows], mark)
-        except ValueError:
-            block = column.where(rows)
-            values[rows] = [_number(block, row, mark, unit) for row in range(block.cells.size)]
+    values = column.decimals(mark)
+    rows = np.isnan(values) & ~column.empty
+    odd, plain = column.where(rows), _PLAIN[mark].fullmatch
+    values[rows] = np.fromiter(
+        (
+            np.nan
+            if cell.lower() in gaps
+            else float(cell.replace(",", "."))
+            if plain(cell)
+            else _number(odd, row, mark, unit)
+            for row, cell in enumerate(odd)
+        ),
+        float,
+        len(odd),
+    )
     if np.any(huge := np.abs(values) > 1e15):
         column.refuse(np.argmax(huge), "is too large for a reading; correct it or leave it blank")
     return values
 
 
-def _plain(cells: np.ndarray, mark: str) -> Array:
-    for stranger in ("_", "." if mark == "," else ","):  # Python would read 1_0 as ten
-        if np.any(np.strings.find(cells, stranger) >= 0):
-            raise ValueError
-    return (np.strings.replace(cells, ",", ".") if mark == "," else cells).astype(np.float64)
-
-
 def _number(column: Column, row: int, mark: str, unit: str) -> float:
-    cell = column.cells[row]
-    if cell.lower() in GAPS:
-        return np.nan
+    cell = column[row]
     number = NUMBER.fullmatch(cell)
     if not number:
         column.refuse(row, "is not a number; correct it, or leave it blank if it was not read")

@@ -13,11 +13,12 @@ from wellflow._checks import Array
 from wellflow._units import LENGTH, TIME, WATER_COLUMN, Units, tidy
 from wellflow.errors import InputError
 from wellflow.models.results import Frozen
-from wellflow.records import clock, columns, levels
+from wellflow.records import clock, levels
 from wellflow.records.cells import option
 from wellflow.records.reader import keyword, read_record
 from wellflow.records.record import Record
 from wellflow.records.start import Start, as_stamp, start_instant
+from wellflow.records.units import unit_size
 from wellflow.records.zones import in_zone
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ def read_field_file(
     injection: bool = False,
     time_zone: str | None = None,
 ) -> Readings:
-    """Read a text table, an xlsx workbook, or a Solinst, Diver or In-Situ logger's export.
+    """Read a text table, a workbook, or the export of a logger or a database, even in a zip.
 
     Nothing but ``path`` is needed if the file's header says enough. Where it does not, the
     ``InputError`` names the option to give.
@@ -85,8 +86,8 @@ def read_field_file(
         time_unit, level_unit: The file's own units, if it does not state them.
         time_column, column: The time's column and the level's, by heading or by number from 1.
         weight_column: A column with each reading's weight in a fit.
-        well: Which rows to read, if a column names several wells.
-        sheet: Which sheet of a workbook to read.
+        well: Which rows to read, if a column names several wells or series.
+        sheet: Which sheet of a workbook to read, or which file of a zip.
         measure: What the level is: "drawdown", "head-change", "depth" (to water), "head",
             "recovery" (the rise since the stop) or "residual-drawdown".
         static: The depth or head before pumping, such as "9.43 ft".
@@ -142,7 +143,7 @@ def to_readings(
     if record.clock != "elapsed":
         seconds = seconds.round(6)  # which is all that a count from 1970 holds
     _check_order(record, seconds)
-    metres = columns.unit_size(record.unit, "level_unit")
+    metres = unit_size(record.unit, "level_unit")
     drawdown, measure = levels.to_drawdown(
         f"{record.source}, {record.column}",
         seconds,
@@ -153,7 +154,9 @@ def to_readings(
         unit=record.unit,
         injection=injection,
         notes=notes,
+        warnings=warnings,
     )
+    _tell_of_the_air(record, notes, warnings)
     pumped = seconds > 0
     from_stop = start is None and _from_stop(record, measure, seconds[pumped])
     if from_stop:
@@ -162,7 +165,7 @@ def to_readings(
         measure = "residual-drawdown" if measure == "drawdown" else measure
     counted = record.clock == "elapsed" or record.zero is not None
     plain = counted and record.time_unit and not clock.lead(record.time_unit)
-    size = columns.unit_size(record.time_unit or "s", "time_unit") if plain else 1.0
+    size = unit_size(record.time_unit or "s", "time_unit") if plain else 1.0
     return Readings(
         target.convert(_as_written(seconds[pumped], size), size, TIME),
         target.convert(drawdown, metres, LENGTH),
@@ -174,6 +177,18 @@ def to_readings(
         measure,
         from_stop,
     )
+
+
+def _tell_of_the_air(record: Record, notes: list[str], warnings: list[str]) -> None:
+    if record.absolute:
+        warnings.append(
+            f"{record.column} is an absolute pressure, so every change in the air's pressure is "
+            "taken for drawdown; subtract a barometer's record"
+        )
+    elif record.absolute is None and (record.format != "table" or record.role == "pressure"):
+        logger = record.format != "table"
+        whose = f"this {record.format} logger's levels" if logger else "the pressures"
+        notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
 
 
 def _from_stop(record: Record, measure: str, seconds: Array) -> bool:
@@ -227,7 +242,7 @@ def _check_order(record: Record, seconds: Array) -> None:
         row = int(np.argmax(back))
         before, after = (record.stamp(record.instants[i]) for i in (row, row + 1))
         if record.clock == "elapsed" and record.time_unit and not clock.lead(record.time_unit):
-            size = columns.unit_size(record.time_unit, "time_unit")
+            size = unit_size(record.time_unit, "time_unit")
             before, after = (f"{record.seconds[i] / size:.10g}" for i in (row, row + 1))
         raise InputError(
             f"{record.source}, line {record.lines[row + 1]}: the time {after!r} is earlier than "

@@ -7,7 +7,7 @@ import numpy as np
 
 from wellflow._units import TIME, Units, tidy
 from wellflow.errors import InputError
-from wellflow.records import clock
+from wellflow.records import clock, dates
 from wellflow.records.cells import kind, option
 from wellflow.records.record import Record
 from wellflow.records.zones import start_offset
@@ -41,12 +41,11 @@ def start_instant(record: Record, start: Start | None) -> float:
 
 
 def _stamped(record: Record, stamp: str) -> float:
-    date, time = clock.cut(stamp)
-    seconds, offset = clock.time_of_day(time, clock.lead(record.time_unit) or 3600)
+    date, seconds, offset = clock.read_one(stamp, clock.lead(record.time_unit) or 3600)
     unreadable = InputError(
         f"{option('start')}: cannot read {stamp!r:.60}; write it as 2024-03-25 14:05:00"
     )
-    if not time or not seconds <= _DAY:
+    if not seconds <= _DAY:
         raise unreadable
     if not np.isnan(offset) and not record.zoned:
         raise InputError(
@@ -57,8 +56,8 @@ def _stamped(record: Record, stamp: str) -> float:
         # A pump started at 23:50 and first read at 00:10 was started the day before.
         return seconds - _DAY * bool(seconds - record.seconds[0] > _DAY / 2)
     if date:
-        orders = record.date_orders or tuple((order, 0.0) for order in clock.DATE_ORDERS)
-        days = {order: clock.day(date, order) * _DAY - shift for order, shift in orders}
+        orders = record.date_orders or tuple((order, 0.0) for order in dates.DATE_ORDERS)
+        days = {order: dates.day(date, order) * _DAY - shift for order, shift in orders}
         days = {order: day for order, day in days.items() if not np.isnan(day)}
         if not days:
             raise unreadable

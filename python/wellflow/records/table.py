@@ -1,23 +1,28 @@
-"""Find a table among rows of cells: the notes above it, its header, and its readings."""
+"""Find a table in a text: the notes above it, its header, and its first readings."""
 
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from wellflow._units import tidy
 from wellflow.errors import InputError
-from wellflow.records.cells import Column, Row, is_reading, kind, kinds
+from wellflow.records.cells import GAPS, Row, is_reading, kind, kinds
 from wellflow.records.headings import LEVEL_ROLES, OTHER_ROLES, Heading, parse_heading, unit_in
+from wellflow.records.text import (
+    COMMENT,
+    HEAD_ROWS,
+    MAX_COLUMNS,
+    Text,
+    find_separator,
+    split,
+    too_many_columns,
+)
 
-#: The readings must begin within this many rows.
-HEAD_ROWS = 1000
-MAX_ROWS = 20_000_000
-_MAX_COLUMNS = 2000
 _HEADER_ROWS = 4
+_RULE = re.compile(r"[-=_|+:,;\s]*")
 
 
 class NoTableError(InputError):
@@ -26,102 +31,133 @@ class NoTableError(InputError):
 
 @dataclass(frozen=True)
 class Table:
-    """A table whose first rows have been looked at, and whose rows can be read once."""
+    """A table whose first rows have been looked at, and what its format says of it."""
 
-    source: str
-    #: The text above the readings, where loggers name themselves.
-    preamble: str
+    text: Text
     headings: list[Heading]
     sample: list[list[str]]
-    rows: Iterator[Row]
+    #: The number of the line on which the readings begin.
+    first_line: int
     separator: str
     #: How many cells the usual row has, up to its last value.
     width: int
     #: The lines above the table that look like readings.
     figures_above: list[int]
+    format: str = "table"
+    #: The level's column, where the format has several that say the same.
+    level: int | None = None
+    #: The order in which the format writes its dates.
+    date_order: str | None = None
+    #: The stamps' offset from UTC, in seconds.
+    utc_offset: float | None = None
+    #: Whether the level includes the air's pressure.
+    absolute: bool | None = None
+    #: How the format marks a reading that was not taken, in lower case.
+    gaps: frozenset[str] = GAPS
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def source(self) -> str:
+        return self.text.source
+
+    @property
+    def preamble(self) -> str:
+        """The text above the readings."""
+        return self.text.above(self.first_line)
 
     def title(self, index: int) -> str:
         text = self.headings[index].text
         return f"column {text!r}" if text else f"column {index + 1}"
 
+    def cells(self, index: int) -> list[str]:
+        """A sample of a column."""
+        return [row[index].strip() if index < len(row) else "" for row in self.sample]
+
     def kind(self, index: int) -> str:
-        """Whether the first rows of a column hold more numbers or stamps; blank if neither."""
-        found = Counter(kind(row[index]) for row in self.sample if index < len(row))
-        return max("nc", key=found.__getitem__) if found["n"] or found["c"] else " "
+        """Whether a column holds more numbers or stamps; or else text, or nothing."""
+        found = Counter(map(kind, self.cells(index)))
+        if found["n"] or found["c"]:
+            return max("nc", key=found.__getitem__)
+        return "t" if found["t"] else " "
 
-    def read(self, indices: Sequence[int]) -> dict[int, Column]:
-        """Some of the columns, whole."""
-        parts: dict[int, list[np.ndarray]] = {index: [] for index in indices}
-        numbers, count, size = [], 0, len(self.headings)
-        # Small blocks are freed before the garbage collector has cause to look at them.
-        while block := list(itertools.islice(self.rows, 600)):
-            if (count := count + len(block)) > MAX_ROWS:
-                raise InputError(f"{self.source}: more than {MAX_ROWS:,} rows; split it")
-            rows = [cells if len(cells) == size else self._square(n, cells) for n, cells in block]
-            numbers.append(np.array([number for number, _ in block], np.int32))
-            for index, part in parts.items():
-                part.append(np.array([tidy(row[index]) for row in rows], np.dtypes.StringDType()))
-        lines = np.concatenate(numbers)
-        return {
-            index: Column(self.source, self.title(index), np.concatenate(parts.pop(index)), lines)
-            for index in list(parts)
-        }
+    def with_headings(self, amend: Callable[[Heading], Heading]) -> Self:
+        return replace(self, headings=[amend(heading) for heading in self.headings])
 
-    def _square(self, number: int, cells: list[str]) -> list[str]:
-        """Pad a row to the header's length, unless its values may be in the wrong columns."""
-        size = len(self.headings)
-        if self.separator in (",", " ") and cells and kind(cells[0]) != "t":
-            if len(cells) > size and kind(cells[size]) == "n":
-                raise InputError(
-                    f"{self.source}, line {number}: more values than the {size} columns; name "
-                    "every column, and check for a comma or a space inside a number"
-                )
-            values = kinds(cells) if self.separator == " " and len(cells) < self.width else ""
-            if is_reading(values):
-                raise InputError(
-                    f"{self.source}, line {number}: {len(cells)} values where other lines have "
-                    f"{self.width}, and spaces cannot show which is missing; write NA in the gap"
-                )
-        return cells + [""] * (size - len(cells))
+    def preferring(self, *patterns: str) -> Self:
+        """The table whose level is the only column of figures that the earliest pattern names."""
+        for pattern in patterns:
+            named = (i for i, h in enumerate(self.headings) if re.search(pattern, h.text, re.I))
+            if found := [index for index in named if self.kind(index) == "n"]:
+                return replace(self, level=found[0] if len(found) == 1 else None)
+        return self
+
+    def with_channels(self, channels: Sequence[Heading]) -> Self:
+        """A table with no header, whose stamps are followed by these channels."""
+        split_stamp = len(self.headings) > 1 and self.kind(1) == "c"
+        stamps = ("Date", "Time") if split_stamp else ("Date/time",)
+        headings = [*map(parse_heading, stamps), *channels]
+        headings += [Heading()] * (len(self.headings) - len(headings))
+        return replace(self, headings=headings, width=len(headings))
 
 
-def find_table(
-    source: str, rows: Iterator[Row], *, separator: str = "", written: Mapping[int, str] = {}
-) -> Table:
-    """The table in some rows. ``written`` holds a text's first lines, comments included."""
-    head = [row for row in itertools.islice(rows, HEAD_ROWS) if any(map(str.strip, row[1]))]
-    if any(len(cells) > _MAX_COLUMNS for _, cells in head):
-        raise InputError(f"{source}: more than {_MAX_COLUMNS:,} columns; put readings in rows")
+def find_table(text: Text, header: int | None = None, names: Sequence[str] | None = None) -> Table:
+    """The table in a text. A format may give the ``header``'s last line, and other ``names``."""
+    below = [(n, line) for n, line in text.head.items() if header is None or n > header]
+    lines = [(number, line) for number, line in below if not COMMENT.match(line)]
+    separator = text.separator or find_separator([line for _, line in lines])
+    rows = ((n, split(line, separator)) for n, line in lines if not _is_rule(line))
+    head = [row for row in rows if any(map(str.strip, row[1]))]
+    if any(len(cells) > MAX_COLUMNS for _, cells in head):
+        raise too_many_columns(text.source)
     row_kinds = [kinds(cells) for _, cells in head]
+    if header is None:
+        body, names, shape = _search(text, head, row_kinds, separator)
+    else:
+        body, shape = head, _first_reading(text.source, row_kinds)[1]
+        if names is None:
+            line = text.head[header]
+            names = _names(split(line, separator), line, separator, shape)
+    size = max(len(names), 0 if names and separator in (",", " ") else len(shape))
+    if size > MAX_COLUMNS:
+        raise too_many_columns(text.source)
+    headings = [parse_heading(name) for name in names] + [Heading()] * (size - len(names))
+    later = [split(line, separator) for line in text.later_lines()]
+    sample = [cells for _, cells in body[:100] + body[100::20]]
+    sample += [cells for cells in later if is_reading(kinds(cells[:size]))]
+    above = zip(head[: len(head) - len(body)], row_kinds, strict=False)
+    figures = [number for (number, _), row in above if is_reading(row)]
+    return Table(text, headings, sample, body[0][0], separator, len(shape), figures)
+
+
+def _is_rule(line: str) -> bool:
+    return bool(_RULE.fullmatch(line)) and ("--" in line or "==" in line or "__" in line)
+
+
+def _search(
+    text: Text, head: list[Row], row_kinds: list[str], separator: str
+) -> tuple[list[Row], list[str], str]:
+    """The rows of readings, the columns' names, and the kinds of cell in the usual row."""
     # A note of two figures can pass for a reading, but not above the first plain header.
     top = next((i for i, (_, cells) in enumerate(head[:100]) if _is_plain_header(cells)), 0)
     if sum(map(is_reading, row_kinds[:top])) > 2 or not any(map(is_reading, row_kinds[top:])):
         top = 0
-    first, shape = _first_reading(source, row_kinds[top:])
+    first, shape = _first_reading(text.source, row_kinds[top:])
     first += top
-    above = dict(head[:first])
-    comments = {number: [line] for number, line in written.items() if number < head[first][0]}
+    comments = {n: [line] for n, line in text.head.items() if n < head[first][0]}
+    written = {} if text.separator else text.head
     candidates = [
         (number, _names(cells, written.get(number), separator, shape))
-        for number, cells in sorted((comments | above).items())
+        for number, cells in sorted((comments | dict(head[:first])).items())
+        if not _is_rule(text.head[number])
     ]
-    last_line, names = _header(candidates[-_HEADER_ROWS:], len(shape))
+    last_line, names = _header(candidates, len(shape))
     # Rows between the header and the first clean reading are readings too, perhaps mistyped.
-    body = [row for row in head if row[0] > last_line] if names else head[first:]
-    size = max(len(names), 0 if names and separator in (",", " ") else len(shape))
-    headings = [parse_heading(name) for name in names] + [Heading()] * (size - len(names))
-    preamble = "\n".join(written.get(number) or " ".join(cells) for number, cells in candidates)
-    sample = [cells for _, cells in body[:100] + body[100::20]]
-    rows = itertools.chain(body, rows)
-    above_body = zip(head[: len(head) - len(body)], row_kinds, strict=False)
-    figures = [number for (number, _), row in above_body if is_reading(row)]
-    return Table(source, preamble, headings, sample, rows, separator, len(shape), figures)
+    return [row for row in head if row[0] > last_line] if names else head[first:], names, shape
 
 
 def _is_plain_header(cells: list[str]) -> bool:
-    roles = (
-        {parse_heading(cell).role for cell in cells} if set(kinds(cells)) <= {"t", " "} else set()
-    )
+    roles = _roles(cells) if set(kinds(cells)) <= {"t", " "} else set()
     return "time" in roles and not roles.isdisjoint(LEVEL_ROLES)
 
 
@@ -148,14 +184,18 @@ def _names(cells: list[str], line: str | None, separator: str, shape: str) -> li
     """A row as column names. Those in a comment, or among spaces, have a separator of their own."""
     if line is None or (len(cells) > 1 and separator != " "):
         return cells
-    line = tidy(line).lstrip("#%/ ")
+    written, line = line, tidy(line).lstrip("#%/ ")
     spaced = (r"\t+|\s{2,}", r"(?<=[)\]])\s+(?![(\[])", r"\s+(?![(\[])(?![^(\[]*[)\]])")
     splits = [re.split(pattern, line) for pattern in ("\t", ";", r",(?![^(\[]*[)\]])", *spaced)]
     splits.insert(3, re.findall(r'"([^"]*)"', line))
     splits.append(line.split())
+    # A column of row numbers may itself be headed #.
+    whole = split(written, separator) if separator != " " else []
     for names in splits:
         if len(names) == len(shape):
             return [name.strip('" ') for name in names]
+    if len(whole) >= len(shape) and whole[0].strip() == "#":
+        return whole
     for names in splits:
         # One name, Timestamp, may stand over a date and a time that a space divides.
         stamp = shape.find("cc") if separator == " " else -1
@@ -172,22 +212,35 @@ def _names(cells: list[str], line: str | None, separator: str, shape: str) -> li
 
 def _header(candidates: list[Row], width: int) -> tuple[int, list[str]]:
     """The last line of the header and the columns' names; no names if there is no header."""
-    rows = [(number, cells) for number, cells in candidates if sum(map(bool, cells)) > 1]
+    filled = [row for row in candidates if any(cell.strip() for cell in row[1])]
+    rows = [row for row in filled[-_HEADER_ROWS:] if sum(map(bool, row[1])) > 1]
     for index in reversed(range(len(rows))):
         number, names = rows[index]
         if index and _is_units(names):
-            pairs = itertools.zip_longest(rows[index - 1][1], names, fillvalue="")
+            pairs = itertools.zip_longest(_whole_names(rows[:index]), names, fillvalue="")
             return number, [
                 f"{name} ({unit.strip('()[] ')})" if unit.strip() else name for name, unit in pairs
             ]
-        roles = {parse_heading(name).role for name in names}
         # "Start time, 10:00" is a note, where "Time, 30 m, 90 m" is a header.
         note = "c" in kinds(names) or (len(names) < width and "n" in kinds(names))
-        if roles & {"time", "date"} and not note:
+        if _roles(names) & {"time", "date"} and not note:
             return number, names
     if rows and len(rows[-1][1]) >= width and not set(kinds(rows[-1][1])) & set("nc"):
         return rows[-1]
     return 0, []
+
+
+def _roles(names: Sequence[str]) -> set[str]:
+    return {parse_heading(name).role for name in names}
+
+
+def _whole_names(rows: list[Row]) -> list[str]:
+    """The last row's names, with the row above if "Depth to" there goes on as "water" here."""
+    names = rows[-1][1]
+    if len(rows) < 2 or len(rows[-2][1]) != len(names) or _roles(names) & set(LEVEL_ROLES):
+        return names
+    joined = [f"{upper} {lower}".strip() for upper, lower in zip(rows[-2][1], names, strict=True)]
+    return joined if _roles(joined) & set(LEVEL_ROLES) else names
 
 
 def _is_units(cells: list[str]) -> bool:

@@ -10,8 +10,8 @@ from typing import Self
 from wellflow.errors import InputError
 from wellflow.pumptest.description import sections
 from wellflow.pumptest.description.sections import Section, list_of, one_of, text
-from wellflow.records.clock import DATE_ORDERS
 from wellflow.records.corrections.downloads import splice
+from wellflow.records.dates import DATE_ORDERS
 from wellflow.records.levels import MEASURES
 from wellflow.records.reader import read_record
 from wellflow.records.record import Quantity, Record

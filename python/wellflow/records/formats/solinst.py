@@ -1,58 +1,47 @@
-"""Rows of cells from a Solinst Levelogger's ``.xle`` file.
+"""The CSV of Solinst's Levelogger software.
 
-It is XML. Each ``ChN_data_header`` gives a channel's ``Identification`` and ``Unit``, and each
-``Log`` gives a ``Date``, a ``Time``, ``ms`` and a ``chN`` for every channel.
+Above the table, each channel's name leads a block of its settings. Version 4 writes ``UNIT: m``.
+Version 3 writes ``Unit`` and its value on two lines, or gives the unit only with ``Offset``.
 """
 
-import dataclasses
 import re
-from collections.abc import Iterator
-from typing import Any
-from xml.etree import ElementTree
+from dataclasses import replace
 
-from wellflow.errors import InputError
-from wellflow.records.cells import Row
+from wellflow.records.headings import Heading, unit_in
 from wellflow.records.table import Table, find_table
+from wellflow.records.text import Text
 
-_BLOCK = 1 << 16
-
-
-def xle_table(text: str, source: str) -> Table:
-    """The logger's channels as a table, in which a reading's line is its number in the log."""
-    table = find_table(source, _rows(text, source))
-    return dataclasses.replace(table, preamble="Solinst")
+_HEADER = r"\bdate\W+time\W+(100 )?ms\W+\w"
+_SETTING = r"\b{}\b[\s:=,;\"|]*(?:[-+]?\d[\d.,]*\s*)?([^\s,;\"|]+)"
 
 
-def _rows(text: str, source: str) -> Iterator[Row]:
-    names = {"date": "Date", "time": "Time", "ms": "ms"}
-    count, data = 0, None
-    for event, element in _events(text, source):
-        tag = element.tag
-        if event == "start":
-            data = element if tag == "Data" else data
-        elif tag == "Log" and data is not None:
-            if not count:
-                yield 0, list(names.values())
-            count += 1
-            cells = {child.tag.lower(): child.text or "" for child in element}
-            yield count, [cells.get(key, "") for key in names]
-            data.clear()
-        elif tag.endswith("_data_header") and (channel := re.match(r"Ch\d+", tag)):
-            name, unit = (element.findtext(key, "").strip() for key in ("Identification", "Unit"))
-            names[channel[0].lower()] = f"{name} ({unit})"
+def recognises(text: Text) -> bool:
+    serial = text.find(r"^\W*serial[_ ]number\W*$", within=9) and text.find(r"^\W*(unit|offset)")
+    return bool(serial or text.find(rf"solinst|^\W*serial_number:|{_HEADER}", within=60))
 
 
-def _events(text: str, source: str) -> Iterator[Any]:
-    parser: Any = ElementTree.XMLPullParser(("start", "end"))
-    # Starting at the root passes over the declared encoding, which is often wrong, and any DTD.
-    root = text.index("<Body_xle")
-    try:
-        for start in range(root, len(text), _BLOCK):
-            parser.feed(text[start : start + _BLOCK])
-            yield from parser.read_events()
-        parser.close()
-    except ElementTree.ParseError as error:
-        line = error.position[0] + text.count("\n", 0, root)
-        raise InputError(
-            f"{source}, line {line}: the XML is damaged or cut short; export it again"
-        ) from None
+def read(text: Text) -> Table:
+    table = find_table(text, next(iter(text.find(_HEADER)), None))
+    names = {heading.name.lower() for heading in table.headings} - {""}
+    blocks: dict[str, str] = {}
+    name = ""
+    for line in table.preamble.split("\n"):
+        if (label := line.strip(' \t,;:|"').lower()) in names:
+            name = label
+        else:
+            blocks[name] = f"{blocks.get(name, '')}\n{line}"
+
+    def channel(heading: Heading) -> Heading:
+        block = blocks.get(heading.name.lower(), "") if heading.name else ""
+        return replace(heading, unit=heading.unit or channel_unit(block)).as_height()
+
+    return replace(table, format="Solinst").with_headings(channel)
+
+
+def channel_unit(settings: str) -> str | None:
+    """A channel's unit from its settings. That of its altitude is no guide."""
+    for key in ("unit", "offset", "reference(?: level)?", "range"):
+        found = re.search(_SETTING.format(key), settings, re.IGNORECASE)
+        if found and (unit := unit_in(found[1])):
+            return unit
+    return None

@@ -1,0 +1,122 @@
+"""The words of headings, units and dates, in the languages that field files come in."""
+
+import re
+
+_ABROAD = {
+    "temperature": "температур|温度|溫度|水温|수온|온도|θερμοκρασ|sıcaklık|teplota|lämpötila",
+    "barometer": "атмосфер|气压|氣壓|気圧|기압",
+    "rate": "дебит|расход|流量|揚水量|抽水量|涌水量|양수량|παροχή",
+    "drawdown": "понижение|降深|洩降|水位降下|水位低下|강하|πτώση|düşüm|snížení",
+    "depth": "глубина до|埋深",
+    "head": "напор|отметка|标高|標高|高程|水头|水頭|수두|rzędna",
+    "pressure": "давление|压力|壓力|圧力|水圧|水压|압력|πίεση|ciśnienie|basınç",
+    "level": "уровень|глубина|水位|水深|深度|수위|심도|στάθμη|βάθος|głębokość",
+    "date": "дата|日期|日付|日時|날짜|일시|일자|ημερομηνία",
+    "time": "время|时间|時間|時刻|시간|시각|χρόνος|ώρα",
+}
+#: Words that show a guessed code page to be the right one.
+KNOWN_WORDS = re.compile("|".join([*_ABROAD.values(), "[上下]午|午[前後]|오[전후]"]), re.IGNORECASE)
+
+#: What a level is counted down from, and up from, when the word follows its unit.
+BELOW = r"b(?:gl|gs|ls|lsd|toc|tc|ct|mp|rp|gws)|bns|ugok|umpk?|upok"
+ABOVE = r"ahd|aod|od|asl|amsl|msl|nap|taw|ngf|snm|slm|nh?n|[uü]e?nh?n|navd(?:88)?|ngvd(?:29)?"
+#: What makes a length a column of water.
+COLUMN = r"h2o|h20|wc|ws|wk|wg|ce|ca"
+
+# The first pattern found in a heading gives its role.
+_ROLES = {
+    "fraction": r"^(100 )?ms$|^milliseconds?$",
+    "zone": r"^(time ?zone|tz|tz cd|utc offset)$",
+    "unit": r"^(units?|unit of measure|eenheid|einheit|unit[eé]|unidad)$",
+    "temperature": r"temp(?!s\b|o\b|\w* ?(comp|corr))|celsius|fahrenheit",
+    "barometer": r"^(?!.*(compensat|correct|\bcomp\b|\bcorr\b))"
+    r".*(baro|atmos|\batm\b|\bair\b|luftdruck|luchtdruk|^bp$)",
+    "rate": r"\brate\b|flow|discharge|^q$|d[eé]bie?t|caudal|vaz[aã]o|portata|f[oö]e?rder(rate|menge)",
+    "other": r"\bcond|salin|batter|volt|remark|comment|note|screen|radius|\bstatic\b|error"
+    r"|uncertain|rain|precip|neerslag|niederschlag|oxygen|partial|turbid|counter|quality|\bflag"
+    r"|\bstatus|\bcode\b|interpolation|^(no|nr|record|index|row|id)$|interval|\btides?$"
+    r"|itude\b|\b(sqrt|log|log10|ln|ratio)\b.*\b(t|time)\b|^t t$",
+    "residual-drawdown": r"resid\w* (draw ?down|ddn?\b)|rabattement r[eé]siduel|restabsenkung"
+    r"|(abatimiento|descenso|rebaixamento) residual",
+    "recovery": r"^(?!.*(time|level|depth|head|draw ?down|percent))"
+    r".*(recovery|wiederanstieg|remont[eé]e|recuperaci[oó]n|recupera[cç][aã]o)|^rise\b",
+    "drawdown": r"draw ?down|^dd?n?$|\bddn?\b|^s\d?$|displacement|absenkung|rabattement|verlaging"
+    r"|abatimiento|descenso|rebaixamento|abbassamento|avs[aä]nkning|depresja",
+    "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$",
+    "depth": rf"depth ?to|\bdt[wg]w?\b|\bbelow\b(?! (the )?water)|\b(m|cm|ft?)?({BELOW})\b|abstich"
+    r"|\bt ?o ?v (mp|mv|bkb|maaiveld|meetpunt)\b|\b(u|unter) (gok|pok|mp|mpk|rok|gel)|flurabstand"
+    r"|\b(onder|beneden) (mv|mp|maaiveld)|\bc?m mv\b|soggiacenza|\bdips?\b|\bfrom (toc|top of)"
+    r"|\b(sous|bajo) (le |el )?(sol|rep[eè]re|terreno|brocal)|prof\w+ (de la nappe|del? (agua|nivel))",
+    "head": rf"head|elevation|\belev\b|height|water column|submergence|^h\d?$|\b(m|ft)?({ABOVE})\b"
+    r"|\babove\b|stijghoogte|waterkolom|wassers[aä]e?ule|hauteur|\bcot[ae]\b|\bstage\b|\brwl\b",
+    "pressure": r"press(ure|ion|ão|ao)|presi[oó]n|druc?k|tryc?k|\bpress?\b",
+    "level": r"level|depth|\b(g?w|[spd]w)l\b|\blvl\b|niveau|wasserstand|waterstand|\bstand\b|n[ií]vel"
+    r"|livello|niv[aå]\b|pegel|\bpeil\b|profondeur|profundidad|tiefe|diepte|hladina|poziom|seviye",
+    "date": r"\bdate|datum|stamp|clock|watch|fecha|^dat[ao]\b|^data ?(hora|ora)|tarih",
+    "time": r"\btime\b|elapsed|^t$|^et$|zeit|tijd|\btemps\b|tiempo|\btempo\b|^(heure|hora|ora|tid)\b"
+    r"|\bczas\b|\bčas\b|zaman|waktu",
+    "well": r"^((obs|observation) )?(well|bore|borehole|piezometer|location|station|locatie|"
+    r"messstelle|peilbuis|pozo|puits)( ?(id|no|name|number))?$|^r$|^distance$|^site (id|no)$"
+    r"|^filternummer$",
+}
+ROLES = {
+    role: re.compile(f"{pattern}|{_ABROAD[role]}" if role in _ABROAD else pattern)
+    for role, pattern in _ROLES.items()
+}
+
+_UNITS = {
+    "m": "м 米 公尺 metros metro metri mètres mètre meteres",
+    "cm": "см 厘米 公分 centimeter centimeters centimetre centimetres",
+    "mm": "мм 毫米 millimeter millimeters millimetre millimetres",
+    "ft": "pies pieds pés",
+    "s": "с сек 秒 초 sek seg sekunden seconden secondes segundos secondi",
+    "min": "мин 分 分钟 分鐘 분 mn minuten minutos minuti minuter menit dakika",
+    "h": "ч час 小时 小時 stunden uur uren heures horas",
+    "d": "сут 天 tage dagen jours días dias giorni",
+    "kpa": "кпа",
+    "mbar": "mb millibar millibars",
+}
+#: Other names of units.
+UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
+
+_MONTHS = (
+    "jan ene gen янв",
+    "feb fév fev фев",
+    "mar mär mrz mrt maa мар",
+    "apr avr abr апр",
+    "may mai mei maj mag май мая",
+    "jun juin giu июн",
+    "jul juil lug июл",
+    "aug aoû aou ago авг",
+    "sep set сен",
+    "oct okt ott out окт",
+    "nov ноя",
+    "dec dez déc dic des дек",
+)
+#: How the months' names begin.
+MONTHS = {word: number for number, words in enumerate(_MONTHS, 1) for word in words.split()}
+
+_ZONES = {
+    0: "z ut utc gmt wet",
+    1: "cet mez bst west",
+    2: "cest mesz eet sast",
+    3: "eest msk",
+    8: "awst",
+    9: "jst kst",
+    9.5: "acst",
+    10: "aest chst",
+    10.5: "acdt",
+    11: "aedt",
+    12: "nzst",
+    13: "nzdt",
+    -3: "adt",
+    -4: "edt ast",
+    -5: "est cdt",
+    -6: "cst mdt",
+    -7: "mst pdt",
+    -8: "pst akdt",
+    -9: "akst hdt",
+    -10: "hst",
+}
+#: Each zone's hours ahead of UTC. Where two share their letters, this is the American or British.
+ZONES = {word: hours for hours, words in _ZONES.items() for word in words.split()}
