@@ -217,7 +217,7 @@ def _only_reading(
         )
         return left
     ambiguous = len({day(days.texts[0], order) for order in readings}) > 1
-    days.column.refuse(
+    return days.column.refuse(
         0,
         f"{'has a date that' if ambiguous else 'and the other dates'} can be read in more than "
         f"one order; set {option('date_order')} to {' or '.join(sorted(readings))}",

@@ -26,7 +26,8 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _DATUM = rf"(?:{COLUMN}|{BELOW}|{ABOVE})"
 # Words that make a level the height of the water over a sensor.
 _OVER_SENSOR = re.compile(
-    rf"(sensor|logger|probe|transducer) depth|below (the )?water|\b(c?m|mm|ft|feet|in) ?({COLUMN})\b"
+    r"(sensor|logger|probe|transducer) depth|below (the )?water"
+    rf"|\b(c?m|mm|ft|feet|in) ?({COLUMN})\b"
 )
 
 
@@ -42,7 +43,7 @@ class Heading:
     measure: str | None = None
 
     def as_height(self) -> "Heading":
-        """The heading of a logger's channel, whose level is a height of water unless it says not."""
+        """A logger's channel, whose level is a height of water unless its name says not."""
         if self.role not in ("level", "head") and (self.role or not self.unit):
             return self
         return replace(self, role=self.role or "level", measure="head")

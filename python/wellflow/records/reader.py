@@ -80,6 +80,8 @@ def read_record(
     kept = rows.usable(read[layout.time], instants, values, notes)
     warnings = rows.shared_times(table.source, instants[kept], values[kept])
     role = _role(heading, unit)
+    absolute = _absolute(table, heading, unit) if quantity == "level" else False
+    _tell_of_the_air(table, role, absolute, notes, warnings)
     air = _barometer(table, layout, read, mark)
     weight = None if layout.weight is None else read_numbers(read[layout.weight], mark, "weights")
     return Record(
@@ -96,7 +98,7 @@ def read_record(
         measure=measure or heading.measure or {"depth": "depth", "pressure": "head"}.get(role),
         role=role,
         counts_from=counts_from(table.headings[layout.time]),
-        absolute=_absolute(table, heading, unit) if quantity == "level" else None,
+        absolute=absolute,
         offsets=None if times.offsets is None else times.offsets[kept],
         zoned=times.offsets is not None,
         zero=times.zero,
@@ -153,6 +155,20 @@ def _absolute(table: Table, heading: Heading, unit: str) -> bool | None:
         return True
     # HOBOware makes a level or a depth only by way of a barometer.
     return False if table.format == "HOBO" and heading.measure else table.absolute
+
+
+def _tell_of_the_air(
+    table: Table, role: str, absolute: bool | None, notes: list[str], warnings: list[str]
+) -> None:
+    logger = table.format != "table"
+    if absolute:
+        warnings.append(
+            "the logger reads absolute pressure, so every change in the air's pressure is taken "
+            "for drawdown; subtract a barometer's record"
+        )
+    elif absolute is None and (logger or role == "pressure"):
+        whose = f"this {table.format} logger's levels" if logger else "the pressures"
+        notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
 
 
 def _barometer(

@@ -156,7 +156,6 @@ def to_readings(
         notes=notes,
         warnings=warnings,
     )
-    _tell_of_the_air(record, notes, warnings)
     pumped = seconds > 0
     from_stop = start is None and _from_stop(record, measure, seconds[pumped])
     if from_stop:
@@ -177,18 +176,6 @@ def to_readings(
         measure,
         from_stop,
     )
-
-
-def _tell_of_the_air(record: Record, notes: list[str], warnings: list[str]) -> None:
-    if record.absolute:
-        warnings.append(
-            f"{record.column} is an absolute pressure, so every change in the air's pressure is "
-            "taken for drawdown; subtract a barometer's record"
-        )
-    elif record.absolute is None and (record.format != "table" or record.role == "pressure"):
-        logger = record.format != "table"
-        whose = f"this {record.format} logger's levels" if logger else "the pressures"
-        notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
 
 
 def _from_stop(record: Record, measure: str, seconds: Array) -> bool:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Quantity: TypeAlias = Literal["level", "barometer", "rate"]
 ClockKind: TypeAlias = Literal["dated", "time-of-day", "elapsed"]
 EPOCH = datetime.datetime(1970, 1, 1)
-_BY_ROW = ("seconds", "values", "lines", "offsets", "barometer", "temperature", "weight")
+_BY_ROW = ("seconds", "values", "lines", "offsets", "barometer", "weight")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +46,7 @@ class Record(Frozen):
         zero: For elapsed times with stamps beside them, the ``seconds`` of their zero.
         date_orders: Each order in which the dates can be read, and what it adds to ``seconds``.
             There are several if the order changes the day but no interval.
-        barometer, temperature: The file's own channels, in metres of water and degrees Celsius,
-            with NaN where they were not read.
+        barometer: The file's own barometer, in metres of water, with NaN where it was not read.
         weight: Each reading's weight in a fit, if a column of weights was asked for.
     """
 
@@ -71,7 +70,6 @@ class Record(Frozen):
     zero: float | None = None
     date_orders: tuple[tuple[str, float], ...] = ()
     barometer: Array | None = None
-    temperature: Array | None = None
     weight: Array | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

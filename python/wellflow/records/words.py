@@ -1,4 +1,5 @@
 """The words of headings, units and dates, in the languages that field files come in."""
+# ruff: noqa: RUF001
 
 import re
 
@@ -31,7 +32,8 @@ _ROLES = {
     "temperature": r"temp(?!s\b|o\b|\w* ?(comp|corr))|celsius|fahrenheit",
     "barometer": r"^(?!.*(compensat|correct|\bcomp\b|\bcorr\b))"
     r".*(baro|atmos|\batm\b|\bair\b|luftdruck|luchtdruk|^bp$)",
-    "rate": r"\brate\b|flow|discharge|^q$|d[eé]bie?t|caudal|vaz[aã]o|portata|f[oö]e?rder(rate|menge)",
+    "rate": r"\brate\b|flow|discharge|^q$|d[eé]bie?t|caudal|vaz[aã]o|portata"
+    r"|f[oö]e?rder(rate|menge)",
     "other": r"\bcond|salin|batter|volt|remark|comment|note|screen|radius|\bstatic\b|error"
     r"|uncertain|rain|precip|neerslag|niederschlag|oxygen|partial|turbid|counter|quality|\bflag"
     r"|\bstatus|\bcode\b|interpolation|^(no|nr|record|index|row|id)$|interval|\btides?$"
@@ -46,15 +48,17 @@ _ROLES = {
     "depth": rf"depth ?to|\bdt[wg]w?\b|\bbelow\b(?! (the )?water)|\b(m|cm|ft?)?({BELOW})\b|abstich"
     r"|\bt ?o ?v (mp|mv|bkb|maaiveld|meetpunt)\b|\b(u|unter) (gok|pok|mp|mpk|rok|gel)|flurabstand"
     r"|\b(onder|beneden) (mv|mp|maaiveld)|\bc?m mv\b|soggiacenza|\bdips?\b|\bfrom (toc|top of)"
-    r"|\b(sous|bajo) (le |el )?(sol|rep[eè]re|terreno|brocal)|prof\w+ (de la nappe|del? (agua|nivel))",
+    r"|\b(sous|bajo) (le |el )?(sol|rep[eè]re|terreno|brocal)"
+    r"|prof\w+ (de la nappe|del? (agua|nivel))",
     "head": rf"head|elevation|\belev\b|height|water column|submergence|^h\d?$|\b(m|ft)?({ABOVE})\b"
     r"|\babove\b|stijghoogte|waterkolom|wassers[aä]e?ule|hauteur|\bcot[ae]\b|\bstage\b|\brwl\b",
     "pressure": r"press(ure|ion|ão|ao)|presi[oó]n|druc?k|tryc?k|\bpress?\b",
-    "level": r"level|depth|\b(g?w|[spd]w)l\b|\blvl\b|niveau|wasserstand|waterstand|\bstand\b|n[ií]vel"
-    r"|livello|niv[aå]\b|pegel|\bpeil\b|profondeur|profundidad|tiefe|diepte|hladina|poziom|seviye",
+    "level": r"level|depth|\b(g?w|[spd]w)l\b|\blvl\b|niveau|wasserstand|waterstand|\bstand\b"
+    r"|n[ií]vel|livello|niv[aå]\b|pegel|\bpeil\b|profondeur|profundidad|tiefe|diepte|hladina"
+    r"|poziom|seviye",
     "date": r"\bdate|datum|stamp|clock|watch|fecha|^dat[ao]\b|^data ?(hora|ora)|tarih",
-    "time": r"\btime\b|elapsed|^t$|^et$|zeit|tijd|\btemps\b|tiempo|\btempo\b|^(heure|hora|ora|tid)\b"
-    r"|\bczas\b|\bčas\b|zaman|waktu",
+    "time": r"\btime\b|elapsed|^t$|^et$|zeit|tijd|\btemps\b|tiempo|\btempo\b"
+    r"|^(heure|hora|ora|tid)\b|\bczas\b|\bčas\b|zaman|waktu",
     "well": r"^((obs|observation) )?(well|bore|borehole|piezometer|location|station|locatie|"
     r"messstelle|peilbuis|pozo|puits)( ?(id|no|name|number))?$|^r$|^distance$|^site (id|no)$"
     r"|^filternummer$",

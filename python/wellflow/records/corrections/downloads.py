@@ -103,7 +103,6 @@ def _merged(early: Record, late: Record) -> Record:
         lines=np.append(early.lines, late.lines),
         offsets=both("offsets", 0.0),
         barometer=both("barometer", np.nan),
-        temperature=both("temperature", np.nan),
         weight=both("weight", 1.0),
         absolute=late.absolute if early.absolute is None else early.absolute,
         zero=None,
