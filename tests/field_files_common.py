@@ -11,8 +11,8 @@ STAMPS = [
 ]
 
 
-def check(readings, t=T, drawdown=DRAWDOWN):
+def check(readings, t=T, drawdown=DRAWDOWN, rtol=1e-12):
     # Only rounding, in a subtraction or a change of units, may differ.
     np.testing.assert_allclose(readings.t, t, rtol=1e-12)
-    np.testing.assert_allclose(readings.drawdown, drawdown, rtol=1e-12)
+    np.testing.assert_allclose(readings.drawdown, drawdown, rtol=rtol)
     return " ".join(readings.notes)

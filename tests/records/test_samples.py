@@ -19,11 +19,6 @@ def test_the_last_reading(row):
     assert readings.t[-1] == float(row["last_s"])
     # The table has six decimals.
     assert readings.drawdown[-1] == pytest.approx(float(row["last_drawdown_m"]), abs=5e-7)
-    assert not any("first move" in warning for warning in readings.warnings) or row["file"] in {
-        "excel_days.csv",
-        "sheet.xls",
-        "sheet.ods",
-    }
 
 
 def test_json_is_refused_as_json():

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from wellflow._units import tidy
 from wellflow.errors import InputError
-from wellflow.records.cells import has_time, option
+from wellflow.records.cells import has_time, kind, option
+from wellflow.records.clock import read_one
 from wellflow.records.headings import LEVEL_ROLES, OTHER_ROLES, is_time_unit, parse_heading
 from wellflow.records.table import Table
 from wellflow.records.units import unit_in_cells
@@ -68,7 +69,7 @@ def choose(table: Table, wanted: Wanted) -> Layout:
         level = table.level
     if level is None:
         taken = (*layout.indices, weight)
-        numeric = [i for i, kind in enumerate(kinds) if kind == "n" and i not in taken]
+        numeric = [i for i, found in enumerate(kinds) if found == "n" and i not in taken]
         level = _level_column(table, numeric, wanted.quantity)
     if level == layout.time:
         raise InputError(f"{table.source}: {table.title(level)} cannot be both time and level")
@@ -92,7 +93,7 @@ def _times(
 ) -> Layout:
     """The layout of the times alone."""
     headings = table.headings
-    stamps = [i for i, kind in enumerate(kinds) if kind == "c"]
+    stamps = [i for i, found in enumerate(kinds) if found == "c"]
     stamps = [i for i in stamps if headings[i].role != "other"] or stamps
     timed = [index for index in stamps if any(map(has_time, table.cells(index)))]
     dates = [index for index in stamps if _is_date(table, index)]
@@ -117,7 +118,8 @@ def _times(
         if not headings[index].unit and index not in (*timed, time, level)
         if any(table.cells(index))
     ]
-    whole = watch in dates or not re.match(r"\W*(\D\S* ?)?\d+[:h時时]", max(table.cells(watch)))
+    first = next(cell for cell in table.cells(watch) if kind(cell) == "c")
+    whole = watch in dates or bool(read_one(first, 3600)[0])
     fractions, zones = (iter(_with_role(table, role)) for role in ("fraction", "zone"))
     date = None if whole else next(iter(dates), None)
     return Layout(time, time, watch, date, next(fractions, None), next(zones, None))

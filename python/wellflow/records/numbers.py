@@ -76,6 +76,8 @@ def read_numbers(column: Column, mark: str, unit: str, gaps: frozenset[str] = GA
         float,
         len(odd),
     )
+    for gap in filter(_PLAIN["."].fullmatch, gaps):
+        values[values == float(gap)] = np.nan
     if np.any(huge := np.abs(values) > 1e15):
         column.refuse(np.argmax(huge), "is too large for a reading; correct it or leave it blank")
     return values

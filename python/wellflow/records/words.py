@@ -13,7 +13,7 @@ _ABROAD = {
     "pressure": "давление|压力|壓力|圧力|水圧|水压|압력|πίεση|ciśnienie|basınç",
     "level": "уровень|глубина|水位|水深|深度|수위|심도|στάθμη|βάθος|głębokość",
     "date": "дата|日期|日付|日時|날짜|일시|일자|ημερομηνία",
-    "time": "время|时间|時間|時刻|시간|시각|χρόνος|ώρα",
+    "time": "время|时间|時間|時刻|시간|시각|χρόνος|ώρα|\\bčas\\b",
 }
 #: Words that show a guessed code page to be the right one.
 KNOWN_WORDS = re.compile("|".join([*_ABROAD.values(), "[上下]午|午[前後]|오[전후]"]), re.IGNORECASE)
@@ -58,7 +58,7 @@ _ROLES = {
     r"|poziom|seviye",
     "date": r"\bdate|datum|stamp|clock|watch|fecha|^dat[ao]\b|^data ?(hora|ora)|tarih",
     "time": r"\btime\b|elapsed|^t$|^et$|zeit|tijd|\btemps\b|tiempo|\btempo\b"
-    r"|^(heure|hora|ora|tid)\b|\bczas\b|\bčas\b|zaman|waktu",
+    r"|^(heure|hora|ora|tid)\b|\bczas\b|zaman|waktu",
     "well": r"^((obs|observation) )?(well|bore|borehole|piezometer|location|station|locatie|"
     r"messstelle|peilbuis|pozo|puits)( ?(id|no|name|number))?$|^r$|^distance$|^site (id|no)$"
     r"|^filternummer$",

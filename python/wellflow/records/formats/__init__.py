@@ -53,7 +53,7 @@ def open_table(text: Text, sheet: str | None, depth: int = 0) -> Table:
     """The table in a file's bytes, or in a sheet's rows. A plain table is the fall-back."""
     kind = _first(_MAKERS if text.separator else _BINARY, text)
     if kind is None and not text.separator:
-        source, decoded = text.source, _files.decode(text.data, text.source, words=KNOWN_WORDS)
+        source, decoded = text.source, _decoded(text)
         del text  # so that a long file is not held three times over
         text = Text(source, decoded.encode(errors="replace"))
         del decoded
@@ -66,6 +66,14 @@ def open_table(text: Text, sheet: str | None, depth: int = 0) -> Table:
     if sheet is not None:
         raise InputError(f"{text.source}: this is not a workbook; leave out {option('sheet')}")
     return found
+
+
+def _decoded(text: Text) -> str:
+    try:
+        return _files.decode(text.data, text.source, words=KNOWN_WORDS)
+    except InputError as error:
+        cure = ", or if it is a logger's own, export it as CSV from the maker's program"
+        raise unread.UnreadError(f"{error}{cure}") from None
 
 
 def _first(kinds: tuple[Format, ...], text: Text) -> Format | None:

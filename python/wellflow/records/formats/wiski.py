@@ -24,7 +24,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    for mark in (b"#ts_id", b"#station_name", b"Time series Name", b"CUNIT"):
+    for mark in (b"#ts_id", b"#station_name", b"Time series Unit", b"CUNIT"):
         if text.data.count(mark) > 1:
             raise InputError(f"{text.source}: it holds several series; export one to a file")
     unit = next(filter(None, map(text.value, (*_UNITS, r"CUNIT([^|;]+)"))), "")
@@ -45,5 +45,5 @@ def read(text: Text) -> Table:
         text = heading.text if heading.unit or not unit else f"{heading.text} ({unit})"
         return replace(said, text=text, name=heading.name).as_height()
 
-    gaps = GAPS | {"-777", "-777.0"}
+    gaps = GAPS | {"-777"}
     return replace(table, format="WISKI", absolute=False, gaps=gaps).with_headings(channel)

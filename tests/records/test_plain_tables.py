@@ -1,0 +1,110 @@
+"""What a table that names no maker can still say, and what is never guessed."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from field_files_common import DRAWDOWN, T, check
+from wellflow import InputError
+from wellflow.records.spans import Column
+
+CSV = "1,0.125\n2.5,0.5\n1440,1.25\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("Время (мин),Понижение (м)", "cp1251"),
+        ("Время (мин),Понижение (м)", "koi8_r"),
+        ("Время (мин),Понижение (м)", "cp866"),
+        ("时间(分钟),降深(米)", "gbk"),
+        ("時間(分鐘),洩降(公尺)", "big5"),
+        ("時間(分),水位降下量(m)", "shift_jis"),
+        ("시간(분),수위강하(m)", "euc_kr"),
+        ("Χρόνος (min),Πτώση (m)", "cp1253"),
+        ("Čas (min),Snížení (m)", "cp1250"),
+        ("Durée (min),Rabattement (mètres)", "cp1252"),
+    ],
+)
+def test_code_pages(read, header, encoding):
+    notes = check(read(f"{header}\n{CSV}".encode(encoding)))
+    assert all(name in notes for name in header.split(","))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Date,s (m)\n45461.416667,0\n45461.417361,0.125\n45461.418403,0.5\n45462.416667,1.25\n",
+        "date,time,s (m)\n45461,9:00,0\n45461,9:01,0.125\n45461,9:02:30,0.5\n45462,9:00,1.25\n",
+        "date,time,s (m)\n45461,0.5,0\n45461,0.500694,0.125\n45461,0.501736,0.5\n45462,0.5,1.25\n",
+        "time,s (m)\n1718704800,0\n1718704860,0.125\n1718704950,0.5\n1718791200,1.25\n",
+        "stamp,s (m)\n20240618100000,0\n20240618100100,0.125\n"
+        "20240618100230,0.5\n20240619100000,1.25",
+        "Date,T,s (m)\n2024-06-18 10:00,9,0\n2024-06-18 10:01,8,0.125\n2024-06-18 10:02:30,7,0.5\n"
+        "2024-06-19 10:00,6,1.25\n",
+        "Date,t (min),s (m)\n2024-06-18 10:00,0,0\n2024-06-18 10:01,1,0.125\n"
+        "2024-06-18 10:02:30,2.5,0.5\n2024-06-19 10:00,1,1.25\n",
+    ],
+)
+def test_dates_as_numbers_and_beside_other_numbers(read, content):
+    check(read(content))
+
+
+@pytest.mark.parametrize(
+    "heading", ["WL(mbgs)", "WL (m btoc)", "DTW_m", "Stand (m t.o.v. MP)", "Abstich [m]", "m bgl"]
+)
+def test_a_heading_says_depth_whatever_the_water_does(read, heading):
+    readings = read(f"t (min),{heading}\n0,5\n1,4.75\n2,4.5\n")
+    check(readings, [1, 2], [-0.25, -0.5])
+    assert not readings.warnings
+
+
+@pytest.mark.parametrize(("sign", "measure"), [(1, "depth"), (-1, "head")])
+def test_a_guess_goes_by_the_first_move_and_is_warned_of(read, sign, measure):
+    t = np.arange(2000)
+    fall = (
+        0.1 * np.log1p(t) * (t < 300) - (t > 400) + np.random.default_rng(1).normal(0, 0.003, 2000)
+    )
+    rows = "".join(f"{a},{10 + sign * b:.3f}\n" for a, b in zip(t, fall, strict=True))
+    readings = read("t (min),level (m)\n" + rows)
+    assert readings.measure == measure
+    assert "the way they first move" in readings.warnings[0]
+
+
+def long_form(header, first, second):
+    rows = zip(T, DRAWDOWN, strict=True)
+    return header + "\n" + "".join(f"{t},{s},{first}\n{t},{s + 9},{second}\n" for t, s in rows)
+
+
+def test_two_series_in_one_column_are_never_merged(read):
+    for labels in (("HG", "VB"), ("1", "2")):
+        content = long_form("t (min),s (m),tag", *labels)
+        with pytest.raises(InputError, match=f"'{labels[0]}', '{labels[1]}'; choose with well"):
+            read(content)
+        check(read(content, well=labels[0]))
+    content = long_form("t (min),value,parameter,unit", "drawdown,m", "temperature,C")
+    assert "only 'drawdown' is read" in check(read(content))
+    with pytest.raises(InputError, match="rows are in 'm' and in 'ft'"):
+        read("t (min),s,unit\n1,0.1,m\n2,0.5,ft\n")
+    with pytest.raises(InputError, match="seem to be of two series"):
+        read(long_form("t (min),s (m),", "", ""))
+
+
+def test_phases_of_one_test_are_one_series(read):
+    check(read("t (min),s (m),phase\n1,0.125,drawdown\n2.5,0.5,drawdown\n1440,1.25,recovery\n"))
+
+
+def test_stamps_that_lost_their_seconds_are_warned_of(read):
+    rows = "".join(f"2024-06-18 10:0{n // 4},{n / 100}\n" for n in range(12))
+    assert "have the time of the one before" in read("Date,s (m)\n" + rows).warnings[0]
+
+
+def test_a_no_break_space_is_a_space(read):
+    check(read("t\xa0(min);s\xa0(m)\n1;0,125\n2,5;\xa00,5\n1\u202f440;1,25\n"))
+
+
+@given(st.lists(st.from_regex(r"[-+]?[0-9]{0,9}\.?[0-9]{1,6}", fullmatch=True), min_size=1))
+def test_the_core_rounds_decimals_as_python_does(cells):
+    column = Column.of("", "", cells, np.zeros(len(cells), np.int32))
+    assert column.decimals(".").tolist() == [float(cell) for cell in cells]
