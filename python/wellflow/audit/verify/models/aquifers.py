@@ -19,6 +19,7 @@ from wellflow.models.aquifers import (
     WaterTable,
     well_functions,
 )
+from wellflow.models.aquifers.double_porosity import DoublePorosity
 from wellflow.models.schedule import Schedule
 from wellflow.reference import aquifers as twin
 from wellflow.reference.special import e1
@@ -94,4 +95,12 @@ def aquitard() -> Iterator[Against]:
     yield against_late_theis(aquifer, S + 1e-4 * 10.0 + 0.1)
 
 
-CASES = (theis, long_schedule, leaky, delayed_yield, unconfined, aquitard)
+def double_porosity() -> Iterator[Against]:
+    given = T, S, 0.01, 0.3
+    yield against_twin(
+        DoublePorosity(*given, "spheres", 0.5), twin.double_porosity(*given, "spheres", 0.5)
+    )
+    yield against_late_theis(DoublePorosity(*given, "slabs"), S + 0.01)
+
+
+CASES = (theis, long_schedule, leaky, delayed_yield, unconfined, aquitard, double_porosity)

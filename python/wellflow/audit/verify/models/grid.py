@@ -69,4 +69,23 @@ def unconfined() -> Iterator[Against]:
     yield Against(CLOSED_FORM, state.heads, np.sqrt(10**2 + _MOUND / 0.5), _ALLOWED)  # Dupuit's
 
 
-CASES = (multigrid, adi, unconfined)
+def cutoff_wall() -> Iterator[Against]:
+    """Gravel inside a wall so tight that iteration gives way to elimination."""
+
+    def heads(wall: float) -> tuple[Array, Array]:
+        transmissivity = np.ones(_SHAPE)
+        transmissivity[2:-2, 4:-4], transmissivity[3:-3, 5:-5] = wall, 1.0
+        grid = Grid(transmissivity, 0.1, _SIDE, fixed_head=ends)
+        return transmissivity, grid.steady(initial_head=0.0, tolerance=_ASKED).heads
+
+    ends = _ENDS + 10.0 * (_COLUMN == 0)
+    # The twin's plain solve loses a digit for each power of ten in the contrast.
+    transmissivity, found = heads(1e-6)
+    dy, dx = (np.full(count, _SIDE) for count in _SHAPE)
+    expected = twin.simulate(transmissivity, 0.1, dx, dy, np.inf, 0.0, fixed_head=ends)
+    yield Against(TWIN, found, expected[0], _ALLOWED)
+    # By symmetry, the gravel stands midway between the two held heads.
+    yield Against(CLOSED_FORM, heads(1e-12)[1][3:-3, 5:-5], 15.0, _ALLOWED)
+
+
+CASES = (multigrid, adi, unconfined, cutoff_wall)
