@@ -26,6 +26,8 @@ def stamped(header, form, stamps=STAMPS):
         ("Datum;Absenkung (m)\n", "%d.%m.%Y %H:%M:%S;{}"),
         ("date time drawdown_m\n", "%m/%d/%y %I:%M:%S %p {}"),
         ("timestamp drawdown_m\n", "%Y/%m/%d %H:%M:%S {}"),
+        ("when,drawdown (m)\n", "%d/%m/%Y %Hh%Mmin%Ss,{}"),
+        ("when,drawdown (m)\n", "%Y/%m/%d %p %I:%M:%S,{}"),
         ("when,drawdown (m)\n", "%d-%b-%y %H:%M:%S,{}"),
         ("when,drawdown (m)\n", '"%a, %B %d, %Y %H:%M:%S",{}'),
     ],

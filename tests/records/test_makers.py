@@ -77,6 +77,8 @@ EXPORTS = {
     "Solinst 3": "Serial Number\n\t5741\nChannel 1\n\tIdentification\n\t\tLEVEL\n\tOffset\n"
     "\t\t0.00      cm\n\tAltitude\n\t\t170       m\n,Date,Time,100 ms,LEVEL\n"
     + rows("{n},{d},{t},0,{v}", per_metre=100),
+    "Solinst 4 with commas for both": "Serial_number:\n1\nLEVEL\nUNIT: m\nOffset: 0,000000 m\n"
+    "Date,Time,ms,LEVEL,TEMPERATURE\n" + rows("{d},{t},0,{v},9.1").replace(".", ","),
     "Diver mon": SECTIONS.format("Druk") + rows("{d} {t}.0   {v}   9.10", per_metre=100) + END,
     "Diver mon with a blank": SECTIONS.format("WATER HEAD (WC)")
     + "2024-06-14 09:59:00.0         9.10\n"
@@ -144,6 +146,8 @@ SAVED = {
 @pytest.mark.parametrize("saved", SAVED)
 @pytest.mark.parametrize("name", EXPORTS)
 def test_the_format_says_which_way_is_down(read, name, saved):
+    if saved == "continental" and "commas for both" in name:
+        saved = "as it was"  # which is continental already
     readings = read(SAVED[saved](EXPORTS[name]))
     check(readings, T, DRAWDOWN, rtol=1e-11)  # feet are written to thirteen figures
     assert "first move" not in " ".join(readings.warnings)

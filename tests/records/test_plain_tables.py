@@ -108,3 +108,21 @@ def test_a_no_break_space_is_a_space(read):
 def test_the_core_rounds_decimals_as_python_does(cells):
     column = Column.of("", "", cells, np.zeros(len(cells), np.int32))
     assert column.decimals(".").tolist() == [float(cell) for cell in cells]
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        (",head (m)", "{t},{h}"),
+        ("Date,Level (m a.s.l.)", "{t},{h}"),
+        ("Time UTC,Local time,head (m)", "{t}Z,{t},{h}"),
+        ("Date,head_m,head_cm", "{t},{h},{h}e2"),
+        ("Date,Raw head (m),Compensated head (m)", "{t},14,{h}"),
+        ("Date,Depth (m),Pressure (kPa)", "{t},{h},{p}"),
+    ],
+)
+def test_a_table_that_leaves_no_doubt_of_a_rising_head(read, header, form):
+    rows = [form.format(t=f"2024-06-18 10:0{n}", h=4 + n / 2, p=140 + 5 * n) for n in range(5)]
+    readings = read("\n".join([header, *rows]))
+    check(readings, [1, 2, 3, 4], [-0.5, -1, -1.5, -2])
+    assert not any("first move" in warning for warning in readings.warnings)

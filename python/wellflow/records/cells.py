@@ -27,7 +27,8 @@ NUMBER = re.compile(
 )
 #: A time of day with no colon: 10h05, 10h05min30s, 10時05分30秒, or 10.05.30 after a date.
 SPELLED_TIME = re.compile(
-    r"(?<![\d.,/-])(\d\d?) ?[h時时시] ?(\d\d)(?:(?:min|m|分|분) ?(?:(\d\d)[s秒초]?)?)?(?!\d)"
+    r"(?<![\d.,/-])(\d\d?) ?[h時时시] ?(\d\d|\d(?=min|分|분))"
+    r"(?:(?:min|m|分|분) ?(?:(\d\d?)[s秒초]?)?)?(?!\d)"
     r"|(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?(?= ?[ap]\.?m\.?$|$)",
     re.IGNORECASE,
 )

@@ -131,7 +131,7 @@ def _with_colons(stamps: Column) -> Column:
     if not any(SPELLED_TIME.search(cell[:200]) for cell in bare.where(slice(100))):
         return stamps
     cells = [
-        SPELLED_TIME.sub(lambda time: ":".join(filter(None, time.groups())), cell[:200])
+        SPELLED_TIME.sub(lambda time: ":".join(n.zfill(2) for n in time.groups() if n), cell[:200])
         for cell in stamps
     ]
     return Column.of(stamps.source, stamps.title, cells, stamps.lines)

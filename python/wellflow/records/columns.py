@@ -9,11 +9,12 @@ from wellflow._units import tidy
 from wellflow.errors import InputError
 from wellflow.records.cells import has_time, kind, option
 from wellflow.records.clock import read_one
-from wellflow.records.headings import LEVEL_ROLES, OTHER_ROLES, is_time_unit, parse_heading
+from wellflow.records.headings import LEVEL_ROLES, OTHER_ROLES, Heading, is_time_unit, parse_heading
 from wellflow.records.table import Table
 from wellflow.records.units import unit_in_cells
 
 _SERIES = re.compile(r"(?i)(parameter|variable|series|sensor|channel|site)([ _]?(id|name|code))?")
+_COMPENSATED, _RAW = r"(?i)(?<!un)(compensated|corrected)", r"(?i)raw|uncompensated|uncorrected"
 _ROLES = {
     "level": LEVEL_ROLES,
     "barometer": ("barometer", "pressure", "level", "head"),
@@ -199,10 +200,11 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
     ]
     found = named or [index for index in unnamed[:1] if index != level]
     headings = [table.headings[index] for index in found]
-    if len({h.name for h in headings}) == 1 and len({h.unit for h in headings} - {None}) == len(
-        found
-    ):
-        return found[0]  # one time, in several units
+    if _one_in_several_units(headings):
+        return found[0]
+    local = [i for i in found if not re.search(r"(?i)(UTC|GMT)(?! ?[-+])", table.headings[i].text)]
+    if len(found) == 2 and len(local) == 1 and kinds[local[0]] == "c":
+        return local[0]  # the clock by which a start would be given
     if len(found) != 1:
         raise InputError(
             f"{table.source}: {'more than one' if found else 'none'} of the columns "
@@ -212,11 +214,21 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
     return found[0]
 
 
+def _one_in_several_units(headings: list[Heading]) -> bool:
+    names = {re.sub(rf"(?i)[\W_]+{re.escape(h.unit or '')}$", "", h.name) for h in headings}
+    return len(names) == 1 and len({h.unit for h in headings} - {None}) == len(headings)
+
+
 def _level_column(table: Table, numeric: list[int], quantity: str) -> int:
     headings = table.headings
     ranks = [[i for i in numeric if headings[i].role == role] for role in _ROLES[quantity]]
     unnamed = [i for i in numeric if not headings[i].role]
     found = next(filter(None, [*ranks, [i for i in unnamed if headings[i].unit], unnamed]), [])
+    compensated = [i for i in found if re.search(_COMPENSATED, headings[i].text)]
+    if len(compensated) == 1 and any(re.search(_RAW, headings[i].text) for i in found):
+        return compensated[0]
+    if _one_in_several_units([headings[i] for i in found]):
+        return found[0]
     if len(found) != 1:
         raise InputError(
             f"{table.source}: {'more than one' if found else 'none'} of the columns "

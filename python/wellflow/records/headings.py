@@ -78,6 +78,7 @@ def is_time_unit(word: str | None) -> bool:
 
 
 def _words(text: str) -> list[str]:
+    text = re.sub(r"(?i)\b(?:[a-z]\.){2,}[a-z]\b", lambda dotted: dotted[0].replace(".", ""), text)
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower())
 
 

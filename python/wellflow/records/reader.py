@@ -95,7 +95,7 @@ def read_record(
         column=table.title(layout.level),
         unit=unit,
         time_unit=time_unit or table.headings[layout.time].unit,
-        measure=measure or heading.measure or {"depth": "depth", "pressure": "head"}.get(role),
+        measure=measure or _measure(table, layout, heading, role, mark),
         role=role,
         counts_from=counts_from(table.headings[layout.time]),
         absolute=absolute,
@@ -144,6 +144,26 @@ def _role(heading: Heading, unit: str) -> str:
     if unit.lower() in WATER_COLUMN and heading.role not in LEVEL_ROLES[:4]:
         return "pressure"
     return heading.role if heading.role in LEVEL_ROLES else ""
+
+
+def _measure(
+    table: Table, layout: columns.Layout, heading: Heading, role: str, mark: str
+) -> str | None:
+    """What the level is, by its format, its heading, or how it goes with a pressure beside it."""
+    if known := heading.measure or {"depth": "depth", "pressure": "head"}.get(role):
+        return known
+    pressures = [i for i, each in enumerate(table.headings) if each.role == "pressure"]
+    if role != "level" or len(pressures) != 1:
+        return None
+    lines = np.zeros(len(table.sample), np.int32)
+    columns = [Column.of("", "", table.cells(i), lines) for i in (layout.level, *pressures)]
+    pairs = np.array([column.decimals(mark) for column in columns])
+    pairs = pairs[:, np.all(pairs > -999, axis=0)]
+    if pairs.shape[1] < 5 or not np.ptp(pairs, axis=1).all():
+        return None
+    together = np.corrcoef(pairs)[0, 1]
+    # The air alone moves an absolute pressure and a well's level in opposite ways.
+    return "head" if together > 0.99 else None
 
 
 def _absolute(table: Table, heading: Heading, unit: str) -> bool | None:

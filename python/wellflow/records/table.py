@@ -225,6 +225,9 @@ def _header(candidates: list[Row], width: int) -> tuple[int, list[str]]:
         note = "c" in kinds(names) or (len(names) < width and "n" in kinds(names))
         if _roles(names) & {"time", "date"} and not note:
             return number, names
+    # pandas leaves the column of stamps unnamed.
+    if filled and width == 2 and kinds(filled[-1][1]) == " t":
+        return filled[-1]
     if rows and len(rows[-1][1]) >= width and not set(kinds(rows[-1][1])) & set("nc"):
         return rows[-1]
     return 0, []

@@ -21,12 +21,13 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    first = next(iter(text.find(r"^\W*(TIMESTAMP|TMSTAMP)\b", within=9)), None)
+    first = next(iter(text.find(r"\b(TIMESTAMP|TMSTAMP)\b", within=9)), None)
     if first is None:
         raise InputError(f"{text.source}: this TOA5 file has no TIMESTAMP; export it with them")
     separator = find_table(text, first).separator
-    rows = [(n, split(line, separator)) for n, line in text.head.items() if n >= first]
-    rows = [row for row in rows[:9] if any(row[1]) and not is_reading(kinds(row[1]))][:3]
+    lines = [(n, line) for n, line in text.head.items() if n >= first][:9]
+    rows = [(n, list(map(str.strip, split(line, separator)))) for n, line in lines]
+    rows = [row for row in rows if any(row[1]) and not is_reading(kinds(row[1]))][:3]
     if not rows:
         raise InputError(f"{text.source}: this TOA5 file has no names; export it with its header")
     names, units, statistics = ([cells for _, cells in rows] + [[], []])[:3]
@@ -42,7 +43,6 @@ def read(text: Text) -> Table:
 
 
 def _heading(name: str, unit: str, statistic: str) -> Heading:
-    name, unit = name.strip(), unit.strip()
     plain = _STATISTIC.sub("", name)
     heading = parse_heading(f"{plain} ({unit})" if unit else plain)
     if statistic in ("Std", "Tot", "TMn", "TMx") and heading.role != "rate":

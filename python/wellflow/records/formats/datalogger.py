@@ -15,13 +15,13 @@ from wellflow.records.headings import Heading, parse_heading
 from wellflow.records.table import Table, find_table
 from wellflow.records.text import Text
 
-_HEADER = r"^\W*date/time\W+\w[^\[]*\["
+_HEADER = r"^(?=.*\bdate/time\b).*\w\["
 _SECTION = re.compile(r"^\W*?\[([^\]\n]*)\]", re.MULTILINE)
 
 
 def recognises(text: Text) -> bool:
     marks = r"data file for datalogger|^\W*\[(logger settings|channel 1( from data header)?)\]"
-    return bool(text.find(f"{marks}|{_HEADER}c?m", within=80))
+    return bool(text.find(f"{marks}|{_HEADER}(c?m|ft)", within=80))
 
 
 def read(text: Text) -> Table:

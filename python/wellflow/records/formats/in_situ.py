@@ -20,7 +20,7 @@ _MARKS = (
     r"win-?situ|vusitu|hydrovu|in-situ inc|(level|aqua|rugged|baro|mini) ?troll"
     r"|^\W*(location|log file) properties|^\W*date time\W.*\) \(\d+\)|^\W*date and time\W+seconds"
 )
-_HEADER = r"^\W*date\W+(and )?time\W+(?!note)\w"
+_HEADER = r"^\W*date\W+(and )?time\W+(?!note)\w|\) \(\d+\)\W.*date time"
 _WORDS = re.compile(r"\S+(?: \S+)*")
 
 

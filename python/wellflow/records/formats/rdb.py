@@ -12,7 +12,7 @@ from wellflow.records.body import read_columns
 from wellflow.records.cells import GAPS, Row, kind, some_lines
 from wellflow.records.headings import Heading, parse_heading
 from wellflow.records.table import Table, find_table
-from wellflow.records.text import COMMENT, Text
+from wellflow.records.text import Text
 
 _WIDTHS = r'^\W*(\d+[sdn][\s,;|"]+)+\d+[sdn]\W*$'
 _MEANINGS = {
@@ -29,13 +29,20 @@ _GAPS = GAPS | {"eqp", "ice", "mnt", "ssn", "dis", "bkw", "fld", "rat", "pr", "t
 
 
 def recognises(text: Text) -> bool:
-    return bool(text.find(_WIDTHS, within=1000) and text.find(r"^\W*agency_cd\b", within=1000))
+    return _header(text) is not None
+
+
+def _header(text: Text) -> tuple[int, list[str]] | None:
+    """The line of the widths, and the names above them."""
+    for widths in text.find(_WIDTHS, within=1000)[:1]:
+        above = text.above(widths).rpartition("\n")[2].lower()
+        if "agency_cd" in above or "site_no" in above:
+            return widths, re.findall(r"\w+", above)
+    return None
 
 
 def read(text: Text) -> Table:
-    widths, header = (text.find(mark, within=1000)[0] for mark in (_WIDTHS, r"^\W*agency_cd\b"))
-    line = COMMENT.sub("", text.head[header])
-    table = find_table(text, widths, re.findall(r"\w+", line))
+    table = find_table(text, *_header(text) or ())
     if any(heading.text == "lev_dt" for heading in table.headings):
         table = _taped(table)
     table = replace(table, format="USGS RDB", absolute=False, gaps=_GAPS).with_headings(_field)
@@ -77,5 +84,7 @@ def _taped(table: Table) -> Table:
     notes = [f"levels with no full date are left out: {some_lines(vague)}"] if vague else []
     if not all(row.get("lev_tm") for row in rows):
         notes.append("levels with no time of day are taken at noon")
+    if len(vague) == len(rows):
+        columns[place["lev_dt"]].refuse(0, "is not a date; write 2024-03-25")
     joined = find_table(Text.of_rows(table.source, stamped()), lines[0] - 1)
     return replace(joined, notes=tuple(notes))

@@ -21,7 +21,10 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    table = find_table(text, next(iter(text.find(_HEADER)), None))
+    header = next(iter(text.find(_HEADER)), None)
+    if header and text.find(r"^offset: -?\d+,\d+ \w+$") and "ms," in text.head[header]:
+        text = _with_points(text, text.head[header].partition("ms,")[2].count(",") + 1)
+    table = find_table(text, header)
     names = {heading.name.lower() for heading in table.headings} - {""}
     blocks: dict[str, str] = {}
     name = ""
@@ -36,6 +39,13 @@ def read(text: Text) -> Table:
         return replace(heading, unit=heading.unit or channel_unit(block)).as_height()
 
     return replace(table, format="Solinst").with_headings(channel)
+
+
+def _with_points(text: Text, channels: int) -> Text:
+    """Where the decimal mark is a comma, the software may put commas between the cells too."""
+    row = re.compile(rb"(?m)(:\d\d[^,\n]{0,6},\d+)" + rb",(-?\d+),(\d+)" * channels + b"$")
+    cells = b"".join(b",\\g<%d>.\\g<%d>" % (2 * n + 2, 2 * n + 3) for n in range(channels))
+    return replace(text, data=row.sub(rb"\g<1>" + cells, text.data))
 
 
 def channel_unit(settings: str) -> str | None:
