@@ -220,7 +220,10 @@ def test_a_meters_own_options(run, fitted):
     Path("q.csv").write_text("Date and time,Flow (L/s)\n10/06/2024 12:00,10\n10/06/2024 13:00,10\n")
     assert fitted("w.csv --distance 30m --meter q.csv --date-order dmy") == (TRUE, "")
     Path("q.csv").write_text("Date and time,Flow\n2024-06-10 12:00,10\n2024-06-10 13:00,10\n")
-    assert 'meter = { file = "...", rate_unit' in run("levels w.csv --meter q.csv", 2).stderr
+    assert "--rate-unit" in run("levels w.csv --meter q.csv", 2).stderr
+    assert fitted("w.csv --distance 30m --meter q.csv --rate-unit L/s") == (TRUE, "")
+    Path("d.csv").write_text("Date and time,Depth\n2024-06-10 11:00,3\n2024-06-10 11:30,3\n")
+    assert 'dips = { file = "...", level_unit' in run("levels w.csv --dips d.csv", 2).stderr
 
 
 def test_a_lift_in_the_background_is_not_the_start(fitted):

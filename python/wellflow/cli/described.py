@@ -10,7 +10,10 @@ from wellflow.pumptest.description.sections import Content, Typed, load, plain_k
 _NAMED_VALUES = ("fixed", "bounds", "initial", "show")
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 # The keys that an option takes the place of, besides its own.
-_REPLACES = {"rate": [("pumping", "meter")], "meter": [("pumping", "rate"), ("pumping", "changes")]}
+_REPLACES = {
+    "rate": [("pumping", "meter"), ("pumping", "rate_unit")],
+    "meter": [("pumping", "rate"), ("pumping", "changes")],
+}
 _REPLACES |= {
     name: [("fit", "model"), ("fit", "method"), ("fit", "at")] for name in ("model", "method")
 }

@@ -31,6 +31,7 @@ _GROUPS = {
     ("The pumping", "pumping"): {
         "--rate RATE": 'The pumping rate, as "788 m3/d", "220 US gpm" or "7050 igph".',
         "--meter FILE": "A flow meter's file, in place of the rate and its changes.",
+        "--rate-unit UNIT": "The meter's unit, if its file leaves that open.",
         "--change TIME=RATE...": 'A later rate, as "60 min=12 L/s".',
         "--stop TIME": "When the pump stopped and recovery began.",
         "--start STAMP": "When the pump started, by the files' clock; or auto, to find it.",

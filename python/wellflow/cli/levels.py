@@ -12,7 +12,8 @@ from wellflow.errors import InputError
 from wellflow.records.corrections.history import Levels
 
 _GROUPS = ("Reading a well's file", "Correcting a well's levels")
-_OTHERS = ("rate", "meter", "changes", "stop", "start", "time_zone", "thickness", "output_units")
+_OTHERS: tuple[str, ...] = ("rate", "meter", "rate_unit", "changes", "stop", "start")
+_OTHERS += ("time_zone", "thickness", "output_units")
 _MOST_PLOTTED = 12
 
 

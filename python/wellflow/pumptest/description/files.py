@@ -101,7 +101,8 @@ class Source:
         try:
             return splice(self.read(start, zone, None))[0]
         except InputError as error:
-            if not (named := re.search(r"(\w+) \(--[\w-]+\)", str(error))):
+            named = re.search(r"(\w+) \(--[\w-]+\)", str(error))
+            if not named or named[1] == "rate_unit":
                 raise
             raise InputError(
                 f"{re.sub(r' .--[a-z-]+.', '', str(error))}; for this file that is written in a "

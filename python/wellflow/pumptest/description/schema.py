@@ -1,6 +1,7 @@
 """Version 1 of the test description: what each key means."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -99,6 +100,10 @@ def _timed(
     pumping, zone = root.table("pumping"), root.table("site").get("time_zone", zone_name)
     start = pumping.get("start", moment)
     source = Source.under(pumping, "meter", folder, "rate")
+    if source:
+        source = replace(source, words=source.words | pumping.given(rate_unit=text))
+    elif pumping.get("rate_unit", text):
+        pumping.complain("has a rate_unit, which only a meter uses; leave it out")
     tables = root.tables("observation")
     if not 1 <= len(tables) <= _MAX_OBSERVATIONS:
         root.complain(f"there must be from 1 to {_MAX_OBSERVATIONS:,} [[observation]] tables")
