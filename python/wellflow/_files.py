@@ -5,6 +5,7 @@ import contextlib
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
@@ -12,6 +13,9 @@ from typing import TypeAlias
 from wellflow.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_WINDOWS = os.name == "nt"
+_IGNORES_CASE = _WINDOWS or sys.platform == "darwin"
 
 # UTF-32's marks begin with UTF-16's, so they are tried first.
 _MARKS = (
@@ -39,7 +43,8 @@ def read_bytes(path: PathLike, *, megabytes: int) -> bytes:
             with Path(path).open("rb") as file:
                 data = file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from None
+        cure = _cure(error, "check the path")
+        raise InputError(f"{path}: cannot read it ({error.strerror}); {cure}") from None
     if data is None or len(data) > limit:
         raise InputError(f"{path}: larger than the limit of {megabytes} MB; split it")
     return data
@@ -106,22 +111,62 @@ def plain(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _is_device(path: PathLike) -> bool:
+    """Whether this is a device or a pipe, such as /dev/null or NUL, which is written in place."""
+    if _WINDOWS and os.path.abspath(path).startswith("\\\\.\\"):  # noqa: PTH100
+        return True
+    target = Path(path)
+    return target.exists() and not (target.is_file() or target.is_dir())
+
+
+def _identity(path: PathLike) -> object:
+    """What two names of one file have in common, whether or not it exists yet."""
+    with contextlib.suppress(OSError):
+        status = Path(path).stat()
+        if status.st_ino:
+            return status.st_dev, status.st_ino
+    name = os.path.realpath(path)
+    return unicodedata.normalize("NFC", name).lower() if _IGNORES_CASE else name
+
+
+def _cure(error: OSError, otherwise: str) -> str:
+    if _WINDOWS and isinstance(error, PermissionError):
+        return f"close it if another program has it open, or {otherwise}"
+    return otherwise
+
+
+def _unwritable(path: PathLike, error: OSError) -> InputError:
+    cure = _cure(error, "choose another")
+    return InputError(f"{path}: cannot write it ({error.strerror}); {cure}")
+
+
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]) -> None:
     """Refuse, before any work, outputs that cannot be written or would replace another file."""
-    taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
+    taken = {_identity(path): "an input" for path in inputs if path != "-"}
     for path in outputs:
-        if path is None:
+        if path is None or os.path.normcase(path) == os.devnull:
             continue
-        target = Path(path)
-        key = "-" if path == "-" else os.path.realpath(path)
+        key = "-" if path == "-" else _identity(path)
         if key in taken:
             raise InputError(f"{path}: this is also {taken[key]}; give it a name of its own")
-        if target.is_dir():
-            raise InputError(f"{path}: this is a folder; name a file in it")
-        if not target.parent.is_dir():
-            raise InputError(f"{path}: the folder {target.parent} does not exist; create it")
-        if key != os.devnull:
-            taken[key] = "another output"
+        taken[key] = "another output"
+        try:
+            if path != "-" and not _is_device(path):
+                _check_output(Path(path))
+        except OSError as error:
+            raise _unwritable(path, error) from None
+
+
+def _check_output(path: Path) -> None:
+    # A colon would name a hidden stream of another file.
+    if _WINDOWS and (barred := set(path.name) & set('<>:"|?*')):
+        raise InputError(f"{path}: Windows allows no {min(barred)} in a name; choose another")
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder; name a file in it")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist; create it")
+    if _WINDOWS and path.exists():  # which replaces no file that is open or read-only
+        path.open("r+b").close()
 
 
 def write(path: PathLike, content: str | bytes) -> None:
@@ -132,18 +177,22 @@ def write(path: PathLike, content: str | bytes) -> None:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
         return
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".wellflow-{os.urandom(6).hex()}.part")
     try:
-        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe
+        if _is_device(path):
             Path(path).write_bytes(data)
-            return
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.parent / f".wellflow-{os.urandom(6).hex()}.part"
+    try:
         draft.write_bytes(data)
-        if target.exists():
+        if target.exists() and not _WINDOWS:  # where a read-only draft could not be removed
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another") from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()

@@ -65,7 +65,7 @@ def same_but_for_new_keys(stored, fresh):
 @pytest.mark.usefixtures("site")
 def test_json_keeps_to_its_first_version(cli):
     result = cli("audit", "images", "site.dat", "site.changed.out", "--json", "-")
-    fresh, stored = json.loads(result.stdout), json.loads(STORED.read_text())
+    fresh, stored = json.loads(result.stdout), json.loads(STORED.read_text("utf-8"))
     assert set(stored.pop("build")) <= set(fresh["build"])
     for finding in stored["findings"]:
         finding.pop("cause")  # prose may be reworded
@@ -81,9 +81,9 @@ def test_a_title_stays_text(cli, golden, save, title):
     result = cli("audit", "images", "a.dat", "a.out", "--json", "j", "--html", "h", "--junit", "x")
     shown = title.replace("\x1b", "?")
     assert repr(title) in result.stdout
-    assert json.loads(Path("j").read_text())["titles"] == [shown]
+    assert json.loads(Path("j").read_text("utf-8"))["titles"] == [shown]
     assert shown in ElementTree.parse("x").findtext(".//system-out")
-    page = Path("h").read_text()
+    page = Path("h").read_text("utf-8")
     assert "<script" not in page
     assert shown.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;") in page
     assert re.findall(r'(?:src|href)="(.{5})', page) == ["data:"]
@@ -106,7 +106,7 @@ def archive(golden, save):
     for name, source in names.items():
         save(f"old/{name}", golden(source))
     save("old/notes.txt", "not audited")
-    return save("old/<b>bad.dat", b"\x00\x01\x02\x03" * 9 + b"\x00\x00").parent
+    return save("old/a&lt;bad.dat", b"\x00\x01\x02\x03" * 9 + b"\x00\x00").parent
 
 
 def test_an_archive_is_paired_and_recognised(archive):
@@ -114,7 +114,7 @@ def test_an_archive_is_paired_and_recognised(archive):
     frame = result.to_frame().fillna({"program": ""})
     assert list(zip(frame.name, frame.program, frame.outcome, strict=True)) == [
         ("1985/RUSTON.OUT", "ruston", "passed"),
-        ("<b>bad.dat", "", "error"),
+        ("a&lt;bad.dat", "", "error"),
         ("runs/one.1973.lst", "images", "passed"),
         ("runs/one.wrong.lst", "images", "failed"),
         ("runs/orphan.out", "", "error"),
@@ -137,8 +137,8 @@ def test_an_archive_on_the_command_line(cli):
         ("skipped", "skipped", 4),
     ):
         assert len(suite.findall(f"testcase/{tag}")) == int(suite.get(total)) == count
-    assert len(json.loads(Path("j").read_text())["entries"]) == 9
-    assert "&lt;b&gt;bad.dat" in Path("h").read_text()
+    assert len(json.loads(Path("j").read_text("utf-8"))["entries"]) == 9
+    assert "a&amp;lt;bad.dat" in Path("h").read_text("utf-8")
     assert [cli("audit", "old/1985", *strict).exit_code for strict in ([], ["--strict"])] == [0, 1]
 
 

@@ -29,7 +29,7 @@ LINES = [
     "fit examples/data/gumly_gumly/well_30602.csv --distance 1385ft --rate 128.2ft3/min "
     "--model confined",
 ]
-posix = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+posix = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 
 
 class Disk(io.RawIOBase):

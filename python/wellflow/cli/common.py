@@ -1,7 +1,10 @@
 """What every command shares: errors as messages with a status, and the output options."""
 
+import glob
+import os
+import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -11,12 +14,35 @@ from wellflow.cli.streams import guarded
 from wellflow.errors import InputError, WellflowError
 
 
+def expanded(arguments: Sequence[str]) -> list[str]:
+    """The wildcards and ``~`` that a Windows shell leaves alone.
+
+    Click would also expand brackets and variables, which are ordinary letters in a file's name.
+    """
+    words = []
+    for word in arguments:
+        name = str(Path.home()) + word[1:] if word[:2] in ("~/", "~\\") else word
+        wild = "*" in name or "?" in name
+        matches = glob.glob(name.replace("[", "[[]"), recursive=True) if wild else []  # noqa: PTH207
+        words += sorted(matches) or [name]
+    return words
+
+
 class Command(click.Command):
     """A command that reports wellflow's errors, and output that was lost, without a traceback."""
 
-    def main(self, *args: Any, **options: Any) -> Any:
+    def main(  # type: ignore[override]
+        self,
+        args: Sequence[str] | None = None,
+        prog_name: str | None = None,
+        complete_var: str | None = None,
+        standalone_mode: bool = True,
+        **extra: object,
+    ) -> object:
+        if args is None:
+            args = expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
         with guarded():
-            return super().main(*args, **options)
+            return super().main(args, prog_name, complete_var, standalone_mode, **extra)
 
     def invoke(self, ctx: click.Context) -> object:
         try:

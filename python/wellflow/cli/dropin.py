@@ -14,6 +14,7 @@ from wellflow.legacy import printing
 
 # These two opened files of fixed names; the others used standard input and output.
 _OPENS_FILES = ("ruston", "rek4")
+_END_OF_INPUT = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
 
 
 def _run(
@@ -36,7 +37,7 @@ def _run(
         _protect(Path(output))
     plot_format = "" if plot is None else image_format(plot)
     if deck == "-" and sys.stdin and sys.stdin.isatty():
-        click.echo("Reading cards from the terminal; end with Ctrl-D.", err=True)
+        click.echo(f"Reading cards from the terminal; end with {_END_OF_INPUT}.", err=True)
 
     program = legacy.program(name)
     text = legacy.read_text(deck, partial(_warn_of_code_page, deck))

@@ -233,10 +233,14 @@ def table(result: Result) -> Columns:
     for number, run in enumerate(result.jobs, 1):
         row, column = (np.indices(run.heads.shape[1:]).reshape(2, -1) + 1).tolist()
         for step, (time, history) in enumerate(zip(run.times, run.residuals, strict=True), 1):
-            heads = run.heads[step - 1].ravel().tolist()
-            values = number, step, float(time), row, column, heads, history[-1], len(history)
-            for name, value in zip(names, values, strict=True):
-                columns[name] += value if isinstance(value, list) else [value] * len(row)
+            shared = {"job": number, "step": step, "time": float(time)}
+            for name, value in (
+                shared | {"residual": history[-1], "iterations": len(history)}
+            ).items():
+                columns[name] += [value] * len(row)
+            columns["row"] += row
+            columns["column"] += column
+            columns["head"] += run.heads[step - 1].ravel().tolist()
     return columns
 
 
