@@ -3,11 +3,12 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CHECKED := build/checked
+LOWEST := build/lowest
 FUZZ ?= cards printouts field_files descriptions
 FUZZ_SECONDS ?= 600
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo setup compiler test test-checked lint fuzz benchmark wheel clean
+.PHONY: demo setup compiler test test-checked test-lowest lint fuzz benchmark wheel clean
 
 demo: setup  ## Run the four programs on the reports' cases, then the cross-validation table
 	@sh tools/demo.sh
@@ -37,6 +38,15 @@ test-checked: setup  ## Run the tests on a build with -fcheck=all
 	$(PIP) --python $(CHECKED)/bin/python install --no-deps --ignore-installed $(CHECKED)/*.whl
 	$(CHECKED)/bin/python -m pytest
 
+test-lowest: compiler  ## Run the tests (or those in TESTS) on the lowest versions allowed
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) tools/lowest_versions.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --quiet "pip>=25.1"
+	$(LOWEST)/bin/pip install --quiet -c $(LOWEST)/pins.txt --group build --group test
+	PATH="$(abspath $(LOWEST))/bin:$$PATH" $(LOWEST)/bin/pip install --quiet -c $(LOWEST)/pins.txt \
+		--no-build-isolation ".[dask]"
+	$(LOWEST)/bin/python -m pytest $(TESTS)
+
 lint: setup  ## Ruff, mypy, fortitude and the import layers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -56,7 +66,7 @@ benchmark: setup  ## Time wellflow beside its peers
 wheel: setup  ## A Linux wheel in dist/ that needs no compiler and no Fortran runtime
 	$(PIP) install --group wheel
 	rm -rf build/unrepaired
-	$(BIN)/python -m build --wheel --outdir build/unrepaired
+	$(BIN)/python -m build --wheel -Csetup-args=-Dlicences=enabled --outdir build/unrepaired
 	$(BIN)/auditwheel repair --strip --wheel-dir dist build/unrepaired/*.whl
 
 clean:

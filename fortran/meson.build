@@ -56,6 +56,9 @@ numpy_headers = run_command(py, '-c',
 # Nothing here reorders arithmetic as -ffast-math would.
 flags = fortran.get_supported_arguments('-fimplicit-none', '-fno-trapping-math')
 
+# Windows has no search path for a module's DLLs, so the runtimes are linked in.
+link_flags = host_machine.system() == 'windows' ? ['-static'] : []
+
 # One extension for each processor level; _core.py chooses at import.
 levels = {'baseline': []}
 if get_option('checks')
@@ -76,6 +79,6 @@ foreach level, level_flags : levels
     fortran_args: flags + level_flags, dependencies: openmp, pic: true)
   py.extension_module(name, wrappers, numpy_headers[1] / 'fortranobject.c',
     c_args: ['-I' + numpy_headers[0], '-I' + numpy_headers[1]],
-    link_with: core, link_language: 'fortran', dependencies: openmp,
+    link_with: core, link_language: 'fortran', link_args: link_flags, dependencies: openmp,
     install: true, subdir: 'wellflow')
 endforeach

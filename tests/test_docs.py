@@ -3,7 +3,6 @@
 import re
 import runpy
 import shlex
-import shutil
 import subprocess
 import sys
 from importlib import import_module
@@ -22,12 +21,13 @@ def name_of(path):
     return path.name
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=name_of)
-def test_the_examples_of_a_page_run(page, cli, tmp_path):
-    for folder in ("examples", "reference_outputs"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=name_of
+)
+def test_the_examples_of_a_page_run(page, cli):
+    assert cli("examples", ".").exit_code == 0
     namespace = {}
-    for language, block in BLOCK.findall(page.read_text()):
+    for language, block in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
             exec(compile(block, str(page), "exec"), namespace)
             continue
@@ -51,18 +51,18 @@ def test_an_example_prints_and_draws(script, tmp_path, monkeypatch, capfd):
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", BLOCK.sub("", page.read_text()))
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text()
+    readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
 @pytest.mark.parametrize("module", PUBLIC_MODULES)
 def test_every_public_name_is_documented(module):
-    reference = (ROOT / "docs" / "api.md").read_text()
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
     package = import_module(module)
     assert [name for name in package.__all__ if not re.search(rf"`{name}\b", reference)] == []
     public = [getattr(package, name) for name in package.__all__]
