@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,13 @@ from wellflow.pumptest import read_field_file
 AQUIFER = wf.Confined(450.0, 2e-4)
 START = "2024-03-25T09:00:00"
 WORKLOAD = "Logger file, 1,000,000 rows"
+_HOBO_STAMP = "%m/%d/%y %I:%M:%S %p"
+_OURS = "import sys, wellflow.records as r; r.read_field_file(sys.argv[1])"
+_PANDAS = """
+import sys, pandas as pd
+table = pd.read_csv(sys.argv[1], skiprows=1, encoding="cp1252")
+pd.to_datetime(table["Date/time"], format="%Y/%m/%d %H:%M:%S")
+"""
 
 
 def write_log(path: Path, rows: int) -> None:
@@ -36,6 +43,35 @@ def with_pandas(path: Path) -> pd.DataFrame:
     """What a script would do that knew the file's layout beforehand."""
     table = pd.read_csv(path, skiprows=1, encoding="cp1252")
     return table.assign(stamp=pd.to_datetime(table["Date/time"], format="%Y/%m/%d %H:%M:%S"))
+
+
+def write_hobo(path: Path, rows: int) -> None:
+    """HOBOware's export, with a 12-hour clock and Windows' line ends."""
+    stamps = pd.date_range(START, periods=rows, freq="s").strftime(_HOBO_STAMP)
+    with path.open("w", newline="\r\n") as file:
+        file.write('"Plot Title: OW1"\n"#","Date Time, GMT+01:00","Abs Pres, kPa","Temp, C"\n')
+        file.writelines(
+            f"{n},{stamp},{150 - n / 1e5:.3f},9.100\n" for n, stamp in enumerate(stamps)
+        )
+
+
+def hobo_with_pandas(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path, skiprows=1)
+    return table.assign(stamp=pd.to_datetime(table.iloc[:, 1], format=_HOBO_STAMP))
+
+
+def reading(maker: str, path: Path, peer: Callable[[Path], object]) -> Row:
+    ours = best_time(lambda: read_field_file(path, start=START), 3)
+    theirs = best_time(lambda: peer(path), 3)
+    return speedup(
+        f"{WORKLOAD}: reading a {maker}'s", "pandas told its layout", ours, theirs, 1 / 1.2
+    )
+
+
+def peak_of(code: str, path: Path) -> float:
+    """The peak megabytes of a program that reads the file."""
+    program = [sys.executable, "-c", _MEASURE, sys.executable, "-c", code, path]
+    return float(subprocess.run(program, check=True, capture_output=True).stdout.split()[1]) / 1000
 
 
 def command(path: Path) -> tuple[float, float]:
@@ -67,9 +103,17 @@ def run() -> Iterator[Row]:
         paths = [Path(folder, f"{rows}.csv") for rows in (1000, 250_000, 1_000_000)]
         for path in paths:
             write_log(path, int(path.stem))
-        ours = best_time(lambda: read_field_file(paths[-1], start=START), 2)
-        theirs = best_time(lambda: with_pandas(paths[-1]), 2)
-        yield speedup(f"{WORKLOAD}: reading", "pandas told its layout", ours, theirs, None)
+        yield reading("Diver", paths[-1], with_pandas)
+        write_hobo(hobo := Path(folder, "hobo.csv"), 1_000_000)
+        yield reading("HOBO", hobo, hobo_with_pandas)
+        ours, theirs = (peak_of(code, paths[-1]) for code in (_OURS, _PANDAS))
+        yield Row(
+            f"{WORKLOAD}: reading a Diver's",
+            "times the memory of pandas",
+            ours / theirs,
+            at_most=1,
+            detail=f"{ours:.0f} MB against {theirs:.0f} MB",
+        )
 
         least, quarter, whole = (np.array(command(path)) for path in paths)
         growth = (whole - least) / (quarter - least)

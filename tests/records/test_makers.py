@@ -217,3 +217,10 @@ def test_a_flow_meters_channel(tmp_path):
 def test_what_a_format_leaves_open_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_a_logger_that_may_have_been_set_to_depths_is_warned_of(read):
+    depths = "Date,Time,ms,LEVEL (m)\n" + rows("{d},{t},0,{v}", DEPTHS)
+    assert "set measure" in " ".join(read(depths, start="10:00").warnings)
+    assert not read(depths, start="10:00", measure="depth").warnings
+    assert not read(EXPORTS["Solinst 4"], start="10:00").warnings

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from field_files_common import DRAWDOWN, T, check
 from wellflow import InputError
+from wellflow.records import read_record
 from wellflow.records.spans import Column
 
 CSV = "1,0.125\n2.5,0.5\n1440,1.25\n"
@@ -126,3 +127,18 @@ def test_a_table_that_leaves_no_doubt_of_a_rising_head(read, header, form):
     readings = read("\n".join([header, *rows]))
     check(readings, [1, 2, 3, 4], [-0.5, -1, -1.5, -2])
     assert not any("first move" in warning for warning in readings.warnings)
+
+
+@pytest.mark.parametrize(("response", "measure"), [(-0.5, "head"), (0.5, None), (0, None)])
+def test_only_a_head_falls_as_the_barometer_rises(tmp_path, response, measure):
+    air, noise = np.random.default_rng(2).normal(0, [[0.005], [0.0005]], (2, 300))
+    air = 10 + air.cumsum()
+    rows = [f"{n},{290 + response * air[n] + noise[n]:.4f},{air[n]:.4f}" for n in range(300)]
+    path = tmp_path / "well.csv"
+    path.write_text("\n".join(["time (h),OW1[m],Baro[m]", *rows]))
+    assert read_record(path).measure == measure
+
+
+def test_a_sonde_with_no_level_is_told_so(read):
+    with pytest.raises(InputError, match=r"none of the columns .* the name of a level"):
+        read("time (min),TDS(ppm),Resistivity (ohm-cm)\n1,289,2402\n2,290,2398\n", level_unit="m")

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 
 from wellflow._units import LENGTH, TIME, WATER_COLUMN, common_unit, tidy
-from wellflow.records.words import ABOVE, BELOW, COLUMN, ROLES, UNITS
+from wellflow.records.words import ABOVE, BELOW, COLUMN, OTHER_UNITS, ROLES, UNITS
 
 #: The roles of a water level, from the most direct to the least.
 LEVEL_ROLES = (
@@ -97,7 +97,8 @@ def _parse(text: str) -> Heading:
     role = _role([" ".join(words)])
     if role in ("", "level", "head") and (datum := _role(aside, ("depth", "head"))):
         role = "depth" if "depth" in (role, datum) else role if role == "head" else datum
-    if (role == "recovery" and "%" in text) or text == "#":
+    chemical = not role and not unit and any(map(OTHER_UNITS.fullmatch, bracketed))
+    if chemical or (role == "recovery" and "%" in text) or text == "#":
         role = "other"
     elif re.fullmatch(r"s ?['\u2032\u2019]", name):
         role = "residual-drawdown"

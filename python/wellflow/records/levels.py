@@ -53,10 +53,10 @@ def infer_measure(role: str, values: Array, static: float | None, *, injection: 
         return "head"
     if not static and not role:
         return "drawdown"
-    return "depth" if static is None or toward * _first_move(values - static) > 0 else "head"
+    return "depth" if static is None or toward * first_move(values - static) > 0 else "head"
 
 
-def _first_move(changes: Array) -> float:
+def first_move(changes: Array) -> float:
     """Which way the levels first leave the static one. Weeks later, the weather has its say."""
     noise = np.median(np.abs(np.diff(changes[:1000], 2))) if changes.size > 20 else 0.0
     # A quarter of the usual change passes over the slight rise with which a test may begin.

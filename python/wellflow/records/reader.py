@@ -4,20 +4,16 @@ import os
 import re
 from collections.abc import Iterable
 
-import numpy as np
-
 from wellflow import _checks, _files
-from wellflow._checks import Array
 from wellflow._units import WATER_COLUMN, tidy
 from wellflow.errors import InputError
-from wellflow.records import columns, levels, rows
+from wellflow.records import channel, columns, levels, rows
 from wellflow.records.body import read_columns
 from wellflow.records.cells import printable, some_lines
 from wellflow.records.dates import DATE_ORDERS
-from wellflow.records.headings import LEVEL_ROLES, Heading, counts_from, is_time_unit, parse_heading
+from wellflow.records.headings import LEVEL_ROLES, Heading, counts_from, parse_heading
 from wellflow.records.numbers import decimal_mark, read_numbers
 from wellflow.records.record import Quantity, Record
-from wellflow.records.spans import Column
 from wellflow.records.start import Start, as_stamp
 from wellflow.records.table import Table
 from wellflow.records.text import MAX_MEGABYTES, Text
@@ -79,10 +75,18 @@ def read_record(
     instants = times.seconds if times.offsets is None else times.seconds - times.offsets
     kept = rows.usable(read[layout.time], instants, values, notes)
     warnings = rows.shared_times(table.source, instants[kept], values[kept])
-    role = _role(heading, unit)
-    absolute = _absolute(table, heading, unit) if quantity == "level" else False
-    _tell_of_the_air(table, role, absolute, notes, warnings)
-    air = _barometer(table, layout, read, mark)
+    role = channel.role(heading, unit)
+    absolute = channel.is_absolute(table, heading, unit) if quantity == "level" else False
+    channel.tell_of_the_air(table, role, absolute, notes, warnings)
+    air = channel.barometer(table, layout, read, mark)
+    measure = measure or channel.stated_measure(heading, unit)
+    if measure is None and role in ("level", "") and quantity == "level":
+        if role and channel.follows_a_pressure(table, layout.level, mark):
+            measure = "head"
+            notes.append(channel.taken_as_head("rise with the pressure beside them"))
+        elif air is not None and channel.opposes_the_air(instants[kept], values[kept], air[kept]):
+            measure = "head"
+            notes.append(channel.taken_as_head("fall as the barometer rises"))
     weight = None if layout.weight is None else read_numbers(read[layout.weight], mark, "weights")
     return Record(
         table.source,
@@ -95,7 +99,7 @@ def read_record(
         column=table.title(layout.level),
         unit=unit,
         time_unit=time_unit or table.headings[layout.time].unit,
-        measure=measure or _measure(table, layout, heading, role, mark),
+        measure=measure,
         role=role,
         counts_from=counts_from(table.headings[layout.time]),
         absolute=absolute,
@@ -138,68 +142,6 @@ def _level_heading(table: Table, layout: columns.Layout, series: str) -> Heading
     """The level's heading; or the series' name, if that says more."""
     heading, named = table.headings[layout.level], parse_heading(series)
     return named if not heading.role and len(series) > 3 and named.role in LEVEL_ROLES else heading
-
-
-def _role(heading: Heading, unit: str) -> str:
-    if unit.lower() in WATER_COLUMN and heading.role not in LEVEL_ROLES[:4]:
-        return "pressure"
-    return heading.role if heading.role in LEVEL_ROLES else ""
-
-
-def _measure(
-    table: Table, layout: columns.Layout, heading: Heading, role: str, mark: str
-) -> str | None:
-    """What the level is, by its format, its heading, or how it goes with a pressure beside it."""
-    if known := heading.measure or {"depth": "depth", "pressure": "head"}.get(role):
-        return known
-    pressures = [i for i, each in enumerate(table.headings) if each.role == "pressure"]
-    if role != "level" or len(pressures) != 1:
-        return None
-    lines = np.zeros(len(table.sample), np.int32)
-    columns = [Column.of("", "", table.cells(i), lines) for i in (layout.level, *pressures)]
-    pairs = np.array([column.decimals(mark) for column in columns])
-    pairs = pairs[:, np.all(pairs > -999, axis=0)]
-    if pairs.shape[1] < 5 or not np.ptp(pairs, axis=1).all():
-        return None
-    together = np.corrcoef(pairs)[0, 1]
-    # The air alone moves an absolute pressure and a well's level in opposite ways.
-    return "head" if together > 0.99 else None
-
-
-def _absolute(table: Table, heading: Heading, unit: str) -> bool | None:
-    """Whether the level includes the air's pressure, by its heading or else by its format."""
-    words = f"{heading.name} {unit}".lower().replace("_", " ")
-    if re.search(r"(?<!un)(?<!temp )(?<!temperature )compensated|\bdiff|\bpsig\b", words):
-        return False
-    if re.search(r"\babs(olute?)?\b.*\b(pres|dru)|pres.*\babs|\bpsia\b|uncompensated", words):
-        return True
-    # HOBOware makes a level or a depth only by way of a barometer.
-    return False if table.format == "HOBO" and heading.measure else table.absolute
-
-
-def _tell_of_the_air(
-    table: Table, role: str, absolute: bool | None, notes: list[str], warnings: list[str]
-) -> None:
-    logger = table.format != "table"
-    if absolute:
-        warnings.append(
-            "the logger reads absolute pressure, so every change in the air's pressure is taken "
-            "for drawdown; subtract a barometer's record"
-        )
-    elif absolute is None and (logger or role == "pressure"):
-        whose = f"this {table.format} logger's levels" if logger else "the pressures"
-        notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
-
-
-def _barometer(
-    table: Table, layout: columns.Layout, read: dict[int, Column], mark: str
-) -> Array | None:
-    """The file's own barometer. It may not be wanted, so a fault in it is only a gap."""
-    unit = None if layout.barometer is None else table.headings[layout.barometer].unit
-    if layout.barometer is None or unit is None or is_time_unit(unit):
-        return None
-    values = read[layout.barometer].decimals(mark)
-    return np.where(values > -999, values * unit_size(unit, "level_unit"), np.nan)
 
 
 def _first_notes(

@@ -156,6 +156,12 @@ def to_readings(
         notes=notes,
         warnings=warnings,
     )
+    by_format = record.format != "table" and (record.role, measure) == ("level", "head")
+    if by_format and start is not None and (levels.first_move(drawdown) < 0) != injection:
+        warnings.append(
+            f"the logger's level {'falls' if injection else 'rises'} just after the start; "
+            f"if it was set to give depths to water, set {option('measure')} to depth"
+        )
     pumped = seconds > 0
     from_stop = start is None and _from_stop(record, measure, seconds[pumped])
     if from_stop:

@@ -83,6 +83,11 @@ _UNITS = {
 #: Other names of units.
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 
+#: The units of a sonde's other channels.
+OTHER_UNITS = re.compile(
+    r"(?i)[mμu]s(/cm)?|[mμu]?g/\w+|pp[mt]|psu|[nf]tu|ohm.*|m?v|volts?|ph|%.*|(°|deg ?)[cf]"
+)
+
 _MONTHS = (
     "jan ene gen янв",
     "feb fév fev фев",

@@ -16,6 +16,7 @@ from wellflow.records.cells import option
 from wellflow.records.record import EPOCH, Record
 
 _HOUR, _DAY = 3600.0, 86400.0
+_SEARCHED = 15 * 365 * _DAY
 # Between them, these change on the same nights as most clocks that change at all.
 _USUAL = ("Europe/Berlin", "Europe/London", "America/New_York", "Australia/Sydney")
 _OFFSET = re.compile(r"(?:utc|gmt|z)? ?(?:([-+])(\d\d?)(?::?([0-5]\d))?)?", re.IGNORECASE)
@@ -154,9 +155,11 @@ def offset_name(offset: float) -> str:
 def _without_zone(record: Record) -> Record:
     """Warn of the nights on which clocks often change, and allow for an hour that comes twice."""
     seconds = record.seconds
-    if record.zero is not None:
+    # An hour is nothing to readings taken days apart.
+    if record.zero is not None or np.all(np.abs(np.diff(seconds)) >= _DAY * 2):
         return record
-    span = seconds.min(), seconds.max()
+    middle = seconds[seconds.size // 2]  # so that a mistyped century is not searched
+    span = max(seconds.min(), middle - _SEARCHED), min(seconds.max(), middle + _SEARCHED)
     likely = sorted(c for name in _USUAL for c in _changes(zoneinfo.ZoneInfo(name), *span))
     if not likely:
         return record

@@ -1,0 +1,90 @@
+"""What the level's column holds: a height or a depth, and with or without the air's pressure."""
+
+import re
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow._units import WATER_COLUMN
+from wellflow.records.cells import option
+from wellflow.records.columns import Layout
+from wellflow.records.dates import DAY
+from wellflow.records.headings import LEVEL_ROLES, Heading, is_time_unit
+from wellflow.records.spans import Column
+from wellflow.records.table import Table
+from wellflow.records.units import unit_size
+
+
+def role(heading: Heading, unit: str) -> str:
+    """Which kind of level a heading and its unit suggest, if any."""
+    if unit.lower() in WATER_COLUMN and heading.role not in LEVEL_ROLES[:4]:
+        return "pressure"
+    return heading.role if heading.role in LEVEL_ROLES else ""
+
+
+def stated_measure(heading: Heading, unit: str) -> str | None:
+    """What the level is, if its format or its heading leaves no doubt."""
+    return heading.measure or {"depth": "depth", "pressure": "head"}.get(role(heading, unit))
+
+
+def taken_as_head(why: str) -> str:
+    return f"the levels are taken as head, for they {why}; if not, give {option('measure')}"
+
+
+def follows_a_pressure(table: Table, level: int, mark: str) -> bool:
+    """Whether the level rises and falls with a pressure beside it."""
+    pressures = [i for i, heading in enumerate(table.headings) if heading.role == "pressure"]
+    if len(pressures) != 1:
+        return False
+    lines = np.zeros(len(table.sample), np.int32)
+    columns = [Column.of("", "", table.cells(index), lines) for index in (level, *pressures)]
+    pairs = np.array([column.decimals(mark) for column in columns])
+    pairs = pairs[:, np.all(pairs > -999, axis=0)]
+    return pairs.shape[1] >= 5 and _correlation(*pairs) > 0.99
+
+
+def opposes_the_air(seconds: Array, levels: Array, air: Array) -> bool:
+    """Whether the level falls as the barometer rises, which of all measures only a head does."""
+    rows = np.flatnonzero(~np.isnan(air))
+    # Steps of three hours, through five days or more, hold enough of the weather to tell.
+    rows = rows[np.unique(seconds[rows] // (DAY / 8), return_index=True)[1]]
+    return rows.size > 40 and _correlation(np.diff(levels[rows]), np.diff(air[rows])) < -0.6
+
+
+def _correlation(first: Array, second: Array) -> float:
+    steady = min(np.ptp(first), np.ptp(second)) < 1e-9
+    return 0.0 if steady else float(np.corrcoef(first, second)[0, 1])
+
+
+def is_absolute(table: Table, heading: Heading, unit: str) -> bool | None:
+    """Whether the level includes the air's pressure, by its heading or else by its format."""
+    words = f"{heading.name} {unit}".lower().replace("_", " ")
+    if re.search(r"(?<!un)(?<!temp )(?<!temperature )compensated|\bdiff|\bpsig\b", words):
+        return False
+    if re.search(r"\babs(olute?)?\b.*\b(pres|dru)|pres.*\babs|\bpsia\b|uncompensated", words):
+        return True
+    # HOBOware makes a level or a depth only by way of a barometer.
+    return False if table.format == "HOBO" and heading.measure else table.absolute
+
+
+def tell_of_the_air(
+    table: Table, role: str, absolute: bool | None, notes: list[str], warnings: list[str]
+) -> None:
+    logger = table.format != "table"
+    if absolute:
+        warnings.append(
+            "the logger reads absolute pressure, so every change in the air's pressure is taken "
+            "for drawdown; subtract a barometer's record"
+        )
+    elif absolute is None and (logger or role == "pressure"):
+        whose = f"this {table.format} logger's levels" if logger else "the pressures"
+        notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
+
+
+def barometer(table: Table, layout: Layout, read: dict[int, Column], mark: str) -> Array | None:
+    """The file's own barometer. It may not be wanted, so a fault in it is only a gap."""
+    unit = None if layout.barometer is None else table.headings[layout.barometer].unit
+    if layout.barometer is None or unit is None or is_time_unit(unit):
+        return None
+    values = read[layout.barometer].decimals(mark)
+    return np.where(values > -999, values * unit_size(unit, "level_unit"), np.nan)
