@@ -67,3 +67,8 @@ def test_each_error_says_what_it_is_a_share_of(audited):
     shares = {f.code: f.row()[-1] for f in audited("adi/river_fault_two_jobs").findings}
     assert shares["adi-time-step"].endswith("% of the step's largest drawdown")
     assert audited("images/site_a").findings[1].row()[-1] == "17.5 % of the corrected value"
+
+
+def test_the_twin_is_trusted_where_only_rounding_decides_the_iterations(save):
+    at_rest = save("a.dat", "3,1.,0.\n3,2,90.,4.,20.\n")
+    assert audit("adi", at_rest).twin_differences == 0

@@ -71,7 +71,7 @@ def audit(program: str, deck: PathLike, printout: PathLike | None = None) -> Aud
 
     port, expected = rules(program).expect(cards, found)
     allowance = expected.allowance
-    twin = legacy.program(program).solve(cards, engine="numpy")
+    twin = rules(program).twin(port.result)
     disagree = ~(twin_shares(program, port, twin, allowance) <= TWIN_SHARE)
     differences: tuple[Difference, ...] = ()
     compared, lines = np.zeros(len(allowance), bool), port.lines

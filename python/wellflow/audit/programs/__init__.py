@@ -2,6 +2,8 @@
 
 ``expect(deck, found)``
     The port's run, and what the printout ``found`` should hold, with the error allowed.
+``twin(result)``
+    The same run by the NumPy twin.
 ``arithmetics(port, expected, seen)``
     Each arithmetic that could have printed the cells ``seen``, and what it would give.
 ``examine(port)``

@@ -67,6 +67,21 @@ def expect(deck: adi.Deck, found: Printout | None) -> tuple[Port[adi.Result], Ex
     return port, followed.expected(errors)
 
 
+def twin(result: adi.Result) -> adi.Result:
+    """With the port's counts of iterations, since an E that is all rounding may end a step."""
+    pairs = zip(result.deck.jobs, result.jobs, strict=True)
+    return replace(result, jobs=tuple(_retraced(Stepper(job, "numpy"), run) for job, run in pairs))
+
+
+def _retraced(stepper: Stepper, run: adi.Run) -> adi.Run:
+    """The same iterations as a run's, by another stepper."""
+    heads, residuals = [], []
+    for _, history in zip(stepper.steps(), run.residuals, strict=True):
+        residuals.append(tuple(stepper.iterate() for _ in history))
+        heads.append(stepper.head)
+    return adi.Run(run.times, np.array(heads), tuple(residuals))
+
+
 def arithmetics(
     port: Port[adi.Result], expected: Expected, seen: Seen
 ) -> Iterator[tuple[str, Expected]]:
@@ -94,12 +109,7 @@ def _from_rest(job: Job, run: adi.Run) -> Array:
     """The heads that the same iterations give when the predictor starts from no change."""
     if all(node.head == job.head for node in job.nodes):
         return run.heads
-    stepper, heads = Stepper(job, at_rest=True), []
-    for _, history in zip(stepper.steps(), run.residuals, strict=True):
-        for _ in history:
-            stepper.iterate()
-        heads.append(stepper.head)
-    return np.array(heads)
+    return _retraced(Stepper(job, at_rest=True), run).heads
 
 
 def examine(port: Port[adi.Result]) -> tuple[list[Finding | None], list[Chart]]:

@@ -111,6 +111,10 @@ def expect(deck: images.Deck, found: Printout | None) -> tuple[Port[images.Resul
     return port, port.expected({"SS": errors})
 
 
+def twin(result: images.Result) -> images.Result:
+    return images.solve(result.deck, engine="numpy")
+
+
 def arithmetics(
     port: Port[images.Result], expected: Expected, seen: Seen
 ) -> Iterator[tuple[str, Expected]]:

@@ -131,6 +131,10 @@ def expect(deck: rek4.Deck, found: Printout | None) -> tuple[Port[rek4.Result], 
         return port, port.expected(_errors(port.result))
 
 
+def twin(result: rek4.Result) -> rek4.Result:
+    return rek4.solve(result.deck, engine="numpy")
+
+
 def arithmetics(
     port: Port[rek4.Result], expected: Expected, seen: Seen
 ) -> Iterator[tuple[str, Expected]]:

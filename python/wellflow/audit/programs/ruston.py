@@ -60,6 +60,10 @@ def expect(deck: ruston.Deck, found: Printout | None) -> tuple[Port[ruston.Resul
     return port, port.expected(_errors(port.result))
 
 
+def twin(result: ruston.Result) -> ruston.Result:
+    return ruston.solve(result.deck, engine="numpy")
+
+
 def arithmetics(
     port: Port[ruston.Result], expected: Expected, seen: Seen
 ) -> Iterator[tuple[str, Expected]]:
