@@ -60,7 +60,8 @@ def first_move(changes: Array) -> float:
     """Which way the levels first leave the static one. Weeks later, the weather has its say."""
     noise = np.median(np.abs(np.diff(changes[:1000], 2))) if changes.size > 20 else 0.0
     # A quarter of the usual change passes over the slight rise with which a test may begin.
-    moved = changes[np.abs(changes) > max(0.25 * np.median(np.abs(changes)), 3 * noise)]
+    usual = np.quantile(np.abs(changes), 0.5, method="lower")
+    moved = changes[np.abs(changes) > max(usual / 4, 3 * noise)]
     first = moved[: min(max(moved.size // 3, 1), 25)]
     return float(np.median(first) if first.size else changes.mean())
 
