@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from field_files_common import DRAWDOWN, STAMPS, T, check
@@ -220,6 +220,7 @@ def test_readings_are_frozen_and_can_be_pickled(read):
 )
 def test_what_is_written_is_read_back(tmp_path_factory, values, marks, header):
     separator, mark = marks
+    assume(not np.isclose(values[-1], sum(values[:-1]), rtol=1e-6))  # that is a row of totals
     t = np.cumsum(values)
     rows = [
         f"{a:.17e}{separator}{b:.17e}".replace(".", mark) for a, b in zip(t, values, strict=True)

@@ -110,7 +110,7 @@ def usable(time: Column, seconds: Array, values: Array, notes: list[str]) -> Row
     keep = ~gaps
     last = keep.size - 1 - int(np.argmax(keep[::-1]))
     if np.count_nonzero(keep) > 3 and all(
-        np.isclose(2 * x[last], x.sum(where=keep)) for x in (seconds, values)
+        np.isclose(2 * x[last], x.sum(where=keep), rtol=1e-9) for x in (seconds, values)
     ):
         notes.append(f"line {time.lines[last]} holds the columns' totals, and is left out")
         keep[last] = False

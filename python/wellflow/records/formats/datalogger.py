@@ -16,7 +16,7 @@ from wellflow.records.table import Table, find_table
 from wellflow.records.text import Text
 
 _HEADER = r"^(?=.*\bdate/time\b).*\w\["
-_SECTION = re.compile(r"^\W*?\[([^\]\n]*)\]", re.MULTILINE)
+_SECTION = re.compile(r'^[ \t"]*\[([^\]\n]*)\]', re.MULTILINE)
 
 
 def recognises(text: Text) -> bool:
