@@ -32,6 +32,10 @@ sources = files(
   'models/near_well/flow_zone.f90',
   'models/near_well/near_well_steps.f90',
   'models/near_well/ring_element.f90',
+  'models/soil/soil_curves.f90',
+  'models/soil/soil_flow.f90',
+  'models/soil/soil_newton.f90',
+  'models/soil/soil_steps.f90',
   'models/wells/multi_aquifer_well.f90',
   'models/wells/pumped_well.f90',
 )
@@ -43,6 +47,7 @@ bindings = files(
   'bindings/near_well.f90',
   'bindings/runtime.f90',
   'bindings/tables.f90',
+  'bindings/soil.f90',
   'bindings/wells.f90',
 )
 

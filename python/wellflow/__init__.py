@@ -39,6 +39,13 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from wellflow.models.grid import Grid as Grid
     from wellflow.models.near_well import NearWell as NearWell
     from wellflow.models.schedule import Schedule as Schedule
+    from wellflow.models.soil.column import SoilColumn as SoilColumn
+    from wellflow.models.soil.roots import Roots as Roots
+    from wellflow.models.soil.soils import BrooksCorey as BrooksCorey
+    from wellflow.models.soil.soils import Gardner as Gardner
+    from wellflow.models.soil.soils import VanGenuchten as VanGenuchten
+    from wellflow.models.soil.tabulated import TabulatedSoil as TabulatedSoil
+    from wellflow.models.soil.textures import soil as soil
     from wellflow.models.wells.multi_aquifer_well import MultiAquiferWell as MultiAquiferWell
     from wellflow.models.wells.pumped_well import PumpedWell as PumpedWell
     from wellflow.pumptest.fitting.keywords import fit as fit
@@ -67,6 +74,11 @@ _HOMES = {
     ".models.wells.pumped_well": ("PumpedWell",),
     ".models.classic.ruston": ("ruston_curve",),
     ".models.schedule": ("Schedule",),
+    ".models.soil.column": ('SoilColumn',),
+    ".models.soil.roots": ('Roots',),
+    ".models.soil.soils": ('BrooksCorey', 'Gardner', 'VanGenuchten'),
+    ".models.soil.tabulated": ('TabulatedSoil',),
+    ".models.soil.textures": ('soil',),
     ".models.aquifers.type_curves": ("plot_type_curves",),
     ".models.fields.well_field": ("Well", "WellField"),
     ".models.aquifers.well_functions": ("boulton", "hantush", "hantush_jacob", "neuman", "theis"),

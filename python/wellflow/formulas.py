@@ -14,6 +14,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowWarning
+from wellflow.models.soil import van_genuchten
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -153,8 +154,8 @@ def van_genuchten_moisture(
         pressure_head=pressure_head, alpha=alpha, n=n, residual=residual, saturated=saturated
     )
     residual, span = _moisture_range(residual, saturated)
-    m, log_wet, _ = _retention(pressure_head, alpha, n, residual_and_saturated=span)
-    return residual + span * np.exp(m * log_wet)
+    suction, n = _retention(pressure_head, alpha, n, residual_and_saturated=span)
+    return residual + span * van_genuchten.saturation(suction, n)
 
 
 def van_genuchten_capacity(
@@ -170,8 +171,8 @@ def van_genuchten_capacity(
         pressure_head=pressure_head, alpha=alpha, n=n, residual=residual, saturated=saturated
     )
     _, span = _moisture_range(residual, saturated)
-    m, log_wet, log_dry = _retention(pressure_head, alpha, n, residual_and_saturated=span)
-    return span * _checks.array("alpha", alpha) * m / (1 - m) * np.exp(log_wet + m * log_dry)
+    suction, n = _retention(pressure_head, alpha, n, residual_and_saturated=span)
+    return span * _checks.array("alpha", alpha) * van_genuchten.saturation_slope(suction, n)
 
 
 def mualem_conductivity(
@@ -195,27 +196,20 @@ def mualem_conductivity(
     )
     saturated = _checks.array("saturated", saturated, "positive")
     power = _checks.array("connectivity", connectivity)
-    m, log_wet, log_dry = _retention(
-        pressure_head, alpha, n, saturated=saturated, connectivity=power
-    )
-    return saturated * np.exp(power * m * log_wet) * np.expm1(m * log_dry) ** 2
+    suction, n = _retention(pressure_head, alpha, n, saturated=saturated, connectivity=power)
+    return saturated * van_genuchten.relative_conductivity(suction, n, power)
 
 
 def _retention(
     pressure_head: ArrayLike, alpha: ArrayLike, n: ArrayLike, **others: Array
-) -> tuple[Array, Array, Array]:
-    """m = 1 - 1/n, and the logarithms of ``Se ** (1/m)`` and of one minus it.
-
-    In logarithms, neither a wet soil nor a dry one loses digits by subtraction.
-    """
+) -> tuple[Array, Array]:
+    """The suction times alpha, and n."""
     head = _checks.array("pressure_head", pressure_head)
     alpha, n = _checks.array("alpha", alpha, "positive"), _checks.array("n", n)
     _checks.broadcast_shape(pressure_head=head, alpha=alpha, n=n, **others)
     if np.any(n <= 1):
         raise InputError(f"n must be greater than 1; got {n.min():g}")
-    with np.errstate(divide="ignore"):
-        log_suction = n * np.log(alpha * np.maximum(-head, 0.0))
-    return 1 - 1 / n, -np.logaddexp(0.0, log_suction), -np.logaddexp(0.0, -log_suction)
+    return alpha * np.maximum(-head, 0.0), n
 
 
 def _moisture_range(residual: ArrayLike, saturated: ArrayLike) -> tuple[Array, Array]:

@@ -1,0 +1,105 @@
+!> A soil's curves, as cubics between knots that Python takes from the soil's own definition.
+!>
+!> With s the suction beyond air entry, the knots divide each doubling of x = 1 + s / unit evenly.
+!> So the bits of x are the number of its interval and the place within it, and no logarithm is
+!> needed.
+module soil_curves
+   use, intrinsic :: iso_fortran_env, only: int64
+   use kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: soil, look_up, potential_at, driest_head
+
+   !> The curves: moisture above the residual, conductivity, and Kirchhoff's potential, which is
+   !> the integral of conductivity over pressure head. A fourth fills the processor's vector.
+   integer, parameter, public :: moisture = 1, conductivity = 2, potential = 3, curves = 4
+
+   integer, parameter :: knot_bits = 5, place_bits = 52 - knot_bits
+   integer(int64), parameter :: bits_of_one = transfer(1.0_wp, 0_int64)
+   integer(int64), parameter :: place_mask = shiftl(1_int64, place_bits) - 1
+
+   type :: soil
+      real(wp) :: entry !< the pressure head above which it is saturated
+      real(wp) :: per_unit
+      real(wp) :: last !< x at the last knot
+      !> (curve, power from 0 to 3, interval), in the distance in x from the interval's start.
+      real(wp), pointer, contiguous :: cubics(:, :, :) => null()
+   end type soil
+
+contains
+
+   pure real(wp) function driest_head(ground)
+      type(soil), intent(in) :: ground
+
+      driest_head = ground%entry - ((ground%last - 1.0_wp)/ground%per_unit)
+   end function driest_head
+
+   pure subroutine locate(ground, head, interval, offset)
+      type(soil), intent(in) :: ground
+      real(wp), intent(in) :: head
+      integer, intent(out) :: interval
+      real(wp), intent(out) :: offset
+      real(wp) :: x
+      integer(int64) :: bits
+
+      x = 1.0_wp + ((ground%entry - head)*ground%per_unit)
+      ! Written so that a NaN also lands within the table.
+      if (.not. x < ground%last) x = ground%last
+      bits = transfer(x, bits)
+      interval = int(shiftr(bits - bits_of_one, place_bits)) + 1
+      offset = x - transfer(iand(bits, not(place_mask)), x)
+   end subroutine locate
+
+   !> Every curve, and its slope against pressure head.
+   pure subroutine look_up(ground, head, value, slope)
+      type(soil), intent(in) :: ground
+      real(wp), intent(in) :: head
+      real(wp), intent(out) :: value(curves), slope(curves)
+      real(wp) :: t
+      integer :: k
+
+      if (head >= ground%entry) then
+         value = ground%cubics(:curves, 1, 1)
+         value(potential) = value(potential) + (value(conductivity)*(head - ground%entry))
+         slope = 0.0_wp
+         slope(potential) = value(conductivity)
+      else
+         call locate(ground, head, k, t)
+         call horner(ground%cubics(:, :, k), t, -ground%per_unit, value, slope)
+      end if
+   end subroutine look_up
+
+   pure subroutine horner(c, t, scale, value, slope)
+      real(wp), intent(in) :: c(curves, 0:3), t, scale
+      real(wp), intent(out) :: value(curves), slope(curves)
+      real(wp) :: inner, middle
+      integer :: i
+
+      !$omp simd private(inner, middle)
+      do i = 1, curves
+         inner = c(i, 2) + (t*c(i, 3))
+         middle = c(i, 1) + (t*inner)
+         value(i) = c(i, 0) + (t*middle)
+         slope(i) = scale*(middle + (t*(inner + (t*c(i, 3)))))
+      end do
+   end subroutine horner
+
+   !> Kirchhoff's potential alone, and its slope.
+   pure subroutine potential_at(ground, head, value, slope)
+      type(soil), intent(in) :: ground
+      real(wp), intent(in) :: head
+      real(wp), intent(out) :: value, slope
+      real(wp) :: t, c(0:3)
+      integer :: k
+
+      if (head >= ground%entry) then
+         slope = ground%cubics(conductivity, 1, 1)
+         value = ground%cubics(potential, 1, 1) + (slope*(head - ground%entry))
+      else
+         call locate(ground, head, k, t)
+         c = ground%cubics(potential, :4, k)
+         value = c(0) + (t*(c(1) + (t*(c(2) + (t*c(3))))))
+         slope = -ground%per_unit*(c(1) + (t*((2*c(2)) + (3*t*c(3)))))
+      end if
+   end subroutine potential_at
+end module soil_curves

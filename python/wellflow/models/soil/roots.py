@@ -1,0 +1,64 @@
+"""Where roots are, and the heads at which they can take water."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, init=False)
+class Roots:
+    """Roots that are even down to ``depth``, or have a relative ``density`` at several depths.
+
+    The density is linear between the depths, and keeps its first value up to the surface.
+    ``stress`` is Feddes's four pressure heads, from wet to dry: uptake is nil above the first,
+    full from the second to the third, and nil below the fourth.
+    """
+
+    depth: tuple[float, ...]
+    density: tuple[float, ...]
+    stress: tuple[float, ...]
+
+    def __init__(self, depth: ArrayLike, density: ArrayLike = 1.0, *, stress: ArrayLike) -> None:
+        given = _checks.aligned(depth=depth, density=density)
+        depths = _checks.vector("the roots' depth", given[0], "non-negative")
+        densities = _checks.vector("the roots' density", given[1], "non-negative")
+        if densities.size not in (1, depths.size):
+            raise InputError(
+                f"the roots have {depths.size} depths and {densities.size} densities; "
+                "give a density at each depth"
+            )
+        if np.any(np.diff(depths) <= 0):
+            raise InputError(f"the roots' depths must increase; got {depths.tolist()!r:.60}")
+        if depths[-1] == 0 or not densities.any():
+            raise InputError("the roots need a depth and a density that are greater than zero")
+        heads = _checks.vector("stress", stress).tolist()
+        if len(heads) != 4 or heads[2] >= 0 or any(a <= b for a, b in pairwise(heads)):
+            raise InputError(
+                "stress must be four falling pressure heads, as in (-10, -25, -400, -8000) for "
+                f"centimetres; got {heads!r:.60}"
+            )
+        _checks.settle(
+            self,
+            depth=tuple(depths.tolist()),
+            density=tuple(np.broadcast_to(densities, depths.shape).tolist()),
+            stress=tuple(heads),
+        )
+
+    def _shares(self, nodes: Array) -> Array:
+        """The part of the roots that is nearest to each node."""
+        middles = (nodes[1:] + nodes[:-1]) / 2
+        edges = np.union1d(np.append(0.0, middles[middles < self.depth[-1]]), self.depth)
+        centres = (edges[1:] + edges[:-1]) / 2
+        amounts = np.interp(centres, self.depth, self.density) * np.diff(edges)
+        return np.bincount(np.searchsorted(middles, centres), amounts, nodes.size) / amounts.sum()

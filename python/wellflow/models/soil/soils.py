@@ -1,0 +1,177 @@
+"""Soils: moisture and conductivity against pressure head."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wellflow import _checks
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.parameters import LENGTH, NUMBER, VELOCITY, Described, Parameter, declare
+from wellflow.models.soil import van_genuchten
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_CONDUCTIVITY = declare(Parameter(VELOCITY, "the conductivity at saturation"))
+_ALPHA = declare(Parameter((-1, 0), "the inverse of the suction at which the soil drains"))
+_RESIDUAL = declare(Parameter(NUMBER, "the moisture that never drains", sign="non-negative"))
+_SATURATED = declare(Parameter(NUMBER, "the moisture at saturation"))
+_AIR_ENTRY = "the suction at which air enters"
+#: Past this exponent a curve is a step, which no soil's is.
+_STEEPEST = 20.0
+
+
+class Soil(Described):
+    """What every soil can do. Pressure head is negative above the water table."""
+
+    conductivity: float
+    residual: float
+    saturated: float
+
+    def moisture(self, pressure_head: ArrayLike) -> Array:
+        """The moisture content, as a fraction by volume."""
+        saturation = self._saturation(self._suction(pressure_head))
+        return self.residual + (self.saturated - self.residual) * saturation
+
+    def conductivity_at(self, pressure_head: ArrayLike) -> Array:
+        """The unsaturated conductivity."""
+        return self.conductivity * self._relative_conductivity(self._suction(pressure_head))
+
+    def _suction(self, pressure_head: ArrayLike) -> Array:
+        return np.maximum(-_checks.array("pressure_head", pressure_head), self._entry)
+
+    @property
+    def _entry(self) -> float:
+        """The suction up to which it is saturated."""
+        return getattr(self, "air_entry", 0.0)
+
+    @property
+    def _scale(self) -> float:
+        """A suction, beyond air entry, of the order of those at which it drains."""
+        raise NotImplementedError
+
+    def _saturation(self, suction: Array) -> Array:
+        """The effective saturation, at suctions of ``_entry`` or more."""
+        raise NotImplementedError
+
+    def _relative_conductivity(self, suction: Array) -> Array:
+        raise NotImplementedError
+
+    def _check(self) -> None:
+        if self.saturated > 1:
+            raise InputError(
+                "saturated must be a fraction by volume, from 0 to 1, not a percentage; "
+                f"got {self.saturated:g}"
+            )
+        if self.residual >= self.saturated:
+            raise InputError(
+                f"residual must be less than saturated, {self.saturated:g}; got {self.residual:g}"
+            )
+
+
+@dataclass(frozen=True)
+class VanGenuchten(Soil):
+    """Van Genuchten (1980) with Mualem's conductivity, and m = 1 - 1/n.
+
+    With ``air_entry``, a suction, both curves are scaled to reach saturation there.
+    """
+
+    conductivity: float = field(metadata=_CONDUCTIVITY)
+    alpha: float = field(metadata=_ALPHA)
+    n: float = field(metadata=declare(Parameter(NUMBER, "the steepness of the retention curve")))
+    residual: float = field(metadata=_RESIDUAL)
+    saturated: float = field(metadata=_SATURATED)
+    _: KW_ONLY
+    connectivity: float = field(
+        default=0.5,
+        metadata=declare(Parameter(NUMBER, "Mualem's exponent", sign="any", limits=(-100, 100))),
+    )
+    air_entry: float = field(
+        default=0.0, metadata=declare(Parameter(LENGTH, _AIR_ENTRY, sign="non-negative"))
+    )
+
+    def _check(self) -> None:
+        super()._check()
+        if not 1 < self.n <= _STEEPEST:
+            raise InputError(f"n must be greater than 1, and at most {_STEEPEST:g}; got {self.n:g}")
+        if self.connectivity <= (least := (1 - 2 * self.n) / (self.n - 1)):
+            raise InputError(
+                f"connectivity must be greater than {least:.4g} for n = {self.n:g}, or dry soil "
+                f"would draw water without limit; got {self.connectivity:g}"
+            )
+        if self._curve(np.array(self.air_entry)) < 0.1:
+            raise InputError(
+                f"air_entry is {self.air_entry:g}, a suction at which alpha = {self.alpha:g} has "
+                "already drained the soil; give both in the same unit of length"
+            )
+
+    @property
+    def _scale(self) -> float:
+        return 1 / self.alpha
+
+    def _curve(self, suction: Array) -> Array:
+        return van_genuchten.saturation(self.alpha * suction, self.n)
+
+    def _saturation(self, suction: Array) -> Array:
+        return self._curve(suction) / self._curve(np.array(self.air_entry))
+
+    def _relative_conductivity(self, suction: Array) -> Array:
+        here, at_entry = (
+            van_genuchten.relative_conductivity(self.alpha * at, self.n, self.connectivity)
+            for at in (suction, np.array(self.air_entry))
+        )
+        return here / at_entry
+
+
+@dataclass(frozen=True)
+class BrooksCorey(Soil):
+    """Brooks and Corey (1964): Se = (air_entry / suction) ** pore_size_index.
+
+    The relative conductivity is Se ** (3 + 2 / pore_size_index).
+    """
+
+    conductivity: float = field(metadata=_CONDUCTIVITY)
+    air_entry: float = field(metadata=declare(Parameter(LENGTH, _AIR_ENTRY)))
+    pore_size_index: float = field(metadata=declare(Parameter(NUMBER, "their lambda")))
+    residual: float = field(metadata=_RESIDUAL)
+    saturated: float = field(metadata=_SATURATED)
+
+    def _check(self) -> None:
+        super()._check()
+        if self.pore_size_index > _STEEPEST:
+            raise InputError(
+                f"pore_size_index must be at most {_STEEPEST:g}; got {self.pore_size_index:g}"
+            )
+
+    @property
+    def _scale(self) -> float:
+        return self.air_entry
+
+    def _saturation(self, suction: Array) -> Array:
+        return (self.air_entry / suction) ** self.pore_size_index
+
+    def _relative_conductivity(self, suction: Array) -> Array:
+        return (self.air_entry / suction) ** (2 + 3 * self.pore_size_index)
+
+
+@dataclass(frozen=True)
+class Gardner(Soil):
+    """Gardner (1958): Se and the relative conductivity are both exp(alpha * pressure head)."""
+
+    conductivity: float = field(metadata=_CONDUCTIVITY)
+    alpha: float = field(metadata=_ALPHA)
+    residual: float = field(metadata=_RESIDUAL)
+    saturated: float = field(metadata=_SATURATED)
+
+    @property
+    def _scale(self) -> float:
+        return 1 / self.alpha
+
+    def _saturation(self, suction: Array) -> Array:
+        return np.exp(-self.alpha * suction)
+
+    _relative_conductivity = _saturation
