@@ -9,7 +9,7 @@ contains
 
    !> Take a run further. See soil_flow and soil_steps for the arguments.
    subroutine advance(cubics, scales, table_of, height, cell_layer, ends, limits, roots, periods, &
-                      slots, tolerance, effort, heads, water, clock, counts, saved_heads, &
+                      slots, tolerance, effort, heads, clock, counts, saved_heads, &
                       saved_totals, nodes, saves, status)
       !f2py threadsafe
       use, intrinsic :: ieee_arithmetic, only: ieee_set_underflow_mode, &
@@ -31,8 +31,8 @@ contains
       integer, intent(in) :: slots(:)
       real(c_double), intent(in) :: tolerance
       integer, intent(in) :: effort, nodes, saves
-      real(c_double), intent(inout) :: heads(nodes), water(nodes)
-      real(c_double), intent(inout) :: clock(8) !< time elapsed in the period, next step, totals
+      real(c_double), intent(inout) :: heads(nodes)
+      real(c_double), intent(inout) :: clock(9) !< time into the period, next step, owed, totals
       integer, intent(inout) :: counts(5) !< period, steps, steps rejected, iterations, worst node
       real(c_double), intent(inout) :: saved_heads(nodes, saves), saved_totals(7, saves)
       integer, intent(out) :: status
@@ -62,10 +62,10 @@ contains
       do k = 1, size(drives)
          drives(k) = drive(periods(2, k), periods(3, k), periods(4, k), periods(5, k))
       end do
-      at = progress(counts(1), clock(1), clock(2), clock(3:), counts(2), counts(3), 0, counts(5))
-      call take_steps(site, periods(1, :), drives, slots, tolerance, effort, heads, water, at, &
+      at = progress(counts(1), clock(1), clock(2), clock(3), clock(4:), 0, 0, 0, counts(5))
+      call take_steps(site, periods(1, :), drives, slots, tolerance, effort, heads, at, &
                       saved_heads, saved_totals, status)
-      clock = [at%elapsed, at%step, at%totals]
+      clock = [at%elapsed, at%step, at%owed, at%totals]
       counts = [at%period, at%steps, at%rejected, at%iterations, at%node]
    end subroutine advance
 end module soil_column

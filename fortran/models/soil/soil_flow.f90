@@ -20,6 +20,7 @@ module soil_flow
       integer, allocatable :: layer(:) !< of each point
       real(wp), allocatable :: volume(:) !< of each point: the half cells beside it
       real(wp), allocatable :: node_volume(:)
+      real(wp), allocatable :: full(:) !< each node's water at saturation
       integer :: top, base
       !> The surface's least head while it evaporates, and its greatest.
       real(wp) :: driest, deepest_pond
@@ -40,7 +41,7 @@ module soil_flow
 
 contains
 
-   !> Number the points, given each cell's height and layer.
+   !> Number the points, given each cell's height and layer. The soils must be in place.
    pure subroutine lay_out(site, height, cell_layer)
       type(column), intent(inout) :: site
       real(wp), intent(in) :: height(:)
@@ -58,6 +59,13 @@ contains
          p = site%first(j + 1)
          site%layer(p - 1:p) = cell_layer(j)
          site%volume(p - 1:p) = site%volume(p - 1:p) + (height(j)/2)
+      end do
+      allocate (site%full(n), source=0.0_wp)
+      do j = 1, n
+         do p = site%first(j), site%first(j + 1) - 1
+            site%full(j) = site%full(j) &
+                           + (site%volume(p)*site%soils(site%layer(p))%cubics(moisture, 1, 1))
+         end do
       end do
    end subroutine lay_out
 

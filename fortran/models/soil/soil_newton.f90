@@ -184,7 +184,7 @@ contains
       integer :: i
 
       is_balanced = .false.
-      all_noise = 0.0_wp
+      all_noise = rounding*sum(now%water)
       do i = 1, site%nodes
          noise = rounding*((work%diagonal(i)*abs(now%head(i))) + (span*(now%by_potential(i - 1) &
                            + now%by_potential(i))*now%value(potential, site%first(i))))
@@ -192,7 +192,7 @@ contains
              + noise) return
          if (i == 1 .or. i == site%nodes) all_noise = all_noise + noise
       end do
-      is_balanced = abs(sum(work%misfit)) <= total_tolerance + all_noise
+      is_balanced = abs(sum(work%misfit)) <= max(total_tolerance, 0.0_wp) + all_noise
    end function is_balanced
 
    !> The matrix is dominated by its diagonal in each column, and so needs no pivoting.

@@ -1,7 +1,7 @@
 !> A soil column through time, by Alexander's two-stage L-stable method of second order.
 !>
-!> The water at each node is carried forward by the fluxes alone. What an iteration leaves
-!> unbalanced is therefore settled in the next step, and never adds up.
+!> What an iteration leaves unbalanced in the whole column is owed, and settled in the next step.
+!> So it never adds up, however many steps are taken.
 module soil_steps
    use kinds, only: wp, status_ok, status_not_converged
    use soil_flow, only: column, state, make_state, set_heads
@@ -11,6 +11,8 @@ module soil_steps
    public :: progress, take_steps
 
    real(wp), parameter :: implicit_share = 1.0_wp - sqrt(0.5_wp)
+   !> The most that may be owed, as a share of the water in the column.
+   real(wp), parameter :: closure = 2.0e-9_wp
    real(wp), parameter :: carried = (1.0_wp - implicit_share)/implicit_share
 
    !> How far a run has come. A period is a stretch of time with one drive.
@@ -18,6 +20,7 @@ module soil_steps
       integer :: period
       real(wp) :: elapsed !< within the period
       real(wp) :: step !< the next one to try
+      real(wp) :: owed !< the water that the flows have brought, and the heads do not yet show
       real(wp) :: totals(flows)
       integer :: steps, rejected, iterations
       integer :: node !< where it failed, if it did
@@ -26,41 +29,40 @@ module soil_steps
 contains
 
    !> Go on until the last period ends, or `effort` iterations have been spent.
-   pure subroutine take_steps(site, lengths, drives, slots, tolerance, effort, heads, water, at, &
-                              saved_heads, saved_totals, status)
+   pure subroutine take_steps(site, lengths, drives, slots, tolerance, effort, heads, at, saved_heads, &
+                              saved_totals, status)
       type(column), intent(in) :: site
       real(wp), intent(in) :: lengths(:)
       type(drive), intent(in) :: drives(:)
       integer, intent(in) :: slots(:) !< where to save the end of each period, or 0
       real(wp), intent(in) :: tolerance !< of the moisture's error in one step
       integer, intent(in) :: effort
-      real(wp), contiguous, intent(inout) :: heads(:), water(:)
+      real(wp), contiguous, intent(inout) :: heads(:)
       type(progress), intent(inout) :: at
       real(wp), intent(inout) :: saved_heads(:, :)
       real(wp), intent(inout) :: saved_totals(:, :) !< the flows, and then the water held
       integer, intent(out) :: status
       type(state) :: now
       type(stage) :: work
-      real(wp), allocatable :: known(:)
-      real(wp) :: left, step, error, moved(flows), closure
+      real(wp), allocatable :: water(:), known(:)
+      real(wp) :: left, step, error, moved(flows), unsettled
       logical :: last, solved
       integer :: failures
 
       call make_state(site, now)
       call make_stage(site%nodes, work)
-      allocate (known(site%nodes))
+      allocate (water(site%nodes), known(site%nodes))
       call set_heads(site, heads, now)
-      if (at%steps == 0) water = now%water
       status = status_ok
       failures = 0
       do while (at%period <= size(lengths) .and. (work%iterations < effort .or. failures > 0))
          left = lengths(at%period) - at%elapsed
          last = left <= 1.1_wp*at%step
          step = merge(left, min(at%step, left/2), last)
-         closure = merge(2.0e-10_wp, 1.0e-5_wp, last)*sum(site%node_volume)
          if (step > 0.0_wp) then
-            call try_step(site, drives(at%period), water, step, tolerance, closure, now, work, &
-                          known, moved, error, solved)
+            call settle(site, now, at%owed, water, unsettled)
+            call try_step(site, drives(at%period), water, step, tolerance, unsettled, &
+                          failures > 2, now, work, known, moved, error, solved)
             if (.not. solved .or. error > 1.5_wp) then
                at%rejected = at%rejected + 1
                at%step = step*merge(max(0.8_wp/sqrt(error), 0.1_wp), 0.25_wp, solved)
@@ -71,7 +73,7 @@ contains
                status = status_not_converged
                exit
             end if
-            water = known
+            at%owed = unsettled - sum(work%misfit)
             heads = now%head
             at%totals = at%totals + moved
             at%steps = at%steps + 1
@@ -93,39 +95,77 @@ contains
       at%iterations = work%iterations
    end subroutine take_steps
 
-   !> One step from `water` to `known`, the water that it moved, and its error over the tolerance.
-   pure subroutine try_step(site, force, water, step, tolerance, closure, now, work, known, moved, &
-                            error, solved)
+   !> Share what is owed among the nodes that can both gain and lose water. A saturated node would
+   !> have to pass its share on within the step, under heads without limit as the step shrinks.
+   pure subroutine settle(site, now, owed, water, unsettled)
+      type(column), intent(in) :: site
+      type(state), intent(in) :: now
+      real(wp), intent(in) :: owed
+      real(wp), contiguous, intent(out) :: water(:)
+      real(wp), intent(out) :: unsettled
+      real(wp), parameter :: most = 1.0e-4_wp
+      real(wp) :: room, share
+
+      water = max(min(now%water, site%full - now%water), 0.0_wp)
+      room = sum(water) + tiny(room)
+      share = sign(min(abs(owed), most*room), owed)/room
+      water = now%water + (share*water)
+      unsettled = owed - (share*room)
+   end subroutine settle
+
+   !> One step from `water`: what it moved, and its error over the tolerance.
+   !>
+   !> The second stage extrapolates the first. Where that would leave a node less than empty, or if
+   !> `cautious`, it is a backward Euler step instead, which always has a solution.
+   pure subroutine try_step(site, force, water, step, tolerance, unsettled, cautious, now, work, &
+                            known, moved, error, solved)
       type(column), intent(in) :: site
       type(drive), intent(in) :: force
-      real(wp), contiguous, intent(in) :: water(:)
-      real(wp), intent(in) :: step, tolerance, closure
+      real(wp), contiguous, intent(inout) :: water(:) !< spoiled
+      real(wp), intent(in) :: step, tolerance
+      real(wp), intent(inout) :: unsettled
+      logical, intent(in) :: cautious
       type(state), intent(inout) :: now
       type(stage), intent(inout) :: work
-      real(wp), contiguous, intent(out) :: known(:)
+      real(wp), contiguous, intent(out) :: known(:) !< work space
       real(wp), intent(out) :: moved(flows), error
       logical, intent(out) :: solved
       type(drive) :: second
-      real(wp) :: span, balance
+      real(wp) :: first_span, span, balance, allowed, left_over
 
-      span = implicit_share*step
-      balance = 0.3_wp*tolerance
+      first_span = implicit_share*step
+      balance = 0.1_wp*tolerance
+      allowed = closure*sum(water)
       error = 1.0_wp
-      call solve_stage(site, force, water, span, balance, huge(span), now, work, solved)
+      call solve_stage(site, force, water, first_span, balance, huge(span), now, work, solved)
       if (.not. solved) return
-      known = water + (carried*span*work%gain)
-      moved = carried*span*work%flow
-      ! The second stage may give back what the first evaporated: only their sum is physical.
+      known = water + (carried*first_span*work%gain)
       second = force
-      second%least_evaporation = -carried*work%flow(evaporation)
-      call solve_stage(site, second, known, span, balance, closure, now, work, solved)
+      if (cautious .or. any(known(2:) < 0.0_wp)) then
+         span = step - first_span
+         ! The first stage is now a step in its own right, and must balance as closely.
+         call solve_stage(site, force, water, first_span, balance, allowed - abs(unsettled), now, &
+                          work, solved)
+         if (.not. solved) return
+         call settle(site, now, unsettled - sum(work%misfit), known, left_over)
+         unsettled = left_over
+         moved = first_span*work%flow
+      else
+         span = first_span
+         moved = carried*first_span*work%flow
+         ! The second stage may give back what the first evaporated: only their sum is physical.
+         second%least_evaporation = -carried*work%flow(evaporation)
+      end if
+      water = work%gain
+      call solve_stage(site, second, known, span, balance, allowed - abs(unsettled), now, work, solved)
       if (.not. solved) return
       moved = moved + (span*work%flow)
       ! The difference from a step of first order, less what dies away within the step.
-      work%change(:) = (span*work%gain) - ((known - water)/carried)
-      known = known + (span*work%gain)
+      work%change(:) = first_span*(work%gain - water)
       call substitute(work)
       work%change(:) = work%change*now%capacity/site%node_volume
+      ! A pond's depth is not to be measured against the thin cell beneath it.
+      if (now%head(1) >= 0.0_wp) work%change(1) = work%change(1)*site%height(1)/maxval(site%height)
       error = sqrt(sum(work%change**2)/site%nodes)/tolerance
       solved = error < huge(error)
    end subroutine try_step

@@ -80,17 +80,17 @@ def _march(
     slots = np.zeros(periods.ends.size, np.int32)
     slots[saved] = np.arange(1, saved.size + 1)
     saved_heads, totals = np.empty((saved.size, heads.size)), np.empty((saved.size, 7))
-    water, clock, counts = np.empty_like(heads), np.zeros(8), np.zeros(5, np.int32)
+    clock, counts = np.zeros(9), np.zeros(5, np.int32)
     clock[1] = 1e-3 * height.min() / max(soil.conductivity for soil in mesh.soils)
     done = steps = unfinished = 0
     while done < slots.size:
         piece = slice(done, done + _PERIODS_A_CALL)
-        counts[:3] = 1, min(steps, 1), 0
+        counts[0] = 1
         status = _core.fortran.soil_column.advance(
             *site, periods.values[piece].T, slots[piece], tolerance, _EFFORT // heads.size,
-            heads, water, clock, counts, saved_heads.T, totals.T,
+            heads, clock, counts, saved_heads.T, totals.T,
         )  # fmt: skip
-        taken = int(counts[1]) - min(steps, 1)
+        taken = int(counts[1])
         done, steps = done + int(counts[0]) - 1, steps + taken
         unfinished = unfinished + taken if counts[0] == 1 else 0
         if status != _core.OK or unfinished > _STALLED * heads.size:
