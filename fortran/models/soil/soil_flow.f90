@@ -7,7 +7,8 @@ module soil_flow
    use soil_curves, only: soil, look_up, potential_at, moisture, conductivity, potential, curves
    implicit none(type, external)
    private
-   public :: column, state, lay_out, make_state, set_heads, set_node, find_fluxes, root_stress
+   public :: column, state, lay_out, make_state, set_heads, set_node, find_fluxes
+   public :: aeration, drought_factor
 
    !> What an end of the column does.
    integer, parameter, public :: given_flux = 0, held_head = 1, free_drainage = 2, seepage_face = 3
@@ -168,24 +169,22 @@ contains
       end if
    end subroutine find_fluxes
 
-   !> Feddes's factor, its slope against head, and the part of the demand that drought denies.
-   pure subroutine root_stress(corners, head, factor, slope, drought)
+   !> The wet side of Feddes's factor, where roots lack air.
+   pure real(wp) function aeration(corners, head)
       real(wp), intent(in) :: corners(4), head
-      real(wp), intent(out) :: factor, slope, drought
+
+      aeration = min(max((head - corners(1))/(corners(2) - corners(1)), 0.0_wp), 1.0_wp)
+   end function aeration
+
+   !> The dry side of Feddes's factor, and its slope against head.
+   pure subroutine drought_factor(corners, head, factor, slope)
+      real(wp), intent(in) :: corners(4), head
+      real(wp), intent(out) :: factor, slope
 
       slope = 0.0_wp
-      drought = 0.0_wp
-      if (head >= corners(1)) then
-         factor = 0.0_wp
-      else if (head > corners(2)) then
-         slope = 1.0_wp/(corners(2) - corners(1))
-         factor = slope*(head - corners(1))
-      else if (head >= corners(3)) then
-         factor = 1.0_wp
-      else
-         if (head > corners(4)) slope = 1.0_wp/(corners(3) - corners(4))
-         factor = slope*(head - corners(4))
-         drought = 1.0_wp - factor
-      end if
-   end subroutine root_stress
+      factor = 1.0_wp
+      if (head >= corners(3)) return
+      if (head > corners(4)) slope = 1.0_wp/(corners(3) - corners(4))
+      factor = slope*(head - corners(4))
+   end subroutine drought_factor
 end module soil_flow

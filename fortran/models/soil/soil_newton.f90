@@ -7,8 +7,8 @@
 module soil_newton
    use kinds, only: wp
    use soil_curves, only: conductivity, potential, driest_head
-   use soil_flow, only: column, state, set_node, find_fluxes, root_stress, given_flux, held_head, &
-                        seepage_face
+   use soil_flow, only: column, state, set_node, find_fluxes, aeration, drought_factor, &
+                        given_flux, held_head, seepage_face
    implicit none(type, external)
    private
    public :: drive, stage, make_stage, solve_stage, substitute
@@ -29,6 +29,7 @@ module soil_newton
       real(wp), allocatable :: gain(:) !< the net flow into each node
       real(wp) :: flow(flows)
       real(wp), allocatable :: misfit(:), change(:)
+      real(wp), allocatable :: aeration(:) !< of the roots at each node
       !> The matrix, and then its factors.
       real(wp), allocatable :: diagonal(:), per_pivot(:), below(:), above(:)
       logical :: held(2) !< whether the top and the base stay at their heads
@@ -43,7 +44,7 @@ contains
       type(stage), intent(out) :: work
 
       allocate (work%gain(n), work%misfit(n), work%change(n), work%diagonal(n), &
-                work%per_pivot(n), work%below(n), work%above(n), source=0.0_wp)
+                work%per_pivot(n), work%below(n), work%above(n), work%aeration(n), source=0.0_wp)
    end subroutine make_stage
 
    !> Iterate from the present state until each node is out by less than `tolerance` of its water,
@@ -58,13 +59,19 @@ contains
       type(stage), intent(inout) :: work
       logical, intent(out) :: solved
       integer, parameter :: patience = 16
-      integer :: iteration, idle, saturated, most, least
+      integer :: i, iteration, idle, saturated, most, least
 
       call hold_ends(site, force, now)
       idle = 0
       most = -1
       least = huge(least)
       do iteration = 0, patience + (2*site%nodes)
+         ! Waterlogged roots take more as the soil dries, which in saturated soil may never settle.
+         if (iteration <= 3 .and. force%transpiration > 0.0_wp) then
+            do i = 1, size(site%roots)
+               work%aeration(i) = aeration(site%feddes, now%head(i))
+            end do
+         end if
          call balance(site, force, known, span, now, work)
          if (iteration > 0) then
             solved = is_balanced(site, span, tolerance, total_tolerance, now, work)
@@ -116,7 +123,7 @@ contains
       real(wp), intent(in) :: span
       type(state), intent(in) :: now
       type(stage), intent(inout) :: work
-      real(wp) :: factor, slope, drought, demand, surplus
+      real(wp) :: factor, slope, demand, surplus
       integer :: i, n
 
       n = site%nodes
@@ -125,12 +132,12 @@ contains
       work%diagonal(:) = now%capacity + (span*(now%by_upper(1:) - now%by_lower(:n - 1)))
       if (force%transpiration > 0.0_wp) then
          do i = 1, size(site%roots)
-            call root_stress(site%feddes, now%head(i), factor, slope, drought)
-            demand = force%transpiration*site%roots(i)
+            call drought_factor(site%feddes, now%head(i), factor, slope)
+            demand = force%transpiration*site%roots(i)*work%aeration(i)
             work%gain(i) = work%gain(i) - (demand*factor)
-            work%diagonal(i) = work%diagonal(i) + max(span*demand*slope, -now%capacity(i))
+            work%diagonal(i) = work%diagonal(i) + (span*demand*slope)
             work%flow(uptake) = work%flow(uptake) + (demand*factor)
-            work%flow(shortfall) = work%flow(shortfall) + (demand*drought)
+            work%flow(shortfall) = work%flow(shortfall) + (demand*(1.0_wp - factor))
          end do
       end if
 

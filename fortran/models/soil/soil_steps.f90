@@ -11,6 +11,8 @@ module soil_steps
    public :: progress, take_steps
 
    real(wp), parameter :: implicit_share = 1.0_wp - sqrt(0.5_wp)
+   !> The moisture below which errors are judged by their size, and not as a share.
+   real(wp), parameter :: slight = 0.02_wp
    !> The most that may be owed, as a share of the water in the column.
    real(wp), parameter :: closure = 2.0e-9_wp
    real(wp), parameter :: carried = (1.0_wp - implicit_share)/implicit_share
@@ -35,7 +37,7 @@ contains
       real(wp), intent(in) :: lengths(:)
       type(drive), intent(in) :: drives(:)
       integer, intent(in) :: slots(:) !< where to save the end of each period, or 0
-      real(wp), intent(in) :: tolerance !< of the moisture's error in one step
+      real(wp), intent(in) :: tolerance !< of one step's error, as a share of the moisture
       integer, intent(in) :: effort
       real(wp), contiguous, intent(inout) :: heads(:)
       type(progress), intent(inout) :: at
@@ -134,7 +136,7 @@ contains
       real(wp) :: first_span, span, balance, allowed, left_over
 
       first_span = implicit_share*step
-      balance = 0.1_wp*tolerance
+      balance = 0.03_wp*tolerance
       allowed = closure*sum(water)
       error = 1.0_wp
       call solve_stage(site, force, water, first_span, balance, huge(span), now, work, solved)
@@ -163,8 +165,8 @@ contains
       ! The difference from a step of first order, less what dies away within the step.
       work%change(:) = first_span*(work%gain - water)
       call substitute(work)
-      work%change(:) = work%change*now%capacity/site%node_volume
-      ! A pond's depth is not to be measured against the thin cell beneath it.
+      work%change(:) = work%change*now%capacity/(now%water + (slight*site%node_volume))
+      ! A new pond's depth is not to be measured against the thin cell beneath it.
       if (now%head(1) >= 0.0_wp) work%change(1) = work%change(1)*site%height(1)/maxval(site%height)
       error = sqrt(sum(work%change**2)/site%nodes)/tolerance
       solved = error < huge(error)

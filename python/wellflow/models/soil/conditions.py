@@ -128,10 +128,10 @@ class Conditions:
     def drains_freely(self) -> bool:
         return self.base == FREE_DRAINAGE
 
-    def may_limit_the_surface(self, conductivity: float) -> bool:
-        """Whether the soil, and not the weather, may decide the flow through the surface."""
-        rain, demand = (self.schedule(name).rates.max() for name in ("rain", "evaporation"))
-        return bool(self.top == HELD_HEAD or demand > 0 or rain > conductivity)
+    @property
+    def steep_at_surface(self) -> bool:
+        """Whether the head may jump at the surface, or a crust may dry there."""
+        return self.top == HELD_HEAD or bool(self.schedule("evaporation").rates.any())
 
     def water_tables(self, total: float) -> list[float]:
         """The depths within the column at which a water table starts, or is last held."""

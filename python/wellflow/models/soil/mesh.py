@@ -19,8 +19,8 @@ Layers = Sequence[tuple[float, Soil]]
 _PER_LENGTH, _FEWEST, _MOST = 8.0, 16.0, 150.0
 #: The growth of a cell over its neighbour.
 _GROWTH = 0.15
-#: The first cell, over the usual one: where the soil may limit the flow, and at a contact.
-_AT_LIMIT, _AT_CONTACT = 1 / 50, 1 / 3
+#: The first cell, over the usual one: at a surface that is held or dries, and at any other bound.
+_AT_CRUST, _AT_CONTACT = 1 / 50, 1 / 3
 _SAMPLES = np.geomspace(1e-9, 0.5, 150)
 _SAMPLES = np.concatenate([[0.0], _SAMPLES, 1 - _SAMPLES[-2::-1], [1.0]])
 
@@ -44,8 +44,7 @@ def make_mesh(layers: Layers, conditions: Conditions, refinement: int) -> Mesh:
 
     # The depths that need small cells, and the size at each.
     foci = [(bounds[k], min(fine[k - 1 : k + 1]) * _AT_CONTACT) for k in range(1, len(soils))]
-    limited = conditions.may_limit_the_surface(min(soil.conductivity for soil in soils))
-    foci.append((0.0, fine[0] * (_AT_LIMIT if limited else 1.0)))
+    foci.append((0.0, fine[0] * (_AT_CRUST if conditions.steep_at_surface else _AT_CONTACT)))
     if not conditions.drains_freely:
         foci.append((total, fine[-1] * _AT_CONTACT))
     for depth in conditions.water_tables(total):

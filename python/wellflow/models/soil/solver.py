@@ -10,8 +10,8 @@ from wellflow.models.soil.cubics import cubics_of
 from wellflow.models.soil.mesh import Layers, Mesh, make_mesh
 from wellflow.models.soil.results import SoilBudget, SoilRun
 
-#: The error of moisture that a first-order step may make. The steps taken are of second order.
-TOLERANCE = 1e-3
+#: The error that a first-order step may make, as a share of the moisture. Ours are of second order.
+TOLERANCE = 4e-3
 MAX_SAVED = 250_000_000
 #: Nodes times iterations in one call of the core: about a tenth of a second.
 _EFFORT = 3_000_000
