@@ -46,8 +46,8 @@ bindings = files(
   'bindings/grid_solver.f90',
   'bindings/near_well.f90',
   'bindings/runtime.f90',
-  'bindings/tables.f90',
   'bindings/soil.f90',
+  'bindings/tables.f90',
   'bindings/wells.f90',
 )
 

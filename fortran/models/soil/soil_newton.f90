@@ -301,11 +301,13 @@ contains
       start = now%head(i)
       associate (one => site%soils(site%layer(site%first(i))), &
                  other => site%soils(site%layer(site%first(i + 1) - 1)))
-         entry = min(one%entry, other%entry)
-         if (abs(change) <= slight*abs(start - entry)) then
+         if (abs(change) <= slight*min(abs(start - one%entry), abs(start - other%entry))) then
             call set_node(site, i, max(start + change, driest_head(one)), now)
             return
          end if
+         ! A contact has two air entries: this is the one that the node would meet first.
+         entry = merge(one%entry, other%entry, &
+                       is_sooner(one%entry - start, other%entry - start, change))
          unit = 1.0_wp/max(one%per_unit, other%per_unit)
          low = max(driest_head(one), driest_head(other))
       end associate
@@ -332,11 +334,23 @@ contains
          end if
          if (high <= low) return
          head = head + ((wanted - load)/max(slope, 1.0e-200_wp))
-         if (.not. (head > low .and. head < high) .or. (high < huge(high) .and. mod(trial, 3) == 0)) then
+         if (.not. (head > low .and. head < high) .or. &
+             (high < huge(high) .and. mod(trial, 3) == 0)) then
             head = halfway(low, high, entry, unit)
          end if
       end do
    end subroutine move_node
+
+   !> Whether a move meets one offset before another; or is nearer to it, if it meets neither.
+   pure logical function is_sooner(one, other, move)
+      real(wp), intent(in) :: one, other, move
+
+      if (one*move >= 0.0_wp .eqv. other*move >= 0.0_wp) then
+         is_sooner = abs(one) <= abs(other)
+      else
+         is_sooner = one*move >= 0.0_wp
+      end if
+   end function is_sooner
 
    !> The middle of a range of heads: air entry if that is within it, or else by the logarithm.
    pure real(wp) function halfway(low, high, entry, unit)

@@ -17,7 +17,7 @@ MAX_SAVED = 250_000_000
 _EFFORT = 3_000_000
 _PERIODS_A_CALL = 8192
 #: Steps in one period, for each node, past which the run is taken to have stalled.
-_STALLED = 2000
+_STALLED = 500
 #: Irrigation starts when a root's head has come this near to the onset of drought.
 _NEARLY = 0.98
 
