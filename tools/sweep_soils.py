@@ -31,7 +31,9 @@ def main(count: int = 1000, first: int = 0) -> int:
             failed += 1
             print(f"seed {seed}: {fault}", flush=True)
     slowest = sorted(seconds, key=seconds.__getitem__)[:-4:-1]
-    print(f"{count - failed} of {count} finished and closed; the worst budget is out by {worst:.2g}")
+    print(
+        f"{count - failed} of {count} finished and closed; the worst budget is out by {worst:.2g}"
+    )
     print(
         f"median {np.median(list(seconds.values())):.3f} s; slowest:",
         ", ".join(f"seed {seed}, {seconds[seed]:.2f} s" for seed in slowest),

@@ -2,8 +2,8 @@
 !>
 !> Newton's change of head is no guide where the curves bend: dry soil needs the moisture for its
 !> unknown, wet soil the potential, and a clay near saturation the conductivity. A node's own terms
-!> in its equation are a sum of those three, its "load". So each node is moved to the head at which
-!> its load has changed by as much as the linear equations foretold.
+!> in its equation are a sum of those three and its roots' uptake, its "load". So each node is
+!> moved to the head at which its load has changed by as much as the linear equations foretold.
 module soil_newton
    use kinds, only: wp
    use soil_curves, only: conductivity, potential, driest_head
@@ -257,7 +257,7 @@ contains
       n = site%nodes
       surface = now%head(1)
       do i = merge(2, 1, work%held(1)), merge(n - 1, n, work%held(2))
-         call move_node(site, i, work%change(i), span, now)
+         call move_node(site, i, work%change(i), span, force%transpiration*work%aeration(i), now)
       end do
       if (site%top == given_flux) then
          if (force%evaporation > force%least_evaporation .and. &
@@ -271,12 +271,13 @@ contains
    end subroutine move_nodes
 
    !> The terms of a node's equation that rise with its own head, and their slope.
-   pure subroutine find_load(site, i, span, now, load, slope)
+   pure subroutine find_load(site, i, span, demand, now, load, slope)
       type(column), intent(in) :: site
       integer, intent(in) :: i
-      real(wp), intent(in) :: span
+      real(wp), intent(in) :: span, demand
       type(state), intent(in) :: now
       real(wp), intent(out) :: load, slope
+      real(wp) :: factor, by_head
       integer :: p, q
 
       p = site%first(i)
@@ -287,12 +288,17 @@ contains
       slope = now%capacity(i) + (span*((now%by_potential(i - 1)*now%slope(potential, p)) &
                                        + (now%by_potential(i)*now%slope(potential, q)) &
                                        + (now%by_conductivity(i)*now%slope(conductivity, q))))
+      if (demand > 0.0_wp) then
+         call drought_factor(site%feddes, now%head(i), factor, by_head)
+         load = load + (span*demand*site%roots(i)*factor)
+         slope = slope + (span*demand*site%roots(i)*by_head)
+      end if
    end subroutine find_load
 
-   pure subroutine move_node(site, i, change, span, now)
+   pure subroutine move_node(site, i, change, span, demand, now)
       type(column), intent(in) :: site
       integer, intent(in) :: i
-      real(wp), intent(in) :: change, span
+      real(wp), intent(in) :: change, span, demand
       type(state), intent(inout) :: now
       real(wp), parameter :: slight = 0.01_wp, near_enough = 0.02_wp, most_lost = 0.9_wp
       real(wp) :: start, load, slope, wanted, slack, low, high, head, entry, unit
@@ -313,7 +319,7 @@ contains
       end associate
       ! Saturated soil stores nothing, so the linear equations overstate how far it will fall.
       if (start >= entry) low = entry - unit
-      call find_load(site, i, span, now, load, slope)
+      call find_load(site, i, span, demand, now, load, slope)
       wanted = max(load + (slope*change), (1.0_wp - most_lost)*load)
       slack = (near_enough*min(abs(wanted - load), wanted)) + (4*epsilon(load)*load)
       high = huge(high)
@@ -325,7 +331,7 @@ contains
       head = max(start + change, low)
       do trial = 1, 60
          call set_node(site, i, head, now)
-         call find_load(site, i, span, now, load, slope)
+         call find_load(site, i, span, demand, now, load, slope)
          if (abs(load - wanted) <= slack) return
          if (load > wanted) then
             high = head

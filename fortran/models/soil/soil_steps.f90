@@ -13,7 +13,7 @@ module soil_steps
    real(wp), parameter :: implicit_share = 1.0_wp - sqrt(0.5_wp)
    !> The moisture below which errors are judged by their size, and not as a share.
    real(wp), parameter :: slight = 0.02_wp
-   !> The most that may be owed, as a share of the water in the column.
+   !> The most that may be owed, as a share of the water in the column, or of a trace if it is dry.
    real(wp), parameter :: closure = 2.0e-9_wp
    real(wp), parameter :: carried = (1.0_wp - implicit_share)/implicit_share
 
@@ -31,8 +31,8 @@ module soil_steps
 contains
 
    !> Go on until the last period ends, or `effort` iterations have been spent.
-   pure subroutine take_steps(site, lengths, drives, slots, tolerance, effort, heads, at, saved_heads, &
-                              saved_totals, status)
+   pure subroutine take_steps(site, lengths, drives, slots, tolerance, effort, heads, at, &
+                              saved_heads, saved_totals, status)
       type(column), intent(in) :: site
       real(wp), intent(in) :: lengths(:)
       type(drive), intent(in) :: drives(:)
@@ -137,7 +137,7 @@ contains
 
       first_span = implicit_share*step
       balance = 0.03_wp*tolerance
-      allowed = closure*sum(water)
+      allowed = closure*(sum(water) + (1.0e-3_wp*sum(site%node_volume)))
       error = 1.0_wp
       call solve_stage(site, force, water, first_span, balance, huge(span), now, work, solved)
       if (.not. solved) return
@@ -159,7 +159,8 @@ contains
          second%least_evaporation = -carried*work%flow(evaporation)
       end if
       water = work%gain
-      call solve_stage(site, second, known, span, balance, allowed - abs(unsettled), now, work, solved)
+      call solve_stage(site, second, known, span, balance, allowed - abs(unsettled), now, &
+                       work, solved)
       if (.not. solved) return
       moved = moved + (span*work%flow)
       ! The difference from a step of first order, less what dies away within the step.

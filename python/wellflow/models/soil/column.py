@@ -11,12 +11,12 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.soil import specific_yield
 from wellflow.models.soil.conditions import MAX_PERIODS, Conditions, Profile, Varying
 from wellflow.models.soil.results import SoilRun
 from wellflow.models.soil.roots import Roots
 from wellflow.models.soil.soils import Soil
 from wellflow.models.soil.solver import solve
+from wellflow.models.soil.specific_yield import Drainage, as_boulton, at_equilibrium, in_time
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -126,14 +126,14 @@ class SoilColumn:
         _checks.broadcast_shape(**arrays)
         start, end, times = np.broadcast_arrays(*arrays.values())
         if t is None:
-            return specific_yield.at_equilibrium(self.layers, start, end)[()]
+            return at_equilibrium(self.layers, start, end)[()]
         values = np.empty(times.shape)
         for one, other in dict.fromkeys(zip(start.flat, end.flat, strict=True)):
             move = (start == one) & (end == other)
-            values[move] = specific_yield.in_time(self.layers, one, other, times[move])
+            values[move] = in_time(self.layers, one, other, times[move])
         return values[()]
 
-    def delayed_yield(self, before: float, after: float) -> specific_yield.Drainage:
+    def delayed_yield(self, before: float, after: float) -> Drainage:
         """The ``specific_yield`` and ``delay_index`` of ``DelayedYield``, for that move.
 
         The delay index is the time by which 1 - 1/e of the water has drained, as in Boulton's
@@ -143,7 +143,7 @@ class SoilColumn:
             float(self._within(name, _checks.number(name, depth)))
             for name, depth in (("before", before), ("after", after))
         )
-        return specific_yield.as_boulton(self.layers, *depths)
+        return as_boulton(self.layers, *depths)
 
     def _within(self, name: str, depth: object) -> Array:
         depths = _checks.array(name, depth, "non-negative")

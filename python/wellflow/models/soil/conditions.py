@@ -76,14 +76,18 @@ class Conditions:
     def _check_surface(self) -> None:
         weather = self.rain is not None or self.evaporation is not None or self.ponding
         if self.top_head is not None and weather:
-            raise InputError("top_head holds the surface, so leave out rain, evaporation and ponding")
+            raise InputError(
+                "top_head holds the surface, so leave out rain, evaporation and ponding"
+            )
         if self.driest is None and self.schedule("evaporation").rates.any():
             raise InputError(
                 "evaporation needs driest, the least pressure head that the surface can reach; "
                 "-150 m, in your units, is usual"
             )
         if self.driest is not None and self.driest >= 0:
-            raise InputError(f"driest is a pressure head, and must be negative; got {self.driest:g}")
+            raise InputError(
+                f"driest is a pressure head, and must be negative; got {self.driest:g}"
+            )
 
     def _check_roots(self) -> None:
         if not isinstance(self.roots, Roots | None):
@@ -91,7 +95,9 @@ class Conditions:
         if (self.roots is None) != (self.transpiration is None):
             raise InputError("give transpiration and roots together, or neither")
         if self.irrigate and self.roots is None:
-            raise InputError("irrigate keeps roots from drought, so it needs roots and transpiration")
+            raise InputError(
+                "irrigate keeps roots from drought, so it needs roots and transpiration"
+            )
 
     def schedule(self, name: str) -> Schedule:
         """An argument that may change with time; zero if it was not given."""
@@ -145,7 +151,7 @@ class Conditions:
         if self.water_table is not None:
             return depths - self.water_table
         if not callable(self.initial_head):
-            if isinstance(self.initial_head, list | tuple) or np.ndim(self.initial_head):
+            if _checks.array("initial_head", self.initial_head).ndim:
                 raise InputError(
                     "initial_head must be one number, or a function of depth such as "
                     "lambda z: np.interp(z, depths, heads)"

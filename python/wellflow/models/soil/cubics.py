@@ -14,7 +14,9 @@ _KNOTS_PER_DOUBLING, _DOUBLINGS = 32, 44
 #: saturation; the first cubic gives it one, and so moves heads by 1/32 of the unit at most.
 _UNIT = 1e-4
 _X = np.append(
-    np.outer(2.0 ** np.arange(_DOUBLINGS), 1 + np.arange(_KNOTS_PER_DOUBLING) / _KNOTS_PER_DOUBLING),
+    np.outer(
+        2.0 ** np.arange(_DOUBLINGS), 1 + np.arange(_KNOTS_PER_DOUBLING) / _KNOTS_PER_DOUBLING
+    ),
     2.0**_DOUBLINGS,
 )
 _WIDTH = np.diff(_X)
@@ -41,11 +43,11 @@ def cubics_of(soil: Soil) -> Cubics:
     x = np.maximum(_X * np.array([[1 - 1e-5], [1.0], [1 + 1e-5]]), 1.0)
     suction = soil._entry + unit * (x - 1)
     # A trace that falls slowly keeps the head defined where a curve underflows.
-    trace = 1 / (1 + _UNIT * (x - 1))
+    far = 1 + _UNIT * (x - 1)
     moisture = (soil.saturated - soil.residual) * soil._saturation(suction)
     floor = moisture[1, -1]
-    moisture = np.maximum(moisture - floor, 0.0) + 1e-14 * trace
-    conductivity = soil.conductivity * (soil._relative_conductivity(suction) + 1e-24 * trace**2)
+    moisture = np.maximum(moisture - floor, 0.0) + 1e-9 * np.log(2 * far[1, -1] / far)
+    conductivity = soil.conductivity * (soil._relative_conductivity(suction) + 1e-24 / far**2)
 
     coefficients = np.zeros((_WIDTH.size, 4, 4))
     for curve, values in enumerate((moisture, conductivity)):

@@ -1,4 +1,4 @@
-"""The nodes of a column: close at the surface, the contacts and the base, and further apart between.
+"""The nodes of a column: close at the surface, the contacts and the base, and wider between.
 
 Every size is a share of a capillary length or of the column, so the mesh is the same in any units.
 """
@@ -15,8 +15,10 @@ from wellflow.models.soil.soils import Soil
 
 Layers = Sequence[tuple[float, Soil]]
 
-#: Cells in a capillary length; but a column has about so many at least, and at most.
-_PER_LENGTH, _FEWEST, _MOST = 8.0, 16.0, 150.0
+#: Cells in a capillary length, and the most in a column for which that holds; then for a deep one.
+_PER_LENGTH, _MOST, _PER_LENGTH_DEEP, _MOST_DEEP = 8.0, 150.0, 3.0, 500.0
+#: The fewest cells in a column or a root zone, and the least usual cell as a share of the column.
+_FEWEST, _FINEST = 16.0, 1e-6
 #: The growth of a cell over its neighbour.
 _GROWTH = 0.15
 #: The first cell, over the usual one: at a surface that is held or dries, and at any other bound.
@@ -38,9 +40,9 @@ def make_mesh(layers: Layers, conditions: Conditions, refinement: int) -> Mesh:
     """A mesh with ``refinement`` cells in place of each of the default's."""
     bounds, soils = _merged(layers)
     total = bounds[-1]
-    fine = np.array([cubics_of(soil).capillary_length for soil in soils]) / _PER_LENGTH
-    usual = np.clip(fine, total / _MOST, total / _FEWEST)
-    fine = np.minimum(fine, usual)
+    lengths = np.array([cubics_of(soil).capillary_length for soil in soils])
+    fine = np.clip(lengths / _PER_LENGTH, _FINEST * total, total / _FEWEST)
+    usual = np.maximum(fine, np.clip(lengths / _PER_LENGTH_DEEP, total / _MOST_DEEP, total / _MOST))
 
     # The depths that need small cells, and the size at each.
     foci = [(bounds[k], min(fine[k - 1 : k + 1]) * _AT_CONTACT) for k in range(1, len(soils))]

@@ -96,7 +96,7 @@ class SoilRun(Frozen):
         return self._moisture(depth, np.arange(self.times.size))
 
     def recharge(self) -> Schedule:
-        """The mean rate of drainage between the times, for ``Grid.simulate``; zero after the last."""
+        """The mean rate of drainage between the times, for a ``Grid``; zero after the last."""
         times, first = np.unique(np.append(0.0, self.times), return_index=True)
         drained = np.append(0.0, self.budget.drainage)[first]
         return Schedule(times, np.append(np.diff(drained) / np.diff(times), 0.0))
@@ -150,7 +150,9 @@ class SoilRun(Frozen):
         moisture = np.empty((rows.size, *cell.shape))
         for k in np.unique(layer):
             here, soil = layer == k, self._mesh.soils[k]
-            above, below = (soil.moisture(self._heads[np.ix_(rows, cell[here] + j)]) for j in (0, 1))
+            above, below = (
+                soil.moisture(self._heads[np.ix_(rows, cell[here] + j)]) for j in (0, 1)
+            )
             moisture[:, here] = above + (below - above) * np.asarray(share)[here]
         return moisture
 

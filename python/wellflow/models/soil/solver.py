@@ -33,8 +33,8 @@ def solve(
     mesh = make_mesh(layers, conditions, refinement)
     if (size := times.size * mesh.depths.size) > MAX_SAVED:
         raise InputError(
-            f"{times.size:,} times at {mesh.depths.size:,} nodes would keep {size:,} heads, and the "
-            f"limit is {MAX_SAVED:,}; ask for fewer times, which does not coarsen the weather"
+            f"{times.size:,} times at {mesh.depths.size:,} nodes would keep {size:,} heads, and "
+            f"the limit is {MAX_SAVED:,}; ask for fewer times, which does not coarsen the weather"
         )
     periods = conditions.periods(times)
     saved, order = np.unique(np.append(0, periods.asked), return_inverse=True)
@@ -60,7 +60,7 @@ def solve(
         "drainage": drainage,
         "storage_change": gain - (pond - pond[0]),
         "shortfall": denied - irrigation,
-        "discrepancy": lost / supply,
+        "discrepancy": lost / np.maximum(supply, 1e-3 * mesh.depths[-1]),
     }
     rows = order[1:]
     budget = SoilBudget(times, **{name: values[rows] for name, values in terms.items()})
@@ -95,7 +95,9 @@ def _march(
         unfinished = unfinished + taken if counts[0] == 1 else 0
         if status != _core.OK or unfinished > _STALLED * heads.size:
             time = periods.ends[done - 1] + clock[0]
-            raise _failure(time, mesh.depths[max(counts[4], 1) - 1], periods.values[done], conditions)
+            raise _failure(
+                time, mesh.depths[max(counts[4], 1) - 1], periods.values[done], conditions
+            )
     return saved_heads, totals, steps
 
 

@@ -14,6 +14,7 @@ from wellflow.models.soil.solver import TOLERANCE, solve
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 #: The ends of panels of quadrature, in a soil's own scale of suction.
 _PANELS = np.append(0.0, np.geomspace(1e-7, 1e9, 240))
+_ONE_DELAY = -np.expm1(-1.0)
 
 
 class Drainage(NamedTuple):
@@ -47,7 +48,9 @@ def _mean_air(soil: Soil, one: Array, other: Array) -> Array:
     # Whole panels run from `first` to `last`, and a part of one lies on each side.
     first, last = np.searchsorted(ends[:-1], low), np.searchsorted(ends, high) - 1
     total = totals[last] - totals[first]
-    total += mean(low, ends[first]) * (ends[first] - low) + mean(ends[last], high) * (high - ends[last])
+    total += mean(low, ends[first]) * (ends[first] - low) + mean(ends[last], high) * (
+        high - ends[last]
+    )
     within = last < first
     return np.where(within, mean(low, high), total / np.where(within, 1.0, high - low))
 
@@ -83,8 +86,8 @@ def as_boulton(layers: Layers, before: float, after: float) -> Drainage:
     for decades in (4, 8, 16):
         times = soonest * np.logspace(-4, decades, 20 * (decades + 4) + 1)
         share = np.maximum.accumulate(in_time(layers, before, after, times)) / final
-        if share[-1] > 1 - 1 / np.e:
-            return Drainage(final, float(np.exp(np.interp(1 - 1 / np.e, share, np.log(times)))))
+        if share[-1] > _ONE_DELAY:
+            return Drainage(final, float(np.exp(np.interp(_ONE_DELAY, share, np.log(times)))))
     raise ConvergenceError(
         f"only {share[-1]:.0%} of the water has drained by time {times[-1]:.3g}, so no delay index "
         "was found; a layer holds the rest up"

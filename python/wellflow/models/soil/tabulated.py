@@ -72,7 +72,10 @@ class TabulatedSoil(Soil):
     @property
     def _first(self) -> int:
         """The driest row that is still saturated."""
-        return min(self.moistures.count(self.saturated), self.conductivities.count(self.conductivity)) - 1
+        return (
+            min(self.moistures.count(self.saturated), self.conductivities.count(self.conductivity))
+            - 1
+        )
 
     @property
     def _entry(self) -> float:

@@ -11,6 +11,7 @@ SUBJECTS = (
     "wells",
     "grid",
     "near_well",
+    "soil",
 )
 
 #: The twins' Euler inversion is good to about 1e-9 of the largest value.
