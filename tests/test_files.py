@@ -91,6 +91,7 @@ def test_a_terminal_that_lacks_a_letter_gets_an_escape(tmp_path):
     run = subprocess.run(
         [sys.executable, "-m", "wellflow", "compare", "images", *printouts],
         env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        input=b"",
         capture_output=True,
         check=False,
     )

@@ -61,7 +61,7 @@ def test_spellings_agree_with_pint(registry, ours, pints, dimension):
 
 @pytest.mark.parametrize(("ours", "pints"), [("psi", "psi"), ("kpa", "kPa"), ("mbar", "mbar")])
 def test_pressures_agree_with_pint(registry, ours, pints):
-    metres = registry.Quantity(1, pints).to("meter_H2O").magnitude
+    metres = registry.Quantity(1, pints).to("cmH2O").magnitude / 100
     assert WATER_COLUMN[ours] == pytest.approx(metres, rel=1e-12)
 
 

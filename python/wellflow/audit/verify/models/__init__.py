@@ -12,6 +12,7 @@ SUBJECTS = (
     "grid",
     "near_well",
     "soil",
+    "records",
 )
 
 #: The twins' Euler inversion is good to about 1e-9 of the largest value.
