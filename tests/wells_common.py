@@ -23,6 +23,14 @@ PAIRS = {
     "sealed": _aquitard("sealed", "sealed"),
     "fixed": _aquitard("fixed", "fixed"),
     "water table": _aquitard(wf.WaterTable(0.1, 0.5), (0.1, 0.5)),
+    "gradual": (
+        wf.Unconfined(T, S, 0.2, 20, 0.3, (3.0, 0.02)),
+        twin.unconfined(T, S, 0.2, 20, 0.3, delays=(3.0, 0.02)),
+    ),
+    "layered": (
+        wf.Layered([wf.Aquitard(0.1, 1e-4, 10, "fixed"), wf.Confined(T, S)]),
+        twin.layered([(T, S)], [(100.0, 1e-3), (float("inf"), 0.0)], 0, 0),
+    ),
     "spheres": (
         wf.DoublePorosity(T, S, 0.01, 0.3, "spheres", 0.5),
         twin.double_porosity(T, S, 0.01, 0.3, "spheres", 0.5),

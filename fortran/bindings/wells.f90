@@ -1,9 +1,9 @@
-!> Well functions, well fields and pumped wells. An aquifer arrives as `families` unpacks it.
+!> Well functions, well fields and stepped wells. An aquifer arrives as `families` unpacks it.
 module wells
    use, intrinsic :: iso_c_binding, only: c_double, c_double_complex
    implicit none(type, external)
    private
-   public :: theis, boulton_term, add_field, respond_well, modes_of, step_modes, step_kernels
+   public :: theis, boulton_term, add_field, field_nodes, modes_of, step_modes, step_kernels
 
 contains
 
@@ -31,85 +31,60 @@ contains
       term = bracket(x, alpha_t, eta)
    end subroutine boulton_term
 
-   !> Starts and slots count from 0. The points are those of drawdown after the first skipped.
+   !> Starts, slots and skipped count from 0. The points are those of drawdown after the skipped.
    subroutine add_field(n_numbers, numbers, n_switches, switches, n_starts, starts, n_sources, &
-                        sources, n_points, x, y, n_times, times, slots, skipped, threads, rows, &
-                        columns, drawdown, status)
+                        sources, n_levels, levels, n_seen, seen, n_points, x, y, n_times, times, &
+                        slots, skipped, n_shares, shares, threads, rows, columns, drawdown, status)
       !f2py threadsafe
       use aquifers, only: aquifer_type
-      use convolution, only: schedule_type
+      use convolution, only: schedules_from
       use families, only: unpack_aquifer
       use line_sources, only: source_type
-      use well_field, only: add_drawdown
+      use radial_flow, only: level_from
+      use well_field, only: add_drawdown, field_type
       integer, intent(in) :: n_switches, n_starts, n_sources, n_points, n_times, rows, columns
-      integer, intent(in) :: n_numbers
+      integer, intent(in) :: n_numbers, n_levels, n_seen, n_shares
       real(c_double), intent(in) :: numbers(n_numbers)
       real(c_double), intent(in) :: switches(n_switches, 2) !< time and change of rate
-      integer, intent(in) :: starts(2, n_starts) !< each well's first switch and first source
+      integer, intent(in) :: starts(3, n_starts) !< each group's first switch and source; its level
       real(c_double), intent(in) :: sources(4, n_sources) !< x, y, radius and weight
+      real(c_double), intent(in) :: levels(5, n_levels), seen(5, n_seen)
       real(c_double), intent(in) :: x(n_points), y(n_points), times(n_times)
       integer, intent(in) :: slots(n_times), skipped, threads
-      real(c_double), intent(inout) :: drawdown(rows, columns)
+      complex(c_double_complex), intent(in) :: shares(n_shares) !< by (node, group); or one, unread
+      real(c_double), intent(inout) :: drawdown(rows, columns, n_seen)
       integer, intent(out) :: status
       class(aquifer_type), allocatable :: aquifer
-      type(schedule_type), allocatable :: schedules(:)
+      type(field_type) :: field
       integer :: i
 
       call unpack_aquifer(numbers, aquifer)
-      allocate (schedules(n_starts - 1))
-      do i = 1, n_starts - 1
-         schedules(i)%times = switches(starts(1, i) + 1:starts(1, i + 1), 1)
-         schedules(i)%changes = switches(starts(1, i) + 1:starts(1, i + 1), 2)
-      end do
-      call add_drawdown(aquifer, schedules, &
-                        [(source_type(sources(1, i), sources(2, i), sources(3, i), sources(4, i)), &
-                          i=1, n_sources)], starts(2, :) + 1, x, y, times, slots + 1, threads, &
-                        drawdown(skipped + 1:skipped + n_points, :), status)
+      call schedules_from(switches, starts(1, :), field%schedules)
+      field%sources = [(source_type(sources(1, i), sources(2, i), sources(3, i), sources(4, i)), &
+                        i=1, n_sources)]
+      field%starts = starts(2, :) + 1
+      field%levels = [(level_from(levels(:, i)), i=1, n_levels)]
+      field%level_of = starts(3, :n_starts - 1) + 1
+      if (n_shares > 1) field%shares = reshape(shares, [n_shares/(n_starts - 1), n_starts - 1])
+      call add_drawdown(aquifer, field, [(level_from(seen(:, i)), i=1, n_seen)], x, y, times, &
+                        slots + 1, threads, drawdown(skipped + 1:skipped + n_points, :, :), status)
    end subroutine add_field
 
-   !> A table of rings has a row for each distance: the distance, then its weight at each point.
-   !> Its first row is not read, since f2py cannot pass an empty array.
-   subroutine respond_well(n_numbers, n_aquifers, numbers, skins, radius, casing_area, n_images, &
-                           images, offsets, n_neighbours, neighbours, report, n_seen, seen, &
-                           n_outputs, distances, n_far, far, n_switches, switches, n_times, times, &
-                           values, status)
-      !f2py threadsafe
-      use convolution, only: schedule_type
-      use families, only: unpack_aquifer
-      use pumped_well, only: drive_type, observers_type, well_response, well_type
-      integer, intent(in) :: n_numbers, n_aquifers, n_images, n_neighbours, report, n_seen
-      integer, intent(in) :: n_outputs, n_far, n_switches, n_times
-      real(c_double), intent(in) :: numbers(n_numbers, n_aquifers), skins(n_aquifers)
-      real(c_double), intent(in) :: radius, casing_area, images(n_images, 2)
-      real(c_double), intent(in) :: offsets(n_aquifers), neighbours(n_neighbours, 2)
-      real(c_double), intent(in) :: seen(n_seen) !< the first aquifer, as the observers feel it
-      real(c_double), intent(in) :: distances(n_outputs) !< one for each output, used or not
-      real(c_double), intent(in) :: far(n_far, n_outputs + 1) !< the images, from the observers
+   !> The nodes at which `add_field` needs shares. No plan has 30,000.
+   subroutine field_nodes(n_switches, switches, n_starts, starts, n_times, times, n, p)
+      use convolution, only: make_plan, plan_type, schedule_type, schedules_from
+      integer, intent(in) :: n_switches, n_starts, n_times, starts(3, n_starts)
       real(c_double), intent(in) :: switches(n_switches, 2), times(n_times)
-      real(c_double), intent(out) :: values(n_outputs, n_times)
-      integer, intent(out) :: status
-      type(well_type) :: well
-      type(drive_type) :: drive
-      type(observers_type) :: observers
-      type(schedule_type) :: schedule
-      integer :: i
+      integer, intent(out) :: n
+      complex(c_double_complex), intent(out) :: p(30000)
+      type(schedule_type), allocatable :: schedules(:)
+      type(plan_type) :: plan
 
-      allocate (well%screens(n_aquifers))
-      do i = 1, n_aquifers
-         call unpack_aquifer(numbers(:, i), well%screens(i)%aquifer)
-      end do
-      well%skins = skins
-      well%radius = radius
-      well%casing_area = casing_area
-      call well%images%fill(images(2:, :))
-      drive%offsets = offsets
-      call drive%neighbours%fill(neighbours(2:, :))
-      call unpack_aquifer(seen, observers%aquifer)
-      observers%distances = distances
-      call observers%images%fill(far(2:, :))
-      schedule = schedule_type(switches(:, 1), switches(:, 2))
-      call well_response(well, drive, report, observers, schedule, times, values, status)
-   end subroutine respond_well
+      call schedules_from(switches, starts(1, :), schedules)
+      call make_plan(schedules, times, plan)
+      n = min(size(plan%nodes), size(p))
+      p(:n) = plan%nodes(:n)
+   end subroutine field_nodes
 
    !> 1,000 modes would span a duration of 1e62 steps.
    subroutine modes_of(n_numbers, numbers, radius, line_source, dt, duration, first_kernel, n, &

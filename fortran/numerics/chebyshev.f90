@@ -12,28 +12,35 @@ module chebyshev
    real(wp), parameter :: analysis(0:degree, 0:degree) = reshape( &
                           [((min(n + 1, 2)*cos(pi*n*(i + 0.5_wp)/(degree + 1))/(degree + 1), &
                              n=0, degree), i=0, degree)], [degree + 1, degree + 1])
+   !> Of x**i in the nth polynomial, where n - i is even: Abramowitz and Stegun 22.3.6.
+   real(wp), parameter :: coefficients(0:degree, 0:degree) = reshape([(( &
+      (-1)**floor(0.5_wp*abs(n - i))*2.0_wp**i*merge(0.5_wp*n, 1.0_wp, n > 0) &
+      *gamma(max(0.5_wp*(n + i), 1.0_wp))/(gamma(0.5_wp*abs(n - i) + 1.0_wp)*gamma(i + 1.0_wp)), &
+      i=0, degree), n=0, degree)], [degree + 1, degree + 1])
 
 contains
 
-   !> The polynomial through values at the points, in rising powers of x.
-   pure subroutine to_powers(values, powers, error)
-      real(wp), intent(in) :: values(0:degree)
-      real(wp), intent(out) :: powers(0:degree)
-      real(wp), intent(out) :: error !< the size of the last two Chebyshev terms
-      real(wp) :: series(0:degree), older(0:degree), old(0:degree), new(0:degree)
-      integer :: k
+   !> The polynomials through each of the first n rows of values, in rising powers of x.
+   pure subroutine to_powers(n, values, powers, errors)
+      integer, intent(in) :: n
+      real(wp), contiguous, intent(in) :: values(:, 0:) !< (row, point)
+      real(wp), contiguous, intent(inout) :: powers(:, 0:)
+      real(wp), contiguous, intent(inout) :: errors(:) !< the size of the last two Chebyshev terms
+      real(wp) :: series(n, 0:degree)
+      integer :: k, j
 
-      series = matmul(analysis, values)
-      error = abs(series(degree)) + abs(series(degree - 1))
-      ! Clenshaw's recurrence, on polynomials.
-      older = 0.0_wp
-      old = 0.0_wp
-      do k = degree, 0, -1
-         new(0) = series(k) - older(0)
-         new(1:) = min(k + 1, 2)*old(:degree - 1) - older(1:)
-         older = old
-         old = new
+      series = 0.0_wp
+      do k = 0, degree
+         do j = 0, degree
+            series(:, k) = series(:, k) + analysis(k, j)*values(:n, j)
+         end do
       end do
-      powers = new
+      errors(:n) = abs(series(:, degree)) + abs(series(:, degree - 1))
+      powers(:n, :) = 0.0_wp
+      do k = degree, 0, -1
+         do j = k, 0, -2
+            powers(:n, j) = powers(:n, j) + coefficients(j, k)*series(:, k)
+         end do
+      end do
    end subroutine to_powers
 end module chebyshev

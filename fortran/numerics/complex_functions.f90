@@ -4,6 +4,7 @@ module complex_functions
    implicit none(type, external)
    private
    public :: root, decay, exp_array, exp_minus_one, tanh_ratio, cosh_ratio
+   public :: root_array, decay_array, mean_decay
 
 contains
 
@@ -56,6 +57,58 @@ contains
       end do
       values = cmplx(modulus*cosine, modulus*phase, wp)
    end subroutine exp_array
+
+   !> The principal square roots, of numbers from 1e-150 to 1e150 in size.
+   pure subroutine root_array(z, values)
+      complex(wp), contiguous, intent(in) :: z(:)
+      complex(wp), contiguous, intent(out) :: values(:)
+      real(wp) :: larger, smaller
+      integer :: j
+
+      do j = 1, size(z)
+         larger = sqrt(0.5_wp*(sqrt(z(j)%re**2 + z(j)%im**2) + abs(z(j)%re)))
+         smaller = 0.5_wp*abs(z(j)%im)/larger
+         values(j) = cmplx(merge(larger, smaller, z(j)%re >= 0.0_wp), &
+                           sign(merge(smaller, larger, z(j)%re >= 0.0_wp), z(j)%im), wp)
+      end do
+   end subroutine root_array
+
+   !> exp(-m length). It is cheapest where m rises, since the last are then negligible.
+   pure subroutine decay_array(m, length, values)
+      complex(wp), contiguous, intent(in) :: m(:)
+      real(wp), intent(in) :: length
+      complex(wp), contiguous, intent(out) :: values(:)
+      integer :: last
+
+      if (length <= 0.0_wp) then
+         values = 1.0_wp
+         return
+      end if
+      do last = size(m), 1, -1
+         if (.not. m(last)%re*length > 37.0_wp) exit
+      end do
+      call exp_array(m(:last), -length, values(:last))
+      values(last + 1:) = 0.0_wp
+   end subroutine decay_array
+
+   !> The mean of exp(-m x) for x from zero to the length, given its value at the far end.
+   pure subroutine mean_decay(m, length, far, mean)
+      complex(wp), contiguous, intent(in) :: m(:), far(:)
+      real(wp), intent(in) :: length
+      complex(wp), contiguous, intent(out) :: mean(:)
+      complex(wp) :: x, series, closed
+      real(wp) :: square
+      integer :: j
+
+      do j = 1, size(m)
+         x = cmplx(length*m(j)%re, length*m(j)%im, wp)
+         square = x%re**2 + x%im**2
+         series = 1.0_wp - x*(0.5_wp - x*(1.0_wp/6 - x*(1.0_wp/24 - x*(1.0_wp/120))))
+         closed = (1.0_wp - far(j))*cmplx(x%re/square, -x%im/square, wp)
+         mean(j) = cmplx(merge(series%re, closed%re, square < 2.5e-5_wp), &
+                         merge(series%im, closed%im, square < 2.5e-5_wp), wp)
+      end do
+   end subroutine mean_decay
 
    !> exp(z) - 1
    elemental complex(wp) function exp_minus_one(z)

@@ -12,6 +12,7 @@ module convolution
    implicit none(type, external)
    private
    public :: schedule_type, plan_type, history_type, is_long, make_plan, load_transform, respond
+   public :: schedules_from
 
    !> A result below this fraction of the terms that were summed is rounding, and becomes zero.
    real(wp), parameter :: rounding = 1.0e-12_wp
@@ -45,6 +46,20 @@ module convolution
    end type history_type
 
 contains
+
+   !> From one table of times and changes, and how many of its rows come before each schedule.
+   pure subroutine schedules_from(switches, before, schedules)
+      real(wp), intent(in) :: switches(:, :)
+      integer, intent(in) :: before(:) !< and last, the number of rows
+      type(schedule_type), allocatable, intent(out) :: schedules(:)
+      integer :: i
+
+      allocate (schedules(size(before) - 1))
+      do i = 1, size(schedules)
+         schedules(i)%times = switches(before(i) + 1:before(i + 1), 1)
+         schedules(i)%changes = switches(before(i) + 1:before(i + 1), 2)
+      end do
+   end subroutine schedules_from
 
    elemental logical function is_long(schedule)
       type(schedule_type), intent(in) :: schedule
@@ -100,29 +115,40 @@ contains
       end if
    end subroutine make_plan
 
-   pure subroutine load_transform(plan, transform, error, status)
+   !> Any that follows the first must have as many outputs.
+   pure subroutine load_transform(plan, transform, errors, scales, status)
       type(plan_type), intent(inout) :: plan
       complex(wp), intent(inout) :: transform(:, :) !< (output, node); spoiled on return
-      real(wp), intent(in) :: error !< what the model's own error adds to a unit response
+      real(wp), intent(in) :: errors(:) !< what the model's own error adds to each unit response
+      real(wp), intent(in) :: scales(:) !< how many times that it is at each node
       integer, intent(out) :: status
-      integer :: outputs, nodes, group, j
+      integer :: outputs, nodes, group, i
 
       outputs = size(transform, 1)
       nodes = plan%starts(size(plan%starts)) - 1
       if (allocated(plan%ray)) call fold_slow_nodes(transform)
-      allocate (plan%noise(outputs, size(plan%starts) - 1))
-      allocate (plan%re(nodes, outputs), stat=status)
-      if (status == 0) allocate (plan%im(nodes, outputs), stat=status)
-      if (status /= 0) status = status_no_memory
-      if (status /= status_ok) return
-      plan%noise = error
+      status = status_ok
+      if (.not. allocated(plan%noise)) then
+         allocate (plan%noise(outputs, size(plan%starts) - 1))
+         allocate (plan%re(nodes, outputs), stat=status)
+         if (status == 0) allocate (plan%im(nodes, outputs), stat=status)
+         if (status /= 0) status = status_no_memory
+         if (status /= status_ok) return
+      end if
       do group = 1, size(plan%starts) - 1
-         do j = plan%starts(group), plan%starts(group + 1) - 1
-            plan%re(j, :) = real(transform(:, j))
-            plan%im(j, :) = aimag(transform(:, j))
-            plan%noise(:, group) = max(plan%noise(:, group), &
-                                       rounding*(abs(plan%re(j, :)) + abs(plan%im(j, :))))
-         end do
+         associate (first => plan%starts(group), last => plan%starts(group + 1) - 1)
+            plan%noise(:, group) = 0.0_wp
+            do i = first, last
+               plan%noise(:, group) = max(plan%noise(:, group), &
+                                          abs(transform(:, i)%re) + abs(transform(:, i)%im))
+            end do
+            plan%noise(:, group) = max(rounding*plan%noise(:, group), &
+                                       errors*maxval(scales(first:last)))
+            do i = 1, outputs
+               plan%re(first:last, i) = transform(i, first:last)%re
+               plan%im(first:last, i) = transform(i, first:last)%im
+            end do
+         end associate
       end do
    end subroutine load_transform
 

@@ -19,9 +19,12 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from wellflow.models.aquifers import Aquifer as Aquifer
     from wellflow.models.aquifers import AquiferAquitard as AquiferAquitard
     from wellflow.models.aquifers import Aquitard as Aquitard
+    from wellflow.models.aquifers import Composite as Composite
     from wellflow.models.aquifers import Confined as Confined
     from wellflow.models.aquifers import DelayedYield as DelayedYield
     from wellflow.models.aquifers import DoublePorosity as DoublePorosity
+    from wellflow.models.aquifers import FractionalFlow as FractionalFlow
+    from wellflow.models.aquifers import Layered as Layered
     from wellflow.models.aquifers import Leaky as Leaky
     from wellflow.models.aquifers import Unconfined as Unconfined
     from wellflow.models.aquifers import WaterTable as WaterTable
@@ -46,9 +49,13 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from wellflow.models.soil.soils import VanGenuchten as VanGenuchten
     from wellflow.models.soil.tabulated import TabulatedSoil as TabulatedSoil
     from wellflow.models.soil.textures import soil as soil
+    from wellflow.models.wells.drives import ConstantHead as ConstantHead
+    from wellflow.models.wells.drives import Slug as Slug
+    from wellflow.models.wells.fractured_well import FracturedWell as FracturedWell
     from wellflow.models.wells.multi_aquifer_well import MultiAquiferWell as MultiAquiferWell
     from wellflow.models.wells.pumped_well import PumpedWell as PumpedWell
     from wellflow.pumptest.fitting.keywords import fit as fit
+    from wellflow.pumptest.observation import Discharge as Discharge
     from wellflow.pumptest.observation import Observation as Observation
 
 __version__ = VERSION
@@ -60,9 +67,12 @@ _HOMES = {
         "Aquifer",
         "AquiferAquitard",
         "Aquitard",
+        "Composite",
         "Confined",
         "DelayedYield",
         "DoublePorosity",
+        "FractionalFlow",
+        "Layered",
         "Leaky",
         "Unconfined",
         "WaterTable",
@@ -70,6 +80,8 @@ _HOMES = {
     ".models.fields.boundaries": ("Barrier", "River"),
     ".models.grid": ("Grid",),
     ".models.wells.multi_aquifer_well": ("MultiAquiferWell",),
+    ".models.wells.drives": ("ConstantHead", "Slug"),
+    ".models.wells.fractured_well": ("FracturedWell",),
     ".models.near_well": ("NearWell",),
     ".models.wells.pumped_well": ("PumpedWell",),
     ".models.classic.ruston": ("ruston_curve",),
@@ -82,7 +94,7 @@ _HOMES = {
     ".models.aquifers.type_curves": ("plot_type_curves",),
     ".models.fields.well_field": ("Well", "WellField"),
     ".models.aquifers.well_functions": ("boulton", "hantush", "hantush_jacob", "neuman", "theis"),
-    ".pumptest": ("Observation", "fit"),
+    ".pumptest": ("Discharge", "Observation", "fit"),
 }
 _SUBMODULES = ("audit", "formulas", "plots", "pumptest", "records")
 

@@ -4,6 +4,7 @@ module aquitard_aquifer
    use complex_functions, only: cosh_ratio, root, tanh_ratio
    use delayed_yield_aquifer, only: drainage
    use kinds, only: wp
+   use radial_flow, only: rings_type
    implicit none(type, external)
    private
 
@@ -12,7 +13,6 @@ module aquitard_aquifer
       real(wp) :: aquitard_storativity !< specific storage times thickness
       logical :: fixed_top
       real(wp) :: specific_yield, delay_index !< of a water table on top; zero for a seal
-      real(wp) :: height !< of the observer, over the aquitard's thickness; zero in the aquifer
    contains
       procedure :: release, transform
    end type aquitard_type
@@ -35,18 +35,23 @@ contains
       release = aquifer%storativity*p + release
    end function release
 
-   pure subroutine transform(aquifer, radius, r, p, values, status)
+   pure subroutine transform(aquifer, rings, p, values, status)
       class(aquitard_type), intent(in) :: aquifer
-      real(wp), intent(in) :: radius, r(:)
+      type(rings_type), intent(in) :: rings
       complex(wp), intent(in) :: p(:)
-      complex(wp), intent(out) :: values(:, :)
+      complex(wp), contiguous, intent(out) :: values(:, :)
       integer, intent(out) :: status
-      integer :: j
+      integer :: v, j
 
-      call horizontal_transform(aquifer, radius, r, p, values, status)
-      if (aquifer%height <= 0.0_wp) return
-      do j = 1, size(p)
-         values(:, j) = values(:, j)*profile(aquifer, p(j))
+      call horizontal_transform(aquifer, rings, p, values, status)
+      do v = 1, size(rings%views)
+         associate (height => rings%views(v)%seen%height, &
+                    part => values(rings%rows(v - 1) + 1:rings%rows(v), :))
+            if (height <= 0.0_wp) cycle
+            do j = 1, size(p)
+               part(:, j) = part(:, j)*profile(aquifer, height, p(j))
+            end do
+         end associate
       end do
    end subroutine transform
 
@@ -59,13 +64,14 @@ contains
    end function penetration
 
    !> Drawdown in the aquitard over that in the aquifer below.
-   pure complex(wp) function profile(aquifer, p) result(ratio)
+   pure complex(wp) function profile(aquifer, height, p) result(ratio)
       class(aquitard_type), intent(in) :: aquifer
+      real(wp), intent(in) :: height !< over the aquitard's thickness
       complex(wp), intent(in) :: p
       complex(wp) :: z, above, whole, top
 
       z = penetration(aquifer, p)
-      above = (1.0_wp - aquifer%height)*tanh_ratio(z*(1.0_wp - aquifer%height))
+      above = (1.0_wp - height)*tanh_ratio(z*(1.0_wp - height))
       whole = tanh_ratio(z)
       if (aquifer%fixed_top) then
          ratio = above/whole
@@ -73,6 +79,6 @@ contains
          top = aquifer%resistance*drainage(aquifer%specific_yield, aquifer%delay_index, p)
          ratio = (1.0_wp + top*above)/(1.0_wp + top*whole)
       end if
-      ratio = ratio*cosh_ratio(z, aquifer%height)
+      ratio = ratio*cosh_ratio(z, height)
    end function profile
 end module aquitard_aquifer

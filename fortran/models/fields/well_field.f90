@@ -11,10 +11,22 @@ module well_field
                           schedule_type
    use kinds, only: status_ok, wp
    use line_sources, only: measure, point_block, source_type
+   use radial_flow, only: is_whole, level_type, rings_at, rings_type
    use theis_field, only: add_theis
    implicit none(type, external)
    private
    public :: add_drawdown
+
+   !> Sources in groups, each of which has one schedule and one screen.
+   type, public :: field_type
+      type(schedule_type), allocatable :: schedules(:)
+      type(source_type), allocatable :: sources(:)
+      integer, allocatable :: starts(:) !< each group's first source, then one past the end
+      type(level_type), allocatable :: levels(:) !< each screen that there is, once
+      integer, allocatable :: level_of(:) !< each group's, in rising order
+      !> Where wells join layers: each group's part in its schedule, at each node of the plan.
+      complex(wp), allocatable :: shares(:, :)
+   end type field_type
 
    !> Fewer terms than this are not worth waking threads for.
    real(wp), parameter :: parallel_terms = 2.0e6_wp
@@ -23,54 +35,64 @@ module well_field
 
 contains
 
-   !> Add the drawdown at each point and time to drawdown(point, slots(time)).
-   subroutine add_drawdown(aquifer, schedules, sources, starts, x, y, times, slots, threads, &
-                           drawdown, status)
+   !> Add the drawdown at each point and time to drawdown(point, slots(time), level seen).
+   subroutine add_drawdown(aquifer, field, seen, x, y, times, slots, threads, drawdown, status)
       class(aquifer_type), intent(in) :: aquifer
-      type(schedule_type), intent(in) :: schedules(:)
-      type(source_type), intent(in) :: sources(:) !< in the order of their schedules
-      integer, intent(in) :: starts(:) !< each schedule's first source, then one past the end
+      type(field_type), intent(in) :: field
+      type(level_type), intent(in) :: seen(:)
       real(wp), contiguous, intent(in) :: x(:), y(:)
       real(wp), intent(in) :: times(:) !< increasing
       integer, intent(in) :: slots(:), threads
-      real(wp), intent(inout) :: drawdown(:, :)
+      real(wp), intent(inout) :: drawdown(:, :, :)
       integer, intent(out) :: status
       type(plan_type) :: plan
-      real(wp) :: pairs
-      integer :: team, lowest, highest
+      complex(wp), allocatable :: transform(:, :)
+      real(wp), allocatable :: squares(:)
+      real(wp) :: pairs, error
+      integer :: team, lowest, highest, level, group
 
       status = status_ok
-      pairs = real(size(sources), wp)*size(x)
+      pairs = real(size(field%sources), wp)*size(x)
       team = merge(threads, 1, pairs*size(times) > parallel_terms)
       select type (aquifer)
       type is (confined_type)
-         if (.not. any(is_long(schedules))) then
-            call add_theis(aquifer, schedules, sources, starts, x, y, times, slots, team, drawdown)
+         if (is_plain(field) .and. all(seen%lag <= 0.0_wp)) then
+            do level = 1, size(seen)
+               call add_theis(aquifer, field%schedules, field%sources, field%starts, x, y, times, &
+                              slots, team, drawdown(:, :, level))
+            end do
             return
          end if
       end select
-      call make_plan(schedules, times, plan)
+      call make_plan(field%schedules, times, plan)
       if (size(plan%nodes) == 0) return
       call find_pieces()
-      if (pairs <= (degree + 1)*(highest - lowest + 1)) then
-         call invert_each()
-      else
-         call invert_table()
-      end if
+      call find_transform()
+      do level = 1, merge(size(seen), 0, status == status_ok)
+         do group = 1, size(field%schedules)
+            call load()
+            if (status /= status_ok) return
+            if (size(squares) < pairs) then
+               call invert_table()
+            else
+               call invert_each()
+            end if
+         end do
+      end do
 
    contains
 
       !> Piece k of the table spans k <= ln r**2 < k + 1.
       subroutine find_pieces()
-         real(wp) :: squares(point_block), least, most, nearest, farthest
+         real(wp) :: block(point_block), least, most, nearest, farthest
          integer :: s, first, n
 
          nearest = huge(1.0_wp)
          farthest = 0.0_wp
          do first = 1, size(x), point_block
             n = min(point_block, size(x) - first + 1)
-            do s = 1, size(sources)
-               call measure(sources(s), x(first:), y(first:), squares(:n), least, most)
+            do s = 1, size(field%sources)
+               call measure(field%sources(s), x(first:), y(first:), block(:n), least, most)
                nearest = min(nearest, least)
                farthest = max(farthest, most)
             end do
@@ -79,75 +101,104 @@ contains
          highest = floor(log(farthest))
       end subroutine find_pieces
 
-      subroutine prepare(distances)
-         real(wp), intent(in) :: distances(:)
-         complex(wp), allocatable :: transform(:, :)
+      !> At each distance, or at those of the table if they are fewer.
+      subroutine find_transform()
+         type(rings_type) :: rings
+         real(wp) :: least, most
+         integer :: s, piece
 
-         call drawdown_transform(aquifer, 0.0_wp, distances, plan%nodes, transform, status)
-         if (status /= status_ok) return
-         call load_transform(plan, transform, aquifer%noise(), status)
-      end subroutine prepare
+         if (aquifer%smooth .and. pairs > (degree + 1)*(highest - lowest + 1)) then
+            squares = [(exp(piece + 0.5_wp + 0.5_wp*points), piece=lowest, highest)]
+         else
+            allocate (squares(nint(pairs)))
+            do s = 1, size(field%sources)
+               call measure(field%sources(s), x, y, squares((s - 1)*size(x) + 1:s*size(x)), least, &
+                            most)
+            end do
+         end if
+         rings = rings_at(sqrt(squares), 0.0_wp, field%levels, seen)
+         error = aquifer%noise(rings)
+         call drawdown_transform(aquifer, rings, plan%nodes, transform, status)
+      end subroutine find_transform
+
+      !> The group's transform, unless it is that of the group before.
+      subroutine load()
+         complex(wp), allocatable :: part(:, :)
+         real(wp) :: scales(size(plan%nodes))
+         integer :: first, j
+
+         first = ((level - 1)*size(field%levels) + field%level_of(group) - 1)*size(squares)
+         associate (own => transform(first + 1:first + size(squares), :), &
+                    errors => spread(error, 1, size(squares)))
+            if (allocated(field%shares)) then
+               part = own
+               do j = 1, size(scales)
+                  part(:, j) = part(:, j)*field%shares(j, group)
+               end do
+               scales = abs(field%shares(:, group))
+               call load_transform(plan, part, errors, scales, status)
+            else if (all(field%level_of(:group - 1) /= field%level_of(group))) then
+               scales = 1.0_wp
+               call load_transform(plan, own, errors, scales, status)
+            end if
+         end associate
+      end subroutine load
 
       subroutine invert_each()
-         real(wp), dimension(size(x)*size(sources)) :: squares, values, noise
-         real(wp) :: least, most
+         real(wp), dimension(size(squares)) :: values, noise
          type(history_type) :: history
-         integer :: n, well, s, i, first, last
+         integer :: n, s, i, first, last
 
          n = size(x)
-         do s = 1, size(sources)
-            call measure(sources(s), x, y, squares((s - 1)*n + 1:s*n), least, most)
-         end do
-         call prepare(sqrt(squares))
-         if (status /= status_ok) return
-         do well = 1, size(schedules)
-            history = history_type()
-            first = (starts(well) - 1)*n + 1
-            last = (starts(well + 1) - 1)*n
-            do i = 1, size(times)
-               call respond(plan, schedules(well), times(i), first, history, values(first:last), &
-                            noise(first:last))
-               do s = starts(well), starts(well + 1) - 1
-                  drawdown(:, slots(i)) = drawdown(:, slots(i)) &
-                                          + sources(s)%weight*values((s - 1)*n + 1:s*n)
-               end do
+         first = (field%starts(group) - 1)*n + 1
+         last = (field%starts(group + 1) - 1)*n
+         do i = 1, size(times)
+            call respond(plan, field%schedules(group), times(i), first, history, &
+                         values(first:last), noise(first:last))
+            do s = field%starts(group), field%starts(group + 1) - 1
+               drawdown(:, slots(i), level) = drawdown(:, slots(i), level) &
+                                              + field%sources(s)%weight*values((s - 1)*n + 1:s*n)
             end do
          end do
       end subroutine invert_each
 
       subroutine invert_table()
-         real(wp), allocatable :: values(:), noise(:), powers(:, :, :), floors(:, :)
+         real(wp), allocatable :: values(:, :), noise(:, :), powers(:, :, :), floors(:, :)
          type(history_type) :: history
-         integer :: well, early, m, i, piece, first
+         integer :: early, m, i, piece, first
 
-         call prepare([(exp(0.5_wp*(piece + 0.5_wp + 0.5_wp*points)), piece=lowest, highest)])
-         if (status /= status_ok) return
-         allocate (values(size(plan%re, 2)), noise(size(plan%re, 2)), &
+         allocate (values(time_block, size(squares)), noise(time_block, size(squares)), &
                    powers(time_block, 0:degree, lowest:highest), floors(time_block, lowest:highest))
-         do well = 1, size(schedules)
-            history = history_type()
-            do early = 1, size(times), time_block
-               m = min(time_block, size(times) - early + 1)
-               do i = 1, m
-                  call respond(plan, schedules(well), times(early + i - 1), 1, history, values, &
-                               noise)
-                  do piece = lowest, highest
-                     first = (piece - lowest)*(degree + 1) + 1
-                     call to_powers(values(first:first + degree), powers(i, :, piece), &
-                                    floors(i, piece))
-                     floors(i, piece) = floors(i, piece) + 3*maxval(noise(first:first + degree))
-                  end do
-               end do
-               !$omp parallel do schedule(dynamic) num_threads(team) if (team > 1)
-               do first = 1, size(x), point_block
-                  call look_up(sources(starts(well):starts(well + 1) - 1), lowest, powers, floors, &
-                               x(first:), y(first:), slots(early:early + m - 1), &
-                               drawdown(first:min(first + point_block - 1, size(x)), :))
-               end do
+         do early = 1, size(times), time_block
+            m = min(time_block, size(times) - early + 1)
+            do i = 1, m
+               call respond(plan, field%schedules(group), times(early + i - 1), 1, history, &
+                            values(i, :), noise(i, :))
+            end do
+            do piece = lowest, highest
+               first = (piece - lowest)*(degree + 1) + 1
+               call to_powers(m, values(:, first:first + degree), powers(:, :, piece), &
+                              floors(:, piece))
+               floors(:m, piece) = floors(:m, piece) + 3*maxval(noise(:m, first:first + degree), 2)
+            end do
+            !$omp parallel do schedule(dynamic) num_threads(team) if (team > 1)
+            do first = 1, size(x), point_block
+               call look_up(field%sources(field%starts(group):field%starts(group + 1) - 1), &
+                            lowest, powers, floors, x(first:), y(first:), &
+                            slots(early:early + m - 1), &
+                            drawdown(first:min(first + point_block - 1, size(x)), :, level))
             end do
          end do
       end subroutine invert_table
    end subroutine add_drawdown
+
+   !> Whether Theis's closed form serves, in a confined aquifer.
+   pure logical function is_plain(field)
+      type(field_type), intent(in) :: field
+
+      is_plain = all(is_whole(field%levels)) .and. .not. any(is_long(field%schedules)) &
+                 .and. .not. allocated(field%shares)
+   end function is_plain
 
    !> Add one well and its images, from the table, at a block of points and a block of times.
    pure subroutine look_up(sources, lowest, powers, floors, x, y, slots, drawdown)

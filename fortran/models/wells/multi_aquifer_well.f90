@@ -8,6 +8,7 @@ module multi_aquifer_well
    use kinds, only: status_ok, wp
    use laplace, only: add_step_weights, fold_slow_nodes, ray_modes, ray_nodes, ray_weight, &
                       window_nodes, window_of, window_size
+   use radial_flow, only: level_type, rings_at
    implicit none(type, external)
    private
    public :: pump_type, kernel_modes, step_with_kernels, step_with_modes
@@ -76,7 +77,8 @@ contains
       complex(wp) :: weights(window_size)
 
       allocate (ray, source=ray_nodes(dt, duration))
-      call drawdown_transform(aquifer, merge(0.0_wp, radius, line_source), [radius], &
+      call drawdown_transform(aquifer, rings_at([radius], merge(0.0_wp, radius, line_source), &
+                                                [level_type()], [level_type()]), &
                               [window_nodes(window_of(dt)), ray], transform, status)
       if (status /= status_ok) return
       weights = 0.0_wp

@@ -1,147 +1,184 @@
-!> A well of finite radius, open to one aquifer or several, exact in time.
+!> Wells of finite radius, open to one level or several, in the Laplace domain.
 !>
-!> A well is its impedance: the transformed drawdown at its screen for a unit inflow, with its skin
-!> and its images in it. With one confined aquifer this is Papadopulos and Cooper's solution.
+!> A well is its impedance Z: the transformed drawdown at its screen for a unit inflow, with its
+!> skin and its images in it. With C the casing's area, a pump gives the inflow Q / (1 + C p Z), a
+!> held level s / (p Z), and a slug C H / (1 + C p Z). With several screens, Z is a matrix.
 module pumped_well
-   use aquifers, only: any_aquifer, aquifer_type, drawdown_transform
-   use convolution, only: history_type, load_transform, make_plan, plan_type, respond, &
-                          schedule_type
-   use kinds, only: status_ok, wp
+   use aquifers, only: aquifer_type, drawdown_transform
+   use kinds, only: status_no_memory, status_ok, wp
+   use radial_flow, only: level_from, rings_type, view_type
+   use small_matrices, only: solve_dense
    implicit none(type, external)
    private
-   public :: well_response
+   public :: unpack_network, unpack_state, well_transform
 
-   !> What to report. The codes are those of python/wellflow/models/wells/bore.py.
-   integer, parameter :: level_in_well = 0, inflows = 1
+   !> Sums, each a target, of a weight times a row of the aquifer's transform times a source.
+   !> Row zero stands for one. A source is a screen's inflow; zero is the schedule itself, and
+   !> minus a well's number is the drawdown in it.
+   type, public :: terms_type
+      integer, allocatable :: targets(:), rows(:), sources(:)
+      real(wp), allocatable :: weights(:)
+   end type terms_type
 
-   !> Sources of some weight at some distances, from each of some points.
-   type, public :: rings_type
-      real(wp), allocatable :: distances(:)
-      real(wp), allocatable :: weights(:, :) !< (distance, point)
-   contains
-      procedure :: fill
-   end type rings_type
-
-   type, public :: well_type
-      type(any_aquifer), allocatable :: screens(:) !< each aquifer, as the well itself feels it
+   type, public :: network_type
+      class(aquifer_type), allocatable :: aquifer
+      type(rings_type) :: rings
+      type(terms_type) :: screens !< the aquifer's drawdown at each screen
+      type(terms_type) :: outputs !< what is reported
+      integer, allocatable :: wells(:) !< of each screen
       real(wp), allocatable :: skins(:) !< the drawdown that a unit inflow loses at each screen
-      real(wp) :: radius, casing_area
-      type(rings_type) :: images
-   end type well_type
-
-   !> What the schedule drives. With neither of these, it is the well's own pump.
-   type, public :: drive_type
-      !> A unit step lowers each aquifer's head by so much below the level in the idle well.
-      real(wp), allocatable :: offsets(:)
-      !> Line sources elsewhere, whose drawdown the idle well's casing answers.
-      type(rings_type) :: neighbours
-   end type drive_type
-
-   !> Points in the first aquifer.
-   type, public :: observers_type
-      class(aquifer_type), allocatable :: aquifer !< as they feel it
-      real(wp), allocatable :: distances(:)
-      type(rings_type) :: images
-   end type observers_type
+      real(wp), allocatable :: rates(:) !< each well's share of the schedule
+      real(wp) :: casing_area
+      !> The drawdown that the water column's acceleration takes, for a unit rise in the inflow.
+      real(wp) :: inertia
+      logical :: held !< whether the schedule is of the well's level, and not of its rate
+      logical :: impulse !< whether to give the rate of change of the response, as for a slug
+   end type network_type
 
 contains
 
-   !> From a table whose first column is the distances.
-   pure subroutine fill(rings, table)
-      class(rings_type), intent(inout) :: rings
-      real(wp), intent(in) :: table(:, :)
+   !> From the layout that python/wellflow/models/network.py packs.
+   pure subroutine unpack_network(layout, network)
+      real(wp), intent(in) :: layout(:)
+      type(network_type), intent(out) :: network
+      integer :: counts(6), at, v
 
-      rings%distances = table(:, 1)
-      rings%weights = table(:, 2:)
-   end subroutine fill
-
-   !> The drawdown in the well, each aquifer's inflow, or what the inflow does at the observers.
-   subroutine well_response(well, drive, report, observers, schedule, times, values, status)
-      type(well_type), intent(in) :: well
-      type(drive_type), intent(in) :: drive
-      integer, intent(in) :: report
-      type(observers_type), intent(in) :: observers
-      type(schedule_type), intent(in) :: schedule
-      real(wp), intent(in) :: times(:) !< increasing
-      real(wp), intent(out) :: values(:, :) !< (output, time)
-      integer, intent(out) :: status
-      type(plan_type) :: plan
-      type(history_type) :: history
-      complex(wp), allocatable :: level(:), inflow(:, :), transform(:, :)
-      real(wp) :: noise(size(values, 1)), error
-      integer :: i
-
-      call make_plan([schedule], times, plan)
-      call solve_well(well, drive, plan%nodes, level, inflow, status)
-      if (status /= status_ok) return
-
-      error = 0.0_wp
-      select case (report)
-      case (level_in_well)
-         transform = reshape(level, [1, size(level)])
-         if (size(drive%neighbours%distances) > 0) error = well%screens(1)%aquifer%noise()
-      case (inflows)
-         transform = inflow
-      case default
-         call with_images(observers%aquifer, well%radius, observers%distances, observers%images, &
-                          plan%nodes, transform, status)
-         if (status /= status_ok) return
-         do i = 1, size(level)
-            transform(:, i) = transform(:, i)*inflow(1, i)
-         end do
-         error = observers%aquifer%noise()
-      end select
-
-      call load_transform(plan, transform, error, status)
-      if (status /= status_ok) return
-      do i = 1, size(times)
-         call respond(plan, schedule, times(i), 1, history, values(:, i), noise)
+      counts = nint(layout(:6))
+      at = 6
+      network%rings%r = layout(at + 1:at + counts(1))
+      network%rings%radius = layout(at + counts(1) + 1:at + 2*counts(1))
+      at = at + 2*counts(1)
+      allocate (network%rings%views(counts(2)))
+      do v = 1, counts(2)
+         network%rings%views(v) = view_type(level_from(layout(at + 1:at + 5)), &
+                                            level_from(layout(at + 6:at + 10)), &
+                                            nint(layout(at + 11)), nint(layout(at + 12)))
+         at = at + 12
       end do
-   end subroutine well_response
+      call unpack_terms(layout(at + 1:at + 4*counts(3)), network%screens)
+      at = at + 4*counts(3)
+      call unpack_terms(layout(at + 1:at + 4*counts(4)), network%outputs)
+      at = at + 4*counts(4)
+      network%wells = nint(layout(at + 1:at + counts(5)))
+      network%rates = layout(at + counts(5) + 1:at + counts(5) + counts(6))
+   end subroutine unpack_network
 
-   !> The water balance of the well at each node: the screens and the casing meet the drive.
-   subroutine solve_well(well, drive, p, level, inflow, status)
-      type(well_type), intent(in) :: well
-      type(drive_type), intent(in) :: drive
+   pure subroutine unpack_terms(numbers, terms)
+      real(wp), intent(in) :: numbers(:)
+      type(terms_type), intent(out) :: terms
+
+      terms%targets = int(numbers(1::4))
+      terms%rows = int(numbers(2::4))
+      terms%sources = int(numbers(3::4))
+      terms%weights = numbers(4::4)
+   end subroutine unpack_terms
+
+   !> What a fit may change without moving anything.
+   pure subroutine unpack_state(state, network)
+      real(wp), intent(in) :: state(:)
+      type(network_type), intent(inout) :: network
+
+      network%held = state(1) > 0.0_wp
+      network%impulse = state(2) > 0.0_wp
+      network%inertia = state(3)
+      network%casing_area = state(4)
+      network%skins = state(5:)
+   end subroutine unpack_state
+
+   !> The outputs' transforms for a unit impulse of the schedule, and the first well's inflow.
+   pure subroutine well_transform(network, p, values, inflow, status)
+      type(network_type), intent(in) :: network
       complex(wp), intent(in) :: p(:)
-      complex(wp), allocatable, intent(out) :: level(:), inflow(:, :) !< inflow is (aquifer, node)
+      complex(wp), contiguous, intent(out) :: values(:, :) !< (output, node)
+      complex(wp), intent(out) :: inflow(:)
       integer, intent(out) :: status
-      complex(wp), allocatable :: admittance(:, :), imposed(:, :), transform(:, :)
-      integer :: i
+      complex(wp), allocatable :: transform(:, :), column(:), impedance(:, :)
+      complex(wp) :: sources(-size(network%rates):size(network%wells))
+      logical :: coupled
+      integer :: j, k
 
-      allocate (admittance(size(well%screens), size(p)), imposed(size(well%screens), size(p)))
-      do i = 1, size(well%screens)
-         associate (aquifer => well%screens(i)%aquifer)
-            call with_images(aquifer, well%radius, [well%radius], well%images, p, transform, status)
-            if (status /= status_ok) return
-            admittance(i, :) = 1.0_wp/(transform(1, :) + well%skins(i))
-            call drawdown_transform(aquifer, 0.0_wp, drive%neighbours%distances, p, transform, &
-                                    status)
-            if (status /= status_ok) return
-            imposed(i, :) = drive%offsets(i) + matmul(drive%neighbours%weights(:, 1), transform)
+      call drawdown_transform(network%aquifer, network%rings, p, transform, status)
+      if (status /= status_ok) return
+      associate (terms => network%screens, n => size(network%wells))
+         coupled = any(terms%sources > 0 .and. terms%sources /= terms%targets)
+         allocate (column(0:size(transform, 1)))
+         allocate (impedance(n, merge(n, 1, coupled)), stat=status)
+      end associate
+      if (status /= 0) status = status_no_memory
+      if (status /= status_ok) return
+      column(0) = 1.0_wp
+      values = 0.0_wp
+      do j = 1, size(p)
+         column(1:) = transform(:, j)
+         if (size(network%screens%targets) > 0) then
+            call balance(network, p(j), column, impedance, sources)
+         else
+            sources = 1.0_wp
+         end if
+         if (network%impulse) sources = sources*p(j)
+         inflow(j) = sum(sources(1:), mask=network%wells == 1)
+         associate (terms => network%outputs)
+            do k = 1, size(terms%targets)
+               values(terms%targets(k), j) = values(terms%targets(k), j) + terms%weights(k) &
+                                             *(column(terms%rows(k))*sources(terms%sources(k)))
+            end do
          end associate
       end do
-      level = 1.0_wp/(sum(admittance, dim=1) + well%casing_area*p)
-      if (any(abs(drive%offsets) > 0.0_wp) .or. size(drive%neighbours%distances) > 0) then
-         level = level*sum(admittance*imposed, dim=1)
+   end subroutine well_transform
+
+   !> The water balance of each well at one node: its screens and its casing meet the drive.
+   pure subroutine balance(network, p, column, impedance, sources)
+      type(network_type), intent(in) :: network
+      complex(wp), intent(in) :: p, column(0:)
+      complex(wp), contiguous, intent(out) :: impedance(:, :) !< one column if it is diagonal
+      complex(wp), intent(out) :: sources(-size(network%rates):)
+      !> The inflows for a unit drawdown in each well; and first, less those for none.
+      complex(wp) :: flows(size(network%wells), 0:size(network%rates))
+      complex(wp) :: system(size(network%rates), size(network%rates)), levels(size(system, 1), 1)
+      complex(wp) :: swing
+      integer :: i, k
+
+      impedance = 0.0_wp
+      flows = 0.0_wp
+      associate (terms => network%screens, width => size(impedance, 2))
+         do k = 1, size(terms%targets)
+            i = terms%targets(k)
+            if (terms%sources(k) == 0) then
+               flows(i, 0) = flows(i, 0) + terms%weights(k)*column(terms%rows(k))
+            else
+               associate (item => impedance(i, min(terms%sources(k), width)))
+                  item = item + terms%weights(k)*column(terms%rows(k))
+               end associate
+            end if
+         end do
+         do i = 1, size(flows, 1)
+            impedance(i, min(i, width)) = impedance(i, min(i, width)) + network%skins(i)
+            flows(i, network%wells(i)) = 1.0_wp
+            if (width == 1) flows(i, :) = flows(i, :)*(1.0_wp/impedance(i, 1))
+         end do
+         if (width > 1) call solve_dense(impedance, flows)
+      end associate
+
+      system = 0.0_wp
+      levels(:, 1) = network%rates
+      do i = 1, size(flows, 1)
+         system(network%wells(i), :) = system(network%wells(i), :) + flows(i, 1:)
+         levels(network%wells(i), 1) = levels(network%wells(i), 1) + flows(i, 0)
+      end do
+      ! The drawdown in the casing over that at the screen.
+      swing = 1.0_wp + network%inertia*p*system(1, 1)
+      if (network%held) then
+         levels(:, 1) = network%rates
+      else if (size(system) == 1) then
+         levels = levels/(system + network%casing_area*p*swing)
+      else
+         call solve_dense(system, levels)
       end if
-      inflow = admittance*(spread(level, 1, size(well%screens)) - imposed)
-   end subroutine solve_well
-
-   !> The transform of a well and its images at some points, by (point, node).
-   pure subroutine with_images(aquifer, radius, distances, images, p, transform, status)
-      class(aquifer_type), intent(in) :: aquifer
-      real(wp), intent(in) :: radius, distances(:)
-      type(rings_type), intent(in) :: images
-      complex(wp), intent(in) :: p(:)
-      complex(wp), allocatable, intent(out) :: transform(:, :)
-      integer, intent(out) :: status
-      complex(wp), allocatable :: mirrored(:, :)
-
-      call drawdown_transform(aquifer, radius, distances, p, transform, status)
-      if (status /= status_ok .or. size(images%distances) == 0) return
-      call drawdown_transform(aquifer, radius, images%distances, p, mirrored, status)
-      if (status /= status_ok) return
-      transform = transform + matmul(transpose(images%weights), mirrored)
-   end subroutine with_images
+      sources(0) = 1.0_wp
+      sources(1:) = -flows(:, 0)
+      do k = 1, size(levels)
+         sources(-k) = swing*levels(k, 1)
+         sources(1:) = sources(1:) + flows(:, k)*levels(k, 1)
+      end do
+   end subroutine balance
 end module pumped_well

@@ -4,6 +4,8 @@ from wellflow.models.aquifers import FAMILIES, Aquifer, Confined
 from wellflow.models.near_well import NearWell
 from wellflow.models.parameters import Derived, Described, Option, Parameter
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
+from wellflow.models.wells.drives import ConstantHead, Slug
+from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.pumped_well import PumpedWell
 
 #: A blank of each form of each family, by its label.
@@ -18,11 +20,28 @@ _SAMPLES: list[Described] = [
     *FORMS.values(),
     PumpingSite(PumpedWell(Confined._blank(), 1.0), sought=SoughtBoundary("barrier", True)),
     NearWell(Confined._blank(), thickness=1.0, radius=1.0),
+    FracturedWell(Confined._blank(), 1.0),
+    Slug(1.0, period=1.0),
+    ConstantHead(1.0),
 ]
 #: Models that share a name share its dimension and limits, so the first declaration serves.
 PARAMETERS: dict[str, Parameter] = {}
 DERIVED: dict[str, Derived] = {}
 for _sample in _SAMPLES:
     for _name, _declared in _sample._parameters().items():
-        PARAMETERS.setdefault(_name, _declared.parameter)
+        if "." not in _name:
+            PARAMETERS.setdefault(_name, _declared.parameter)
     DERIVED |= _sample._derived
+
+
+def plain_name(name: str) -> str:
+    """The name under which a parameter is listed, if it is one of several or lies within a part."""
+    if "." not in name:
+        return name
+    last = next((piece for piece in reversed(name.split(".")) if not piece.isdigit()), name)
+    return last if last in PARAMETERS else f"aquitard_{last}"
+
+
+def declared(name: str) -> Parameter | None:
+    """What is declared of the parameter that has a name, if any could."""
+    return PARAMETERS.get(plain_name(name))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
@@ -19,6 +19,7 @@ from wellflow.errors import InputError
 Dimension: TypeAlias = tuple[int, int]
 NUMBER, LENGTH, TIME, VELOCITY = (0, 0), (1, 0), (0, 1), (1, -1)
 Values: TypeAlias = Mapping[str, float]
+_MOST_OF_ONE = 20
 
 
 class Scales(NamedTuple):
@@ -27,9 +28,11 @@ class Scales(NamedTuple):
     first: float  #: the earliest time at which it reads, since a change of rate
     last: float  #: the latest, since the start
     distance: float  #: a typical well's
-    rate: float  #: the largest
+    rate: float  #: the largest, or what the well's drive amounts to
     drawdown: float  #: the largest
     offsets: tuple[_checks.Point, ...]  #: of the wells from the pumped well
+    #: 1 if the readings halve when the transmissivity doubles, -1 if they double; else 0.
+    slide: int = 1
 
 
 class Trial(NamedTuple):
@@ -83,9 +86,30 @@ class Parameter:
     #: Its name in a fit, and in a sentence, if those are not the field's.
     name: str = ""
     words: str = ""
+    #: Whether a model may be without it.
+    omissible: bool = False
+    #: Whether a model may have several of it, in any order.
+    several: bool = False
 
-    def checked(self, name: str, value: object) -> float:
-        """The value, if a model can take it."""
+    def checked(self, name: str, value: object) -> float | tuple[float, ...]:
+        """The value, or the values, if a model can take that."""
+        if self.several and isinstance(value, Iterable) and getattr(value, "shape", None) != ():
+            items = _checks.vector(name, value, self.sign, most=_MOST_OF_ONE).tolist()
+            return tuple(items) if len(items) > 1 else items[0]
+        return self.one(name, value)
+
+    def member(self, index: int, count: int) -> Parameter:
+        """One of several, which is sought in its own part of the likely range, from the top."""
+        whole = self.likely
+        assert whole
+
+        def likely(trial: Trial) -> float:
+            return whole(trial._replace(share=(count - 1 - index + trial.share) / count))
+
+        return dataclasses.replace(self, likely=likely, role="estimated")
+
+    def one(self, name: str, value: object) -> float:
+        """The value, if it is one number that a model can take."""
         number = _checks.number(name, value, self.sign)
         if number < self.limits[0]:
             raise InputError(f"{name} must be at least {self.limits[0]:g}; got {number:g}")
@@ -97,12 +121,17 @@ class Part(NamedTuple):
 
     prefix: str = ""
 
+    def within(self, scope: str) -> str:
+        """The whole prefix. Only a path of names, which ends in a dot, is handed down."""
+        return scope[: scope.rfind(".") + 1] + self.prefix
+
 
 class Option(NamedTuple):
     """A choice of form that is no number."""
 
     meaning: str
     choices: tuple[str, ...]  #: the default first
+    usual: int | None = None  #: how many of them a fit of every model tries, if not all
 
 
 class Derived(NamedTuple):
@@ -139,25 +168,22 @@ def _declared_by(kind: type) -> dict[str, Parameter | Part]:
 
 
 class Described:
-    """A frozen dataclass whose parameters, nested ones included, are read and replaced by name."""
+    """A frozen dataclass whose parameters, nested ones included, are read and replaced by name.
+
+    A field that is ``None`` is no parameter. One that holds a tuple is several, named by index.
+    """
 
     _derived: ClassVar[Mapping[str, Derived]] = {}
 
     def __post_init__(self) -> None:
         for name, declared in declarations(self).items():
-            if isinstance(declared, Parameter):
-                object.__setattr__(self, name, declared.checked(name, getattr(self, name)))
+            value = getattr(self, name)
+            if isinstance(declared, Parameter) and not (value is None and declared.omissible):
+                object.__setattr__(self, name, declared.checked(name, value))
         self._check()
 
     def _check(self) -> None:
         """Check and settle whatever is more than one declared number."""
-
-    def _parts(self) -> Iterator[Described]:
-        """This model, and every one within it."""
-        yield self
-        for name, declared in declarations(self).items():
-            if isinstance(declared, Part) and isinstance(part := getattr(self, name), Described):
-                yield from part._parts()
 
     def _parameters(self, scope: str = "") -> dict[str, Declared]:
         """Every parameter, by its name in a fit."""
@@ -165,9 +191,18 @@ class Described:
         for name, declared in declarations(self).items():
             value = getattr(self, name)
             if isinstance(declared, Parameter):
-                found[scope + (declared.name or name)] = Declared(declared, value, scope, name)
+                full = scope + (declared.name or name)
+                if isinstance(value, tuple):
+                    for index, item in enumerate(value):
+                        member = declared.member(index, len(value))
+                        found[f"{full}.{index}"] = Declared(member, item, scope, name)
+                elif value is not None:
+                    found[full] = Declared(declared, value, scope, name)
+            elif isinstance(value, tuple):
+                for index, part in enumerate(value):
+                    found |= part._parameters(f"{declared.within(scope)}{index}.")
             elif isinstance(value, Described):
-                found |= value._parameters(declared.prefix)
+                found |= value._parameters(declared.within(scope))
         return found
 
     def _with(self, values: Values, scope: str = "") -> Self:
@@ -176,10 +211,18 @@ class Described:
         state = vars(copy)
         state.update(vars(self))
         for name, declared in declarations(self).items():
+            if (old := getattr(self, name)) is None:
+                continue
             if isinstance(declared, Parameter):
-                if (value := values.get(scope + (declared.name or name))) is not None:
-                    state[name] = value
-            elif isinstance(part := getattr(self, name), Described):
-                state[name] = part._with(values, declared.prefix)
+                full = scope + (declared.name or name)
+                if isinstance(old, tuple):
+                    state[name] = tuple(values.get(f"{full}.{i}", x) for i, x in enumerate(old))
+                else:
+                    state[name] = values.get(full, old)
+            elif isinstance(old, tuple):
+                path = declared.within(scope)
+                state[name] = tuple(part._with(values, f"{path}{i}.") for i, part in enumerate(old))
+            elif isinstance(old, Described):
+                state[name] = old._with(values, declared.within(scope))
         copy._check()
         return copy

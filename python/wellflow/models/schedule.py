@@ -10,6 +10,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
+from wellflow.models.parameters import Described
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -75,6 +76,11 @@ def as_schedule(rate: float | Schedule) -> Schedule:
     """A schedule as it is, or a constant rate as one that starts at time zero."""
     if isinstance(rate, Schedule):
         return rate
+    if isinstance(rate, Described):
+        raise InputError(
+            f"rate cannot be a wf.{type(rate).__name__} here: that needs the level in one well of "
+            "finite radius, so give it to a wf.PumpedWell"
+        )
     if isinstance(rate, list | tuple) or np.ndim(rate):
         raise InputError("rate must be one number, or a wf.Schedule(times, rates) if it changes")
     # A checked number needs none of the constructor's checks, and fits come here often.

@@ -2,46 +2,65 @@
 
 import functools
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from wellflow import _core
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.levels import WHOLE, CoreLevel
 from wellflow.models.schedule import Schedule, onto_switches
 
 TERMS_PER_CALL = 200_000_000  # a few tenths of a second
 _LEAST_TIMES_PER_CALL = 32  # the core's block of times
+_VIEWS_A_CALL = 100  # each a table of the transform, of up to a megabyte
+_NO_SHARES = np.zeros(1, complex)
 _UNIT_SOURCE = np.array([[0.0, 0.0, 0.0, 1.0]])
 
 
+#: Gives each group's part in its schedule, by (group, node), for an aquifer's numbers and nodes.
+Shares: TypeAlias = Callable[[Sequence[float], np.ndarray], np.ndarray]
+
+
 class Sources(NamedTuple):
-    """Line sources that follow one schedule."""
+    """Line sources that follow one schedule, and have one screen."""
 
     schedule: Schedule
     rows: Array  #: x, y, radius and weight of each
+    level: CoreLevel = WHOLE
 
 
 class LineSum:
     """Line sources, flat points and flat times, arranged once for any number of aquifers."""
 
-    def __init__(self, groups: Sequence[Sources], x: Array, y: Array, t: Array) -> None:
-        self._shape = (t.size, x.size)
-        self._calls: list[tuple[np.ndarray | int, ...]] = []
+    def __init__(
+        self, groups: Sequence[Sources], x: Array, y: Array, t: Array, shares: Shares | None = None
+    ) -> None:
+        self._shape, self._shares = (t.size, x.size), shares
+        #: The times of each call, with their places in the result.
+        self._times: list[tuple[Array, np.ndarray]] = []
         if 0 in self._shape:
             return
-        starts = [(0, 0)]
-        for schedule, rows in groups:
-            starts.append((starts[-1][0] + schedule.times.size, starts[-1][1] + len(rows)))
+        self._order = sorted(range(len(groups)), key=lambda index: groups[index].level)
+        groups = [groups[index] for index in self._order]
+        levels = {level: i for i, level in enumerate(dict.fromkeys(g.level for g in groups))}
+        starts, switch, source = [], 0, 0
+        for schedule, rows, level in groups:
+            starts.append((switch, source, levels[level]))
+            switch, source = switch + schedule.times.size, source + len(rows)
         switches = np.concatenate([switches_of(group.schedule) for group in groups], axis=1)
-        sources = np.concatenate([group.rows for group in groups])
-        wells = (switches.T, np.array(starts, dtype=np.intc).T, sources.T)
+        self._wells = (
+            switches.T,
+            np.array([*starts, (switch, source, 0)], dtype=np.intc).T,
+            np.concatenate([group.rows for group in groups]).T,
+            np.array(list(levels)).T,
+        )
         t = functools.reduce(np.minimum, (onto_switches(group.schedule, t) for group in groups))
         order = t.argsort(kind="stable")
 
-        terms = sum(len(rows) * min(schedule.times.size, 8) for schedule, rows in groups)
+        terms = sum(len(rows) * min(schedule.times.size, 8) for schedule, rows, _ in groups)
         points = min(x.size, max(1, TERMS_PER_CALL // (_LEAST_TIMES_PER_CALL * terms)))
         inversions = len(groups) * (300 + 50 * min(terms * points, 300))
         times = max(_LEAST_TIMES_PER_CALL, TERMS_PER_CALL // (terms * points + inversions))
@@ -49,23 +68,42 @@ class LineSum:
         times = max(times, switches.shape[1] // (20 * len(groups)))
         for early in range(0, t.size, times):
             slots = order[early : early + times]
-            when = (t[slots], slots.astype(np.intc))
-            for first in range(0, x.size, points):
-                part = slice(first, first + points)
-                self._calls.append((*wells, x[part], y[part], *when, first))
+            self._times.append((t[slots], slots.astype(np.intc)))
+        self._x, self._y, self._points_a_call = x, y, points
+        self._seen_a_call = max(1, _VIEWS_A_CALL // len(levels))
 
     @classmethod
-    def around(cls, schedule: Schedule, r: Array, t: Array) -> "LineSum":
+    def around(cls, schedule: Schedule, r: Array, t: Array, level: CoreLevel = WHOLE) -> "LineSum":
         """One source, seen from the distances ``r``."""
-        return cls([Sources(schedule, _UNIT_SOURCE)], r, np.zeros(r.size), t)
+        return cls([Sources(schedule, _UNIT_SOURCE, level)], r, np.zeros(r.size), t)
 
-    def drawdown(self, aquifer: Array) -> Array:
-        """The drawdown by (time, point), in the aquifer that has these numbers."""
-        drawdown, threads = np.zeros(self._shape), _core.get_threads()
-        for arguments in self._calls:
-            status = _core.fortran.wells.add_field(aquifer, *arguments, threads, drawdown.T)
-            _core.raise_for(status, "the sum over wells")
+    def drawdown(
+        self, aquifer: Sequence[float], seen: Sequence[CoreLevel] = (WHOLE,), *, smooth: bool = True
+    ) -> Array:
+        """The drawdown by (level seen, time, point), in the aquifer that has these numbers.
+
+        One that is not ``smooth`` in distance has no table, and takes few points at once.
+        """
+        drawdown, threads = np.zeros((len(seen), *self._shape)), _core.get_threads()
+        for t, slots in self._times:
+            shares = self._shares_at(aquifer, t)
+            points = self._points_a_call if smooth else min(self._points_a_call, 1000)
+            for top in range(0, len(seen), self._seen_a_call):
+                some = slice(top, top + self._seen_a_call)
+                field = (aquifer, *self._wells, np.array(seen[some]).T)
+                for first in range(0, self._x.size, points):
+                    x, y = self._x[first : first + points], self._y[first : first + points]
+                    status = _core.fortran.wells.add_field(
+                        *field, x, y, t, slots, first, shares, threads, drawdown[some].T
+                    )
+                    _core.raise_for(status, "the sum over wells")
         return finite(drawdown)
+
+    def _shares_at(self, aquifer: Sequence[float], t: Array) -> np.ndarray:
+        if self._shares is None:
+            return _NO_SHARES
+        count, nodes = _core.fortran.wells.field_nodes(*self._wells[:2], t)
+        return self._shares(aquifer, nodes[:count])[self._order].ravel() if count else _NO_SHARES
 
 
 def switches_of(schedule: Schedule) -> Array:

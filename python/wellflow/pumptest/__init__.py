@@ -18,7 +18,7 @@ _HOMES = {
         "theis_recovery",
         "thiem",
     ),
-    ".observation": ("Observation",),
+    ".observation": ("Discharge", "Observation"),
     ".quantities": ("DIMENSIONS", "MODELS", "TOPS", "UnitNames"),
     ".results": ("Estimate",),
     ".hand.result": ("HandResult",),

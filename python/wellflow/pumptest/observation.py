@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Indices, Mask, optional
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import Level
+from wellflow.models.levels import Level, Span
 from wellflow.models.pumping_site import Probe
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import ROUNDING, Schedule, onto_switches
@@ -29,11 +29,12 @@ class Observation(Frozen):
     """Drawdown against time in one well, on the clock of the pumping schedule.
 
     Say where the well is by its distance ``r`` from the pumped well, by its coordinates ``x`` and
-    ``y``, or by ``pumped=True``. ``depth`` is that of a piezometer below the water table, and
-    ``height`` that of one in the aquitard, above its base. ``weight`` multiplies the squared
+    ``y``, or by ``pumped=True``. ``depth``, ``screen``, ``height``, ``layer`` and ``lag``
+    describe a piezometer, as in ``Aquifer.drawdown``. ``weight`` multiplies the squared
     residuals, so it is one over the variance. ``window=(first, last)`` keeps the readings between
     two times, of which either may be ``None``. A NaN is a gap in the readings. With ``since``, a
     time, the readings are the change in drawdown from then: a rise since the stop is negative.
+    ``distance_error`` is the standard error of the distance, if it was not surveyed.
     """
 
     t: Array
@@ -48,6 +49,13 @@ class Observation(Frozen):
     window: tuple[float | None, float | None] | None
     name: str
     since: float | None = None
+    screen: Span | None = None
+    layer: int | None = None
+    lag: float | None = None
+    distance_error: float | None = None
+
+    #: What its readings are, among the quantities that have units.
+    _quantity: ClassVar[str] = "length"
 
     def __init__(
         self,
@@ -64,6 +72,10 @@ class Observation(Frozen):
         window: tuple[float | None, float | None] | None = None,
         name: str = "",
         since: float | None = None,
+        screen: Span | None = None,
+        layer: int | None = None,
+        lag: float | None = None,
+        distance_error: float | None = None,
     ) -> None:
         t, drawdown, weight = _checks.aligned(t=t, drawdown=drawdown, weight=weight)
         times, readings = _readings("t", t), _readings("drawdown", drawdown)
@@ -83,6 +95,10 @@ class Observation(Frozen):
                 "give only one of depth (below the water table), height (in the aquitard) "
                 "and pumped=True"
             )
+        if pumped and (lag or distance_error):
+            raise InputError(
+                "lag and distance_error are of an observation well, not the pumped one"
+            )
         _checks.settle(
             self,
             t=times,
@@ -91,8 +107,8 @@ class Observation(Frozen):
             x=optional("x", x),
             y=optional("y", y),
             pumped=bool(pumped),
-            depth=optional("depth", depth, "non-negative"),
-            height=optional("height", height, "non-negative"),
+            **Level.checked(depth, height, screen, layer, lag)._asdict(),
+            distance_error=optional("distance_error", distance_error, "non-negative"),
             weight=np.broadcast_to(weights, times.shape),
             window=None if window is None else interval("window", window),
             name=str(name),
@@ -107,13 +123,57 @@ class Observation(Frozen):
 
     def _probe(self) -> Probe:
         at = None if self.x is None or self.y is None else (self.x, self.y)
-        return Probe(self.t, self.r, at, Level(self.depth, self.height), self.since, self.name)
+        flow = self._quantity == "rate"
+        return Probe(self.t, self.r, at, self._level, self.since, self.name, flow)
+
+    @property
+    def _level(self) -> Level:
+        return Level(self.depth, self.height, self.screen, self.layer, self.lag)
+
+    def _changed(self, **fields: object) -> Self:
+        """A copy with other fields, which need no checking."""
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **fields)
+        for column in (copy.t, copy.drawdown, copy.weight):
+            _checks.frozen(column)
+        return copy
 
     def __repr__(self) -> str:
-        places = ("r", "x", "y", "depth", "height", "window", "since")
+        places = ("r", "x", "y", *Level._fields, "window", "since", "distance_error")
         given = [f"{key}={getattr(self, key)}" for key in places if getattr(self, key) is not None]
         given += ["pumped=True"] * self.pumped + [f"name={self.name!r}"] * bool(self.name)
-        return f"Observation({self.t.size:,} readings, {', '.join(given)})"
+        return f"{type(self).__name__}({self.t.size:,} readings, {', '.join(given)})"
+
+
+class Discharge(Observation):
+    """The flow of a well whose level is held, against time; or the inflow from one ``layer``.
+
+    It stands among a fit's observations, and the other arguments are those of ``Observation``.
+    """
+
+    _quantity = "rate"
+
+    def __init__(
+        self,
+        t: ArrayLike,
+        rate: ArrayLike,
+        *,
+        layer: int | None = None,
+        weight: ArrayLike = 1.0,
+        window: tuple[float | None, float | None] | None = None,
+        name: str = "",
+    ) -> None:
+        try:
+            super().__init__(
+                t, rate, pumped=True, layer=layer, weight=weight, window=window, name=name
+            )
+        except InputError as error:
+            raise InputError(str(error).replace("drawdown", "rate")) from None
+
+    @property
+    def rate(self) -> Array:
+        """The readings."""
+        return self.drawdown
 
 
 def _readings(name: str, values: object) -> Array:
@@ -160,12 +220,16 @@ def usable(observations: object, rate: Schedule) -> tuple[tuple[Observation, ...
         if left_out:
             notes.append(f"{name}: left out {left_out}.")
         t, drawdown = t[keep], well.drawdown[keep]
-        if well.pumped and (moved := _end_their_steps(t, drawdown, rate.times)):
+        if (
+            well.pumped
+            and rate.times.size > 1
+            and (moved := _end_their_steps(t, drawdown, rate.times))
+        ):
             notes.append(
                 f"{name}: took {moved:,} reading{'s' * (moved > 1)} just after a change of rate as "
                 "the last before it, since the level had not yet answered."
             )
-        kept.append(replace(well, t=t, drawdown=drawdown, weight=well.weight[keep], name=name))
+        kept.append(well._changed(t=t, drawdown=drawdown, weight=well.weight[keep], name=name))
     return tuple(kept), notes
 
 
@@ -212,7 +276,9 @@ def _end_their_steps(t: Array, drawdown: Array, switches: Array) -> int:
 
 def _default_name(well: Observation) -> str:
     if well.pumped:
-        return "pumped well"
+        flow = "discharge" if well.layer is None else f"inflow from layer {well.layer}"
+        return flow if well._quantity == "rate" else "pumped well"
     place = f"r = {well.r:g}" if well.r else f"({well.x:g}, {well.y:g})"
-    levels = {"depth": well.depth, "height": well.height}
+    levels = {"depth": well.depth, "height": well.height, "layer": well.layer}
+    place += ", screen {:g} to {:g}".format(*well.screen) if well.screen else ""
     return place + "".join(f", {key} {at:g}" for key, at in levels.items() if at is not None)

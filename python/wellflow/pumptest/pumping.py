@@ -7,6 +7,7 @@ import numpy as np
 from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.models.wells.drives import ConstantHead, Drive, Slug, as_drive
 from wellflow.pumptest.observation import Observation
 
 
@@ -16,6 +17,16 @@ def checked_schedule(rate: float | Schedule) -> Schedule:
     if not schedule.rates.any():
         raise InputError("rate is zero throughout; give the rate at which the well was pumped")
     return schedule
+
+
+def checked_drive(rate: float | Drive) -> tuple[Schedule, Slug | ConstantHead | None]:
+    """The argument ``rate`` of a fit: when it changes, and what it is if it is not a pump."""
+    drive = as_drive(rate)
+    if isinstance(drive, Schedule):
+        return checked_schedule(drive), None
+    if not drive._size:
+        raise InputError(f"the {drive._words} is zero; give how far it moved the level")
+    return drive._timing, drive
 
 
 def first_step(schedule: Schedule) -> tuple[float, float]:
@@ -30,6 +41,23 @@ def since_switch(t: Array, switches: Array) -> tuple[Indices, Array]:
     """For times after the first switch: which step each is in, and how far into it."""
     step = np.searchsorted(switches, t) - 1
     return step, t - switches[step]
+
+
+def refuse_unlike_slug(wells: Sequence[Observation], slug: Slug) -> None:
+    """Refuse readings that begin on the other side of rest, or never come back to it."""
+    for well in wells:
+        start = well.drawdown / slug.displacement
+        if start[np.argmax(np.abs(start) >= np.abs(start).max() / 2)] < 0 and not slug.period:
+            raise InputError(
+                f"{well.name}: the readings have the opposite sign to the slug's displacement, "
+                f"{slug.displacement:g}; change the sign of one"
+            )
+        third = max(1, start.size // 3)
+        if well.pumped and not slug.period and start[-third:].mean() > start[:third].mean():
+            raise InputError(
+                f"{well.name}: the readings grow, but a slug's displacement dies away; give each "
+                "as its distance from the level at rest, timed from the slug"
+            )
 
 
 def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from wellflow.errors import InputError
 from wellflow.models.aquifers import FAMILIES
-from wellflow.models.catalogue import DERIVED, OPTIONS, PARAMETERS
+from wellflow.models.catalogue import DERIVED, OPTIONS, PARAMETERS, declared, plain_name
 from wellflow.models.parameters import Dimension, Parameter
 
 #: The powers of length and of time in the unit of each parameter of a fit.
@@ -53,8 +54,9 @@ class UnitNames:
 
     def of(self, quantity: str) -> tuple[str, float]:
         """The unit that a quantity is shown in, and the factor that converts to it."""
-        if quantity in self.shown:
-            return self.shown[quantity]
+        for name in (quantity, plain_name(quantity)):
+            if name in self.shown:
+                return self.shown[name]
         if quantity in PARAMETERS and PARAMETERS[quantity].turn:
             return "degrees", 1.0
         if not self.length:
@@ -77,7 +79,7 @@ Units = UnitNames | tuple[str, str] | None
 
 
 def _dimension(quantity: str) -> Dimension:
-    return DIMENSIONS.get(quantity) or _OTHER_DIMENSIONS[quantity]
+    return DIMENSIONS.get(plain_name(quantity)) or _OTHER_DIMENSIONS[quantity]
 
 
 def _power(unit: str, power: int) -> str:
@@ -104,7 +106,10 @@ def figures(value: float, count: int = 4) -> str:
 
 def words(name: str) -> str:
     """A parameter's name as it reads in a sentence."""
-    return (name in PARAMETERS and PARAMETERS[name].words) or name.replace("_", " ")
+    if found := re.fullmatch(r"layers\.(\d+)\.(.*)", name):
+        return f"{words(found[2])} of layer {found[1]}"
+    parameter = declared(name)
+    return (parameter and parameter.words) or re.sub(r"[_.]", " ", name)
 
 
 def axis_label(words: str, quantity: str, units: UnitNames) -> str:

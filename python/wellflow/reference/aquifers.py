@@ -4,14 +4,16 @@ A transform is a function of (p, r, radius), where a radius of zero is a line so
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wellflow.reference.special import bessel_k_scaled, step_response
+from wellflow.reference.special import bessel_i_scaled, bessel_k_scaled, step_response
 
 Transform = Callable[[np.ndarray, np.ndarray, float], np.ndarray]
+#: The depths of a screen's top and bottom.
+Span = tuple[float, float]
 
 
 def drawdown(
@@ -127,20 +129,130 @@ def unconfined(
     specific_yield: float,
     thickness: float,
     anisotropy: float,
-    depth: float | None = None,
+    depth: float | Span | None = None,
+    screen: Span | None = None,
+    delays: Sequence[float] = (0.0,),
 ) -> Transform:
-    """Neuman, as Moench's (1995) series over the roots of e tan(e) = gamma."""
+    """Neuman, as Moench's (1995, 1997) series over the roots of e tan(e) = gamma.
+
+    The well has a ``screen``, and is read at a ``depth`` or between two.
+    """
+    vertical = anisotropy / thickness**2
 
     def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
-        vertical = anisotropy / thickness**2
-        gap = max(np.min(r) - radius, 1e-9) * math.sqrt(vertical)
-        terms = min(math.ceil(10 / gap) + 1, 2000)  # each is exp(-pi gap) of the one before
-        n = np.arange(terms).reshape((-1,) + (1,) * np.broadcast(p, r).ndim)
-        root = _roots(specific_yield * p / (transmissivity * vertical), n)
-        shape = np.sin(root) / root if depth is None else np.cos(root * (1 - depth / thickness))
-        weight = 2 * np.sin(root) / (root + np.sin(root) * np.cos(root)) * shape
+        n = _orders(p, r, radius, vertical)
+        drainage = np.mean([specific_yield * p / (1 + delay * p) for delay in delays], axis=0)
+        root = _roots(drainage / (transmissivity * vertical), n)
+        shapes = _mean_cosine(root, screen, thickness) * _mean_cosine(root, depth, thickness)
+        weight = 2 * root / (root + np.sin(root) * np.cos(root)) * shapes
         q = np.sqrt(storativity * p / transmissivity + vertical * root**2)
         return (weight * _radial(q, r, radius)).sum(axis=0) / (2 * np.pi * transmissivity)
+
+    return transform
+
+
+def screened(
+    transmissivity: float,
+    storativity: float,
+    thickness: float,
+    anisotropy: float,
+    depth: float | Span,
+    screen: Span,
+    resistance: float = math.inf,
+) -> Transform:
+    """Hantush's (1961, 1964) Fourier series, for a partial screen under a seal or with leakage."""
+    vertical = anisotropy / thickness**2
+
+    def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
+        root = np.pi * _orders(p, r, radius, vertical)
+        shapes = _mean_cosine(root, screen, thickness) * _mean_cosine(root, depth, thickness)
+        q = np.sqrt((storativity * p + 1 / resistance) / transmissivity + vertical * root**2)
+        terms = np.where(root, 2, 1) * shapes * _radial(q, r, radius)
+        return terms.sum(axis=0) / (2 * np.pi * transmissivity)
+
+    return transform
+
+
+def _orders(p: np.ndarray, r: np.ndarray, radius: float, vertical: float) -> np.ndarray:
+    """0, 1, 2 ... along a new first axis, as far as the modes are felt."""
+    gap = max(np.min(r) - radius, 1e-9) * math.sqrt(vertical)
+    terms = min(math.ceil(10 / gap) + 1, 2000)  # each is exp(-pi gap) of the one before
+    return np.arange(terms).reshape((-1,) + (1,) * np.broadcast(p, r).ndim)
+
+
+def _mean_cosine(root: np.ndarray, span: float | Span | None, thickness: float) -> np.ndarray:
+    """Of cos(root (1 - depth / thickness)): at a depth, between two, or over the aquifer."""
+    top, bottom = np.broadcast_to((0.0, thickness) if span is None else span, 2) / thickness
+    return np.cos(root * (1 - (top + bottom) / 2)) * np.sinc(root * (bottom - top) / (2 * np.pi))
+
+
+def fractional_flow(
+    transmissivity: float, storativity: float, dimension: float, thickness: float
+) -> Transform:
+    """Barker's (1988) solution, for a source with a radius or without."""
+    order, sphere = 1 - dimension / 2, 2 * math.pi ** (dimension / 2) / math.gamma(dimension / 2)
+    conductance = transmissivity * thickness ** (2 - dimension) * sphere
+
+    def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
+        q = np.sqrt(storativity * p / transmissivity)
+        shape = r**order * bessel_k_scaled(order, np.asarray(q * r)) * np.exp(-q * (r - radius))
+        if not radius:
+            return shape * (2 / q) ** order / (conductance * math.gamma(1 - order))
+        slope = q * radius**order * bessel_k_scaled(order - 1, np.asarray(q * radius))
+        return shape / (conductance * radius ** (dimension - 1) * slope)
+
+    return transform
+
+
+def composite(inner: tuple[float, float], outer: tuple[float, float], rim: float) -> Transform:
+    """Two confined aquifers, each (T, S), matched in drawdown and in flow at the rim."""
+
+    def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
+        q, beyond = (np.sqrt(s * p / t) for t, s in (inner, outer))
+
+        def k(order: int, x: np.ndarray | float) -> np.ndarray:
+            return bessel_k_scaled(order, np.asarray(q * x)) * np.exp(-q * x)
+
+        def i(order: int, x: np.ndarray | float) -> np.ndarray:
+            return bessel_i_scaled(order, np.asarray(q * x)) * np.exp(q * (x - rim))
+
+        k0, k1 = (bessel_k_scaled(order, np.asarray(beyond * rim)) for order in (0, 1))
+        ratio = outer[0] * beyond * k1 / (inner[0] * q * k0)
+        echo = (k(1, rim) - ratio * k(0, rim)) / (i(1, rim) + ratio * i(0, rim))
+        flow = q * radius * (k(1, radius) - echo * i(1, radius)) if radius else 1.0
+        within, without = np.minimum(r, rim), np.maximum(r, rim)
+        onward = bessel_k_scaled(0, beyond * without) * np.exp(-beyond * (without - rim)) / k0
+        return (k(0, within) + echo * i(0, within)) * onward / (2 * np.pi * inner[0] * flow)
+
+    return transform
+
+
+def layered(
+    aquifers: Sequence[tuple[float, float]],
+    aquitards: Sequence[tuple[float, float]],
+    source: int,
+    seen: int,
+) -> Transform:
+    """Hemker and Maas (1987), by a general eigenproblem.
+
+    Each aquifer is (T, S). The aquitards, each (resistance, storativity), lie above them all and
+    under the last, between fixed heads; an infinite resistance seals.
+    """
+    t, s = np.array(aquifers).T
+    c, stored = np.array(aquitards).T
+
+    def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
+        p, r = np.broadcast_arrays(p, r)
+        p = p.astype(complex)
+        z = np.sqrt(p[..., None] * np.where(c < math.inf, c, 1.0) * np.maximum(stored, 1e-200))
+        own, across = z / np.tanh(z) * (1 / c), -2 * z * np.exp(-z) / np.expm1(-2 * z) * (1 / c)
+        matrix, k = np.zeros((*p.shape, t.size, t.size), complex), np.arange(t.size)
+        matrix[..., k, k] = s * p[..., None] + own[..., :-1] + own[..., 1:]
+        matrix[..., k[1:], k[:-1]] = matrix[..., k[:-1], k[1:]] = -across[..., 1:-1]
+        squares, vectors = np.linalg.eig(matrix / t[:, None])
+        weights = vectors[..., seen, :] * np.linalg.inv(vectors)[..., source]
+        modes = _radial(np.sqrt(squares), r[..., None], radius)
+        return (weights * modes).sum(axis=-1) / (2 * np.pi * t[source])
 
     return transform
 

@@ -27,3 +27,37 @@ class Well(NamedTuple):
     def pumped(self, p: np.ndarray, place: complex | None = None) -> np.ndarray:
         """The drawdown for a unit of pumping, which the screen and the casing share."""
         return self.felt(p, place) / (1 + np.pi * self.casing_radius**2 * p * self.felt(p))
+
+    def slugged(
+        self, p: np.ndarray, place: complex | None = None, period: float = 0.0
+    ) -> np.ndarray:
+        """The drawdown for a unit displacement, from the column's equation of motion."""
+        area, inertia = np.pi * self.casing_radius**2, (period / (2 * np.pi)) ** 2
+        drag = inertia * p + area * self.felt(p)
+        level = drag / (1 + p * drag)
+        return p * (level if place is None else area * (1 - p * level) * self.felt(p, place))
+
+    def held(self, p: np.ndarray, place: complex | None = None) -> np.ndarray:
+        """For a unit drawdown that is held: the discharge, or the drawdown at a place."""
+        return (1 if place is None else self.felt(p, place)) / self.felt(p)
+
+
+def shared_inflows(
+    impedance: np.ndarray, wells: Sequence[int], rates: Sequence[float]
+) -> np.ndarray:
+    """Each screen's inflow, where those of one well have one drawdown and together give its rate.
+
+    ``impedance`` ends in (screen that feels, screen that draws); ``wells`` says whose each is.
+    """
+    screens, owner = len(wells), np.equal.outer(wells, range(len(rates)))
+    system = np.zeros((*impedance.shape[:-2], screens + len(rates), screens + len(rates)), complex)
+    system[..., :screens, :screens] = impedance
+    system[..., :screens, screens:], system[..., screens:, :screens] = -1.0 * owner, owner.T
+    return (np.linalg.inv(system)[..., screens:] @ np.asarray(rates))[..., :screens]
+
+
+def fracture(aquifer: Transform, half_length: float, place: complex) -> Transform:
+    """Line sources spread evenly along the x axis, at a place that is not close to them."""
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    distances = np.abs(place - half_length * nodes)
+    return lambda p, r, radius: aquifer(np.asarray(p)[..., None], distances, 0.0) @ weights / 2

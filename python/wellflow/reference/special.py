@@ -21,7 +21,7 @@ def e1(u: ArrayLike) -> np.ndarray:
     return np.where(u <= 2, series, np.exp(-large) / (large + fraction))
 
 
-def bessel_k_scaled(order: int, z: np.ndarray) -> np.ndarray:
+def bessel_k_scaled(order: float, z: np.ndarray) -> np.ndarray:
     """exp(z) K(z), the integral of exp(-z (cosh s - 1)) cosh(order s), for |arg z| <= 45 deg."""
     end = np.arccosh(1 + 45 / z.real)
     intervals = max(40, math.ceil(end.max() / 0.12))
@@ -30,6 +30,15 @@ def bessel_k_scaled(order: int, z: np.ndarray) -> np.ndarray:
         s = end * k / intervals
         total += np.exp(-2 * z * np.sinh(s / 2) ** 2) * np.cosh(order * s)
     return total * end / intervals
+
+
+def bessel_i_scaled(order: int, z: np.ndarray) -> np.ndarray:
+    """exp(-z) I(z), the mean of exp(z (cos s - 1)) cos(order s), for |arg z| <= 45 degrees."""
+    end = np.arccos(np.maximum(1 - 45 / z.real, -1))
+    s = end[..., None] * (np.arange(60) + 0.5) / 60
+    return (
+        (np.exp(-2 * z[..., None] * np.sin(s / 2) ** 2) * np.cos(order * s)).mean(-1) * end / np.pi
+    )
 
 
 def step_response(transform: Callable[[np.ndarray], np.ndarray], t: ArrayLike) -> np.ndarray:

@@ -195,7 +195,10 @@ CONFINED = wf.Confined(T, S)
         (lambda: CONFINED.drawdown([1, 2], [1, 2, 3]), r"r \(2,\) and t \(3,\)"),
         (lambda: CONFINED.drawdown(np.ones((10**5, 1)), np.ones(10**5)), "limit"),
         (lambda: CONFINED.drawdown(1, 1, [1, 2]), "wf.Schedule"),
-        (lambda: CONFINED.drawdown(1, 1, depth=1), "depth applies to wf.Unconfined"),
+        (
+            lambda: CONFINED.drawdown(1, 1, depth=1),
+            "depth does not apply: give wf.Confined its thickness",
+        ),
         (lambda: wf.Confined(1e-300, 1e-300).drawdown(1, 1, 1e300), "overflows"),
         (lambda: wf.Unconfined(T, S, 0.1, 10, 1).drawdown(1, 1, depth=11), "depth must be at most"),
         (lambda: CONFINED.kernel(1, 2.5), "steps must be a whole number"),

@@ -1,4 +1,3 @@
-import dataclasses
 import json
 import os
 from pathlib import Path
@@ -89,5 +88,5 @@ def test_nevada_reaches_the_optimum_that_scipy_found():
         wf.Observation(*values[~inside].T, 110),
     ]
     result = wf.fit(wf.DoublePorosity, wells, 3093.12, well_radius=0.11, casing_radius=0.11)
-    found = [*dataclasses.astuple(result.aquifer)[:4], result.rmse]
+    found = [*(result.parameters[name].value for name in result.estimated), result.rmse]
     assert found == pytest.approx([364.135, 1.31389e-3, 0.0567842, 0.896259, 0.159438], rel=1e-4)

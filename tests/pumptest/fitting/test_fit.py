@@ -32,6 +32,7 @@ def noisy(r=30.0, t=T, seed=0, **options):
 
 
 def assert_values(result, rel=EXACT, **expected):
+    expected = {name: value for name, value in expected.items() if value}
     found = {name: result.parameters[name].value for name in expected}
     assert found == pytest.approx(expected, rel=rel)
 

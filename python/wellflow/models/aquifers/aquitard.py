@@ -5,19 +5,33 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Literal, Self
 
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import Aquifer, Level, share_of_bed
+from wellflow.models.aquifers.base import Horizontal
 from wellflow.models.aquifers.delayed_yield import DELAY_INDEX, SPECIFIC_YIELD
-from wellflow.models.parameters import LENGTH, VELOCITY, Described, Option, Parameter, Part, declare
+from wellflow.models.levels import CoreLevel, Level, within_bed
+from wellflow.models.parameters import (
+    LENGTH,
+    VELOCITY,
+    Described,
+    Option,
+    Parameter,
+    Part,
+    Trial,
+    declare,
+)
+
+
+def _likely_conductivity(trial: Trial) -> float:
+    """One by which the aquitard, or the aquifer if it stores more, drains during the test."""
+    thickness = trial.value_of("thickness")
+    stored = max(trial.value_of("specific_storage") * thickness, trial.value_of("storativity"))
+    return stored * thickness / trial.between(trial.test.first, 100 * trial.test.last)
+
 
 _BOTH_BEDS = "early readings in both the aquitard and the aquifer"
 _CONDUCTIVITY = Parameter(
     VELOCITY,
     "the aquitard's vertical conductivity",
-    likely=lambda trial: (
-        trial.value_of("specific_storage")
-        * trial.value_of("thickness") ** 2
-        / trial.between(trial.test.first, 100 * trial.test.last)
-    ),
+    likely=_likely_conductivity,
     scaling=1,
     needs=_BOTH_BEDS,
 )
@@ -59,15 +73,23 @@ class Aquitard(Described):
                 f"got {self.top!r:.60}"
             )
 
+    @property
+    def _resistance_and_storativity(self) -> tuple[float, float]:
+        return self.thickness / self.conductivity, self.specific_storage * self.thickness
 
-@dataclass(frozen=True)
-class AquiferAquitard(Aquifer):
+    def _share(self, height: float) -> float:
+        """A height in it, over its thickness."""
+        return within_bed("height", height, self.thickness, "aquitard") / self.thickness
+
+
+@dataclass(frozen=True, repr=False)
+class AquiferAquitard(Horizontal):
     """An aquifer under an aquitard with storage (Report 126, equations 2.5-2.6 and 3.10-3.11)."""
 
     aquitard: Aquitard = field(metadata=declare(Part("aquitard_")))
 
     _name, _code = "aquitard", 4
-    _levels = ("height",)
+    _has_aquitard = True
     _options: ClassVar[Mapping[str, Option]] = {
         "top": Option("what lies on the aquitard", ("sealed", "fixed", "water-table"))
     }
@@ -79,20 +101,17 @@ class AquiferAquitard(Aquifer):
                 f"got {self.aquitard!r:.60}"
             )
 
-    def _own_numbers(self, level: Level) -> list[float]:
-        layer, height = self.aquitard, 0.0
-        if level.height is not None:
-            height = share_of_bed("height", level.height, layer.thickness, "aquitard")
-        top = layer.top
+    def _own_numbers(self) -> list[float]:
+        bed, top = self.aquitard, self.aquitard.top
         drained = [top.specific_yield, top.delay_index] if isinstance(top, WaterTable) else [0, 0]
-        resistance = layer.thickness / layer.conductivity
-        return [
-            resistance,
-            layer.specific_storage * layer.thickness,
-            top == "fixed",
-            *drained,
-            height,
-        ]
+        return [*bed._resistance_and_storativity, top == "fixed", *drained]
+
+    def _seen(self, level: Level) -> CoreLevel:
+        if level.height is None:
+            return super()._seen(level)
+        # The aquitard follows the top of the aquifer, which a partial screen sets apart.
+        below = level._replace(height=None, depth=0.0 if self.thickness else None)
+        return super()._seen(below)._replace(height=self.aquitard._share(level.height))
 
     @classmethod
     def _blank(cls, **options: str) -> Self:

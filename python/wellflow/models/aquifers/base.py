@@ -7,14 +7,15 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.levels import MEAN, WHOLE, CoreLevel, Level, Screen, Span, between_depths
 from wellflow.models.parameters import (
     LENGTH,
     NUMBER,
@@ -23,6 +24,7 @@ from wellflow.models.parameters import (
     Described,
     Option,
     Parameter,
+    Trial,
     declare,
 )
 from wellflow.models.schedule import Schedule, as_schedule
@@ -34,6 +36,14 @@ if TYPE_CHECKING:
 
 MAX_STEPS = 100_000_000
 _NEAREST = 1e-150  # the core works with squared distances
+
+
+def _likely_storativity(trial: Trial) -> float:
+    """One that brings the cone to a typical well during the test, or long before it."""
+    per_time = 4 * trial.value_of("transmissivity") / trial.test.distance**2
+    most = min(per_time * trial.test.last, 1.0)
+    return trial.between(min(per_time * trial.test.first * 1e-3, 1e-6 if most == 1 else 1.0), most)
+
 
 TRANSMISSIVITY = Parameter(
     (2, -1),
@@ -50,12 +60,7 @@ STORATIVITY = Parameter(
     "the specific storage times the thickness",
     limits=(0.0, 1.0),
     plausible=(1e-7, 0.5),
-    likely=lambda trial: (
-        4
-        * trial.value_of("transmissivity")
-        * trial.between(trial.test.first * 1e-3, trial.test.last)
-        / trial.test.distance**2
-    ),
+    likely=_likely_storativity,
     scaling=1,
     # A skin that the model lacks multiplies the apparent storativity by exp(-2 skin), and the
     # transmissivity stays right only while the storativity is free to follow.
@@ -66,35 +71,27 @@ STORATIVITY = Parameter(
 THICKNESS = Parameter(LENGTH, "the saturated thickness", "measured")
 
 
-class Level(NamedTuple):
-    """Where in the vertical a drawdown is read. With nothing given, it is the aquifer's mean."""
-
-    depth: float | None = None
-    height: float | None = None
-
-    def given(self) -> dict[str, float]:
-        """As keyword arguments."""
-        return {
-            name: value for name, value in zip(self._fields, self, strict=True) if value is not None
-        }
-
-
-MEAN = Level()
-_APPLIES_TO = {"depth": "wf.Unconfined", "height": "wf.AquiferAquitard"}
+ANISOTROPY = Parameter(
+    NUMBER,
+    "the vertical conductivity over the horizontal",
+    plausible=(1e-4, 10.0),
+    likely=lambda trial: trial.between(0.003, 1.5),
+    needs="a piezometer near the pumped well, above or below its screen",
+)
+_ELSEWHERE = {
+    "height": "height applies to wf.AquiferAquitard and wf.Layered only; leave it out",
+    "layer": "layer applies to wf.Layered only; leave it out",
+    "layers": "layers applies to wf.Layered only; leave it out",
+}
 
 
-def share_of_bed(name: str, value: float, thickness: float, bed: str) -> float:
-    """A depth or a height, over the thickness of the bed that it must lie in."""
-    one = _checks.number(name, value)
-    return float(_checks.within_bed(name, one, thickness, bed)) / thickness
-
-
-def check_aquifer(name: str, value: object) -> None:
+def check_aquifer(name: str, value: object) -> Aquifer:
     """Refuse anything but an aquifer."""
     if not isinstance(value, Aquifer):
         raise InputError(
             f"{name} must be an aquifer, such as wf.Confined(500.0, 1e-4); got {value!r:.60}"
         )
+    return value
 
 
 @dataclass(frozen=True)
@@ -111,8 +108,12 @@ class Aquifer(Described, ABC):
     _name: ClassVar[str]
     _code: ClassVar[int]
     _options: ClassVar[Mapping[str, Option]] = {}
-    #: The fields of ``Level`` that it can tell apart.
-    _levels: ClassVar[tuple[str, ...]] = ()
+    _has_aquitard: ClassVar[bool] = False
+    #: Why it can have no straight boundaries, and no second well; nothing if it can.
+    _no_boundaries: ClassVar[str] = ""
+    _no_neighbours: ClassVar[str] = ""
+    #: Whether its drawdown is smooth enough in distance to be interpolated across any.
+    _smooth: ClassVar[bool] = True
     #: Whether its top is a water table, so that drawdown thins it.
     _thins: ClassVar[bool] = False
     #: Whether a fit of every model tries it.
@@ -138,23 +139,29 @@ class Aquifer(Described, ABC):
         *,
         depth: float | None = None,
         height: float | None = None,
+        screen: Span | None = None,
+        layer: int | None = None,
+        lag: float | None = None,
     ) -> Array:
         """The drawdown at distance ``r`` from a line source, at time ``t``; they broadcast.
 
         A constant ``rate`` starts at time zero, and the drawdown is zero until then. The result
-        is the mean over the aquifer, unless it is taken at a ``depth`` below the water table
-        (``Unconfined``) or at a ``height`` above the base of the aquitard (``AquiferAquitard``).
+        is the mean over the aquifer, unless it is taken at a ``depth`` below the aquifer's top or
+        water table, over a ``screen`` between two such depths, at a ``height`` above the base of
+        an aquitard, or in a ``layer`` of ``Layered``. A slow piezometer has a time ``lag``.
         """
-        numbers, schedule = self._numbers(Level(depth, height)), as_schedule(rate)
+        seen = self._seen(Level.checked(depth, height, screen, layer, lag))
+        numbers, schedule = self._numbers(), as_schedule(rate)
         r, t = _checks.aligned(r=r, t=t)
         distances = _checks.array("r", r, "positive")
         if distances.size and distances.min() < _NEAREST:
             raise InputError(f"r must be at least {_NEAREST:g}; got {distances.min():g}")
 
         def table(r: Array, t: Array) -> Array:
-            return LineSum.around(schedule, r, t).drawdown(numbers)
+            return LineSum.around(schedule, r, t).drawdown(numbers, [seen], smooth=self._smooth)[0]
 
-        return broadcast(table, distances, _checks.array("t", t), schedule.times.size)
+        switches = schedule.times.size if self._smooth else 0
+        return broadcast(table, distances, _checks.array("t", t), switches)
 
     def kernel(self, r: ArrayLike, steps: int, dt: float = 1.0) -> Array:
         """The drawdown at the end of each step, for a unit rate held through the first.
@@ -179,28 +186,78 @@ class Aquifer(Described, ABC):
         rows[:, 0], rows[:, 3] = size * distances, weights
         pulse, times = _pulse(steps, dt)
         centre = np.zeros(1)
-        return LineSum([Sources(pulse, rows)], centre, centre, times).drawdown(self._numbers())[
-            :, 0
-        ]
+        cell = LineSum([Sources(pulse, rows)], centre, centre, times)
+        return cell.drawdown(self._numbers(), [self._seen(MEAN)])[0, :, 0]
 
     @abstractmethod
-    def _own_numbers(self, level: Level) -> Sequence[float]:
-        """What the core needs of this family beyond T and S, for an observer at that level."""
+    def _own_numbers(self) -> Sequence[float]:
+        """What the core needs of this family beyond T, S, thickness and anisotropy."""
 
-    def _numbers(self, level: Level = MEAN) -> Array:
+    def _numbers(self) -> list[float]:
         """The aquifer as the core takes it."""
-        for name in level.given() if level is not MEAN else ():
-            if name not in self._levels:
-                raise InputError(f"{name} applies to {_APPLIES_TO[name]} only; leave it out")
-        return np.array(
-            [self._code, self.transmissivity, self.storativity, *self._own_numbers(level)]
-        )
+        section = self._section or (0.0, 1.0)
+        return [self._code, self.transmissivity, self.storativity, *section, *self._own_numbers()]
+
+    @property
+    def _section(self) -> tuple[float, float] | None:
+        """Its thickness and anisotropy, if depths apply to it."""
+        return None
+
+    @property
+    def _no_depths(self) -> str:
+        """Why they do not."""
+        return f"wf.{type(self).__name__} has no vertical flow, so leave it out"
+
+    @property
+    def _diffusivity(self) -> float:
+        """The greatest that it has anywhere."""
+        return self.transmissivity / self.storativity
+
+    @property
+    def _faintest(self) -> float:
+        """The least that its mean drawdown can be, as a share of that between any two levels."""
+        return 1.0
+
+    def _seen(self, level: Level) -> CoreLevel:
+        """An observer's level for the core, or an error that says why it has no meaning here."""
+        if level is MEAN:
+            return WHOLE
+        for name in ("height", "layer"):
+            if getattr(level, name) is not None:
+                raise InputError(_ELSEWHERE[name])
+        name = "screen" if level.depth is None else "depth"
+        return self._between(name, level.span)._replace(lag=level.lag or 0.0)
+
+    def _screens(self, screen: Span | None, layers: Sequence[int] | None) -> list[Screen]:
+        """The openings of a well that has these arguments."""
+        if layers is not None:
+            raise InputError(_ELSEWHERE["layers"])
+        level = self._between("screen", screen)
+        if level is WHOLE or not self._section:
+            return [Screen(WHOLE, self.transmissivity)]
+        return [Screen(level, self.transmissivity * (level.bottom - level.top) / self._section[0])]
+
+    def _room_for(self, radius: float) -> None:
+        """Refuse a well that is too wide for it."""
+        return
+
+    def _between(self, name: str, span: Span | None) -> CoreLevel:
+        if span is None:
+            return WHOLE
+        if not self._section:
+            raise InputError(f"{name} does not apply: {self._no_depths}")
+        return between_depths(name, span, self._section[0])
 
     def _feels(self, level: Level) -> Level:
         """The level to read for a piezometer in a test. In horizontal flow its depth is nothing."""
-        if level.height is not None and "height" not in self._levels:
+        if level.height is not None and not self._has_aquitard:
             raise InputError("a piezometer with a height needs the aquitard model")
-        return level if "depth" in self._levels else level._replace(depth=None)
+        return level if self._section else level._replace(depth=None, screen=None)
+
+    def _of_thickness(self, thickness: float) -> Self:
+        """The same, made ready for a partial screen."""
+        has = any(each.name == "thickness" for each in dataclasses.fields(self))
+        return dataclasses.replace(self, **{"thickness": thickness} if has else {})
 
     @classmethod
     def _blank(cls, **options: str) -> Self:
@@ -209,10 +266,10 @@ class Aquifer(Described, ABC):
         return cls(**{each.name: 1.0 for each in needed}, **options)  # type: ignore[arg-type]
 
     @classmethod
-    def _forms(cls, chosen: Mapping[str, str]) -> list[Self]:
+    def _forms(cls, chosen: Mapping[str, str], *, usual: bool = False) -> list[Self]:
         """A blank for each form that agrees with the options chosen, the default first."""
         choices = [
-            [chosen[name]] if name in chosen else option.choices
+            [chosen[name]] if name in chosen else option.choices[: option.usual if usual else None]
             for name, option in cls._options.items()
         ]
         forms = itertools.product(*choices)
@@ -226,6 +283,50 @@ class Aquifer(Described, ABC):
     def _label(self) -> str:
         """The family and the form, in a few words."""
         return ", ".join([self._name, *self._form().values()])
+
+
+@dataclass(frozen=True)
+class Horizontal(Aquifer):
+    """An aquifer that is fed evenly through its thickness, so that flow to a full screen is level.
+
+    With a ``thickness``, screens and depths apply to it. ``anisotropy`` is then the vertical
+    conductivity over the horizontal, and is one unless given.
+    """
+
+    _: KW_ONLY
+    thickness: float | None = field(
+        default=None, metadata=declare(dataclasses.replace(THICKNESS, omissible=True))
+    )
+    anisotropy: float | None = field(
+        default=None,
+        metadata=declare(dataclasses.replace(ANISOTROPY, role="optional", omissible=True)),
+    )
+
+    def __post_init__(self) -> None:
+        if self.thickness is None and self.anisotropy is not None:
+            raise InputError("anisotropy is of vertical flow, so it needs thickness too")
+        if self.thickness is not None and self.anisotropy is None:
+            _checks.settle(self, anisotropy=1.0)
+        super().__post_init__()
+
+    def __repr__(self) -> str:
+        given = [each for each in dataclasses.fields(self) if getattr(self, each.name) is not None]
+        names = (each.name for each in sorted(given, key=lambda each: each.kw_only is True))
+        return f"{type(self).__name__}({', '.join(f'{n}={getattr(self, n)!r}' for n in names)})"
+
+    @property
+    def _section(self) -> tuple[float, float] | None:
+        return (self.thickness, self.anisotropy or 1.0) if self.thickness else None
+
+    @property
+    def _no_depths(self) -> str:
+        return f"give wf.{type(self).__name__} its thickness, and its anisotropy if that is not 1"
+
+
+def nested(aquifer: Aquifer) -> list[float]:
+    """An aquifer's numbers, as they stand among those of another."""
+    numbers = aquifer._numbers()
+    return [len(numbers), *numbers]
 
 
 def _pulse(steps: int, dt: float, distances: int = 1) -> tuple[Schedule, Array]:

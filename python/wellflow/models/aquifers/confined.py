@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from wellflow.models.aquifers.base import Aquifer, Level
+from wellflow.models.aquifers.base import Horizontal
 
 
-@dataclass(frozen=True)
-class Confined(Aquifer):
+@dataclass(frozen=True, repr=False)
+class Confined(Horizontal):
     """Theis (1935): water comes from elastic storage alone."""
 
     _name, _code = "confined", 0
 
-    def _own_numbers(self, level: Level) -> list[float]:
+    def _own_numbers(self) -> list[float]:
         return []

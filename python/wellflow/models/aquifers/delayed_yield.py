@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from wellflow.models.aquifers.base import Aquifer, Level
+from wellflow.models.aquifers.base import Horizontal
 from wellflow.models.parameters import NUMBER, TIME, Parameter, declare
 
 SECOND_RISE = "readings that rise again after their flat stretch"
@@ -26,8 +26,8 @@ DELAY_INDEX = Parameter(
 )
 
 
-@dataclass(frozen=True)
-class DelayedYield(Aquifer):
+@dataclass(frozen=True, repr=False)
+class DelayedYield(Horizontal):
     """Boulton (1963): the specific yield drains with a lag. ``delay_index`` is 1/alpha, a time."""
 
     specific_yield: float = field(metadata=declare(SPECIFIC_YIELD))
@@ -36,5 +36,5 @@ class DelayedYield(Aquifer):
     _name, _code = "delayed-yield", 2
     _thins = True
 
-    def _own_numbers(self, level: Level) -> list[float]:
+    def _own_numbers(self) -> list[float]:
         return [self.specific_yield, self.delay_index]

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 from wellflow import _checks
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import Aquifer, Level
+from wellflow.models.aquifers.base import Horizontal
 from wellflow.models.aquifers.delayed_yield import DELAY_INDEX, SPECIFIC_YIELD
 from wellflow.models.parameters import NUMBER, Declared, Option, Parameter, declare
 
@@ -23,8 +23,8 @@ _FRACTURE_SKIN = Parameter(
 )
 
 
-@dataclass(frozen=True)
-class DoublePorosity(Aquifer):
+@dataclass(frozen=True, repr=False)
+class DoublePorosity(Horizontal):
     """Fractures, which have the transmissivity and storativity, fed by blocks of porous rock.
 
     ``"lumped"`` blocks (Warren and Root, 1963) follow the fractures with a lag of ``delay_index``.
@@ -56,6 +56,6 @@ class DoublePorosity(Aquifer):
             del found[f"{scope}fracture_skin"]
         return found
 
-    def _own_numbers(self, level: Level) -> list[float]:
+    def _own_numbers(self) -> list[float]:
         blocks = _BLOCKS.index(self.blocks)
         return [self.matrix_storativity, self.delay_index, self.fracture_skin, blocks]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from wellflow.models.aquifers.base import Aquifer, Level
+from wellflow.models.aquifers.base import Horizontal
 from wellflow.models.parameters import LENGTH, TIME, VELOCITY, Derived, Parameter, declare
 
 RESISTANCE = Parameter(
@@ -18,8 +18,8 @@ RESISTANCE = Parameter(
 )
 
 
-@dataclass(frozen=True)
-class Leaky(Aquifer):
+@dataclass(frozen=True, repr=False)
+class Leaky(Horizontal):
     """Hantush and Jacob (1955): leakage from a fixed head, through a layer without storage.
 
     ``resistance`` is that layer's thickness over its vertical conductivity, a time.
@@ -29,10 +29,10 @@ class Leaky(Aquifer):
 
     _name, _code = "leaky", 1
     _derived: ClassVar[Mapping[str, Derived]] = {
-        **Aquifer._derived,
+        **Horizontal._derived,
         "leakage_factor": Derived(LENGTH, {"transmissivity": 0.5, "resistance": 0.5}),
         "aquitard_conductivity": Derived(VELOCITY, {"aquitard_thickness": 1.0, "resistance": -1.0}),
     }
 
-    def _own_numbers(self, level: Level) -> list[float]:
+    def _own_numbers(self) -> list[float]:
         return [self.resistance]

@@ -12,8 +12,11 @@ from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer, Confined
 from wellflow.models.fields.boundaries import Boundary, Wall, walls_around
 from wellflow.models.fields.images import Box, Wedge, arrange
+from wellflow.models.schedule import as_schedule
+from wellflow.models.superposition import LineSum
 
 TOLERANCE = 1e-10  # of endless rows of images, in W
+_ORIGIN = np.zeros(1, complex)
 
 
 class Region(NamedTuple):
@@ -37,15 +40,20 @@ class Region(NamedTuple):
 
     @classmethod
     def of_well(
-        cls, position: Point, boundaries: Sequence[Boundary], others: Sequence[Point] = ()
+        cls,
+        position: Point,
+        boundaries: Sequence[Boundary],
+        others: Sequence[Point] = (),
+        own: np.ndarray = _ORIGIN,
     ) -> "Region":
-        """The region of a pumped well, which is its origin, and of any other wells."""
+        """The region of a pumped well, with its ``own`` points about the origin, and of others."""
         centre = complex(*position)
         lines = [(complex(*b.p) - centre, complex(*b.q) - centre, b._sign) for b in boundaries]
         try:
-            return cls.around(lines, np.array([0j, *(complex(*at) - centre for at in others)]))
+            return cls.around(lines, np.append(own, [complex(*at) - centre for at in others]))
         except InputError as error:
-            names = ["the pumped well", *(f"other_wells[{i}]" for i in range(len(others)))]
+            names = ["the pumped well"] * own.size
+            names += [f"other_wells[{i}]" for i in range(len(others))]
             message = re.sub(r"wells\[(\d+)\]", lambda found: names[int(found[1])], str(error))
             raise InputError(message) from None
 
@@ -64,20 +72,30 @@ class Region(NamedTuple):
         """A well and its images, and their weights."""
         return self.shapes[well].images(complex(self.wells[well]), reach, tolerance)
 
-    def mirrored(self, well: int, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
-        """Its images alone."""
-        places, weights = self.images(well, reach, tolerance)
-        others = np.arange(places.size) != np.abs(places - self.wells[well]).argmin()
-        return places[others], weights[others]
+    def mirrored(self, shares: Array, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
+        """The images alone of the first wells, which have these shares of one rate."""
+        places, weights = [], []
+        for well, share in enumerate(shares):
+            found, signs = self.images(well, reach, tolerance)
+            others = np.arange(found.size) != np.abs(found - self.wells[well]).argmin()
+            places.append(found[others])
+            weights.append(share * signs[others])
+        return np.concatenate(places), np.concatenate(weights)
+
+
+def refuse_boundaries(aquifer: Aquifer, boundaries: Sequence[object]) -> None:
+    """Refuse boundaries that have no meaning in an aquifer."""
+    if boundaries and aquifer._no_boundaries:
+        raise InputError(f"leave out the boundaries: {aquifer._no_boundaries}")
 
 
 def spread(aquifer: Aquifer, elapsed: float, smallest: float) -> float:
     """The distance beyond which W stays below ``smallest``, so long after pumping began."""
     # No aquifer spreads drawdown faster than Theis's, where W < exp(-u).
-    diffusivity = aquifer.transmissivity / aquifer.storativity
-    reach = math.sqrt(-4 * math.log(smallest) * diffusivity * max(elapsed, 0.0))
+    reach = math.sqrt(-4 * math.log(smallest) * aquifer._diffusivity * max(elapsed, 0.0))
     if reach == 0 or isinstance(aquifer, Confined):
         return reach
     distances = reach * 0.8 ** np.arange(50)
-    w = aquifer.drawdown(distances, elapsed, 4 * math.pi * aquifer.transmissivity)
-    return float(distances[w < smallest].min(initial=reach))
+    unit = as_schedule(4 * math.pi * aquifer.transmissivity)
+    w = LineSum.around(unit, distances, np.array([elapsed])).drawdown(aquifer._numbers())[0, 0]
+    return float(distances[w < smallest * aquifer._faintest].min(initial=reach))

@@ -13,11 +13,13 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import Aquifer, Level, check_aquifer
+from wellflow.models.aquifers.base import Aquifer, check_aquifer
 from wellflow.models.fields.boundaries import Boundary, checked_boundaries
-from wellflow.models.fields.region import TOLERANCE, Region, spread
+from wellflow.models.fields.cross_flow import FieldWell, line_sources
+from wellflow.models.fields.region import TOLERANCE, Region, refuse_boundaries, spread
+from wellflow.models.levels import CoreLevel, Level, Span, checked_layers, checked_span
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.superposition import LineSum, Sources
+from wellflow.models.superposition import LineSum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +32,8 @@ _MAX_SOURCES = 20_000_000
 class Well:
     """A line source at ``(x, y)``; ``rate`` is a number, from time zero, or a ``Schedule``.
 
-    A point within ``radius`` of the well gets the drawdown at that radius.
+    A point within ``radius`` of the well gets the drawdown at that radius. It is open to the whole
+    aquifer, or to a ``screen`` between two depths, or to some ``layers`` of ``Layered``.
     """
 
     x: float
@@ -38,6 +41,8 @@ class Well:
     rate: float | Schedule
     _: KW_ONLY
     radius: float = 0.1
+    screen: Span | None = None
+    layers: Sequence[int] | None = None
 
     def __post_init__(self) -> None:
         _checks.settle(
@@ -45,9 +50,18 @@ class Well:
             x=_checks.number("x", self.x),
             y=_checks.number("y", self.y),
             radius=_checks.number("radius", self.radius, "positive"),
+            screen=checked_span(self.screen),
+            layers=checked_layers(self.layers),
         )
         if not isinstance(self.rate, Schedule):
             _checks.settle(self, rate=float(as_schedule(self.rate).rates[0]))
+
+    def _levels(self, name: str, aquifer: Aquifer) -> list[CoreLevel]:
+        """Its screens. An error begins with its ``name``."""
+        try:
+            return [each.level for each in aquifer._screens(self.screen, self.layers)]
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -82,6 +96,11 @@ class WellField:
             raise InputError("wells is empty; give at least one wf.Well(x, y, rate)")
         if not 1e-14 <= self.tolerance <= 1e-2:
             raise InputError(f"tolerance must be from 1e-14 to 0.01; got {self.tolerance:g}")
+        refuse_boundaries(self.aquifer, self.boundaries)
+        if self.aquifer._no_neighbours and (len(self.wells) > 1 or self.anisotropy != 1):
+            raise InputError(f"give one well, and no anisotropy: {self.aquifer._no_neighbours}")
+        for index, well in enumerate(self.wells):
+            well._levels(f"wells[{index}]", self.aquifer)
         lines = [
             (complex(self._isotropic(*line.p)), complex(self._isotropic(*line.q)), line._sign)
             for line in self.boundaries
@@ -105,19 +124,26 @@ class WellField:
         *,
         depth: float | None = None,
         height: float | None = None,
+        screen: Span | None = None,
+        layer: int | Sequence[int] | None = None,
+        lag: float | None = None,
         outside: Literal["raise", "nan"] = "raise",
     ) -> Array:
         """The drawdown, in the shape of ``t`` and then the broadcast shape of ``x`` and ``y``.
 
-        A point ``outside`` the aquifer is an error, or NaN if that is asked for. ``depth`` and
-        ``height`` are as in ``Aquifer.drawdown``.
+        A point ``outside`` the aquifer is an error, or NaN if that is asked for. The other
+        arguments are as in ``Aquifer.drawdown``; a list as ``layer`` adds a first axis, and costs
+        less than a call for each.
         """
         _checks.choice("outside", outside, ("raise", "nan"))
-        numbers = self.aquifer._numbers(Level(depth, height))
+        seen = [
+            self.aquifer._seen(Level.checked(depth, height, screen, each, lag))
+            for each in checked_layers(layer) or [None]
+        ]
         x, y = _checks.aligned(x=x, y=y)
         xs, ys, times = _checks.array("x", x), _checks.array("y", y), _checks.array("t", t)
         shape = _checks.broadcast_shape(x=xs, y=ys)
-        _checks.result_size("t by x and y", times.size * math.prod(shape))
+        _checks.result_size("t by x and y", len(seen) * times.size * math.prod(shape))
         points = np.ravel(self._isotropic(xs, ys))
 
         beyond = np.zeros(points.size, dtype=bool)
@@ -130,11 +156,11 @@ class WellField:
                     + f"beyond boundaries[{index}]; leave it out, or pass outside='nan'"
                 )
 
-        groups = self._sources(times.max()) if times.size else []
-        plan = LineSum(groups, points.real.copy(), points.imag.copy(), times.ravel())
-        values = plan.drawdown(numbers)
-        values[:, beyond] = np.nan
-        return values.reshape(times.shape + shape)[()]
+        groups, shares = line_sources(self._sources(times.max()) if times.size else [])
+        plan = LineSum(groups, points.real.copy(), points.imag.copy(), times.ravel(), shares)
+        values = plan.drawdown(self.aquifer._numbers(), seen, smooth=self.aquifer._smooth)
+        values[..., beyond] = np.nan
+        return values.reshape((len(seen),) * bool(np.ndim(layer)) + times.shape + shape)[()]  # type: ignore[arg-type]
 
     def plot(
         self,
@@ -142,6 +168,7 @@ class WellField:
         *,
         extent: tuple[float, float, float, float] | None = None,
         levels: int | ArrayLike = 12,
+        layer: int | None = None,
         ax: Axes | None = None,
     ) -> Axes:
         """A contour map of drawdown at time ``t``; ``extent`` is (left, right, bottom, top)."""
@@ -152,7 +179,7 @@ class WellField:
         if box.size != 4 or box[0] >= box[1] or box[2] >= box[3]:
             raise InputError(f"extent must be (left, right, bottom, top); got {extent}")
         x, y = np.linspace(box[0], box[1], 241), np.linspace(box[2], box[3], 241)
-        values = self.drawdown(x, y[:, None], t, outside="nan")
+        values = self.drawdown(x, y[:, None], t, layer=layer, outside="nan")
         if np.isnan(values).all():
             raise InputError(f"extent {extent} lies outside the aquifer; include a well")
         wells = np.array([(well.x, well.y) for well in self.wells])
@@ -174,12 +201,12 @@ class WellField:
         starts = (w.rate.times[0] if isinstance(w.rate, Schedule) else 0.0 for w in self.wells)
         return t - min(starts)
 
-    def _sources(self, t: float) -> list[Sources]:
-        """Each well with its images. Wells of constant rate share one schedule."""
+    def _sources(self, t: float) -> list[FieldWell]:
+        """Each well with its images."""
         reach = self._region.reach(self.aquifer, self._elapsed(t), self.tolerance)
         # Stretching makes a round well an ellipse, which acts as a circle of its mean radius.
         widening = (self.anisotropy**0.25 + self.anisotropy**-0.25) / 2
-        groups, steady, total = [], [], 0
+        found, total = [], 0
         for index, well in enumerate(self.wells):
             images, weights = self._region.images(index, reach, self.tolerance)
             total += images.size
@@ -195,12 +222,9 @@ class WellField:
                 np.full(images.size, well.radius * widening),
                 weights,
             )
-            if isinstance(well.rate, Schedule):
-                groups.append(Sources(well.rate, rows))
-            else:
-                rows[:, 3] *= well.rate
-                steady.append(rows)
-        return [*groups, Sources(as_schedule(1.0), np.concatenate(steady))] if steady else groups
+            levels = well._levels(f"wells[{index}]", self.aquifer)
+            found.append(FieldWell(self._region.wells[index], well.rate, rows, levels))
+        return found
 
     def _extent(self, t: float) -> Array:
         """A view of the wells and their nearest boundaries, or of the cone if there are none."""

@@ -12,7 +12,8 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import AquiferAquitard, Confined, WaterTable
-from wellflow.models.aquifers.base import THICKNESS, Level
+from wellflow.models.aquifers.base import THICKNESS
+from wellflow.models.levels import Level
 from wellflow.models.near_well.mesh import DEGREE, Mesh
 from wellflow.models.near_well.results import NearWellBudget, TypeCurves, water_budget
 from wellflow.models.near_well.site import Site
@@ -20,8 +21,9 @@ from wellflow.models.near_well.steps import march, mesh_for, split_into_periods
 from wellflow.models.parameters import Parameter, Part, declare
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.models.wells.drives import Drive
 from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS, likely_loss
-from wellflow.models.wells.source import NO_IMAGES, Images, Source
+from wellflow.models.wells.source import NO_IMAGES, Gauges, Images, Neighbour, Source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,6 +85,11 @@ class NearWell(Source):
         if not isinstance(self.aquifer, Confined | AquiferAquitard):
             raise InputError(
                 f"aquifer must be a wf.Confined or a wf.AquiferAquitard; got {self.aquifer!r:.60}"
+            )
+        if self.aquifer._section not in (None, (self.thickness, self.anisotropy)):
+            raise InputError(
+                "the aquifer's thickness or anisotropy differs from the NearWell's; give them to "
+                "the NearWell alone"
             )
         if self.isotropic_aquitard not in (True, False):
             raise InputError(
@@ -170,23 +177,29 @@ class NearWell(Source):
         return self.radius
 
     def _feels(self, level: Level) -> Level:
+        for name in level.given().keys() - {"depth", "height"}:
+            raise InputError(f"a NearWell is read at a depth or a height, and has no {name}")
         return self.aquifer._feels(level)._replace(depth=level.depth)
+
+    def _refuses(self, drive: Drive) -> str:
+        return "a NearWell is pumped; fit a wf.PumpedWell" * (not isinstance(drive, Schedule))
 
     def _cannot(self, *, inside: bool, surrounded: bool) -> str:
         why = "a NearWell has no boundaries or other wells; fit the readings before they are felt"
         return why * surrounded
 
-    def _around(
+    def _read(
         self,
-        places: np.ndarray,
+        gauges: Gauges,
         t: Array,
-        schedule: Schedule,
-        level: Level,
-        images: Images,
-        neighbours: Images = NO_IMAGES,
+        drive: Drive,
+        images: Images = NO_IMAGES,
+        neighbour: tuple[Neighbour, Drive] | None = None,
     ) -> Array:
-        r = np.abs(places)
-        return self.drawdown(r, t[:, None], schedule, depth=level.depth, height=level.height)
+        assert gauges.places is not None
+        assert isinstance(drive, Schedule)
+        r, level = np.abs(gauges.places), gauges.level
+        return self.drawdown(r, t[:, None], drive, depth=level.depth, height=level.height)
 
     def _site(self) -> Site:
         aquifer = self.aquifer

@@ -13,11 +13,12 @@ import numpy as np
 from wellflow import _checks, _core
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, InputError, WellflowWarning
-from wellflow.models.aquifers.base import MAX_STEPS, Aquifer, check_aquifer
+from wellflow.models.aquifers.base import MAX_STEPS, Aquifer, check_aquifer, nested
+from wellflow.models.levels import CoreLevel
+from wellflow.models.network import SCHEDULE, Layout, state
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.wells.bore import INFLOWS, LEVEL, Bore
-from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS
+from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS, SKIN
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _MAX_AQUIFERS = 200
+_SEPARATE = 9  # their case in fortran/models/aquifers/families.f90
 _MAX_SUBSTEPS = 1_000_000
 _AQUIFER_STEPS_PER_CALL = 2_000_000
 # At this u = radius^2 S / (4 T step), a line source has 1 % less drawdown than a real well.
@@ -46,7 +48,8 @@ class MultiAquiferWell:
 
     The level moves in a casing of ``casing_radius``: the well's own radius unless given, and 0
     for no storage. If the aquifers start at different ``heads``, the well is opened at time
-    zero with its level at the highest, and drawdown is measured from there.
+    zero with its level at the highest, and drawdown is measured from there. ``skins`` has
+    one for each aquifer, as in ``PumpedWell``.
     """
 
     aquifers: Sequence[Aquifer]
@@ -54,30 +57,41 @@ class MultiAquiferWell:
     casing_radius: float | None = None
     _: KW_ONLY
     heads: Sequence[float] | None = None
+    skins: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        given, heads = _checks.aligned(aquifers=self.aquifers, heads=self.heads)
-        aquifers = tuple(given) if isinstance(given, Iterable) else (given,)
-        _checks.count("the number of aquifers", len(aquifers), most=_MAX_AQUIFERS)
+        given, *lists = _checks.aligned(aquifers=self.aquifers, heads=self.heads, skins=self.skins)
+        listed = tuple(given) if isinstance(given, Iterable) else (given,)
+        _checks.count("the number of aquifers", len(listed), most=_MAX_AQUIFERS)
+        aquifers = tuple(check_aquifer(f"aquifers[{i}]", each) for i, each in enumerate(listed))
         for index, aquifer in enumerate(aquifers):
-            check_aquifer(f"aquifers[{index}]", aquifer)
-        radius = RADIUS.checked("radius", self.radius)
+            if len(aquifer._screens(None, None)) > 1:
+                raise InputError(
+                    f"aquifers[{index}] has several aquifers itself; list them here one by one, or "
+                    "give it to a wf.PumpedWell"
+                )
+        radius = RADIUS.one("radius", self.radius)
         casing = radius if self.casing_radius is None else self.casing_radius
-        casing = CASING_RADIUS.checked("casing_radius", casing)
+        casing = CASING_RADIUS.one("casing_radius", casing)
         _checks.settle(self, aquifers=aquifers, radius=radius, casing_radius=casing)
-        if heads is not None:
-            levels = _checks.vector("heads", heads)
-            if levels.size != len(aquifers):
-                raise InputError(f"heads needs one value for each of {len(aquifers)} aquifers")
-            _checks.settle(self, heads=tuple(levels.tolist()))
+        for name, values in zip(("heads", "skins"), lists, strict=True):
+            if values is not None:
+                each = _checks.vector(name, values)
+                if each.size != len(aquifers):
+                    raise InputError(f"{name} needs one value for each of {len(aquifers)} aquifers")
+                _checks.settle(self, **{name: tuple(each.tolist())})
+        for skin in self.skins or ():
+            SKIN.one("skins", skin)
+        for aquifer, (face, _) in zip(aquifers, self._faces, strict=True):
+            aquifer._room_for(face)
 
     def drawdown(self, t: ArrayLike, rate: float | Schedule = 1.0) -> Array:
         """The drawdown in the well for prescribed rates, exact in time."""
-        return self._respond(LEVEL, t, rate)[..., 0][()]
+        return self._respond(t, rate, inflows=False)[..., 0][()]
 
     def inflow(self, t: ArrayLike, rate: float | Schedule = 1.0) -> Array:
         """Each aquifer's inflow, exact in time: the shape of ``t``, then one for each aquifer."""
-        return self._respond(INFLOWS, t, rate)
+        return self._respond(t, rate, inflows=True)
 
     def mean_inflow(self, rates: ArrayLike, dt: float = 1.0) -> Array:
         """The exact mean inflows by (step, aquifer), to which those of ``pump`` converge."""
@@ -92,7 +106,7 @@ class MultiAquiferWell:
 
         def means(offsets: Array | None) -> Array:
             times = dt * np.append(graded, later)
-            flow = self._bore.respond(INFLOWS, as_schedule(1.0), times, offsets=offsets)
+            flow = self._exact(as_schedule(1.0), times, offsets, inflows=True)
             flow = flow.reshape(-1, nodes.size, flow.shape[1])
             first = np.einsum("pn,pna->a", graded * weights, flow[: len(graded)])
             return np.vstack([first, np.einsum("n,sna->sa", weights, flow[len(graded) :])])
@@ -132,7 +146,7 @@ class MultiAquiferWell:
         drawdown, rate, stored, work = np.empty((4, nominal.size))
         inflow = np.empty((nominal.size, len(self.aquifers)))
         level, modes = np.zeros(1), np.zeros((len(self.aquifers), 2, kernels[2].size)).T
-        storage = self._bore.casing_area * stepping.substeps / stepping.dt
+        storage = self._casing_area * stepping.substeps / stepping.dt
         pump = (storage, slope, *kernels, self._offsets)
         stride = max(1, _AQUIFER_STEPS_PER_CALL // (stepping.substeps * len(self.aquifers)))
         for first in range(0, nominal.size, stride):
@@ -147,42 +161,69 @@ class MultiAquiferWell:
         return PumpRun(times, drawdown, rate, inflow, stored, work, self, stepping)
 
     @property
-    def _bore(self) -> Bore:
-        numbers = [aquifer._numbers() for aquifer in self.aquifers]
-        return Bore(numbers, self.radius, math.pi * (self.casing_radius or 0.0) ** 2)
+    def _casing_area(self) -> float:
+        return math.pi * (self.casing_radius or 0.0) ** 2
+
+    @property
+    def _faces(self) -> list[tuple[float, float]]:
+        """For each aquifer, the radius at which it begins, and what a unit inflow loses there."""
+        skins = self.skins or [0.0] * len(self.aquifers)
+        return [
+            (self.radius * math.exp(max(-s, 0.0)), max(s, 0.0) / (math.tau * each.transmissivity))
+            for each, s in zip(self.aquifers, skins, strict=True)
+        ]
 
     @property
     def _offsets(self) -> Array:
         heads = np.zeros(len(self.aquifers)) if self.heads is None else np.array(self.heads)
         return heads.max() - heads
 
-    def _respond(self, report: int, t: ArrayLike, rate: float | Schedule) -> Array:
-        times, bore, offsets = _checks.array("t", t), self._bore, self._offsets
-        schedule = as_schedule(rate)
-        values = bore.respond(report, schedule, times.ravel())
+    def _respond(self, t: ArrayLike, rate: float | Schedule, *, inflows: bool) -> Array:
+        times, offsets, schedule = _checks.array("t", t), self._offsets, as_schedule(rate)
+        values = self._exact(schedule, times.ravel(), None, inflows=inflows)
         if offsets.any():
             if schedule.times[0] < 0:
                 raise InputError("rate must not start before time zero, when the well is opened")
-            values += bore.respond(report, as_schedule(1.0), times.ravel(), offsets=offsets)
+            values += self._exact(as_schedule(1.0), times.ravel(), offsets, inflows=inflows)
         return values.reshape(times.shape + values.shape[1:])
+
+    def _exact(
+        self, schedule: Schedule, t: Array, offsets: Array | None, *, inflows: bool
+    ) -> Array:
+        """The level or the inflows, under the pump or as heads are lowered by ``offsets``."""
+        count, faces = len(self.aquifers), self._faces
+        layout = Layout([1] * count, [float(offsets is None)])
+        for screen, (face, _) in enumerate(faces, 1):
+            cloud, level = layout.cloud(np.array([[face]]), 1.0, face), CoreLevel(screen)
+            layout.screens.append(layout.link(cloud, screen, (level, level), np.array([screen])))
+            if offsets is not None:
+                layout.screens.append(layout.term(screen, SCHEDULE, offsets[screen - 1]))
+        reported = range(1, count + 1) if inflows else [-1]
+        layout.outputs += [layout.term(output, source) for output, source in enumerate(reported, 1)]
+        members = (number for aquifer in self.aquifers for number in nested(aquifer))
+        numbers = [_SEPARATE, 1.0, 1.0, 0.0, 1.0, count, *members]
+        settings = state([skin for _, skin in faces], self._casing_area)
+        return layout.packed(len(reported)).respond(numbers, settings, schedule, t)
 
     def _kernels(self, stepping: _Stepping, steps: int) -> tuple[Array, np.ndarray, np.ndarray]:
         """Each aquifer's first kernel coefficient and modal gains, and the modes' decay."""
         dt, substeps, line_source = stepping
         firsts, gains = [], []
-        for index, aquifer in enumerate(self.aquifers):
+        for index, (aquifer, (face, skin)) in enumerate(
+            zip(self.aquifers, self._faces, strict=True)
+        ):
             first, count, gain, shrink, status = _core.fortran.wells.modes_of(
-                aquifer._numbers(), self.radius, line_source, dt / substeps, dt * steps
+                aquifer._numbers(), face, line_source, dt / substeps, dt * steps
             )
             _core.raise_for(status, "the well's kernel")
-            firsts.append(first)
+            firsts.append(first + skin)
             gains.append(gain[:count])
             # The u that Theis's logarithmic form would need to give this first substep.
             u = math.exp(-np.euler_gamma - 4 * math.pi * aquifer.transmissivity * first)
             if line_source and (u / substeps > _INACCURATE_U or u > _UNSTABLE_U):
                 warnings.warn(
                     f"aquifers[{index}]: in steps of {dt / substeps:g}, a well of radius "
-                    f"{self.radius:g} is too wide to be a line source, so its drawdown may be off "
+                    f"{face:g} is too wide to be a line source, so its drawdown may be off "
                     "by more than 1 %; pass line_source=False",
                     WellflowWarning,
                     stacklevel=3,
@@ -231,7 +272,10 @@ class PumpRun(Frozen):
         index = _checks.count("aquifer", aquifer, least=0, most=len(well.aquifers) - 1)
         if not (self.rate > 0).any():
             raise InputError("nothing was pumped, so there is no saving; give a positive rate")
-        alone = replace(well, aquifers=[well.aquifers[index]], casing_radius=0.0, heads=None)
+        skins = well.skins and [well.skins[index]]
+        alone = replace(
+            well, aquifers=[well.aquifers[index]], casing_radius=0.0, heads=None, skins=skins
+        )
         dt, substeps, line_source = self._stepping
         run = alone.pump(self.rate, dt, substeps=substeps, line_source=line_source)
         lifts = _checks.array("lift", lift)

@@ -3,8 +3,6 @@
 Time counts from the latest ``switches`` of any well's rate, so no mean spans one.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from wellflow._checks import Array, Indices
@@ -46,4 +44,4 @@ def _means(well: Observation, step: Indices, span: Array, most: int) -> Observat
     # Rounding must not carry a mean across a change of rate.
     t = np.clip(t, well.t[edges], well.t[np.append(edges[1:], 0) - 1])
     some = np.linspace(0, edges.size - 1, min(edges.size, most)).round().astype(int)
-    return replace(well, t=t[some], drawdown=drawdown[some], weight=weight[some])
+    return well._changed(t=t[some], drawdown=drawdown[some], weight=weight[some])

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from wellflow import _checks
 from wellflow.errors import InputError
-from wellflow.models.catalogue import PARAMETERS
-from wellflow.models.parameters import Values
+from wellflow.models.catalogue import PARAMETERS, declared
+from wellflow.models.parameters import Parameter, Values
 from wellflow.models.pumping_site import PumpingSite
 from wellflow.pumptest.observation import interval
 
@@ -61,7 +62,9 @@ class Choices:
     def refuse_strangers(self, sites: Iterable[PumpingSite], cures: Mapping[str, str]) -> None:
         """Refuse a choice about a parameter that none of the models has, or could report on."""
         names = list(dict.fromkeys(name for site in sites for name in site._parameters()))
-        for name in sorted({*self.fixed, *self.asked_for} - set(names) - {"thickness"}):
+        free = {*(self.free or ())} - {*map(_group, names)}
+        chosen = {*self.fixed, *self.bounds, *self.initial, *free}
+        for name in sorted(chosen - set(names) - {"thickness"}):
             cure = cures.get(name, f"it has {', '.join(names)}")
             raise InputError(f"the model has no {name}; {cure}")
 
@@ -69,33 +72,46 @@ class Choices:
         self, site: PumpingSite, start: Values
     ) -> tuple[dict[str, float], list[str], dict[str, float]]:
         """The held values, the free names and their first guesses; ``start`` is an instance's."""
-        declared = site._parameters()
-        known = {name: it.value for name, it in declared.items() if it.parameter.role == "optional"}
+        own = site._parameters()
+        known = {name: it.value for name, it in own.items() if it.parameter.role == "optional"}
         known |= dict(start) | self.geometry | self.initial | self.fixed
         held = set(self.fixed) | set(start if self.free is not None else ())
-        for name, (parameter, *_) in declared.items():
+        for name, (parameter, *_) in own.items():
             if parameter.role == "measured" and name not in known:
                 raise InputError(f"this model needs {name}: {parameter.meaning}")
             if parameter.role != "estimated":
                 held.add(name)
-        free = [name for name in declared if name in self.asked_for or name not in held]
+        asked = self.asked_for
+        free = [name for name in own if name not in held or asked & {name, _group(name)}]
+        free = [name for name in free if name not in self.fixed]
         if not free:
             raise InputError("every parameter is fixed; leave at least one to be estimated")
         given = {*start, *self.initial}
         guesses = {
             name: known[name]
             for name in free
-            if known.get(name) or (name in given and declared[name].parameter.linear)
+            if known.get(name) or (name in given and own[name].parameter.linear)
         }
-        return {name: known[name] for name in declared if name not in free}, free, guesses
+        return {name: known[name] for name in own if name not in free}, free, guesses
+
+
+def _group(name: str) -> str:
+    """The name of all the several of which this is one."""
+    return re.sub(r"\.\d+$", "", name)
 
 
 def _known(argument: str, name: object) -> str:
-    if isinstance(name, str) and name in PARAMETERS:
+    if isinstance(name, str) and declared(name):
         return name
     close = difflib.get_close_matches(str(name).lower(), PARAMETERS, 1)
     cure = f"did you mean {close[0]}?" if close else f"choose from {', '.join(PARAMETERS)}"
     raise InputError(f"{argument} names {name!r:.60}, which is not a parameter; {cure}")
+
+
+def _parameter(name: str) -> Parameter:
+    parameter = declared(name)
+    assert parameter
+    return parameter
 
 
 def _named(argument: str, mapping: object) -> list[tuple[str, object]]:
@@ -105,9 +121,12 @@ def _named(argument: str, mapping: object) -> list[tuple[str, object]]:
 
 
 def _value(argument: str, name: str, value: object) -> float:
-    may_be_zero = PARAMETERS[name].linear or PARAMETERS[name].role == "optional"
+    parameter = _parameter(name)
+    may_be_zero = parameter.linear or (
+        parameter.role == "optional" and parameter.sign != "positive"
+    )
     number = _checks.number(argument, value, "any" if may_be_zero else "positive")
-    low, high = PARAMETERS[name].limits
+    low, high = parameter.limits
     if not low <= number <= high:
         raise InputError(f"{argument} must be from {low:g} to {high:g}; got {number:g}")
     return number
@@ -116,7 +135,7 @@ def _value(argument: str, name: str, value: object) -> float:
 def _bounds(name: str, ends: object) -> tuple[float | None, float | None]:
     """The user's bounds, less any that say no more than physics does."""
     low, high = interval(f"the bounds of {name}", ends)
-    least, most = PARAMETERS[name].limits
+    least, most = _parameter(name).limits
     if (low is not None and low >= most) or (high is not None and high <= least):
         raise InputError(f"the bounds of {name} must overlap its range, {least:g} to {most:g}")
     return (

@@ -14,15 +14,17 @@ from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, checked_boun
 from wellflow.models.fields.well_field import Well
 from wellflow.models.near_well import NearWell
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
-from wellflow.models.schedule import Schedule
+from wellflow.models.wells.drives import Drive, Slug
+from wellflow.models.wells.impedance import LineWell
+from wellflow.models.wells.placed import PlacedWell
 from wellflow.models.wells.pumped_well import PumpedWell
-from wellflow.models.wells.source import LineWell, Source
+from wellflow.models.wells.source import Source
 from wellflow.pumptest.fitting.free_parameters import Choices
 from wellflow.pumptest.fitting.one_model import Model, Task, fit_one
 from wellflow.pumptest.fitting.ranking import best_of
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.observation import Observation, usable
-from wellflow.pumptest.pumping import checked_schedule, refuse_wrong_sign
+from wellflow.pumptest.pumping import checked_drive, refuse_unlike_slug, refuse_wrong_sign
 from wellflow.pumptest.quantities import TOPS, Units, sentences, unit_names
 
 _OneModel: TypeAlias = str | type[Aquifer] | Aquifer | Source
@@ -34,7 +36,7 @@ _BLANK_WELL = PumpedWell(Confined._blank(), 1.0)
 def fit(
     model: Models,
     observations: Observation | Sequence[Observation],
-    rate: float | Schedule,
+    rate: float | Drive,
     *,
     thickness: float | None = None,
     aquitard_thickness: float | None = None,
@@ -80,9 +82,12 @@ def fit(
             They label the output, and nothing is converted.
         notes: What was assumed about the data, to be kept with the result.
     """
-    schedule = checked_schedule(rate)
+    schedule, disturbance = checked_drive(rate)
     wells, left_out = usable(observations, schedule)
-    refuse_wrong_sign(wells, schedule)
+    if isinstance(disturbance, Slug):
+        refuse_unlike_slug(wells, disturbance)
+    else:
+        refuse_wrong_sign(wells, schedule)
     geometry = {
         "thickness": thickness,
         "aquitard_thickness": aquitard_thickness,
@@ -92,6 +97,7 @@ def fit(
     choices = Choices.checked(geometry, fixed, bounds, initial, free)
     test = Task(wells, schedule, choices, unit_names(units), (*sentences(notes), *left_out))
     site = _site(test, position, boundaries, other_wells, find_boundary)
+    site = replace(site, disturbance=disturbance)
     options = {} if top is None else {"top": _checks.choice("top", top, TOPS)}
 
     every = isinstance(model, str) and model == "auto"
@@ -100,6 +106,9 @@ def fit(
     else:
         given = model if isinstance(model, list | tuple) and model else [model]
         models = [_model(each, site, options) for each in given]
+    if disturbance:
+        driven = {name: it.value for name, it in disturbance._parameters().items()}
+        models = [Model(each.site, {**each.start, **driven}) for each in models]
     of_well = _BLANK_WELL._parameters().keys() - _BLANK_WELL.aquifer._parameters().keys()
     cures = dict.fromkeys(of_well - {"well_radius"}, "give well_radius too")
     choices.refuse_strangers((each.site for each in models), cures)
@@ -171,7 +180,7 @@ def _model(model: object, site: PumpingSite, options: Mapping[str, str]) -> Mode
 
 def _around(well: Source, site: PumpingSite) -> PumpingSite:
     """The site around a well that was given, which may bring its own place and boundaries."""
-    if not isinstance(well, PumpedWell) or not (well.boundaries or any(well.position)):
+    if not isinstance(well, PlacedWell) or not (well.boundaries or any(well.position)):
         return replace(site, well=well)
     if any(site.position) and site.position != well.position:
         raise InputError("position differs from that of the PumpedWell; give it once")
@@ -186,7 +195,7 @@ def _usual_sites(
 ) -> Iterator[PumpingSite]:
     """Every usual aquifer; and, if no boundary was mentioned, a confined one beside each kind."""
     for family in FAMILIES.values():
-        yield from (_in(site, form) for form in family._forms(options) if family._usual)
+        yield from (_in(site, form) for form in family._forms(options, usual=True) if family._usual)
     if not site.mapped and not site.sought:
         yield from (replace(site, sought=SoughtBoundary(kind, located)) for kind in BOUNDARIES)
 

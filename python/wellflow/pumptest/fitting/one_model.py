@@ -9,9 +9,10 @@ import numpy as np
 
 from wellflow.errors import InputError
 from wellflow.models.parameters import Values
-from wellflow.models.pumping_site import PumpingSite, Survey
+from wellflow.models.pumping_site import PumpingSite
 from wellflow.models.schedule import Schedule
-from wellflow.models.wells.source import LineWell
+from wellflow.models.survey import Survey
+from wellflow.models.wells.impedance import LineWell
 from wellflow.pumptest.fitting import doubts, intervals, search
 from wellflow.pumptest.fitting.free_parameters import Choices
 from wellflow.pumptest.fitting.result import FitResult
@@ -42,16 +43,16 @@ def fit_one(test: Task, model: Model) -> FitResult:
     """The least-squares fit."""
     wells, bounds = test.wells, test.choices.bounds
     probes = [well._probe() for well in wells]
-    for probe in probes:
-        model.site.check(probe)
     held, free, initial = test.choices.divide(*model)
+    site = model.site._with(held | initial)
+    for probe in probes:
+        site.check(probe, test.rate)
     readings = sum(well.t.size for well in wells)
     if readings <= len(free):
         raise InputError(
             f"{len(free)} parameters need at least {len(free) + 1} readings, and there are "
             f"{readings}; add readings, or fix parameters"
         )
-    site = model.site._with(held | initial)
     space = Space(site, scales_of(site, test.rate, wells), held, free, bounds, initial)
     misfit, best = search.optimum(site, test.rate, wells, space)
     values = space.values(best.point)
@@ -115,7 +116,10 @@ def _assumptions(site: PumpingSite, wells: Sequence[Observation], held: Values) 
     ]
     if absent and any(well.pumped for well in wells):
         yield f"Taken as zero in the pumped well: {', '.join(absent)}."
-    if "depth" in site.well.aquifer._levels and any(
-        w.depth is None and not w.pumped for w in wells
+    vertical = site.well.aquifer._thins or site.well.screen
+    if (
+        vertical
+        and site.well.aquifer._section
+        and any(w._level.span is None and w.height is None and not w.pumped for w in wells)
     ):
         yield "A well with no depth is taken as screened through the whole aquifer."

@@ -10,8 +10,9 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
-from wellflow.models.pumping_site import Probe, PumpingSite, Survey
+from wellflow.models.pumping_site import Probe, PumpingSite
 from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.models.survey import Survey
 from wellflow.pumptest.fitting.stored import upgraded
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.results import Estimate, Result, entries
@@ -87,7 +88,7 @@ class FitResult(Result):
         """The fitted model's drawdown, boundaries and all, at a place given as to Observation."""
         times = _checks.array("t", t)
         probe = Observation(times.ravel(), np.zeros(times.size), r, **place)._probe()
-        self._site.check(probe, fitted=True)
+        self._site.check(probe, self._rate, fitted=True)
         return self._curve(probe).reshape(times.shape)
 
     def _curve(self, probe: Probe) -> Array:

@@ -7,6 +7,7 @@ agree. A long record is averaged coarsely for this, and finely for the last refi
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,13 +19,14 @@ from scipy.optimize import least_squares, leastsq
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, WellflowError
 from wellflow.models.parameters import Values
-from wellflow.models.pumping_site import PumpingSite, Survey
+from wellflow.models.pumping_site import PumpingSite
 from wellflow.models.schedule import Schedule
+from wellflow.models.survey import quickest
 from wellflow.pumptest.fitting import averaging
 from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.observation import Observation
 
-_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59)
+_MOST_TRIALS = 600
 _BANDS = 8
 _OUT_OF_STEPS = 5  # the status from MINPACK
 
@@ -55,114 +57,126 @@ class Misfit:
     def __init__(
         self, site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space
     ) -> None:
-        self.space, self.forward = space, Survey(site, rate, [well._probe() for well in wells])
+        self.space, self.forward = space, quickest(site, rate, [well._probe() for well in wells])
+        self.wells = tuple(wells)
         drawdown = np.concatenate([well.drawdown for well in wells])
         self.factor = np.sqrt(np.concatenate([well.weight for well in wells]))
         self.size = float(np.linalg.norm(self.factor * drawdown))
         self.factor /= self.size
         self.readings = self.factor * drawdown
-        self.failure: WellflowError | None = None
         self._last: tuple[bytes, Array] = (b"", self.readings)
         self._slopes = np.empty(0), np.empty(0)
 
-    def curve(self, values: Values) -> Array:
-        """The model's weighted drawdown; infinite where it refuses the values."""
-        try:
-            return self.factor * self.forward(values)
-        except WellflowError as error:
-            self.failure = error
-            return np.full(self.factor.size, np.inf)
+    @property
+    def failure(self) -> WellflowError | None:
+        """Why the model last refused some values."""
+        return self.forward.failure
+
+    def curves(self, trials: Sequence[Values]) -> Array:
+        """The model's weighted drawdown for each; infinite where it refuses the values."""
+        curves = self.factor * self.forward.many(trials)
+        if not math.isfinite(curves.sum()):
+            curves[~np.isfinite(curves).all(axis=1)] = np.inf
+        return curves
+
+    def at(self, points: Array) -> Array:
+        """The residuals at each of several points."""
+        return self.curves(self.space.each(points)) - self.readings
 
     def __call__(self, point: Array) -> Array:
         if point.tobytes() != self._last[0]:
-            self._last = point.tobytes(), self.curve(self.space.values(point)) - self.readings
+            self._last = point.tobytes(), self.at(point[None])[0]
         return self._last[1]
 
     def jacobian(self, point: Array) -> Array:
         """The residuals' slopes. SciPy often asks for the last point's again."""
-        if not np.array_equal(point, self._slopes[0]):
+        if point.tobytes() != self._slopes[0].tobytes():
             self._slopes = point, self.differences(point, central=False)
         return self._slopes[1]
 
     def differences(self, point: Array, *, central: bool) -> Array:
         """Finite differences that stay within the limits. Central ones resolve a flat valley."""
-        here, step = self(point), 1e-4 if central else 1e-6
-        columns = np.zeros((point.size, here.size))
-        for i, (low, high) in enumerate(zip(self.space.low, self.space.high, strict=True)):
-            ends = [min(point[i] + step, high), max(point[i] - step, low)]
-            if not central:
-                ends[int(ends[0] - point[i] > step / 2)] = point[i]
-            above, below = (self._moved(point, i, end, here) for end in ends)
-            if math.isfinite(above[0] + below[0]):
-                columns[i] = (above - below) / (ends[0] - ends[1])
-        return columns.T
+        low, high = self.space.low, self.space.high
+        with np.errstate(invalid="ignore"):
+            if central:
+                up, down = np.minimum(1e-4, high - point), np.minimum(1e-4, point - low)
+                ends = self.at(point + np.vstack([np.diag(up), np.diag(-down)]))
+                slopes = (ends[: point.size] - ends[point.size :]).T / (up + down)
+            else:
+                steps = np.where(point + 1e-6 <= high, 1e-6, -1e-6)
+                slopes = (self.at(point + np.diag(steps)) - self(point)).T / steps
+        return slopes if math.isfinite(slopes.sum()) else np.where(np.isfinite(slopes), slopes, 0.0)
 
-    def _moved(self, point: Array, i: int, to: float, here: Array) -> Array:
-        if to == point[i]:
-            return here
-        moved = point.copy()
-        moved[i] = to
-        return self.curve(self.space.values(moved)) - self.readings
-
-    def descend(self, start: Array, tolerance: float, steps: int) -> Optimum:
-        """The nearest minimum.
+    def descend(
+        self, start: Array, tolerance: float, steps: int, frozen: int | None = None
+    ) -> Optimum:
+        """The nearest minimum, with one coordinate ``frozen`` or none.
 
         MINPACK has the less overhead by far but knows no limits, so the trust-region method takes
         over if it reaches one. Both count from the start, which makes their first step a factor
         of about e and not a leap.
         """
         low, high = self.space.low, self.space.high
-        start = np.clip(start, low, high)
+        start = np.minimum(np.maximum(start, low), high)
+        moving = np.arange(start.size) != frozen
+        axes = np.eye(start.size)[:, moving]
 
         def inside(move: Array) -> Array:
-            point = start + move
-            if not ((point >= low) & (point <= high)).all():
+            point = start + axes @ move
+            if ((point < low) | (point > high)).any():
                 raise _LimitReached
             residuals = self(point)
             return residuals if math.isfinite(residuals[0]) else np.full(residuals.size, 1e6)
 
-        try:
-            with np.errstate(all="ignore"):
+        def slopes(move: Array) -> Array:
+            return self.jacobian(start + axes @ move)[:, moving]
+
+        origin = np.zeros(axes.shape[1])
+        with np.errstate(all="ignore"):
+            try:
                 move, _, details, _, status = leastsq(
                     inside,
-                    np.zeros(start.size),
-                    Dfun=lambda move: self.jacobian(start + move),
+                    origin,
+                    Dfun=slopes,
                     full_output=True,
                     ftol=tolerance,
                     xtol=tolerance,
                     maxfev=steps,
                     factor=1.0,
-                    diag=np.ones(start.size),
+                    diag=origin + 1,
                 )
-        except _LimitReached:
-            return self._descend_within_limits(self._slopes[0], tolerance, steps)
-        return Optimum(start + move, details["fvec"], self._slopes[1], status != _OUT_OF_STEPS)
-
-    def _descend_within_limits(self, start: Array, tolerance: float, steps: int) -> Optimum:
-        with np.errstate(all="ignore"):
+                converged = status != _OUT_OF_STEPS
+                return Optimum(start + axes @ move, details["fvec"], self._slopes[1], converged)
+            except _LimitReached:
+                start = self._slopes[0]
             found = least_squares(
-                lambda move: self(start + move),
-                np.zeros(start.size),
-                lambda move: self.jacobian(start + move),
-                bounds=(self.space.low - start, self.space.high - start),
+                lambda move: self(start + axes @ move),
+                origin,
+                slopes,
+                bounds=((low - start)[moving], (high - start)[moving]),
                 ftol=tolerance,
                 xtol=tolerance,
                 gtol=1e-14,
                 max_nfev=steps,
             )
-        return Optimum(start + found.x, found.fun, found.jac, found.status > 0)
+        return Optimum(start + axes @ found.x, found.fun, self._slopes[1], found.status > 0)
 
 
 def optimum(
-    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space
+    site: PumpingSite,
+    rate: Schedule,
+    wells: Sequence[Observation],
+    space: Space,
+    *,
+    near: bool = False,
 ) -> tuple[Misfit, Optimum]:
-    """The misfit to all the readings, and its least value."""
+    """The misfit to all the readings, and its least value; or that ``near`` the first guess."""
     switches = site.switches(rate)
     wells = [averaging.fine(well, switches) for well in wells]
     whole = Misfit(site, rate, wells, space)
     short = [averaging.coarse(well, switches) for well in wells]
     searched = whole if short == wells else Misfit(site, rate, short, space)
-    first, *others = _explore(searched, local=site.well._costly)
+    first, *others = _explore(searched, local=near or site.well._costly)
     start = first.point
     if not np.isfinite(whole(start)).all():
         raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
@@ -176,17 +190,20 @@ def optimum(
 def _explore(misfit: Misfit, *, local: bool) -> list[Optimum]:
     """The ends of enough descents, the best first."""
     space = misfit.space
-    shapes = max(1, len(space.free) - space.parameters[space.order[0]].slides)
+    shapes = max(1, len(space.free) - space.slides)
     starts, enough = _given_start(misfit), min(shapes, 3)
-    if rugged := [i for i, name in enumerate(space.order) if space.parameters[name].rugged]:
+    rugged = [i for i, name in enumerate(space.order) if space.parameters[name].rugged]
+    if local and starts:
+        enough = 1
+    elif rugged:
         # The closest trials crowd into one basin, so each band of such a parameter gets its turn.
         trials = _trials(misfit, 24 * shapes**2)
         for band in range(_BANDS):
             within = [at for shares, at in trials if int(shares[rugged[0]] * _BANDS) == band]
-            starts += within[: shapes - 1 or 1]
+            starts += map(space.point, within[: shapes - 1 or 1])
         enough = len(starts)
-    elif not (local and starts):
-        starts += [at for _, at in _trials(misfit, 12 * shapes**2)[: 4 * shapes - 2]]
+    else:
+        starts += [space.point(at) for _, at in _trials(misfit, 12 * shapes**2)[: 4 * shapes - 2]]
     if not starts:
         raise misfit.failure or ConvergenceError(
             "no curve of this model resembles the readings; check their sign, the rate, and any "
@@ -194,7 +211,8 @@ def _explore(misfit: Misfit, *, local: bool) -> list[Optimum]:
         )
     found: list[Optimum] = []
     for start in starts:
-        found.append(misfit.descend(start, 1e-5, 40))
+        end = misfit.descend(start, 1e-5, 40)
+        found.append(replace(end, point=space.in_order(end.point)))
         found.sort(key=lambda end: end.cost)
         agreeing = sum(end.cost <= found[0].cost * (1 + 1e-4) + 1e-20 for end in found)
         if agreeing >= enough and _sharp(found[0]):
@@ -217,28 +235,32 @@ def _given_start(misfit: Misfit) -> list[Array]:
     return [start] if np.isfinite(misfit(start)).all() else []
 
 
-def _trials(misfit: Misfit, count: int) -> list[tuple[list[float], Array]]:
-    """Shares of the likely ranges and their starting points, the closest to the readings first."""
+def _trials(misfit: Misfit, count: int) -> list[tuple[list[float], Values]]:
+    """Shares of the likely ranges and their values, the closest to the readings first."""
     space = misfit.space
     powers = {name: space.parameters[name].scaling for name in space.free}
     # Scaling the free parameters scales the curve exactly, unless a held one should scale too.
     exact = not any(space.parameters[name].scaling and value for name, value in space.held.items())
-    costs, slid = [], space.parameters[space.order[0]].slides
-    for shares in _halton(count, len(space.free), slid):
-        values = space.trial(shares)
-        curve = misfit.curve(values)
-        match = float(curve @ misfit.readings) if np.isfinite(curve).all() else 0.0
-        if match <= 1e-100:
-            continue
-        if slid:
-            ratio = float(curve @ curve) / match
-            scaled = {name: values[name] * ratio**power for name, power in powers.items()}
+    shares = _halton(min(count, _MOST_TRIALS), len(space.free), space.slides)
+    trials = [space.trial(each) for each in shares]
+    curves = misfit.curves(trials)
+    with np.errstate(all="ignore"):
+        matches = curves @ misfit.readings
+        ratios = np.einsum("ij,ij->i", curves, curves) / matches
+    alike = np.flatnonzero((matches > 1e-100) & np.isfinite(ratios)).tolist()
+    if space.slides:
+        again = []
+        for i, ratio in zip(alike, (ratios[alike] ** space.scales.slide).tolist(), strict=True):
+            scaled = {name: trials[i][name] * ratio**power for name, power in powers.items()}
             clipped = {name: space.clip(name, value) for name, value in scaled.items()}
-            values |= clipped
-            curve = curve / ratio if exact and clipped == scaled else misfit.curve(values)
-        costs.append((float(np.sum((curve - misfit.readings) ** 2)), shares, values))
-    ranked = sorted((trial for trial in costs if trial[0] < math.inf), key=lambda trial: trial[0])
-    return [(shares, space.point(values)) for _, shares, values in ranked]
+            trials[i] |= clipped
+            again += [i] * (not exact or clipped != scaled)
+        curves[alike] /= ratios[alike, None]
+        if again:
+            curves[again] = misfit.curves([trials[i] for i in again])
+    costs = np.sum((curves[alike] - misfit.readings) ** 2, axis=1)
+    ranked = [alike[i] for i in costs.argsort(kind="stable") if costs[i] < math.inf]
+    return [(shares[i], trials[i]) for i in ranked]
 
 
 @cache
@@ -247,8 +269,10 @@ def _halton(count: int, dimensions: int, slid: bool) -> list[list[float]]:
 
     A first coordinate that sliding will set takes the last base, which spreads least well.
     """
+    primes = (n for n in itertools.count(2) if all(n % k for k in range(2, math.isqrt(n) + 1)))
+    bases = np.roll(list(itertools.islice(primes, dimensions)), slid)
     points = np.zeros((dimensions, count))
-    for row, base in zip(points, np.roll(_PRIMES[:dimensions], slid), strict=True):
+    for row, base in zip(points, bases, strict=True):
         index, place = np.arange(1, count + 1), 1.0
         while index.any():
             place /= base

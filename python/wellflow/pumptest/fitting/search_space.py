@@ -16,6 +16,7 @@ from wellflow._checks import Array
 from wellflow.models.parameters import Scales, Trial, Values
 from wellflow.models.pumping_site import PumpingSite
 from wellflow.models.schedule import Schedule
+from wellflow.models.wells.drives import Slug
 from wellflow.pumptest.fitting.free_parameters import Bounds
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.pumping import since_switch
@@ -25,14 +26,38 @@ def scales_of(site: PumpingSite, rate: Schedule, wells: Sequence[Observation]) -
     """The size of a test. The site has its held values."""
     places = [site.place(well._probe()) for well in wells]
     logs = [math.log(abs(place) or site.well._extent) for place in places]
-    return Scales(
+    levels = [well for well in wells if well._quantity == "length"]
+    scales = Scales(
         first=float(since_switch(np.array([well.t[0] for well in wells]), rate.times)[1].min()),
         last=float(max(well.t[-1] for well in wells) - rate._start),
         distance=math.exp(sum(logs) / len(logs)),
         rate=float(np.abs(rate.rates).max()),
-        drawdown=max(float(np.abs(well.drawdown).max()) for well in wells),
+        drawdown=max((float(np.abs(well.drawdown).max()) for well in levels), default=1.0),
         offsets=tuple((place.real, place.imag) for place in places),
+        slide=int(len(levels) == len(wells)),
     )
+    if site.disturbance is None:
+        return scales
+    size, flows = abs(site.disturbance._size), [well for well in wells if well not in levels]
+    # A short screen takes only its share of what the whole aquifer could give.
+    screen, section = site.well.screen, site.well.aquifer._section
+    share = 2 * (screen[1] - screen[0]) / section[0] if screen and section else 1.0
+    if flows:
+        rate_of = float(np.abs(flows[0].drawdown).mean())
+    elif isinstance(site.disturbance, Slug):
+        casing = site._parameters()["casing_radius"].value or site.well._extent
+        rate_of = 10 * casing**2 * size / _half_life(wells[0], size)
+    else:  # levels alone give only the diffusivity
+        rate_of = 1e-3 * size * scales.distance**2 / scales.first
+    return scales._replace(rate=rate_of / min(share, 1.0), drawdown=size, slide=-(not levels))
+
+
+def _half_life(well: Observation, size: float) -> float:
+    """When half a slug has gone: as the well shows it, or by when another feels it most."""
+    gone = np.abs(well.drawdown) < size / 2
+    if not well.pumped:
+        return float(well.t[np.abs(well.drawdown).argmax()])
+    return float(well.t[gone.argmax()] if gone.any() else 2 * well.t[-1])
 
 
 class Space:
@@ -53,6 +78,7 @@ class Space:
         self.linear = np.array([self.parameters[name].linear for name in free])
         #: The order of a trial's shares: first the parameter that slides the curve, if one does.
         self.order = sorted(free, key=lambda name: not self.parameters[name].slides)
+        self.slides = bool(scales.slide) and self.parameters[self.order[0]].slides
         self.limits = {name: self.parameters[name].limits for name in free}
         middle = self.trial([0.5] * len(free))
         self.scale = np.array([self._scale(name, middle[name]) for name in free])
@@ -87,8 +113,12 @@ class Space:
 
     def values(self, point: Array) -> dict[str, float]:
         """Every parameter's value at a point."""
-        numbers = np.exp(point, out=point * self.scale, where=~self.linear)
-        return self.held | dict(zip(self.free, numbers.tolist(), strict=True))
+        return self.each(point[None])[0]
+
+    def each(self, points: Array) -> list[dict[str, float]]:
+        """The values at each of several points."""
+        numbers = np.exp(points, out=points * self.scale, where=~self.linear)
+        return [self.held | dict(zip(self.free, row, strict=True)) for row in numbers.tolist()]
 
     def clip(self, name: str, value: float) -> float:
         """The nearest value within a parameter's limits."""
@@ -115,7 +145,21 @@ class Space:
         return values
 
     def _find(self, name: str, scope: str) -> str:
-        return scope + name if scope + name in self._declared else name
+        """The parameter of that name in the same part, or the model's, or else that of a layer."""
+        for candidate in (scope + name, name):
+            if candidate in self._declared:
+                return candidate
+        others = [each for each in self._declared if each.endswith(f".{name}")]
+        return min(others, key=lambda each: each not in self.free)
+
+    def in_order(self, point: Array) -> Array:
+        """The same model, with free values that can change places in falling order."""
+        several = [i for i, name in enumerate(self.free) if self.parameters[name].several]
+        if len(several) < 2:
+            return point
+        ordered = point.copy()
+        ordered[several] = np.sort(point[several])[::-1]
+        return ordered if ((ordered >= self.low) & (ordered <= self.high)).all() else point
 
 
 def _narrowed(

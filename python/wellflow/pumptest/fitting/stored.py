@@ -3,7 +3,7 @@
 from typing import Any
 
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
-from wellflow.models.wells.source import LineWell
+from wellflow.models.wells.impedance import LineWell
 
 
 class Setup:

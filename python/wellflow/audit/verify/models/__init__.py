@@ -9,6 +9,7 @@ SUBJECTS = (
     "aquifers",
     "fields",
     "wells",
+    "aquifer_tests",
     "grid",
     "near_well",
     "soil",

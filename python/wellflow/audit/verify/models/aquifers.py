@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import exp1, k0
+from scipy.special import exp1, gammaincc, k0
 
 from wellflow._arrays import Array
 from wellflow.audit.verify.checks import CLOSED_FORM, TWIN, Against
@@ -12,8 +12,10 @@ from wellflow.models.aquifers import (
     Aquifer,
     AquiferAquitard,
     Aquitard,
+    Composite,
     Confined,
     DelayedYield,
+    FractionalFlow,
     Leaky,
     Unconfined,
     WaterTable,
@@ -36,10 +38,17 @@ def theis_w(r: Array | float, t: Array, storativity: float = S) -> Array:
     return exp1(r**2 * storativity / (4 * T * t))
 
 
-def against_twin(aquifer: Aquifer, transform: twin.Transform, **level: float) -> Against:
+def against_twin(
+    aquifer: Aquifer,
+    transform: twin.Transform,
+    depth: float | None = None,
+    height: float | None = None,
+) -> Against:
     """Over eight decades of time."""
     expected = UNIT * twin.drawdown(transform, R, TIMES)
-    return Against(TWIN, aquifer.drawdown(R, TIMES, UNIT, **level), expected, INVERTED)
+    return Against(
+        TWIN, aquifer.drawdown(R, TIMES, UNIT, depth=depth, height=height), expected, INVERTED
+    )
 
 
 def against_late_theis(aquifer: Aquifer, storativity: float) -> Against:
@@ -103,4 +112,31 @@ def double_porosity() -> Iterator[Against]:
     yield against_late_theis(DoublePorosity(*given, "slabs"), S + 0.01)
 
 
-CASES = (theis, long_schedule, leaky, delayed_yield, unconfined, aquitard, double_porosity)
+def fractional_flow() -> Iterator[Against]:
+    yield against_twin(FractionalFlow(T, S, 2.6, 20.0), twin.fractional_flow(T, S, 2.6, 20.0))
+    # In three dimensions, Barker's incomplete gamma function is that of a point source.
+    point = gammaincc(0.5, R**2 * S / (4 * T * TIMES)) * 20.0 / R
+    yield Against(
+        CLOSED_FORM, FractionalFlow(T, S, 3, 20.0).drawdown(R, TIMES, UNIT), point, INVERTED
+    )
+
+
+def composite() -> Iterator[Against]:
+    aquifer = Composite(Confined(T, S), Confined(T / 5, 3 * S), 30.0)
+    yield against_twin(aquifer, twin.composite((T, S), (T / 5, 3 * S), 30.0))
+    # In the end it is Thiem's cone inside the circle, on Theis's outside it.
+    steady = 5 * theis_w(np.maximum(R, 30.0), LATE, 15 * S) + 2 * np.log(np.maximum(30.0 / R, 1))
+    yield Against(CLOSED_FORM, aquifer.drawdown(R, LATE, UNIT), steady, INVERTED)
+
+
+CASES = (
+    theis,
+    long_schedule,
+    leaky,
+    delayed_yield,
+    unconfined,
+    aquitard,
+    double_porosity,
+    fractional_flow,
+    composite,
+)

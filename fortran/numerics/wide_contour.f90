@@ -1,0 +1,89 @@
+!> One hyperbola for all the readings of a test, with the schedule folded into weights on its nodes.
+!>
+!> A fit asks for the same readings many times. Each then costs the transform at some sixty nodes
+!> and one sum, however long the schedule is. The error is about 1e-9 of the largest response.
+module wide_contour
+   use complex_functions, only: exp_array
+   use kinds, only: pi, wp
+   implicit none(type, external)
+   private
+   public :: wide_nodes, wide_weights, weighted_sums
+
+   real(wp), parameter :: opening = 0.8_wp, spacing = 0.2_wp, vertex = 2.0_wp
+   !> A sum below this fraction of its largest term's transform is the contour's error.
+   real(wp), parameter :: noise = 2.0e-9_wp
+
+contains
+
+   !> The nodes for lags from the shortest to the longest, and dp / (pi p) at each.
+   pure subroutine wide_nodes(shortest, longest, p, measure, n)
+      real(wp), intent(in) :: shortest, longest
+      complex(wp), intent(out) :: p(:), measure(:)
+      integer, intent(out) :: n !< how many of them are needed, if there is room
+      complex(wp) :: angle
+      integer :: j
+
+      n = ceiling(min(log(36.0_wp*longest/shortest)/spacing, real(size(p), wp)))
+      p = 0.0_wp
+      measure = 0.0_wp
+      do j = 1, n
+         angle = cmplx(-opening, (j - 0.5_wp)*spacing, wp)
+         p(j) = vertex/longest*(1.0_wp + sin(angle))
+         measure(j) = cmplx(0.0_wp, spacing/pi, wp)*cos(angle)/(1.0_wp + sin(angle))
+      end do
+   end subroutine wide_nodes
+
+   !> Each node is a mode that is carried from one switch to the next.
+   pure subroutine wide_weights(p, measure, switches, changes, times, weights)
+      complex(wp), contiguous, intent(in) :: p(:), measure(:)
+      real(wp), intent(in) :: switches(:), changes(:)
+      real(wp), intent(in) :: times(:) !< increasing
+      complex(wp), contiguous, intent(out) :: weights(:, :) !< (node, time)
+      complex(wp) :: modes(size(p)), growth(size(p))
+      integer :: latest, i
+
+      modes = 0.0_wp
+      latest = 0
+      do i = 1, size(times)
+         do while (latest < size(switches))
+            if (switches(latest + 1) >= times(i)) exit
+            latest = latest + 1
+            call exp_array(p, switches(latest) - switches(max(latest - 1, 1)), growth)
+            modes = modes*growth + changes(latest)*measure
+         end do
+         weights(:, i) = 0.0_wp
+         if (latest == 0) cycle
+         call exp_array(p, times(i) - switches(latest), growth)
+         weights(:, i) = modes*growth
+      end do
+   end subroutine wide_weights
+
+   !> Each reading, from the transform of the output that it is of.
+   subroutine weighted_sums(transform, weights, outputs, largest_change, values)
+      complex(wp), intent(in) :: transform(:, :) !< (output, node)
+      real(wp), contiguous, intent(in) :: weights(:, :) !< the two parts of each node's, by reading
+      integer, intent(in) :: outputs(:) !< counted from zero
+      real(wp), intent(in) :: largest_change
+      real(wp), intent(out) :: values(:)
+      real(wp) :: swapped(size(weights, 1)), total, least
+      integer :: i, j, loaded
+
+      loaded = -1
+      least = 0.0_wp
+      do i = 1, size(values)
+         if (outputs(i) /= loaded) then
+            loaded = outputs(i)
+            swapped(1::2) = transform(loaded + 1, :)%im
+            swapped(2::2) = transform(loaded + 1, :)%re
+            ! A transform that grows towards the last nodes matters little there.
+            least = noise*largest_change*maxval(abs(swapped(:min(16, size(swapped)))))
+         end if
+         total = 0.0_wp
+         !$omp simd reduction(+:total)
+         do j = 1, size(swapped)
+            total = total + weights(j, i)*swapped(j)
+         end do
+         values(i) = merge(0.0_wp, total, abs(total) <= least)
+      end do
+   end subroutine weighted_sums
+end module wide_contour

@@ -1,0 +1,72 @@
+"""A patch of one aquifer around the well, in another."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Self
+
+from wellflow import _checks
+from wellflow.errors import InputError
+from wellflow.models.aquifers.base import Aquifer, Horizontal, nested
+from wellflow.models.aquifers.confined import Confined
+from wellflow.models.parameters import LENGTH, Parameter, Part, declare
+
+_RADIUS = Parameter(
+    LENGTH,
+    "the radius of the inner aquifer",
+    likely=lambda trial: math.sqrt(
+        trial.between(trial.test.first, trial.test.last)
+        * trial.value_of("inner.transmissivity")
+        / trial.value_of("inner.storativity")
+    ),
+    rugged=True,
+    needs="readings whose slope changes",
+)
+_CENTRED = "the circle of wf.Composite is centred on one well; use wf.Grid for "
+
+
+@dataclass(frozen=True)
+class Composite(Aquifer):
+    """One aquifer within ``radius`` of the well, and another beyond (Butler, 1988).
+
+    Its own ``transmissivity`` and ``storativity`` are those of the ``inner`` one.
+    """
+
+    transmissivity: float = field(init=False, repr=False)
+    storativity: float = field(init=False, repr=False)
+    inner: Horizontal = field(metadata=declare(Part("inner.")))
+    outer: Horizontal = field(metadata=declare(Part("outer.")))
+    radius: float = field(metadata=declare(_RADIUS))
+
+    _name, _code = "composite", 7
+    _usual = _smooth = False
+    _no_boundaries, _no_neighbours = f"{_CENTRED}boundaries", f"{_CENTRED}several"
+
+    def _check(self) -> None:
+        for name in ("inner", "outer"):
+            if not isinstance(part := getattr(self, name), Horizontal):
+                raise InputError(
+                    f"{name} must be an aquifer whose flow is horizontal, such as wf.Confined, "
+                    f"wf.Leaky or wf.DelayedYield; got {part!r:.60}"
+                )
+        inner = self.inner
+        _checks.settle(self, transmissivity=inner.transmissivity, storativity=inner.storativity)
+
+    @property
+    def _no_depths(self) -> str:
+        return (
+            "flow in wf.Composite is horizontal; a skin can stand for a patch at a partial screen"
+        )
+
+    def _own_numbers(self) -> list[float]:
+        return [self.radius, *nested(self.inner), *nested(self.outer)]
+
+    def _room_for(self, radius: float) -> None:
+        if radius >= self.radius:
+            raise InputError(
+                f"the well's radius, {radius:g}, must be less than that of the inner aquifer, "
+                f"{self.radius:g}"
+            )
+
+    @classmethod
+    def _blank(cls, **options: str) -> Self:
+        return cls(Confined._blank(), Confined._blank(), 1e9)

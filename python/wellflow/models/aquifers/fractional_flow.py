@@ -1,0 +1,47 @@
+"""Barker's generalised radial flow."""
+
+from dataclasses import dataclass, field, replace
+
+from wellflow.errors import InputError
+from wellflow.models.aquifers.base import THICKNESS, Aquifer
+from wellflow.models.parameters import NUMBER, Parameter, declare
+
+_DIMENSION = Parameter(
+    NUMBER,
+    "the dimension of flow: 1 along a channel, 2 in a sheet, 3 through a volume",
+    limits=(0.1, 4.0),
+    plausible=(0.5, 3.2),
+    likely=lambda trial: 0.8 + 2.4 * trial.share,
+    needs="a long stretch over which the derivative is a straight line",
+)
+_EXTENT = replace(THICKNESS, meaning="the extent of the flow region across the flow")
+
+
+@dataclass(frozen=True)
+class FractionalFlow(Aquifer):
+    """Barker (1988): flow through fractures whose area grows as ``r ** (dimension - 1)``.
+
+    The conductivity and the specific storage are ``transmissivity`` and ``storativity`` over
+    ``thickness``. A dimension of 2 is Theis's aquifer.
+    """
+
+    dimension: float = field(metadata=declare(_DIMENSION))
+    thickness: float = field(metadata=declare(_EXTENT))
+
+    _name, _code = "fractional-flow", 6
+    _usual = False
+    _no_boundaries = (
+        "flow of a fractional dimension does not lie in a plane, so no straight line bounds it; "
+        "a lower dimension stands for its limits"
+    )
+
+    def _check(self) -> None:
+        if self.dimension > _DIMENSION.limits[1]:
+            raise InputError(f"dimension must be from 0.1 to 4; got {self.dimension:g}")
+
+    @property
+    def _no_depths(self) -> str:
+        return "in wf.FractionalFlow the dimension stands for flow from above and below"
+
+    def _own_numbers(self) -> list[float]:
+        return [self.dimension, self.thickness]

@@ -1,0 +1,170 @@
+"""Any number of aquifers and aquitards, one on another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from wellflow import _checks
+from wellflow.errors import InputError
+from wellflow.models.aquifers.aquitard import AquiferAquitard, Aquitard, WaterTable
+from wellflow.models.aquifers.base import Aquifer, Horizontal, nested
+from wellflow.models.aquifers.delayed_yield import DelayedYield
+from wellflow.models.levels import MAX_LAYERS, CoreLevel, Level, Screen, Span
+from wellflow.models.parameters import Part, declare
+
+
+@dataclass(frozen=True)
+class Layered(Aquifer):
+    """Aquifers with horizontal flow, and aquitards with vertical flow (Hemker and Maas, 1987).
+
+    ``layers`` lists them from the top. An ``Aquitard`` at either end has its ``top`` on its far
+    side, and an aquifer there is sealed. Two aquifers that touch need their thicknesses, and leak
+    to each other through half of each. The system's own ``transmissivity`` and ``storativity`` are
+    the sums of its aquifers'.
+    """
+
+    transmissivity: float = field(init=False, repr=False)
+    storativity: float = field(init=False, repr=False)
+    layers: Sequence[Horizontal | Aquitard] = field(metadata=declare(Part("layers.")))
+
+    _name, _code = "layered", 8
+    _has_aquitard = True
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.layers, Iterable):
+            raise InputError(
+                f"layers must be a list of aquifers and aquitards; got {self.layers!r:.60}"
+            )
+        _checks.settle(self, layers=tuple(self.layers))
+        _checks.count("the number of layers", len(self.layers), most=MAX_LAYERS)
+        for index in range(len(self.layers)):
+            if problem := self._problem(index):
+                raise InputError(f"layers[{index}] {problem}")
+        if not self._aquifers:
+            raise InputError("layers has no aquifer; add one, such as wf.Confined(500.0, 1e-4)")
+        self._check()
+
+    def _problem(self, index: int) -> str:
+        layer, above = self.layers[index], self.layers[index - 1] if index else None
+        if isinstance(layer, Aquitard):
+            if isinstance(layer.top, WaterTable) and index:
+                return "has a water table, but is not the first; list the layers from the top"
+            inside = 0 < index < len(self.layers) - 1
+            return "lies between other layers, so leave out its top" * (
+                inside and layer.top != "sealed"
+            )
+        if not isinstance(layer, Horizontal) or isinstance(layer, AquiferAquitard):
+            return (
+                "must be a wf.Aquitard, or an aquifer whose flow is horizontal, such as "
+                "wf.Confined. For a water table, begin with wf.DelayedYield or with "
+                f"wf.Aquitard(..., top=wf.WaterTable(...)); got {layer!r:.60}"
+            )
+        if isinstance(above, Horizontal) and not (above.thickness and layer.thickness):
+            return "touches the aquifer above; put a wf.Aquitard between, or give both a thickness"
+        return ""
+
+    def _check(self) -> None:
+        aquifers = self._aquifers.values()
+        _checks.settle(
+            self,
+            transmissivity=sum(each.transmissivity for each in aquifers),
+            storativity=sum(each.storativity for each in aquifers),
+        )
+
+    @property
+    def _aquifers(self) -> dict[int, Horizontal]:
+        return {i: each for i, each in enumerate(self.layers) if not isinstance(each, Aquitard)}
+
+    @property
+    def _diffusivity(self) -> float:
+        return max(each._diffusivity for each in self._aquifers.values())
+
+    @property
+    def _faintest(self) -> float:
+        return (min(a.transmissivity for a in self._aquifers.values()) / self.transmissivity) ** 2
+
+    @property
+    def _no_depths(self) -> str:
+        return (
+            "in wf.Layered, name the layer; for part of an aquifer, list it as several that touch"
+        )
+
+    def _own_numbers(self) -> list[float]:
+        """The planes of fortran/models/aquifers/layered.f90, each with the aquitard below it."""
+        numbers: list[float] = []
+        count = 0
+        for above, below in pairwise([None, *self.layers, None]):
+            if isinstance(above, Horizontal):
+                plane, fixed = nested(above), False
+            elif isinstance(below, Horizontal):
+                continue
+            else:
+                end = above if below is None else below if above is None else None
+                top = end.top if isinstance(end, Aquitard) else "sealed"
+                plane, fixed = _face(top), top == "fixed"
+            numbers += [fixed, *_link(above, below), *plane]
+            count += 1
+        return [count, *numbers]
+
+    def _plane(self, name: str, index: int) -> int:
+        """The core's number of an aquifer, or minus that of the plane on top of an aquitard."""
+        count = len(self.layers)
+        if not -count <= index < count:
+            raise InputError(f"{name} must index the {count} layers, from 0; got {index}")
+        *above, own = self.layers[: index % count + 1]
+        planes = sum(
+            isinstance(upper, Horizontal) or isinstance(lower, Aquitard)
+            for upper, lower in pairwise([None, *above, own])
+        )
+        return -planes if isinstance(own, Aquitard) else planes + 1
+
+    def _seen(self, level: Level) -> CoreLevel:
+        self._between("screen" if level.depth is None else "depth", level.span)
+        index = level.layer
+        if index is None:
+            if len(self._aquifers) > 1 or level.height is not None:
+                raise InputError(f"say in which layer the drawdown is read; {self._choices}")
+            (index,) = self._aquifers
+        seen = CoreLevel(self._plane("layer", index), lag=level.lag or 0.0)
+        if level.height is None:
+            return seen
+        if not isinstance(bed := self.layers[index], Aquitard):
+            raise InputError(f"height applies to an aquitard, and layer {index} is an aquifer")
+        return seen._replace(height=bed._share(level.height))
+
+    def _screens(self, screen: Span | None, layers: Sequence[int] | None) -> list[Screen]:
+        self._between("screen", screen)
+        aquifers, screens = self._aquifers, {}
+        for index in aquifers if layers is None else layers:
+            if (plane := self._plane("layers", index)) < 0:
+                raise InputError(f"layers names {index}, which is an aquitard; {self._choices}")
+            opened = aquifers[index % len(self.layers)]
+            screens[plane] = Screen(CoreLevel(plane), opened.transmissivity)
+        return list(screens.values())
+
+    @property
+    def _choices(self) -> str:
+        return f"the aquifers are layers {', '.join(map(str, self._aquifers))}"
+
+    def _feels(self, level: Level) -> Level:
+        # A depth may be noted beside a layer, but cannot stand in for it.
+        return level if level.layer is None else level._replace(depth=None, screen=None)
+
+
+def _face(top: object) -> list[float]:
+    """An aquitard's face, as an aquifer that carries nothing and stores what its top does."""
+    drained = [top.specific_yield, top.delay_index] if isinstance(top, WaterTable) else [0.0, 0.0]
+    return [7, DelayedYield._code, 0.0, 0.0, 0.0, 1.0, *drained]
+
+
+def _link(above: object, below: Horizontal | Aquitard | None) -> tuple[float, float]:
+    """The resistance and the storativity under a plane."""
+    if isinstance(below, Aquitard):
+        return below._resistance_and_storativity
+    resistance = 0.0
+    for half in (above, below):
+        if isinstance(half, Horizontal) and (section := half._section):
+            resistance += section[0] ** 2 / (2 * section[1] * half.transmissivity)
+    return resistance, 0.0

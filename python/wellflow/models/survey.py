@@ -1,0 +1,234 @@
+"""The readings of a site at some probes, one after another, arranged once for any values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from wellflow import _core
+from wellflow._checks import Array, Indices
+from wellflow.errors import InputError, WellflowError
+from wellflow.models.fields.region import TOLERANCE
+from wellflow.models.network import Network
+from wellflow.models.parameters import Values
+from wellflow.models.pumping_site import Probe, PumpingSite
+from wellflow.models.schedule import Schedule, as_schedule, onto_switches
+from wellflow.models.superposition import switches_of
+from wellflow.models.wells.drives import ConstantHead, Slug
+from wellflow.models.wells.impedance import Impedance, loss_factor
+from wellflow.models.wells.source import NO_IMAGES, Gauges, Images, Neighbour
+
+_WELLS_A_CALL = 8
+_MOST_WEIGHTS = 10_000_000
+
+
+class Survey:
+    """Exact readings, by the route that a user's call to the well takes."""
+
+    def __init__(self, site: PumpingSite, rate: Schedule, probes: Sequence[Probe]) -> None:
+        self.site, self.rate = site, rate
+        #: Why the latest trial that has no readings has none.
+        self.failure: WellflowError | None = None
+        self.size = sum(probe.t.size for probe in probes)
+        self._region = site.region() if site.mapped else None
+        self._schedules = [as_schedule(well.rate) for well in site.other_wells]
+        self._relative = [probe.since is not None for probe in probes]
+        probes = [p if p.since is None else p._replace(t=np.append(p.t, p.since)) for p in probes]
+        self._probes = probes
+        self._elapsed = max(probe.t.max() for probe in probes) - site.switches(rate)[0]
+
+    def __call__(self, values: Values) -> Array:
+        site = self.site._with(values)
+        images, neighbours = self._surroundings(site, self._reach(site))
+        drive, parts = site.drive(self.rate), []
+        for _, group in groupby(self._probes, self._call_for):
+            run = list(group)
+            for some in (run[i : i + _WELLS_A_CALL] for i in range(0, len(run), _WELLS_A_CALL)):
+                gauges, t = self._gauges(site, some), some[0].t
+                picks: tuple[Indices | slice, Indices | int] = (slice(None), 0)
+                if len(some) > 1:
+                    t, rows = np.unique(np.concatenate([p.t for p in some]), return_inverse=True)
+                    picks = rows, np.repeat(range(len(some)), [probe.t.size for probe in some])
+                table = site.well._read(gauges, t, drive, images)
+                for neighbour in zip(neighbours, self._schedules, strict=True):
+                    table += site.well._read(gauges, t, drive, images, neighbour)
+                parts.append(table[picks])
+        return self._since(np.concatenate(parts))
+
+    def many(self, trials: Sequence[Values]) -> Array:
+        """The readings by (trial, reading). A trial that the model refuses has NaN."""
+        readings = np.full((len(trials), self.size), np.nan)
+        for row, values in zip(readings, trials, strict=True):
+            try:
+                row[:] = self(values)
+            except WellflowError as error:
+                self.failure = error
+        return readings
+
+    def _call_for(self, probe: Probe) -> object:
+        # A call's overhead outweighs a short record, so neighbours of one kind share a call.
+        if self.site.well._costly:
+            return self.site.well._feels(probe.level)
+        return object() if probe.t.size > 1000 or probe.pumped else probe.level
+
+    def _gauges(self, site: PumpingSite, probes: Sequence[Probe]) -> Gauges:
+        if site.well._costly:
+            places = np.array([site.place(probe) for probe in probes])
+            return Gauges(places, site.well._feels(probes[0].level))
+        gauges = site.gauges(probes)
+        if site.sought and gauges.places is not None:
+            return gauges._replace(places=site.sought.inside(gauges.places))
+        return gauges
+
+    def _reach(self, site: PumpingSite) -> float:
+        """How far images matter, rounded up so that trials can share them."""
+        reach = 0.0
+        if self._region:
+            reach = self._region.reach(site.well.aquifer, self._elapsed, TOLERANCE)
+        return 2.0 ** math.ceil(math.log2(reach)) if 0 < reach < 1e300 else reach
+
+    def _surroundings(self, site: PumpingSite, reach: float) -> tuple[Images, list[Neighbour]]:
+        """The pumped well's images; and each other well with its own."""
+        points = site.well._points
+        if self._region is None:
+            return site.sought.mirrored(points) if site.sought else NO_IMAGES, []
+        region, neighbours = self._region if site.well._round else site.region(), []
+        for index, well in enumerate(site.other_wells, points.weights.size):
+            sources = Images(*region.images(index, reach, TOLERANCE))
+            (level,) = well._levels("other_wells", site.well.aquifer)
+            neighbours.append(Neighbour(sources, well.radius, level))
+        return Images(*region.mirrored(points.weights, reach, TOLERANCE)), neighbours
+
+    def _since(self, readings: Array) -> Array:
+        """Less the last of each probe's, where that is the one that they count from."""
+        if not any(self._relative):
+            return readings
+        ends = np.cumsum([probe.t.size for probe in self._probes])
+        pairs = zip(np.split(readings, ends[:-1], axis=-1), self._relative, strict=True)
+        parts = [part[..., :-1] - part[..., -1:] if since else part for part, since in pairs]
+        return np.concatenate(parts, axis=-1)
+
+
+class _Weights(NamedTuple):
+    """One schedule, folded into weights on the nodes."""
+
+    parts: Array  #: the real and the imaginary part of each node's, by reading
+    largest_change: float
+
+
+class QuickSurvey(Survey):
+    """Readings to 1e-9 of the largest, from the transform at one set of nodes for them all."""
+
+    def __init__(self, site: PumpingSite, rate: Schedule, probes: Sequence[Probe]) -> None:
+        super().__init__(site, rate, probes)
+        probes = self._probes
+        t = np.concatenate([probe.t for probe in probes])
+        own = as_schedule(1.0) if site.disturbance else rate
+        times = [(each, onto_switches(each, t)) for each in (own, *self._schedules)]
+        shortest = min(_shortest_lag(*each) for each in times)
+        longest = max(self._elapsed, 0.0) or 1.0
+        nodes, measure, count = _core.fortran.networks.survey_nodes(min(shortest, longest), longest)
+        self._nodes = nodes[:count]
+        self._weights = [_weights(self._nodes, measure[:count], *each) for each in times]
+        sizes = [probe.t.size for probe in probes]
+        self._outputs = np.repeat(np.arange(len(probes), dtype=np.intc), sizes)
+        self._losses = None
+        if any(inside := [probe.pumped and not probe.flow for probe in probes]):
+            self._losses = loss_factor(rate, t) * np.repeat(inside, sizes)
+        self._runs = [
+            list(run) for _, run in groupby(probes, lambda p: object() if p.pumped else p.level)
+        ]
+        self._known: tuple[Hashable, list[Network]] = (None, [])
+
+    def __call__(self, values: Values) -> Array:
+        readings = self.many([values])[0]
+        if self.failure and not np.isfinite(readings).all():
+            raise self.failure
+        return readings
+
+    def many(self, trials: Sequence[Values]) -> Array:
+        by_shape: dict[Hashable, dict[int, PumpingSite]] = {}
+        for index, values in enumerate(trials):
+            try:
+                site = self.site._with(values)
+                assert isinstance(site.well, Impedance)
+                shape = site.well._shape, site.sought, self._region and self._reach(site)
+            except WellflowError as error:
+                self.failure = error
+                continue
+            by_shape.setdefault(shape, {})[index] = site
+        readings = np.full((len(trials), self._outputs.size), np.nan)
+        for shared, sites in by_shape.items():
+            try:
+                found = self._read(shared, list(sites.values()))
+            except WellflowError as error:
+                self.failure = error
+                continue
+            if len(sites) == len(trials):
+                readings = found
+            else:
+                readings[list(sites)] = found
+        if self.failure is None and not math.isfinite(readings.sum()):
+            self.failure = InputError(
+                "the result overflows: a distance, time, rate or parameter is far outside any "
+                "physical range; check the units"
+            )
+        return self._since(readings)
+
+    def _read(self, shape: Hashable, sites: Sequence[PumpingSite]) -> Array:
+        """Trials that can share their networks."""
+        wells = [site.well for site in sites if isinstance(site.well, Impedance)]
+        if shape != self._known[0]:
+            first = sites[0]
+            images, neighbours = self._surroundings(first, self._reach(first))
+            wanted, drive = [self._gauges(first, run) for run in self._runs], first.drive(self.rate)
+            networks = [
+                wells[0]._network(wanted, drive, images, who) for who in (None, *neighbours)
+            ]
+            self._known = shape, networks
+        numbers = np.array([well.aquifer._numbers() for well in wells]).T
+        drives = list(zip(wells, (site.drive(self.rate) for site in sites), strict=True))
+        parts: list[Array] = []
+        for network, weights in zip(self._known[1], self._weights, strict=True):
+            states = np.array([well._state(drive, own=not parts) for well, drive in drives]).T
+            read = (self._nodes, weights.parts, self._outputs, weights.largest_change)
+            survey = _core.fortran.networks.survey
+            parts.append(survey(numbers, network.layout, states, network.outputs, *read).T)
+        readings: Array = parts[0]
+        for row, (well, drive) in zip(readings, drives, strict=True):
+            if not isinstance(drive, Schedule):
+                row *= well._strength(drive)
+            elif well.loss and self._losses is not None:
+                row += well.loss * self._losses
+        return sum(parts[1:], readings)
+
+
+def quickest(site: PumpingSite, rate: Schedule, probes: Sequence[Probe]) -> Survey:
+    """The survey for many trials. A swing and a held well's recovery are more than a transform."""
+    drive = site.disturbance
+    swings = isinstance(drive, Slug) and drive.period
+    recovers = (
+        isinstance(drive, ConstantHead)
+        and drive.stop is not None
+        and any(probe.t.max() > drive.stop for probe in probes)
+    )
+    weights = 100 * sum(probe.t.size for probe in probes) * (1 + len(site.other_wells))
+    if swings or recovers or weights > _MOST_WEIGHTS or not isinstance(site.well, Impedance):
+        return Survey(site, rate, probes)
+    return QuickSurvey(site, rate, probes)
+
+
+def _shortest_lag(schedule: Schedule, t: Array) -> float:
+    latest = np.searchsorted(schedule.times, t) - 1
+    return float((t - schedule.times[latest]).min(initial=np.inf, where=latest >= 0))
+
+
+def _weights(nodes: np.ndarray, measure: np.ndarray, schedule: Schedule, t: Array) -> _Weights:
+    order, switches = t.argsort(kind="stable"), switches_of(schedule)
+    weights = np.empty((t.size, nodes.size), complex)
+    weights[order] = _core.fortran.networks.survey_weights(nodes, measure, switches.T, t[order]).T
+    return _Weights(weights.view(float).T, float(np.abs(switches[1]).max()))

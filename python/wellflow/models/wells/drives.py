@@ -1,0 +1,118 @@
+"""What drives a well if it is not a pump: a slug, or a level that is held."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import KW_ONLY, dataclass, field
+from typing import ClassVar, TypeAlias
+
+from wellflow import _checks
+from wellflow.errors import InputError
+from wellflow.models.parameters import LENGTH, TIME, Described, Parameter, declare
+from wellflow.models.schedule import Schedule, as_schedule
+
+_ANY_SIGN = (-math.inf, math.inf)
+_DISPLACEMENT = Parameter(
+    LENGTH,
+    "how far the slug moves the level at first",
+    "measured",
+    sign="any",
+    limits=_ANY_SIGN,
+    linear=True,
+)
+_PERIOD = Parameter(
+    TIME,
+    "the period with which the water column would swing if nothing damped it",
+    likely=lambda trial: trial.between(4 * trial.test.first, trial.test.last),
+    rugged=True,
+    omissible=True,
+    needs="early readings, several to a swing",
+)
+_HELD = Parameter(
+    LENGTH,
+    "the drawdown at which the well is held",
+    "measured",
+    sign="any",
+    limits=_ANY_SIGN,
+    linear=True,
+    name="held_drawdown",
+)
+
+
+class Disturbance(Described):
+    """A drive that sets the level in the well at time zero, and leaves the flow to the ground."""
+
+    #: What it adds to a model's name in a fit.
+    _words: ClassVar[str]
+
+    @property
+    def _size(self) -> float:
+        """The drawdown that it sets."""
+        raise NotImplementedError
+
+    @property
+    def _timing(self) -> Schedule:
+        """When it starts and stops, and its sign."""
+        return as_schedule(math.copysign(1.0, self._size))
+
+
+@dataclass(frozen=True)
+class Slug(Disturbance):
+    """At time zero the level in the casing is moved by ``displacement``, and then left to return.
+
+    The response has the displacement's sign. ``period`` adds the inertia of the water column: it is
+    ``2 pi sqrt(L / g)`` for a column of effective length L.
+    """
+
+    displacement: float = field(metadata=declare(_DISPLACEMENT))
+    _: KW_ONLY
+    period: float | None = field(default=None, metadata=declare(_PERIOD))
+
+    _words = "slug"
+
+    @property
+    def _size(self) -> float:
+        return self.displacement
+
+
+@dataclass(frozen=True)
+class ConstantHead(Disturbance):
+    """From time zero the well is held at a ``drawdown`` (Jacob and Lohman, 1952).
+
+    A flowing well is one. If it is shut in at the time ``stop``, it then recovers.
+    """
+
+    drawdown: float = field(metadata=declare(_HELD))
+    _: KW_ONLY
+    stop: float | None = None
+
+    _words = "constant head"
+
+    def _check(self) -> None:
+        _checks.settle(self, stop=_checks.optional("stop", self.stop, "positive"))
+
+    @property
+    def _size(self) -> float:
+        return self.drawdown
+
+    @property
+    def _timing(self) -> Schedule:
+        start = super()._timing
+        return start if self.stop is None else Schedule([0.0, self.stop], [start.rates[0], 0.0])
+
+
+Drive: TypeAlias = Schedule | Slug | ConstantHead
+
+
+def as_drive(rate: float | Drive) -> Drive:
+    """The argument ``rate`` of a well that has a radius."""
+    if isinstance(rate, Slug | ConstantHead):
+        return rate
+    if isinstance(rate, type):
+        raise InputError(f"rate must be a number or an instance, such as wf.{rate.__name__}(...)")
+    return as_schedule(rate)
+
+
+def timing(drive: Drive) -> Schedule:
+    """When a drive changes."""
+    return drive if isinstance(drive, Schedule) else drive._timing

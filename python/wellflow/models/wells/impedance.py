@@ -1,0 +1,234 @@
+"""A well is its impedance, so any well takes any drive: each only says where its inflow enters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.aquifers.base import Aquifer
+from wellflow.models.levels import Screen
+from wellflow.models.network import SCHEDULE, Cloud, Layout, Network, state
+from wellflow.models.parameters import Part, declare
+from wellflow.models.schedule import Schedule, as_schedule, onto_switches
+from wellflow.models.wells.drives import ConstantHead, Drive, Slug
+from wellflow.models.wells.source import NO_IMAGES, Gauges, Images, Neighbour, Source
+
+_TERMS_AT_ONCE = 2_000_000
+# The trapezoidal rule in the logit of a share of a span, which leaves 1e-9 of a convolution.
+_LOGITS = 0.4 * np.arange(-55, 56)
+_SHARES = 1 / (1 + np.exp(-_LOGITS))
+
+
+class Impedance(Source):
+    """A well that is linear, but for a loss that depends on the pump's rate alone."""
+
+    casing_radius: float = 0.0
+    loss: float = 0.0
+
+    @property
+    def _face(self) -> float:
+        """The radius at which the aquifer begins."""
+        return 0.0
+
+    @property
+    def _gauge(self) -> complex:
+        """The place whose drawdown is the level in it."""
+        return 0j
+
+    @property
+    def _shape(self) -> Hashable:
+        """All of its values on which its network depends."""
+        return self._face, bool(self.casing_radius)
+
+    def _openings(self) -> list[Screen]:
+        return self.aquifer._screens(None, None)
+
+    def _skins(self) -> list[float]:
+        """The drawdown that a unit inflow loses at each opening."""
+        return [0.0]
+
+    def _own(self, places: np.ndarray) -> tuple[Array, Array | float]:
+        """The distances by (place, source) and the weights of the sources that it consists of."""
+        return np.maximum(np.abs(places), self._face)[:, None], 1.0
+
+    def _refuses(self, drive: Drive) -> str:
+        if isinstance(drive, Schedule):
+            return ""
+        if self.loss:
+            return (
+                f"loss is in the square of a pump's rate, and a {drive._words} test has no pump; "
+                "give a skin instead"
+            )
+        needs = "a slug needs casing_radius, the radius in which the level moves"
+        return needs * (isinstance(drive, Slug) and not self.casing_radius)
+
+    def _network(
+        self, wanted: Sequence[Gauges], drive: Drive, images: Images, neighbour: Neighbour | None
+    ) -> Network:
+        """An output for each gauge. The schedule is the neighbour's, if there is one."""
+        screens = self._openings()
+        layout = Layout([1] * len(screens), [0.0 if neighbour else 1.0])
+        # A pump with one screen and no casing sets the inflow, whatever the impedance.
+        passive = isinstance(drive, Schedule) and len(screens) == 1 and not self.casing_radius
+        if not passive or any(gauges.places is None for gauges in wanted):
+            clouds = self._clouds(layout, np.array([self._gauge]), images, screens, neighbour)
+            for target, screen in enumerate(screens, 1):
+                layout.screens += [
+                    layout.link(cloud, source, (own.level, screen.level), np.array([target]))
+                    for cloud, source, own in clouds
+                ]
+        count = 0
+        for gauges in wanted:
+            if gauges.places is not None:
+                seen, targets = (
+                    self.aquifer._seen(gauges.level),
+                    np.arange(gauges.count) + count + 1,
+                )
+                flowing = screens if layout.screens or not neighbour else []
+                layout.outputs += [
+                    layout.link(cloud, source, (own.level, seen), targets)
+                    for cloud, source, own in self._clouds(
+                        layout, gauges.places, images, flowing, neighbour
+                    )
+                ]
+            elif gauges.inflow:
+                layout.outputs += [
+                    layout.term(count + 1, i) for i in self._through(gauges, screens)
+                ]
+            else:
+                layout.outputs.append(layout.term(count + 1, -1))
+            count += gauges.count
+        return layout.packed(count)
+
+    def _through(self, gauges: Gauges, screens: Sequence[Screen]) -> list[int]:
+        """The numbers of the screens whose inflow is read."""
+        layer = gauges.level.layer
+        only = None if layer is None else self.aquifer._seen(gauges.level).layer
+        chosen = [i for i, (level, _) in enumerate(screens, 1) if only in (None, level.layer)]
+        if not chosen:
+            raise InputError(f"the well is not open to layer {layer}")
+        return chosen
+
+    def _clouds(
+        self,
+        layout: Layout,
+        places: np.ndarray,
+        images: Images,
+        screens: Sequence[Screen],
+        neighbour: Neighbour | None,
+    ) -> list[tuple[Cloud, int, Screen | Neighbour]]:
+        """All that is felt at some places, each with the source that feeds it and its level."""
+        found: list[tuple[Cloud, int, Screen | Neighbour]] = []
+        if screens:
+            clouds = [layout.cloud(*self._own(places), self._face)]
+            if images.weights.size:
+                # No point of the aquifer is nearer to an image than to the well.
+                least = np.maximum(np.abs(places) * self._round, max(self._face, 1e-100))[:, None]
+                far = np.maximum(np.abs(places[:, None] - images.places), least)
+                clouds.append(layout.cloud(far, images.weights, self._face))
+            found += [(cloud, i, each) for cloud in clouds for i, each in enumerate(screens, 1)]
+        if neighbour:
+            apart = np.maximum(np.abs(places[:, None] - neighbour.sources.places), neighbour.radius)
+            found.append((layout.cloud(apart, neighbour.sources.weights), SCHEDULE, neighbour))
+        return found
+
+    def _state(self, drive: Drive, *, own: bool = True) -> list[float]:
+        """The core's state under the well's ``own`` drive, or under a neighbour's meanwhile."""
+        area = math.pi * self.casing_radius**2
+        if not (own and isinstance(drive, Slug)):
+            return state(self._skins(), area, held=isinstance(drive, ConstantHead))
+        inertia = (drive.period / math.tau) ** 2 / area if drive.period else 0.0
+        return state(self._skins(), area, impulse=True, inertia=inertia)
+
+    def _strength(self, drive: Slug | ConstantHead) -> float:
+        """The step that the core's schedule takes: a slug's volume, or the drawdown held."""
+        return drive._size * (math.pi * self.casing_radius**2 if isinstance(drive, Slug) else 1.0)
+
+    def _read(
+        self,
+        gauges: Gauges,
+        t: Array,
+        drive: Drive,
+        images: Images = NO_IMAGES,
+        neighbour: tuple[Neighbour, Drive] | None = None,
+    ) -> Array:
+        if why := self._refuses(drive):
+            raise InputError(why)
+        sources = images.weights.size + (1 if self._round else 600)
+        stride = max(1, min(1000, _TERMS_AT_ONCE // sources))
+        if gauges.places is not None and gauges.count > stride:
+            parts = (gauges.places[first:][:stride] for first in range(0, gauges.count, stride))
+            some = (gauges._replace(places=part) for part in parts)
+            return np.hstack([self._read(each, t, drive, images, neighbour) for each in some])
+        if not (gauges.count and t.size):
+            return np.zeros((t.size, gauges.count))
+
+        network = self._network([gauges], drive, images, neighbour and neighbour[0])
+        numbers, settings = self.aquifer._numbers(), self._state(drive, own=not neighbour)
+        if neighbour:
+            assert isinstance(neighbour[1], Schedule)
+            return network.respond(numbers, settings, neighbour[1], t)
+        in_well = gauges.places is None and not gauges.inflow
+        if isinstance(drive, Schedule):
+            values = network.respond(numbers, settings, drive, t)
+            if in_well and self.loss:
+                values[:, 0] += self.loss * loss_factor(drive, t)
+            return values
+        values = network.respond(numbers, settings, as_schedule(self._strength(drive)), t)
+        if in_well:
+            values[t == 0] = drive._size
+        if isinstance(drive, ConstantHead) and drive.stop is not None:
+            after = onto_switches(drive._timing, t) > drive.stop
+            values[after] -= self._not_drawn(network, t[after] - drive.stop, drive, images)
+            if gauges.inflow and gauges.level.layer is None and not self.casing_radius:
+                values[after] = 0.0
+        return values
+
+    def _not_drawn(
+        self, network: Network, elapsed: Array, drive: ConstantHead, images: Images
+    ) -> Array:
+        """What the flow that a held well would have given after its stop would have done."""
+        numbers, skins, stop = self.aquifer._numbers(), self._skins(), drive.stop or 0.0
+        flow = self._network([Gauges(inflow=True)], drive, images, None)
+        held, unit = as_schedule(drive.drawdown), as_schedule(1.0)
+        last = flow.respond(numbers, state(skins, held=True), held, np.array([stop]))[0, 0]
+        values = np.empty((elapsed.size, network.outputs))
+        stride = max(1, _TERMS_AT_ONCE // (_SHARES.size * network.outputs))
+        for first in range(0, elapsed.size, stride):
+            span = elapsed[first : first + stride, None]
+            falling = state(skins, held=True, impulse=True)
+            change = flow.respond(numbers, falling, held, (stop + span * _SHARES[::-1]).ravel())
+            steps = change.reshape(span.size, -1) * span * (0.4 * _SHARES * _SHARES[::-1])
+            lags = span * np.append(_SHARES, 1.0)
+            pumped = network.respond(numbers, self._state(unit), unit, lags.ravel())
+            steps = np.column_stack([steps, np.full(span.size, last)])
+            values[first : first + stride] = np.einsum(
+                "tk,tko->to", steps, pumped.reshape(*lags.shape, -1)
+            )
+        return values
+
+
+def loss_factor(schedule: Schedule, t: Array) -> Array:
+    """The drawdown in a well for a unit coefficient of loss."""
+    pumping = schedule.rate_at(t)
+    return pumping * np.abs(pumping)
+
+
+@dataclass(frozen=True)
+class LineWell(Impedance):
+    """A well whose radius was not given."""
+
+    aquifer: Aquifer = field(metadata=declare(Part()))
+
+    def _cannot(self, *, inside: bool, surrounded: bool) -> str:
+        return "readings in the pumped well need well_radius" * inside
+
+    def _refuses(self, drive: Drive) -> str:
+        if len(self._openings()) > 1:
+            return "give a wf.PumpedWell to fit, whose layers say which aquifers it is open to"
+        return "" if isinstance(drive, Schedule) else f"a {drive._words} test needs well_radius"
