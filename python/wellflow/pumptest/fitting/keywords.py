@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from wellflow import _checks
@@ -12,9 +12,12 @@ from wellflow.models.aquifers import FAMILIES, Aquifer, AquiferAquitard, Confine
 from wellflow.models.catalogue import FORMS
 from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, checked_boundaries
 from wellflow.models.fields.well_field import Well
+from wellflow.models.levels import Span
 from wellflow.models.near_well import NearWell
+from wellflow.models.parameters import Values
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
 from wellflow.models.wells.drives import Drive, Slug
+from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.impedance import LineWell
 from wellflow.models.wells.placed import PlacedWell
 from wellflow.models.wells.pumped_well import PumpedWell
@@ -33,8 +36,17 @@ Models: TypeAlias = _OneModel | Sequence[_OneModel]
 _BLANK_WELL = PumpedWell(Confined._blank(), 1.0)
 
 
+@dataclass(frozen=True)
+class InWell:
+    """Models that a description names, with what it says of the well that no keyword can."""
+
+    models: Models
+    screen: Span | None = None
+    fracture_angle: float | None = None  #: if the well is on a fracture
+
+
 def fit(
-    model: Models,
+    model: Models | InWell,
     observations: Observation | Sequence[Observation],
     rate: float | Drive,
     *,
@@ -98,6 +110,7 @@ def fit(
     test = Task(wells, schedule, choices, unit_names(units), (*sentences(notes), *left_out))
     site = _site(test, position, boundaries, other_wells, find_boundary)
     site = replace(site, disturbance=disturbance)
+    form, model = (model, model.models) if isinstance(model, InWell) else (InWell(model), model)
     options = {} if top is None else {"top": _checks.choice("top", top, TOPS)}
 
     every = isinstance(model, str) and model == "auto"
@@ -106,6 +119,7 @@ def fit(
     else:
         given = model if isinstance(model, list | tuple) and model else [model]
         models = [_model(each, site, options) for each in given]
+    models = _opened(models, form, choices.geometry | choices.fixed, drop=every)
     if disturbance:
         driven = {name: it.value for name, it in disturbance._parameters().items()}
         models = [Model(each.site, {**each.start, **driven}) for each in models]
@@ -152,6 +166,31 @@ def _in(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
     well = site.well
     assert isinstance(well, PumpedWell | LineWell)
     return replace(site, well=replace(well, aquifer=aquifer))
+
+
+def _opened(models: list[Model], form: InWell, known: Values, *, drop: bool) -> list[Model]:
+    """The models with the well's screen and fracture; ``drop`` leaves out those that can't."""
+    if form.screen is None and form.fracture_angle is None:
+        return models
+    needed = ["thickness"] * bool(form.screen) + ["well_radius"] * (form.fracture_angle is None)
+    for name in set(needed) - known.keys():
+        raise InputError(f"a partial screen needs {name}; give it")
+    opened = []
+    for site, start in models:
+        aquifer = site.well.aquifer
+        try:
+            aquifer = aquifer._of_thickness(known["thickness"]) if form.screen else aquifer
+            well: Source = (
+                PumpedWell(aquifer, known["well_radius"], screen=form.screen)
+                if form.fracture_angle is None
+                else FracturedWell(aquifer, 1.0, angle=form.fracture_angle, screen=form.screen)
+            )
+        except InputError:
+            if drop and opened:
+                continue
+            raise
+        opened.append(Model(replace(site, well=well), start))
+    return opened
 
 
 def _model(model: object, site: PumpingSite, options: Mapping[str, str]) -> Model:

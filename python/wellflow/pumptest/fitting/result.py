@@ -13,6 +13,7 @@ from wellflow._checks import Array
 from wellflow.models.pumping_site import Probe, PumpingSite
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.survey import Survey
+from wellflow.models.wells.drives import Drive
 from wellflow.pumptest.fitting.stored import upgraded
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.results import Estimate, Result, entries
@@ -71,6 +72,11 @@ class FitResult(Result):
     def rate(self) -> Schedule:
         """The pumping schedule."""
         return self._rate
+
+    @property
+    def drive(self) -> Drive:
+        """What drove the well: the schedule, or the fitted ``Slug`` or ``ConstantHead``."""
+        return self._site.drive(self._rate)
 
     @property
     def fitted(self) -> tuple[Array, ...]:
