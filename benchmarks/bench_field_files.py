@@ -115,7 +115,10 @@ def run() -> Iterator[Row]:
             detail=f"{ours:.0f} MB against {theirs:.0f} MB",
         )
 
-        least, quarter, whole = (np.array(command(path)) for path in paths)
+        # Starting takes most of a short run, and varies by more than the rows cost.
+        least, quarter, whole = np.min(
+            [[command(path) for path in paths] for _ in range(5)], axis=0
+        )
         growth = (whole - least) / (quarter - least)
         size = f"; the file is {paths[-1].stat().st_size / 1e6:.0f} MB"
         for index, (what, unit, more) in enumerate([("CPU time", "s", ""), ("memory", "MB", size)]):
