@@ -43,6 +43,11 @@ def _radial(q: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
     return shape / (q * radius * bessel_k_scaled(1, np.asarray(q * radius))) if radius else shape
 
 
+def _tanh(z: np.ndarray) -> np.ndarray:
+    """For Re z > 0. It is 1 beyond 40, and Windows overflows on the way there."""
+    return np.tanh(np.where(z.real > 40, 40, z))
+
+
 def _horizontal(transmissivity: float, release: Callable[[np.ndarray], np.ndarray]) -> Transform:
     def transform(p: np.ndarray, r: np.ndarray, radius: float) -> np.ndarray:
         q = np.sqrt(release(p) / transmissivity)
@@ -85,7 +90,7 @@ def double_porosity(
         if blocks == "lumped":
             return p / (1 + delay_index * p)
         m = np.sqrt(delay_index * p)
-        gradient, area = (m * np.tanh(m), 1) if blocks == "slabs" else (m / np.tanh(m) - 1, 3)
+        gradient, area = (m * _tanh(m), 1) if blocks == "slabs" else (m / _tanh(m) - 1, 3)
         return area * gradient / (1 + fracture_skin * gradient) / delay_index
 
     return _horizontal(
@@ -245,7 +250,7 @@ def layered(
         p, r = np.broadcast_arrays(p, r)
         p = p.astype(complex)
         z = np.sqrt(p[..., None] * np.where(c < math.inf, c, 1.0) * np.maximum(stored, 1e-200))
-        own, across = z / np.tanh(z) * (1 / c), -2 * z * np.exp(-z) / np.expm1(-2 * z) * (1 / c)
+        own, across = z / _tanh(z) * (1 / c), -2 * z * np.exp(-z) / np.expm1(-2 * z) * (1 / c)
         matrix, k = np.zeros((*p.shape, t.size, t.size), complex), np.arange(t.size)
         matrix[..., k, k] = s * p[..., None] + own[..., :-1] + own[..., 1:]
         matrix[..., k[1:], k[:-1]] = matrix[..., k[:-1], k[1:]] = -across[..., 1:-1]
