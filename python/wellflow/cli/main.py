@@ -18,6 +18,7 @@ _MODULES = {
     "compare": "compare",
     "fit": "fit",
     "levels": "levels",
+    "soil": "soil",
     "examples": "examples",
 }
 

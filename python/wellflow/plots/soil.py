@@ -1,15 +1,18 @@
 """A soil column: profiles, moisture by depth and time, and the water budget."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from wellflow.plots.canvas import axes
+from wellflow.plots.canvas import axes, literal, offscreen
 
 Array = NDArray[np.float64]
+#: Draws on the axes given as ``ax``.
+Draw = Callable[..., Axes]
 
 _COLOURS = {
     "rain": "C0",
@@ -73,6 +76,21 @@ def budget(times: Array, terms: Mapping[str, Array], *, ax: Axes | None) -> Axes
     ax.margins(x=0)
     ax.set(xlabel="time", ylabel="depth of water, in all")
     return ax
+
+
+def overview(
+    moisture: Draw, by_depth: Draw, totals: Draw, title: str, length: str, time: str
+) -> Figure:
+    """The three plots on one page, with their units."""
+    figure = offscreen(11.0, 7.5)
+    panels = figure.subplot_mosaic("AB;CB", width_ratios=(3, 1))
+    depth, elapsed = f"depth ({length})", f"time ({time})"
+    moisture(ax=panels["A"]).set(xlabel=elapsed, ylabel=depth)
+    by_depth(ax=panels["B"]).set(ylabel=depth)
+    panels["B"].legend(title=elapsed, fontsize="small")
+    totals(ax=panels["C"]).set(xlabel=elapsed, ylabel=f"water since the start ({length})")
+    figure.suptitle(literal(title))
+    return figure
 
 
 def _by_depth(ax: Axes, depths: Array, contacts: Array) -> Axes:

@@ -62,7 +62,7 @@ def choose(table: Table, wanted: Wanted) -> Layout:
     """The columns asked for, or else the only ones that fit."""
     kinds = [table.kind(index) for index in range(len(table.headings))]
     time, level, weight = (
-        None if (given := getattr(wanted, name)) is None else _named(table, given, name)
+        None if (given := getattr(wanted, name)) is None else named_column(table, given, name)
         for name in ("time_column", "column", "weight_column")
     )
     layout = _times(table, kinds, time, level, has_unit=wanted.time_unit is not None)
@@ -177,7 +177,7 @@ def _listed(table: Table, indices: list[int] | range) -> str:
     return ", ".join(repr(table.headings[i].text or i + 1) for i in indices[:20])
 
 
-def _named(table: Table, wanted: str | int, name: str) -> int:
+def named_column(table: Table, wanted: str | int, name: str) -> int:
     """A column by its heading, with or without the unit, or by its number from 1."""
     key = " ".join(tidy(str(wanted)).lower().split())
     found = [i for i, h in enumerate(table.headings) if key in (h.text.lower(), h.name.lower())]

@@ -50,7 +50,7 @@ def read_record(
     date_order = keyword("date_order", date_order, DATE_ORDERS)
     decimal = keyword("decimal", decimal, ".,")
     _check_text(time_unit=time_unit, level_unit=level_unit, well=well, sheet=sheet)
-    table = _open(path, sheet)
+    table = open_file(path, sheet)
     wanted = columns.Wanted(quantity, time_column, column, weight_column, time_unit)
     layout = columns.choose(table, wanted)
     stamped = layout.numbered or layout.clock == layout.time
@@ -127,7 +127,7 @@ def _check_text(**options: object) -> None:
             raise InputError(f"{name} must be text, and not empty; got {value!r:.60}")
 
 
-def _open(path: _files.PathLike, sheet: str | None) -> Table:
+def open_file(path: _files.PathLike, sheet: str | None) -> Table:
     """The file's table, by its content and whatever its name."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name; got {path!r:.60}")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Varying: TypeAlias = float | Schedule
-Profile: TypeAlias = "float | Callable[[Array], ArrayLike]"
+Profile: TypeAlias = float | Callable[[Array], "ArrayLike"]
 
 # The codes of soil_flow.f90.
 GIVEN_FLUX, HELD_HEAD, FREE_DRAINAGE, SEEPAGE_FACE = range(4)

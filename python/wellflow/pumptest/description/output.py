@@ -7,8 +7,8 @@ from wellflow.pumptest.quantities import DIMENSIONS, UnitNames
 _SHOWN = {**DIMENSIONS, "time": TIME, "rate": RATE, "conductivity": (1, -1)}
 
 
-def read_output(output: Section) -> tuple[Units, UnitNames]:
-    """The units to convert to, and their names."""
+def read_units(output: Section, usual: Units) -> Units:
+    """The units of length and time that are asked for, or else the usual ones."""
 
     def word(dimension: Dimension) -> Reader[str]:
         def read(value: object, name: str) -> str:
@@ -17,7 +17,12 @@ def read_output(output: Section) -> tuple[Units, UnitNames]:
 
         return read
 
-    units = Units(**output.given(length=word(LENGTH), time=word(TIME)))
+    return Units(**vars(usual) | output.given(length=word(LENGTH), time=word(TIME)))
+
+
+def read_output(output: Section) -> tuple[Units, UnitNames]:
+    """The units to convert to, and their names."""
+    units = read_units(output, Units())
 
     def shown(dimension: Dimension) -> Reader[tuple[str, float]]:
         return lambda value, name: (

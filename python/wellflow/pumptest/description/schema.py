@@ -46,10 +46,7 @@ def describe(content: Content, path: _files.PathLike | None, *, fitted: bool = T
     Unless it is to be ``fitted`` it needs no rate and no places, and has only its ``levels``.
     """
     root = Section(content, f"{printable(path)}:" if path else "the command:", [])
-    if "version" not in root:
-        root.complain(f"there is no version; make its first line version = {VERSION}")
-    root.get("version", _version)
-    root.stop_if_wrong()
+    sections.check_version(root, VERSION)
 
     units, names = read_output(root.table("output"))
     wells, meter, values = _timed(root, Path(path).parent if path else None, units)
@@ -83,14 +80,6 @@ def describe(content: Content, path: _files.PathLike | None, *, fitted: bool = T
         warnings=_sentences((each.who, each.warnings) for each in told),
         levels=levels,
     )
-
-
-def _version(value: object, name: str) -> None:
-    if isinstance(value, bool) or value not in (VERSION, str(VERSION)):
-        raise InputError(
-            f"{name} is {value!r:.60}, and this wellflow reads version {VERSION}; "
-            "correct it, or upgrade wellflow"
-        )
 
 
 def _timed(

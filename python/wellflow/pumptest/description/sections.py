@@ -167,6 +167,22 @@ class Section:
             raise InputError(problems[0])
 
 
+def check_version(root: Section, known: int) -> None:
+    """Stop at once if the file's version is missing, or is not the one that is known."""
+
+    def read(value: object, name: str) -> None:
+        if isinstance(value, bool) or value not in (known, str(known)):
+            raise InputError(
+                f"{name} is {value!r:.60}, and this wellflow reads version {known}; "
+                "correct it, or upgrade wellflow"
+            )
+
+    if "version" not in root:
+        root.complain(f"there is no version; make its first line version = {known}")
+    root.get("version", read)
+    root.stop_if_wrong()
+
+
 def text(value: object, name: str) -> str:
     """Text; a whole number will do, for wells are often named by one."""
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():

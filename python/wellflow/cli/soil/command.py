@@ -1,0 +1,93 @@
+"""``wellflow soil``: run a column that is described in TOML."""
+
+import re
+
+import click
+import numpy as np
+
+from wellflow import _files
+from wellflow._units import TIME
+from wellflow.cli.common import Command, image_format, warn
+from wellflow.cli.soil.description import Description, read_description
+from wellflow.errors import InputError
+from wellflow.models.soil.results import SoilRun
+from wellflow.records.cells import printable
+
+
+@click.command(cls=Command, short_help="Run a soil column under weather.")
+@click.argument("file", metavar="COLUMN.toml")
+@click.option("--csv", "csv_file", metavar="FILE", help="Write the budget at each time.")
+@click.option("--plot", "plot_file", metavar="FILE", help="Write the plots as an image.")
+def soil(file: str, csv_file: str | None, plot_file: str | None) -> None:
+    """Solve Richards' equation in a column of soil, and print its water budget.
+
+    \b
+      wellflow examples
+      wellflow soil wellflow-examples/examples/soil/pasture.toml --plot pasture.png
+    """
+    outputs = (csv_file, plot_file)
+    _files.check_outputs(outputs, [file])
+    plot_format = None if plot_file is None else image_format(plot_file)
+    try:
+        job = read_description(file)
+    except InputError as error:
+        raise InputError(_without_flags(str(error))) from None
+    _files.check_outputs(outputs, job.files)
+    if job.weather is not None:
+        for note in job.weather.notes:
+            click.echo(f"note: {_without_flags(note)}", err=True)
+        for warning in job.weather.warnings:
+            warn(_without_flags(warning))
+    run = job.column.simulate(job.times, refinement=job.refinement, **vars(job.conditions))
+    contents: dict[str, str | bytes] = {}
+    if csv_file is not None:
+        contents[csv_file] = _table(job, run)
+    if plot_file is not None and plot_format:
+        contents[plot_file] = _plot(job, run, plot_format)
+    for path, content in contents.items():
+        _files.write(path, content)
+    click.echo(_summary(job, run), err="-" in contents)
+
+
+def _without_flags(message: str) -> str:
+    """The reader of tables names each option as a flag too, and here there are only keys."""
+    return re.sub(r" \(--[a-z-]+\)", "", message)
+
+
+def _summary(job: Description, run: SoilRun) -> str:
+    length, terms = job.units.length, run.budget._terms()
+    discrepancy = np.abs(terms.pop("discrepancy")).max()
+    rows = {name.replace("_", " "): totals[-1] for name, totals in terms.items() if totals.any()}
+    rows |= {"final storage": run.storage[-1]} | ({"pond": run.pond[-1]} if run.pond[-1] else {})
+    return "\n".join(
+        [
+            f"{printable(job.title)}: {job.column.depth:g} {length} of soil for "
+            f"{run.times[-1]:g} {job.units.time}",
+            *(f"  {name:<16}{total:>#12.5g} {length}" for name, total in rows.items()),
+            f"The budget closes to {discrepancy:.0e}, on {run.depths.size:,} nodes in "
+            f"{run.steps:,} steps.",
+        ]
+    )
+
+
+def _table(job: Description, run: SoilRun) -> str:
+    length, frame = job.units.length, run.to_frame()
+    frame.columns = [name if name == "discrepancy" else f"{name} ({length})" for name in frame]
+    added = {}
+    for depth in job.depths:
+        added[f"pressure head at {depth:.10g} {length} ({length})"] = run.pressure_head(depth)
+        added[f"moisture at {depth:.10g} {length}"] = run.moisture(depth)
+    frame = frame.assign(**added).rename_axis(f"time ({job.units.time})")
+    if job.weather is not None and job.weather.origin is not None:
+        seconds = job.weather.origin + run.times / job.units.convert(1.0, 1.0, TIME)
+        stamps = np.datetime_as_string(seconds.round().astype("M8[s]"))
+        frame.insert(0, "until", np.char.replace(stamps, "T", " "))
+    return str(frame.to_csv(float_format="%.10g", lineterminator="\n"))
+
+
+def _plot(job: Description, run: SoilRun, image_type: str) -> bytes:
+    from wellflow.plots.canvas import image
+    from wellflow.plots.soil import overview
+
+    drawers = run.plot, run.plot_profiles, run.budget.plot
+    return image(overview(*drawers, job.title, job.units.length, job.units.time), image_type)
