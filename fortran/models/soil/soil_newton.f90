@@ -89,7 +89,7 @@ contains
          work%change(:) = -work%misfit
          call substitute(work)
          if (.not. abs(sum(work%change)) < huge(span)) exit
-         call move_nodes(site, force, span, now, work)
+         call move_nodes(site, force, span, merge(1.0_wp, 1.0e-6_wp, iteration < 4), now, work)
          call find_fluxes(site, now)
          work%iterations = work%iterations + 1
       end do
@@ -245,10 +245,13 @@ contains
       end do
    end subroutine substitute
 
-   pure subroutine move_nodes(site, force, span, now, work)
+   pure subroutine move_nodes(site, force, span, fall, now, work)
       type(column), intent(in) :: site
       type(drive), intent(in) :: force
       real(wp), intent(in) :: span
+      !> How far past air entry a saturated node may go, in its soil's unit. A clay's conductivity
+      !> falls so fast there that a longer move can start a cycle.
+      real(wp), intent(in) :: fall
       type(state), intent(inout) :: now
       type(stage), intent(in) :: work
       real(wp) :: surface
@@ -257,7 +260,8 @@ contains
       n = site%nodes
       surface = now%head(1)
       do i = merge(2, 1, work%held(1)), merge(n - 1, n, work%held(2))
-         call move_node(site, i, work%change(i), span, force%transpiration*work%aeration(i), now)
+         call move_node(site, i, work%change(i), span, fall, &
+                        force%transpiration*work%aeration(i), now)
       end do
       if (site%top == given_flux) then
          if (force%evaporation > force%least_evaporation .and. &
@@ -295,10 +299,10 @@ contains
       end if
    end subroutine find_load
 
-   pure subroutine move_node(site, i, change, span, demand, now)
+   pure subroutine move_node(site, i, change, span, fall, demand, now)
       type(column), intent(in) :: site
       integer, intent(in) :: i
-      real(wp), intent(in) :: change, span, demand
+      real(wp), intent(in) :: change, span, fall, demand
       type(state), intent(inout) :: now
       real(wp), parameter :: slight = 0.01_wp, near_enough = 0.02_wp, most_lost = 0.9_wp
       real(wp) :: start, load, slope, wanted, slack, low, high, head, entry, unit
@@ -318,7 +322,7 @@ contains
          low = max(driest_head(one), driest_head(other))
       end associate
       ! Saturated soil stores nothing, so the linear equations overstate how far it will fall.
-      if (start >= entry) low = entry - unit
+      if (start >= entry) low = entry - (fall*unit)
       call find_load(site, i, span, demand, now, load, slope)
       wanted = max(load + (slope*change), (1.0_wp - most_lost)*load)
       slack = (near_enough*min(abs(wanted - load), wanted)) + (4*epsilon(load)*load)
