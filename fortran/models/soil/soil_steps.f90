@@ -5,7 +5,8 @@
 module soil_steps
    use kinds, only: wp, status_ok, status_not_converged
    use soil_flow, only: column, state, make_state, set_heads
-   use soil_newton, only: drive, stage, make_stage, solve_stage, substitute, flows, evaporation
+   use soil_newton, only: drive, stage, make_stage, solve_stage, substitute, flows, evaporation, &
+                          runoff
    implicit none(type, external)
    private
    public :: progress, take_steps
@@ -48,7 +49,7 @@ contains
       type(stage) :: work
       real(wp), allocatable :: water(:), known(:)
       real(wp) :: left, step, error, moved(flows), unsettled
-      logical :: last, solved
+      logical :: last, solved, cautious, spilled
       integer :: failures
 
       call make_state(site, now)
@@ -57,14 +58,21 @@ contains
       call set_heads(site, heads, now)
       status = status_ok
       failures = 0
-      do while (at%period <= size(lengths) .and. (work%iterations < effort .or. failures > 0))
+      cautious = .false.
+      do while (at%period <= size(lengths) .and. &
+                (work%iterations < effort .or. failures > 0 .or. cautious))
          left = lengths(at%period) - at%elapsed
          last = left <= 1.1_wp*at%step
          step = merge(left, min(at%step, left/2), last)
          if (step > 0.0_wp) then
             call settle(site, now, at%owed, water, unsettled)
             call try_step(site, drives(at%period), water, step, tolerance, unsettled, &
-                          failures > 2, now, work, known, moved, error, solved)
+                          cautious .or. failures > 2, now, work, known, moved, error, solved, spilled)
+            if (spilled) then
+               cautious = .true.
+               call set_heads(site, heads, now)
+               cycle
+            end if
             if (.not. solved .or. error > 1.5_wp) then
                at%rejected = at%rejected + 1
                at%step = step*merge(max(0.8_wp/sqrt(error), 0.1_wp), 0.25_wp, solved)
@@ -84,6 +92,7 @@ contains
                           max(at%step, merge(1.5_wp, 4.0_wp, failures > 0)*step))
             at%node = work%worst
             failures = 0
+            cautious = .false.
          end if
          if (last) then
             if (slots(at%period) > 0) then
@@ -120,7 +129,7 @@ contains
    !> The second stage extrapolates the first. Where that would leave a node less than empty, or if
    !> `cautious`, it is a backward Euler step instead, which always has a solution.
    pure subroutine try_step(site, force, water, step, tolerance, unsettled, cautious, now, work, &
-                            known, moved, error, solved)
+                            known, moved, error, solved, spilled)
       type(column), intent(in) :: site
       type(drive), intent(in) :: force
       real(wp), contiguous, intent(inout) :: water(:) !< spoiled
@@ -132,13 +141,18 @@ contains
       real(wp), contiguous, intent(out) :: known(:) !< work space
       real(wp), intent(out) :: moved(flows), error
       logical, intent(out) :: solved
+      !> Whether the extrapolation overfilled a node, and so may have caused runoff of its own.
+      logical, intent(out) :: spilled
       type(drive) :: second
-      real(wp) :: first_span, span, balance, allowed, left_over
+      real(wp) :: first_span, span, balance, allowed, left_over, first_runoff
+      logical :: overfull
 
       first_span = implicit_share*step
       balance = 0.03_wp*tolerance
       allowed = closure*(sum(water) + (1.0e-3_wp*sum(site%node_volume)))
       error = 1.0_wp
+      spilled = .false.
+      overfull = .false.
       call solve_stage(site, force, water, first_span, balance, huge(span), now, work, solved)
       if (.not. solved) return
       known = water + (carried*first_span*work%gain)
@@ -154,14 +168,17 @@ contains
          moved = first_span*work%flow
       else
          span = first_span
+         overfull = any(known(2:) > (1.0_wp + balance)*site%full(2:))
          moved = carried*first_span*work%flow
          ! The second stage may give back what the first evaporated: only their sum is physical.
          second%least_evaporation = -carried*work%flow(evaporation)
       end if
       water = work%gain
+      first_runoff = work%flow(runoff)
       call solve_stage(site, second, known, span, balance, allowed - abs(unsettled), now, &
                        work, solved)
       if (.not. solved) return
+      spilled = overfull .and. work%flow(runoff) > first_runoff
       moved = moved + (span*work%flow)
       ! The difference from a step of first order, less what dies away within the step.
       work%change(:) = first_span*(work%gain - water)
