@@ -11,7 +11,7 @@ module soil_newton
                         given_flux, held_head, seepage_face
    implicit none(type, external)
    private
-   public :: drive, stage, make_stage, solve_stage, substitute
+   public :: drive, stage, make_stage, solve_stage, substitute, lagging_uptake
 
    !> The flows of the budget. The first is into the surface, less any rain that is given.
    integer, parameter, public :: surface_inflow = 1, evaporation = 2, runoff = 3, uptake = 4, &
@@ -96,6 +96,22 @@ contains
       solved = .false.
       work%worst = max(maxloc(abs(work%misfit)/site%node_volume, 1), 1)
    end subroutine solve_stage
+
+   !> By how much the uptake may be out, where the iteration stopped following the roots' aeration.
+   pure real(wp) function lagging_uptake(site, force, now, work) result(lag)
+      type(column), intent(in) :: site
+      type(drive), intent(in) :: force
+      type(state), intent(in) :: now
+      type(stage), intent(in) :: work
+      integer :: i
+
+      lag = 0.0_wp
+      if (force%transpiration <= 0.0_wp) return
+      do i = 1, size(site%roots)
+         lag = lag + (site%roots(i)*abs(work%aeration(i) - aeration(site%feddes, now%head(i))))
+      end do
+      lag = lag*force%transpiration
+   end function lagging_uptake
 
    pure subroutine hold_ends(site, force, now)
       type(column), intent(in) :: site

@@ -6,7 +6,7 @@ module soil_steps
    use kinds, only: wp, status_ok, status_not_converged
    use soil_flow, only: column, state, make_state, set_heads
    use soil_newton, only: drive, stage, make_stage, solve_stage, substitute, flows, evaporation, &
-                          runoff
+                          runoff, uptake, lagging_uptake
    implicit none(type, external)
    private
    public :: progress, take_steps
@@ -56,6 +56,7 @@ contains
       call make_stage(site%nodes, work)
       allocate (water(site%nodes), known(site%nodes))
       call set_heads(site, heads, now)
+      work%worst = max(at%node, 1)
       status = status_ok
       failures = 0
       cautious = .false.
@@ -75,6 +76,7 @@ contains
             end if
             if (.not. solved .or. error > 1.5_wp) then
                at%rejected = at%rejected + 1
+               if (solved) work%worst = maxloc(abs(work%change), 1)
                at%step = step*merge(max(0.8_wp/sqrt(error), 0.1_wp), 0.25_wp, solved)
                call set_heads(site, heads, now)
                failures = failures + 1
@@ -144,7 +146,7 @@ contains
       !> Whether the extrapolation overfilled a node, and so may have caused runoff of its own.
       logical, intent(out) :: spilled
       type(drive) :: second
-      real(wp) :: first_span, span, balance, allowed, left_over, first_runoff
+      real(wp) :: first_span, span, balance, allowed, left_over, first_flow(flows), lag
       logical :: overfull
 
       first_span = implicit_share*step
@@ -174,11 +176,12 @@ contains
          second%least_evaporation = -carried*work%flow(evaporation)
       end if
       water = work%gain
-      first_runoff = work%flow(runoff)
+      first_flow = work%flow
+      lag = lagging_uptake(site, force, now, work)
       call solve_stage(site, second, known, span, balance, allowed - abs(unsettled), now, &
                        work, solved)
       if (.not. solved) return
-      spilled = overfull .and. work%flow(runoff) > first_runoff
+      spilled = overfull .and. work%flow(runoff) > first_flow(runoff)
       moved = moved + (span*work%flow)
       ! The difference from a step of first order, less what dies away within the step.
       work%change(:) = first_span*(work%gain - water)
@@ -186,7 +189,11 @@ contains
       work%change(:) = work%change*now%capacity/(now%water + (slight*site%node_volume))
       ! A new pond's depth is not to be measured against the thin cell beneath it.
       if (now%head(1) >= 0.0_wp) work%change(1) = work%change(1)*site%height(1)/maxval(site%height)
-      error = sqrt(sum(work%change**2)/site%nodes)/tolerance
+      error = sqrt(sum(work%change**2)/site%nodes)
+      ! Roots in saturated soil change no moisture, so the error of their uptake is judged apart.
+      lag = (step*(lag + lagging_uptake(site, force, now, work))) &
+            + (first_span*abs(work%flow(uptake) - first_flow(uptake)))
+      error = max(error, lag/sum(slight*site%node_volume))/tolerance
       solved = error < huge(error)
    end subroutine try_step
 end module soil_steps

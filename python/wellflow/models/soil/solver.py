@@ -16,7 +16,9 @@ MAX_SAVED = 250_000_000
 #: Nodes times iterations in one call of the core: about a tenth of a second.
 _EFFORT = 3_000_000
 _PERIODS_A_CALL = 8192
-#: Steps in one period, for each node, past which the run is taken to have stalled.
+#: A run has stalled if so many steps add less than this share to the time spent in a period.
+_WINDOW, _LEAST_GAIN = 300, 1e-5
+#: Or if one period takes so many steps for each node.
 _STALLED = 500
 #: Irrigation starts when a root's head has come this near to the onset of drought.
 _NEARLY = 0.98
@@ -82,7 +84,8 @@ def _march(
     saved_heads, totals = np.empty((saved.size, heads.size)), np.empty((saved.size, 7))
     clock, counts = np.zeros(9), np.zeros(5, np.int32)
     clock[1] = 1e-3 * height.min() / max(soil.conductivity for soil in mesh.soils)
-    done = steps = unfinished = 0
+    done = steps = 0
+    watch = _Watch(_STALLED * heads.size)
     while done < slots.size:
         piece = slice(done, done + _PERIODS_A_CALL)
         counts[0] = 1
@@ -90,15 +93,30 @@ def _march(
             *site, periods.values[piece].T, slots[piece], tolerance, _EFFORT // heads.size,
             heads, clock, counts, saved_heads.T, totals.T,
         )  # fmt: skip
-        taken = int(counts[1])
-        done, steps = done + int(counts[0]) - 1, steps + taken
-        unfinished = unfinished + taken if counts[0] == 1 else 0
-        if status != _core.OK or unfinished > _STALLED * heads.size:
+        done, steps = done + int(counts[0]) - 1, steps + int(counts[1])
+        if status != _core.OK or watch.has_stalled(done, steps, clock[0]):
             time = periods.ends[done - 1] + clock[0]
             raise _failure(
                 time, mesh.depths[max(counts[4], 1) - 1], periods.values[done], conditions
             )
     return saved_heads, totals, steps
+
+
+class _Watch:
+    """Notices steps that each succeed, and together lead nowhere."""
+
+    def __init__(self, most_steps: int) -> None:
+        self._most = most_steps
+        self._period, self._first_step, self._last_look = -1, 0, (0, 0.0)
+
+    def has_stalled(self, period: int, steps: int, elapsed: float) -> bool:
+        if period != self._period:
+            self._period, self._first_step, self._last_look = period, steps, (steps, elapsed)
+        then, before = self._last_look
+        if steps - then < _WINDOW:
+            return False
+        self._last_look = steps, elapsed
+        return elapsed - before < _LEAST_GAIN * elapsed or steps - self._first_step > self._most
 
 
 def _site(mesh: Mesh, conditions: Conditions) -> tuple[object, ...]:
