@@ -40,6 +40,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from wellflow.models.fields.well_field import Well as Well
     from wellflow.models.fields.well_field import WellField as WellField
     from wellflow.models.grid import Grid as Grid
+    from wellflow.models.layered_grid import LayeredGrid as LayeredGrid
     from wellflow.models.near_well import NearWell as NearWell
     from wellflow.models.schedule import Schedule as Schedule
     from wellflow.models.soil.column import SoilColumn as SoilColumn
@@ -79,6 +80,7 @@ _HOMES = {
     ),
     ".models.fields.boundaries": ("Barrier", "River"),
     ".models.grid": ("Grid",),
+    ".models.layered_grid": ("LayeredGrid",),
     ".models.wells.multi_aquifer_well": ("MultiAquiferWell",),
     ".models.wells.drives": ("ConstantHead", "Slug"),
     ".models.wells.fractured_well": ("FracturedWell",),
@@ -96,7 +98,7 @@ _HOMES = {
     ".models.aquifers.well_functions": ("boulton", "hantush", "hantush_jacob", "neuman", "theis"),
     ".pumptest": ("Discharge", "Observation", "fit"),
 }
-_SUBMODULES = ("audit", "formulas", "plots", "pumptest", "records")
+_SUBMODULES = ("audit", "formulas", "modflow", "plots", "pumptest", "records", "stresses")
 
 __all__, __getattr__, __dir__ = _lazy.exports(__name__, _HOMES, _SUBMODULES)
 _moved.install()

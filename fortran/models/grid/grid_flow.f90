@@ -8,6 +8,7 @@ module grid_flow
    implicit none(type, external)
    private
    public :: face_conductances, saturate_faces, balance_cells, add_links, survey_heads
+   public :: add_row_exactly
 
 contains
 
@@ -136,6 +137,17 @@ contains
       end do
       totals = [from_storage, into_storage, terms, stored_terms]
    end subroutine balance_row
+
+   pure subroutine add_row_exactly(n, sign, terms, totals, lost)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: sign, terms(n)
+      real(wp), intent(inout) :: totals(n), lost(n)
+      integer :: i
+
+      do i = 1, n
+         call add_exactly(sign*terms(i), totals(i), lost(i))
+      end do
+   end subroutine add_row_exactly
 
    !> Knuth's two-sum: add a term to a total, and what rounding drops from it to `lost`.
    pure subroutine add_exactly(term, total, lost)

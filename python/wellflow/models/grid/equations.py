@@ -8,6 +8,7 @@ import numpy as np
 
 from wellflow import _core
 from wellflow._checks import Array, Indices, Mask
+from wellflow.models.grid.convergence import ROUNDING, Balance
 from wellflow.models.grid.layout import Layout
 from wellflow.models.grid.sources import StepSources
 
@@ -15,27 +16,8 @@ _model = _core.fortran.grid_model
 
 #: The rows of ``Balance.flows``.
 TERMS = ("storage", "wells", "recharge", "edges", "fixed_heads", "leakage")
-#: A cell's balance is a handful of terms, each rounded once or twice.
-ROUNDING = 4 * float(np.finfo(float).eps)
 #: The least saturated thickness in a conductance, as a share of the greatest at the start.
 _FILM = 1e-9
-
-
-@dataclass(frozen=True)
-class Balance:
-    """How well some trial heads conserve water. All are volumes per time."""
-
-    flows: Array  #: (term, in or out)
-    flow: float  #: the greater of all inflow and all outflow
-    residual: float  #: the sum over the cells of the absolute imbalance
-    noise: float  #: the part of the residual that rounding can explain
-    stored_noise: float  #: what rounding adds to it once the heads are stored
-
-    @property
-    def gap(self) -> float:
-        """By how much inflow and outflow differ."""
-        inflow, outflow = self.flows.sum(axis=0).tolist()
-        return float(abs(inflow - outflow))
 
 
 @dataclass(frozen=True)

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import numpy as np
 
-from wellflow import _checks, _core
+from wellflow import _checks
 from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid import inputs
-from wellflow.models.grid.equations import TERMS, Equations
+from wellflow.models.grid.equations import Equations
 from wellflow.models.grid.inputs import ByCell, Cell, Shape
 from wellflow.models.grid.layout import Layout
-from wellflow.models.grid.progress import Report, reporter
+from wellflow.models.grid.march import March, Outcome, memory_for
+from wellflow.models.grid.progress import Report
 from wellflow.models.grid.results import Budget, GridRun, SteadyState
 from wellflow.models.grid.sources import Sources
 from wellflow.models.grid.stepping import Stepper
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from wellflow.models.schedule import Schedule
-
-MAX_STEPS = 10_000_000
 
 
 class _Model(Layout, ABC):
@@ -66,33 +64,21 @@ class _Model(Layout, ABC):
         ``progress`` is a function of (steps done, steps in all), or whether to draw a bar. By
         default a long run draws one in a terminal or a notebook.
         """
-        lengths, bounds = _steps(step_lengths, start)
-        steps = lengths.size
-        kept = inputs.kept_steps(keep, steps, self.shape)
-        observed = inputs.observed_cells(observe, self._active())
-        _checks.result_size("steps by observed cells", steps * len(observed))
-        watched = np.array([r * self.shape[1] + c for r, c in observed.values()], int)
-        with _memory_for(self), reporter(progress) as report:
-            sources = Sources(self, bounds, wells, recharge, edge_inflow)
+        march = March(step_lengths, start, keep, observe, self._active())
+        with memory_for(self.shape):
+            sources = Sources(self, march.bounds, wells, recharge, edge_inflow)
             equations = self._equations(initial_head, steady=False)
-            stepper = Stepper(equations, steps, solver, tolerance, max_iterations)
-            heads = np.empty((kept.size, *self.shape))
-            hydrographs = np.empty((steps, watched.size))
-            flows, iterations = np.empty((steps, len(TERMS), 2)), np.empty(steps, int)
-            stored = 0
-            for step in range(steps):
-                where = f"step {step} (time {bounds[step + 1]:.6g})"
-                flows[step], iterations[step] = stepper.step(
-                    1 / float(lengths[step]), sources.of_step(step), where
-                )
-                hydrographs[step] = equations.head.take(watched)
-                if stored < kept.size and kept[stored] == step:
-                    heads[stored] = equations.head
-                    stored += 1
-                report(step + 1, steps)
+            stepper = Stepper(equations, march.steps, solver, tolerance, max_iterations)
+
+            def take(step: int, where: str) -> Outcome:
+                per_time = 1 / float(march.lengths[step])
+                flows, iterations = stepper.step(per_time, sources.of_step(step), where)
+                return Outcome(equations.head, flows, iterations)
+
+            heads, hydrographs, flows, iterations = march.run(take, progress)
         if self.active is not None:
             np.copyto(heads, np.nan, where=~self._active())
-        times, names = bounds[1:], tuple(observed)
+        times, kept, names = march.bounds[1:], march.kept, tuple(march.observed)
         budget = Budget(flows, times)
         return GridRun(times, heads, kept, hydrographs, names, budget, iterations, self.x, self.y)
 
@@ -112,7 +98,7 @@ class _Model(Layout, ABC):
         ``initial_head`` is only a first guess. Each part of the aquifer needs a fixed head or
         leakage to fix its level; otherwise this raises ``ConvergenceError``.
         """
-        with _memory_for(self):
+        with memory_for(self.shape):
             sources = Sources(self, None, wells, recharge, edge_inflow)
             equations = self._equations(initial_head, steady=True)
             stepper = Stepper(equations, 1, solver, tolerance, max_iterations)
@@ -235,31 +221,3 @@ class UnconfinedGrid(_Model):
                 f"{name} is below the base in cell {inputs.first_cell(dry)}; give both above "
                 "one datum, and make dry cells inactive"
             )
-
-
-def _steps(step_lengths: ArrayLike, start: float) -> tuple[Array, Array]:
-    """The lengths, and the times that bound them."""
-    if (count := _checks.array("step_lengths", step_lengths).size) > MAX_STEPS:
-        raise InputError(
-            f"step_lengths has {count:,} steps, and the limit is {MAX_STEPS:,}; go on from the "
-            "last heads with initial_head= and start="
-        )
-    lengths = _checks.vector("step_lengths", step_lengths, "positive")
-    with np.errstate(over="ignore"):
-        bounds = _checks.number("start", start) + np.append(0.0, lengths.cumsum())
-    if not np.isfinite(bounds[-1]):
-        raise InputError("step_lengths add up to more than a floating-point number can hold")
-    if (lost := np.flatnonzero(np.diff(bounds) <= 0)).size:
-        raise InputError(
-            f"step_lengths[{lost[0]}] is {lengths[lost[0]]:g}, too short to advance the time from "
-            f"{bounds[lost[0]]:g}; lengthen it"
-        )
-    return lengths, bounds
-
-
-@contextmanager
-def _memory_for(grid: Layout) -> Iterator[None]:
-    try:
-        yield
-    except MemoryError:
-        _core.raise_for(_core.NO_MEMORY, "a grid of {:,} x {:,} cells".format(*grid.shape))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -18,14 +18,21 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
 
+_Budget = TypeVar("_Budget", bound="Accounts")
 
-def _net(term: str, meaning: str) -> property:
-    k = TERMS.index(term)
-    return property(lambda self: self._flows[..., k, 0] - self._flows[..., k, 1], doc=meaning)
+
+def net_inflow(term: str, meaning: str) -> property:
+    """The property of a budget for one of its terms."""
+
+    def net(self: Accounts) -> Array:
+        flows = self._flows[..., self._terms.index(term), :]
+        return flows[..., 0] - flows[..., 1]
+
+    return property(net, doc=meaning)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Budget(Frozen):
+class Accounts(Frozen):
     """Flows in volume per time: one value for each step, or a single one for a steady state.
 
     Each term is a net inflow, so pumping is negative and release from storage positive.
@@ -33,13 +40,12 @@ class Budget(Frozen):
 
     _flows: Array  # (..., term, in or out)
     _times: Array | None
+    _terms: ClassVar[tuple[str, ...]]
 
-    storage = _net("storage", "Water released from storage.")
-    wells = _net("wells", "Water injected, less water pumped.")
-    recharge = _net("recharge", "Recharge on the cells whose heads are free.")
-    edges = _net("edges", "Inflow across the edges.")
-    fixed_heads = _net("fixed_heads", "Inflow from the cells of fixed head.")
-    leakage = _net("leakage", "Inflow from rivers and through aquitards.")
+    storage = net_inflow("storage", "Water released from storage.")
+    wells = net_inflow("wells", "Water injected, less water pumped.")
+    recharge = net_inflow("recharge", "Recharge on the cells whose heads are free.")
+    fixed_heads = net_inflow("fixed_heads", "Inflow from the cells of fixed head.")
 
     @property
     def inflow(self) -> Array:
@@ -62,29 +68,38 @@ class Budget(Frozen):
         import pandas as pd
 
         frame = pd.DataFrame(
-            self._flows.reshape(-1, 2 * len(TERMS)),
-            columns=[f"{term}_{way}" for term in TERMS for way in ("in", "out")],
+            self._flows.reshape(-1, 2 * len(self._terms)),
+            columns=[f"{term}_{way}" for term in self._terms for way in ("in", "out")],
             index=None if self._times is None else pd.Index(self._times, name="time"),
             copy=True,
         )
         return frame.assign(inflow=self.inflow, outflow=self.outflow, discrepancy=self.discrepancy)
 
     def __repr__(self) -> str:
-        last = ", ".join(f"{term} {np.ravel(getattr(self, term))[-1]:.6g}" for term in TERMS)
+        last = ", ".join(f"{term} {np.ravel(getattr(self, term))[-1]:.6g}" for term in self._terms)
         steps = "" if self._times is None else f" of {self._times.size:,} steps; in the last"
         return f"<Budget{steps}: {last}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GridRun(Frozen):
-    """The result of ``Grid.simulate``. The head of an inactive cell is NaN."""
+class Budget(Accounts):
+    """The water budget of a ``Grid``. Each term is a net inflow, in volume per time."""
+
+    _terms = TERMS
+    edges = net_inflow("edges", "Inflow across the edges.")
+    leakage = net_inflow("leakage", "Inflow from rivers and through aquitards.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Frozen, Generic[_Budget]):
+    """What the runs of all grids hold. The head of an inactive cell is NaN."""
 
     times: Array  #: the end of every step
     heads: Array  #: (kept step, row, column)
     kept: Indices  #: the steps in ``heads``, from 0
     hydrographs: Array  #: (step, observed cell)
     observed: tuple[str, ...]  #: the names of the columns of ``hydrographs``
-    budget: Budget
+    budget: _Budget
     iterations: Indices  #: of the linear solver, in every step
     x: Array  #: the centres of the columns
     y: Array  #: the centres of the rows
@@ -96,14 +111,12 @@ class GridRun(Frozen):
         if _checks.choice("what", what, ("heads", "hydrographs")) == "hydrographs":
             times = pd.Index(self.times, name="time")
             return pd.DataFrame(self.hydrographs, times, list(self.observed), copy=True)
-        step, row, column = np.nonzero(~np.isnan(self.heads))
-        cells = _cell_columns(self.x, self.y, row, column, self.heads[step, row, column])
+        step, *cell = where = np.nonzero(~np.isnan(self.heads))
+        cells = _cell_columns(self.x, self.y, cell, self.heads[where])
         return pd.DataFrame({"time": self.times[self.kept][step], **cells})
 
-    def plot(
-        self, step: int | None = None, *, levels: int | ArrayLike = 12, ax: Axes | None = None
-    ) -> Axes:
-        """A contour map of a kept step, by default the last; of a single row, its profile."""
+    def _kept_index(self, step: int | None) -> int:
+        """Where in ``heads`` a step is; by default the last."""
         if not self.kept.size:
             raise InputError("this run kept no heads; simulate with keep='last' or 'all'")
         steps = self.times.size
@@ -111,8 +124,9 @@ class GridRun(Frozen):
             step = _checks.count("step", step, least=-steps, most=steps - 1) % steps
             if step not in self.kept:
                 raise InputError(f"the heads of step {step} were not kept; add it to keep=")
-        index = -1 if step is None else int(np.searchsorted(self.kept, step))
-        ax = _plot_heads(self.x, self.y, self.heads[index], levels, ax)
+        return -1 if step is None else int(np.searchsorted(self.kept, step))
+
+    def _dated(self, ax: Axes, index: int) -> Axes:
         ax.set_title(f"Time {self.times[self.kept[index]]:.4g}")
         return ax
 
@@ -126,17 +140,29 @@ class GridRun(Frozen):
 
     def __repr__(self) -> str:
         return (
-            f"<GridRun of {self.times.size:,} steps to time {self.times[-1]:.6g}: "
+            f"<{type(self).__name__} of {self.times.size:,} steps to time {self.times[-1]:.6g}: "
             f"heads {self.heads.shape}, hydrographs {self.hydrographs.shape}>"
         )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SteadyState(Frozen):
-    """The result of ``Grid.steady``. The head of an inactive cell is NaN."""
+class GridRun(Run[Budget]):
+    """The result of ``Grid.simulate``. The head of an inactive cell is NaN."""
+
+    def plot(
+        self, step: int | None = None, *, levels: int | ArrayLike = 12, ax: Axes | None = None
+    ) -> Axes:
+        """A contour map of a kept step, by default the last; of a single row, its profile."""
+        index = self._kept_index(step)
+        return self._dated(plot_heads(self.x, self.y, self.heads[index], levels, ax), index)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class State(Frozen, Generic[_Budget]):
+    """What the steady states of all grids hold. The head of an inactive cell is NaN."""
 
     heads: Array  #: (row, column)
-    budget: Budget
+    budget: _Budget
     iterations: int
     x: Array
     y: Array
@@ -145,24 +171,29 @@ class SteadyState(Frozen):
         """The heads, a row for each active cell."""
         import pandas as pd
 
-        row, column = np.nonzero(~np.isnan(self.heads))
-        return pd.DataFrame(_cell_columns(self.x, self.y, row, column, self.heads[row, column]))
+        where = np.nonzero(~np.isnan(self.heads))
+        return pd.DataFrame(_cell_columns(self.x, self.y, list(where), self.heads[where]))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: heads {self.heads.shape}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SteadyState(State[Budget]):
+    """The result of ``Grid.steady``. The head of an inactive cell is NaN."""
 
     def plot(self, *, levels: int | ArrayLike = 12, ax: Axes | None = None) -> Axes:
         """A contour map of the heads; of a single row or column, its profile."""
-        return _plot_heads(self.x, self.y, self.heads, levels, ax)
-
-    def __repr__(self) -> str:
-        return f"<SteadyState: heads {self.heads.shape}>"
+        return plot_heads(self.x, self.y, self.heads, levels, ax)
 
 
-def _cell_columns(
-    x: Array, y: Array, row: Indices, column: Indices, head: Array
-) -> dict[str, ArrayLike]:
-    return {"row": row, "column": column, "x": x[column], "y": y[row], "head": head}
+def _cell_columns(x: Array, y: Array, cell: list[Indices], head: Array) -> dict[str, ArrayLike]:
+    indices = dict(zip(("layer", "row", "column")[-len(cell) :], cell, strict=True))
+    return {**indices, "x": x[cell[-1]], "y": y[cell[-2]], "head": head}
 
 
-def _plot_heads(x: Array, y: Array, heads: Array, levels: int | ArrayLike, ax: Axes | None) -> Axes:
+def plot_heads(x: Array, y: Array, heads: Array, levels: int | ArrayLike, ax: Axes | None) -> Axes:
+    """A contour map, or the profile of a single row or column."""
     from wellflow.plots.contours import contour_map
     from wellflow.plots.heads import profile
 

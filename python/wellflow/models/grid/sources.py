@@ -37,7 +37,7 @@ class Sources:
         self._grid, self._bounds = grid, bounds
         self._steps = 1 if bounds is None else bounds.size - 1
         self._free = grid._free()
-        self._well_cells, self._well_rates = self._wells(mapping("wells", wells))
+        self._well_cells, self._well_rates = well_rates(wells, grid._active(), self._free, bounds)
         self._edges = [self._edge(*item) for item in mapping("edge_inflow", edge_inflow).items()]
         self._recharge = recharge_by_step(recharge, self._free, bounds)
         self._area = None if self._recharge is None else grid._areas() * self._free
@@ -55,27 +55,6 @@ class Sources:
         for _, inflow in edges:
             flows[2] += _in_and_out(inflow)
         return StepSources(recharge, [(self._well_cells, wells), *edges], flows)
-
-    def _wells(self, wells: Mapping[object, object]) -> tuple[Indices, Array]:
-        _checks.result_size("steps by wells", self._steps * len(wells))
-        cells, rates = np.empty(len(wells), int), np.empty((self._steps, len(wells)))
-        active = self._grid._active()
-        for k, (key, rate) in enumerate(wells.items()):
-            cell = inputs.cell("wells", key, active)
-            if not self._free[cell]:
-                raise InputError(
-                    f"wells: cell {cell} has a fixed head, so a well there would change nothing; "
-                    "move the well or free the cell"
-                )
-            name = f"wells[{cell}]"
-            if isinstance(rate, Schedule):
-                rates[:, k] = mean_rates(name, rate, self._bounds)
-            elif isinstance(rate, list | tuple) or getattr(rate, "shape", ()) != ():
-                raise InputError(f"{name} must be one number, or a wf.Schedule(times, rates)")
-            else:
-                rates[:, k] = _checks.number(name, rate)
-            cells[k] = cell[0] * active.shape[1] + cell[1]
-        return cells, rates
 
     def _edge(self, side: object, inflow: object) -> tuple[Indices, Array, Array]:
         """The outermost active cells on one side, their lengths, and the inflow in each step."""
@@ -100,6 +79,31 @@ class Sources:
                 f"got shape {values.shape}"
             )
         return outermost[fed], (lengths * values)[fed], np.ones(self._steps)
+
+
+def well_rates(
+    wells: object, active: Mask, free: Mask, bounds: Array | None
+) -> tuple[Indices, Array]:
+    """The wells' places in the flattened grid, and their rates as (step, well)."""
+    listed, steps = mapping("wells", wells), 1 if bounds is None else bounds.size - 1
+    _checks.result_size("steps by wells", steps * len(listed))
+    cells, rates = np.empty(len(listed), int), np.empty((steps, len(listed)))
+    for k, (key, rate) in enumerate(listed.items()):
+        cell = inputs.cell("wells", key, active)
+        if not free[cell]:
+            raise InputError(
+                f"wells: cell {cell} has a fixed head, so a well there would change nothing; "
+                "move the well or free the cell"
+            )
+        name = f"wells[{cell}]"
+        if isinstance(rate, Schedule):
+            rates[:, k] = mean_rates(name, rate, bounds)
+        elif isinstance(rate, list | tuple) or getattr(rate, "shape", ()) != ():
+            raise InputError(f"{name} must be one number, or a wf.Schedule(times, rates)")
+        else:
+            rates[:, k] = _checks.number(name, rate)
+        cells[k] = np.ravel_multi_index(cell, active.shape)
+    return cells, rates
 
 
 def recharge_by_step(recharge: object, free: Mask, bounds: Array | None) -> Array | None:

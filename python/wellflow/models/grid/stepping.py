@@ -10,8 +10,9 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Mask
-from wellflow.errors import ConvergenceError, InputError, warn
-from wellflow.models.grid.equations import ROUNDING, Balance, Equations
+from wellflow.errors import ConvergenceError
+from wellflow.models.grid.convergence import NO_FLOW, ROUNDING, Goals, Step, failure, head_rounding
+from wellflow.models.grid.equations import Equations
 from wellflow.models.grid.error_bound import Mound
 from wellflow.models.grid.inputs import Cell, first_cell
 from wellflow.models.grid.levels import parts_held_by_rivers, reconnect_rivers
@@ -29,8 +30,6 @@ from wellflow.models.grid.sources import StepSources
 _PARTIAL_SOLVE = 0.03
 #: The most times in one step that the equations are formed anew and solved.
 _MOST_PASSES = 500
-#: A long recovery decays to this, which is nothing in any units. Further on, squares underflow.
-_NO_FLOW = 1e-100
 #: A bound from the sinks alone is worth iterating for if it is within this factor of its goal.
 _WITHIN_REACH = 1e3
 #: The most by which a thin water table is taken to magnify an error.
@@ -39,36 +38,12 @@ _MOST_THINNING = 1e3
 _DRY_CURE = "pump less there, or make the cells that drain inactive"
 
 
-@dataclass
-class _Step:
-    """One step's iteration so far."""
-
-    per_time: float
+@dataclass(kw_only=True)
+class _Step(Step):
     sources: StepSources
-    where: str
-    balance: Balance
-    first_residual: float
     mixer: Anderson | None
-    iterations: int = 0
-    #: How many times too large the imbalances are, and then the error of the heads.
-    flow_excess: float = math.inf
-    head_excess: float = math.inf
-    error: float = math.inf
     #: With elimination: the last correction, unless the next may be larger.
     correction: float = math.inf
-    #: The excess when it last halved, and the passes since.
-    best: float = math.inf
-    idle: int = 0
-
-    @property
-    def excess(self) -> float:
-        return self.head_excess if self.flow_excess <= 1 else self.flow_excess
-
-    @property
-    def at_rest(self) -> bool:
-        """Whether the flows are mere rounding."""
-        quiet = self.balance.flow <= max(self.balance.noise, _NO_FLOW)
-        return quiet and not self.sources.flows.any()
 
 
 class Stepper:
@@ -80,14 +55,9 @@ class Stepper:
     def __init__(
         self, equations: Equations, steps: int, solver: str, tolerance: float, max_iterations: int
     ) -> None:
-        self.equations, self._steps = equations, steps
+        self.equations = equations
         self._name = _checks.choice("solver", solver, SOLVERS)
-        self._tolerance = _checks.number("tolerance", tolerance, "positive")
-        if self._tolerance >= 1:
-            raise InputError(
-                f"tolerance is a share of the heads' range, below 1; got {self._tolerance:g}"
-            )
-        self._most = _checks.count("max_iterations", max_iterations, most=1_000_000_000)
+        self._goals = Goals(steps, tolerance, max_iterations)
         self._river_parts = parts_held_by_rivers(equations)
         self._shape = equations.head.shape
         self._solver: Multigrid | Adi | Elimination = SOLVERS[self._name](self._shape)
@@ -97,28 +67,30 @@ class Stepper:
         self._prepared_for = math.nan
         #: How much further than the flows the heads last needed the residual to fall.
         self._margin = 1.0
-        self._warned: set[str] = set()
 
     def step(self, per_time: float, sources: StepSources, where: str) -> tuple[Array, int]:
         """Advance the heads. Gives the budget's flows, (term, in or out), and the iterations."""
         system = self.equations
         balance = system.balance(per_time, sources)
-        if balance.residual < _NO_FLOW and balance.flow < _NO_FLOW:
+        if balance.residual < NO_FLOW and balance.flow < NO_FLOW:
             return np.zeros_like(balance.flows), 0
+        driven = bool(sources.flows.any())
         mixer = None if system.base is None else Anderson()
-        step = _Step(per_time, sources, where, balance, balance.residual, mixer)
+        step = _Step(
+            per_time, where, balance, balance.residual, driven, sources=sources, mixer=mixer
+        )
         if self._earlier and self._earlier.guess(
             system.faces, system.sink, system.residual, system.change
         ):
             step.balance = system.balance(per_time, sources)
         self._iterate(step)
-        if not step.flow_excess <= 1 or (step.head_excess > 1 and step.iterations >= self._most):
+        if self._goals.has_failed(step):
             self._fail(step)
         if dry := self._dry_cell():
             raise ConvergenceError(
                 f"cell {dry} runs dry in {where}, as its head falls below the base; {_DRY_CURE}"
             )
-        self._warn_of_doubts(step)
+        self._goals.warn_of_doubts(step)
         if step.iterations and self._earlier:
             self._earlier.add(system.change)
         system.advance()
@@ -129,7 +101,9 @@ class Stepper:
         self._judge(step)
         for _ in range(_MOST_PASSES):
             done = step.excess <= 1
-            if (done and not self._budget_is_open(step)) or step.iterations >= self._most:
+            if (
+                done and not self._goals.budget_is_open(step)
+            ) or step.iterations >= self._goals.most:
                 return
             stalled = done or self._has_stalled(step)
             handed_over = (stalled or exhausted) and self._eliminate(step)
@@ -144,7 +118,7 @@ class Stepper:
             self._judge(step)
 
     def _judge(self, step: _Step) -> None:
-        step.flow_excess = self._flow_excess(step.balance, step.first_residual)
+        step.flow_excess = self._goals.flow_excess(step)
         if not step.flow_excess <= 1:
             return
         step.error, allowed = self._head_error(step)
@@ -152,27 +126,12 @@ class Stepper:
         if step.flow_excess and step.iterations:
             self._margin = min(max(step.head_excess / step.flow_excess, 1), _WITHIN_REACH)
 
-    def _flow_excess(self, balance: Balance, start: float) -> float:
-        """How many times too large the imbalances are in sum; NaN after an overflow.
-
-        A share of the flow closes the budget. A share of the residual at the start resolves a
-        small well in a large regional flow, unless that residual is only the heads' rounding.
-        """
-        if not math.isfinite(balance.residual + balance.noise):
-            return math.nan
-        of_start = max(self._tolerance * start, balance.stored_noise)
-        allowed = min(self._tolerance * (balance.flow or start), of_start)
-        excess = balance.residual / max(allowed, balance.noise, _NO_FLOW * self._tolerance)
-        return min(excess, 1 / ROUNDING)
-
     def _head_error(self, step: _Step) -> tuple[float, float]:
         """The most that any head is off by, and the most that it may be."""
         system = self.equations
         heads = system.survey(system.sink)
-        # A later step never magnifies an error, so the steps of a run share out its range.
-        scale = (heads.highest - heads.lowest) / self._steps + (heads.moved if step.per_time else 0)
-        rounding = max(4 * ROUNDING * max(-heads.lowest, heads.highest), _NO_FLOW)
-        allowed = max(self._tolerance * scale / self._thinning(), rounding)
+        allowed = self._goals.head_error(step, heads.lowest, heads.highest, heads.moved)
+        allowed = max(allowed / self._thinning(), head_rounding(heads.lowest, heads.highest))
         if isinstance(self._solver, Elimination):
             return step.correction, allowed
         sink = system.firm_sink(step.per_time, allowed)
@@ -194,19 +153,13 @@ class Stepper:
         least, most = float(thickness.min()), float(thickness.max())
         return 2 * (most / least if least * _MOST_THINNING > most > 0 else _MOST_THINNING)
 
-    def _budget_is_open(self, step: _Step) -> bool:
-        return step.balance.gap > self._tolerance * step.balance.flow and not step.at_rest
-
     def _has_stalled(self, step: _Step) -> bool:
         """Whether the last passes have brought the goal no nearer."""
         if math.isnan(step.excess):
             return True
         if math.isinf(step.excess):
             return not isinstance(self._solver, Elimination)
-        step.idle += 1
-        if step.excess < step.best / 2:
-            step.best, step.idle = step.excess, 0
-        return step.idle >= (3 if self.equations.linear else 12)
+        return step.idle_passes() >= (3 if self.equations.linear else 12)
 
     def _may_recover(self, step: _Step) -> bool:
         """Flows often stay out of balance for a while, as water tables and rivers settle."""
@@ -244,7 +197,7 @@ class Stepper:
         watched = exact or step.mixer is not None
         before = system.change.copy() if watched else system.change
         touched = system.above_beds() >= 0 if watched else None
-        most = int(min(self._most - step.iterations, solver.patience))
+        most = int(min(self._goals.most - step.iterations, solver.patience))
         iterations = solver.solve(
             system.faces, system.sink, system.residual, system.change, self._goal(step), most
         )
@@ -279,42 +232,14 @@ class Stepper:
         return max(share, ROUNDING) * step.balance.residual
 
     def _fail(self, step: _Step) -> NoReturn:
-        if math.isnan(step.excess):
-            raise ConvergenceError(
-                f"{step.where} left the range of floating-point numbers; check the units of the "
-                "input"
-            )
         cure = "raise max_iterations or take shorter steps"
         if self._name == "adi":
             cure = 'use solver="multigrid", or ' + cure
-        if step.iterations < self._most:
+        if step.iterations < self._goals.most:
             cure = "take shorter steps, or start from an initial_head nearer the answer"
         if dry := self._dry_cell():
             cure = f"most likely cell {dry} runs dry: {_DRY_CURE}"
-        fault = f"{step.excess:.3g} times too large"
-        if step.flow_excess <= 1:
-            fault = f"and {_doubt(step.error)}"
-        raise ConvergenceError(
-            f"{step.where} did not converge in {step.iterations:,} {self._name} iterations: the "
-            f"residual is {step.balance.residual:.3g} (volume per time, summed over the cells), "
-            f"{fault}; {cure}"
-        )
-
-    def _warn_of_doubts(self, step: _Step) -> None:
-        """Warn, once of each kind, if the iteration has stopped short of the tolerance."""
-        doubts = {}
-        if step.head_excess > 1:
-            doubts["heads"] = f"{step.where} stops short of the tolerance, and {_doubt(step.error)}"
-        if self._budget_is_open(step):
-            share = step.balance.gap / step.balance.flow
-            doubts["budget"] = (
-                f"rounding error keeps the budget of {step.where} open by {share:.1e} of the flow"
-            )
-        for kind, doubt in doubts.items():
-            if kind not in self._warned:
-                self._warned.add(kind)
-                cure = "narrow the range of the conductances, or raise the tolerance"
-                warn(f"{doubt}; {cure}")
+        raise failure(step, self._name, cure)
 
     def _dry_cell(self) -> Cell | None:
         """The cell whose head is furthest below the base, if any is."""
@@ -323,10 +248,6 @@ class Stepper:
             return None
         thickness = np.where(system.active, system.head + system.change - system.base, 0.0)
         # A cell that starts empty and stays so comes out within the solver's error of its base.
-        if not thickness.min() < -self._tolerance * max(thickness.max(), 0.0):
+        if not thickness.min() < -self._goals.tolerance * max(thickness.max(), 0.0):
             return None
         return first_cell(thickness == thickness.min())
-
-
-def _doubt(error: float) -> str:
-    return f"the heads may be off by {f'{error:.2g}' if math.isfinite(error) else 'any amount'}"

@@ -1,0 +1,200 @@
+!> The saturation of a row of cells in a layered grid, their storage, and the flow through faces.
+!>
+!> The equations are those of Langevin and others, "Documentation for the MODFLOW 6 Groundwater
+!> Flow Model". Each flow comes with its slopes, as `networks` has them: `forth` for the head on
+!> the near side and `back` for that on the far side.
+module layered_faces
+   use kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: method, saturation, saturate_row, store_row, upstream_row, averaged_row, vertical_row
+
+   !> The bits of a cell's `flags`: whether its conductances, and its storage, follow its head.
+   integer, parameter, public :: thins = 0, drains = 1
+   !> The means of two cells' saturations, by which a full face's conductance is scaled.
+   integer, parameter, public :: upstream = 0, harmonic = 1, arithmetic = 2, logarithmic = 3
+   !> Whose saturations scale a vertical conductance.
+   integer, parameter, public :: neither = 0, upper = 1, both = 2
+
+   type :: method
+      integer :: mean = upstream, vertical = neither
+      logical :: perched = .false. !< water falls freely into a cell that is not full
+      logical :: confined_only = .false. !< a cell that is not full has no elastic storage
+      logical :: symmetric = .false. !< leave out the slopes of the conductances, as Picard does
+      real(wp) :: rounding = 0.0_wp !< the share of a cell over which each corner is rounded
+      real(wp) :: film = 0.0_wp !< the saturation that is left to a dry cell's faces
+      real(wp) :: floor = 0.0_wp !< the same, but in the slopes alone
+   end type method
+
+contains
+
+   !> The saturation, and its slope, at a height above the bottom in units of the thickness.
+   elemental subroutine saturation(height, rounding, share, slope)
+      real(wp), value :: height, rounding
+      real(wp), intent(out) :: share, slope
+      real(wp) :: near, steep, bend
+
+      steep = 1/(1 - rounding)
+      near = max(min(height, 1 - height), 0.0_wp)
+      bend = min(near, rounding)
+      slope = merge(steep, steep*bend*(1/max(rounding, tiny(1.0_wp))), near > rounding)
+      share = 0.5_wp*slope*bend + steep*(near - bend)
+      share = merge(share, 1 - share, height < 0.5_wp)
+   end subroutine saturation
+
+   !> The saturation that the faces feel, and its rate of change with the head.
+   pure subroutine saturate_row(n, how, flags, top, bottom, head, change, share, slope)
+      integer, intent(in) :: n, flags(n)
+      type(method), value :: how
+      real(wp), intent(in) :: top(n), bottom(n), head(n), change(n)
+      real(wp), intent(out) :: share(n), slope(n)
+      real(wp) :: per_length, s, ds
+      integer :: i
+
+      do i = 1, n
+         per_length = 1/max(top(i) - bottom(i), tiny(1.0_wp))
+         call saturation(((head(i) - bottom(i)) + change(i))*per_length, how%rounding, s, ds)
+         share(i) = merge(s + how%film*(1 - s), 1.0_wp, iand(flags(i), 2**thins) /= 0)
+         slope(i) = merge(ds*per_length*(1 - how%film), 0.0_wp, iand(flags(i), 2**thins) /= 0)
+      end do
+   end subroutine saturate_row
+
+   !> What storage gives in a step, and how that falls with the head. The volumes that are
+   !> differenced are added to `terms`, since their rounding limits the balance.
+   pure subroutine store_row(n, how, flags, top, bottom, elastic, drainable, head, change, &
+                             released, sink, terms)
+      integer, intent(in) :: n, flags(n)
+      type(method), value :: how
+      real(wp), intent(in) :: top(n), bottom(n), head(n), change(n)
+      real(wp), intent(in) :: elastic(n), drainable(n) !< for each unit of head, and of time
+      real(wp), intent(out) :: released(n), sink(n)
+      real(wp), intent(inout) :: terms
+      real(wp) :: b, per_length, height, old, new, old_slope, slope, gain, swell, stiff, lost
+      real(wp) :: only_full, total
+      integer :: i
+
+      only_full = merge(1.0_wp, 0.0_wp, how%confined_only)
+      total = 0.0_wp
+      !$omp simd reduction(+:total) &
+      !$omp private(b, per_length, height, old, new, old_slope, slope, gain, swell, stiff, lost)
+      do i = 1, n
+         b = max(top(i) - bottom(i), tiny(1.0_wp))
+         per_length = 1/b
+         height = head(i) - bottom(i)
+         call saturation(height*per_length, how%rounding, old, old_slope)
+         call saturation((height + change(i))*per_length, how%rounding, new, slope)
+         ! Away from the corners, the gain follows from the change with no loss of digits.
+         lost = merge(0.0_wp, b*(old + new), min(old_slope, slope) >= 1 .or. min(old, new) >= 1)
+         gain = merge(slope*change(i), b*(new - old), min(old_slope, slope) >= 1)
+         swell = new*change(i) + gain*(height*per_length - 0.5_wp*(old + new))
+         swell = merge(max(height - b + change(i), 0.0_wp) - max(height - b, 0.0_wp), swell, &
+                       only_full > 0)
+         swell = merge(change(i), swell, min(old, new) >= 1)
+         stiff = merge(0.0_wp, new, only_full > 0 .and. new < 1)
+         released(i) = -merge(elastic(i)*swell + drainable(i)*gain, elastic(i)*change(i), &
+                              iand(flags(i), 2**drains) /= 0)
+         sink(i) = merge(elastic(i)*stiff + drainable(i)*max(slope, how%floor), elastic(i), &
+                         iand(flags(i), 2**drains) /= 0)
+         total = total + merge(lost*(elastic(i) + drainable(i)), 0.0_wp, &
+                               iand(flags(i), 2**drains) /= 0)
+      end do
+      terms = terms + total
+   end subroutine store_row
+
+   !> Faces whose saturation is that of the cell with the higher head.
+   pure subroutine upstream_row(n, floor, full, drop, near, near_slope, far, far_slope, flow, &
+                                forth, back)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: floor, full(n), drop(n), near(n), near_slope(n), far(n), far_slope(n)
+      real(wp), intent(out) :: flow(n), forth(n), back(n)
+      real(wp) :: share
+      integer :: i
+
+      do i = 1, n
+         share = merge(near(i), far(i), drop(i) > 0)
+         flow(i) = full(i)*share*drop(i)
+         forth(i) = full(i)*(max(share, floor) + near_slope(i)*max(drop(i), 0.0_wp))
+         back(i) = full(i)*(max(share, floor) - far_slope(i)*min(drop(i), 0.0_wp))
+      end do
+   end subroutine upstream_row
+
+   !> Faces that feel both cells. `weight` is the near cell's part in the mean. A barrier adds
+   !> `wall`, over the mean saturated thickness, to the resistance.
+   pure subroutine averaged_row(n, how, full, weight, wall, drop, near, near_slope, &
+                                near_thickness, &
+                                far, far_slope, far_thickness, flow, forth, back)
+      integer, intent(in) :: n
+      type(method), intent(in) :: how
+      real(wp), intent(in) :: full(n), weight(n), wall(n), drop(n)
+      real(wp), intent(in) :: near(n), near_slope(n), near_thickness(n)
+      real(wp), intent(in) :: far(n), far_slope(n), far_thickness(n)
+      real(wp), intent(out) :: flow(n), forth(n), back(n)
+      real(wp), parameter :: nudge = 1.0e-7_wp
+      real(wp) :: c, a, b
+      integer :: i
+
+      flow = 0.0_wp
+      forth = 0.0_wp
+      back = 0.0_wp
+      do i = 1, n
+         if (.not. full(i) > 0.0_wp) cycle
+         a = max(near(i), 1.0e-30_wp)
+         b = max(far(i), 1.0e-30_wp)
+         c = conductance(a, b)
+         flow(i) = c*drop(i)
+         forth(i) = c
+         back(i) = c
+         if (how%symmetric) cycle
+         ! A cell that takes less as it falls would make a slope negative, so that is cut short.
+         forth(i) = max(c + (conductance(a*(1 + nudge), b) - c)/(a*nudge)*near_slope(i)*drop(i), &
+                        0.05_wp*c)
+         back(i) = max(c - (conductance(a, b*(1 + nudge)) - c)/(b*nudge)*far_slope(i)*drop(i), &
+                       0.05_wp*c)
+      end do
+   contains
+      pure real(wp) function conductance(s, t)
+         real(wp), intent(in) :: s, t
+
+         associate (w => weight(i), v => 1 - weight(i))
+            select case (how%mean)
+            case (harmonic)
+               conductance = full(i)*s*t/(w*t + v*s)
+            case (arithmetic)
+               conductance = full(i)*(w*s + v*t)
+            case default
+               conductance = full(i)*log_mean(w*s, v*t)/log_mean(w, v)
+            end select
+         end associate
+         if (wall(i) > 0.0_wp) then
+            conductance = 1/(1/conductance + 2*wall(i)/(s*near_thickness(i) + t*far_thickness(i)))
+         end if
+      end function conductance
+   end subroutine averaged_row
+
+   pure real(wp) function log_mean(a, b)
+      real(wp), intent(in) :: a, b
+      real(wp) :: spread
+
+      spread = (a - b)/(a + b)
+      if (abs(spread) > 1.0e-4_wp) then
+         log_mean = (a - b)/log(max(a, tiny(a))/max(b, tiny(b)))
+      else
+         log_mean = 0.5_wp*(a + b)*(1 - spread**2/3)
+      end if
+   end function log_mean
+
+   !> The faces under a row, where cells that are not full change them. `weight` is the upper
+   !> cell's share of the resistance, and `gap` how far the lower head is below its cell's top.
+   pure subroutine vertical_row(n, how, full, weight, drop, above, below, gap, flow, forth, back)
+      integer, intent(in) :: n
+      type(method), intent(in) :: how
+      real(wp), intent(in) :: full(n), weight(n), drop(n), above(n), below(n), gap(n)
+      real(wp), intent(out) :: flow(n), forth(n), back(n)
+
+      forth = full
+      if (how%vertical == upper) forth = full/max(weight*above + (1 - weight), 1.0e-30_wp)
+      if (how%vertical == both) forth = full/max(weight*above + (1 - weight)*below, 1.0e-30_wp)
+      flow = forth*(drop - merge(gap, 0.0_wp, how%perched .and. below < 1))
+      back = forth*merge(how%floor, 1.0_wp, how%perched .and. below < 1)
+   end subroutine vertical_row
+end module layered_faces

@@ -1,0 +1,168 @@
+!> Gauss and Seidel's method for upstream weighting: each column of cells in turn is brought into
+!> balance with its neighbours. Taken from the highest water down, one sweep carries a thin sheet
+!> of water across any number of dry cells, where Newton's method would wet one at a time.
+!>
+!> With its neighbours held, a column's imbalances are the gradient of a convex function. So
+!> Newton's method converges on it from any start, if no move goes past the least on its line.
+module layered_relax
+   use kinds, only: wp
+   use layered_faces, only: method, saturate_row, store_row
+   use layered_flow, only: ground, term_flow
+   implicit none(type, external)
+   private
+   public :: relax_columns
+
+   !> A column is settled when its imbalances have fallen to this share.
+   real(wp), parameter :: settled = 1.0e-3_wp
+
+contains
+
+   subroutine relax_columns(g, how, per_time, order, free, first, shapes, values, reach, head, &
+                            change)
+      type(ground), intent(in) :: g
+      type(method), intent(in) :: how
+      real(wp), intent(in) :: per_time
+      integer, intent(in) :: order(:) !< columns, from 0
+      integer, intent(in) :: free(:) !< zero where the head is not to be found
+      integer, intent(in) :: first(:), shapes(:) !< the terms are in order of cell, from 0
+      real(wp), intent(in) :: values(5, size(shapes))
+      real(wp), intent(in) :: reach !< the longest move
+      real(wp), contiguous, intent(in) :: head(:)
+      real(wp), contiguous, intent(inout) :: change(:)
+      real(wp), dimension(4, g%layers) :: full, drop, beside
+      real(wp), dimension(g%layers) :: net, own, moves, trial
+      real(wp) :: link(0:g%layers), start, longest
+      integer :: cells(g%layers), n, plan, at, pass, k
+
+      n = g%layers
+      plan = g%columns*g%rows
+      do at = 1, size(order)
+         cells = [(order(at) + 1 + k*plan, k=0, n - 1)]
+         call look_around()
+         trial = change(cells)
+         call evaluate(trial)
+         start = sum(abs(net))
+         do pass = 1, 30
+            if (.not. sum(abs(net)) > settled*start) exit
+            call find_moves()
+            longest = maxval(abs(moves))
+            if (.not. longest > epsilon(1.0_wp)*maxval(abs(trial))) exit
+            if (longest > reach) moves = moves*(reach/longest)
+            call search_line()
+            if (maxval(abs(trial - change(cells))) > reach) exit
+         end do
+         change(cells) = trial
+      end do
+   contains
+      subroutine look_around()
+         integer :: layer, side, way, other
+         real(wp) :: unused(1)
+
+         link = 0.0_wp
+         if (n > 1) link(1:) = g%full(cells, 3)
+         full = 0.0_wp
+         drop = 0.0_wp
+         beside = 0.0_wp
+         do layer = 1, n
+            do side = 1, 4
+               way = (side + 1)/2
+               other = cells(layer) + merge(1, g%columns, way == 1)*(-1)**side
+               if (other < 1 .or. other > size(head)) cycle
+               full(side, layer) = g%full(min(cells(layer), other), way)
+               drop(side, layer) = (head(cells(layer)) - head(other)) - change(other)
+               call saturate_row(1, how, g%flags(other:), g%top(other:), g%bottom(other:), &
+                                 head(other:), change(other:), beside(side:side, layer), unused)
+            end do
+         end do
+      end subroutine look_around
+
+      !> Each cell's net inflow, and how all but the vertical part of it falls with the head.
+      subroutine evaluate(x)
+         real(wp), intent(in) :: x(n)
+         real(wp) :: share(1), slope(1), fall(4), felt(4), flow, steep, unused
+         integer :: layer, i, term
+
+         net = 0.0_wp
+         own = 0.0_wp
+         unused = 0.0_wp
+         do layer = 1, n
+            i = cells(layer)
+            if (free(i) == 0) cycle
+            if (per_time > 0) then
+               call store_row(1, how, g%flags(i:), g%top(i:), g%bottom(i:), &
+                              per_time*g%elastic(i:i), &
+                              per_time*g%drainable(i:i), head(i:), x(layer:), net(layer:), &
+                              own(layer:), unused)
+            end if
+            call saturate_row(1, how, g%flags(i:), g%top(i:), g%bottom(i:), head(i:), x(layer:), &
+                              share, slope)
+            fall = drop(:, layer) + x(layer)
+            felt = merge(share(1), beside(:, layer), fall > 0)
+            net(layer) = net(layer) - sum(full(:, layer)*felt*fall)
+            own(layer) = own(layer) &
+                         + sum(full(:, layer)*(max(felt, how%floor) + slope(1)*max(fall, 0.0_wp)))
+            do term = first(i) + 1, first(i + 1)
+               call term_flow(shapes(term), values(:, term), how%floor, head(i), x(layer), flow, &
+                              steep)
+               net(layer) = net(layer) + flow
+               own(layer) = own(layer) + steep
+            end do
+         end do
+         do layer = 1, n - 1
+            flow = link(layer)*((head(cells(layer)) - head(cells(layer + 1))) &
+                                + (x(layer) - x(layer + 1)))
+            net(layer:layer + 1) = net(layer:layer + 1) + [-flow, flow]
+         end do
+         where (free(cells) == 0) net = 0.0_wp
+      end subroutine evaluate
+
+      subroutine find_moves()
+         real(wp) :: pivot(n), carried, passed
+         integer :: layer
+
+         carried = 1.0_wp
+         passed = 0.0_wp
+         do layer = 1, n
+            carried = own(layer) + link(layer - 1)*carried
+            pivot(layer) = 0.0_wp
+            if (free(cells(layer)) /= 0 .and. carried + link(layer) > tiny(1.0_wp)) then
+               pivot(layer) = 1/(carried + link(layer))
+            end if
+            carried = merge(carried*pivot(layer), 1.0_wp, pivot(layer) > 0)
+            moves(layer) = (net(layer) + link(layer - 1)*passed)*pivot(layer)
+            passed = moves(layer)
+         end do
+         do layer = n - 1, 1, -1
+            moves(layer) = moves(layer) + link(layer)*pivot(layer)*moves(layer + 1)
+         end do
+      end subroutine find_moves
+
+      !> Take the moves, or if they overshoot the share of them that does so only a little.
+      subroutine search_line()
+         real(wp) :: pull, first_pull, low, high, low_pull, high_pull, share
+         integer :: try
+
+         first_pull = dot_product(moves, net)
+         low = 0.0_wp
+         low_pull = first_pull
+         high = 1.0_wp
+         high_pull = -first_pull
+         share = 1.0_wp
+         do try = 1, 100
+            call evaluate(trial + share*moves)
+            pull = dot_product(moves, net)
+            if (abs(pull) <= 0.3_wp*first_pull .or. (try == 1 .and. pull > 0) .or. try == 100) exit
+            if (pull > 0) then
+               low = share
+               low_pull = pull
+            else
+               high = share
+               high_pull = pull
+            end if
+            share = low + (high - low)*merge(low_pull/(low_pull - high_pull), 0.5_wp, mod(try, &
+                                                                                          2) == 1)
+         end do
+         trial = trial + share*moves
+      end subroutine search_line
+   end subroutine relax_columns
+end module layered_relax

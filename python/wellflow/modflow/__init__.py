@@ -1,0 +1,5 @@
+"""MODFLOW 6's files as a layered grid. This needs flopy: pip install "wellflow[modflow]"."""
+
+from wellflow.modflow.simulation import Simulation, read_simulation
+
+__all__ = ["Simulation", "read_simulation"]

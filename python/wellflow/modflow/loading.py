@@ -1,0 +1,111 @@
+"""The arrays and lists of a simulation, as flopy reads them."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError, WellflowError
+from wellflow.modflow.blocks import File
+from wellflow.modflow.inventory import Inventory
+
+
+def flopy() -> ModuleType:
+    """The library, or an error that says how to get it."""
+    try:
+        return import_module("flopy")
+    except ImportError:
+        raise InputError(
+            'reading MODFLOW\'s files needs flopy; pip install "wellflow[modflow]"'
+        ) from None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Keep flopy quiet, and turn whatever it raises into a message about a file."""
+    try:
+        with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
+            warnings.simplefilter("ignore")
+            yield
+    except (WellflowError, MemoryError):
+        raise
+    except Exception as error:  # flopy raises a dozen kinds, and plain Exception too
+        said = " ".join(map(str, getattr(error, "messages", None) or [error]))
+        raise InputError(f"{path}: flopy cannot read it: {' '.join(said.split()):.400}") from None
+
+
+class Package:
+    """A file's keywords, with its data. flopy opens external files only when asked for them."""
+
+    def __init__(self, kind: str, file: File, loaded: Any) -> None:
+        self.kind, self.file, self._loaded = kind, file, loaded
+
+    def array(
+        self, name: str, shape: tuple[int, ...], default: float | Array | None = None
+    ) -> Array:
+        """One of the GRIDDATA."""
+        if not self.file.find(name.upper(), "GRIDDATA"):
+            if default is None:
+                raise self.file.error(None, f"the array {name.upper()} is missing")
+            return np.broadcast_to(default, shape)
+        with reading(self.file.path):
+            return np.array(getattr(self._loaded, name).get_data(apply_mult=True), float).reshape(
+                shape
+            )
+
+    def period_array(self, name: str, period: int) -> Array:
+        """Flat. Layers count from 0."""
+        with reading(self.file.path):
+            return np.array(
+                getattr(self._loaded, name).get_data(period, apply_mult=True), float
+            ).ravel()
+
+    def series_arrays(self, file: File, times: Array) -> Array:
+        """The flat arrays of one of this package's TAS6 files."""
+        with reading(file.path):
+            children = (self._loaded.tas[k] for k in range(len(self.file.beside("TAS6"))))
+            arrays = next(c for c in children if _same(c.filename, file)).tas_array
+            found = [np.ravel(arrays.get_data(time, apply_mult=True)) for time in times.tolist()]
+            return np.array(np.broadcast_arrays(*found), float)
+
+    def records(self, period: int) -> dict[str, np.ndarray]:
+        """The columns of a list, by name in small letters. Cells are tables, and count from 0."""
+        with reading(self.file.path):
+            table = self._loaded.stress_period_data.get_data(period)
+            if table is None:
+                return {}
+            columns = {name.lower(): np.asarray(table[name]) for name in table.dtype.names}
+            for name in [name for name in columns if name.startswith("cellid")]:
+                columns[name] = np.array(columns[name].tolist(), int).reshape(-1, 3)
+            return columns
+
+
+def load(inventory: Inventory) -> list[Package]:
+    """Every package that bears on the heads."""
+    wanted = [(kind, file) for kind, file in inventory.packages if kind != "OC"]
+    folder, library = inventory.simulation.folder, flopy()
+    with reading(folder):
+        simulation = library.mf6.MFSimulation.load(
+            sim_ws=folder, verbosity_level=0, load_only=[kind.lower() for kind, _ in wanted]
+        )
+        loaded = list(simulation.get_model(inventory.name).packagelist)
+    packages = []
+    for kind, file in wanted:
+        found = next((each for each in loaded if _same(each.filename, file)), None)
+        if found is None:
+            raise file.error(None, f"flopy did not read it as a {kind} package")
+        packages.append(Package(kind, file, found))
+    return packages
+
+
+def _same(name: str, file: File) -> bool:
+    return (file.folder / str(name).replace("\\", "/")).resolve() == file.path.resolve()

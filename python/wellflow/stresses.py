@@ -1,0 +1,23 @@
+"""What acts on a ``LayeredGrid`` from outside."""
+
+from wellflow.models.layered_grid.stresses import (
+    Barriers,
+    Drains,
+    Evapotranspiration,
+    FixedHeads,
+    GeneralHeads,
+    Recharge,
+    Rivers,
+    Wells,
+)
+
+__all__ = [
+    "Barriers",
+    "Drains",
+    "Evapotranspiration",
+    "FixedHeads",
+    "GeneralHeads",
+    "Recharge",
+    "Rivers",
+    "Wells",
+]
