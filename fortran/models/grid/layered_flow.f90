@@ -141,6 +141,13 @@ contains
                               (g%bottom(a:z) - head(a + plan:z + plan)) &
                               - change(a + plan:z + plan), downward, forth(:, 3), back(:, 3))
          end if
+         if (size(g%wall) > 0) then
+            associate (kept => 1/(1 + g%wall(a:z, 3)*forth(:, 3)))
+               downward = downward*kept
+               back(:, 3) = back(:, 3)*kept
+               forth(:, 3) = forth(:, 3)*kept
+            end associate
+         end if
          inflow(a + plan:z + plan) = downward
       end subroutine down
    end subroutine balance_layers

@@ -83,6 +83,19 @@ class File:
         """The lines of every block of a name."""
         return [line for each in self.blocks if each.name == block for line in each.lines]
 
+    def rows(self, block: str) -> list[Line]:
+        """The lines of a short table, which may be in another file."""
+        lines = self.lines(block)
+        if not lines or lines[0].key != "OPEN/CLOSE":
+            return lines
+        path = self.folder / self.word(lines[0], 1).replace("\\", "/")
+        try:
+            texts = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+        except OSError as error:
+            raise self.error(lines[0], f"{path} cannot be read ({error.strerror})") from None
+        rows = (_words(text) for text in texts if not text.strip().startswith(_COMMENTS))
+        return [Line(lines[0].number, words) for words in rows if words]
+
     def find(self, key: str, block: str = "OPTIONS") -> Line | None:
         """The last line that starts with a keyword."""
         return next((line for line in reversed(self.lines(block)) if line.key == key), None)

@@ -104,7 +104,7 @@ def time_series(files: Iterable[File]) -> dict[str, Series]:
     found = {}
     for file in files:
         count = len(names.words) if (names := _attribute(file, "NAME")) else 2
-        rows = [[file.number(line, k) for k in range(count)] for line in file.lines("TIMESERIES")]
+        rows = [[file.number(line, k) for k in range(count)] for line in file.rows("TIMESERIES")]
         times, *columns = np.reshape(rows, (-1, count)).T
         for index, values in enumerate(columns):
             given = values != NO_VALUE

@@ -125,9 +125,7 @@ def _shape(file: File) -> tuple[int, ...]:
 
 
 def _steps(file: File) -> tuple[Array, Indices]:
-    count, lines = _count(file, "NPER"), file.lines("PERIODDATA")
-    if lines and lines[0].key == "OPEN/CLOSE":
-        raise file.error(lines[0], "put the periods in this file itself")
+    count, lines = _count(file, "NPER"), file.rows("PERIODDATA")
     if len(lines) < count:
         raise file.error(None, f"NPER is {count}, and PERIODDATA has {len(lines)} lines")
     table = np.array([[file.number(line, k) for k in range(3)] for line in lines[:count]])

@@ -139,11 +139,11 @@ class Ground:
         full = self.full.reshape(-1)
         np.multiply.at(full, walls.faces, walls.factor * (walls.leakance > 0))
         resistance = 1 / (walls.leakance * area)
-        follows = (way < 2) & (not self.upstream) & (walls.leakance > 0)
+        follows = (walls.leakance > 0) & (not self.upstream)
         if follows.any():
             if self._wall is _NOT_NEEDED:
-                self._wall = np.zeros(self.full[:2].size)
-            np.add.at(self._wall, walls.faces[follows], (resistance * height)[follows])
+                self._wall = np.zeros(self.full.size)
+            np.add.at(self._wall, walls.faces[follows], (resistance * np.where(way < 2, height, 1))[follows])
         faces, which = np.unique(walls.faces, return_inverse=True)
         added = np.bincount(which, np.where(follows, 0.0, resistance))
         full[faces] = 1 / (1 / full[faces] + added)
