@@ -38,15 +38,24 @@ def write_simulation(folder, seed, closure=1e-9):
         domain[1:-1, 2, 2] = domain[0, 3, 1] = -1
     sizes = {"delr": rng.uniform(50, 150, COLUMNS), "delc": rng.uniform(50, 150, ROWS)}
     mf6.ModflowGwfdis(
-        model, nlay=layers, nrow=ROWS, ncol=COLUMNS, top=levels[0], botm=levels[1:], idomain=domain, **sizes
+        model,
+        nlay=layers,
+        nrow=ROWS,
+        ncol=COLUMNS,
+        top=levels[0],
+        botm=levels[1:],
+        idomain=domain,
+        **sizes,
     )
     water = 15.0 if seed % 4 == 2 else 31.0
     mf6.ModflowGwfic(model, strt=water + rng.uniform(-1, 1, shape))
     kinds = (rng.random(shape) < 0.8).astype(int)
     if options["thickstrt"] and water > 30:
-        kinds[0, 1] = -1
+        kinds[0, slice(None) if newton else 1] = -1
     k = 10 ** rng.uniform(0, 1.3, shape)
-    mf6.ModflowGwfnpf(model, icelltype=kinds, k=k, k22=rng.uniform(0.5, 4, shape), k33=0.05, **options)
+    mf6.ModflowGwfnpf(
+        model, icelltype=kinds, k=k, k22=rng.uniform(0.5, 4, shape), k33=0.05, **options
+    )
     if maybe(0.85):
         mf6.ModflowGwfsto(
             model,
@@ -74,7 +83,9 @@ def _flow_options(rng, newton):
         "k33overk": bool(rng.random() < 0.5),
     }
     if not newton and rng.random() < 0.5:
-        options["cvoptions"] = [("VARIABLECV", "DEWATERED")] if rng.random() < 0.5 else [("VARIABLECV",)]
+        options["cvoptions"] = (
+            [("VARIABLECV", "DEWATERED")] if rng.random() < 0.5 else [("VARIABLECV",)]
+        )
         options["perched"] = bool(rng.random() < 0.5)
     return options
 
@@ -94,15 +105,27 @@ def _lists(model, rng, levels, water):
     low = len(levels) - 2
     times = {"auxiliary": ["unused", "times"], "auxmultname": "times"}
     held = {0: [((low, 0, 0), "level", 0.0, 1.0)], 2: [], 3: [((low, 1, 0), water / 2, 0.0, 2.0)]}
-    _series(mf6.ModflowGwfchd(model, stress_period_data=held, **times), rng, "level", water - 1, water + 1)
+    _series(
+        mf6.ModflowGwfchd(model, stress_period_data=held, **times),
+        rng,
+        "level",
+        water - 1,
+        water + 1,
+    )
     far = [((low, row, COLUMNS - 1), water - 2, 300.0, 0.0, "swing") for row in range(ROWS)]
     _series(mf6.ModflowGwfghb(model, stress_period_data=far, **times), rng, "swing", 0.5, 2)
     river = [((low, 4, c), water + 1, 100.0, water - rng.uniform(0, 2), "creek") for c in range(3)]
     mf6.ModflowGwfriv(model, stress_period_data={0: river, 3: river[:1]}, boundnames=True)
     drains = [((low, 1, c), water - 2, 200.0, rng.choice([-1.0, 0.0, 3.0])) for c in range(1, 5)]
-    mf6.ModflowGwfdrn(model, stress_period_data={1: drains}, auxiliary=["deep"], auxdepthname="deep")
+    mf6.ModflowGwfdrn(
+        model, stress_period_data={1: drains}, auxiliary=["deep"], auxdepthname="deep"
+    )
     rates = {1: [((low, 3, 3), "rate"), ((low, 3, 3), 20.0)], 3: [((low, 2, 4), -100.0)]}
-    throttle = [{}, {"auto_flow_reduce": 0.9}, {"auto_flow_reduce": 33.0 / (low + 1), "flow_reduction_length": True}]
+    throttle = [
+        {},
+        {"auto_flow_reduce": 0.9},
+        {"auto_flow_reduce": 33.0 / (low + 1), "flow_reduction_length": True},
+    ]
     wells = mf6.ModflowGwfwel(model, stress_period_data=rates, **throttle[rng.integers(3)])
     _series(wells, rng, "rate", -400, -100)
     walls = [((k, 1, 2), (k, 1, 3), 0.01) for k in range(low + 1)]
@@ -120,22 +143,36 @@ def _areal(model, rng, domain, water):
         listed = {0: [(cell, rng.uniform(0, 2e-3)) for cell in cells], 3: []}
         mf6.ModflowGwfrch(model, stress_period_data=listed, fixed_cell=fixed)
     elif form == 1:
-        rain = mf6.ModflowGwfrcha(model, recharge="TIMEARRAYSERIES rain", auxiliary=["times"], auxmultname="times", aux={0: [rng.uniform(0, 2, plan)]})
+        rain = mf6.ModflowGwfrcha(
+            model,
+            recharge="TIMEARRAYSERIES rain",
+            auxiliary=["times"],
+            auxmultname="times",
+            aux={0: [rng.uniform(0, 2, plan)]},
+        )
         rain.tas.initialize(
             filename="rain.tas",
-            tas_array={0.0: 1e-3, 15.0: rng.uniform(0, 2e-3, plan), 65.0: rng.uniform(0, 2e-3, plan)},
+            tas_array={
+                0.0: 1e-3,
+                15.0: rng.uniform(0, 2e-3, plan),
+                65.0: rng.uniform(0, 2e-3, plan),
+            },
             time_series_namerecord="rain",
             interpolation_methodrecord=str(rng.choice(["stepwise", "linear"])),
             sfacrecord=0.5,
         )
     else:
         layers = {0: rng.integers(0, len(domain), plan)} if form == 2 else None
-        mf6.ModflowGwfrcha(model, irch=layers, recharge={0: 1e-3, 2: rng.uniform(0, 2e-3, plan)}, fixed_cell=fixed)
+        mf6.ModflowGwfrcha(
+            model, irch=layers, recharge={0: 1e-3, 2: rng.uniform(0, 2e-3, plan)}, fixed_cell=fixed
+        )
     form = rng.integers(4)
     if form == 0:
         mf6.ModflowGwfevta(model, surface=water + 1, rate={0: 1e-3, 2: 3e-3}, depth=4.0)
         return
     curve = [(), (0.4, 0.2), (0.2, 0.6, 0.5, 0.1)][form - 1]
-    top = (0.8,) * bool(rng.random() < 0.5)
+    top = (0.8,) * bool(rng.random() < 0.5 and curve)
     listed = [(cell, water + rng.uniform(-2, 2), 2e-3, 4.0, *curve, *top) for cell in cells]
-    mf6.ModflowGwfevt(model, nseg=int(form), stress_period_data=listed, surf_rate_specified=bool(top))
+    mf6.ModflowGwfevt(
+        model, nseg=int(form), stress_period_data=listed, surf_rate_specified=bool(top)
+    )

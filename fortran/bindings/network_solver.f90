@@ -95,7 +95,7 @@ contains
 
    subroutine outflow(strides, forth, back, sink, x, y, links, n)
       use, intrinsic :: iso_c_binding, only: c_double
-      use networks, only: network, multiply
+      use cell_networks, only: network, multiply
       !f2py threadsafe
       integer, intent(in) :: strides(:), links, n
       real(c_double), target, intent(in) :: forth(links), back(links), sink(n)

@@ -6,7 +6,7 @@
 module aggregates
    use, intrinsic :: iso_fortran_env, only: int8, int64
    use kinds, only: wp
-   use networks, only: network, ends
+   use cell_networks, only: network, ends
    implicit none(type, external)
    private
    public :: find_groups, connect, add_up, release

@@ -1,4 +1,4 @@
-!> Solves the equations of `networks` on a ladder of ever coarser `aggregates`.
+!> Solves the equations of `cell_networks` on a ladder of ever coarser `aggregates`.
 !>
 !> Each rung takes Krylov steps, preconditioned by incomplete elimination and by the rung below
 !> (Notay and Vassilevski's K-cycle). The steps are flexible conjugate gradients if the network is
@@ -7,7 +7,7 @@ module algebraic_multigrid
    use aggregates, only: find_groups, connect, add_up, release
    use five_point, only: dot, absolute_sum
    use kinds, only: wp
-   use networks, only: network, multiply, factor, smooth
+   use cell_networks, only: network, multiply, factor, smooth
    implicit none(type, external)
    private
    public :: rung, prepare_rung, take_steps, drop_below

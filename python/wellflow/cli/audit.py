@@ -41,6 +41,8 @@ def audit(
     Does the PRINTOUT match what PROGRAM (ruston, rek4, adi or images) computes for the DECK, and
     was the program right on this deck? Given a FOLDER, audit each NAME.out against NAME.dat.
 
+    "wellflow audit modflow FOLDER [HEADS]" asks the same of a run of MODFLOW 6.
+
     Status 1 if a printout differs, and 2 if a file could not be audited.
     """
     import wellflow.audit as audits
@@ -52,8 +54,11 @@ def audit(
     if deck is None:
         result = archive = _audit_folder(target, outputs)
     else:
-        _files.check_outputs(outputs, filter(None, [deck, printout]))
-        result = audits.audit(target, deck, printout)
+        if target.lower() == "modflow":
+            result = _audit_modflow(deck, printout, outputs)
+        else:
+            _files.check_outputs(outputs, filter(None, [deck, printout]))
+            result = audits.audit(target, deck, printout)
         archive = audits.Archive(
             result.program, (Entry((result.printout or result.deck).name, result),)
         )
@@ -79,11 +84,20 @@ def audit(
         click.get_current_context().exit(BAD_INPUT if archive.tally()["error"] else FAILED)
 
 
+def _audit_modflow(folder: str, heads: str | None, outputs: list[str | None]) -> "Audit":
+    from wellflow.audit import modflow
+
+    _files.check_outputs(outputs, map(str, modflow.files_read(folder, heads)))
+    return modflow.audit_modflow(folder, heads)
+
+
 def _audit_folder(folder: str, outputs: list[str | None]) -> "Archive":
     from wellflow.audit import archive
 
     if not Path(folder).is_dir():
         problem = "needs a deck" if folder.lower() in legacy.PROGRAMS else "is not a folder"
+        if folder.lower() == "modflow":
+            raise InputError("give the simulation's folder: wellflow audit modflow FOLDER [HEADS]")
         raise InputError(
             f"{folder} {problem}; use wellflow audit PROGRAM DECK [PRINTOUT], "
             "or wellflow audit FOLDER"

@@ -243,6 +243,5 @@ def _curve(file: File, columns: dict[str, Column]) -> list[tuple[Value, Value]]:
     if not len(depths) == len(shares) == (file.number(line, 1) - 1 if line else 0):
         raise InputError("each line needs PXDP and PETM for all but one of NSEG segments")
     inner = [(d.value(), s.value()) for d, s in zip(depths, shares, strict=True)]
-    # With a single segment, MODFLOW does not use the rate at the surface.
-    top = columns["petm0"].value() if inner and file.find("SURF_RATE_SPECIFIED") else 1.0
+    top = columns["petm0"].value() if file.find("SURF_RATE_SPECIFIED") else 1.0
     return [(0.0, top), *inner, (1.0, 0.0)]

@@ -10,12 +10,10 @@ from wellflow.errors import InputError
 from wellflow.modflow.blocks import File, Line
 
 #: Options that change only what MODFLOW writes or checks.
-_OUTPUT = (
-    """PRINT_INPUT PRINT_FLOWS SAVE_FLOWS BOUNDNAMES OBS6 EXPORT_ARRAY_ASCII EXPORT_ARRAY_NETCDF
-    SAVE_SPECIFIC_DISCHARGE SAVE_SATURATION AUTO_FLOW_REDUCE_CSV LIST NETCDF_MESH2D NCF6
+_OUTPUT = """PRINT_INPUT PRINT_FLOWS SAVE_FLOWS BOUNDNAMES OBS6 EXPORT_ARRAY_ASCII LIST NCF6
+    EXPORT_ARRAY_NETCDF SAVE_SPECIFIC_DISCHARGE SAVE_SATURATION AUTO_FLOW_REDUCE_CSV NETCDF_MESH2D
     NETCDF_STRUCTURED NOGRB GRB6 CRS LENGTH_UNITS TIME_UNITS START_DATE_TIME ANGROT CONTINUE NOCHECK
     MEMORY_PRINT_OPTION PROFILE_OPTION MAXERRORS HPC6"""
-)
 # MOVER does nothing without an MVR package, which is refused.
 _LISTED = "AUXILIARY AUX AUXMULTNAME TS6 MOVER READARRAYGRID "
 _AREAL = "AUXILIARY AUX AUXMULTNAME TS6 TAS6 READASARRAYS FIXED_CELL "
@@ -127,6 +125,9 @@ def _unread(kind: str, file: File) -> Iterator[str]:
     for line in file.lines("OPTIONS"):
         if line.key not in known:
             yield _item(file, line, f"the option {line.key}", line.key)
+    segments, line_at = file.find("NSEG", "DIMENSIONS"), file.find("SURF_RATE_SPECIFIED")
+    if line_at and (not segments or file.number(segments, 1) < 2):
+        yield _item(file, line_at, "SURF_RATE_SPECIFIED with one segment, where the rate jumps")
     name = ""
     for line in file.lines("GRIDDATA"):
         name = name if line.key in _CONTROL else line.key

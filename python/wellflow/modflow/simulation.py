@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wellflow._checks import Array, Indices
+from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid.inputs import MAX_CELLS, Cell
 from wellflow.models.grid.march import MAX_STEPS
@@ -19,7 +19,7 @@ from wellflow.models.layered_grid import LayeredGrid, LayeredRun
 from wellflow.models.results import Frozen
 from wellflow.modflow.blocks import File
 from wellflow.modflow.boundaries import KINDS, Frame, read_stresses
-from wellflow.modflow.inventory import Inventory, take_inventory
+from wellflow.modflow.inventory import Inventory, refusal, take_inventory
 from wellflow.modflow.loading import Package, load
 
 _AVERAGINGS = {
@@ -160,6 +160,9 @@ def _grid(
     domain, kinds = cells.array("idomain", shape, 1.0), flow.array("icelltype", shape, 0.0)
     thickness, k = np.concatenate([top[None], bottoms[:-1]]) - bottoms, flow.array("k", shape)
     frozen = (kinds < 0) & bool(flow.file.find("THICKSTRT"))
+    if newton and _adjoin(frozen & (head - bottoms < thickness), (kinds > 0) & (domain > 0)):
+        what = "THICKSTRT beside convertible cells under NEWTON, which thins those faces twice"
+        raise refusal(flow.file.folder, [f"{flow.file.name}: {what}"])
     x, y = (
         cells.file.number(line, 1) if (line := cells.file.find(key)) else 0.0
         for key in ("XORIGIN", "YORIGIN")
@@ -210,6 +213,14 @@ def _grid(
         )
     except InputError as error:
         raise InputError(f"{cells.file.folder}: {error} (cells count from 0 here)") from None
+
+
+def _adjoin(these: Mask, those: Mask) -> bool:
+    """Whether a cell of one kind is beside one of the other in a layer."""
+    return any(
+        (a[:, 1:] & b[:, :-1]).any() or (a[..., 1:] & b[..., :-1]).any()
+        for a, b in ((these, those), (those, these))
+    )
 
 
 def _averaging(file: File) -> str:

@@ -143,7 +143,11 @@ class Ground:
         if follows.any():
             if self._wall is _NOT_NEEDED:
                 self._wall = np.zeros(self.full.size)
-            np.add.at(self._wall, walls.faces[follows], (resistance * np.where(way < 2, height, 1))[follows])
+            np.add.at(
+                self._wall,
+                walls.faces[follows],
+                (resistance * np.where(way < 2, height, 1))[follows],
+            )
         faces, which = np.unique(walls.faces, return_inverse=True)
         added = np.bincount(which, np.where(follows, 0.0, resistance))
         full[faces] = 1 / (1 / full[faces] + added)

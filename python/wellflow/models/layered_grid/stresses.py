@@ -239,7 +239,11 @@ class Rivers(Stress):
     bed: Value
 
     _account, _levels = "rivers", ("stage", "bed")
-    _signs: ClassVar[dict[str, Sign]] = {"stage": "any", "conductance": "non-negative", "bed": "any"}
+    _signs: ClassVar[dict[str, Sign]] = {
+        "stage": "any",
+        "conductance": "non-negative",
+        "bed": "any",
+    }
 
     def _terms(self, values: Mapping[str, Array], cells: Cells) -> list[Term]:
         stage, bed = values["stage"], values["bed"]
@@ -266,7 +270,11 @@ class Drains(Stress):
     cubic: bool = False
 
     _account, _levels = "drains", ("level",)
-    _signs: ClassVar[dict[str, Sign]] = {"level": "any", "conductance": "non-negative", "ramp": "any"}
+    _signs: ClassVar[dict[str, Sign]] = {
+        "level": "any",
+        "conductance": "non-negative",
+        "ramp": "any",
+    }
 
     def _terms(self, values: Mapping[str, Array], cells: Cells) -> list[Term]:
         low = values["level"] + np.minimum(values["ramp"], 0.0)

@@ -11,6 +11,7 @@ SUBJECTS = (
     "wells",
     "aquifer_tests",
     "grid",
+    "layered_grid",
     "near_well",
     "soil",
     "records",

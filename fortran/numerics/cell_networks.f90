@@ -5,7 +5,7 @@
 !>
 !> In a grid, each cell has one link for each of `ways` directions, to the cell a stride further
 !> on; at the far edges these are zero. Otherwise the links are listed, in the order of `from`.
-module networks
+module cell_networks
    use kinds, only: wp
    implicit none(type, external)
    private
@@ -216,4 +216,4 @@ contains
          end do
       end do
    end subroutine smooth_grid
-end module networks
+end module cell_networks

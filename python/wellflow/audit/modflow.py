@@ -1,0 +1,273 @@
+"""A second opinion on a run of MODFLOW 6."""
+
+from __future__ import annotations
+
+import hashlib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from wellflow._checks import Array, Indices, Mask
+from wellflow.audit import inputs
+from wellflow.audit.results import Audit, Cells, Chart, Difference, Finding, Source, counted
+from wellflow.errors import ConvergenceError, InputError, WellflowWarning
+from wellflow.modflow import heads as written
+from wellflow.modflow.inventory import Inventory, take_inventory
+from wellflow.modflow.simulation import Simulation, from_inventory, simulation_folder
+
+#: As shares of the heads' range: the least error that counts, and one that is not minor.
+_NOTICED, _MAJOR = 1e-4, 1e-2
+#: A head matches within so many times MODFLOW's closure, which bounds only its last move.
+_CLOSURES = 10
+#: The most differences, and cells of a finding, that are listed.
+_MOST_LISTED = 10_000
+_RANGE = "the range of the heads"
+_PLACE = ("period", "step", "layer", "row", "column")
+
+
+@dataclass(frozen=True, eq=False)
+class ModflowAudit(Audit):
+    """The answers for a simulation. Its ``deck`` stands for all its input files together.
+
+    The errors are the largest in any wet cell, in the model's unit of length.
+    """
+
+    head_range: float = 0.0
+    tolerance: float = 0.0
+    closure_error: float | None = None
+    time_step_error: float | None = None
+
+    @property
+    def match_verdict(self) -> str:
+        if self.printout is None:
+            return "No head file was given or found."
+        within = f"{self.tolerance:.2g} of an independent solution"
+        if self.difference_count:
+            found = counted(self.difference_count, "difference")
+            return f"No: {found} beyond {within}; {counted(self.cells, 'head')} compared."
+        return f"Yes: all {self.cells:,} heads are within {within}."
+
+    @property
+    def twin_verdict(self) -> str:
+        """The two errors, as a sentence."""
+        errors = {
+            "Its closure leaves": self.closure_error,
+            "Its time steps leave": self.time_step_error,
+        }
+        said = [
+            f"{cause} up to {error:.2g}." for cause, error in errors.items() if error is not None
+        ]
+        return " ".join([f"The heads range over {self.head_range:.4g}.", *said])
+
+
+def audit_modflow(
+    folder: str | PathLike[str], heads: str | PathLike[str] | None = None
+) -> ModflowAudit:
+    """Does the head file match an independent solution, and how far is it from the converged one?
+
+    By default the head file is the one that the output control names, if MODFLOW has written it.
+    """
+    inventory = take_inventory(simulation_folder(folder))
+    simulation, solver = from_inventory(inventory), written.solver_file(inventory)
+    named = written.head_file(inventory)
+    path = Path(heads) if heads is not None else named if named and named.is_file() else None
+    saved = written.read_heads(path, simulation) if path else None
+    ends = np.flatnonzero(np.diff(simulation.periods, append=-1))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", WellflowWarning)
+        judge = _Judge(simulation, saved[0] if saved else ends)
+    notes = [f"{warning.message} (counting from 0)" for warning in caught]
+    closure = written.closure(solver)
+    tolerance = min(max(_NOTICED * judge.range, _CLOSURES * closure), _MAJOR * judge.range)
+    findings, differences, count, errors = [], [], 0, {}
+    if saved:
+        count, differences = judge.differences(saved[1], saved[2], tolerance)
+        cause = (
+            f"The head file differs from the solution of the same equations in the same steps. "
+            f"MODFLOW stops when no head moves by more than OUTER_DVCLOSE, here {closure:g}, which "
+            "does not bound the error. If the file is from this input, tighten the closure."
+        )
+        errors["closure_error"], finding = judge.finding("closure", cause, saved[2], judge.heads)
+        findings += finding
+    if (converged := judge.with_short_steps(notes)) is not None:
+        cause = (
+            "Backward differences lag behind the true solution. The corrected values come from "
+            "steps of a half and a quarter of the length, extrapolated to none. Raise NSTP."
+        )
+        errors["time_step_error"], finding = judge.finding(
+            "time-steps", cause, judge.heads, converged
+        )
+        findings += finding
+    return ModflowAudit(
+        program="modflow",
+        deck=_source(inventory.simulation.path, _input_files(inventory)),
+        printout=_source(path, [path]) if path else None,
+        build=inputs.build(),
+        titles=(inputs.printable(simulation.name),),
+        cells=int(np.count_nonzero(~np.isnan(judge.heads))) if saved else 0,
+        loose_cells=0,
+        twin_cells=0,
+        twin_differences=0,
+        difference_count=count,
+        differences=tuple(differences),
+        findings=tuple(findings),
+        notes=tuple(map(inputs.printable, notes)),
+        charts=judge.charts(saved[2] if saved else None, converged),
+        head_range=judge.range,
+        tolerance=tolerance,
+        closure_error=errors.get("closure_error"),
+        time_step_error=errors.get("time_step_error"),
+    )
+
+
+def files_read(folder: str | PathLike[str], heads: str | PathLike[str] | None) -> list[Path]:
+    """What an audit reads, and so must not overwrite."""
+    inventory = take_inventory(simulation_folder(folder))
+    named = written.head_file(inventory) if heads is None else Path(heads)
+    return [*_input_files(inventory), *filter(None, [named])]
+
+
+def _input_files(inventory: Inventory) -> list[Path]:
+    """Every file that bears on the heads."""
+    files = [inventory.simulation, inventory.timing, inventory.model]
+    files += [*filter(None, [written.solver_file(inventory)]), *(f for _, f in inventory.packages)]
+    files += [series for file in files for key in ("TS6", "TAS6") for series in file.beside(key)]
+    return [path for file in files for path in (file.path, *file.externals())]
+
+
+def _source(name: Path, paths: Iterable[Path]) -> Source:
+    digest, size = hashlib.sha256(), 0
+    for path in paths:
+        try:
+            with path.open("rb") as file:
+                while block := file.read(1 << 20):
+                    digest.update(block)
+                    size += len(block)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read ({error.strerror}); check its name") from None
+    return Source(inputs.printable(str(name)), digest.hexdigest(), size)
+
+
+class _Judge:
+    """Holds the solution of a simulation's own equations in some of its steps."""
+
+    def __init__(self, simulation: Simulation, steps: Indices) -> None:
+        self._simulation, self._steps, grid = simulation, steps, simulation.grid
+        run = simulation.run(keep=steps)
+        self.heads, self._times = run.heads, run.times[steps]
+        self._floor = np.where(grid._flag("convertible"), grid._values("bottoms"), -np.inf)
+        self._active = grid._active()
+        wet = self.heads[self.heads > self._floor]
+        spread, size = (float(np.ptp(wet)), float(np.abs(wet).max())) if wet.size else (0.0, 0.0)
+        if 0 not in simulation.steady and wet.size:
+            start = simulation.initial_head[self._active & (simulation.initial_head > self._floor)]
+            spread = float(np.ptp(np.append(start, [wet.min(), wet.max()])))
+        #: Where all heads are alike, a share of their size stands in.
+        self.range = max(spread, 1e-4 * size) or 1.0
+
+    def _errors(self, old: Array, new: Array) -> Array:
+        """The head of a dry cell means nothing, so it counts as the cell's bottom."""
+        with np.errstate(invalid="ignore"):
+            apart = np.fmax(old, self._floor) - np.fmax(new, self._floor)
+        return np.where(self._active, apart, np.where(np.isnan(old), 0.0, np.inf))
+
+    def _places(self, errors: Array, chosen: Mask) -> tuple[Indices, dict[str, Indices]]:
+        """The worst of some cells, and their places as MODFLOW counts them."""
+        flat = np.flatnonzero(chosen)
+        flat = flat[np.argsort(-np.abs(errors.flat[flat]), kind="stable")[:_MOST_LISTED]]
+        kept, *cell = np.unravel_index(flat, errors.shape)
+        steps, periods = self._steps[kept], self._simulation.periods
+        within = steps - np.searchsorted(periods, periods[steps])
+        return flat, {
+            k: v + 1 for k, v in zip(_PLACE, (periods[steps], within, *cell), strict=True)
+        }
+
+    def differences(
+        self, times: Array, heads: Array, tolerance: float
+    ) -> tuple[int, list[Difference]]:
+        """Each ``line`` is a record of the file, which holds one layer of one step."""
+        layers, found = heads.shape[1], []
+        for k in np.flatnonzero(~np.isclose(times, self._times, 1e-6, 1e-9 * self._times[-1])):
+            given, wanted = f"{times[k]:.9g}", f"{self._times[k]:.9g}"
+            found.append(Difference("value", int(k) * layers + 1, "time", {}, given, wanted))
+        errors = self._errors(heads, self.heads)
+        wrong = ~(np.abs(errors) <= tolerance)
+        count, (flat, places) = len(found) + int(wrong.sum()), self._places(errors, wrong)
+        for k, at in enumerate(flat.tolist()):
+            place = {name: int(index[k]) for name, index in places.items()}
+            values = (_in_words(each.flat[at]) for each in (heads, self.heads))
+            record, error = at // heads[0, 0].size + 1, float(errors.flat[at])
+            found.append(
+                Difference(
+                    "value", record, "head", place, next(values), next(values), error, tolerance
+                )
+            )
+        return count, found
+
+    def finding(self, code: str, cause: str, old: Array, new: Array) -> tuple[float, list[Finding]]:
+        """The largest error, and a finding if that is worth noticing."""
+        errors = np.nan_to_num(self._errors(old, new), posinf=0.0, neginf=0.0)
+        largest, noticed = float(np.abs(errors).max()), np.abs(errors) > _NOTICED * self.range
+        if not noticed.any():
+            return largest, []
+        flat, places = self._places(errors, noticed)
+        names = np.full(flat.size, "head")
+        cells = Cells(np.zeros_like(flat), names, places, old.flat[flat], new.flat[flat])
+        share, worst = largest / self.range, float(errors.flat[flat[0]])
+        count = int(noticed.sum())
+        return largest, [Finding(code, cause, share < _MAJOR, count, worst, share, cells, _RANGE)]
+
+    def with_short_steps(self, notes: list[str]) -> Array | None:
+        """Richardson's estimate of the heads with steps of no length; None if all are steady."""
+        simulation = self._simulation
+        steady = np.isin(np.arange(simulation.periods.size), simulation.steady)
+        if steady.all():
+            return None
+        found = []
+        for parts in (2, 4):
+            counts = np.where(steady, 1, parts)
+            finer = replace(
+                simulation,
+                step_lengths=np.repeat(simulation.step_lengths / counts, counts),
+                steady=np.flatnonzero(np.repeat(steady, counts)),
+            )
+            try:
+                with warnings.catch_warnings(action="ignore", category=WellflowWarning):
+                    heads = finer.run(keep=counts.cumsum()[self._steps] - 1).heads
+            except (ConvergenceError, InputError) as error:
+                notes.append(f"the time steps are not judged, since with shorter ones {error}")
+                return None
+            found.append(np.fmax(heads, self._floor))
+        with np.errstate(invalid="ignore"):
+            return np.where(self._active, 2 * found[1] - found[0], np.nan)
+
+    def charts(self, saved: Array | None, converged: Array | None) -> tuple[Chart, ...]:
+        """Along the row, and through time, at the cell that is furthest off."""
+        old = self.heads if saved is None else saved
+        new = self.heads if converged is None else converged
+        errors = np.nan_to_num(np.abs(self._errors(old, new)), posinf=0.0)
+        at = np.argmax(np.where(new > self._floor, errors, -1.0))
+        kept, layer, row, column = map(int, np.unravel_index(at, errors.shape))
+        curves = {"MODFLOW's steps" if saved is None else "MODFLOW": old, "converged": new}
+        where, x = f"layer {layer + 1}, row {row + 1}", self._simulation.grid.x
+
+        def cut(*index: int | slice) -> dict[str, Array]:
+            floor = np.broadcast_to(self._floor, old.shape)[index]
+            return {k: np.where(v[index] > floor, v[index], np.nan) for k, v in curves.items()}
+
+        title = f"{where}, time {self._times[kept]:.6g}"
+        charts = [Chart(title, "x", "head", x, cut(kept, layer, row))]
+        if self._times.size > 1:
+            series = cut(slice(None), layer, row, column)
+            charts.append(
+                Chart(f"{where}, column {column + 1}", "time", "head", self._times, series)
+            )
+        return tuple(charts)
+
+
+def _in_words(head: float) -> str:
+    return "dry or inactive" if np.isnan(head) else f"{head:.8g}"

@@ -1,0 +1,84 @@
+"""The heads that MODFLOW wrote, and the closure to which it was asked to find them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from wellflow._checks import Array, Indices
+from wellflow.errors import InputError
+from wellflow.modflow.blocks import File
+from wellflow.modflow.inventory import Inventory
+from wellflow.modflow.simulation import Simulation
+
+#: OUTER_DVCLOSE, where a solver's file gives only its COMPLEXITY.
+_CLOSURES = {"SIMPLE": 1e-3, "MODERATE": 1e-2, "COMPLEX": 1e-1}
+#: A record starts with its step, period, two times, label, columns, rows and layer.
+_HEADER = np.dtype("<i4, <i4, <f8, <f8, S16, <i4, <i4, <i4")
+
+
+def head_file(inventory: Inventory) -> Path | None:
+    """The file to which the output control sends the heads."""
+    control = inventory.only("OC")
+    for line in control.lines("OPTIONS") if control else ():
+        if control and [word.upper() for word in line.words[:2]] == ["HEAD", "FILEOUT"]:
+            return control.folder / control.word(line, 2).replace("\\", "/")
+    return None
+
+
+def solver_file(inventory: Inventory) -> File | None:
+    """The IMS file of the flow model."""
+    simulation = inventory.simulation
+    for line in simulation.lines("SOLUTIONGROUP"):
+        if line.key == "IMS6" and inventory.name.upper() in map(str.upper, line.words[2:]):
+            return File(simulation.folder, line.words[1])
+    return None
+
+
+def closure(solver: File | None) -> float:
+    """The change of head in an outer iteration at which MODFLOW stops."""
+    for key in ("OUTER_DVCLOSE", "OUTER_HCLOSE"):
+        if solver and (line := solver.find(key, "NONLINEAR")):
+            return solver.number(line, 1)
+    line = solver.find("COMPLEXITY") if solver else None
+    return _CLOSURES.get(line.words[-1].upper() if line else "", _CLOSURES["SIMPLE"])
+
+
+def read_heads(path: Path, simulation: Simulation) -> tuple[Indices, Array, Array]:
+    """The steps that were saved, their times, and their heads, NaN in dry and inactive cells.
+
+    flopy's reader guesses the precision and passes over a file that was cut short, so the records,
+    which MODFLOW 6 always writes in double precision, are read here.
+    """
+    layers, rows, columns = shape = simulation.grid.shape
+    record = np.dtype([("header", _HEADER), ("heads", "<f8", (rows, columns))])
+    try:
+        size = path.stat().st_size
+        first = np.fromfile(path, _HEADER, 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check its name") from None
+    if not first.size or first[0][4].strip() != b"HEAD":
+        raise InputError(f"{path}: this is not a head file of MODFLOW 6; see HEAD FILEOUT in OC")
+    if (found := (int(first[0][6]), int(first[0][5]))) != (rows, columns):
+        raise InputError(
+            f"{path}: its maps are {found[0]} x {found[1]}, and the model's {rows} x {columns}; "
+            "it comes from another model"
+        )
+    if size % (record.itemsize * layers):
+        raise InputError(
+            f"{path}: it ends in the middle of a step of {layers} layers; is it whole?"
+        )
+    records = np.fromfile(path, record).reshape(-1, layers)
+    step, period, _, time, *_, layer = (records["header"][name] for name in _HEADER.names or ())
+    steps = np.searchsorted(simulation.periods, period[:, 0] - 1) + step[:, 0] - 1
+    inside = (steps >= 0) & (steps < simulation.periods.size)
+    if not (
+        inside.all()
+        and np.array_equal(simulation.periods[steps], period[:, 0] - 1)
+        and np.all(np.diff(steps) > 0)
+        and np.all(layer == np.arange(1, layers + 1))
+    ):
+        raise InputError(f"{path}: its periods, steps or layers are not those of this simulation")
+    heads = records["heads"].reshape(-1, *shape)
+    return steps, time[:, 0], np.where(np.abs(heads) < 9e29, heads, np.nan)
