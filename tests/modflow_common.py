@@ -1,11 +1,38 @@
 """MODFLOW 6 simulations drawn by chance, which between them use all that is read."""
 
+import struct
+from pathlib import Path
+
 import flopy
 import numpy as np
 
 mf6 = flopy.mf6
 ROWS, COLUMNS = 5, 6
 PERIODS = [(10.0, 1, 1.0), (20.0, 3, 1.5), (5.0, 2, 1.0), (30.0, 2, 0.8)]
+#: The seeds for which modflow/data has MODFLOW's heads.
+STORED = (0, 1, 2, 3, 4, 6, 7, 9, 15, 20, 25, 26)
+
+
+def stored_heads(seed):
+    """As (step, layer, row, column), with NaN in inactive cells."""
+    return np.load(Path(__file__).parent / "modflow/data/heads.npz")[str(seed)]
+
+
+def write_heads(path, heads):
+    """A head file, as MODFLOW writes it."""
+    records, start, layers = [], 0.0, iter(heads)
+    for period, (length, steps, growth) in enumerate(PERIODS, 1):
+        shares = growth ** np.arange(steps)
+        for step, time in enumerate(length * shares.cumsum() / shares.sum(), 1):
+            for layer, values in enumerate(next(layers), 1):
+                label = b"HEAD".ljust(16)
+                header = step, period, time, start + time, label, *values.shape[::-1], layer
+                records += [
+                    struct.pack("<2i2d16s3i", *header),
+                    np.nan_to_num(values, nan=1e30).tobytes(),
+                ]
+        start += length
+    path.write_bytes(b"".join(records))
 
 
 def write_simulation(folder, seed, closure=1e-9):

@@ -1,8 +1,8 @@
 !> The saturation of a row of cells in a layered grid, their storage, and the flow through faces.
 !>
 !> The equations are those of Langevin and others, "Documentation for the MODFLOW 6 Groundwater
-!> Flow Model". Each flow comes with its slopes, as `cell_networks` has them: `forth` for the head on
-!> the near side and `back` for that on the far side.
+!> Flow Model". Each flow comes with its slopes, as `cell_networks` has them: `forth` for the head
+!> on the near side and `back` for that on the far side.
 module layered_faces
    use kinds, only: wp
    implicit none(type, external)

@@ -83,7 +83,8 @@ def audit_modflow(
     notes = [f"{warning.message} (counting from 0)" for warning in caught]
     closure = written.closure(solver)
     tolerance = min(max(_NOTICED * judge.range, _CLOSURES * closure), _MAJOR * judge.range)
-    findings, differences, count, errors = [], [], 0, {}
+    differences: list[Difference] = []
+    findings, count, errors = [], 0, {}
     if saved:
         count, differences = judge.differences(saved[1], saved[2], tolerance)
         cause = (
@@ -191,9 +192,10 @@ class _Judge:
     ) -> tuple[int, list[Difference]]:
         """Each ``line`` is a record of the file, which holds one layer of one step."""
         layers, found = heads.shape[1], []
-        for k in np.flatnonzero(~np.isclose(times, self._times, 1e-6, 1e-9 * self._times[-1])):
+        on_time = np.isclose(times, self._times, 1e-6, 1e-9 * self._times[-1])
+        for k in np.flatnonzero(~on_time).tolist():
             given, wanted = f"{times[k]:.9g}", f"{self._times[k]:.9g}"
-            found.append(Difference("value", int(k) * layers + 1, "time", {}, given, wanted))
+            found.append(Difference("value", k * layers + 1, "time", {}, given, wanted))
         errors = self._errors(heads, self.heads)
         wrong = ~(np.abs(errors) <= tolerance)
         count, (flat, places) = len(found) + int(wrong.sum()), self._places(errors, wrong)

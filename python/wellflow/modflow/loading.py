@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import io
+import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import IO, Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -17,6 +19,9 @@ from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowError
 from wellflow.modflow.blocks import File
 from wellflow.modflow.inventory import Inventory
+
+#: These modules open text in the system's encoding. MODFLOW takes comments in any.
+_OPENERS = ("flopy.mf6.mfpackage", "flopy.mf6.data.mffileaccess", "flopy.mf6.data.mfdatastorage")
 
 
 def flopy() -> ModuleType:
@@ -29,12 +34,20 @@ def flopy() -> ModuleType:
         ) from None
 
 
+def _open(path: Path, mode: str = "r", **options: str) -> IO[Any]:
+    if mode == "r":
+        return Path(path).open(encoding="utf-8-sig", errors="replace")
+    return Path(path).open(mode)
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Keep flopy quiet, and turn whatever it raises into a message about a file."""
     try:
-        with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
+        with warnings.catch_warnings(), redirect_stdout(io.StringIO()), ExitStack() as stack:
             warnings.simplefilter("ignore")
+            for name in filter(sys.modules.__contains__, _OPENERS):
+                stack.enter_context(patch.object(sys.modules[name], "open", _open, create=True))
             yield
     except (WellflowError, MemoryError):
         raise

@@ -11,7 +11,7 @@ from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid.aggregation import strides
 from wellflow.models.grid.convergence import ROUNDING, Balance
-from wellflow.models.grid.inputs import first_cell
+from wellflow.models.grid.inputs import Cell, first_cell
 from wellflow.models.layered_grid.forcing import EXCHANGES, TERMS, Forcing
 from wellflow.models.layered_grid.ground import Ground
 from wellflow.models.layered_grid.stresses import Barriers, FixedHeads
@@ -126,6 +126,15 @@ class LayeredEquations:
         theirs = self.terms.accounts % len(TERMS) == TERMS.index("wells")
         places = np.searchsorted(wells, self.terms.cells[theirs])
         return np.bincount(places, -self._gives[theirs], wells.size).astype(float)
+
+    def dry_well(self) -> Cell | None:
+        """After ``balance``: a cell from which a well takes water that is not there."""
+        wells, ground = self.forcing.wells, self.ground
+        head = self.head.flat[wells] + self.change.flat[wells]
+        dry = ground.thins.flat[wells] & (head < ground.bottom.flat[wells])
+        for place in wells[dry & (self.pumped() > 0)] if dry.any() else ():
+            return tuple(map(int, np.unravel_index(place, ground.shape)))
+        return None
 
     def temper(self, correction: Array) -> int:
         """After ``balance``: shorten a correction where need be, and give in how many places."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.models.grid.aggregation import Aggregation, eliminate, outflow
-from wellflow.models.grid.convergence import NO_FLOW, ROUNDING, Goals, Step, failure
+from wellflow.models.grid.convergence import NO_FLOW, ROUNDING, Goals, Step, failure, head_rounding
 from wellflow.models.grid.inputs import first_cell
 from wellflow.models.layered_grid.equations import LayeredEquations
 from wellflow.models.layered_grid.levels import check_levels
@@ -78,9 +78,20 @@ class Newton:
             if not step.flow_excess > 1 or system.linear or step.iterations >= self._goals.most:
                 break
             system.picard = False
+        if (
+            step.balance.gap > max(_ROUGH, self._goals.tolerance) * step.balance.flow
+            and step.driven
+        ):
+            step.flow_excess = step.balance.gap / (self._goals.tolerance * step.balance.flow)
         if self._goals.has_failed(step):
             raise failure(step, "multigrid", self._cure(step))
         self._goals.warn_of_doubts(step)
+        if cell := system.dry_well():
+            self._goals.warn_once(
+                "dry well",
+                f"the well in cell {cell} pumps from a dry cell in {where}, so the heads around it "
+                "cannot be trusted; throttle it",
+            )
         if per_time:
             self._earlier.append(system.change.copy())
         system.advance()
@@ -195,15 +206,18 @@ class Newton:
     def _is_settled(self, step: Step) -> bool:
         largest, *heads = self.equations.survey(self._correction)
         step.error = _CAUTION * largest
-        step.head_excess = step.error / self._goals.head_error(step, *heads)
+        allowed = max(self._goals.head_error(step, *heads), head_rounding(0.0, heads[-1]))
+        step.head_excess = step.error / allowed
         return step.head_excess <= 1 and not self._goals.budget_is_open(step)
 
     def _cure(self, step: Step) -> str:
         if step.iterations >= self._goals.most:
             return "raise max_iterations or take shorter steps"
-        imbalance = np.abs(self.equations.residual)
+        system = self.equations
+        if cell := system.dry_well():
+            return f"most likely the well in cell {cell} takes more than can reach it; throttle it"
+        imbalance = np.abs(system.residual)
         return (
-            f"cell {first_cell(imbalance == imbalance.max())} is furthest out of balance. If more "
-            "is taken there than can reach it, throttle the well or take less; otherwise take "
-            "shorter steps"
+            f"cell {first_cell(imbalance == imbalance.max())} is furthest out of balance; take "
+            "shorter steps, or less water there"
         )

@@ -53,7 +53,7 @@ def _against_twin(weighting: str, rate: float) -> Against:
 
 
 def drying() -> Iterator[Against]:
-    yield _against_twin("upstream", 300.0)
+    yield _against_twin("upstream", 130.0)
     # Recharge runs down a dry slope in a sheet, each cell passing on all that fell above it.
     count = np.arange(1, 41)
     base, river = 100.0 - 2 * count, Rivers([(0, 0, 39)], 21.0, 1e3, 20.5)

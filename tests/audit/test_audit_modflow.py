@@ -1,0 +1,79 @@
+"""``wellflow audit modflow``, on heads that MODFLOW 6 found."""
+
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import wellflow as wf
+from wellflow.audit.modflow import audit_modflow
+from wellflow.cli.main import main
+
+flopy = pytest.importorskip("flopy")
+from modflow_common import stored_heads, write_heads, write_simulation  # noqa: E402
+
+SEED = 2
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    write_simulation(folder := tmp_path_factory.mktemp("modflow"), SEED)
+    write_heads(folder / "m.hds", stored_heads(SEED))
+    return folder
+
+
+def command(*words):
+    return CliRunner().invoke(main, ["audit", "modflow", *map(str, words)])
+
+
+def test_modflows_own_heads_match(folder, tmp_path):
+    result = command(folder, "--json", tmp_path / "a.json", "--html", tmp_path / "a.html")
+    assert result.exit_code == 0
+    found = json.loads((tmp_path / "a.json").read_text())
+    assert (found["format"], found["matches"], found["right"]) == ("wellflow-audit", True, False)
+    assert [finding["code"] for finding in found["findings"]] == ["time-steps"]
+    assert "heads are within" in (tmp_path / "a.html").read_text()
+
+
+def test_a_changed_head_is_found_and_placed(folder, tmp_path):
+    heads = stored_heads(SEED)
+    heads[2, -1, 3, 2] += 0.01
+    write_heads(changed := tmp_path / "changed.hds", heads)
+    result = command(folder, changed)
+    assert result.exit_code == 1
+    assert f"period 2, step 2, layer {heads.shape[1]}, row 4, column 3" in result.output
+
+
+def test_files_that_cannot_be_audited(folder, tmp_path):
+    (cut := tmp_path / "cut.hds").write_bytes((folder / "m.hds").read_bytes()[:-9])
+    write_heads(other := tmp_path / "other.hds", stored_heads(SEED)[..., 1:])
+    for words, message in [
+        ((folder, cut), "is it whole"),
+        ((folder, other), "another model"),
+        ((folder, folder / "m.dis"), "not a head file"),
+        ((tmp_path,), "has no mfsim.nam"),
+        ((folder, "--json", folder / "m.npf"), "m.npf"),
+    ]:
+        result = command(*words)
+        assert (result.exit_code, message in result.output) == (2, True)
+
+
+def test_the_error_of_the_time_steps_is_that_of_an_emptying_tank(tmp_path):
+    mf6 = flopy.mf6
+    simulation = mf6.MFSimulation(sim_ws=tmp_path, verbosity_level=0)
+    mf6.ModflowTdis(simulation, perioddata=[(1.0, 5, 1.0)])
+    mf6.ModflowIms(simulation)
+    model = mf6.ModflowGwf(simulation)
+    mf6.ModflowGwfdis(model, nrow=1, ncol=1)
+    mf6.ModflowGwfic(model, strt=1.0)
+    mf6.ModflowGwfnpf(model)
+    mf6.ModflowGwfsto(model, ss=1.0, transient={0: True})
+    mf6.ModflowGwfghb(model, stress_period_data=[((0, 0, 0), 0.0, 1.0)])
+    simulation.write_simulation(silent=True)
+    result = audit_modflow(tmp_path)
+    # Extrapolation leaves an error of the second order, a few per cent of the first.
+    assert result.time_step_error == pytest.approx(1.2**-5 - np.exp(-1), rel=0.03)
+    assert (result.matches, result.passed(), result.passed(strict=True)) == (None, True, False)
+    with pytest.raises(wf.InputError, match="cannot be read"):
+        audit_modflow(tmp_path, tmp_path / "none.hds")

@@ -1,0 +1,108 @@
+"""Simulations against the heads that MODFLOW 6 found for them, and what is refused."""
+
+import os
+import pickle
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import wellflow as wf
+from wellflow.modflow import read_simulation
+
+pytest.importorskip("flopy")
+from modflow_common import STORED, stored_heads, write_simulation
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*stays dry:wellflow.errors.WellflowWarning")
+FIELD = Path(os.environ.get("WELLFLOW_FIELD_DATA", "no field data")) / "modflow6"
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    write_simulation(folder := tmp_path_factory.mktemp("modflow"), 7)
+    return folder
+
+
+@pytest.fixture
+def folder(original, tmp_path):
+    return Path(shutil.copytree(original, tmp_path / "a model"))
+
+
+def edit(path, old, new):
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new, 1))
+
+
+@pytest.mark.parametrize("seed", STORED)
+def test_heads_are_modflows(seed, tmp_path):
+    write_simulation(tmp_path, seed)
+    run, expected = read_simulation(tmp_path).run(), stored_heads(seed)
+    np.testing.assert_array_equal(np.isnan(run.heads), np.isnan(expected))
+    wet = expected > run.grid.bottoms
+    # MODFLOW takes the plain mean for a logarithmic one within 0.5 %, which is off by 2e-6.
+    assert np.abs(run.heads - expected)[wet].max() <= 4e-6 * np.ptp(expected[wet])
+    assert np.abs(run.budget.discrepancy).max() <= 1e-6
+
+
+@pytest.mark.parametrize("model", sorted(FIELD.glob("*/heads.npz")), ids=lambda p: p.parent.name)
+def test_public_models(model):
+    run, known = read_simulation(model.parent).run(), np.load(model)
+    heads = run.heads[[np.abs(run.times - time).argmin() for time in known["times"]]]
+    wet = known["heads"] > known["bottom"] + 1e-3
+    assert np.abs(heads - known["heads"])[wet].max() <= 1e-4 * np.ptp(known["heads"][wet])
+    assert np.abs(run.budget.discrepancy).max() <= 1e-6
+
+
+def test_a_simulation_can_be_stored_changed_and_run_again(original):
+    simulation = pickle.loads(pickle.dumps(read_simulation(original / "mfsim.nam")))
+    wells = wf.stresses.Wells([(0, 2, 3)], 50.0)
+    more = replace(simulation.grid, stresses=[*simulation.grid.stresses, wells])
+    taken = simulation.run().budget.wells - simulation.run(more).budget.wells
+    assert taken[0] == pytest.approx(50.0)
+
+
+def test_all_that_is_not_read_is_named_at_once(folder):
+    edit(folder / "m.nam", "END packages", "  MAW6 m.maw\n  SFR6 m.sfr\nEND packages")
+    edit(folder / "m.npf", "END options", "  xt3d\n  Tomorrows_Option 1\nEND options")
+    edit(folder / "m.npf", "END griddata", "  angle1\n    CONSTANT 30.0\nEND griddata")
+    edit(folder / "mfsim.nam", "END models", "  gwf6 n.nam n\nEND models")
+    edit(folder / "sim.tdis", "END options", "  ATS6 FILEIN a.ats\nEND options")
+    with pytest.raises(wf.InputError) as refusal:
+        read_simulation(folder)
+    for name in ("MAW", "SFR", "XT3D", "TOMORROWS_OPTION", "ANGLE1", "a second model", "ATS6"):
+        assert name in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("m.nam", "m.wel", "lost.wel", "lost.wel: cannot be read"),
+        ("m.ic", "END griddata", "", "m.ic, line .*has no END"),
+        ("m.wel", " rate\n", " rat\n", "m.wel, line .*neither a number nor a time series"),
+        ("m.dis", "NROW  5", "NROW  30000000", "the limit is 50,000,000"),
+        ("m.dis", "NROW  5", "NROW  7", "flopy cannot read it"),
+        ("rate.ts", "70.0", "34.0", "RATE runs from time 0 to 34"),
+    ],
+)
+def test_bad_files_are_named(folder, name, old, new, message):
+    series = folder / "rate.ts"
+    series.write_text(series.read_text().replace("stepwise", "linear"))
+    edit(folder / name, old, new)
+    with pytest.raises(wf.InputError, match=message):
+        read_simulation(folder).run()
+
+
+def test_files_from_windows_give_the_same_heads(folder, original):
+    for path in folder.iterdir():
+        path.write_bytes(b"# Grundwasserk\xf6rper\r\n" + path.read_bytes().replace(b"\n", b"\r\n"))
+    np.testing.assert_array_equal(*(read_simulation(f).run().heads for f in (folder, original)))
+
+
+def test_without_flopy_the_cure_is_given(original, monkeypatch):
+    monkeypatch.setitem(sys.modules, "flopy", None)
+    with pytest.raises(wf.InputError, match=r"wellflow\[modflow\]"):
+        read_simulation(original)
