@@ -68,7 +68,8 @@ contains
          if (step > 0.0_wp) then
             call settle(site, now, at%owed, water, unsettled)
             call try_step(site, drives(at%period), water, step, tolerance, unsettled, &
-                          cautious .or. failures > 2, now, work, known, moved, error, solved, spilled)
+                          cautious .or. failures > 2, now, work, known, moved, error, solved, &
+                          spilled)
             if (spilled) then
                cautious = .true.
                call set_heads(site, heads, now)
