@@ -18,7 +18,7 @@ contains
       use soil_newton, only: drive
       use soil_steps, only: progress, take_steps
       real(c_double), intent(in) :: cubics(:, :, :, :)
-      !> For each table: the air entry's head, the unit of suction, and x at the last knot.
+      !> For each table: the air entry's head, the unit of suction, and the last knot's x and head.
       real(c_double), intent(in) :: scales(:, :)
       integer, intent(in) :: table_of(:) !< each layer
       real(c_double), intent(in) :: height(:)
@@ -50,6 +50,7 @@ contains
          site%soils(k)%entry = scales(1, table_of(k))
          site%soils(k)%per_unit = 1.0_c_double/scales(2, table_of(k))
          site%soils(k)%last = scales(3, table_of(k))
+         site%soils(k)%driest = scales(4, table_of(k))
          site%soils(k)%cubics => tables(:, :, :, table_of(k))
       end do
       call lay_out(site, height, cell_layer)

@@ -73,6 +73,7 @@ def test_a_stored_description_is_the_same_run_as_in_python(cli):
     ("weather", "keys"),
     [
         (PLAIN, ""),
+        (PLAIN + ",\n,\n", ""),
         ("Station 7\n\nDatum;rain [mm]\n28.02.2024;1,5\n29.02.2024;0\n\n01.03.2024;12\n", ""),
         ("date,rain (cm/d)\n2024-03-01,1.2\n2024-02-29,0\n2024-02-28,0.15\n", ""),
         ("day,rain (mm/h)\n1,0.0625\n2,0\n3,0.5\n", ""),

@@ -8,7 +8,7 @@ module soil_curves
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: soil, look_up, potential_at, driest_head
+   public :: soil, look_up, potential_at
 
    !> The curves: moisture above the residual, conductivity, and Kirchhoff's potential, which is
    !> the integral of conductivity over pressure head. A fourth fills the processor's vector.
@@ -21,18 +21,12 @@ module soil_curves
    type :: soil
       real(wp) :: entry !< the pressure head above which it is saturated
       real(wp) :: per_unit
-      real(wp) :: last !< x at the last knot
+      real(wp) :: last, driest !< x at the last knot, and the head there
       !> (curve, power from 0 to 3, interval), in the distance in x from the interval's start.
       real(wp), pointer, contiguous :: cubics(:, :, :) => null()
    end type soil
 
 contains
-
-   pure real(wp) function driest_head(ground)
-      type(soil), intent(in) :: ground
-
-      driest_head = ground%entry - ((ground%last - 1.0_wp)/ground%per_unit)
-   end function driest_head
 
    pure subroutine locate(ground, head, interval, offset)
       type(soil), intent(in) :: ground

@@ -6,7 +6,7 @@
 !> moved to the head at which its load has changed by as much as the linear equations foretold.
 module soil_newton
    use kinds, only: wp
-   use soil_curves, only: conductivity, potential, driest_head
+   use soil_curves, only: conductivity, potential
    use soil_flow, only: column, state, set_node, find_fluxes, aeration, drought_factor, &
                         given_flux, held_head, seepage_face
    implicit none(type, external)
@@ -328,14 +328,14 @@ contains
       associate (one => site%soils(site%layer(site%first(i))), &
                  other => site%soils(site%layer(site%first(i + 1) - 1)))
          if (abs(change) <= slight*min(abs(start - one%entry), abs(start - other%entry))) then
-            call set_node(site, i, max(start + change, driest_head(one)), now)
+            call set_node(site, i, max(start + change, one%driest), now)
             return
          end if
          ! A contact has two air entries: this is the one that the node would meet first.
          entry = merge(one%entry, other%entry, &
                        is_sooner(one%entry - start, other%entry - start, change))
          unit = 1.0_wp/max(one%per_unit, other%per_unit)
-         low = max(driest_head(one), driest_head(other))
+         low = max(one%driest, other%driest)
       end associate
       ! Saturated soil stores nothing, so the linear equations overstate how far it will fall.
       if (start >= entry) low = entry - (fall*unit)

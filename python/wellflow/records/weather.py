@@ -131,6 +131,8 @@ def _times(
         layout = replace(columns.choose(table, asked), wells=(), unit=None, barometer=None)
         indices, numeric = layout.indices, [layout.time] * (layout.time != layout.clock)
     read = read_columns(table, sorted({*indices, *places}))
+    filled = ~np.all([column.empty for column in read.values()], axis=0)
+    read = {index: column.where(filled) for index, column in read.items()}
     mark = options.decimal or decimal_mark(
         [read[i] for i in (*places, *numeric)], table.sample, logger=table.format != "table"
     )

@@ -26,6 +26,7 @@ class Cubics(NamedTuple):
     """One soil, ready for the core."""
 
     coefficients: Array  #: (interval, power, curve)
+    #: The head of air entry, the unit of suction, and x at the last knot.
     scales: tuple[float, float, float]
     #: The moisture at the last knot, above which the core counts water.
     floor: float

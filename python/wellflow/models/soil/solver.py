@@ -131,7 +131,7 @@ def _site(mesh: Mesh, conditions: Conditions) -> tuple[object, ...]:
             stress[2:] = min(_NEARLY * stress[2], (stress[1] + stress[2]) / 2), stress[2]
     return (
         np.array([table.coefficients for table in tables]).T,
-        np.array([table.scales for table in tables]).T,
+        np.array([(*table.scales, table.driest) for table in tables]).T,
         [kinds[soil] for soil in mesh.soils],
         np.diff(mesh.depths),
         np.repeat(np.arange(1, len(mesh.soils) + 1), np.diff(mesh.contacts)),
