@@ -11,7 +11,6 @@ from wellflow.cli.common import Command, image_format, warn
 from wellflow.cli.soil.description import Description, read_description
 from wellflow.errors import InputError
 from wellflow.models.soil.results import SoilRun
-from wellflow.records.cells import printable
 
 
 @click.command(cls=Command, short_help="Run a soil column under weather.")
@@ -55,13 +54,14 @@ def _without_flags(message: str) -> str:
 
 
 def _summary(job: Description, run: SoilRun) -> str:
+    title = "".join(letter if letter.isprintable() else " " for letter in job.title)
     length, terms = job.units.length, run.budget._terms()
     discrepancy = np.abs(terms.pop("discrepancy")).max()
     rows = {name.replace("_", " "): totals[-1] for name, totals in terms.items() if totals.any()}
     rows |= {"final storage": run.storage[-1]} | ({"pond": run.pond[-1]} if run.pond[-1] else {})
     return "\n".join(
         [
-            f"{printable(job.title)}: {job.column.depth:g} {length} of soil for "
+            f"{title}: {job.column.depth:g} {length} of soil for "
             f"{run.times[-1]:g} {job.units.time}",
             *(f"  {name:<16}{total:>#12.5g} {length}" for name, total in rows.items()),
             f"The budget closes to {discrepancy:.0e}, on {run.depths.size:,} nodes in "
