@@ -37,6 +37,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from wellflow.models.classic.ruston import ruston_curve as ruston_curve
     from wellflow.models.fields.boundaries import Barrier as Barrier
     from wellflow.models.fields.boundaries import River as River
+    from wellflow.models.fields.boundaries import Stream as Stream
     from wellflow.models.fields.well_field import Well as Well
     from wellflow.models.fields.well_field import WellField as WellField
     from wellflow.models.grid import Grid as Grid
@@ -78,7 +79,7 @@ _HOMES = {
         "Unconfined",
         "WaterTable",
     ),
-    ".models.fields.boundaries": ("Barrier", "River"),
+    ".models.fields.boundaries": ("Barrier", "River", "Stream"),
     ".models.grid": ("Grid",),
     ".models.layered_grid": ("LayeredGrid",),
     ".models.wells.multi_aquifer_well": ("MultiAquiferWell",),

@@ -1,6 +1,7 @@
 """Every parameter and option that some model declares, by its name in a fit."""
 
 from wellflow.models.aquifers import FAMILIES, Aquifer, Confined
+from wellflow.models.fields.boundaries import Stream
 from wellflow.models.near_well import NearWell
 from wellflow.models.parameters import Derived, Described, Option, Parameter
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
@@ -19,6 +20,7 @@ OPTIONS: dict[str, Option] = {
 _SAMPLES: list[Described] = [
     *FORMS.values(),
     PumpingSite(PumpedWell(Confined._blank(), 1.0), sought=SoughtBoundary("barrier", True)),
+    PumpingSite(PumpedWell(Confined._blank(), 1.0), boundaries=(Stream((2, 0), (2, 1), 1.0),)),
     NearWell(Confined._blank(), thickness=1.0, radius=1.0),
     FracturedWell(Confined._blank(), 1.0),
     Slug(1.0, period=1.0),

@@ -6,13 +6,13 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from wellflow._checks import Array, Point
 from wellflow.errors import InputError
-from wellflow.models.fields.boundaries import BOUNDARIES, Boundary
+from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, Stream
 from wellflow.models.fields.region import Region, refuse_boundaries
 from wellflow.models.fields.well_field import Well
 from wellflow.models.levels import MEAN, Level
@@ -24,6 +24,7 @@ from wellflow.models.parameters import (
     Parameter,
     Part,
     Trial,
+    Values,
     declare,
 )
 from wellflow.models.schedule import Schedule, as_schedule
@@ -124,6 +125,30 @@ class PumpingSite(Described):
     sought: SoughtBoundary | None = field(default=None, metadata=declare(Part("boundary_")))
     disturbance: Slug | ConstantHead | None = field(default=None, metadata=declare(Part()))
 
+    def _parameters(self, scope: str = "") -> dict[str, Declared]:
+        found = super()._parameters(scope)
+        return found | self.stream._parameters(f"{scope}stream_") if self.stream else found
+
+    def _with(self, values: Values, scope: str = "") -> Self:
+        copy = super()._with(values, scope)
+        if old := self.stream:
+            new = old._with(values, f"{scope}stream_")
+            lines = tuple(new if line is old else line for line in self.boundaries)
+            vars(copy)["boundaries"] = lines
+            if getattr(copy.well, "boundaries", ()):
+                vars(copy.well)["boundaries"] = lines
+        return copy
+
+    @property
+    def stream(self) -> Stream | None:
+        """The one boundary that has a parameter."""
+        return next((line for line in self.boundaries if isinstance(line, Stream)), None)
+
+    @property
+    def bed_length(self) -> float:
+        """All of the values on which the stream's images depend."""
+        return self.well.aquifer.transmissivity / self.stream.conductance if self.stream else 0.0
+
     @property
     def mapped(self) -> bool:
         """Whether anything but the pumped well has a known place."""
@@ -148,7 +173,8 @@ class PumpingSite(Described):
     def region(self) -> Region:
         """With the pumped well at its origin."""
         others = [(well.x, well.y) for well in self.other_wells]
-        return Region.of_well(self.position, self.boundaries, others, self.well._points.places)
+        own = self.well._points.places
+        return Region.of_well(self.well.aquifer, self.position, self.boundaries, others, own)
 
     def place(self, probe: Probe) -> complex:
         """Where a probe is, as x + iy from the pumped well. One of unknown direction is along y."""

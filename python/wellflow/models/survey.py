@@ -96,12 +96,13 @@ class Survey:
         points = site.well._points
         if self._region is None:
             return site.sought.mirrored(points) if site.sought else NO_IMAGES, []
-        region, neighbours = self._region if site.well._round else site.region(), []
+        fixed = site.well._round and not self._region.bed
+        region, neighbours = self._region if fixed else site.region(), []
         for index, well in enumerate(site.other_wells, points.weights.size):
-            sources = Images(*region.images(index, reach, TOLERANCE))
+            sources = region.images(index, reach, TOLERANCE)
             (level,) = well._levels("other_wells", site.well.aquifer)
             neighbours.append(Neighbour(sources, well.radius, level))
-        return Images(*region.mirrored(points.weights, reach, TOLERANCE)), neighbours
+        return region.mirrored(points.weights, reach, TOLERANCE), neighbours
 
     def _since(self, readings: Array) -> Array:
         """Less the last of each probe's, where that is the one that they count from."""
@@ -156,7 +157,8 @@ class QuickSurvey(Survey):
             try:
                 site = self.site._with(values)
                 assert isinstance(site.well, Impedance)
-                shape = site.well._shape, site.sought, self._region and self._reach(site)
+                around = self._region and (self._reach(site), site.bed_length)
+                shape = site.well._shape, site.sought, around
             except WellflowError as error:
                 self.failure = error
                 continue

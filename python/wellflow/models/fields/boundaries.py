@@ -1,9 +1,10 @@
-"""Straight barriers and rivers, and the region that they enclose."""
+"""Straight barriers, rivers and streams, and the region that they enclose."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.parameters import VELOCITY, Described, Parameter, Trial, declare
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Boundary:
 
     p: tuple[float, float]
     q: tuple[float, float]
-    #: An image's rate over that of its well.
+    #: An image's rate over that of its well; zero for a line that has aquifer on both sides.
     _sign: ClassVar[float]
 
     def __post_init__(self) -> None:
@@ -40,13 +42,66 @@ class River(Boundary):
     _sign = -1.0
 
 
-#: Each kind, by its name in a fit.
+def _likely_conductance(trial: Trial) -> float:
+    """One whose bed resists as much as the aquifer does, over a distance that the test reaches."""
+    transmissivity, felt = trial.value_of("transmissivity"), trial.test.last
+    reach = math.sqrt(transmissivity * felt / trial.value_of("storativity"))
+    return 2 * transmissivity / trial.between(0.3 * min(trial.test.distance, reach), 3 * reach)
+
+
+_CONDUCTANCE = Parameter(
+    VELOCITY,
+    "the flow through a unit length of a stream's bed, for a unit drawdown",
+    "optional",
+    likely=_likely_conductance,
+    scaling=1,
+    needs="late readings, best from a well beside the stream or across it",
+)
+
+
+@dataclass(frozen=True)
+class Stream(Boundary, Described):
+    """A narrow stream through ``p`` and ``q``, with aquifer on both sides (Hunt, 1999 and 2003).
+
+    A unit length of it loses ``conductance`` times the drawdown beneath it. That is the bed's
+    vertical conductivity times its width, over its thickness.
+    """
+
+    conductance: float = field(metadata=declare(_CONDUCTANCE))
+
+    _sign = 0.0
+
+    def __post_init__(self) -> None:
+        Boundary.__post_init__(self)
+        Described.__post_init__(self)
+
+
+#: Each kind that a fit can search for, by its name there.
 BOUNDARIES: dict[str, type[Boundary]] = {"barrier": Barrier, "river": River}
 
 
 def checked_boundaries(boundaries: object) -> tuple[Boundary, ...]:
     """The argument ``boundaries``."""
-    return _checks.several("boundaries", boundaries, Boundary, "a wf.Barrier or wf.River")
+    return _checks.several(
+        "boundaries", boundaries, Boundary, "a wf.Barrier, wf.River or wf.Stream"
+    )
+
+
+class Line(NamedTuple):
+    """A boundary in the complex plane x + iy, before its inside is known."""
+
+    p: complex
+    q: complex
+    sign: float
+    length: float = 0.0  #: of a stream, 2 T / conductance
+
+    @classmethod
+    def of(cls, boundary: Boundary, p: complex, q: complex, transmissivity: float) -> Line:
+        """A boundary whose points have moved to p and q, in a plane of equal area."""
+        if not isinstance(boundary, Stream):
+            return cls(p, q, boundary._sign)
+        stretch = abs(q - p) / math.dist(boundary.p, boundary.q)
+        return cls(p, q, 0.0, 2 * transmissivity * stretch / boundary.conductance)
 
 
 class Wall(NamedTuple):
@@ -65,10 +120,10 @@ class Wall(NamedTuple):
         return self._replace(point=z - float(self.clearance(z)) * self.inward)
 
 
-def walls_around(lines: Sequence[tuple[complex, complex, float]], wells: np.ndarray) -> list[Wall]:
-    """Turn lines (p, q, sign) into walls that face the wells, which must all be on one side."""
+def walls_around(lines: Sequence[Line], wells: np.ndarray) -> list[Wall]:
+    """Walls that face the wells, which must all be on one side of any line but a stream."""
     walls = []
-    for index, (p, q, sign) in enumerate(lines):
+    for index, (p, q, sign, _) in enumerate(lines):
         wall = Wall(p, 1j * (q - p) / abs(q - p), sign)
         clearance = wall.clearance(wells)
         on_line = np.abs(clearance) <= 1e-12 * (np.abs(wells) + abs(p))
@@ -79,7 +134,7 @@ def walls_around(lines: Sequence[tuple[complex, complex, float]], wells: np.ndar
         inside = clearance > 0
         if 2 * inside.sum() + inside[0] <= inside.size:  # most wells, or else the first, decide
             wall, inside = wall._replace(inward=-wall.inward), ~inside
-        if not inside.all():
+        if sign and not inside.all():
             raise InputError(
                 f"wells[{inside.argmin()}] is outside the aquifer: boundaries[{index}] runs "
                 f"between it and wells[{inside.argmax()}]; move it, or model each side by itself"

@@ -6,7 +6,7 @@ carries water between them in answer to every other well.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +30,14 @@ class FieldWell(NamedTuple):
     levels: Sequence[CoreLevel]
 
 
-def line_sources(wells: Sequence[FieldWell]) -> tuple[list[Sources], Shares | None]:
-    """Groups of sources; and each one's part in its schedule, if any well has several screens."""
+def line_sources(
+    wells: Sequence[FieldWell], read: Sequence[Array] | None = None
+) -> tuple[list[Sources], Shares | None]:
+    """Groups of sources; and each one's part in its schedule, if any well has several screens.
+
+    The groups hold each well's rows, or those that are to be ``read`` in their place.
+    """
+    read = read or [well.rows for well in wells]
     pumps: dict[Schedule | None, dict[int, float]] = {}
     for index, well in enumerate(wells):
         if isinstance(well.rate, Schedule):
@@ -47,19 +53,15 @@ def line_sources(wells: Sequence[FieldWell]) -> tuple[list[Sources], Shares | No
         )
     plain, shared, networks = [], [], []
     for key, rates in pumps.items():
-        schedule, by_level = key or as_schedule(1.0), {}  # type: ignore[var-annotated]
-        for index, rate in rates.items():
-            if len(wells[index].levels) == 1:
-                rows = wells[index].rows * (1, 1, 1, rate)
-                by_level.setdefault(wells[index].levels[0], []).append(rows)
-        own = [Sources(schedule, np.concatenate(rows), level) for level, rows in by_level.items()]
-        plain += own
+        schedule = key or as_schedule(1.0)
+        plain += _by_level(schedule, rates, wells, read)
         if joined and any(rates.values()):
             # The core judges rounding by the size of the shares, so the sources carry the rates.
             size = max(map(abs, rates.values()))
             pumped = [rates.get(index, 0.0) for index in joined]
+            own = _by_level(schedule, rates, wells, [well.rows for well in wells])
             networks.append((_network([wells[i] for i in joined], pumped, own), size))
-            shared += [Sources(schedule, wells[i].rows * (1, 1, 1, size), at) for i, at in screens]
+            shared += [Sources(schedule, read[i] * (1, 1, 1, size), at) for i, at in screens]
     if not networks:
         return plain, None
 
@@ -69,6 +71,20 @@ def line_sources(wells: Sequence[FieldWell]) -> tuple[list[Sources], Shares | No
         return np.vstack([np.ones((len(plain), p.size)), *flows])
 
     return plain + shared, shares
+
+
+def _by_level(
+    schedule: Schedule,
+    rates: Mapping[int, float],
+    wells: Sequence[FieldWell],
+    rows: Sequence[Array],
+) -> list[Sources]:
+    """Those of a schedule's wells that have one screen, in a group for each level."""
+    found: dict[CoreLevel, list[Array]] = {}
+    for index, rate in rates.items():
+        if len(wells[index].levels) == 1:
+            found.setdefault(wells[index].levels[0], []).append(rows[index] * (1, 1, 1, rate))
+    return [Sources(schedule, np.concatenate(parts), level) for level, parts in found.items()]
 
 
 def _network(

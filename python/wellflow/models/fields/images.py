@@ -6,7 +6,7 @@ Points are complex numbers x + iy, in a plane where the aquifer is isotropic.
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from wellflow.errors import InputError
 from wellflow.models.fields.boundaries import Wall
 
 #: Radians by which typed coordinates may miss an angle that images can solve.
-_ANGLE_TOLERANCE = 1e-4
+ANGLE_TOLERANCE = 1e-4
 _USE_GRID = "use wf.Grid for other shapes"
 
 
@@ -28,6 +28,14 @@ class Wedge:
     order: int
     signs: tuple[float, float]
     endless = False
+
+    @property
+    def sides(self) -> list[Wall]:
+        second = -1j * self.direction * cmath.rect(1.0, math.pi / self.order)
+        return [
+            Wall(self.apex, 1j * self.direction, self.signs[0]),
+            Wall(self.apex, second, self.signs[1]),
+        ]
 
     def images(self, well: complex, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
         """The well and its images, and their weights."""
@@ -47,10 +55,28 @@ class Box:
     axis: complex
     #: For each axis, the position and sign of its walls, in rising order.
     walls: tuple[list[tuple[float, float]], list[tuple[float, float]]]
+    #: For each axis, 1 if its first wall faces along it, or else -1.
+    facing: tuple[int, int] = (1, 1)
 
     @property
     def endless(self) -> bool:
         return any(len(walls) == 2 for walls in self.walls)
+
+    @property
+    def sides(self) -> list[Wall]:
+        axes = zip((self.axis, 1j * self.axis), self.walls, self.facing, strict=True)
+        return [
+            Wall(at * axis, facing * axis, sign)
+            for axis, walls, first in axes
+            for (at, sign), facing in zip(walls, (first, -1), strict=False)
+        ]
+
+    def unfolded(self, wall: Wall) -> "Box":
+        """Without the barriers that meet a wall, which leaves the flow across it as it was."""
+        crossing = int(abs((wall.inward / self.axis).real) > 0.5)
+        if any(sign < 0 for _, sign in self.walls[crossing]):
+            return self
+        return replace(self, walls=(self.walls[0], []) if crossing else ([], self.walls[1]))
 
     def images(self, well: complex, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
         """The well and those images that are within reach of the aquifer, and their weights."""
@@ -71,13 +97,14 @@ def arrange(walls: Sequence[Wall]) -> Wedge | Box:
 
     Walls that miss that shape's angles by a little are turned, all alike, about their own points.
     """
-    axis = walls[0].inward if walls else 1 + 0j
+    solid = {index: wall for index, wall in enumerate(walls) if wall.sign}
+    axis = next((wall.inward for wall in solid.values()), 1 + 0j)
     sides: dict[int, int] = {}
     misses = []
-    for index, wall in enumerate(walls):
+    for index, wall in solid.items():
         quarters = cmath.phase(wall.inward / axis) / (math.pi / 2)
         misses.append((quarters - round(quarters)) * math.pi / 2)
-        if max(misses) - min(misses) > _ANGLE_TOLERANCE:
+        if max(misses) - min(misses) > ANGLE_TOLERANCE:
             if len(walls) == 2:
                 return _wedge(*walls)
             raise InputError(
@@ -91,13 +118,13 @@ def arrange(walls: Sequence[Wall]) -> Wedge | Box:
                 "are outside the aquifer between them; move the wells, or drop the farther boundary"
             )
         sides[side] = index
-    axis *= cmath.rect(1.0, sum(misses) / max(len(walls), 1))
+    axis *= cmath.rect(1.0, sum(misses) / max(len(solid), 1))
 
     def pair(direction: complex, low: int) -> list[tuple[float, float]]:
         chosen = [walls[sides[side]] for side in (low, low + 2) if side in sides]
         return [((wall.point / direction).real, wall.sign) for wall in chosen]
 
-    return Box(axis, (pair(axis, 0), pair(1j * axis, 1)))
+    return Box(axis, (pair(axis, 0), pair(1j * axis, 1)), (1, 1 if 1 in sides else -1))
 
 
 def _wedge(first: Wall, second: Wall) -> Wedge:
@@ -106,10 +133,10 @@ def _wedge(first: Wall, second: Wall) -> Wedge:
     angle = math.pi - abs(cmath.phase(second.inward / first.inward))
     order = round(math.pi / angle)
     even = max(2, 2 * round(math.pi / angle / 2))
-    if first.sign != second.sign and abs(angle - math.pi / even) <= _ANGLE_TOLERANCE:
+    if first.sign != second.sign and abs(angle - math.pi / even) <= ANGLE_TOLERANCE:
         order = even
     meeting = f"the boundaries meet at {math.degrees(angle):.6g} degrees around the wells"
-    if abs(angle - math.pi / order) > _ANGLE_TOLERANCE or order < 2:
+    if abs(angle - math.pi / order) > ANGLE_TOLERANCE or order < 2:
         raise InputError(
             f"{meeting}, but images solve only 90, 60, 45, ... (180 / n) degrees; {_USE_GRID}"
         )
@@ -144,7 +171,7 @@ def _row(
     spread = 2 * depth * width / math.pi * (1 if low_sign == high_sign else 2)
     edge = width + depth * spread
     taper_end = edge + depth * spread
-    tapered = reach > 3 * taper_end
+    tapered = reach > taper_end * (3 if low_sign > 0 and high_sign > 0 else 1)
 
     extent = taper_end if tapered else reach + width / 2
     periods = math.ceil(extent / (2 * width)) + 1

@@ -9,14 +9,30 @@ import numpy as np
 
 from wellflow._checks import Array, Mask, Point
 from wellflow.errors import InputError
-from wellflow.models.aquifers import Aquifer, Confined
-from wellflow.models.fields.boundaries import Boundary, Wall, walls_around
-from wellflow.models.fields.images import Box, Wedge, arrange
+from wellflow.models.aquifers import Aquifer, Confined, Layered
+from wellflow.models.fields.boundaries import Boundary, Line, Stream, Wall, walls_around
+from wellflow.models.fields.images import ANGLE_TOLERANCE, Box, Wedge, arrange
+from wellflow.models.fields.stream import Bank, Bed
 from wellflow.models.schedule import as_schedule
 from wellflow.models.superposition import LineSum
 
 TOLERANCE = 1e-10  # of endless rows of images, in W
 _ORIGIN = np.zeros(1, complex)
+
+
+class Images(NamedTuple):
+    """Sources at places x + iy, and their rates over that of their schedule."""
+
+    places: np.ndarray
+    weights: Array
+    bank: Bank | None = None
+
+    def distances(self, points: np.ndarray) -> Array:
+        """By (point, source)."""
+        seen = points[:, None]
+        if self.bank:
+            seen = np.where(self.bank.chosen, self.bank.bed.folded(seen), seen)
+        return np.abs(seen - self.places)
 
 
 class Region(NamedTuple):
@@ -27,20 +43,30 @@ class Region(NamedTuple):
     #: Walls that miss an angle that images can solve are turned about their points nearest a
     #: well, so each well has a shape of its own.
     shapes: list[Wedge | Box]
+    #: A stream is among the walls, but in no shape.
+    bed: Bed | None = None
 
     @classmethod
-    def around(cls, lines: Sequence[tuple[complex, complex, float]], wells: np.ndarray) -> "Region":
-        """The region within lines (p, q, sign), or an error that says why images fail there."""
+    def around(cls, lines: Sequence[Line], wells: np.ndarray) -> "Region":
+        """The region within some lines, or an error that says why images fail there."""
         walls = walls_around(lines, wells)
+        _check_stream(walls)
         if len(walls) < 2:
-            return cls(wells, walls, [arrange(walls)] * wells.size)
-        return cls(
-            wells, walls, [arrange([wall.nearest(z) for wall in walls]) for z in wells.tolist()]
-        )
+            shapes = [arrange(walls)] * wells.size
+        else:
+            shapes = [arrange([wall.nearest(z) for wall in walls]) for z in wells.tolist()]
+        bed = None
+        for line, wall in zip(lines, walls, strict=True):
+            if not line.sign:
+                # Its images run far, and must stay between the walls.
+                inward = next((1j * side.inward for side in shapes[0].sides), wall.inward)
+                bed = Bed(wall.nearest(complex(wells[0]))._replace(inward=inward), line.length)
+        return cls(wells, walls, shapes, bed)
 
     @classmethod
     def of_well(
         cls,
+        aquifer: Aquifer,
         position: Point,
         boundaries: Sequence[Boundary],
         others: Sequence[Point] = (),
@@ -48,7 +74,10 @@ class Region(NamedTuple):
     ) -> "Region":
         """The region of a pumped well, with its ``own`` points about the origin, and of others."""
         centre = complex(*position)
-        lines = [(complex(*b.p) - centre, complex(*b.q) - centre, b._sign) for b in boundaries]
+        lines = [
+            Line.of(b, complex(*b.p) - centre, complex(*b.q) - centre, aquifer.transmissivity)
+            for b in boundaries
+        ]
         try:
             return cls.around(lines, np.append(own, [complex(*at) - centre for at in others]))
         except InputError as error:
@@ -60,7 +89,7 @@ class Region(NamedTuple):
     def beyond(self, points: np.ndarray) -> list[Mask]:
         """For each wall, which points are on its far side by more than rounding."""
         return [
-            wall.clearance(points) < -1e-9 * (np.abs(points) + abs(wall.point))
+            (wall.clearance(points) < -1e-9 * (np.abs(points) + abs(wall.point))) & bool(wall.sign)
             for wall in self.walls
         ]
 
@@ -68,25 +97,56 @@ class Region(NamedTuple):
         """How far off an image still matters, so long after pumping began."""
         return spread(aquifer, elapsed, tolerance / 100) if self.shapes[0].endless else math.inf
 
-    def images(self, well: int, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
-        """A well and its images, and their weights."""
-        return self.shapes[well].images(complex(self.wells[well]), reach, tolerance)
+    def images(self, well: int, reach: float, tolerance: float) -> Images:
+        """A well and its images."""
+        place = complex(self.wells[well])
+        places, weights = self.shapes[well].images(place, reach, tolerance)
+        if not self.bed:
+            return Images(places, weights)
+        shifts, shares = self.bed.shifts(place)
+        shifts, shares = np.append(0.0, shifts), np.append(1.0, shares)
+        bank = Bank(self.bed, np.arange(shifts.size * places.size) >= places.size)
+        return Images(np.add.outer(shifts, places).ravel(), np.outer(shares, weights).ravel(), bank)
 
-    def mirrored(self, shares: Array, reach: float, tolerance: float) -> tuple[np.ndarray, Array]:
+    def mirrored(self, shares: Array, reach: float, tolerance: float) -> Images:
         """The images alone of the first wells, which have these shares of one rate."""
-        places, weights = [], []
+        places, weights, chosen = [], [], []
         for well, share in enumerate(shares):
-            found, signs = self.images(well, reach, tolerance)
+            found, signs, bank = self.images(well, reach, tolerance)
             others = np.arange(found.size) != np.abs(found - self.wells[well]).argmin()
             places.append(found[others])
             weights.append(share * signs[others])
-        return np.concatenate(places), np.concatenate(weights)
+            chosen += [bank.chosen[others]] if bank else []
+        bank = Bank(self.bed, np.concatenate(chosen)) if self.bed else None
+        return Images(np.concatenate(places), np.concatenate(weights), bank)
 
 
 def refuse_boundaries(aquifer: Aquifer, boundaries: Sequence[object]) -> None:
     """Refuse boundaries that have no meaning in an aquifer."""
     if boundaries and aquifer._no_boundaries:
         raise InputError(f"leave out the boundaries: {aquifer._no_boundaries}")
+    layered = isinstance(aquifer, Layered) and len(aquifer._aquifers) > 1
+    if layered and any(isinstance(line, Stream) for line in boundaries):
+        raise InputError(
+            "a wf.Stream would cut every aquifer of wf.Layered, and a real bed lies on the top one "
+            "alone; use a wf.River, one aquifer such as wf.DelayedYield, or a grid"
+        )
+
+
+def _check_stream(walls: Sequence[Wall]) -> None:
+    """Refuse a stream that images cannot solve."""
+    streams = [index for index, wall in enumerate(walls) if not wall.sign]
+    if len(streams) > 1:
+        raise InputError(
+            f"boundaries[{streams[0]}] and boundaries[{streams[1]}] are both streams, and images "
+            "solve only one; use wf.Grid"
+        )
+    for index, wall in enumerate(walls if streams else ()):
+        if wall.sign and abs((wall.inward / walls[streams[0]].inward).real) > ANGLE_TOLERANCE / 2:
+            raise InputError(
+                f"boundaries[{index}] does not cross the stream at a right angle, and images solve "
+                "nothing else beside a stream; use a wf.River in the stream's place, or wf.Grid"
+            )
 
 
 def spread(aquifer: Aquifer, elapsed: float, smallest: float) -> float:

@@ -1,4 +1,4 @@
-"""Many wells in one aquifer, with barriers, rivers and horizontal anisotropy."""
+"""Many wells in one aquifer, with barriers, rivers, streams and horizontal anisotropy."""
 
 from __future__ import annotations
 
@@ -14,18 +14,16 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
-from wellflow.models.fields.boundaries import Boundary, checked_boundaries
-from wellflow.models.fields.cross_flow import FieldWell, line_sources
+from wellflow.models.fields.boundaries import Boundary, Line, checked_boundaries
+from wellflow.models.fields.cross_flow import FieldWell
+from wellflow.models.fields.field_sum import FieldSum
 from wellflow.models.fields.region import TOLERANCE, Region, refuse_boundaries, spread
 from wellflow.models.levels import CoreLevel, Level, Span, checked_layers, checked_span
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.superposition import LineSum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
-
-_MAX_SOURCES = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -102,7 +100,12 @@ class WellField:
         for index, well in enumerate(self.wells):
             well._levels(f"wells[{index}]", self.aquifer)
         lines = [
-            (complex(self._isotropic(*line.p)), complex(self._isotropic(*line.q)), line._sign)
+            Line.of(
+                line,
+                complex(self._isotropic(*line.p)),
+                complex(self._isotropic(*line.q)),
+                self.aquifer.transmissivity,
+            )
             for line in self.boundaries
         ]
         try:
@@ -156,11 +159,17 @@ class WellField:
                     + f"beyond boundaries[{index}]; leave it out, or pass outside='nan'"
                 )
 
-        groups, shares = line_sources(self._sources(times.max()) if times.size else [])
-        plan = LineSum(groups, points.real.copy(), points.imag.copy(), times.ravel(), shares)
-        values = plan.drawdown(self.aquifer._numbers(), seen, smooth=self.aquifer._smooth)
+        values = self._sum.drawdown(points, times.ravel(), seen)
         values[..., beyond] = np.nan
         return values.reshape((len(seen),) * bool(np.ndim(layer)) + times.shape + shape)[()]  # type: ignore[arg-type]
+
+    def depletion(self, t: ArrayLike, *, boundary: int | None = None) -> Array:
+        """The flow that the wells take from rivers and streams, in the shape of ``t``.
+
+        It is from all of them, or from the one whose index in ``boundaries`` is ``boundary``.
+        """
+        times = _checks.array("t", t)
+        return self._sum.depletion(times.ravel(), self._wet(boundary)).reshape(times.shape)[()]
 
     def plot(
         self,
@@ -183,7 +192,7 @@ class WellField:
         if np.isnan(values).all():
             raise InputError(f"extent {extent} lies outside the aquifer; include a well")
         wells = np.array([(well.x, well.y) for well in self.wells])
-        lines = [(line.p, line.q, line._sign < 0) for line in self.boundaries]
+        lines = [(line.p, line.q, type(line).__name__.lower()) for line in self.boundaries]
         return drawdown_map(x, y, values, wells, lines, title=f"t = {t:g}", levels=levels, ax=ax)
 
     def _isotropic(self, x: Array | float, y: Array | float) -> np.ndarray:
@@ -197,41 +206,44 @@ class WellField:
     def _positions(self) -> np.ndarray:
         return self._isotropic(*np.array([(well.x, well.y) for well in self.wells]).T)
 
-    def _elapsed(self, t: float) -> float:
-        starts = (w.rate.times[0] if isinstance(w.rate, Schedule) else 0.0 for w in self.wells)
-        return t - min(starts)
+    def _wet(self, boundary: int | None = None) -> list[int]:
+        """The indices of the rivers and streams, or of the one that is named."""
+        wet = [index for index, line in enumerate(self.boundaries) if line._sign <= 0]
+        if not wet:
+            raise InputError(
+                "the field has no wf.River or wf.Stream to deplete; add it to boundaries"
+            )
+        if boundary is None:
+            return wet
+        count = len(self.boundaries)
+        index = _checks.count("boundary", boundary, least=-count, most=count - 1) % count
+        if index not in wet:
+            raise InputError(f"boundaries[{index}] is a barrier; boundary must be one of {wet}")
+        return [index]
 
-    def _sources(self, t: float) -> list[FieldWell]:
-        """Each well with its images."""
-        reach = self._region.reach(self.aquifer, self._elapsed(t), self.tolerance)
+    @property
+    def _sum(self) -> FieldSum:
         # Stretching makes a round well an ellipse, which acts as a circle of its mean radius.
         widening = (self.anisotropy**0.25 + self.anisotropy**-0.25) / 2
-        found, total = [], 0
-        for index, well in enumerate(self.wells):
-            images, weights = self._region.images(index, reach, self.tolerance)
-            total += images.size
-            if total > _MAX_SOURCES:
-                raise InputError(
-                    f"the wells have more than {_MAX_SOURCES:,} images; raise tolerance, or use "
-                    "wf.Grid"
-                )
-            rows = np.empty((images.size, 4))
-            rows.T[:] = (
-                images.real,
-                images.imag,
-                np.full(images.size, well.radius * widening),
-                weights,
+        wells = [
+            FieldWell(
+                place,
+                well.rate,
+                np.array([[place.real, place.imag, well.radius * widening, 1.0]]),
+                well._levels("wells", self.aquifer),
             )
-            levels = well._levels(f"wells[{index}]", self.aquifer)
-            found.append(FieldWell(self._region.wells[index], well.rate, rows, levels))
-        return found
+            for place, well in zip(self._region.wells.tolist(), self.wells, strict=True)
+        ]
+        return FieldSum(self.aquifer, self._region, wells, self.tolerance)
 
     def _extent(self, t: float) -> Array:
         """A view of the wells and their nearest boundaries, or of the cone if there are none."""
         corners = np.array([(well.x, well.y) for well in self.wells])
         low, high = corners.min(axis=0), corners.max(axis=0)
-        wells, walls, _ = self._region
-        clearances = [1.3 * float(wall.clearance(wells).min()) for wall in walls]
+        wells, walls = self._region.wells, self._region.walls
+        clearances = [1.3 * float(np.abs(wall.clearance(wells)).min()) for wall in walls]
         margin = max([0.6 * (high - low).max(), *clearances])
-        margin = margin or spread(self.aquifer, self._elapsed(t), 0.3) or 100 * self.wells[0].radius
+        margin = (
+            margin or spread(self.aquifer, self._sum.elapsed(t), 0.3) or 100 * self.wells[0].radius
+        )
         return np.array([low[0] - margin, high[0] + margin, low[1] - margin, high[1] + margin])

@@ -76,7 +76,11 @@ class FracturedWell(PlacedWell):
                 f"a fracture needs an aquifer that is the same all along it, in a plane; "
                 f"wf.{type(self.aquifer).__name__} is not"
             )
-        walls = Region.of_well(self.position, self.boundaries).walls if self.boundaries else ()
+        walls = (
+            Region.of_well(self.aquifer, self.position, self.boundaries).walls
+            if self.boundaries
+            else ()
+        )
         for index, wall in enumerate(walls):
             if wall.clearance(np.array([self._tip, -self._tip])).min() < -1e-9 * self.half_length:
                 raise InputError(f"the fracture crosses boundaries[{index}]; shorten or move it")

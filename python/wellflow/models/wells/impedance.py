@@ -129,11 +129,11 @@ class Impedance(Source):
             if images.weights.size:
                 # No point of the aquifer is nearer to an image than to the well.
                 least = np.maximum(np.abs(places) * self._round, max(self._face, 1e-100))[:, None]
-                far = np.maximum(np.abs(places[:, None] - images.places), least)
+                far = np.maximum(images.distances(places), least)
                 clouds.append(layout.cloud(far, images.weights, self._face))
             found += [(cloud, i, each) for cloud in clouds for i, each in enumerate(screens, 1)]
         if neighbour:
-            apart = np.maximum(np.abs(places[:, None] - neighbour.sources.places), neighbour.radius)
+            apart = np.maximum(neighbour.sources.distances(places), neighbour.radius)
             found.append((layout.cloud(apart, neighbour.sources.weights), SCHEDULE, neighbour))
         return found
 

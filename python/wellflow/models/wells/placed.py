@@ -93,14 +93,14 @@ class PlacedWell(Impedance):
         return flow.reshape(times.shape)[()]
 
     def _region(self) -> Region:
-        return Region.of_well(self.position, self.boundaries, own=self._points.places)
+        return Region.of_well(self.aquifer, self.position, self.boundaries, own=self._points.places)
 
     def _images(self, t: Array, drive: Drive) -> Images:
         if not (self.boundaries and t.size):
             return NO_IMAGES
         region = self._region()
         reach = region.reach(self.aquifer, t.max() - timing(drive).times[0], TOLERANCE)
-        return Images(*region.mirrored(self._points.weights, reach + self._face, TOLERANCE))
+        return region.mirrored(self._points.weights, reach + self._face, TOLERANCE)
 
     def _places(self, r: ArrayLike | None, x: ArrayLike | None, y: ArrayLike | None) -> np.ndarray:
         """Distances; or, where direction matters, places x + iy from the well."""

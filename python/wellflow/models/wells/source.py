@@ -8,17 +8,10 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.models.aquifers.base import Aquifer
+from wellflow.models.fields.region import Images as Images
 from wellflow.models.levels import MEAN, WHOLE, CoreLevel, Level, Span
 from wellflow.models.parameters import Described
 from wellflow.models.wells.drives import Drive
-
-
-class Images(NamedTuple):
-    """Sources at places x + iy from a well, and their rates over that of their schedule."""
-
-    places: np.ndarray
-    weights: Array
-
 
 NO_IMAGES = Images(np.zeros(0, complex), np.zeros(0))
 CENTRE = Images(np.zeros(1, complex), np.ones(1))

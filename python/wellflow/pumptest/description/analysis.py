@@ -4,8 +4,9 @@ from typing import Any, TypeAlias
 
 from wellflow._units import NUMBER
 from wellflow.models.catalogue import OPTIONS
-from wellflow.models.fields.boundaries import BOUNDARIES
+from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, Stream
 from wellflow.models.fields.well_field import Well
+from wellflow.models.parameters import VELOCITY
 from wellflow.pumptest.description import sections
 from wellflow.pumptest.description.pumping import read_schedule
 from wellflow.pumptest.description.quantities import Quantities
@@ -45,21 +46,30 @@ def _site(root: Section, pumping: Section, values: Quantities) -> Arguments:
     options: Arguments = pumping.given(
         well_radius=values.length, casing_radius=values.level, position=values.point
     )
-    boundaries = []
-    for table in root.tables("boundary"):
-        kind = table.get("kind", one_of(BOUNDARIES))
-        line = table.get("through", pair(values.point, values.point, "two points"))
-        if "kind" not in table or "through" not in table:
-            table.complain("needs a kind, and the two points that it goes through")
-        elif line and line[0] == line[1]:
-            table.complain("must go through two different points")
-        elif kind and line:
-            boundaries.append(BOUNDARIES[kind](*line))
-    if boundaries:
+    if boundaries := [_boundary(table, values) for table in root.tables("boundary")]:
         options["boundaries"] = tuple(boundaries)
     if others := [_other_well(table, values) for table in root.tables("other_well")]:
         options["other_wells"] = tuple(others)
     return options
+
+
+def _boundary(table: Section, values: Quantities) -> Boundary | None:
+    kind = table.get("kind", one_of([*BOUNDARIES, "stream"]))
+    line = table.get("through", pair(values.point, values.point, "two points"))
+    conductance = table.get("conductance", values.of(VELOCITY, "positive"))
+    if "kind" not in table or "through" not in table:
+        table.complain("needs a kind, and the two points that it goes through")
+    elif line and line[0] == line[1]:
+        table.complain("must go through two different points")
+    elif kind and (kind == "stream") != ("conductance" in table):
+        table.complain('needs a conductance, such as "5 m/d", if and only if it is a stream')
+    elif kind in BOUNDARIES and line:
+        return BOUNDARIES[kind](*line)
+    return (
+        Stream(line[0], line[1], conductance)
+        if line and conductance and line[0] != line[1]
+        else None
+    )
 
 
 def _other_well(table: Section, values: Quantities) -> Well | None:

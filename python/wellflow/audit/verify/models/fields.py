@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import k0
+from scipy.special import erfc, erfcx, k0
 
 from wellflow.audit.verify.checks import CLOSED_FORM, TWIN, Against
 from wellflow.audit.verify.models import INVERTED
 from wellflow.audit.verify.models.aquifers import UNIT, S, T
-from wellflow.models.aquifers import Confined, Leaky
-from wellflow.models.fields.boundaries import Barrier, River
+from wellflow.models.aquifers import Confined, DelayedYield, Leaky
+from wellflow.models.fields.boundaries import Barrier, River, Stream
 from wellflow.models.fields.well_field import Well, WellField
 from wellflow.models.schedule import Schedule
 from wellflow.reference import aquifers, well_field
@@ -51,4 +51,25 @@ def strip() -> Iterator[Against]:
     yield Against(CLOSED_FORM, found[-1], 2 * np.log(np.abs(mapped)), INVERTED)
 
 
-CASES = (corner, strip)
+def stream() -> Iterator[Against]:
+    """Hunt's stream: the drawdown on both sides, and what it loses."""
+    at, conductance, t = 120.0, 4.0, np.array([0.003, 0.1, 30.0])
+    length, wells, bed = (
+        2 * T / conductance,
+        [Well(at, 0.0, 1.0)],
+        Stream((0, 0), (0, 1), conductance),
+    )
+    field = WellField(DelayedYield(T, S, 0.1, 0.5), wells, [bed])
+    twin, points = aquifers.delayed_yield(T, S, 0.1, 0.5), np.array([60 + 30j, -40 + 10j])
+    expected = np.array([well_field.stream_drawdown(twin, at, length, z, t) for z in points]).T
+    share = well_field.stream_depletion(
+        lambda p: np.sqrt((S * p + 0.1 * p / (1 + 0.5 * p)) / T), at, length, t
+    )
+    found = np.append(UNIT * field.drawdown(points.real, points.imag, t), field.depletion(t))
+    yield Against(TWIN, found, np.append(UNIT * expected, share), INVERTED)
+    near, bedded = at * np.sqrt(S / (4 * T * t)), np.sqrt(T * t / S) / length
+    hunt = erfc(near) - np.exp(-(near**2)) * erfcx(near + bedded)
+    yield Against(CLOSED_FORM, WellField(Confined(T, S), wells, [bed]).depletion(t), hunt, INVERTED)
+
+
+CASES = (corner, strip, stream)

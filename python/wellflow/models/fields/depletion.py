@@ -1,0 +1,98 @@
+"""The flow that wells take from rivers and streams, as a weighted sum of drawdowns.
+
+A source draws -2 pi T r ds/dr through the circle of radius r, where s is the mean drawdown. Its
+flow across a stretch of line is the mean of that over the angle that the stretch subtends.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from wellflow._checks import Array
+from wellflow.models.fields.boundaries import Wall
+from wellflow.models.fields.images import Box
+from wellflow.models.fields.region import Region
+from wellflow.models.fields.ring_table import ANALYSIS, NODES, ring_distances
+
+_GAUSS, _GAUSS_WEIGHTS = legendre.leggauss(12)  # to 1e-12, on a unit of asinh(along / across)
+_SLOPES = chebyshev.chebder(ANALYSIS)  # from values at the nodes to the series of their slope
+_SOURCES_AT_ONCE = 5000
+_PIECES = 1500  # more than 64 bits' range of ln r**2, centred on zero
+
+
+def depleting_rings(
+    region: Region, well: int, chosen: Sequence[int], reach: float, tolerance: float
+) -> tuple[Array, Array]:
+    """Distances and weights, by which a well's own drawdown there sums to its depletion over T.
+
+    ``chosen`` index the region's walls, and nothing is felt beyond ``reach``.
+    """
+    moments = np.zeros((NODES - 1, _PIECES))
+    for index in chosen:
+        for across, start, end, weights in _stretches(region, well, index, reach, tolerance):
+            squares, shares = _subtended(across, start, end, weights, reach)
+            piece, part = np.divmod(np.log(squares), 1.0)
+            slots = piece.astype(int) + _PIECES // 2
+            terms = chebyshev.chebvander(2 * part - 1, NODES - 2).T * shares
+            moments += [np.bincount(slots, term, _PIECES) for term in terms]
+    (used,) = np.nonzero(moments.any(axis=0))
+    # r ds/dr is four times the slope in a piece's own variable.
+    return ring_distances(used - _PIECES // 2), -4 * (moments[:, used].T @ _SLOPES).ravel()
+
+
+def _stretches(
+    region: Region, well: int, index: int, reach: float, tolerance: float
+) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Sources, a few at a time: how far inside a wall each is, where the wall's wet stretch starts
+    and ends as measured from it, and its weight.
+    """
+    shape, wall, place = region.shapes[well], region.walls[index], complex(region.wells[well])
+    bed = None if wall.sign else region.bed
+    # The shape's sides are the walls, turned to the angles that images can solve.
+    wall = bed.wall if bed else max(shape.sides, key=lambda side: (side.inward / wall.inward).real)
+    if isinstance(shape, Box):
+        shape = shape.unfolded(wall)
+    places, weights = shape.images(place, reach, tolerance)
+    if bed:  # the well's own flow passes under it, and its images' meets there from both sides
+        shifts, shares = bed.shifts(place)
+        places, weights = (
+            np.add.outer(places, shifts).ravel(),
+            2 * np.outer(weights, shares).ravel(),
+        )
+    start, end = _ends(wall, shape.sides)
+    local = (places - wall.point) / wall.inward
+    for first in range(0, local.size, _SOURCES_AT_ONCE):
+        some = slice(first, first + _SOURCES_AT_ONCE)
+        yield local[some].real, start - local[some].imag, end - local[some].imag, weights[some]
+
+
+def _ends(wall: Wall, sides: Sequence[Wall]) -> tuple[float, float]:
+    """Where the other sides cut a wall, as distances along it from its point."""
+    start, end = -math.inf, math.inf
+    for side in sides:
+        slope = (1j * wall.inward / side.inward).real
+        if abs(slope) > 1e-9:
+            cut = -float(side.clearance(wall.point)) / slope
+            start, end = (max(start, cut), end) if slope > 0 else (start, min(end, cut))
+    return start, end
+
+
+def _subtended(
+    across: Array, start: Array, end: Array, weights: Array, reach: float
+) -> tuple[Array, Array]:
+    """Squared distances to points of the stretches, and the weighted angle that each stands for."""
+    felt = (np.abs(across) < reach) & (across != 0) & (start < reach) & (end > -reach)
+    gap, weights = np.abs(across[felt]), (weights * np.sign(across))[felt]
+    # Beyond 32 the angle that is left is 3e-14.
+    low, high = (
+        np.arcsinh(ends[felt].clip(-reach, reach) / gap).clip(-32, 32) for ends in (start, end)
+    )
+    panels = np.ceil(high - low).astype(int)
+    owner = np.repeat(np.arange(gap.size), panels)
+    ordinal = np.arange(owner.size) - (np.cumsum(panels) - panels)[owner]
+    width = ((high - low)[owner] / panels[owner])[:, None]
+    secant = np.cosh(low[owner, None] + width * (ordinal[:, None] + (_GAUSS + 1) / 2))
+    shares = weights[owner, None] * width * _GAUSS_WEIGHTS / (2 * secant)
+    return ((gap[owner, None] * secant) ** 2).ravel().clip(1e-300, 1e300), shares.ravel()
