@@ -49,7 +49,7 @@ contains
       do k = 1, size(table_of)
          site%soils(k)%entry = scales(1, table_of(k))
          site%soils(k)%per_unit = 1.0_c_double/scales(2, table_of(k))
-         site%soils(k)%last = scales(3, table_of(k))
+         site%soils(k)%last = nearest(scales(3, table_of(k)), -1.0_c_double)
          site%soils(k)%driest = scales(4, table_of(k))
          site%soils(k)%cubics => tables(:, :, :, table_of(k))
       end do

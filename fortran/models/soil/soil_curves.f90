@@ -21,7 +21,7 @@ module soil_curves
    type :: soil
       real(wp) :: entry !< the pressure head above which it is saturated
       real(wp) :: per_unit
-      real(wp) :: last, driest !< x at the last knot, and the head there
+      real(wp) :: last, driest !< x just short of the last knot, which starts no cubic; its head
       !> (curve, power from 0 to 3, interval), in the distance in x from the interval's start.
       real(wp), pointer, contiguous :: cubics(:, :, :) => null()
    end type soil
