@@ -10,10 +10,13 @@ from wellflow.pumptest.description.sections import Content, Typed, load, plain_k
 _NAMED_VALUES = ("fixed", "bounds", "initial", "show")
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 # The keys that an option takes the place of, besides its own.
-_REPLACES = {
-    "rate": [("pumping", "meter"), ("pumping", "rate_unit")],
-    "meter": [("pumping", "rate"), ("pumping", "changes")],
+_DRIVES = {
+    "rate": ("meter", "rate_unit", "slug", "period", "held_drawdown"),
+    "meter": ("rate", "changes", "slug", "period", "held_drawdown"),
+    "slug": ("rate", "changes", "rate_error", "meter", "rate_unit", "held_drawdown"),
+    "held_drawdown": ("rate", "changes", "rate_error", "meter", "slug", "period"),
 }
+_REPLACES = {name: [("pumping", key) for key in keys] for name, keys in _DRIVES.items()}
 _REPLACES |= {
     name: [("fit", "model"), ("fit", "method"), ("fit", "at")] for name in ("model", "method")
 }
@@ -66,12 +69,18 @@ def _value(value: str, flag: str, shape: str, path: str | None) -> str | bool:
 
 def _outline(files: tuple[str, ...], options: _Options, *, join: bool, fitted: bool) -> Content:
     """A description with a table for each well: a file each, or the parts of one file."""
-    if fitted and not options.keys() & {"rate", "meter"}:
-        raise InputError('give the pumping rate, as in --rate "788 m3/d"')
+    if fitted and not options.keys() & _DRIVES.keys():
+        raise InputError(
+            'give the pumping rate, as in --rate "788 m3/d"; or else --slug or --held-drawdown'
+        )
     wells = [list(files)] if join else [[file] for file in files]
     if len(wells) == 1:
         wells *= max(len(options.get(key, "1")) for key in ("column", "well", "sheet"))
-    if fitted and len(options.get("distance", ())) != len(wells):
+    # The one record of a slug or a held level is the tested well's, unless it is given a distance.
+    own = (
+        len(wells) == 1 and "distance" not in options and options.keys() & {"slug", "held_drawdown"}
+    )
+    if fitted and not own and len(options.get("distance", ())) != len(wells):
         raise InputError(
             f"give one --distance for each well, {len(wells)} in all, as in "
             '--distance "30 m"; for the pumped well itself, give --distance pumped'
@@ -130,6 +139,10 @@ def _set(table: Content, flag: str, key: str, shape: str, values: tuple[str, ...
             _table(table, key)[plain_key(name)] = Typed(f"{flag} {name}", setting)
     elif key == "output_units":
         table["length"], table["time"] = (Typed(flag, word) for word in halves(values[0], ","))
+    elif key == "well_screen":
+        table["screen"] = Typed(flag, values[0])
+    elif SWITCH.startswith(shape):
+        table[key] = Typed(flag, _value(values[0], flag, SWITCH, None))
     elif key == "changes":
         table[key] = Typed(flag, [halves(value, "=") for value in values])
     elif shape.endswith("..."):

@@ -30,16 +30,25 @@ _OPTIONAL = [name for name, each in catalogue.PARAMETERS.items() if each.role ==
 _GROUPS = {
     ("The pumping", "pumping"): {
         "--rate RATE": 'The pumping rate, as "788 m3/d", "220 US gpm" or "7050 igph".',
+        "--rate-error SHARE": 'The standard error of the rate, as "5 %".',
+        "--slug LENGTH": "In place of a rate: how far a slug moved the level; or auto.",
+        "--period TIME": "If a slug's level swings: roughly its period, or auto.",
+        "--held-drawdown LENGTH": "In place of a rate: the drawdown at which the well was held.",
         "--meter FILE": "A flow meter's file, in place of the rate and its changes.",
-        "--rate-unit UNIT": "The meter's unit, if its file leaves that open.",
+        "--rate-unit UNIT": "The unit of a meter or of discharges, if their file has none.",
         "--change TIME=RATE...": 'A later rate, as "60 min=12 L/s".',
         "--stop TIME": "When the pump stopped and recovery began.",
         "--start STAMP": "When the pump started, by the files' clock; or auto, to find it.",
         "--well-radius LENGTH": _meaning("well_radius"),
         "--casing-radius LENGTH": _meaning("casing_radius"),
+        "--well-screen TOP:BOTTOM": "The pumped well's screen, as for --screen.",
+        f"--fracture {SWITCH[:-3]}": "The well is on one vertical fracture.",
     },
     ("Each well", "observation"): {
         "--distance LENGTH...": 'From the pumped well, as "30 m"; or "pumped" for that well.',
+        "--distance-error LENGTH...": "The standard error of that distance.",
+        "--screen TOP:BOTTOM...": "The well's screen, as \"3 m:5 m\" below the aquifer's top.",
+        "--lag TIME...": "A slow piezometer's time lag.",
         "--depth LENGTH...": "A piezometer's depth below the water table.",
         "--height LENGTH...": "A piezometer's height in the aquitard.",
         "--from TIME...": "Leave out earlier readings.",
@@ -49,8 +58,8 @@ _GROUPS = {
     ("Reading a well's file", "observation"): {
         "--time-unit UNIT...": "A file's unit of time, if it states none.",
         "--level-unit UNIT...": "A file's unit of level, if it states none.",
-        "--measure NAME...": "What the level is: drawdown, head-change, depth, head, recovery or "
-        "residual-drawdown.",
+        "--measure NAME...": "What the level is: drawdown, head-change, depth, head, recovery, "
+        "residual-drawdown, discharge, or a slug's displacement or normalised-head.",
         "--static LENGTH...": "The depth or head before pumping.",
         "--column COLUMN...": "The level's column, by heading or number.",
         "--time-column COLUMN...": "The time's column.",
@@ -76,6 +85,7 @@ _GROUPS = {
     ("The site", "site"): {
         "--time-zone ZONE": "The zone of stamps that state none, as Europe/Amsterdam or UTC+01:00.",
         "--thickness LENGTH": _meaning("thickness"),
+        "--anisotropy NUMBER": _meaning("anisotropy", ", if it is known"),
         "--aquitard-thickness LENGTH": _meaning("aquitard_thickness"),
         **{
             f"--{name} NAME": _meaning(name, f": {_either(option.choices)}")
@@ -86,12 +96,13 @@ _GROUPS = {
         "--model NAME...": f"{_either(FAMILIES)}. The first is the default. "
         "Several, or auto, are ranked.",
         "--method NAME": "A hand method in place of a model: cooper-jacob, cooper-jacob-distance, "
-        "theis-recovery, thiem, dupuit or step-test.",
+        "theis-recovery, thiem, dupuit, step-test, hvorslev or bouwer-rice.",
         "--at TIME": "The time at which a hand method compares wells.",
         "--find-boundary KIND": "Estimate the distance to a barrier or a river.",
         "--fix NAME=VALUE...": "Hold a parameter, as storativity=2e-4.",
         "--bound NAME=MIN:MAX...": "Bound a parameter; either end may be empty.",
         "--initial NAME=VALUE...": "A first guess to try too. None is needed.",
+        f"--robust {SWITCH[:-3]}": "Give less weight to readings far from the curve.",
         "--free NAME...": f"Estimate {_either(_OPTIONAL)} too.",
     },
     ("The results", "output"): {
@@ -106,7 +117,7 @@ _KEYS = {"--change": "changes", "--fix": "fixed", "--bound": "bounds"}
 
 
 class KeyOption(NamedTuple):
-    """An option that sets ``key`` in a description's ``table``."""
+    """An option that sets ``key`` in a description's ``table``, or the key that it stands for."""
 
     flag: str
     table: str
@@ -138,7 +149,7 @@ def with_options(options: Sequence[KeyOption]) -> Callable[[_Callback], _Callbac
             option = partial(
                 click.option, each.flag, each.key, metavar=each.metavar, help=each.help
             )
-            if each.metavar == SWITCH:
+            if SWITCH.startswith(each.metavar):
                 option = partial(option, is_flag=False, flag_value="yes")
             command = option(multiple=True)(command)
         return command

@@ -13,7 +13,7 @@ from wellflow.records.corrections.history import Levels
 
 _GROUPS = ("Reading a well's file", "Correcting a well's levels")
 _OTHERS: tuple[str, ...] = ("rate", "meter", "rate_unit", "changes", "stop", "start")
-_OTHERS += ("time_zone", "thickness", "output_units")
+_OTHERS += ("slug", "period", "held_drawdown", "time_zone", "thickness", "output_units")
 _MOST_PLOTTED = 12
 
 
@@ -45,6 +45,8 @@ def levels(
     plot_format = None if plot_file is None else image_format(plot_file)
     test = read_described(files, only, options, join=join, fitted=False)
     _files.check_outputs(outputs, test.files)
+    if not test.levels:
+        raise InputError("the files hold discharges and no levels; wellflow fit --plot shows them")
     contents: dict[str, str | bytes] = {}
     if plot_file is not None and plot_format:
         contents[plot_file] = _plot(test.levels, plot_format)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wellflow.plots.canvas import axes, literal
@@ -12,6 +14,9 @@ from wellflow.plots.canvas import axes, literal
 _MARKERS = "osD^v<>ph"
 #: The most points drawn of one well; more would only hide each other.
 _DRAWN = 1500
+_NAMED = 12
+#: The normalised head below which a record is noise.
+_DIED = 0.01
 _NONE = np.empty(0)
 
 
@@ -23,6 +28,8 @@ class Record(NamedTuple):
     values: np.ndarray
     curve_t: np.ndarray = _NONE
     curve: np.ndarray = _NONE
+    number: int = 0  #: the well's, which chooses its colour and its symbol
+    recovery: bool = False  #: whether to draw it filled
 
 
 def few_enough(x: np.ndarray) -> np.ndarray:
@@ -44,8 +51,10 @@ def _points(ax: Axes, number: int, x: np.ndarray, y: np.ndarray, **style: Any) -
 
 
 def _draw(ax: Axes, records: Sequence[Record], time_label: str, label: str) -> None:
-    for number, record in enumerate(records):
-        _points(ax, number, record.t, record.values, label=literal(record.name))
+    for record in records:
+        number, name = record.number, literal(record.name) + ", recovery" * record.recovery
+        fill = "full" if record.recovery else "none"
+        _points(ax, number, record.t, record.values, label=name, fillstyle=fill)
         # Dark, so that it shows on top of a logger's dense readings.
         color = f"C{number}" if len(record.t) < 150 else "0.15"
         ax.plot(record.curve_t, record.curve, color=color, linewidth=1.2)
@@ -54,8 +63,8 @@ def _draw(ax: Axes, records: Sequence[Record], time_label: str, label: str) -> N
 
 
 def _legend(ax: Axes, *extra: Line2D) -> None:
-    handles = ax.get_legend_handles_labels()[0]
-    shown = [*handles[:12], *extra]
+    handles = {each.get_label(): each for each in ax.get_legend_handles_labels()[0]}
+    shown = [*list(handles.values())[:_NAMED], *extra]
     ax.legend(handles=shown, fontsize="small", ncols=1 + (len(shown) > 6), framealpha=0.85)
 
 
@@ -70,10 +79,11 @@ def log_log(
     """Drawdown and its derivative in log time, on the axes on which type curves are matched."""
     ax = axes(ax)
     _draw(ax, records, time_label, label)
-    for number, record in enumerate(derivatives):
+    for record in derivatives:
+        number = record.number
         _points(ax, number, record.t, record.values, marker="+", alpha=0.7)
         ax.plot(record.curve_t, record.curve, color=f"C{number}", linewidth=1, linestyle="--")
-    sizes = np.concatenate([record.values for record in (*records, *derivatives)])
+    sizes = np.concatenate([_NONE, *(record.values for record in (*records, *derivatives))])
     sizes = sizes[sizes > 0]
     if sizes.size:
         # The model's early plunge to zero must not squeeze the readings into the top of the plot.
@@ -102,6 +112,34 @@ def residuals(
     return ax
 
 
+def decay(
+    records: Sequence[Record], *, time_label: str, label: str, log: bool, ax: Axes | None = None
+) -> Axes:
+    """Normalised heads against plain time, until they have died away."""
+    ax = semi_log(records, time_label=time_label, label=label, ax=ax)
+    ends = [r.curve_t[np.abs(r.curve) > _DIED].max(initial=0.0) for r in records]
+    last = max(record.t.max() for record in records)
+    ax.set(xscale="linear", xlim=(0, min(1.15 * max(ends) or last, 1.02 * last)))
+    if log:
+        ax.set_ylim(max(min(record.values.min() for record in records) / 1.5, _DIED / 2), 1.3)
+        ax.set_yscale("log", nonpositive="mask")
+    else:
+        ax.axhline(0, color="0.3", linewidth=0.8)
+    return ax
+
+
+def one_legend(figure: Figure) -> None:
+    """Put one legend below in place of those of the plots, so that it hides no readings."""
+    entries: dict[str, Artist] = {}
+    for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+        names = (text.get_text() for text in legend.get_texts())
+        entries |= dict(zip(names, filter(None, legend.legend_handles), strict=True))
+        legend.remove()
+    order = sorted(entries, key=lambda name: name == "derivative")
+    handles = [entries[name] for name in order]
+    figure.legend(handles, order, loc="outside lower center", ncols=4, frameon=False)
+
+
 def straight_line(
     used: tuple[np.ndarray, np.ndarray],
     unused: tuple[np.ndarray, np.ndarray],
@@ -109,6 +147,7 @@ def straight_line(
     *,
     labels: tuple[str, str],
     log: bool,
+    log_y: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """The x and y of the points that a line was ruled through, of the others, and of the line."""
@@ -117,10 +156,14 @@ def straight_line(
     if len(unused[0]):
         _points(ax, 0, *unused, alpha=0.6, label="not used")
     ax.set(xscale="log" if log else "linear", xlabel=literal(labels[0]), ylabel=literal(labels[1]))
+    if log_y:
+        ax.set_yscale("log")
     # What is read off the line is where it meets zero or, on plain axes, where it starts.
     ax.update_datalim([(line[0][0], 0.0 if log else line[1][0])])
     ax.autoscale_view()
     ax.set_ylim(ax.get_ylim())
+    if log_y:
+        ax.set(xlim=(0, 1.3 * line[0][1]), ylim=(line[1][1] / 2, max(1.3, line[1][0])))
     ax.plot(*line, color="C3", linewidth=1.2, label="line")
     ax.grid(color="0.9", linewidth=0.6, which="both")
     _legend(ax)

@@ -18,6 +18,7 @@ _HOMES = {
         "theis_recovery",
         "thiem",
     ),
+    ".hand.slugs": ("bouwer_rice", "hvorslev"),
     ".observation": ("Discharge", "Observation"),
     ".quantities": ("DIMENSIONS", "MODELS", "TOPS", "UnitNames"),
     ".results": ("Estimate",),

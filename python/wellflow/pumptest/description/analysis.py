@@ -2,53 +2,62 @@
 
 from typing import Any, TypeAlias
 
-from wellflow._units import NUMBER
-from wellflow.models.catalogue import OPTIONS
+from wellflow._units import NUMBER, TIME
+from wellflow.models.catalogue import OPTIONS, declared
 from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, Stream
 from wellflow.models.fields.well_field import Well
 from wellflow.models.parameters import VELOCITY
 from wellflow.pumptest.description import sections
+from wellflow.pumptest.description.layers import LAYERED, Layers
 from wellflow.pumptest.description.pumping import read_schedule
-from wellflow.pumptest.description.quantities import Quantities
-from wellflow.pumptest.description.sections import Section, list_of, one_of, pair
+from wellflow.pumptest.description.quantities import Quantities, share
+from wellflow.pumptest.description.sections import Section, list_of, one_of, pair, plain_key
 from wellflow.pumptest.quantities import DIMENSIONS, MODELS
 
 #: Keyword arguments, on their way to the call that checks them.
 Arguments: TypeAlias = dict[str, Any]
 
 
-def read_analysis(root: Section, values: Quantities) -> Arguments:
+def read_analysis(root: Section, layers: Layers, values: Quantities) -> Arguments:
     """The arguments of ``PumpingTest`` that say how to analyse the readings."""
     analysis = root.table("fit")
     site = root.table("site")
-    options = _site(root, root.table("pumping"), values) | _choices(analysis, values)
+    options = _site(root, layers, values) | _choices(analysis, layers, values)
     options |= site.given(thickness=values.length, aquitard_thickness=values.length)
     form = site.given(**{name: one_of(each.choices) for name, each in OPTIONS.items()})
     if "top" in form:
         options["top"] = form.pop("top")
-    method = _method(analysis, values) | {"_form": tuple(form.items())}
+    method = _method(analysis, layers, values) | {"_form": tuple(form.items())}
     near_well = _near_well(root.table("near_well"), values)
     return {"options": options, "near_well": near_well if "near_well" in root else None, **method}
 
 
-def read_place(table: Section, values: Quantities) -> Arguments:
-    """The arguments of ``Observation`` that say where an ``[[observation]]`` is in the model."""
+def read_place(table: Section, layers: Layers, values: Quantities, *, tested: bool) -> Arguments:
+    """The arguments of ``Observation`` that say where an ``[[observation]]`` is in the model.
+
+    It may be known to be the ``tested`` well without saying so.
+    """
     place: Arguments = table.given(pumped=sections.switch, depth=values.level, height=values.level)
+    place |= table.given(screen=values.screen, layer=layers.index, distance_error=values.level)
+    place |= table.given(lag=values.of(TIME, "non-negative"))
     place["r"] = table.get("distance", values.length)
     place["x"], place["y"] = table.get("position", values.point) or (None, None)
-    if ("distance" in table) + ("position" in table) + place.get("pumped", False) != 1:
+    pumped = place.setdefault("pumped", tested)
+    if ("distance" in table) + ("position" in table) + pumped != 1:
         table.complain("needs one, and only one, of distance, position and pumped = true")
     return place
 
 
-def _site(root: Section, pumping: Section, values: Quantities) -> Arguments:
+def _site(root: Section, layers: Layers, values: Quantities) -> Arguments:
     """The arguments of ``wf.fit`` that describe the ground and the pumped well."""
+    pumping = root.table("pumping")
     options: Arguments = pumping.given(
         well_radius=values.length, casing_radius=values.level, position=values.point
     )
+    options |= pumping.given(rate_error=share)
     if boundaries := [_boundary(table, values) for table in root.tables("boundary")]:
         options["boundaries"] = tuple(boundaries)
-    if others := [_other_well(table, values) for table in root.tables("other_well")]:
+    if others := [_other_well(table, layers, values) for table in root.tables("other_well")]:
         options["other_wells"] = tuple(others)
     return options
 
@@ -72,32 +81,43 @@ def _boundary(table: Section, values: Quantities) -> Boundary | None:
     )
 
 
-def _other_well(table: Section, values: Quantities) -> Well | None:
+def _other_well(table: Section, layers: Layers, values: Quantities) -> Well | None:
     rate = read_schedule(table, values, table.get("from", values.time) or 0.0)
     position = table.get("position", values.point)
     radius = table.get("radius", values.length) or values.length("0.1 m", "radius")
     if "position" not in table:
         table.complain("needs a position")
-    return Well(position[0], position[1], rate, radius=radius) if position and rate else None
+    opening: Arguments = table.given(screen=values.screen, layers=list_of(layers.index))
+    return Well(*position, rate, radius=radius, **opening) if position and rate else None
 
 
-def _choices(analysis: Section, values: Quantities) -> Arguments:
+def _choices(analysis: Section, layers: Layers, values: Quantities) -> Arguments:
     """The arguments of ``wf.fit`` that say what to estimate."""
+
+    def parameter(value: object, name: str) -> str:
+        if isinstance(value, str) and "." in value and declared(plain_key(value)):
+            return layers.numbered(plain_key(value))
+        return one_of(DIMENSIONS)(value, name)
+
     options: Arguments = analysis.given(
-        find_boundary=one_of(BOUNDARIES), free=list_of(one_of(DIMENSIONS))
+        find_boundary=one_of(BOUNDARIES), free=list_of(parameter), robust=sections.switch
     )
     for key, reader in (("fixed", values.of), ("initial", values.of), ("bounds", values.limits)):
-        readers = {name: reader(dimension) for name, dimension in DIMENSIONS.items()}
-        if given := analysis.table(key).given(**readers):
-            options[key] = given
+        table = analysis.table(key)
+        paths = {
+            name: it.dimension for name in table.paths(("min", "max")) if (it := declared(name))
+        }
+        readers = {name: reader(dimension) for name, dimension in (DIMENSIONS | paths).items()}
+        if given := table.given(**readers):
+            options[key] = {layers.numbered(name): value for name, value in given.items()}
     return options
 
 
-def _method(analysis: Section, values: Quantities) -> Arguments:
+def _method(analysis: Section, layers: Layers, values: Quantities) -> Arguments:
     def models(value: object, name: str) -> str | list[str]:
         if isinstance(value, list) and len(value) != 1:
             return list_of(one_of(MODELS))(value, name)
-        return list_of(one_of((*MODELS, "auto")))(value, name)[0]
+        return list_of(one_of((*MODELS, LAYERED, "auto")))(value, name)[0]
 
     def hand_method(value: object, name: str) -> str:
         from wellflow.pumptest.hand.whole_test import HAND_METHODS
@@ -108,7 +128,12 @@ def _method(analysis: Section, values: Quantities) -> Arguments:
         analysis.complain("has both a model and a hand method; choose one")
     if "at" in analysis and "method" not in analysis:
         analysis.complain("has the time at, which only a hand method uses; leave it out")
-    return analysis.given(model=models, method=hand_method, at=values.time)
+    chosen: Arguments = analysis.given(model=models, method=hand_method, at=values.time)
+    if layers.count and chosen.setdefault("model", LAYERED) != LAYERED:
+        analysis.complain("names a model, but the [[layer]] tables are the model; leave it out")
+    if not layers.count and chosen.get("model") == LAYERED:
+        analysis.complain("has the model layered, which needs [[layer]] tables in a TOML file")
+    return chosen
 
 
 def _near_well(table: Section, values: Quantities) -> Arguments:

@@ -9,7 +9,7 @@ from typing import Self
 
 from wellflow.errors import InputError
 from wellflow.pumptest.description import sections
-from wellflow.pumptest.description.sections import Section, list_of, one_of, text
+from wellflow.pumptest.description.sections import Reader, Section, list_of, one_of, text
 from wellflow.records.corrections.downloads import splice
 from wellflow.records.dates import DATE_ORDERS
 from wellflow.records.levels import MEASURES
@@ -18,6 +18,7 @@ from wellflow.records.record import Quantity, Record
 from wellflow.records.zones import find_zone, in_zone
 
 _MOST_DOWNLOADS = 1000
+_LEVELS = one_of(MEASURES)
 
 
 def zone_name(value: object, name: str) -> str:
@@ -37,7 +38,13 @@ class Source:
     time_zone: str | None
 
     @classmethod
-    def of(cls, table: Section, folder: Path | None, quantity: Quantity = "level") -> Self:
+    def of(
+        cls,
+        table: Section,
+        folder: Path | None,
+        quantity: Quantity = "level",
+        measure: Reader[str] = _LEVELS,
+    ) -> Self:
         """From a table with a ``file``."""
         names = table.get("file", list_of(_file_name)) or []
         if "file" not in table:
@@ -49,7 +56,7 @@ class Source:
             **dict.fromkeys(("sheet", "well", "time_unit", unit), text),
             date_order=one_of(DATE_ORDERS),
             decimal=one_of((".", ",")),
-            **({"measure": one_of(MEASURES)} if quantity == "level" else {}),
+            **({"measure": measure} if quantity == "level" else {}),
         )
         columns = table.given(time_column=sections.column, column=sections.column)
         # Files are found from the description's own folder, whichever system it was written on.

@@ -26,8 +26,9 @@ def read_schedule(
     rate, stop = pumping.get("rate", values.rate), pumping.get("stop", values.time)
     step = pair(values.time, values.rate, '[["60 min", "12 L/s"], ...]')
     changes = pumping.get("changes", list_of(step)) or []
+    other = "; or a slug or a held_drawdown" * pumping.where.endswith("[pumping]")
     if "rate" not in pumping and (rate := usual) is None:
-        pumping.complain('needs a rate, such as rate = "788 m3/d"')
+        pumping.complain('needs a rate, such as rate = "788 m3/d"' + other)
     if rate is None:
         return None
     steps = [(first, rate), *changes, *([] if stop is None else [(stop, 0.0)])]

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
+from wellflow.models.wells.drives import ConstantHead, Drive, Slug
+from wellflow.pumptest.description.tested_well import Setting
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.quantities import UnitNames
 
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
     from wellflow.records.corrections.history import Levels
 
 _Result = TypeVar("_Result", bound="Result")
+_PLAIN = Setting()
+_COLUMNS = {"length": "drawdown", "rate": "discharge"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,13 @@ class PumpingTest:
     _form: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
     levels: tuple[Levels, ...] = field(default=(), kw_only=True, repr=False)
+    _setting: Setting = field(default=_PLAIN, kw_only=True, repr=False)
+    _disturbance: Slug | ConstantHead | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def drive(self) -> Drive:
+        """What drove the well: the schedule ``rate``, or a ``Slug`` or a ``ConstantHead``."""
+        return self._disturbance or self.rate
 
     def observation(self, name: str) -> Observation:
         """The readings of the well with this name."""
@@ -63,14 +74,15 @@ class PumpingTest:
 
         arguments: Arguments = {
             "observations": self.observations,
-            "rate": self.rate,
+            "rate": self.drive,
             **self.options,
         }
         arguments |= {"units": self.units, "notes": self.notes, **changes}
         model = in_form(self.model if model is None else model, dict(self._form))
         if self.near_well is not None:
             model, arguments["free"] = near_well_start(model, arguments, self.near_well)
-        return self._with_doubts(fit(model, **arguments))
+        placed = self._setting.model(model, arguments)
+        return self._with_doubts(fit(placed, **arguments))
 
     def by_hand(self, method: str | None = None, **changes: object) -> HandResult:
         """Apply a hand method. ``changes`` replace arguments of ``by_hand``."""
@@ -85,12 +97,14 @@ class PumpingTest:
             "find_boundary",
             "fixed",
             "bounds",
+            "robust",
+            "rate_error",
         }
         unused = (f"A hand method makes no use of: {', '.join(sorted(ignored))}.",) * bool(ignored)
-        arguments: Arguments = {"observations": self.observations, "rate": self.rate}
-        arguments |= {
-            key: self.options[key] for key in self.options.keys() & {"thickness", "position"}
-        }
+        arguments: Arguments = {"observations": self.observations, "rate": self.drive}
+        known = self.options.keys() & {"thickness", "position", "well_radius", "casing_radius"}
+        arguments |= {key: self.options[key] for key in known}
+        arguments |= {"screen": self._setting.screen, "anisotropy": self._setting.anisotropy}
         arguments |= {"at": self.at, "units": self.units, "notes": self.notes + unused, **changes}
         return self._with_doubts(by_hand(method, **arguments))
 
@@ -102,7 +116,7 @@ class PumpingTest:
         import pandas as pd
 
         wells = [
-            pd.DataFrame({"well": well.name, "t": well.t, "drawdown": well.drawdown})
+            pd.DataFrame({"well": well.name, "t": well.t, _COLUMNS[well._quantity]: well.drawdown})
             for well in self.observations
         ]
         return pd.concat(wells, ignore_index=True)

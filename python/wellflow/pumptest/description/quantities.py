@@ -1,10 +1,13 @@
 """The quantities of a description, read into the test's units."""
 
 import datetime
+import re
 
 from wellflow import _checks
-from wellflow._units import LENGTH, RATE, TIME, Dimension, Units, tidy
+from wellflow._units import LENGTH, NUMBER, RATE, TIME, Dimension, Units, tidy
 from wellflow.errors import InputError
+from wellflow.models.levels import Span
+from wellflow.models.parameters import Parameter
 from wellflow.pumptest.description.sections import Reader, pair, text
 from wellflow.records.zones import find_zone
 
@@ -17,6 +20,15 @@ def moment(value: object, name: str) -> str:
     if isinstance(value, datetime.date | datetime.time):
         return str(value)
     return AUTO if tidy(text(value, name)).lower() == AUTO else str(value)
+
+
+def share(value: object, name: str) -> float:
+    """A part of a whole."""
+    written = tidy(str(value))
+    part = Units().read(written.removesuffix("%"), NUMBER, name) / (100 if "%" in written else 1)
+    if not 0 <= part <= 1:
+        raise InputError(f'{name} must be from 0 to 1, as 0.4 or "40 %"; got {value!r:.60}')
+    return part
 
 
 class Quantities:
@@ -32,6 +44,29 @@ class Quantities:
         return lambda value, name: _checks.number(
             name, self.units.read(value, dimension, name), sign
         )
+
+    def parameter(self, declared: Parameter) -> Reader[float]:
+        """A value that a model's parameter can have."""
+
+        def read(value: object, name: str) -> float:
+            number = declared.one(name, self.of(declared.dimension)(value, name))
+            if number > declared.limits[1]:
+                raise InputError(f"{name} must be at most {declared.limits[1]:g}; got {number:g}")
+            return number
+
+        return read
+
+    def screen(self, value: object, name: str) -> Span:
+        """The depths of a screen's top and bottom, as a list or as "3 m:5 m"."""
+        ends = re.split(r":| to ", value) if isinstance(value, str) else value
+        shape = '"3 m:5 m"' if name.startswith("--") else '["3 m", "5 m"]'
+        top, bottom = pair(self.level, self.level, f"its top and bottom, {shape}")(ends, name)
+        if top >= bottom:
+            raise InputError(
+                f"{name} must go down: give two depths below the aquifer's top or its water "
+                f"table, the lesser first; got {value!r:.60}"
+            )
+        return top, bottom
 
     def time(self, value: object, name: str) -> float:
         """A time since the start, or a stamp if the start is one too."""

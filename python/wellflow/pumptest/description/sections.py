@@ -146,12 +146,37 @@ class Section:
         self._tables += found
         return found
 
+    def paths(self, ends: Collection[str] = ()) -> list[str]:
+        """The keys, once those of inner tables are joined to them by dots, as TOML writes them.
+
+        A table that has any of the keys ``ends`` is a value.
+        """
+        flat: Content = {}
+
+        def gather(table: Content, path: str) -> None:
+            for key, value in table.items():
+                if isinstance(value, dict) and value and value.keys().isdisjoint(ends):
+                    gather(value, f"{path}{key}.")
+                elif path + key in flat and not isinstance(value, Typed):
+                    self.complain(f"has {path + key!r:.60} twice; give it once")
+                else:
+                    flat[path + key] = value
+
+        gather(self._content, "")
+        self._content = flat
+        return list(flat)
+
+    def excuse(self) -> None:
+        """Call no key unknown, where a mistake leaves open which the table may have."""
+        self._asked += self._content
+
     def refuse_unknown_keys(self) -> None:
         """A misspelt key would otherwise leave its default in force, unnoticed."""
         for key, value in self._content.items():
             if key not in self._asked:
+                known = ", ".join(dict.fromkeys(self._asked))
                 close = difflib.get_close_matches(key, self._asked, 1, cutoff=0.7)
-                cure = f"did you mean {close[0]}?" if close else f"use {', '.join(self._asked)}"
+                cure = f"did you mean {close[0]}?" if close else f"use {known}"
                 what = value.flag if isinstance(value, Typed) else f"{self.where} {key!r:.60}"
                 self.problems.append(f"{what} is not known; {cure}")
         for table in self._tables:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from wellflow.errors import InputError
+from wellflow.pumptest.description.drives import SLUG
 from wellflow.pumptest.description.quantities import AUTO
 from wellflow.pumptest.description.wells import WellFiles
 from wellflow.records.cells import option
@@ -18,7 +19,7 @@ def settle_starts(wells: Sequence[WellFiles], *, injection: bool) -> str | None:
     groups: dict[str | int, list[WellFiles]] = {}
     for number, well in enumerate(wells):
         if well.start == AUTO:
-            raw = well.chain.raw
+            raw = well.raw
             shared = "" if raw.clock == "dated" else raw.source
             groups.setdefault(number if "start" in well.table else shared, []).append(well)
     starts = {key: _settle(group, injection=injection) for key, group in groups.items()}
@@ -26,7 +27,9 @@ def settle_starts(wells: Sequence[WellFiles], *, injection: bool) -> str | None:
         if starts[key] is not None:
             continue
         # A sheet that was timed from the start needs none, where another well has shown it.
-        if group[0].chain.raw.clock != "elapsed" or not any(starts.values()):
+        # So is any record of a slug or a held level that shows nothing before it.
+        timed = group[0].raw.clock == "elapsed" and any(starts.values())
+        if not timed and not any(well.drive and well.tested for well in group):
             raise InputError(
                 f"{', '.join(well.name for well in group)}: the pump's start cannot be found, for "
                 f"the level does not lie still and then {'rise' if injection else 'fall'}; "
@@ -40,20 +43,22 @@ def settle_starts(wells: Sequence[WellFiles], *, injection: bool) -> str | None:
 
 def _settle(wells: Sequence[WellFiles], *, injection: bool) -> str | None:
     """The start by the well that shows it most sharply."""
-    found = [(onset, well) for well in wells if (onset := well.chain.onset(injection=injection))]
+    found = [(onset, well) for well in wells if (onset := well.onset(injection=injection))]
     if not found:
         return None
-    onset, best = min(found, key=lambda each: each[0].doubt)
-    start = as_start(best.chain.raw, onset)
+    onset, best = min(
+        found, key=lambda each: (not (each[1].drive and each[1].tested), each[0].doubt)
+    )
+    start = as_start(best.raw, onset)
     note = (
-        f"the pump's start is found in {best.name}, at {best.chain.raw.stamp(onset.instant)} "
-        f"+/- {series.span(onset.doubt)}"
+        f"the {'test' if best.drive else 'pump'}'s start is found in {best.name}, "
+        f"at {best.raw.stamp(onset.instant)} +/- {series.span(onset.doubt)}"
     )
     for well in wells:
         well.start = start
         well.notes.append(note)
-        length = well.chain.raw.instants[-1] - onset.instant
-        if onset.doubt > max(length / 200, 0) > 0:
+        length = well.raw.instants[-1] - onset.instant
+        if onset.doubt > max(length / 200, 0) > 0 and well.drive != SLUG:
             well.warnings.append(
                 f"the start is uncertain by {series.span(onset.doubt)}, and the errors of a fit do "
                 f"not include that; give {option('start')} if it is known"

@@ -15,10 +15,11 @@ from wellflow.errors import ConvergenceError, InputError
 from wellflow.models.aquifers.well_functions import superposed_log
 from wellflow.models.catalogue import PARAMETERS
 from wellflow.models.schedule import Schedule
+from wellflow.models.wells.drives import ConstantHead, Drive, Slug
 from wellflow.pumptest.fitting.keywords import fit
 from wellflow.pumptest.hand.result import HandResult
 from wellflow.pumptest.hand.straight_line import Line
-from wellflow.pumptest.observation import Observation, usable
+from wellflow.pumptest.observation import Discharge, Observation, usable
 from wellflow.pumptest.pumping import checked_schedule, first_step, refuse_wrong_sign
 from wellflow.pumptest.quantities import UnitNames, Units, figures, implausible, unit_names
 from wellflow.pumptest.results import Estimate
@@ -42,7 +43,7 @@ def cooper_jacob(
     storativity, because its losses shift the line.
     """
     names = unit_names(units)
-    schedule = checked_schedule(rate)
+    schedule = pump_of("cooper-jacob", rate, observation)
     start = schedule._start
     well, used, notes = _one_well(observation, schedule)
     refuse_relative([well], "cooper-jacob")
@@ -90,7 +91,7 @@ def theis_recovery(observation: Observation, rate: Schedule, *, units: Units = N
     Theis fit gives u' <= 0.05. ``storativity_ratio``, S/S', is one in an ideal aquifer.
     """
     names = unit_names(units)
-    schedule = checked_schedule(rate)
+    schedule = pump_of("theis-recovery", rate, observation)
     if schedule.rates[-1]:
         raise InputError("recovery needs a schedule whose last rate is zero, from the pump's stop")
     last = np.flatnonzero(schedule.rates)[-1]
@@ -141,7 +142,7 @@ def cooper_jacob_distance(
 ) -> HandResult:
     """Transmissivity and storativity from drawdown against log distance, at one time ``t``."""
     names = unit_names(units)
-    time, rate = _checks.number("t", t, "positive"), _checks.number("rate", rate)
+    time, rate = _checks.number("t", t, "positive"), _steady("cooper-jacob-distance", rate)
     distances, line, transmissivity = _cone(r, drawdown, rate)
     parameters = {
         "transmissivity": transmissivity,
@@ -159,7 +160,7 @@ def cooper_jacob_distance(
 
 def thiem(r: ArrayLike, drawdown: ArrayLike, rate: float, *, units: Units = None) -> HandResult:
     """Transmissivity of a confined aquifer from steady drawdown at two distances or more."""
-    distances, line, transmissivity = _cone(r, drawdown, _checks.number("rate", rate))
+    distances, line, transmissivity = _cone(r, drawdown, _steady("thiem", rate))
     parameters = {"transmissivity": transmissivity, "radius_of_influence": line.from_crossing(1, 1)}
     names = unit_names(units)
     return _whole("thiem", parameters, line, distances, line.scatter("wells"), names)
@@ -178,7 +179,7 @@ def dupuit(
         _checks.number("thickness", thickness, "positive"),
         _checks.vector("drawdown", drawdown),
     )
-    rate = _checks.number("rate", rate)
+    rate = _steady("dupuit", rate)
     if fall.max() >= saturated:
         raise InputError(
             f"a drawdown of {fall.max():g} leaves nothing of the thickness, {saturated:g}"
@@ -203,6 +204,7 @@ def step_test(rates: ArrayLike, drawdown: ArrayLike, *, units: Units = None) -> 
 
     A is ``linear_loss`` and B is ``loss``. ``efficiency`` is A Q / s at the highest rate.
     """
+    _refuse_drive("step-test", rates)
     pumped, fall = _paired("rates", rates, drawdown, "positive")
     line = Line(pumped, fall / pumped, of="rates")
     linear, loss, top = line.intercept, line.slope, float(pumped.max())
@@ -225,6 +227,33 @@ def step_test(rates: ArrayLike, drawdown: ArrayLike, *, units: Units = None) -> 
         warnings.append("A is not positive: the loss grows faster than the square of the rate.")
     result = _whole("step-test", parameters, line, pumped, warnings, unit_names(units))
     return replace(result, rmse=math.sqrt(np.mean((line.residuals * pumped) ** 2)))
+
+
+def pump_of(method: str, rate: float | Drive, observations: object) -> Schedule:
+    """The schedule, for a method that knows only pumps and levels."""
+    _refuse_drive(method, rate)
+    assert not isinstance(rate, Slug | ConstantHead)
+    for well in observations if isinstance(observations, Collection) else [observations]:
+        if isinstance(well, Discharge):
+            raise InputError(
+                f"{well.name or 'an observation'} holds discharges, and {method} needs drawdowns; "
+                "leave it out, or fit a model"
+            )
+    return checked_schedule(rate)
+
+
+def _refuse_drive(method: str, rate: object) -> None:
+    if isinstance(rate, Slug):
+        raise InputError(
+            f"{method} is for a pump; for a slug, use hvorslev or bouwer-rice, or fit a model"
+        )
+    if isinstance(rate, ConstantHead):
+        raise InputError(f"{method} is for a pump; for a held level, fit a model")
+
+
+def _steady(method: str, rate: float) -> float:
+    _refuse_drive(method, rate)
+    return _checks.number("rate", rate)
 
 
 def _one_well(observation: object, schedule: Schedule) -> tuple[Observation, Mask, list[str]]:

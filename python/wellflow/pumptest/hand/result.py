@@ -25,6 +25,8 @@ _LINE_AXES = {
     "dupuit": ("length", "distance", "length", "corrected drawdown"),
     "step-test": ("rate", "rate", "specific_drawdown", "drawdown / rate"),
 }
+_SLUGS = ("hvorslev", "bouwer-rice")
+_LINE_AXES |= dict.fromkeys(_SLUGS, ("time", "time since the slug", "efficiency", "H / H0"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +34,7 @@ class HandResult(Result):
     """A straight line through some of the points ``x`` and ``y``: those marked ``used``.
 
     The line is ``intercept + slope * log10(x)``, or ``intercept + slope * x`` for a step test.
+    For a slug, ``y`` is the normalised head, and ``intercept + slope * x`` is its ``log10``.
     ``rmse`` is that of the drawdowns used.
     """
 
@@ -52,19 +55,23 @@ class HandResult(Result):
         from wellflow.plots import pumping_test as plots
 
         x_quantity, x_name, y_quantity, y_name = _LINE_AXES[self.model]
-        units, log = self.units, self.model != "step-test"
+        units, log = self.units, self.model not in ("step-test", *_SLUGS)
+        decays = self.model in _SLUGS
         to_x, to_y = units.of(x_quantity)[1], units.of(y_quantity)[1]
         some = plots.few_enough(self.x)
         x, y, used = self.x[some] * to_x, self.y[some] * to_y, self.used[some]
         from_origin = {"step-test": 0.0, "theis-recovery": 1.0}.get(self.model, self.x.min())
         ends = np.array([from_origin, self.x.max()])
+        if decays:  # to a hundredth of the slug, below which the readings are noise
+            ends = np.array([0.0, min(ends[1], max(-2 / self.slope, self.x[self.used].max()))])
         line = self.intercept + self.slope * (np.log10(ends) if log else ends)
         ax = plots.straight_line(
             (x[used], y[used]),
             (x[~used], y[~used]),
-            (ends * to_x, line * to_y),
+            (ends * to_x, 10**line if decays else line * to_y),
             labels=(axis_label(x_name, x_quantity, units), axis_label(y_name, y_quantity, units)),
             log=log,
+            log_y=decays,
             ax=ax,
         )
         ax.set_title(self.model)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +11,14 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers.well_functions import superposed_log
+from wellflow.models.levels import Span
 from wellflow.models.schedule import Schedule
-from wellflow.pumptest.hand import methods
+from wellflow.models.wells.drives import Drive, Slug
+from wellflow.pumptest.hand import methods, slugs
 from wellflow.pumptest.hand.result import HandResult
 from wellflow.pumptest.hand.straight_line import Line
 from wellflow.pumptest.observation import Observation, usable, within
-from wellflow.pumptest.pumping import checked_schedule, first_step, refuse_wrong_sign, since_switch
+from wellflow.pumptest.pumping import first_step, refuse_wrong_sign, since_switch
 from wellflow.pumptest.quantities import UnitNames, Units, sentences, unit_names
 
 #: The hand methods, by name.
@@ -27,28 +29,51 @@ HAND_METHODS = (
     "thiem",
     "dupuit",
     "step-test",
+    "hvorslev",
+    "bouwer-rice",
 )
+_FOR_SLUGS: dict[str, Callable[..., HandResult]] = {
+    "hvorslev": slugs.hvorslev,
+    "bouwer-rice": slugs.bouwer_rice,
+}
 
 
 def by_hand(
     method: str,
     observations: Observation | Sequence[Observation],
-    rate: float | Schedule,
+    rate: float | Drive,
     *,
     at: float | None = None,
     thickness: float | None = None,
     position: tuple[float, float] = (0.0, 0.0),
+    well_radius: float | None = None,
+    casing_radius: float | None = None,
+    screen: Span | None = None,
+    anisotropy: float | None = None,
     units: Units = None,
     notes: Collection[str] = (),
 ) -> HandResult:
     """Apply one of ``HAND_METHODS`` to a test that is described as for ``fit``.
 
     The three methods by distance read each well at the time ``at``; by default, the latest that
-    all reach at the first rate. The step test takes the pumped well and a schedule.
+    all reach at the first rate. The step test takes the pumped well and a schedule. The two methods
+    for a ``Slug`` take the tested well, with its radii, its ``screen`` and the ``anisotropy``.
     """
     _checks.choice("method", method, HAND_METHODS)
     names, given = unit_names(units), sentences(notes)
-    schedule = checked_schedule(rate)
+    if method in _FOR_SLUGS:
+        if not isinstance(rate, Slug):
+            raise InputError(f"{method} is for a slug test, and this is none; give the slug")
+        every = list(observations) if isinstance(observations, Iterable) else [observations]
+        tested = [well for well in every if getattr(well, "pumped", False)] or every[:1]
+        if len(tested) != 1:
+            raise InputError(f"{method} takes one record of the tested well; got {len(tested)}")
+        shape = {"well_radius": well_radius, "casing_radius": casing_radius, "screen": screen}
+        shape |= {"thickness": thickness, "anisotropy": 1.0 if anisotropy is None else anisotropy}
+        result = _FOR_SLUGS[method](tested[0], rate, units=names, **shape)
+        others = ("Only the tested well is used.",) * (len(every) > 1)
+        return replace(result, notes=(*given, *others, *result.notes))
+    schedule = methods.pump_of(method, rate, observations)
     wells, left_out = usable(observations, schedule)
     place = _checks.point("position", position)
     if method in ("cooper-jacob", "theis-recovery"):

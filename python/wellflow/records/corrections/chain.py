@@ -75,6 +75,9 @@ class _Way:
 class Chain:
     """One well's downloads, joined and freed of the air's pressure, awaiting the pump's times."""
 
+    #: Whether the level is expected to lie still, and then to move away for good.
+    _pumped = True
+
     def __init__(self, name: str, downloads: Sequence[Record], asked: Corrections) -> None:
         self.name, self._asked = name, asked
         self.raw, self._seams = splice(downloads)
@@ -117,14 +120,7 @@ class Chain:
         given = None if start is None or unclocked else start_instant(raw, start)
 
         def read(record: Record) -> Readings:
-            return to_readings(
-                record,
-                units=units,
-                start=start,
-                instant=given,
-                static=asked.static,
-                injection=injection,
-            )
+            return self._read(record, units, start, given, injection=injection)
 
         known = start is not None or raw.clock == "elapsed"
         dry = self._dry(way.record, start_instant(raw, start) + switches if known else None)
@@ -134,14 +130,14 @@ class Chain:
             way.record = series.warned(way.record, f"{doubt}, or else {option('vented')} = true")
         way.flag("out of water", dry, outliers.without_dry(way.record, dry))
         if asked.spikes != "keep":
-            spikes = outliers.find_spikes(way.record)
+            spikes = self._spikes(way.record)
             drop = asked.spikes == "drop"
             way.flag(SPIKE, spikes, outliers.with_spikes_told(way.record, spikes, drop=drop))
         zero = start_instant(way.record, start) if given is None else given
         seams = seams if asked.offsets == "remove" else []
         natural = self._wants_background()
         # With nothing asked for, a plain trend in a background still draws a warning.
-        looked_at = natural or np.count_nonzero(way.record.instants < zero) > 1
+        looked_at = natural or (self._pumped and np.count_nonzero(way.record.instants < zero) > 1)
         if way.record.measure is None and (seams or looked_at or asked.dips):
             way.record = _with_measure(way.record, read(way.record))
         changes = (zero + switches).tolist()
@@ -158,7 +154,7 @@ class Chain:
             for name, part in background.parts.items():
                 way.add(name, -part)
             way.record = remove_background(way.record, background)
-        if not recovery and (start is None or raw.clock == "dated"):
+        if self._pumped and not recovery and (start is None or raw.clock == "dated"):
             wet = way.record if known else way.record.where(~self._dry(way.record, np.empty(0)))
             doubts = doubt_of_start(wet, zero + switches, injection, stated=bool(start))
             way.record = series.warned(way.record, *doubts)
@@ -168,6 +164,23 @@ class Chain:
         return Levels(
             self.name, raw, way.record, way.rows, way.corrections, way.flags, zero, readings
         )
+
+    def _read(
+        self,
+        record: Record,
+        units: tuple[str, str],
+        start: str | None,
+        instant: float | None,
+        *,
+        injection: bool,
+    ) -> Readings:
+        static = self._asked.static
+        return to_readings(
+            record, units=units, start=start, instant=instant, static=static, injection=injection
+        )
+
+    def _spikes(self, record: Record) -> Mask:
+        return outliers.find_spikes(record)
 
     def _dry(self, record: Record, switches: Array | None) -> Mask:
         if self._asked.out_of_water == "keep":

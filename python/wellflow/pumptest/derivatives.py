@@ -1,0 +1,70 @@
+"""The derivative of drawdown in log time, and the time on which a varying rate looks constant."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.models.aquifers.well_functions import superposed_log
+from wellflow.models.schedule import Schedule
+
+#: A change of less than this share of the greatest rate begins no period of its own.
+_SLIGHT = 0.08
+_MOST_PERIODS = 12
+
+
+def log_derivative(t: Array, drawdown: Array, at: Array, reach: float = 0.35) -> Array:
+    """ds / d ln t: the slope of the readings within ``reach`` in ln t, or of the two neighbours.
+
+    Differences of single readings would show their noise and little else. ``t`` is in order.
+    """
+    x, middle = np.log(t / t[-1]), np.log(at / t[-1])
+    first = np.minimum(np.searchsorted(x, middle - reach), np.searchsorted(x, middle) - 1)
+    last = np.maximum(np.searchsorted(x, middle + reach), np.searchsorted(x, middle, "right") + 1)
+    first, last = np.maximum(first, 0), np.minimum(last, x.size)
+    totals = (np.append(0.0, np.cumsum(term)) for term in (x, drawdown, x * x, x * drawdown))
+    sum_x, sum_y, sum_xx, sum_xy = (total[last] - total[first] for total in totals)
+    count = last - first
+    variance = count * sum_xx - sum_x**2
+    return (count * sum_xy - sum_x * sum_y) / np.where(variance > 1e-9, variance, np.nan)
+
+
+class Period(NamedTuple):
+    """From one marked change of rate to the next."""
+
+    start: float
+    end: float
+    rate: float  #: at its start
+    change: float  #: of the rate, at its start
+    follows: float  #: how long the period before it lasted; zero for the first
+    drifts: bool  #: whether the rate changes slightly within it
+
+    def equivalent(self, schedule: Schedule, t: Array, fall: Array) -> tuple[Array, Array]:
+        """The equivalent times in order, and the fall since the start for a unit change of rate.
+
+        In radial flow they lie on the line of a constant rate. After one rate of duration tp, the
+        time is Agarwal's (1980) ``tp dt / (tp + dt)``; in the first period, Birsoy and Summers's.
+        """
+        change = schedule.rate_at(t) - (self.rate - self.change)
+        felt = change / self.change > 0.5
+        logs = superposed_log(np.append(t[felt], self.start), schedule)
+        time = 10 ** np.clip((logs[:-1] - logs[-1]) / change[felt], -100, 100)
+        order = np.argsort(time, kind="stable")
+        return time[order], (fall[felt] / change[felt])[order]
+
+
+def periods(schedule: Schedule) -> list[Period]:
+    """The schedule's periods in order; the longest, if there are too many to tell apart."""
+    times, rates = schedule.times, schedule.rates
+    changes = np.diff(rates, prepend=0.0)
+    marked = np.abs(changes) >= _SLIGHT * np.abs(rates).max()
+    marked[np.argmax(rates != 0)] = True
+    rows = np.flatnonzero(marked)
+    ends, follows = np.append(times, math.inf), np.diff(times[rows], prepend=times[rows[0]])
+    found = [
+        Period(times[i], ends[j], rates[i], changes[i], earlier, bool(changes[i + 1 : j].any()))
+        for (i, j), earlier in zip(pairwise([*rows, times.size]), follows, strict=True)
+    ]
+    return sorted(sorted(found, key=lambda each: each.start - each.end)[:_MOST_PERIODS])

@@ -1,0 +1,52 @@
+"""A file of discharges as a well's readings."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wellflow._units import RATE, TIME, Units
+from wellflow.errors import InputError
+from wellflow.models.schedule import Schedule
+from wellflow.records.cells import option
+from wellflow.records.corrections import series
+from wellflow.records.readings import Readings
+from wellflow.records.record import Record
+from wellflow.records.start import start_instant
+
+DISCHARGE = "discharge"
+
+
+def discharges(
+    record: Record, start: str | None, rate: Schedule, units: Units, *, held: bool
+) -> Readings:
+    """The flows after the start, as ``drawdown``. Those of a ``held`` well take its sign."""
+    record = series.in_order(record)
+    notes = [note.replace("and the level (", "and the discharge (") for note in record.notes]
+    zero, assumed = start_instant(record, start), None
+    if start is None and record.clock != "elapsed" and record.zero is None:
+        assumed = record.stamp(zero)
+        notes.append(
+            f"the flow is taken to start at the first reading, {assumed}; "
+            f"if not, give {option('start')}"
+        )
+    t = units.convert((record.instants - zero).round(6), 1.0, TIME)
+    used = t > 0
+    if held and not rate.rates[-1] and (shut := t > rate.times[-1] * (1 + 1e-9)).any():
+        notes.append(f"left out {series.count(int(shut.sum()))} after the well was shut in")
+        used &= ~shut
+    if not record.values[used].any():
+        raise InputError(f"{record.source}: nothing flows after the start; check {option('start')}")
+    record = record.where(used)
+    if held and np.median(record.values) * rate.rates[0] < 0:
+        notes.append("the flows are given the sign of the held drawdown")
+        record = replace(record, values=-record.values)
+    warnings = list(record.warnings)
+    if held and (dry := np.flatnonzero(record.values == 0)).size:
+        warnings.append(
+            f"nothing flows at {series.listed(record, dry)}, though the level is held; "
+            f"check {option('start')} and {option('stop')}"
+        )
+    flow, names = units.convert(record.values, 1.0, RATE), (units.length, units.time)
+    return Readings(
+        t[used], flow, names, tuple(notes), assumed, record.weight, tuple(warnings), DISCHARGE
+    )

@@ -1,0 +1,250 @@
+"""The straight-line methods for a slug, which take the flow to the well to be steady."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from wellflow import _checks
+from wellflow._checks import Array, Mask
+from wellflow.errors import ConvergenceError, InputError
+from wellflow.models.levels import Span, checked_span, within_bed
+from wellflow.models.wells.drives import Slug
+from wellflow.pumptest.hand.result import HandResult
+from wellflow.pumptest.hand.straight_line import Line
+from wellflow.pumptest.observation import Discharge, Observation, usable
+from wellflow.pumptest.pumping import checked_drive, refuse_unlike_slug
+from wellflow.pumptest.quantities import UnitNames, Units, figures, unit_names
+
+#: Bouwer and Rice's curves A, B and C, as Van Rooy's (1988) polynomials in length over radius.
+_A = (1.4720, 3.537e-2, -8.148e-5, 1.028e-7, -6.484e-11, 1.573e-14)
+_B = (0.2372, 5.151e-3, -2.682e-6, -3.491e-10, 4.738e-13)
+_C = (0.7920, 3.993e-2, -5.743e-5, 3.858e-8, -9.659e-12)
+_CHARTED = 4.0, 1500.0
+#: How many well radii away a full screen's flow is taken to come from (Butler, 1998).
+_REACH = 200.0
+#: The normalised heads at which storage in the aquifer bends the line least (Butler, 1998).
+_HEADS = {"hvorslev": (0.15, 0.25), "bouwer-rice": (0.20, 0.30)}
+_FEWEST = 5
+
+
+@dataclass(frozen=True)
+class _Well:
+    """``radius`` is the one that makes the aquifer isotropic."""
+
+    radius: float
+    casing: float
+    top: float
+    bottom: float
+    thickness: float | None
+
+    @property
+    def length(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def below(self) -> float:
+        """The aquifer's thickness under the screen."""
+        return math.inf if self.thickness is None else self.thickness - self.bottom
+
+
+def hvorslev(
+    observation: Observation,
+    slug: float | Slug,
+    *,
+    well_radius: float,
+    casing_radius: float,
+    screen: Span | None = None,
+    thickness: float | None = None,
+    anisotropy: float = 1.0,
+    units: Units = None,
+) -> HandResult:
+    """Conductivity from the logarithm of a slug's displacement against time (Hvorslev, 1951).
+
+    The line goes through the observation's window or, without one, through the normalised heads
+    from 0.25 to 0.15. With a ``thickness`` the aquifer is confined, and a ``screen`` may touch its
+    top or its base, or be left out for a well that is open to all of it.
+    """
+    well = _well("hvorslev", well_radius, casing_radius, screen, thickness, anisotropy)
+    walls = 0 if thickness is None else (well.top == 0) + (well.below < 1e-6 * well.length)
+    if walls == 2:
+        shape, case = math.log(_REACH), f"through a confined aquifer, fed from {_REACH:.0f} radii"
+    else:
+        shape = math.asinh((1 + walls) * well.length / (2 * well.radius))
+        case = "against a confining bed" if walls else "in uniform ground, far from any other bed"
+    note = f"The screen is taken to be {case}."
+    return _decay("hvorslev", observation, slug, well, shape, [note], [], unit_names(units))
+
+
+def bouwer_rice(
+    observation: Observation,
+    slug: float | Slug,
+    *,
+    well_radius: float,
+    casing_radius: float,
+    thickness: float,
+    screen: Span | None = None,
+    anisotropy: float = 1.0,
+    units: Units = None,
+) -> HandResult:
+    """Conductivity of an unconfined aquifer from a slug (Bouwer and Rice, 1976).
+
+    The ``screen``'s depths are below the water table, and ``well_radius`` includes any gravel
+    pack. The line goes through the window, or else through the normalised heads from 0.3 to 0.2.
+    """
+    if thickness is None:
+        raise InputError("bouwer-rice needs thickness: the aquifer's saturated thickness")
+    well = _well("bouwer-rice", well_radius, casing_radius, screen, thickness, anisotropy)
+    if well.bottom <= well.radius:
+        raise InputError("the screen must reach further below the water table than well_radius")
+    slender = well.length / well.radius
+    a, b, c = (float(polyval(min(slender, _CHARTED[1]), curve)) for curve in (_A, _B, _C))
+    # A base more than e**6 radii below has no more effect, and one within a radius is reached.
+    ends = a + b * min(math.log(well.below / well.radius), 6) if well.below > well.radius else c
+    shape = 1 / (1.1 / math.log(well.bottom / well.radius) + ends / slender)
+    warnings = []
+    if not _CHARTED[0] <= slender <= _CHARTED[1]:
+        warnings.append(
+            f"The screen is {figures(slender, 2)} radii long, and Bouwer and Rice's curves go from "
+            f"{_CHARTED[0]:.0f} to {_CHARTED[1]:.0f}; fit a model instead."
+        )
+    notes = [f"ln(Re/rw) is {shape:.3g}."]
+    if well.top == 0:
+        notes.append(
+            "The screen reaches the water table. If a gravel pack of porosity n drains, "
+            "casing_radius should be sqrt((1 - n) rc^2 + n rw^2)."
+        )
+    return _decay("bouwer-rice", observation, slug, well, shape, notes, warnings, unit_names(units))
+
+
+def _well(
+    method: str, radius: object, casing: object, screen: object, thickness: object, ratio: object
+) -> _Well:
+    for name, value in (("well_radius", radius), ("casing_radius", casing)):
+        if value is None:
+            raise InputError(f"{method} needs {name}; give it")
+    depth, span = _checks.optional("thickness", thickness, "positive"), checked_span(screen)
+    if depth is not None:
+        top, bottom = (within_bed("screen", end, depth, "aquifer") for end in span or (0.0, depth))
+    elif span is None:
+        raise InputError(f"{method} needs the screen, or the thickness if that is all screened")
+    else:
+        top, bottom = span
+    if top == bottom:
+        raise InputError(f"screen must begin above the aquifer's base, at {bottom:g}")
+    stretch = math.sqrt(_checks.number("anisotropy", ratio, "positive"))
+    return _Well(
+        _checks.number("well_radius", radius, "positive") * stretch,
+        _checks.number("casing_radius", casing, "positive"),
+        top,
+        bottom,
+        depth,
+    )
+
+
+def _decay(
+    method: str,
+    observation: Observation,
+    slug: float | Slug,
+    well: _Well,
+    shape: float,
+    notes: list[str],
+    warnings: list[str],
+    units: UnitNames,
+) -> HandResult:
+    """K = rc^2 shape / (2 L T0), where the displacement falls by a factor of e in the time T0."""
+    if not isinstance(slug, Slug):
+        slug = Slug(_checks.number("slug", slug))
+    if not isinstance(observation, Observation) or isinstance(observation, Discharge):
+        raise InputError("observation must be one wf.Observation, of the level in the tested well")
+    if not observation.pumped or observation.since is not None:
+        raise InputError(
+            f"{method} needs the tested well's distance from rest, with pumped=True; "
+            "for another well, fit a model"
+        )
+    timing = checked_drive(slug)[0]
+    (inside,), left_out = usable(observation, timing)
+    (whole,), _ = usable(replace(observation, window=None), timing)
+    t, head = whole.t, whole.drawdown / slug.displacement
+    if slug.period or np.count_nonzero(head[np.argmax(head) :] < -0.1) > 2:
+        raise InputError(
+            f"{whole.name}: {method} does not hold for a level that swings past its rest; check "
+            "the static level and the slug's sign, or fit a model with the slug's period"
+        )
+    refuse_unlike_slug([whole], slug)
+    if observation.window is None:
+        used = _recommended(head, *_HEADS[method])
+    else:
+        used = (t >= inside.t[0]) & (t <= inside.t[-1]) & (head > 0)
+    line = Line(t[used], np.log10(head[used]), whole.weight[used], of="times above rest")
+    if line.slope >= 0:
+        raise ConvergenceError(
+            "the displacement does not die away, so the line gives no conductivity; "
+            "check which readings are used"
+        )
+    rate = -line.slope * math.log(10)
+    conductivity = well.casing**2 * shape * rate / (2 * well.length)
+    gradient = np.array([0.0, 1 / line.slope])
+    parameters = {"conductivity": line.spread.positive(conductivity, gradient)}
+    if well.thickness is not None:
+        parameters["transmissivity"] = line.spread.positive(conductivity * well.thickness, gradient)
+    ends = " to ".join(f"{10 ** (line.intercept + line.slope * x):.2g}" for x in line.x[[0, -1]])
+    told = (
+        f"The line goes through the normalised heads from {ends}; set a window to change it.",
+        f"The basic time lag is {units.text('time', 1 / rate)}.",
+    )
+    fitted = 10 ** (line.intercept + line.slope * line.x)
+    return HandResult(
+        model=method,
+        parameters=parameters,
+        rmse=abs(slug.displacement) * math.sqrt(np.mean((head[used] - fitted) ** 2)),
+        readings=line.x.size,
+        warnings=(*warnings, *_doubts(line)),
+        notes=(*left_out, *notes, *told),
+        units=units,
+        x=t[head > 0],
+        y=head[head > 0],
+        used=used[head > 0],
+        slope=line.slope,
+        intercept=line.intercept,
+    )
+
+
+def _recommended(head: Array, low: float, high: float) -> Mask:
+    """The readings that pass through a range of heads, and their neighbours if they are few.
+
+    They are chosen by their order, since choosing noisy readings by size would flatten the line.
+    """
+    above = np.flatnonzero(head > 0)
+    first, last = (int(np.count_nonzero(head[above] > end)) for end in (high, low))
+    if first == above.size:  # the test was ended early, so its later half must serve
+        first = int(np.count_nonzero(head[above] > math.sqrt(head.max() * head[above].min())))
+    short = max(_FEWEST - (last - first), 0)
+    last = min(last + short // 2, above.size)
+    first = max(min(first, last - _FEWEST), 0)
+    used = np.zeros(head.size, bool)
+    used[above[first : max(last, _FEWEST)]] = True
+    return used
+
+
+def _doubts(line: Line) -> Iterator[str]:
+    if (steepening := line.bend()) != 1:
+        yield (
+            f"The readings are not straight: the later slope is {figures(steepening, 2)} times the "
+            "earlier. Window a straight part, check the static level, or fit a model."
+        )
+    elif line.x.size == 2:
+        yield from line.scatter("readings")
+    elif line.spread.error(np.array([0.0, 1 / line.slope])) > 0.1:
+        yield "The readings scatter so that the slope is uncertain by over 10 %; widen the window."
+    if not math.log10(0.6) < line.intercept < math.log10(1.3):
+        yield (
+            f"The line begins at a normalised head of {figures(10**line.intercept, 2)}, not at 1, "
+            "as with storage in the aquifer, a draining gravel pack or a wrong start; fit a model."
+        )
+    if line.y.min() > math.log10(0.5):
+        yield "The level was not followed half of the way back, where storage steepens the line."

@@ -1,0 +1,165 @@
+"""A slug's record: the jumps of the level, and its distance from rest after one of them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.records.cells import option
+from wellflow.records.corrections import series
+from wellflow.records.corrections.onset import Onset
+from wellflow.records.readings import Readings, to_readings
+from wellflow.records.record import Record
+
+#: The numbers of readings over which a slug may go in.
+_SPANS = (1, 2, 4, 8, 16, 32, 64)
+#: How many times further and faster than before the level moves in a jump.
+_SHEER = 8.0
+_LEAST = 0.02  # m
+#: A jump smaller than this share of the largest is a knock on the cable.
+_SHARE = 0.25
+_MOST = 1000
+_CHANGES = ("drawdown", "head-change")
+
+
+@dataclass(frozen=True)
+class Jump:
+    """A sheer move of a calm level. Its times are among the record's ``instants``."""
+
+    calm: float  #: the last reading before it
+    onset: Onset  #: when it was half done
+    peak: float  #: the reading at which it was complete
+    size: float
+    returns: bool  #: whether the level then heads back, as it does not if the logger was moved
+
+
+def find_jumps(record: Record) -> list[Jump]:
+    """The jumps that are of a slug's size, in order; none unless one of them is a slug."""
+    t, smooth = record.instants, series.median_of_three(record.values)
+    stretches = _sheer(t, smooth, max(12 * series.noise(record.values), _LEAST))[:_MOST]
+    ends = [first + 1 for first, _ in stretches[1:]] + [t.size]
+    jumps = []
+    for (first, last), end in zip(stretches, ends, strict=False):
+        rest = float(np.median(smooth[max(first - 4, 0) : first + 1]))
+        away = smooth[first:end] - rest
+        during = np.abs(away[: last - first + 1])
+        way = np.sign(away[np.argmax(during >= 0.7 * during.max())])
+        away, times = way * away, t[first:end]
+        peak = int(np.argmax(away))
+        if peak == 0:
+            continue
+        size = float(away[peak])
+        half = max(int(np.argmax(away >= size / 2)), 1)
+        calm = int(np.flatnonzero(away[:half] <= max(0.03 * size, away[0]))[-1])
+        # Noise may put the greatest reading of a slow return long after the jump.
+        peak = int(np.argmax(away >= size - 4 * series.noise(away)))
+        peak = max(peak, half)
+        ramp = way * (record.values[first + half - 1 : first + half + 1] - rest)
+        instant = np.interp(size / 2, np.sort(ramp), times[half - 1 : half + 1])
+        rise = float(times[peak] - times[calm])
+        back = times[peak:][away[peak:] < 0.9 * size]
+        # A swing that is caught at its crest comes only half way back, and does so briskly.
+        returns = back.size > 2 and bool(
+            np.median(away[(peak + away.size) // 2 :]) < 0.4 * size
+            or back[0] - times[peak] > 2 * rise
+        )
+        onset = Onset(round(float(instant), 3), rise / 12**0.5, 0.0)
+        jumps.append(Jump(times[calm], onset, times[peak], size, returns))
+    largest = max((jump.size for jump in jumps if jump.returns), default=np.inf)
+    return [jump for jump in jumps if jump.size >= _SHARE * largest]
+
+
+def _sheer(t: Array, level: Array, least: float) -> list[tuple[int, int]]:
+    """The first and last rows of each stretch that moves as those before it did not."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+    edges = np.zeros(t.size + 1, int)
+    for span in (span for span in _SPANS if span < t.size):
+        rows = np.flatnonzero(np.abs(level[span:] - level[:-span]) > least)
+        move, back = np.abs(level[rows + span] - level[rows]), 2 * span + 2
+        high, low = (
+            extreme(level, back + 1, origin=back // 2, mode="nearest")[rows]
+            for extreme in (maximum_filter1d, minimum_filter1d)
+        )
+        took, lay = t[rows + span] - t[rows], t[rows] - t[np.maximum(rows - back, 0)]
+        unrest = _SHEER * (high - low)
+        rows = rows[(move > unrest) & (move * lay >= unrest * took) & (rows >= span - 1)]
+        np.add.at(edges, rows, 1)
+        np.add.at(edges, rows + span + 1, -1)
+    return series.runs(np.cumsum(edges[:-1]) > 0)
+
+
+def jump_at(jumps: list[Jump], zero: float) -> Jump | None:
+    """The slug that is nearest to a start."""
+    slugs = (jump for jump in jumps if jump.returns)
+    return min(slugs, key=lambda jump: abs(jump.onset.instant - zero), default=None)
+
+
+def displacements(
+    record: Record,
+    *,
+    units: tuple[str, str],
+    start: str | None,
+    instant: float | None,
+    static: str | None,
+    jump: Jump | None,
+    tested: bool,
+) -> Readings:
+    """The distances from rest after a slug. They are drawdowns only if the file tells up from down.
+
+    ``jump`` is the slug's, if the record shows it, and ``tested`` whether this is its well.
+    """
+    measure = record.measure or (record.role if record.role in _CHANGES else None)
+    notes, warnings = [], []
+
+    def read(measure: str, static: str | None) -> Readings:
+        return to_readings(
+            record, units=units, start=start, instant=instant, static=static, measure=measure
+        )
+
+    if measure is None and not record.role and static is None and jump is None:
+        # Under a heading that says nothing, figures that die away to zero are displacements.
+        dies = abs(record.values[-1]) < 0.3 * np.ptp(record.values)
+        measure = "drawdown" if dies else None
+    if measure in (None, "head", "depth") and static is None and tested:
+        rest = _level_until(record, jump.calm) if jump else _final_level(record)
+        static, what = f"{rest!r} m", f"the level at rest is taken as {rest:.7g} m"
+        if jump:
+            notes.append(f"{what}, from the readings before the slug")
+        else:
+            warnings.append(f"{what}, where the record ends; if it is not, give {option('static')}")
+    readings = read(measure or "head", static)
+    said = [
+        note.replace("the pump is", "the test is")
+        for note in readings.notes
+        if not note.endswith("is kept so")
+    ]
+    return replace(readings, notes=(*said, *notes), warnings=(*readings.warnings, *warnings))
+
+
+def _level_until(record: Record, instant: float) -> float:
+    """The median of the last few readings, for an earlier slug may have moved the others."""
+    return float(np.median(record.values[record.instants <= instant][-20:]))
+
+
+def _final_level(record: Record) -> float:
+    """The level at which a record ends, if it has come to rest there."""
+    t, values = record.instants, record.values
+    tail = values[t >= t[-1] - 0.3 * np.ptp(t)]
+    halves = [np.median(half) for half in np.array_split(tail, 2) if half.size]
+    if tail.size < 3 or abs(halves[1] - halves[0]) > 0.003 * np.ptp(values):
+        raise InputError(
+            f"{record.source}, {record.column}: the record shows the level at rest neither before "
+            f"the slug nor at its end; give that as {option('static')}, or set "
+            f"{option('measure')} to displacement if that is what the column holds"
+        )
+    return float(halves[1])
+
+
+def first_way(changes: Array) -> float:
+    """The sign of a slug's response, which a splash or a swing may change for a while."""
+    smooth = series.median_of_three(changes)
+    large = smooth[np.abs(smooth) >= 0.3 * np.abs(smooth).max()]
+    lean = float(np.mean(np.sign(large)))
+    return float(np.sign(lean if abs(lean) > 0.7 else large[0])) or 1.0

@@ -1,0 +1,102 @@
+"""The corrections of a slug's record, in which a sheer jump and a return are the test itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from wellflow._checks import Array, Mask
+from wellflow.errors import InputError
+from wellflow.records.cells import option
+from wellflow.records.corrections import series
+from wellflow.records.corrections.chain import Chain, Corrections
+from wellflow.records.corrections.history import Levels
+from wellflow.records.corrections.jumps import Jump, displacements, find_jumps, jump_at
+from wellflow.records.corrections.onset import Onset, as_start, find_start
+from wellflow.records.readings import Readings
+from wellflow.records.record import Record
+from wellflow.records.start import start_instant
+
+NEXT_JUMP = "next jump"
+#: The readings after a slug in which a splash is no spike.
+_SPLASH = 5
+
+
+class SlugChain(Chain):
+    """The record of the ``tested`` well, or of another that feels the slug."""
+
+    _pumped = False
+
+    def __init__(
+        self, name: str, downloads: Sequence[Record], asked: Corrections, *, tested: bool
+    ) -> None:
+        super().__init__(name, downloads, asked)
+        self._tested, self._zero = tested, 0.0
+        self._jump: Jump | None = None
+
+    @cached_property
+    def _jumps(self) -> list[Jump]:
+        return find_jumps(self._way.record) if self._tested else []
+
+    def onset(self, *, injection: bool) -> Onset | None:
+        """When the first slug went in, whichever way it moved the level."""
+        if self._tested:
+            return next((jump.onset for jump in self._jumps if jump.returns), None)
+        return find_start(replace(self._way.record, measure=None))
+
+    def finish(
+        self, start: str | None, switches: Array, *, injection: bool, units: tuple[str, str]
+    ) -> Levels:
+        """The displacements, from the slug that is at the start until any other."""
+        way = self._way
+        self._zero = zero = start_instant(self.raw, start)
+        self._jump = jump = jump_at(self._jumps, zero)
+        if jump:
+            slack = max(jump.peak - jump.calm, 0.0)
+            if not jump.calm - slack <= zero <= jump.peak + slack:
+                raise InputError(
+                    f"{self.name}: the slug goes in at {as_start(way.record, jump.onset)}, "
+                    f"{series.span(abs(jump.onset.instant - zero))} from the start that is given; "
+                    f"correct {option('start')}, or set it to auto"
+                )
+            t = way.record.instants
+            self._leave_out("slug going in", (t > zero) & (t < jump.peak))
+            later = [each for each in self._jumps if each.calm >= jump.peak]
+            if later:
+                self._leave_out(NEXT_JUMP, way.record.instants > later[0].calm)
+                way.record = series.noted(
+                    way.record,
+                    f"the level jumps again at {as_start(way.record, later[0].onset)}, and the "
+                    "readings from then on are left out"
+                    + f"; to use that slug, give its time as {option('start')}"
+                    * later[0].returns,
+                )
+        return super().finish(start, switches, injection=injection, units=units)
+
+    def _leave_out(self, reason: str, rows: Mask) -> None:
+        self._way.flag(reason, rows, self._way.record.where(~rows))
+
+    def _read(
+        self,
+        record: Record,
+        units: tuple[str, str],
+        start: str | None,
+        instant: float | None,
+        *,
+        injection: bool,
+    ) -> Readings:
+        return displacements(
+            record,
+            units=units,
+            start=start,
+            instant=instant,
+            static=self._asked.static,
+            jump=self._jump,
+            tested=self._tested,
+        )
+
+    def _spikes(self, record: Record) -> Mask:
+        spikes = super()._spikes(record)
+        spikes[: np.searchsorted(record.instants, self._zero) + _SPLASH] = False
+        return spikes
