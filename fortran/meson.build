@@ -9,6 +9,7 @@ sources = files(
   'numerics/complex_functions.f90',
   'numerics/conjugate_gradients.f90',
   'numerics/convolution.f90',
+  'numerics/correlated_errors.f90',
   'numerics/envelope_cholesky.f90',
   'numerics/exponential_integral.f90',
   'numerics/five_point.f90',
@@ -72,6 +73,7 @@ bindings = files(
   'bindings/runtime.f90',
   'bindings/soil.f90',
   'bindings/tables.f90',
+  'bindings/statistics.f90',
   'bindings/wells.f90',
 )
 

@@ -23,6 +23,7 @@ module pumped_well
    type, public :: network_type
       class(aquifer_type), allocatable :: aquifer
       type(rings_type) :: rings
+      real(wp), allocatable :: r(:), radius(:) !< of the rings, before a skin widens the well
       type(terms_type) :: screens !< the aquifer's drawdown at each screen
       type(terms_type) :: outputs !< what is reported
       integer, allocatable :: wells(:) !< of each screen
@@ -45,8 +46,8 @@ contains
 
       counts = nint(layout(:6))
       at = 6
-      network%rings%r = layout(at + 1:at + counts(1))
-      network%rings%radius = layout(at + counts(1) + 1:at + 2*counts(1))
+      network%r = layout(at + 1:at + counts(1))
+      network%radius = layout(at + counts(1) + 1:at + 2*counts(1))
       at = at + 2*counts(1)
       allocate (network%rings%views(counts(2)))
       do v = 1, counts(2)
@@ -73,7 +74,7 @@ contains
       terms%weights = numbers(4::4)
    end subroutine unpack_terms
 
-   !> What a fit may change without moving anything.
+   !> What a fit may change without a new layout.
    pure subroutine unpack_state(state, network)
       real(wp), intent(in) :: state(:)
       type(network_type), intent(inout) :: network
@@ -82,7 +83,9 @@ contains
       network%impulse = state(2) > 0.0_wp
       network%inertia = state(3)
       network%casing_area = state(4)
-      network%skins = state(5:)
+      network%rings%radius = merge(max(network%radius, state(5)), 0.0_wp, network%radius > 0.0_wp)
+      network%rings%r = max(network%r, network%rings%radius)
+      network%skins = state(6:)
    end subroutine unpack_state
 
    !> The outputs' transforms for a unit impulse of the schedule, and the first well's inflow.

@@ -106,9 +106,13 @@ def state(
     held: bool = False,
     impulse: bool = False,
     inertia: float = 0.0,
+    face: float = 0.0,
 ) -> list[float]:
-    """What goes with a layout. ``skins`` are what a unit inflow loses at each screen."""
-    return [held, impulse, inertia, casing_area, *skins]
+    """What goes with a layout. ``skins`` are what a unit inflow loses at each screen.
+
+    A source that has a radius is widened to ``face``.
+    """
+    return [held, impulse, inertia, casing_area, face, *skins]
 
 
 class Network(NamedTuple):

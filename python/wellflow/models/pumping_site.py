@@ -29,7 +29,7 @@ from wellflow.models.parameters import (
 )
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug
-from wellflow.models.wells.source import Gauges, Images, Source
+from wellflow.models.wells.source import CENTRE, Gauges, Images, Source
 
 
 class Probe(NamedTuple):
@@ -169,6 +169,29 @@ class PumpingSite(Described):
             "other wells" * bool(self.other_wells),
         ]
         return " + ".join(filter(None, words))
+
+    @property
+    def late(self) -> str:
+        """How its late drawdown leaves Theis's: it "steepens" or "levels off", if it does."""
+        if self.sought:
+            return "steepens" if BOUNDARIES[self.sought.kind]._sign > 0 else "levels off"
+        return self.well.aquifer._late
+
+    def mere_rescaling(self, probes: Sequence[Probe], rate: Schedule) -> str:
+        """Why these readings see in it only a simpler model with other numbers; or nothing."""
+        if not self.sought or BOUNDARIES[self.sought.kind]._sign < 0:
+            return self.well.aquifer._mere_rescaling()
+        image = self.sought.mirrored(CENTRE).places[0]
+        for probe in probes:
+            # Until then the image adds under half of the slope that the well gives.
+            place = self.place(probe)
+            felt = (abs(place - image) ** 2 - abs(place) ** 2) / (
+                4 * math.log(2) * self.well.aquifer._diffusivity
+            )
+            lags = probe.t - (rate._start if probe.since is None else probe.since)
+            if np.count_nonzero((lags > 0) & (lags < felt / 3)) >= 2:
+                return ""
+        return "it is felt almost from the first reading, and so only doubles the transmissivity"
 
     def region(self) -> Region:
         """With the pumped well at its origin."""

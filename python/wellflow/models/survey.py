@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Hashable, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -39,6 +40,8 @@ class Survey:
         self._relative = [probe.since is not None for probe in probes]
         probes = [p if p.since is None else p._replace(t=np.append(p.t, p.since)) for p in probes]
         self._probes = probes
+        #: The networks of the latest shape of the site, where trials can share any.
+        self._known: tuple[Hashable, list[Network]] = (None, [])
         self._elapsed = max(probe.t.max() for probe in probes) - site.switches(rate)[0]
 
     def __call__(self, values: Values) -> Array:
@@ -68,6 +71,19 @@ class Survey:
             except WellflowError as error:
                 self.failure = error
         return readings
+
+    def scaled(self, factor: float) -> Self:
+        """The same, with each place so many times as far from the pumped well."""
+        moved, (x, y) = copy.copy(self), self.site.position
+        moved._probes = [
+            probe._replace(
+                r=probe.r and probe.r * factor,
+                at=probe.at and (x + (probe.at[0] - x) * factor, y + (probe.at[1] - y) * factor),
+            )
+            for probe in self._probes
+        ]
+        moved._known = (None, [])
+        return moved
 
     def _call_for(self, probe: Probe) -> object:
         # A call's overhead outweighs a short record, so neighbours of one kind share a call.
@@ -140,10 +156,6 @@ class QuickSurvey(Survey):
         self._losses = None
         if any(inside := [probe.pumped and not probe.flow for probe in probes]):
             self._losses = loss_factor(rate, t) * np.repeat(inside, sizes)
-        self._runs = [
-            list(run) for _, run in groupby(probes, lambda p: object() if p.pumped else p.level)
-        ]
-        self._known: tuple[Hashable, list[Network]] = (None, [])
 
     def __call__(self, values: Values) -> Array:
         readings = self.many([values])[0]
@@ -187,7 +199,9 @@ class QuickSurvey(Survey):
         if shape != self._known[0]:
             first = sites[0]
             images, neighbours = self._surroundings(first, self._reach(first))
-            wanted, drive = [self._gauges(first, run) for run in self._runs], first.drive(self.rate)
+            runs = groupby(self._probes, lambda probe: object() if probe.pumped else probe.level)
+            wanted = [self._gauges(first, list(run)) for _, run in runs]
+            drive = first.drive(self.rate)
             networks = [
                 wells[0]._network(wanted, drive, images, who) for who in (None, *neighbours)
             ]

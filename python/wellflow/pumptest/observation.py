@@ -56,6 +56,8 @@ class Observation(Frozen):
 
     #: What its readings are, among the quantities that have units.
     _quantity: ClassVar[str] = "length"
+    #: Where a long record has been averaged, how many readings each value stands for.
+    _counts = None
 
     def __init__(
         self,

@@ -79,3 +79,15 @@ def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:
             "the readings go the opposite way to the pumping: drawdown is positive down and the "
             "rate positive for pumping, so change the sign of head changes or of an injection rate"
         )
+
+
+def comparable(wells: tuple[Observation, ...]) -> tuple[tuple[Observation, ...], list[str]]:
+    """Levels and discharges differ in unit, so unless weighted each kind counts by its size."""
+    kinds = [[well for well in wells if well._quantity == kind] for kind in ("length", "rate")]
+    if not all(kinds) or any((well.weight != 1).any() for well in wells):
+        return wells, []
+    levels, flows = (np.mean(np.concatenate([w.drawdown for w in kind]) ** 2) for kind in kinds)
+    weighted = (
+        w._changed(weight=w.weight * (levels / flows)) if w in kinds[1] else w for w in wells
+    )
+    return tuple(weighted), ["Discharges and levels are each weighted by their own size."]

@@ -1,6 +1,7 @@
 """The content of a result's JSON, as tables of text."""
 
 import math
+import textwrap
 from typing import Any, TypeAlias
 
 from wellflow.pumptest.quantities import figures
@@ -41,23 +42,41 @@ def ranking_rows(content: Content) -> list[tuple[str, ...]]:
             figures(item["rmse"], 3),
             f"{item['delta']:.1f}",
             f"{item['weight']:.2f}",
+            _standing(item),
         )
         for item in content.get("ranking", ())
         if not item["problem"]
     ]
-    return [("model", "parameters", "RMSE", "BIC above best", "weight"), *rows] if rows else []
+    return (
+        [("model", "parameters", "RMSE", "above best", "weight", "standing"), *rows] if rows else []
+    )
+
+
+def _standing(item: Content) -> str:
+    if item.get("set_aside"):
+        return f"{'open, but ' * item['plausible']}set aside: {item['set_aside']}"
+    same = f"; also {item['same_curve']}" if item.get("same_curve") else ""
+    return (
+        "plausible" if item.get("plausible") else "ruled out" if "plausible" in item else ""
+    ) + same
 
 
 def headline(content: Content) -> str:
     """The model, the number of readings and the misfit."""
-    rmse = f"{figures(content['rmse'])} {content['units']['length']}".rstrip()
+    unit = content["units"]["length"]
+    if unit and content.get("quantity") == "rate":
+        unit = f"{unit}3/{content['units']['time']}"
+    rmse = f"{figures(content['rmse'])} {unit}".rstrip()
     return f"{content['model']}: {content['readings']:,} readings, RMSE {rmse}"
 
 
 def summary(content: Content) -> str:
     """The headline and the tables, for a terminal."""
     tables = (parameter_rows(content), ranking_rows(content))
-    return "\n\n".join([headline(content), *(_aligned(rows) for rows in tables if rows)])
+    verdict = textwrap.fill(" ".join(content.get("verdict", ())), 100, break_on_hyphens=False)
+    # A ranking leads with what it cannot tell; one model's verdict only repeats its table.
+    parts = [verdict * bool(tables[1]), headline(content), *map(_aligned, filter(None, tables))]
+    return "\n\n".join(filter(None, parts))
 
 
 def _aligned(rows: list[tuple[str, ...]]) -> str:

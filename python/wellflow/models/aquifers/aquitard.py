@@ -101,6 +101,10 @@ class AquiferAquitard(Horizontal):
                 f"got {self.aquitard!r:.60}"
             )
 
+    @property
+    def _late(self) -> str:
+        return "levels off" if self.aquitard.top == "fixed" else "steepens"
+
     def _own_numbers(self) -> list[float]:
         bed, top = self.aquitard, self.aquitard.top
         drained = [top.specific_yield, top.delay_index] if isinstance(top, WaterTable) else [0, 0]

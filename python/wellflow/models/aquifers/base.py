@@ -118,6 +118,8 @@ class Aquifer(Described, ABC):
     _thins: ClassVar[bool] = False
     #: Whether a fit of every model tries it.
     _usual: ClassVar[bool] = True
+    #: Whether it is so seldom met that only a clear showing lets it win a ranking.
+    _rare: ClassVar[bool] = False
     _derived: ClassVar[Mapping[str, Derived]] = {
         "conductivity": Derived(VELOCITY, {"transmissivity": 1.0, "thickness": -1.0}),
         "specific_storage": Derived((-1, 0), {"storativity": 1.0, "thickness": -1.0}),
@@ -212,6 +214,15 @@ class Aquifer(Described, ABC):
     def _diffusivity(self) -> float:
         """The greatest that it has anywhere."""
         return self.transmissivity / self.storativity
+
+    @property
+    def _late(self) -> str:
+        """How its late drawdown leaves Theis's: it "steepens" or "levels off", if it does."""
+        return ""
+
+    def _mere_rescaling(self) -> str:
+        """Why it is only Theis's aquifer with other numbers; nothing if it is more."""
+        return ""
 
     @property
     def _faintest(self) -> float:

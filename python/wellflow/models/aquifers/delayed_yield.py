@@ -34,7 +34,7 @@ class DelayedYield(Horizontal):
     delay_index: float = field(metadata=declare(DELAY_INDEX))
 
     _name, _code = "delayed-yield", 2
-    _thins = True
+    _thins, _late = True, "steepens"
 
     def _own_numbers(self) -> list[float]:
         return [self.specific_yield, self.delay_index]

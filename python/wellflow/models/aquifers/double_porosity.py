@@ -12,7 +12,11 @@ from wellflow.models.parameters import NUMBER, Declared, Option, Parameter, decl
 
 _BLOCKS = ("lumped", "slabs", "spheres")
 _MATRIX_STORATIVITY = replace(
-    SPECIFIC_YIELD, meaning="the storativity of the blocks", plausible=(1e-7, 0.5), exceeds=None
+    SPECIFIC_YIELD,
+    meaning="the storativity of the blocks",
+    plausible=(1e-7, 0.5),
+    exceeds=("storativity", "the readings may show something other than double porosity"),
+    exceeds_by=10.0,  # Kruseman and de Ridder give the fractures 1e-4 to 0.1 of the storage
 )
 _FRACTURE_SKIN = Parameter(
     NUMBER,
@@ -39,9 +43,9 @@ class DoublePorosity(Horizontal):
 
     _name, _code = "double-porosity", 5
     _options: ClassVar[Mapping[str, Option]] = {
-        "blocks": Option("the blocks of double porosity", _BLOCKS)
+        "blocks": Option("the blocks of double porosity", _BLOCKS, usual=2)
     }
-    _usual = False  # lumped blocks give the very curves of delayed yield
+    _rare, _late = True, "steepens"
 
     def _check(self) -> None:
         if _checks.choice("blocks", self.blocks, _BLOCKS) == "lumped" and self.fracture_skin:

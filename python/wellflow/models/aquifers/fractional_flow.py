@@ -29,7 +29,7 @@ class FractionalFlow(Aquifer):
     thickness: float = field(metadata=declare(_EXTENT))
 
     _name, _code = "fractional-flow", 6
-    _usual = False
+    _rare = True
     _no_boundaries = (
         "flow of a fractional dimension does not lie in a plane, so no straight line bounds it; "
         "a lower dimension stands for its limits"
@@ -42,6 +42,13 @@ class FractionalFlow(Aquifer):
     @property
     def _no_depths(self) -> str:
         return "in wf.FractionalFlow the dimension stands for flow from above and below"
+
+    @property
+    def _late(self) -> str:
+        return "steepens" if self.dimension < 2 else "levels off"
+
+    def _mere_rescaling(self) -> str:
+        return "its dimension is hardly other than 2" * (abs(self.dimension - 2) < 0.2)
 
     def _own_numbers(self) -> list[float]:
         return [self.dimension, self.thickness]

@@ -28,6 +28,7 @@ class Leaky(Horizontal):
     resistance: float = field(metadata=declare(RESISTANCE))
 
     _name, _code = "leaky", 1
+    _late = "levels off"
     _derived: ClassVar[Mapping[str, Derived]] = {
         **Horizontal._derived,
         "leakage_factor": Derived(LENGTH, {"transmissivity": 0.5, "resistance": 0.5}),

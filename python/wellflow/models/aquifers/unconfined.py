@@ -27,7 +27,7 @@ class Unconfined(Aquifer):
     delay_index: float | tuple[float, ...] = field(default=0.0, metadata=declare(_DELAYS))
 
     _name, _code = "unconfined", 3
-    _thins = True
+    _thins, _late = True, "steepens"
     _options: ClassVar[Mapping[str, Option]] = {
         "drainage": Option("how an unconfined aquifer's water table drains", _DRAINAGE, usual=1)
     }

@@ -36,6 +36,11 @@ class Impedance(Source):
         return 0.0
 
     @property
+    def _bore(self) -> float:
+        """That radius, before any skin widens it."""
+        return 0.0
+
+    @property
     def _gauge(self) -> complex:
         """The place whose drawdown is the level in it."""
         return 0j
@@ -43,7 +48,7 @@ class Impedance(Source):
     @property
     def _shape(self) -> Hashable:
         """All of its values on which its network depends."""
-        return self._face, bool(self.casing_radius)
+        return self._bore, bool(self.casing_radius)
 
     def _openings(self) -> list[Screen]:
         return self.aquifer._screens(None, None)
@@ -54,7 +59,7 @@ class Impedance(Source):
 
     def _own(self, places: np.ndarray) -> tuple[Array, Array | float]:
         """The distances by (place, source) and the weights of the sources that it consists of."""
-        return np.maximum(np.abs(places), self._face)[:, None], 1.0
+        return np.maximum(np.abs(places), self._bore)[:, None], 1.0
 
     def _refuses(self, drive: Drive) -> str:
         if isinstance(drive, Schedule):
@@ -125,12 +130,12 @@ class Impedance(Source):
         """All that is felt at some places, each with the source that feeds it and its level."""
         found: list[tuple[Cloud, int, Screen | Neighbour]] = []
         if screens:
-            clouds = [layout.cloud(*self._own(places), self._face)]
+            clouds = [layout.cloud(*self._own(places), self._bore)]
             if images.weights.size:
                 # No point of the aquifer is nearer to an image than to the well.
-                least = np.maximum(np.abs(places) * self._round, max(self._face, 1e-100))[:, None]
+                least = np.maximum(np.abs(places) * self._round, max(self._bore, 1e-100))[:, None]
                 far = np.maximum(images.distances(places), least)
-                clouds.append(layout.cloud(far, images.weights, self._face))
+                clouds.append(layout.cloud(far, images.weights, self._bore))
             found += [(cloud, i, each) for cloud in clouds for i, each in enumerate(screens, 1)]
         if neighbour:
             apart = np.maximum(neighbour.sources.distances(places), neighbour.radius)
@@ -141,9 +146,9 @@ class Impedance(Source):
         """The core's state under the well's ``own`` drive, or under a neighbour's meanwhile."""
         area = math.pi * self.casing_radius**2
         if not (own and isinstance(drive, Slug)):
-            return state(self._skins(), area, held=isinstance(drive, ConstantHead))
+            return state(self._skins(), area, held=isinstance(drive, ConstantHead), face=self._face)
         inertia = (drive.period / math.tau) ** 2 / area if drive.period else 0.0
-        return state(self._skins(), area, impulse=True, inertia=inertia)
+        return state(self._skins(), area, impulse=True, inertia=inertia, face=self._face)
 
     def _strength(self, drive: Slug | ConstantHead) -> float:
         """The step that the core's schedule takes: a slug's volume, or the drawdown held."""
@@ -196,12 +201,14 @@ class Impedance(Source):
         numbers, skins, stop = self.aquifer._numbers(), self._skins(), drive.stop or 0.0
         flow = self._network([Gauges(inflow=True)], drive, images, None)
         held, unit = as_schedule(drive.drawdown), as_schedule(1.0)
-        last = flow.respond(numbers, state(skins, held=True), held, np.array([stop]))[0, 0]
+        last = flow.respond(
+            numbers, state(skins, held=True, face=self._face), held, np.array([stop])
+        )[0, 0]
         values = np.empty((elapsed.size, network.outputs))
         stride = max(1, _TERMS_AT_ONCE // (_SHARES.size * network.outputs))
         for first in range(0, elapsed.size, stride):
             span = elapsed[first : first + stride, None]
-            falling = state(skins, held=True, impulse=True)
+            falling = state(skins, held=True, impulse=True, face=self._face)
             change = flow.respond(numbers, falling, held, (stop + span * _SHARES[::-1]).ravel())
             steps = change.reshape(span.size, -1) * span * (0.4 * _SHARES * _SHARES[::-1])
             lags = span * np.append(_SHARES, 1.0)

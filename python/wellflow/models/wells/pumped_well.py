@@ -99,6 +99,10 @@ class PumpedWell(PlacedWell):
         return self.radius
 
     @property
+    def _bore(self) -> float:
+        return self.radius
+
+    @property
     def _face(self) -> float:
         return self.radius * math.exp(-self.skin) if self.skin < 0 else self.radius
 

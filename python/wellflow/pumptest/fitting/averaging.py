@@ -35,6 +35,11 @@ def coarse(well: Observation, switches: Array) -> Observation:
     return _means(well, step, span, most=_COARSE_READINGS)
 
 
+def counts_of(well: Observation) -> Array:
+    """How many readings each of a record's values stands for."""
+    return np.ones(well.t.size) if well._counts is None else well._counts
+
+
 def _means(well: Observation, step: Indices, span: Array, most: int) -> Observation:
     edges = np.flatnonzero(np.append(True, (np.diff(step) != 0) | (np.diff(span) != 0)))
     weight = np.add.reduceat(well.weight, edges)
@@ -43,5 +48,8 @@ def _means(well: Observation, step: Indices, span: Array, most: int) -> Observat
     )
     # Rounding must not carry a mean across a change of rate.
     t = np.clip(t, well.t[edges], well.t[np.append(edges[1:], 0) - 1])
+    counts = np.add.reduceat(counts_of(well), edges)
     some = np.linspace(0, edges.size - 1, min(edges.size, most)).round().astype(int)
-    return well._changed(t=t[some], drawdown=drawdown[some], weight=weight[some])
+    return well._changed(
+        t=t[some], drawdown=drawdown[some], weight=weight[some], _counts=counts[some]
+    )

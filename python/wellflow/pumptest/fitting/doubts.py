@@ -1,4 +1,4 @@
-"""Reasons to doubt a fit, in plain words."""
+"""Reasons to doubt a fit's parameters, in plain words."""
 
 from __future__ import annotations
 
@@ -6,16 +6,14 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from scipy.special import ndtri
 
-from wellflow._checks import Array
 from wellflow.models.parameters import Parameter
 from wellflow.models.pumping_site import clearance
 from wellflow.pumptest.fitting.free_parameters import Bounds
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.quantities import UnitNames, figures, implausible, words
+from wellflow.pumptest.quantities import UnitNames, implausible, words
 from wellflow.pumptest.results import Estimate
 
 
@@ -77,7 +75,9 @@ def _undetermined(parameter: Parameter, estimate: Estimate) -> bool:
         return not estimate.high - estimate.low <= max(6 * parameter.step, abs(estimate.value))
     if parameter.linear:
         return not estimate.low > 0
-    return not (estimate.high <= 10 * estimate.low and estimate.stderr <= estimate.value)
+    # Correlated errors alone must open a wider interval to count, since they so often open one.
+    widest = 10 if estimate.stderr > 0.4 * estimate.value else 100
+    return not (estimate.high <= widest * estimate.low and estimate.stderr <= estimate.value)
 
 
 def _why_undetermined(result: FitResult, name: str, parameter: Parameter, shown: str) -> str:
@@ -106,81 +106,6 @@ def _out_of_order(estimates: Mapping[str, Estimate], space: Space) -> Iterator[s
             yield (
                 f"The {words(name)} is less than the {words(lesser)}, which is implausible: "
                 f"{meaning}."
-            )
-
-
-def persistence(residuals: Sequence[Array], estimated: int) -> float:
-    """The correlation of each residual with the next in its well, or zero if chance explains it.
-
-    Independent errors give a correlation that scatters by 1 / sqrt(n), about a mean that each
-    estimated parameter lowers by 1 / n. One test in a hundred passes 2.4 times that scatter.
-    """
-    total = sum(float(part @ part) for part in residuals)
-    if not total:
-        return 0.0
-    correlation = sum(float(part[1:] @ part[:-1]) for part in residuals) / total
-    count = sum(part.size for part in residuals)
-    chance = 2.4 / math.sqrt(count + 2) - estimated / count
-    return correlation if correlation > max(chance, 0.02) else 0.0
-
-
-def about_residuals(result: FitResult) -> Iterator[str]:
-    """Whether what is left over looks like noise."""
-    wells = result.observations
-    largest = max(float(np.abs(well.drawdown).max()) for well in wells)
-    if result.rmse < 1e-6 * largest:  # computed readings, whose residuals are rounding
-        return
-    weighted = [r * np.sqrt(well.weight) for well, r in zip(wells, result.residuals, strict=True)]
-    size = f"{100 * result.rmse / largest:.2g} % of the largest drawdown"
-    if correlation := persistence(weighted, len(result.estimated)):
-        widening = math.sqrt((1 + correlation) / max(1 - correlation, 1 / result.readings))
-        yield (
-            f"The residuals are systematic, not noise (each has a correlation of {correlation:.2f} "
-            f"with the next; the RMSE is {size}). The model misses something, and the true "
-            f"uncertainty is at least {figures(widening, 2)} times that given. "
-            f"{_hint(result, weighted)}"
-        ).rstrip()
-    elif result.rmse > 0.1 * largest:
-        yield f"The fit is poor: the RMSE is {size}. Check the readings and the model."
-    yield from _outliers(result, weighted)
-
-
-def _hint(result: FitResult, weighted: Sequence[Array]) -> str:
-    """What the shape of the residuals suggests."""
-    total = sum(float(part @ part) for part in weighted)
-    offsets = sum(part.size * float(part.mean()) ** 2 for part in weighted)
-    if len(weighted) > 1 and offsets > 0.4 * total:
-        return "The wells disagree with one another: check their distances, or fit each alone."
-    if result.rate.rates.size > 1:
-        return "Check the times and rates of the schedule."
-    late = np.concatenate([part[-max(2, part.size // 10) :] for part in weighted])
-    late = late * np.sign(result.rate.rates[0])
-    if late.mean() > 0 and np.mean(late > 0) > 0.8:
-        return "Late drawdown exceeds the model's, as with a barrier or the end of delayed yield."
-    if late.mean() < 0 and np.mean(late < 0) > 0.8:
-        return "Late drawdown falls short of the model's, as with leakage or a river."
-    return ""
-
-
-def _outliers(result: FitResult, weighted: Sequence[Array]) -> Iterator[str]:
-    """Lone readings that stand apart from both neighbours, as a wrong digit does."""
-    for well, part, residuals in zip(result.observations, weighted, result.residuals, strict=True):
-        if part.size < 12:
-            continue
-        steps = np.diff(part)
-        spikes = np.where(
-            steps[:-1] * steps[1:] < 0, np.minimum(abs(steps[:-1]), abs(steps[1:])), 0
-        )
-        # The upper quartile, since coarsely rounded readings make most steps zero.
-        noise = float(np.quantile(np.abs(steps), 0.75) / ndtri(0.875))
-        apart = (spikes > 6 * noise) & (np.abs(part[1:-1]) > 3 * math.sqrt(np.mean(part**2)))
-        if count := np.count_nonzero(apart):
-            worst = 1 + int(np.argmax(spikes * apart))
-            others = f", as do {count - 1:,} more" if count > 1 else ""
-            yield (
-                f"{well.name}: the reading at {result.units.text('time', well.t[worst])} stands "
-                f"apart from its neighbours, {result.units.text('length', abs(residuals[worst]))} "
-                f"off the curve{others}. Check it, or give it a weight of zero."
             )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -22,12 +22,19 @@ from wellflow.models.wells.impedance import LineWell
 from wellflow.models.wells.placed import PlacedWell
 from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.models.wells.source import Source
+from wellflow.pumptest.fitting.candidates import usual_sites, with_aquifer, with_extras
 from wellflow.pumptest.fitting.free_parameters import Choices
-from wellflow.pumptest.fitting.one_model import Model, Task, fit_one
+from wellflow.pumptest.fitting.one_model import finish
 from wellflow.pumptest.fitting.ranking import best_of
 from wellflow.pumptest.fitting.result import FitResult
+from wellflow.pumptest.fitting.solution import Model, Task, solve
 from wellflow.pumptest.observation import Observation, usable
-from wellflow.pumptest.pumping import checked_drive, refuse_unlike_slug, refuse_wrong_sign
+from wellflow.pumptest.pumping import (
+    checked_drive,
+    comparable,
+    refuse_unlike_slug,
+    refuse_wrong_sign,
+)
 from wellflow.pumptest.quantities import TOPS, Units, sentences, unit_names
 
 _OneModel: TypeAlias = str | type[Aquifer] | Aquifer | Source
@@ -65,6 +72,8 @@ def fit(
     free: Collection[str] | None = None,
     units: Units = None,
     notes: Collection[str] = (),
+    rate_error: float = 0.0,
+    robust: bool = False,
 ) -> FitResult:
     """Fit an aquifer to the drawdown in one well or several, by least squares.
 
@@ -72,10 +81,10 @@ def fit(
 
     Args:
         model: An aquifer's class, its name, or the label of one of its forms. ``"auto"``, or a
-            list of models, ranks them and gives the best. An aquifer, ``PumpedWell`` or
-            ``NearWell`` is a starting point, of which exactly ``free`` is estimated if given.
+            list of models, ranks them and gives the best. An aquifer or a well
+            is a starting point, of which exactly ``free`` is estimated if given.
         observations: The readings of each well.
-        rate: A constant rate from time zero, or a ``Schedule``.
+        rate: A constant rate from time zero, a ``Schedule``, a ``Slug`` or a ``ConstantHead``.
         thickness: The saturated thickness, which ``Unconfined`` needs.
         aquitard_thickness: What ``AquiferAquitard`` needs.
         top: What lies on the aquitard: ``"sealed"``, ``"fixed"`` or ``"water-table"``.
@@ -93,6 +102,8 @@ def fit(
         units: The names of the length and time units that the numbers are in, as ``("m", "d")``.
             They label the output, and nothing is converted.
         notes: What was assumed about the data, to be kept with the result.
+        rate_error: The standard error of the rate, as a share of it.
+        robust: Whether to give little or no weight to readings that lie far off the curve.
     """
     schedule, disturbance = checked_drive(rate)
     wells, left_out = usable(observations, schedule)
@@ -107,7 +118,12 @@ def fit(
         "casing_radius": casing_radius,
     }
     choices = Choices.checked(geometry, fixed, bounds, initial, free)
-    test = Task(wells, schedule, choices, unit_names(units), (*sentences(notes), *left_out))
+    wells, weighted = comparable(wells)
+    share = _checks.number("rate_error", rate_error, "non-negative")
+    if share > 0.5:
+        raise InputError(f"rate_error is a share of the rate, such as 0.05; got {share:g}")
+    told = (*sentences(notes), *left_out, *weighted)
+    test = Task(wells, schedule, choices, unit_names(units), told, bool(robust), share)
     site = _site(test, position, boundaries, other_wells, find_boundary)
     site = replace(site, disturbance=disturbance)
     form, model = (model, model.models) if isinstance(model, InWell) else (InWell(model), model)
@@ -115,7 +131,7 @@ def fit(
 
     every = isinstance(model, str) and model == "auto"
     if every:
-        models = [Model(each, {}) for each in _usual_sites(site, options, _located(test))]
+        models = [Model(each, {}) for each in usual_sites(site, options, _located(test))]
     else:
         given = model if isinstance(model, list | tuple) and model else [model]
         models = [_model(each, site, options) for each in given]
@@ -126,9 +142,11 @@ def fit(
     of_well = _BLANK_WELL._parameters().keys() - _BLANK_WELL.aquifer._parameters().keys()
     cures = dict.fromkeys(of_well - {"well_radius"}, "give well_radius too")
     choices.refuse_strangers((each.site for each in models), cures)
-    if every or isinstance(model, list | tuple):
+    if every:
+        return best_of(test, with_extras(models, test))
+    if isinstance(model, list | tuple):
         return best_of(test, models)
-    return fit_one(test, models[0])
+    return finish(test, solve(test, models[0]))
 
 
 def _site(
@@ -162,12 +180,6 @@ def _located(test: Task) -> bool:
     return located
 
 
-def _in(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
-    well = site.well
-    assert isinstance(well, PumpedWell | LineWell)
-    return replace(site, well=replace(well, aquifer=aquifer))
-
-
 def _opened(models: list[Model], form: InWell, known: Values, *, drop: bool) -> list[Model]:
     """The models with the well's screen and fracture; ``drop`` leaves out those that can't."""
     if form.screen is None and form.fracture_angle is None:
@@ -175,8 +187,8 @@ def _opened(models: list[Model], form: InWell, known: Values, *, drop: bool) -> 
     needed = ["thickness"] * bool(form.screen) + ["well_radius"] * (form.fracture_angle is None)
     for name in set(needed) - known.keys():
         raise InputError(f"a partial screen needs {name}; give it")
-    opened = []
-    for site, start in models:
+    opened: list[Model] = []
+    for site, start, *_ in models:
         aquifer = site.well.aquifer
         try:
             aquifer = aquifer._of_thickness(known["thickness"]) if form.screen else aquifer
@@ -204,11 +216,12 @@ def _model(model: object, site: PumpingSite, options: Mapping[str, str]) -> Mode
                 )
         values = {name: declared.value for name, declared in model._parameters().items()}
         return Model(
-            _in(site, model) if isinstance(model, Aquifer) else _around(model, site), values
+            with_aquifer(site, model) if isinstance(model, Aquifer) else _around(model, site),
+            values,
         )
     for name, family in FAMILIES.items():
         if model is family or (isinstance(model, str) and model == name):
-            return Model(_in(site, family._forms(options)[0]), {})
+            return Model(with_aquifer(site, family._forms(options)[0]), {})
     if isinstance(model, str) and model in FORMS:
         return Model(_model(FORMS[model], site, options).site, {})
     raise InputError(
@@ -227,16 +240,6 @@ def _around(well: Source, site: PumpingSite) -> PumpingSite:
         raise InputError("the PumpedWell has boundaries, so leave out boundaries and find_boundary")
     boundaries = tuple(well.boundaries) or site.boundaries
     return replace(site, well=well, position=well.position, boundaries=boundaries)
-
-
-def _usual_sites(
-    site: PumpingSite, options: Mapping[str, str], located: bool
-) -> Iterator[PumpingSite]:
-    """Every usual aquifer; and, if no boundary was mentioned, a confined one beside each kind."""
-    for family in FAMILIES.values():
-        yield from (_in(site, form) for form in family._forms(options, usual=True) if family._usual)
-    if not site.mapped and not site.sought:
-        yield from (replace(site, sought=SoughtBoundary(kind, located)) for kind in BOUNDARIES)
 
 
 def in_form(model: Models, options: Mapping[str, str]) -> Models:

@@ -1,4 +1,4 @@
-"""One model fitted to one test: its optimum, its intervals and the reasons to doubt it."""
+"""One model's solution as a result: with its intervals, and the reasons to doubt it."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,119 +7,114 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wellflow.errors import InputError
+from wellflow._checks import Array
 from wellflow.models.parameters import Values
 from wellflow.models.pumping_site import PumpingSite
-from wellflow.models.schedule import Schedule
-from wellflow.models.survey import Survey
+from wellflow.models.survey import quickest
 from wellflow.models.wells.impedance import LineWell
-from wellflow.pumptest.fitting import doubts, intervals, search
-from wellflow.pumptest.fitting.free_parameters import Choices
+from wellflow.pumptest.fitting import doubts, intervals, misfits
+from wellflow.pumptest.fitting.forecast import Outlook
 from wellflow.pumptest.fitting.result import FitResult
-from wellflow.pumptest.fitting.search_space import Space, scales_of
+from wellflow.pumptest.fitting.solution import Solution, Task
+from wellflow.pumptest.fitting.verdict import of_ranges
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.quantities import UnitNames
 from wellflow.pumptest.uncertainty import Spread
 
 
-class Task(NamedTuple):
-    """The checked arguments that every candidate model shares."""
+class Fitted(NamedTuple):
+    """A solution at every reading."""
 
-    wells: tuple[Observation, ...]
-    rate: Schedule
-    choices: Choices
-    units: UnitNames
-    notes: tuple[str, ...]
-
-
-class Model(NamedTuple):
-    """A site in some form, and those of its values that the user gave with it."""
-
-    site: PumpingSite
-    start: Values
+    drawdown: Array
+    rmse: float
+    bic: float
+    squares: float  #: weighted, in the units of the solution's misfit
 
 
-def fit_one(test: Task, model: Model) -> FitResult:
-    """The least-squares fit."""
-    wells, bounds = test.wells, test.choices.bounds
-    probes = [well._probe() for well in wells]
-    held, free, initial = test.choices.divide(*model)
-    site = model.site._with(held | initial)
-    for probe in probes:
-        site.check(probe, test.rate)
-    readings = sum(well.t.size for well in wells)
-    if readings <= len(free):
-        raise InputError(
-            f"{len(free)} parameters need at least {len(free) + 1} readings, and there are "
-            f"{readings}; add readings, or fix parameters"
-        )
-    space = Space(site, scales_of(site, test.rate, wells), held, free, bounds, initial)
-    misfit, best = search.optimum(site, test.rate, wells, space)
-    values = space.values(best.point)
-    for name in free:
-        if (turn := space.parameters[name].turn) and name not in bounds:
-            values[name] %= turn
-
-    site = site._with(values)
-    drawdown = Survey(site, test.rate, probes)({})
+def at_readings(test: Task, solved: Solution) -> Fitted:
+    """The curve and its misfit. Where there are levels and discharges, the RMSE is the levels'."""
+    wells, misfit = test.wells, solved.misfit
+    if misfit.wells == wells:
+        drawdown = (solved.best.residuals + misfit.readings) / misfit.factor
+    else:
+        drawdown = quickest(solved.site, test.rate, [well._probe() for well in wells])({})
     squares = (np.concatenate([well.drawdown for well in wells]) - drawdown) ** 2
-    weighted = float(np.concatenate([well.weight for well in wells]) @ squares) / misfit.size**2
-    spread = Spread(best.jacobian, weighted, readings)
-    known = test.choices.geometry | test.choices.fixed | values
-    parameters = intervals.of_parameters(values, misfit, best, spread, bounds)
+    weights = np.concatenate([well.weight for well in wells])
+    weights = weights * np.concatenate(solved.trust) if solved.trust else weights
+    weighted, readings = float(weights @ squares) / misfit.size**2, squares.size
+    # Schwarz's criterion for independent normal errors, of no less than a gauge can read.
+    variance = max(weighted, 1e-14) * misfit.size**2 / readings
+    bic = readings * math.log(variance) + len(solved.space.free) * math.log(readings)
+    levels = np.repeat([well._quantity == "length" for well in wells], [w.t.size for w in wells])
+    return Fitted(drawdown, math.sqrt(squares[levels | ~levels.any()].mean()), bic, weighted)
+
+
+def finish(test: Task, solved: Solution, ends: intervals.Ends | None = None) -> FitResult:
+    """The result of one model."""
+    wells, bounds, site, space = test.wells, test.choices.bounds, solved.site, solved.space
+    fitted, ends = at_readings(test, solved), ends or intervals.ends_of(solved)
+    spread = Spread(solved.best.jacobian, fitted.squares, fitted.drawdown.size)
+    known = test.choices.geometry | test.choices.fixed | solved.values
+    parameters = intervals.of_parameters(solved, ends, spread, bounds)
     aquifer = site.well.aquifer
     result = FitResult(
         model=site.label,
         parameters=parameters,
-        rmse=math.sqrt(squares.mean()),
-        readings=readings,
+        rmse=fitted.rmse,
+        readings=fitted.drawdown.size,
         warnings=(),
-        notes=(*test.notes, *_assumptions(site, wells, held)),
+        notes=(),
         units=test.units,
         aquifer=aquifer,
         well=None if isinstance(site.well, LineWell) else site.well,
-        derived=intervals.derived(aquifer._derived, parameters, known, spread),
-        estimated=tuple(free),
+        derived=intervals.derived(solved, parameters, known, spread),
+        estimated=space.free,
         correlation=spread.correlation,
-        bic=_bic(weighted, misfit.size, readings, len(free)),
+        bic=fitted.bic,
         observations=wells,
-        _drawdown=drawdown,
+        _drawdown=fitted.drawdown,
         _site=site,
         _rate=test.rate,
+        _outlooks=(outlook(solved, ends),),
     )
+    told = misfits.about_residuals(result, solved, known.get("thickness"))
     warnings = [
         *["The search stopped before it converged, so a better fit may exist."]
-        * (not best.converged),
-        *doubts.about_residuals(result),
+        * (not solved.best.converged),
+        *told.warnings,
         *doubts.about_parameters(result, space, bounds),
-        *doubts.about_rivals(result, space, intervals.rivals(values, misfit, best, spread)),
+        *doubts.about_rivals(result, space, [space.values(point) for point in ends.rivals]),
         *doubts.about_boundary(result, space),
     ]
     if aquifer._thins and "thickness" in known:
-        warnings += doubts.about_thinning(wells, known["thickness"], test.units)
-    return replace(result, warnings=tuple(warnings))
+        levels = [well for well in wells if well._quantity == "length"]
+        warnings += doubts.about_thinning(levels, known["thickness"], test.units)
+    notes = (*test.notes, *_assumptions(site, wells, space.held), *told.notes)
+    verdict = (f"If this model is right, {of_ranges(result.plausible, test.units)}.",)
+    return replace(result, warnings=tuple(warnings), notes=notes, verdict=verdict)
 
 
-def _bic(share: float, size: float, readings: int, estimated: int) -> float:
-    """Schwarz's criterion for normal errors whose squares sum to ``share * size**2``."""
-    # No gauge reads to a part in 1e7; below that, computed readings would rank rounding errors.
-    variance = max(share, 1e-14) * size**2 / readings
-    return readings * math.log(variance) + estimated * math.log(readings)
+def outlook(solved: Solution, ends: intervals.Ends) -> Outlook:
+    """What a forecast needs of a solution."""
+    space, point = solved.space, solved.best.point
+    steps = np.where(point + 1e-4 <= space.high, 1e-4, -1e-4)
+    extremes = space.each(np.array([point, *ends.points, *ends.rivals]))[1:]
+    return Outlook(solved.site, space.each(point + np.diag(steps)), steps, solved.noise, extremes)
 
 
 def _assumptions(site: PumpingSite, wells: Sequence[Observation], held: Values) -> Iterator[str]:
-    in_ground = site.well.aquifer._parameters()
-    absent = [
-        name
-        for name, declared in site.well._parameters().items()
-        if declared.parameter.role == "optional" and held.get(name) == 0 and name not in in_ground
-    ]
-    if absent and any(well.pumped for well in wells):
-        yield f"Taken as zero in the pumped well: {', '.join(absent)}."
-    vertical = site.well.aquifer._thins or site.well.screen
-    if (
-        vertical
-        and site.well.aquifer._section
-        and any(w._level.span is None and w.height is None and not w.pumped for w in wells)
-    ):
+    aquifer = site.well.aquifer
+    if any(well.pumped for well in wells):
+        in_ground = aquifer._parameters()
+        absent = [
+            name
+            for name, declared in site.well._parameters().items()
+            if declared.parameter.role == "optional" and held.get(name) == 0
+            if name not in in_ground and not (site.disturbance and name == "loss")
+        ]
+        if absent:
+            yield f"Taken as zero in the pumped well: {', '.join(absent)}."
+    whole = any(w._level.span is None and w.height is None and not w.pumped for w in wells)
+    if aquifer._section and (aquifer._thins or site.well.screen) and whole:
         yield "A well with no depth is taken as screened through the whole aquifer."
+    if site.well.screen and held.get("anisotropy") == 1 and not site.well._costly:
+        yield "The anisotropy is taken as 1; a lower one gives a partial screen more drawdown."

@@ -1,49 +1,268 @@
-"""Several models fitted to one test, in the order of their evidence."""
+"""Several models fitted to one test: which is best, and which others cannot be ruled out.
+
+Physics comes before statistics. A model that needs values which no ground has, or that only
+rescales a simpler one, is set aside however well it fits.
+"""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from wellflow._checks import Array
 from wellflow.errors import WellflowError
-from wellflow.pumptest.fitting.one_model import Model, Task, fit_one
+from wellflow.pumptest.fitting import intervals, verdict
+from wellflow.pumptest.fitting.one_model import at_readings, finish, outlook
+from wellflow.pumptest.fitting.progress import slow_work
 from wellflow.pumptest.fitting.result import Candidate, FitResult
+from wellflow.pumptest.fitting.solution import Model, Solution, Task, solve
+from wellflow.pumptest.quantities import in_metres_and_days, words
+
+#: Where even the best model leaves systematic residuals, every model is wrong, and a freer one
+#: gains merely by being freer. Each feature is then charged this much more.
+_CHARGE = 12.0
+_RARE = 1.5  # how many features a rare aquifer counts as
+_STRONG = 6.0  # Kass and Raftery's strong evidence
+#: Look-alikes stay plausible within this of the criterion, or, if the errors are not independent,
+#: within this ratio of the misfit.
+_ALIKE, _ALIKE_MISFIT = 15.0, 1.5
+_HOPELESS = 60.0  # no trimming of its extras could bring a model back from there
+
+
+class _Entry:
+    """A solution in a ranking."""
+
+    def __init__(self, test: Task, solved: Solution) -> None:
+        self.solved, self.site, self.also = solved, solved.site, ""
+        well = solved.site.well
+        self.features = (
+            len(solved.model.extras) + bool(solved.site.sought) + _RARE * (not well._round)
+        )
+        self.features += _RARE if well.aquifer._rare else bool(well.aquifer._late)
+        self.bare = solved.noise.criterion
+        self.faults = dict(_implausible(test, solved))
+        probes = [well._probe() for well in test.wells]
+        self._rescales = lambda site: site.mere_rescaling(probes, test.rate)
+        self.rescaling = self._rescales(solved.site)
+        rare = well.aquifer._rare or not well._round
+        self.vague = "the readings do not determine its own parameters" * (rare and _vague(solved))
+
+    def criterion(self, charge: float) -> float:
+        return self.bare + charge * self.features
+
+    @property
+    def objection(self) -> str:
+        """Why it cannot be the best."""
+        return next(iter(self.faults.values()), self.rescaling or self.vague)
+
+    def ends(self, solved: Solution) -> intervals.Ends:
+        def admits(point: Array) -> bool:
+            return not self._rescales(self.site._with(self.solved.space.values(point)))
+
+        return intervals.ends_of(solved, admits)
 
 
 def best_of(test: Task, models: Sequence[Model]) -> FitResult:
-    """The fit of least information criterion, with the ranking of them all."""
-    best, fitted, failed, errors = None, [], [], []
-    for model in models:
-        try:
-            result = fit_one(test, model)
-        except WellflowError as error:
-            errors.append(error)
-            failed.append(Candidate(model.site.label, problem=str(error)))
-            continue
-        count = len(result.estimated)
-        fitted.append(Candidate(result.model, result.bic, rmse=result.rmse, estimated=count))
-        if best is None or result.bic < best.bic:
-            best = result
-    if best is None:
-        raise errors[-1] if any(well.height is not None for well in test.wells) else errors[0]
-    evidence = sum(math.exp((best.bic - each.bic) / 2) for each in fitted)
-    ranking = [
-        replace(
-            each, delta=each.bic - best.bic, weight=math.exp((best.bic - each.bic) / 2) / evidence
+    """The best fit, with the ranking of them all and the ranges over the plausible ones."""
+    entries, failed, errors = [], [], []
+    with slow_work(len(models)) as step:
+        for model in models:
+            step(model.site.label)
+            try:
+                entries.append(_entered(test, model))
+            except WellflowError as error:
+                errors.append(error)
+                failed.append(Candidate(model.site.label, problem=str(error)))
+        if not entries:
+            raise errors[-1] if any(well.height is not None for well in test.wells) else errors[0]
+        step("the intervals")
+        charge = _CHARGE * (1 - max(entry.solved.noise.white for entry in entries))
+        _excuse_common_faults(entries)
+        least = min(
+            e.criterion(charge)
+            for e in entries
+            if not e.objection or all(x.objection for x in entries)
         )
-        for each in sorted(fitted, key=lambda each: each.bic)
+        trimmed = [
+            _trimmed(test, entry, charge)
+            if entry.criterion(charge) < least + _HOPELESS
+            else [entry]
+            for entry in entries
+        ]
+        _excuse_common_faults([entry for forms in trimmed for entry in forms])
+        ranked = sorted(
+            (forms[0] for forms in trimmed), key=lambda e: (bool(e.objection), e.criterion(charge))
+        )
+        others = [entry for forms in trimmed for entry in forms if entry is not ranked[0]]
+        kept = [entry for entry in others if _plausible(entry, ranked[0], charge)]
+        kept.sort(key=lambda entry: entry.criterion(charge))
+        result = _with_ranges(test, ranked[0], kept, charge)
+    return _with_ranking(test, result, ranked, failed, charge, {e.site.label for e in kept})
+
+
+def _entered(test: Task, model: Model) -> _Entry:
+    """A model; or its double, if only that has plausible values."""
+    entry = _Entry(test, solve(test, model))
+    if model.double is None:
+        return entry
+    double, names = model.double
+    values = {names.get(name, name): value for name, value in entry.solved.values.items()}
+    other = _Entry(test, solve(test, double, values))
+    if entry.faults and not other.faults:
+        return other
+    entry.also = other.site.label * (not other.faults)
+    return entry
+
+
+def _implausible(test: Task, solved: Solution) -> Iterator[tuple[str, str]]:
+    """Each estimate that no ground has, and why."""
+    for name in solved.space.free:
+        parameter, value = solved.space.parameters[name], solved.values[name]
+        metric, (low, high) = in_metres_and_days(name, value, test.units), parameter.plausible
+        lesser = (parameter.exceeds or [""])[0]
+        if metric is not None and not low <= metric <= high:
+            yield name, f"its {words(name)}, {test.units.text(name, value, 2)}, is implausible"
+        elif value < parameter.exceeds_by * solved.values.get(lesser, -math.inf):
+            yield name, f"its {words(name)} is implausibly small beside its {words(lesser)}"
+
+
+def _excuse_common_faults(entries: Sequence[_Entry]) -> None:
+    """What is implausible in the simplest model too is the test's fault, such as a hidden skin."""
+    common = set(min(entries, key=lambda entry: entry.features).faults)
+    for entry in entries:
+        entry.faults = {name: why for name, why in entry.faults.items() if name not in common}
+
+
+def _vague(solved: Solution) -> bool:
+    """Whether a parameter of the aquifer is open by more than a factor of ten either way."""
+    own = solved.site.well.aquifer._parameters()
+    reach = solved.noise.reach(np.eye(len(solved.space.free)))
+    beyond = [name for name in solved.space.free if name in own][2:] or solved.space.order[:1]
+    return any(reach[solved.space.free.index(name)] > math.log(10) for name in beyond)
+
+
+def _trimmed(test: Task, entry: _Entry, charge: float) -> list[_Entry]:
+    """The best form of a model, by dropping extras that don't earn their place; then the others."""
+    forms = [entry]
+    while extras := (model := forms[0].solved.model).extras:
+        simpler = []
+        for name in extras:
+            fewer = model._replace(extras=tuple(each for each in extras if each != name))
+            try:
+                simpler.append(_Entry(test, solve(test, fewer, forms[0].solved.values)))
+            except WellflowError:
+                continue
+            simpler[-1].also = entry.also
+        last, forms = forms[0], forms + simpler
+        forms.sort(key=lambda each: (len(each.faults), each.criterion(charge)))
+        if forms[0] is last:
+            break
+    return forms
+
+
+def _plausible(entry: _Entry, best: _Entry, charge: float) -> bool:
+    """Whether the readings leave a model open. No charge counts against it here."""
+    behind = min(entry.bare - best.bare, entry.criterion(charge) - best.criterion(charge))
+    if entry.objection:
+        return not entry.faults and behind < -_STRONG
+    extra = len(entry.solved.space.free) - len(best.solved.space.free)
+    if extra > 0 and entry.solved.best.cost > best.solved.best.cost * (
+        1 - 1 / best.solved.noise.values
+    ):
+        return False  # what it adds does nothing, so it is the best model again
+    if not (entry.site.late and entry.site.late == best.site.late):
+        return behind < _STRONG
+    close = entry.solved.best.cost < _ALIKE_MISFIT**2 * best.solved.best.cost
+    return behind < _ALIKE or (close and best.solved.noise.white < 0.05)
+
+
+def _with_ranges(test: Task, best: _Entry, others: Sequence[_Entry], charge: float) -> FitResult:
+    result = finish(test, best.solved, best.ends(best.solved))
+    ranges, outlooks = dict(result.plausible), list(result._outlooks)
+    for entry in others:
+        # What a model has used up of the evidence against it, its own interval cannot use again.
+        behind = entry.criterion(charge) - best.criterion(charge)
+        share = 0.0 if entry.objection else min(max(1 - behind / _STRONG, 0.0), 1.0)
+        solved = replace(entry.solved, noise=entry.solved.noise.narrowed(share))
+        point = solved.best.point
+        ends = entry.ends(solved) if share else intervals.Ends(point, point, [], [])
+        outlooks.append(outlook(solved, ends))
+        # A fractional dimension's transmissivity is of another kind, unless nothing else fits.
+        if (
+            entry.site.well.aquifer._no_boundaries != best.site.well.aquifer._no_boundaries
+            and not best.site.well.aquifer._no_boundaries
+        ):
+            continue
+        for name, (low, high) in intervals.ranges(solved, ends, test.choices.bounds).items():
+            least, most = ranges.get(name, (low, high))
+            ranges[name] = min(low, least), max(high, most)
+    sites, last = [entry.site for entry in (best, *others)], best.solved.space.scales.last
+    told = verdict.of_models(sites, ranges, test.units, last)
+    if best.also:
+        told.append(f"The same curve is that of {best.also}, so only the geology can choose.")
+    return replace(result, _plausible=ranges, _outlooks=tuple(outlooks), verdict=tuple(told))
+
+
+def _with_ranking(
+    test: Task,
+    result: FitResult,
+    ranked: Sequence[_Entry],
+    failed: Sequence[Candidate],
+    charge: float,
+    plausible: set[str],
+) -> FitResult:
+    best, ranking = ranked[0], []
+    deltas = [entry.criterion(charge) - best.criterion(charge) for entry in ranked]
+    shares = [
+        math.exp(-delta / 2) if entry is best or not entry.objection else 0.0
+        for entry, delta in zip(ranked, deltas, strict=True)
     ]
-    rivals = [each.model for each in ranking[1:] if each.delta < 2]
-    close = (
-        f"The readings do not choose between this model and {' or '.join(rivals)}: "
-        "let the geology decide."
-    )
+    for entry, delta, share in zip(ranked, deltas, shares, strict=True):
+        fitted = at_readings(test, entry.solved)
+        ranking.append(
+            Candidate(
+                entry.site.label,
+                fitted.bic,
+                delta,
+                share / sum(shares),
+                fitted.rmse,
+                len(entry.solved.space.free),
+                plausible=entry is best or entry.site.label in plausible,
+                set_aside=entry.objection * (entry is not best),
+                same_curve=entry.also,
+            )
+        )
+    notes = [
+        f"{each.model} fits better, but was set aside: {each.set_aside}."
+        for each in ranking
+        if each.set_aside and each.delta < 0
+    ]
+    if extras := best.solved.model.extras:
+        notes.append(f"Estimated too, since the readings call for it: {', '.join(extras)}.")
+    for name, value in best.solved.model.assumed.items():
+        notes.append(f"The readings cannot tell the {words(name)}, which is taken as {value:g}.")
     reasons: dict[str, list[str]] = {}
     for each in failed:
         reasons.setdefault(each.problem, []).append(each.model)
+    notes += [f"Not ranked: {'; '.join(models)} ({why})." for why, models in reasons.items()]
     return replace(
-        best,
+        result,
         ranking=(*ranking, *failed),
-        warnings=best.warnings + (close,) * bool(rivals),
-        notes=best.notes
-        + tuple(f"Not ranked: {'; '.join(m)} ({why})." for why, m in reasons.items()),
+        warnings=(*result.warnings, *_open_choice(result, ranking)),
+        notes=(*result.notes, *notes),
     )
+
+
+def _open_choice(result: FitResult, ranking: Sequence[Candidate]) -> Iterator[str]:
+    """A warning if the models that are left differ by enough to matter."""
+    name = next(iter(result.plausible))
+    (low, high), own = result.plausible[name], result.parameters[name]
+    rivals = [each.model for each in ranking[1:] if each.plausible]
+    if rivals and (high > 1.25 * own.high or low < own.low / 1.25 or abs(ranking[1].delta) < 2):
+        yield (
+            f"The readings do not choose between this model and {' or '.join(rivals)}: "
+            "let the geology decide."
+        )

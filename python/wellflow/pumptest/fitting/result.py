@@ -4,25 +4,48 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
+from wellflow.errors import InputError, warn
+from wellflow.models.levels import Span
 from wellflow.models.pumping_site import Probe, PumpingSite
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.survey import Survey
 from wellflow.models.wells.drives import Drive
+from wellflow.pumptest.fitting import forecast
+from wellflow.pumptest.fitting.forecast import Band, Outlook, Quantity
 from wellflow.pumptest.fitting.stored import upgraded
 from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.quantities import UnitNames
 from wellflow.pumptest.results import Estimate, Result, entries
 from wellflow.pumptest.tables import Content
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
+
+
+MAX_FORECAST = 1_000_000
+
+
+class Place(TypedDict, total=False):
+    """The arguments of ``Observation`` that say where a reading is, besides ``r``."""
+
+    x: float
+    y: float
+    pumped: bool
+    depth: float
+    height: float
+    screen: Span
+    layer: int
+    lag: float
+    since: float
 
 
 @dataclass(frozen=True)
@@ -30,8 +53,10 @@ class Candidate:
     """One model's place in a ranking.
 
     ``delta`` is its information criterion less the best model's, and ``weight`` its share of the
-    evidence. ``estimated`` counts its free parameters. If it could not be fitted, ``problem`` says
-    why, and its figures are NaN.
+    evidence; both allow for the errors as they are, and ``bic`` takes them as independent.
+    ``estimated`` counts its free parameters. If it could not be fitted, ``problem`` says why, and
+    its figures are NaN. ``plausible`` says whether the readings leave it open, ``set_aside`` why it
+    cannot be the best however well it fits, and ``same_curve`` what else it could be read as.
     """
 
     model: str
@@ -41,6 +66,9 @@ class Candidate:
     rmse: float = math.nan
     estimated: int = 0
     problem: str = ""
+    plausible: bool = False
+    set_aside: str = ""
+    same_curve: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +78,7 @@ class FitResult(Result):
     ``aquifer`` is the fitted aquifer, and ``well`` the fitted ``PumpedWell`` or ``NearWell`` if
     there is one. ``derived`` holds quantities that follow from the ``parameters``. The rows of
     ``correlation`` are those of ``estimated``. ``observations`` are the readings that were used.
-    ``rmse`` is unweighted.
+    ``rmse`` is unweighted. ``verdict`` says in plain words what the test can and cannot tell.
     """
 
     aquifer: Any  # as with ``well``, callers read the attributes of the class that they fitted
@@ -64,6 +92,9 @@ class FitResult(Result):
     _site: PumpingSite
     _rate: Schedule
     ranking: tuple[Candidate, ...] = ()
+    verdict: tuple[str, ...] = ()
+    _plausible: dict[str, tuple[float, float]] | None = None
+    _outlooks: tuple[Outlook, ...] = ()
 
     def __setstate__(self, state: dict[str, object]) -> None:
         super().__setstate__(upgraded(state))
@@ -72,6 +103,17 @@ class FitResult(Result):
     def rate(self) -> Schedule:
         """The pumping schedule."""
         return self._rate
+
+    @property
+    def plausible(self) -> dict[str, tuple[float, float]]:
+        """Each estimated parameter's range, over every model that the readings cannot rule out."""
+        own = {name: self.parameters[name] for name in self.estimated}
+        return dict(self._plausible or {name: (it.low, it.high) for name, it in own.items()})
+
+    @property
+    def _quantity(self) -> str:
+        """What the RMSE is of."""
+        return min(well._quantity for well in self.observations)
 
     @property
     def drive(self) -> Drive:
@@ -90,24 +132,104 @@ class FitResult(Result):
         pairs = zip(self.observations, self.fitted, strict=True)
         return tuple(well.drawdown - fitted for well, fitted in pairs)
 
-    def predict(self, t: ArrayLike, r: float | None = None, **place: Any) -> Array:
+    def predict(self, t: ArrayLike, r: float | None = None, **place: Unpack[Place]) -> Array:
         """The fitted model's drawdown, boundaries and all, at a place given as to Observation."""
         times = _checks.array("t", t)
         probe = Observation(times.ravel(), np.zeros(times.size), r, **place)._probe()
         self._site.check(probe, self._rate, fitted=True)
         return self._curve(probe).reshape(times.shape)
 
+    def forecast(
+        self,
+        t: ArrayLike,
+        rate: float | Schedule,
+        r: float | None = None,
+        *,
+        well_radius: float | None = None,
+        **place: Unpack[Place],
+    ) -> pd.DataFrame:
+        """The drawdown under any schedule, from rest, with no other well pumping.
+
+        The place is given as to ``Observation``; with none, it is the pumped well, which needs a
+        ``well_radius`` if the fit had none. The table is indexed by time. It has the best model's
+        ``drawdown``; ``low`` and ``high``, which span the 95 % intervals of every plausible model;
+        and ``beyond_test``, the time since the start over the length of the test.
+        """
+        import pandas as pd
+
+        times, schedule = _checks.vector("t", t, most=MAX_FORECAST), as_schedule(rate)
+        probe = self._future_probe(times, r, place)
+        found = self._band(
+            lambda site: forecast.drawdown(forecast.future(site, well_radius), schedule, probe)
+        )
+        beyond = np.maximum(times - schedule._start, 0) / self._length
+        columns = {"drawdown": found.value, "low": found.low, "high": found.high}
+        return pd.DataFrame({**columns, "beyond_test": beyond}, index=pd.Index(times, name="time"))
+
+    def safe_yield(
+        self,
+        available_drawdown: float,
+        duration: float,
+        r: float | None = None,
+        *,
+        barriers: int = 0,
+        well_radius: float | None = None,
+        **place: Unpack[Place],
+    ) -> Estimate:
+        """The constant rate that uses up the ``available_drawdown`` at the end of the ``duration``.
+
+        The limit is on the pumped well, losses included, or at a place as for ``forecast``. The
+        interval spans every plausible model. With one or two unseen ``barriers``, the drawdown
+        after the test's length grows twice or four times as fast, as in the FC method.
+        """
+        available = _checks.number("available_drawdown", available_drawdown, "positive")
+        duration = _checks.number("duration", duration, "positive")
+        slope = 2.0 ** _checks.count("barriers", barriers, least=0, most=2)
+        probe = self._future_probe(np.ones(1), r, place)
+
+        def rate(site: PumpingSite) -> Array:
+            ahead = forecast.future(site, well_radius)
+            return forecast.steady_rate(ahead, probe, available, duration, slope, self._length)
+
+        value, low, high = (float(each[0]) for each in self._band(rate))
+        return Estimate(value, (high - low) / 3.92, low, high)
+
+    @property
+    def _length(self) -> float:
+        return max(float(well.t[-1]) for well in self.observations) - self._rate._start
+
+    def _future_probe(self, t: Array, r: float | None, place: Place) -> Probe:
+        where: Place = (
+            place if r is not None or place.keys() & {"x", "y"} else {**place, "pumped": True}
+        )
+        probe = Observation(t, np.zeros(t.size), r, **where)._probe()
+        if probe.pumped and not any(
+            w.pumped and w._quantity == "length" for w in self.observations
+        ):
+            warn(
+                "the test did not read the pumped well's level, so its skin and losses are only "
+                "those that the model was given; a real well has more drawdown"
+            )
+        return probe
+
+    def _band(self, quantity: Quantity) -> Band:
+        if not self._outlooks:
+            raise InputError("this result was stored without its errors; fit the test again")
+        return forecast.band(self._outlooks, quantity)
+
     def _curve(self, probe: Probe) -> Array:
         return Survey(self._site, self._rate, [probe])({})
 
     def _content(self) -> Content:
-        names, site = self.estimated, self._site
-        places = ("x", "y", "pumped", "depth", "height", "since")
+        names, site, drive = self.estimated, self._site, self._site.disturbance
+        places = ("x", "y", "pumped", "depth", "height", "since", "layer", "lag")
         wells = [
             {
                 "name": well.name,
                 "r": well.distance(site.position),
                 **{key: getattr(well, key) for key in places},
+                "screen": well.screen and list(well.screen),
+                "quantity": well._quantity,
                 "readings": well.t.size,
                 "first": float(well.t[0]),
                 "last": float(well.t[-1]),
@@ -123,8 +245,14 @@ class FitResult(Result):
                 for name, row in zip(names, self.correlation.tolist(), strict=True)
             },
             "bic": self.bic,
+            "quantity": self._quantity,
+            "verdict": list(self.verdict),
+            "plausible": {
+                name: _range(name, *ends, self.units) for name, ends in self.plausible.items()
+            },
+            "drive": drive and {"kind": drive._words, **asdict(drive)},
             "ranking": [asdict(candidate) for candidate in self.ranking],
-            "schedule": _steps(self._rate),
+            "schedule": _steps(0.0 if drive else self._rate),
             "position": list(site.position),
             "boundaries": [
                 {"kind": type(line).__name__.lower(), "p": list(line.p), "q": list(line.q)}
@@ -148,6 +276,11 @@ class FitResult(Result):
         from wellflow.pumptest.fitting import figures
 
         return figures.fit_figure(self)
+
+
+def _range(name: str, low: float, high: float, units: UnitNames) -> Content:
+    unit, factor = units.of(name)
+    return {"low": low * factor, "high": high * factor, "unit": unit}
 
 
 def _steps(rate: float | Schedule) -> dict[str, list[float]]:

@@ -171,20 +171,32 @@ def optimum(
     near: bool = False,
 ) -> tuple[Misfit, Optimum]:
     """The misfit to all the readings, and its least value; or that ``near`` the first guess."""
-    switches = site.switches(rate)
-    wells = [averaging.fine(well, switches) for well in wells]
-    whole = Misfit(site, rate, wells, space)
-    short = [averaging.coarse(well, switches) for well in wells]
-    searched = whole if short == wells else Misfit(site, rate, short, space)
+    whole = misfit_to(site, rate, wells, space)
+    short = tuple(averaging.coarse(well, site.switches(rate)) for well in whole.wells)
+    searched = whole if short == whole.wells else Misfit(site, rate, short, space)
     first, *others = _explore(searched, local=near or site.well._costly)
     start = first.point
     if not np.isfinite(whole(start)).all():
         raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
-    best = whole.descend(start, 1e-10, 300)
+    best = polished(whole, start)
     if searched is not whole:
         others = [replace(end, residuals=whole(end.point)) for end in others]
     rivals = tuple((end.point, end.cost - best.cost) for end in others)
-    return whole, replace(best, jacobian=whole.differences(best.point, central=True), rivals=rivals)
+    return whole, replace(best, rivals=rivals)
+
+
+def misfit_to(
+    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space
+) -> Misfit:
+    """The misfit to some wells, whose long records are averaged without loss."""
+    switches = site.switches(rate)
+    return Misfit(site, rate, [averaging.fine(well, switches) for well in wells], space)
+
+
+def polished(misfit: Misfit, start: Array) -> Optimum:
+    """The nearest minimum to all its figures, with slopes that are fit for its errors."""
+    best = misfit.descend(start, 1e-10, 300)
+    return replace(best, jacobian=misfit.differences(best.point, central=True))
 
 
 def _explore(misfit: Misfit, *, local: bool) -> list[Optimum]:

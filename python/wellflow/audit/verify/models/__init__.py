@@ -10,6 +10,7 @@ SUBJECTS = (
     "fields",
     "wells",
     "aquifer_tests",
+    "statistics",
     "grid",
     "layered_grid",
     "near_well",

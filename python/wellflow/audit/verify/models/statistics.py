@@ -1,0 +1,35 @@
+"""The algebra by which a fit weighs correlated errors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wellflow import _core
+from wellflow._arrays import Array
+from wellflow.audit.verify.checks import CLOSED_FORM, TWIN, Against
+from wellflow.reference.correlated_errors import covariance
+
+_ROUNDING = 1e-11  # of matrices whose condition numbers are under 1e4
+
+
+def _weighed(first: Array, last: Array, counts: Array, white: float, columns: Array) -> list[Array]:
+    record = first[:, None], last[:, None], counts, [[3.0]], [white], columns, columns
+    return [np.squeeze(each) for each in _core.fortran.statistics.weigh(*record)]
+
+
+def correlated_errors() -> Iterator[Against]:
+    counts = np.array([1, 1, 4, 2, 30, 1, 7])
+    first = np.array([0.0, 0.4, 1.0, 4.0, 5.0, 20.0, 21.0])
+    last, columns = first + 0.3 * (counts - 1), np.array([np.ones(7), np.cos(first)])
+    whole = covariance(first, last, counts, 3.0, 0.2)
+    expected = columns @ np.linalg.solve(whole, columns.T), columns @ whole @ columns.T
+    products, _, spreads = _weighed(first, last, 1.0 * counts, 0.2, columns)
+    yield Against(TWIN, (products, spreads), expected, _ROUNDING)
+    # Even readings of a first-order autoregression: its determinant, and the weight of their mean.
+    t, next_one = np.arange(20.0), np.exp(-1 / 3)
+    products, determinant, _ = _weighed(t, t, np.ones(20), 0.0, np.ones((1, 20)))
+    closed = (20 - 18 * next_one) / (1 + next_one), 19 * np.log(1 - next_one**2)
+    yield Against(CLOSED_FORM, (products, determinant), closed, _ROUNDING)
+
+
+CASES = (correlated_errors,)

@@ -1,0 +1,75 @@
+"""The models that ``auto`` tries. With ``keywords``, this alone above the models names any."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from wellflow.models.aquifers import FAMILIES, Aquifer, DelayedYield
+from wellflow.models.fields.boundaries import BOUNDARIES
+from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
+from wellflow.models.wells.fractured_well import FracturedWell
+from wellflow.models.wells.impedance import LineWell
+from wellflow.models.wells.pumped_well import PumpedWell
+from wellflow.pumptest.fitting.solution import Model, Task
+
+
+def with_aquifer(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
+    well = site.well
+    assert isinstance(well, PumpedWell | LineWell)
+    return replace(site, well=replace(well, aquifer=aquifer))
+
+
+def usual_sites(
+    site: PumpingSite, options: Mapping[str, str], located: bool
+) -> Iterator[PumpingSite]:
+    """Every usual aquifer; and, if no boundary was mentioned, a confined one beside each kind."""
+    for family in FAMILIES.values():
+        yield from (
+            with_aquifer(site, form) for form in family._forms(options, usual=True) if family._usual
+        )
+    if not site.mapped and not site.sought:
+        yield from (replace(site, sought=SoughtBoundary(kind, located)) for kind in BOUNDARIES)
+
+
+def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
+    """The usual models with what the well could add, and with one fracture if only it was read."""
+    first, choices = models[0].site, test.choices
+    inside = [well.pumped for well in test.wells if well._quantity == "length"]
+    rates = {
+        abs(rate)
+        for well in test.wells
+        for rate in test.rate.rate_at(well.t[:: 1 + well.t.size // 500])
+        if well.pumped
+    }
+    felt = {
+        # A skin looks like another storativity, unless a second well or the user tells that.
+        "skin": any(inside) and (not all(inside) or "storativity" in choices.fixed),
+        "casing_radius": any(inside) and not first.disturbance,
+        "loss": len(rates - {0.0}) > 1 and not first.disturbance,
+    }
+    told = {*choices.geometry, *choices.fixed, *choices.asked_for}
+    extras = tuple(
+        name for name in felt if felt[name] and name not in told and name in first._parameters()
+    )
+    by_label = {
+        model.site.well.aquifer._label: model._replace(extras=extras)
+        for model in models
+        if not model.site.sought or first.sought
+    }
+    lumped, tried = by_label.get("double-porosity, lumped"), []
+    for model in (model._replace(extras=extras) for model in models):
+        if isinstance(model.site.well.aquifer, DelayedYield) and lumped:
+            tried.append(model._replace(double=(lumped, {"specific_yield": "matrix_storativity"})))
+        elif model != lumped:
+            tried.append(model)
+    if (
+        all(inside)
+        and isinstance(first.well, PumpedWell)
+        and not (first.mapped or first.sought or first.disturbance or first.well.screen)
+    ):
+        # Its level tells only the storativity times the square of the fracture's length.
+        assumed = {} if "storativity" in told else {"storativity": 1e-4}
+        fractured = replace(first, well=FracturedWell(first.well.aquifer, 1.0))
+        tried.append(Model(fractured, {}, tuple({"loss"} & {*extras}), assumed=assumed))
+    return tried

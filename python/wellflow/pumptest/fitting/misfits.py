@@ -1,0 +1,156 @@
+"""What a fit's residuals say, in plain words: a warning if it matters, and otherwise a note."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from wellflow._checks import Array
+from wellflow.pumptest.fitting.result import FitResult
+from wellflow.pumptest.fitting.solution import Solution
+from wellflow.pumptest.quantities import figures, words
+
+# Misfit matters from this share of the largest reading, or if early and late readings would put the
+# leading parameter so far apart in its logarithm.
+_LARGE, _APART = 0.03, 0.3
+_CHANCE = 0.02  # of independent errors, below which they are called systematic
+_LISTED = 6
+
+
+class Told(NamedTuple):
+    warnings: list[str]
+    notes: list[str]
+
+
+def about_residuals(result: FitResult, solved: Solution, thickness: float | None) -> Told:
+    """Whether what is left over looks like noise, and whether that matters."""
+    wells, told, noise = result.observations, Told([], []), solved.noise
+    largest = max(float(np.abs(w.drawdown).max()) for w in wells if w._quantity == result._quantity)
+    if solved.trust:
+        told.notes.append(_set_aside(result, solved.trust))
+    if solved.best.cost < 1e-12:  # computed readings, whose residuals are rounding
+        return told
+    weighted = [r * np.sqrt(well.weight) for well, r in zip(wells, result.residuals, strict=True)]
+    share = result.rmse / largest
+    if solved.trust:
+        weighted = [r * np.sqrt(trust) for r, trust in zip(weighted, solved.trust, strict=True)]
+        kept = np.concatenate(solved.trust) > 0
+        share = math.sqrt(np.mean(np.concatenate(result.residuals)[kept] ** 2)) / largest
+    size = f"the RMSE is {100 * share:.2g} % of the largest reading"
+    if noise.white < _CHANCE or noise.disagreeing > 1 - _CHANCE:
+        name = solved.space.order[0]
+        apart = _drift(solved, solved.space.free.index(name))
+        if share > _LARGE or apart > _APART:
+            factor = figures(math.exp(apart), 2)
+            sentences = [
+                f"The residuals are systematic, not noise ({size}): the model misses something "
+                "that matters to the estimates.",
+                f"Early and late readings differ on the {words(name)} by a factor of {factor}."
+                * (apart > _APART),
+                _hint(result, weighted),
+                _partial_screen(result, thickness),
+            ]
+            told.warnings.append(" ".join(filter(None, sentences)))
+        else:
+            estimate = result.parameters[name]
+            wider = (estimate.high - estimate.low) / (4 * estimate.stderr)
+            told.notes.append(
+                f"Neighbouring readings err alike, but by little ({size}). The intervals allow for "
+                f"it{f', and are {figures(wider, 2)} times as wide' * (1.2 < wider < 1e3)}."
+            )
+    elif share > 0.1:
+        told.warnings.append(f"The fit is poor: {size}. Check the readings and the model.")
+    if not solved.trust:
+        told.warnings.extend(_outliers(result, weighted))
+    return told
+
+
+def _drift(solved: Solution, lead: int) -> float:
+    """How far apart the leading coordinate would be in the two halves of each well's readings,
+    if those could differ in it and in nothing else but an offset.
+    """
+    best, sizes = solved.best, [well.t.size for well in solved.misfit.wells]
+    late = np.concatenate(
+        [np.log(w.t - w.t[0] + (w.t[-1] - w.t[0]) / 300) for w in solved.misfit.wells]
+    )
+    middles = [(part[0] + part[-1]) / 2 for part in np.split(late, np.cumsum(sizes)[:-1])]
+    late = late > np.repeat(middles, sizes)
+    extra = np.column_stack([best.jacobian[:, lead], solved.misfit.factor]) * late[:, None]
+    columns = np.column_stack([extra, best.jacobian])
+    inverse = np.linalg.pinv(columns, rcond=1e-6)[0]
+    # Less what chance would give, with the residuals as persistent as they are.
+    chance = 2 * np.linalg.norm(inverse) * math.sqrt(best.cost / best.residuals.size)
+    return min(max(abs(float(inverse @ best.residuals)) - 2 * float(chance), 0.0), 5.0)
+
+
+def _partial_screen(result: FitResult, thickness: float | None) -> str:
+    """Vertical flow reaches about one and a half thicknesses, and looks like a skin in the well."""
+    site, wells = result._site, result.observations
+    if site.well.screen or site.disturbance:
+        return ""
+    nearest = min((well.distance(site.position) for well in wells if not well.pumped), default=None)
+    near = thickness is not None and nearest is not None and nearest < 1.5 * thickness
+    skin = result.parameters.get("skin")
+    return (
+        "If the pumped well is screened in only part of the aquifer, that is the likely cause: "
+        "give its screen, the thickness and each piezometer's depth."
+    ) * (near or (skin is not None and skin.value > 3))
+
+
+def _set_aside(result: FitResult, trust: Sequence[Array]) -> str:
+    readings = [
+        f"{well.name} at {result.units.text('time', t)}"
+        for well, shares in zip(result.observations, trust, strict=True)
+        for t in well.t[shares < 0.1][: _LISTED + 1]
+    ]
+    count = sum(int(np.count_nonzero(shares < 0.1)) for shares in trust)
+    listed = ", ".join(readings[:_LISTED]) + f" and {count - _LISTED:,} more" * (count > _LISTED)
+    return f"The robust loss set aside {f'{count:,}: {listed}' if count else 'no reading'}."
+
+
+def _hint(result: FitResult, weighted: Sequence[Array]) -> str:
+    """What the shape of the residuals suggests."""
+    total = sum(float(part @ part) for part in weighted)
+    offsets = sum(part.size * float(part.mean()) ** 2 for part in weighted)
+    if len(weighted) > 1 and offsets > 0.4 * total:
+        return "The wells disagree with one another: check their distances, or fit each alone."
+    if result._site.disturbance:
+        first = result.observations[0].drawdown / result._site.disturbance._size
+        swings = "The level swings past its rest, so give the slug a period."
+        return swings if first.min() < -0.02 * first.max() else "Check the level at rest."
+    if result.rate.rates.size > 1:
+        return "Check the times and rates of the schedule."
+    late = np.concatenate([part[-max(2, part.size // 10) :] for part in weighted])
+    late = late * np.sign(result.rate.rates[0])
+    if late.mean() > 0 and np.mean(late > 0) > 0.8:
+        return "Late drawdown exceeds the model's, as with a barrier or the end of delayed yield."
+    if late.mean() < 0 and np.mean(late < 0) > 0.8:
+        return "Late drawdown falls short of the model's, as with leakage or a river."
+    return ""
+
+
+def _outliers(result: FitResult, weighted: Sequence[Array]) -> Iterator[str]:
+    """Lone readings that stand apart from both neighbours, as a wrong digit does."""
+    for well, part, residuals in zip(result.observations, weighted, result.residuals, strict=True):
+        if part.size < 12:
+            continue
+        steps = np.diff(part)
+        spikes = np.where(
+            steps[:-1] * steps[1:] < 0, np.minimum(abs(steps[:-1]), abs(steps[1:])), 0
+        )
+        # The upper quartile, since coarsely rounded readings make most steps zero.
+        noise = float(np.quantile(np.abs(steps), 0.75) / ndtri(0.875))
+        apart = (spikes > 6 * noise) & (np.abs(part[1:-1]) > 3 * math.sqrt(np.mean(part**2)))
+        if count := np.count_nonzero(apart):
+            worst = 1 + int(np.argmax(spikes * apart))
+            others = f", as do {count - 1:,} more" if count > 1 else ""
+            gap = result.units.text(well._quantity, abs(residuals[worst]))
+            yield (
+                f"{well.name}: the reading at {result.units.text('time', well.t[worst])} stands "
+                f"apart from its neighbours, {gap} off the curve{others}. "
+                "Check it, give it a weight of zero, or fit robustly."
+            )

@@ -1,0 +1,78 @@
+"""A fit that a few bad readings cannot steer: Tukey's biweight, by reweighting.
+
+Huber's gentler weights come first, since they have one minimum and so lead away from a fit
+that a bad reading has already steered.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.models.pumping_site import PumpingSite
+from wellflow.models.schedule import Schedule
+from wellflow.models.survey import quickest
+from wellflow.pumptest.fitting import search
+from wellflow.pumptest.fitting.search import Misfit, Optimum
+from wellflow.pumptest.observation import Observation
+
+# In standard deviations. Each loses 5 % of efficiency where the errors are normal.
+_HUBER, _TUKEY = 1.345, 4.685
+_TAMED = 3.0
+_MEDIAN_SIZE = 0.6745  # of a normal error
+_ROUNDS = 25
+
+
+def refit(
+    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], misfit: Misfit, best: Optimum
+) -> tuple[Misfit, Optimum, list[Array], Misfit]:
+    """The weighted misfit, its optimum and the weights; and the misfit to readings that have each
+    been brought within three standard deviations of the curve, from which errors can be judged.
+    """
+    space, forward = misfit.space, quickest(site, rate, [well._probe() for well in wells])
+    ends = np.cumsum([well.t.size for well in wells])[:-1]
+
+    def gaps(point: Array) -> tuple[list[Array], list[Array]]:
+        """Each well's residuals, and those over their scatter."""
+        curves = np.split(forward(space.values(point)), ends)
+        residuals = [well.drawdown - curve for well, curve in zip(wells, curves, strict=True)]
+        weighted = [r * np.sqrt(well.weight) for well, r in zip(wells, residuals, strict=True)]
+        # One noisy well must not be thrown out whole, nor exact readings judged by their rounding.
+        least = max(
+            np.median(np.abs(np.concatenate(weighted))), 1e-7 * misfit.size / forward.size**0.5
+        )
+        return residuals, [r * _MEDIAN_SIZE / max(np.median(np.abs(r)), least) for r in weighted]
+
+    def weighed(trust: Sequence[Array]) -> list[Observation]:
+        pairs = zip(wells, trust, strict=True)
+        return [
+            well._changed(weight=well.weight * np.maximum(share, 1e-12)) for well, share in pairs
+        ]
+
+    for weigh in (_huber, _tukey):
+        for _ in range(_ROUNDS):
+            trust, last = [weigh(scores) for scores in gaps(best.point)[1]], best.point
+            misfit = search.misfit_to(site, rate, weighed(trust), space)
+            best = misfit.descend(last, 1e-8, 40)
+            if np.linalg.norm(best.jacobian @ (best.point - last)) ** 2 < 1e-6 * best.cost:
+                break
+        # A bad reading may have led the search into the wrong valley altogether.
+        again = search.optimum(site, rate, weighed(trust), space)
+        if again[1].cost > best.cost * (1 + 1e-6):
+            again = misfit, search.polished(misfit, best.point)
+        misfit, best = again
+    tamed = [
+        well._changed(drawdown=well.drawdown - gap * (1 - _TAMED / np.maximum(abs(score), _TAMED)))
+        for well, gap, score in zip(wells, *gaps(best.point), strict=True)
+    ]
+    return misfit, best, trust, search.misfit_to(site, rate, tamed, space)
+
+
+def _huber(scores: Array) -> Array:
+    return _HUBER / np.maximum(np.abs(scores), _HUBER)
+
+
+def _tukey(scores: Array) -> Array:
+    return np.maximum(1 - (scores / _TUKEY) ** 2, 0) ** 2

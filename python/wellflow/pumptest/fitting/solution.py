@@ -1,0 +1,146 @@
+"""One model's optimum, and what its residuals show: all that a ranking needs of a candidate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError
+from wellflow.models.parameters import Values
+from wellflow.models.pumping_site import PumpingSite
+from wellflow.models.schedule import Schedule
+from wellflow.models.survey import quickest
+from wellflow.pumptest.fitting import robust, search
+from wellflow.pumptest.fitting.free_parameters import Choices
+from wellflow.pumptest.fitting.noise import Bins, Noise, Slopes, noise_of
+from wellflow.pumptest.fitting.search import Misfit, Optimum
+from wellflow.pumptest.fitting.search_space import Space, scales_of
+from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.quantities import UnitNames
+
+_MOST_DISAGREEING = 40  # wells; among more, each one's own error averages out
+_NUDGE = 1e-4
+
+
+class Task(NamedTuple):
+    """The checked arguments that every candidate model shares."""
+
+    wells: tuple[Observation, ...]
+    rate: Schedule
+    choices: Choices
+    units: UnitNames
+    notes: tuple[str, ...]
+    robust: bool = False
+    rate_error: float = 0.0
+
+
+class Model(NamedTuple):
+    """A site in some form, and those of its values that the user gave with it."""
+
+    site: PumpingSite
+    start: Values
+    #: What to estimate besides, if the readings call for it.
+    extras: tuple[str, ...] = ()
+    #: Values that the readings cannot tell, and that are held for want of better.
+    assumed: Values = MappingProxyType({})
+    #: Another model that has the same curves, and its names for this one's parameters.
+    double: tuple[Model, dict[str, str]] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The ``site`` has the best ``values``."""
+
+    model: Model
+    site: PumpingSite
+    values: dict[str, float]
+    misfit: Misfit
+    best: Optimum
+    noise: Noise
+    #: What other residuals, of the same readings, would show.
+    noise_of: Callable[[Array], Noise]
+    #: With a robust loss, each well's readings' weights, from zero to one.
+    trust: Sequence[Array] | None = None
+
+    @property
+    def space(self) -> Space:
+        return self.misfit.space
+
+
+def solve(test: Task, model: Model, near: Values | None = None) -> Solution:
+    """The best values of a model; or the best ``near`` some."""
+    wells, choices = test.wells, test.choices
+    held, free, initial = choices.divide(model.site, model.start)
+    held = {name: value for name, value in held.items() if name not in model.extras} | {
+        **model.assumed
+    }
+    free = [name for name in model.site._parameters() if name not in held]
+    initial |= {name: near[name] for name in free} if near else {}
+    site = model.site._with(held | initial)
+    for well in wells:
+        site.check(well._probe(), test.rate)
+    readings = sum(well.t.size for well in wells)
+    if readings <= len(free):
+        raise InputError(
+            f"{len(free)} parameters need at least {len(free) + 1} readings, and there are "
+            f"{readings}; add readings, or fix parameters"
+        )
+    space = Space(site, scales_of(site, test.rate, wells), held, free, choices.bounds, initial)
+    misfit, best = search.optimum(site, test.rate, wells, space, near=near is not None)
+    trust, judged = None, (misfit, best)
+    if test.robust:
+        misfit, best, trust, tamed = robust.refit(site, test.rate, wells, misfit, best)
+        judged = (
+            tamed,
+            replace(
+                best,
+                residuals=tamed(best.point),
+                jacobian=tamed.differences(best.point, central=True),
+            ),
+        )
+    values = space.values(best.point)
+    for name in free:
+        if (turn := space.parameters[name].turn) and name not in choices.bounds:
+            values[name] %= turn
+    shown_by = _judge(test, site, *judged)
+    noise = shown_by(judged[1].residuals)
+    if test.robust:  # its likelihood is in units of the tamed readings, which differ by model
+        size = 2 * noise.values * np.log(judged[0].size)
+        noise = replace(noise, criterion=noise.criterion + size)
+    return Solution(model, site._with(values), values, misfit, best, noise, shown_by, trust)
+
+
+def _judge(
+    test: Task, site: PumpingSite, misfit: Misfit, best: Optimum
+) -> Callable[[Array], Noise]:
+    wells, values = misfit.wells, [misfit.space.values(best.point)]
+    curve, columns, stated = best.residuals + misfit.readings, [], []
+    placed = [i for i, well in enumerate(wells) if not well.pumped]
+    if not 1 < len(placed) <= _MOST_DISAGREEING:
+        placed = [i for i in placed if wells[i].distance_error]
+    if placed:
+        nearer = misfit.factor * misfit.forward.scaled(1 - _NUDGE).many(values)[0]
+        owner = np.repeat(range(len(wells)), [well.t.size for well in wells])
+        columns += list(np.nan_to_num(curve - nearer) / _NUDGE * (owner == np.c_[placed]))
+        stated += [
+            (wells[i].distance_error or 0) / wells[i].distance(site.position) for i in placed
+        ]
+    if test.rate_error and site.disturbance:
+        columns.append(curve)
+    elif test.rate_error:
+        harder = Schedule(test.rate.times, test.rate.rates * (1 + _NUDGE))
+        pumped = quickest(site, harder, [well._probe() for well in wells]).many(values)[0]
+        columns.append((misfit.factor * pumped - curve) / _NUDGE)
+    stated += [test.rate_error] * bool(test.rate_error)
+    slopes = Slopes(
+        np.array(columns).reshape(-1, curve.size).T,
+        np.array(stated),
+        np.arange(len(stated)) < len(placed),
+    )
+    bins = Bins.of(wells, site.switches(test.rate))
+    return lambda residuals: noise_of(bins, residuals, best.jacobian, slopes)
