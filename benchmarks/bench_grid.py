@@ -2,16 +2,20 @@
 
 Workload BN: N x N cells of 10 m with closed edges, T = 100 exp(z) m2/d for standard normal z,
 S = 1e-4, a well of 1,000 m3/d in the middle, and 20 steps from 0.001 d, each 1.5 times the last.
+H500 is B500 with T spread at random over six decades.
 Times are for one thread, as pyamg has, unless a row says otherwise.
 """
 
 import subprocess
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from timeit import Timer
 
 import numpy as np
+from scipy.special import exp1
 
 import wellflow as wf
 from harness import Row, best_time, speedup
@@ -57,14 +61,33 @@ def error(heads: np.ndarray, exact: np.ndarray) -> float:
     return float(np.abs(heads - exact).max() / np.abs(exact).max())
 
 
+def memory(kind: str) -> int:
+    """Bytes of this process on Linux: VmRSS now, or VmHWM at the peak."""
+    return 1024 * int(Path("/proc/self/status").read_text().split(f"{kind}:")[1].split()[0])
+
+
 def peak_megabytes(n: int) -> float:
     """The peak resident memory of a fresh process. Linux's ru_maxrss would count this one's too."""
-    script = (
-        f"from bench_grid import *; ours(lognormal({n}));"
-        "print(Path('/proc/self/status').read_text().split('VmHWM:')[1].split()[0])"
+    script = f"from bench_grid import *; ours(lognormal({n})); print(memory('VmHWM'))"
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent)
+    return int(said) / 1e6
+
+
+def against_modflow(
+    workload: str, work: Callable[[], object], theirs: float, target: float | None
+) -> Row:
+    """MODFLOW's time is recorded in yardsticks: the time of SciPy's E1 of a million values."""
+    u = np.exp(np.random.default_rng(0).uniform(np.log(1e-8), np.log(50), 1_000_000))
+    wf.set_threads(1)
+    try:
+        timers = [Timer(job, timer=time.process_time) for job in (work, partial(exp1, u))]
+        seconds, yardstick = np.min([[t.timeit(1) for t in timers] for _ in range(3)], axis=0)
+    finally:
+        wf.set_threads(None)
+    detail = f"{seconds / yardstick:.1f} yardsticks against {theirs}"
+    return Row(
+        workload, "times as fast as MODFLOW 6", theirs * yardstick / seconds, target, None, detail
     )
-    kibibytes = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent)
-    return int(kibibytes) * 1024 / 1e6
 
 
 def run() -> Iterator[Row]:
@@ -104,7 +127,10 @@ def run() -> Iterator[Row]:
     measure = "times the iterations a step of B200"
     yield Row("Grid B1000", measure, means[1000] / means[200], None, 1.5, detail)
 
-    spread = ours(10 ** np.random.default_rng(0).uniform(-1, 5, (500, 500)))
+    six_decades = 10 ** np.random.default_rng(0).uniform(-1, 5, (500, 500))
+    yield against_modflow("Grid B500", partial(ours, fields[500]), 76, 12)
+    yield against_modflow("Grid H500", partial(ours, six_decades), 820, 25)
+    spread = ours(six_decades)
     detail = f"at most {spread.iterations.max()}; every step converged"
-    workload = "Grid B500 with T spread over six decades"
+    workload = "Grid H500"
     yield Row(workload, "iterations a step", spread.iterations.mean(), detail=detail)

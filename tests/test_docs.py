@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.S | re.M)
 PUBLIC_MODULES = ["wellflow", "wellflow.audit", "wellflow.formulas", "wellflow.pumptest"]
-PUBLIC_MODULES += ["wellflow.records.corrections"]
+PUBLIC_MODULES += ["wellflow.modflow", "wellflow.stresses", "wellflow.records.corrections"]
 
 
 def name_of(path):

@@ -76,6 +76,7 @@ def test_first_guess_and_solver(seed):
 THRESHOLDS = [
     (stepping, "_WITHIN_REACH", 1.0),
     (stepping, "_WITHIN_REACH", 1e9),
+    (stepping, "_SLOW", 0.0),
     (stepping, "_PARTIAL_SOLVE", 1e-9),
     (solvers, "_WORK_PER_CALL", 0),
     (solvers.Adi, "patience", 1),

@@ -82,7 +82,7 @@ def test_all_that_is_not_read_is_named_at_once(folder):
     [
         ("m.nam", "m.wel", "lost.wel", "lost.wel: cannot be read"),
         ("m.ic", "END griddata", "", "m.ic, line .*has no END"),
-        ("m.wel", " rate\n", " rat\n", "m.wel, line .*neither a number nor a time series"),
+        ("m.wel", " rate\n", " rat\n", "m.wel: flopy cannot read it: .*rat"),
         ("m.dis", "NROW  5", "NROW  30000000", "the limit is 50,000,000"),
         ("m.dis", "NROW  5", "NROW  7", "flopy cannot read it"),
         ("rate.ts", "70.0", "34.0", "RATE runs from time 0 to 34"),
@@ -106,3 +106,18 @@ def test_without_flopy_the_cure_is_given(original, monkeypatch):
     monkeypatch.setitem(sys.modules, "flopy", None)
     with pytest.raises(wf.InputError, match=r"wellflow\[modflow\]"):
         read_simulation(original)
+
+
+def test_lists_and_arrays_as_people_type_them(folder):
+    (folder / "wells.txt").write_text("# spring\n1 4 4 -9.0d1 north words\n")
+    (folder / "m.wel").write_text(
+        "begin options\nboundnames\nend options\nbegin dimensions\nmaxbound 2\nend dimensions\n"
+        "begin period 1\n1,4,4,-50 'a well' # one\n// two\n1 2 2 -20\nend period\n"
+        "begin period 2\nopen/close wells.txt\nend period\nbegin period 4\n# none\nend period\n"
+    )
+    cells = read_simulation(folder).initial_head.size
+    strt = f"begin griddata\nstrt\ninternal factor 2\n{cells - 1}*15.5, 16\nend griddata\n"
+    (folder / "m.ic").write_text(strt)
+    simulation = read_simulation(folder)
+    assert simulation.initial_head.ravel().tolist() == [31] * (cells - 1) + [32]
+    assert simulation.run().pumping.asked.sum(axis=1).tolist() == [70, *[90] * 5, 0, 0]

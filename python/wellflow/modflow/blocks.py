@@ -86,15 +86,23 @@ class File:
     def rows(self, block: str) -> list[Line]:
         """The lines of a short table, which may be in another file."""
         lines = self.lines(block)
-        if not lines or lines[0].key != "OPEN/CLOSE":
-            return lines
-        path = self.folder / self.word(lines[0], 1).replace("\\", "/")
+        return self._external(lines[0]) if lines and lines[0].key == "OPEN/CLOSE" else lines
+
+    def count(self, block: Block) -> int | None:
+        """The lines of a list, wherever they are; None if they are binary."""
+        if not block.lines or (line := block.lines[0]).key != "OPEN/CLOSE":
+            return block.count
+        binary = "(BINARY)" in map(str.upper, line.words)
+        return None if binary else len(self._external(line)) + block.count - 1
+
+    def _external(self, line: Line) -> list[Line]:
+        path = self.folder / self.word(line, 1).replace("\\", "/")
         try:
             texts = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
         except OSError as error:
-            raise self.error(lines[0], f"{path} cannot be read ({error.strerror})") from None
+            raise self.error(line, f"{path} cannot be read ({error.strerror})") from None
         rows = (_words(text) for text in texts if not text.strip().startswith(_COMMENTS))
-        return [Line(lines[0].number, words) for words in rows if words]
+        return [Line(line.number, words) for words in rows if words]
 
     def find(self, key: str, block: str = "OPTIONS") -> Line | None:
         """The last line that starts with a keyword."""

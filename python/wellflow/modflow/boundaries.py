@@ -14,7 +14,7 @@ from wellflow.models.layered_grid import stresses
 from wellflow.models.layered_grid.stresses import Stress, Value
 from wellflow.modflow.blocks import Block, File, number
 from wellflow.modflow.loading import Package
-from wellflow.modflow.series import NO_VALUE, Column, Series, make_series, time_series
+from wellflow.modflow.series import Column, Series, make_series, time_series
 
 #: Each package's values, and first the one that AUXMULTNAME multiplies.
 _VALUES = {
@@ -51,8 +51,7 @@ def read_stresses(package: Package, frame: Frame) -> Iterator[Stress]:
     """A block holds until the next one, and an empty block ends a list."""
     file, count = package.file, frame.starts.size - 1
     blocks = {period: block for period, block in file.periods().items() if period < count}
-    arrays = file.find("READASARRAYS") or file.find("READARRAYGRID")
-    read = _Arrays(package, frame).rows if arrays else _Lists(package, frame).rows
+    read = (_Arrays if file.find("READASARRAYS") else _Lists)(package, frame).rows
     for (period, block), end in zip(blocks.items(), [*blocks, count][1:], strict=True):
         rows = read(period, block)
         if rows is None or not len(rows.cells):
@@ -72,9 +71,15 @@ class _Lists:
         self._series = time_series(package.file.beside("TS6"))
 
     def rows(self, period: int, block: Block) -> _Rows | None:
-        records = self._package.records(period) if block.count else {}
-        if not records:
+        if (count := self._package.file.count(block)) == 0:
             return None
+        records = self._package.records(period)
+        found = len(next(iter(records.values()), ()))
+        if not found or count not in (None, found):
+            problem = (
+                f"flopy reads {found:,} lines of this list, which is not all; check its columns"
+            )
+            raise self._package.file.error(block.header, problem)
         cells = [records.pop(name) for name in sorted(records) if name.startswith("cellid")]
         for table in cells:
             sound = np.asarray(((table >= 0) & (table < self._active.shape)).all(axis=1))
@@ -113,8 +118,7 @@ class _Arrays:
 
     def __init__(self, package: Package, frame: Frame) -> None:
         self._package, self._active = package, frame.active
-        self._whole = bool(package.file.find("READARRAYGRID"))
-        self._size = frame.active.size if self._whole else frame.active[0].size
+        self._size = frame.active[0].size
         self._names = (*_VALUES[package.kind], *_used(package.file))
         self._held: dict[str, Array | Series] = {}
         self._series = {}
@@ -125,25 +129,19 @@ class _Arrays:
             self._series[series.name] = series
 
     def rows(self, period: int, block: Block) -> _Rows | None:
-        if self._whole and not block.count:
-            return None
         self._update(period, block)
-        if self._whole:
-            first = self._held.get(self._names[0], np.full(self._size, NO_VALUE))
-            places = cells = np.flatnonzero((first != NO_VALUE) & self._active.ravel())
-        else:
-            layers = np.asarray(next((self._held[n] for n in _LAYERS if n in self._held), 0), int)
-            if np.any((layers < 0) | (layers >= len(self._active))):
-                raise self._package.file.error(block.header, "a layer number is off the grid")
-            cells = np.arange(self._size) + layers * self._size
-            places = np.flatnonzero(self._active.ravel()[cells])
-            cells = cells[places]
+        layers = np.asarray(next((self._held[n] for n in _LAYERS if n in self._held), 0), int)
+        if np.any((layers < 0) | (layers >= len(self._active))):
+            raise self._package.file.error(block.header, "a layer number is off the grid")
+        cells = np.arange(self._size) + layers * self._size
+        places = np.flatnonzero(self._active.ravel()[cells])
+        cells = cells[places]
         columns = {name: self._column(name, places) for name in self._names}
         return _Rows(np.transpose(np.unravel_index(cells, self._active.shape)), columns)
 
     def _update(self, period: int, block: Block) -> None:
         package, auxiliaries = self._package, _auxiliaries(self._package.file)
-        for line in block.lines:
+        for line, control in zip(block.lines, [*block.lines[1:], None], strict=False):
             name = line.words[0].lower()
             if name not in (*self._names, *_LAYERS):
                 continue
@@ -151,11 +149,14 @@ class _Arrays:
                 if (series := self._series.get(package.file.word(line, 2).upper())) is None:
                     raise package.file.error(line, "no TAS6 file has that series")
                 self._held[name] = series
+            elif control and control.key == "CONSTANT" and len(line.words) == 1:
+                value = package.file.number(control, 1) - (name in _LAYERS)
+                self._held[name] = np.full(self._size, value)
             elif name in auxiliaries:
-                every = package.period_array("aux", period).reshape(-1, self._size)
-                if len(every) != len(auxiliaries):
+                every = package.period_array("aux", period)
+                if every.size != len(auxiliaries) * self._size:
                     raise package.file.error(line, "give every auxiliary array in this block")
-                self._held[name] = every[auxiliaries.index(name)]
+                self._held[name] = every.reshape(-1, self._size)[auxiliaries.index(name)]
             else:
                 self._held[name] = package.period_array(name, period)
 

@@ -15,7 +15,7 @@ _OUTPUT = """PRINT_INPUT PRINT_FLOWS SAVE_FLOWS BOUNDNAMES OBS6 EXPORT_ARRAY_ASC
     NETCDF_STRUCTURED NOGRB GRB6 CRS LENGTH_UNITS TIME_UNITS START_DATE_TIME ANGROT CONTINUE NOCHECK
     MEMORY_PRINT_OPTION PROFILE_OPTION MAXERRORS HPC6"""
 # MOVER does nothing without an MVR package, which is refused.
-_LISTED = "AUXILIARY AUX AUXMULTNAME TS6 MOVER READARRAYGRID "
+_LISTED = "AUXILIARY AUX AUXMULTNAME TS6 MOVER "
 _AREAL = "AUXILIARY AUX AUXMULTNAME TS6 TAS6 READASARRAYS FIXED_CELL "
 #: The options that are read, by the kind of file.
 _OPTIONS = {
@@ -44,6 +44,7 @@ _ARRAYS = {
 }
 _CONTROL = ("CONSTANT", "INTERNAL", "OPEN/CLOSE")
 _MEANINGS = {
+    "READARRAYGRID": "which flopy cannot load; give lists",
     "REWET": "rewetting; use NEWTON instead",
     "XT3D": "the full conductivity tensor",
     "TVK6": "conductivity that changes in time",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ from wellflow.modflow.inventory import Inventory
 
 #: These modules open text in the system's encoding. MODFLOW takes comments in any.
 _OPENERS = ("flopy.mf6.mfpackage", "flopy.mf6.data.mffileaccess", "flopy.mf6.data.mfdatastorage")
+_REPEAT = re.compile(r"(?<![^\s,])(\d{1,7})\*([-+.\d][^\s,]{0,30})")
 
 
 def flopy() -> ModuleType:
@@ -35,9 +37,25 @@ def flopy() -> ModuleType:
 
 
 def _open(path: Path, mode: str = "r", **options: str) -> IO[Any]:
-    if mode == "r":
-        return Path(path).open(encoding="utf-8-sig", errors="replace")
-    return Path(path).open(mode)
+    """Text without two things that MODFLOW reads and flopy does not: // comments, and 3*1.0."""
+    if mode != "r":
+        return Path(path).open(mode)
+    text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
+    if "//" in text:
+        text = re.sub(r"(?m)^[ \t]*//", "#", text)
+    if "*" in text:
+        text = re.sub(
+            r"(?m)^[ \t]*[-+.\d].*\*.*",
+            lambda line: _REPEAT.sub(_repeat, line[0].replace(",", " ")),
+            text,
+        )
+    stream = io.StringIO(text)
+    stream.name = str(path)
+    return stream
+
+
+def _repeat(found: re.Match[str]) -> str:
+    return " ".join([found[2]] * int(found[1]))
 
 
 @contextmanager
@@ -53,6 +71,8 @@ def reading(path: Path) -> Iterator[None]:
         raise
     except Exception as error:  # flopy raises a dozen kinds, and plain Exception too
         said = " ".join(map(str, getattr(error, "messages", None) or [error]))
+        if named := re.search(r'from file "([^"]+)"', said):
+            path = Path(named[1])
         raise InputError(f"{path}: flopy cannot read it: {' '.join(said.split()):.400}") from None
 
 
@@ -106,9 +126,13 @@ def load(inventory: Inventory) -> list[Package]:
     """Every package that bears on the heads."""
     wanted = [(kind, file) for kind, file in inventory.packages if kind != "OC"]
     folder, library = inventory.simulation.folder, flopy()
+    # flopy's reader of lists through pandas drops some that are in other files.
     with reading(folder):
         simulation = library.mf6.MFSimulation.load(
-            sim_ws=folder, verbosity_level=0, load_only=[kind.lower() for kind, _ in wanted]
+            sim_ws=folder,
+            verbosity_level=0,
+            use_pandas=False,
+            load_only=[kind.lower() for kind, _ in wanted],
         )
         loaded = list(simulation.get_model(inventory.name).packagelist)
     packages = []

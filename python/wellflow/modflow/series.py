@@ -11,7 +11,7 @@ from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.modflow.blocks import File, Line
 
-#: Stands for no value, in a series or in an array of a whole grid.
+#: Stands for no value in a series.
 NO_VALUE = 3e30
 _METHODS = ("STEPWISE", "LINEAR", "LINEAREND")
 

@@ -14,6 +14,7 @@ import math
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.models.grid.aggregation import Aggregation
 from wellflow.models.grid.solvers import Multigrid, diagonal, subtract_product
 
 #: Each cell must shed this share of its feed; less would weaken the bound.
@@ -26,7 +27,7 @@ _MOST_ATTEMPTS = 10
 class Mound:
     """Keeps its heights from one step to the next, since they often serve again."""
 
-    def __init__(self, solver: Multigrid, like: Array) -> None:
+    def __init__(self, solver: Multigrid | Aggregation, like: Array) -> None:
         self._solver, self._heights = solver, np.zeros_like(like)
 
     def bound(self, faces: Array, sink: Array, residual: Array) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array, Mask
 from wellflow.errors import ConvergenceError
+from wellflow.models.grid.aggregation import Aggregation
 from wellflow.models.grid.convergence import NO_FLOW, ROUNDING, Goals, Step, failure, head_rounding
 from wellflow.models.grid.equations import Equations
 from wellflow.models.grid.error_bound import Mound
@@ -34,6 +35,8 @@ _MOST_PASSES = 500
 _WITHIN_REACH = 1e3
 #: The most by which a thin water table is taken to magnify an error.
 _MOST_THINNING = 1e3
+#: The iterations for each digit beyond which aggregation is quicker.
+_SLOW = 3.5
 
 _DRY_CURE = "pump less there, or make the cells that drain inactive"
 
@@ -60,7 +63,7 @@ class Stepper:
         self._goals = Goals(steps, tolerance, max_iterations)
         self._river_parts = parts_held_by_rivers(equations)
         self._shape = equations.head.shape
-        self._solver: Multigrid | Adi | Elimination = SOLVERS[self._name](self._shape)
+        self._solver: Multigrid | Aggregation | Adi | Elimination = SOLVERS[self._name](self._shape)
         self._earlier: EarlierSteps | None = EarlierSteps(self._shape)
         self._mound: Mound | None = None
         self._may_eliminate = True
@@ -94,7 +97,16 @@ class Stepper:
         if step.iterations and self._earlier:
             self._earlier.add(system.change)
         system.advance()
+        self._aggregate_if_slow(step)
         return step.balance.flows * (not step.at_rest), step.iterations
+
+    def _aggregate_if_slow(self, step: _Step) -> None:
+        """Sharp contrasts slow the multigrid of rows, and hardly slow that of aggregates."""
+        system, cut = self.equations, step.first_residual / max(step.balance.residual, NO_FLOW)
+        slow = step.iterations > _SLOW * max(math.log10(max(cut, 1.0)), 6.0)
+        if slow and system.linear and step.per_time and isinstance(self._solver, Multigrid):
+            self._solver = Aggregation(system.faces, system.sink)
+            self._mound, self._prepared_for = None, math.nan
 
     def _iterate(self, step: _Step) -> None:
         system, exhausted = self.equations, False
@@ -138,7 +150,7 @@ class Stepper:
         error = (heads if sink is system.sink else system.survey(sink)).imbalance
         if error > (1 if self._mound else _WITHIN_REACH) * allowed:
             if self._mound is None:
-                own = self._solver if isinstance(self._solver, Multigrid) else None
+                own = self._solver if isinstance(self._solver, Multigrid | Aggregation) else None
                 self._mound = Mound(own or Multigrid(self._shape), sink)
             error = min(error, self._mound.bound(system.faces, sink, system.residual))
             if step.per_time != self._prepared_for:

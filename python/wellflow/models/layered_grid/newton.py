@@ -63,6 +63,7 @@ class Newton:
         """Advance the heads. Gives the flows, (layer, term, in or out), and the iterations."""
         system = self.equations
         system.begin(index, per_time)
+        system.picard, self._relaxing = not system.ground.upstream, False
         self._drop_dry_cells(where)
         balance = system.balance()
         step = Step(per_time, where, balance, balance.residual, system.driven)
@@ -71,7 +72,6 @@ class Newton:
             return 0 * system.flows_by_layer(), 0
         if per_time and self._earlier and system.ground.upstream:
             self._guess(step)
-        system.picard, self._relaxing = not system.ground.upstream, False
         for self._drag, films in _ATTEMPTS:
             self._thin_films(step, films if system.ground.upstream else ())
             self._iterate(step)
@@ -166,7 +166,9 @@ class Newton:
                 return
             if step.idle >= _JOSTLE:
                 jostle = (jostle + _GOLDEN) % 1
-            rough = self._move(step, 1 - 0.85 * jostle * (step.idle >= _JOSTLE))
+            rough = self._move(
+                step, 1 - 0.85 * jostle * (step.idle >= _JOSTLE and not system.picard)
+            )
 
     def _move(self, step: Step, share: float) -> bool:
         """Take so much of the correction as is safe. Says whether the answer still seems far."""
