@@ -146,7 +146,7 @@ def _level_until(record: Record, instant: float) -> float:
 def _final_level(record: Record) -> float:
     """The level at which a record ends, if it has come to rest there."""
     t, values = record.instants, record.values
-    tail = values[t >= t[-1] - 0.3 * np.ptp(t)]
+    tail = values[t >= min(t[-1] - 0.3 * np.ptp(t), t[-3:][0])]
     halves = [np.median(half) for half in np.array_split(tail, 2) if half.size]
     if tail.size < 3 or abs(halves[1] - halves[0]) > 0.003 * np.ptp(values):
         raise InputError(
