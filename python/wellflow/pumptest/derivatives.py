@@ -10,7 +10,7 @@ from wellflow._checks import Array
 from wellflow.models.aquifers.well_functions import superposed_log
 from wellflow.models.schedule import Schedule
 
-#: A change of less than this share of the greatest rate begins no period of its own.
+#: A change of less than this share of the rate begins no period of its own.
 _SLIGHT = 0.08
 _MOST_PERIODS = 12
 
@@ -59,7 +59,7 @@ def periods(schedule: Schedule) -> list[Period]:
     """The schedule's periods in order; the longest, if there are too many to tell apart."""
     times, rates = schedule.times, schedule.rates
     changes = np.diff(rates, prepend=0.0)
-    marked = np.abs(changes) >= _SLIGHT * np.abs(rates).max()
+    marked = np.abs(changes) >= _SLIGHT * np.maximum(np.abs(rates), np.abs(rates).max() / 4)
     marked[np.argmax(rates != 0)] = True
     rows = np.flatnonzero(marked)
     ends, follows = np.append(times, math.inf), np.diff(times[rows], prepend=times[rows[0]])

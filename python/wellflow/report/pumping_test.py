@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from wellflow.models.wells.drives import ConstantHead, Slug
 from wellflow.pumptest import tables
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.hand.result import HandResult
+from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.quantities import UnitNames, figures
 from wellflow.pumptest.tables import Content
 from wellflow.records.corrections.history import Levels
@@ -28,11 +30,44 @@ def page(
         result=result,
         fitted=fitted,
         figure=result.figure(),
+        **(_about_drive(result) if isinstance(result, FitResult) else {}),
         parameters=tables.parameter_rows(content),
         levels=_levels(levels),
         ranking=tables.ranking_rows(content),
-        **(_fit_tables(content, result.units) if fitted else {}),
+        **(
+            _fit_tables(content, result.observations, result.units)
+            if isinstance(result, FitResult)
+            else {}
+        ),
     )
+
+
+def _about_drive(result: FitResult) -> Content:
+    """Which plots the figure has, and the drive in words if it is not a pump."""
+    from wellflow.pumptest.fitting.figures import panels
+
+    drive, text, words = result.drive, result.units.text, ""
+    if isinstance(drive, Slug):
+        words = f"A slug moved the level by {text('length', abs(drive.displacement), 4)}."
+    elif isinstance(drive, ConstantHead):
+        until = "" if drive.stop is None else f", and shut in at {text('time', drive.stop, 5)}"
+        words = f"The well was held at a drawdown of {text('length', drive.drawdown, 5)}{until}."
+    well, opening = result.well, ""
+    if screen := getattr(well, "screen", None):
+        opening = f"The well is {_screened(screen, result.units)}."
+    elif layers := getattr(well, "layers", None):
+        opening = (
+            f"The well is open to layer{'s' * (len(layers) > 1)} {', '.join(map(str, layers))}."
+        )
+    return {
+        "plots": {kind for row in panels(result) for kind in row},
+        "drive": words,
+        "opening": opening,
+    }
+
+
+def _screened(screen: Sequence[float], units: UnitNames) -> str:
+    return "screened from {} to {}".format(*(units.text("length", end, 4) for end in screen))
 
 
 def _levels(wells: Sequence[Levels]) -> list[Content]:
@@ -48,14 +83,14 @@ def _levels(wells: Sequence[Levels]) -> list[Content]:
     ]
 
 
-def _fit_tables(content: Content, units: UnitNames) -> Content:
+def _fit_tables(content: Content, wells: Sequence[Observation], units: UnitNames) -> Content:
     correlation = content["correlation"]
     steps = list(zip(content["schedule"]["times"], content["schedule"]["rates"], strict=True))
     return {
         "correlation": [("", *correlation)]
         + [(name, *(f"{x:.2f}" for x in row.values())) for name, row in correlation.items()],
         "wells": [("well", "place", "readings", "from", "to", "RMSE")]
-        + [_well_row(well, units) for well in content["observations"]],
+        + [_well_row(*pair, units) for pair in zip(content["observations"], wells, strict=True)],
         "schedule": [("from", "rate")]
         + [(units.text("time", t, 5), units.text("rate", q, 5)) for t, q in steps[:_STEPS_SHOWN]],
         "more_steps": max(0, len(steps) - _STEPS_SHOWN),
@@ -72,18 +107,22 @@ def _point(coordinates: list[float]) -> str:
     return f"({', '.join(figures(x, 9) for x in coordinates)})"
 
 
-def _well_row(well: Content, units: UnitNames) -> tuple[str, ...]:
-    place = ["the pumped well" if well["pumped"] else f"{units.text('length', well['r'], 5)} away"]
+def _well_row(well: Content, read: Observation, units: UnitNames) -> tuple[str, ...]:
+    place = ["the tested well" if well["pumped"] else f"{units.text('length', well['r'], 5)} away"]
     if well["x"] is not None:
         place.append(f"at {_point([well['x'], well['y']])}")
     for key, where in (("depth", "deep"), ("height", "up in the aquitard")):
         if well[key] is not None:
             place.append(f"{units.text('length', well[key], 4)} {where}")
+    place += [_screened(read.screen, units)] if read.screen else []
+    place += [f"layer {read.layer}"] * (read.layer is not None)
+    place += [f"lagging by {units.text('time', read.lag)}"] if read.lag else []
+    place += ["its discharge"] * (read._quantity == "rate")
     return (
         well["name"],
         ", ".join(place),
         f"{well['readings']:,}",
         units.text("time", well["first"], 4),
         units.text("time", well["last"], 4),
-        units.text("length", well["rmse"]),
+        units.text(read._quantity, well["rmse"]),
     )

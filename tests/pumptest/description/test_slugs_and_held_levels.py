@@ -84,15 +84,17 @@ def test_slug_in_and_slug_out_are_two_tests_and_lowering_the_logger_is_none():
     t, rise = logged(slugs, end=700)
     write("a.csv", "head (m)", t, np.clip(t - 5, 0, 4) + rise, stamped=True)
     write("b.csv", "head (m)", t, 4 + logged(slugs, end=700, r=1.0)[1], stamped=True)
-    first = described(RADII + 'slug = "0.6 m"', 'file = "a.csv"', 'file = "b.csv"\ndistance = "1 m"')
+    first = described(
+        RADII + 'slug = "0.6 m"', 'file = "a.csv"', 'file = "b.csv"\ndistance = "1 m"'
+    )
     assert "jumps again at 2024-03-25 09:06:40.1" in " ".join(first.notes)
     result = first.fit()
     assert [well.t[-1] for well in result.observations] == pytest.approx([360, 360], abs=0.5)
     assert result.parameters["storativity"].value == pytest.approx(1e-4, rel=CLOSE)
     second = described(RADII + 'slug = "0.6 m"\nstart = 2024-03-25 09:06:40.1')
     assert transmissivity(second) == pytest.approx(2e-4, rel=CLOSE)
-    with pytest.raises(wf.InputError, match="the slug goes in at 2024-03-25 09:00:40"):
-        described(RADII + 'slug = "0.6 m"\nstart = 2024-03-25 09:00:20')
+    early = described(RADII + 'slug = "0.6 m"\nstart = 2024-03-25 09:00:30')
+    assert "the slug seems to go in at 2024-03-25 09:00:40" in early.warnings[0]
 
 
 @pytest.mark.parametrize("when", [-0.01, 10.05])

@@ -44,7 +44,9 @@ def test_the_salt_river_example_of_bouwer_and_rice():
 @pytest.mark.parametrize(
     ("screen", "anisotropy"), [((14, 16), 1.0), ((14, 16), 0.1), ((0, 2), 1.0), ((28, 30), 1.0)]
 )
-def test_hvorslev_agrees_with_the_transient_model_where_the_ground_stores_little(screen, anisotropy):
+def test_hvorslev_agrees_with_the_transient_model_where_the_ground_stores_little(
+    screen, anisotropy
+):
     sand = wf.Confined(30e-5, 1e-5, thickness=30, anisotropy=anisotropy)
     t = np.linspace(1, 400, 200)
     level = wf.PumpedWell(sand, 0.05, casing_radius=0.025, screen=screen).drawdown(t, wf.Slug(-1))

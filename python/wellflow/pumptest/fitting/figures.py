@@ -108,14 +108,17 @@ class _View:
         return times[times <= last]
 
 
-def _slopes(record: Record, t: Array, values: Array, end: float = np.inf) -> Record:
+def _slopes(
+    record: Record, t: Array, values: Array, end: float = np.inf, reach: float = 0.0
+) -> Record:
     """A record's derivative in log time until ``end``, from all of its readings, in order."""
     steady, curve_t = t <= end, record.curve_t[record.curve_t <= end]
     at = record.t[record.t <= end]
     if np.count_nonzero(steady) < 3 or curve_t.size < 3 or not at.size:
         return Record(record.name, np.empty(0), np.empty(0))
-    at = at if at.size < 150 else np.geomspace(at.min(), at.max(), 60)
-    model = log_derivative(curve_t, record.curve[: curve_t.size], curve_t, reach=0.0)
+    if at.size >= 150:
+        at = at[np.unique(np.searchsorted(at[:-1], np.geomspace(at[0], at[-1], 60)))]
+    model = log_derivative(curve_t, record.curve[: curve_t.size], curve_t, reach)
     slopes = log_derivative(t[steady], values[steady], at)
     return record._replace(t=at, values=slopes, curve_t=curve_t, curve=model)
 
@@ -214,7 +217,8 @@ def _superposition(view: _View, ax: Axes | None) -> Axes:
         x, along, scale = x * view.to_time, along * view.to_time, usual * view.factor
         record = Record(well.name, x, y * scale, along, curve * scale, number, not period.rate)
         records.append(record)
-        derivatives.append(_slopes(record, x, record.values))
+        # Each slight change of rate jolts the model's slope, which is then smoothed as well.
+        derivatives.append(_slopes(record, x, record.values, reach=0.35 * period.drifts))
     return plots.log_log(
         records,
         derivatives,

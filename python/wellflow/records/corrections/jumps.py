@@ -11,6 +11,7 @@ from wellflow.records.corrections import series
 from wellflow.records.corrections.onset import Onset
 from wellflow.records.readings import Readings, to_readings
 from wellflow.records.record import Record
+from wellflow.records.start import start_instant
 
 #: The numbers of readings over which a slug may go in.
 _SPANS = (1, 2, 4, 8, 16, 32, 64)
@@ -37,37 +38,49 @@ class Jump:
 def find_jumps(record: Record) -> list[Jump]:
     """The jumps that are of a slug's size, in order; none unless one of them is a slug."""
     t, smooth = record.instants, series.median_of_three(record.values)
-    stretches = _sheer(t, smooth, max(12 * series.noise(record.values), _LEAST))[:_MOST]
+    # A swing that is seldom read would pass for noise.
+    least = max(min(12 * series.noise(record.values), 0.2 * float(np.ptp(smooth))), _LEAST)
+    stretches = _sheer(t, smooth, least)[:_MOST]
     ends = [first + 1 for first, _ in stretches[1:]] + [t.size]
     jumps = []
     for (first, last), end in zip(stretches, ends, strict=False):
-        rest = float(np.median(smooth[max(first - 4, 0) : first + 1]))
-        away = smooth[first:end] - rest
-        during = np.abs(away[: last - first + 1])
-        way = np.sign(away[np.argmax(during >= 0.7 * during.max())])
-        away, times = way * away, t[first:end]
-        peak = int(np.argmax(away))
-        if peak == 0:
-            continue
-        size = float(away[peak])
-        half = max(int(np.argmax(away >= size / 2)), 1)
-        calm = int(np.flatnonzero(away[:half] <= max(0.03 * size, away[0]))[-1])
-        # Noise may put the greatest reading of a slow return long after the jump.
-        peak = int(np.argmax(away >= size - 4 * series.noise(away)))
-        peak = max(peak, half)
-        ramp = way * (record.values[first + half - 1 : first + half + 1] - rest)
-        instant = np.interp(size / 2, np.sort(ramp), times[half - 1 : half + 1])
-        rise = float(times[peak] - times[calm])
-        back = times[peak:][away[peak:] < 0.9 * size]
-        # A swing that is caught at its crest comes only half way back, and does so briskly.
-        returns = back.size > 2 and bool(
-            np.median(away[(peak + away.size) // 2 :]) < 0.4 * size
-            or back[0] - times[peak] > 2 * rise
-        )
-        onset = Onset(round(float(instant), 3), rise / 12**0.5, 0.0)
-        jumps.append(Jump(times[calm], onset, times[peak], size, returns))
+        rest = np.median(smooth[max(first - 4, 0) : first + 1])
+        rows = slice(first, end)
+        jump = _jump(t[rows], record.values[rows] - rest, smooth[rows] - rest, last - first)
+        # Displacements are at rest only near zero.
+        if jump and (_measure(record) not in _CHANGES or abs(rest) < _SHARE * jump.size):
+            jumps.append(jump)
     largest = max((jump.size for jump in jumps if jump.returns), default=np.inf)
     return [jump for jump in jumps if jump.size >= _SHARE * largest]
+
+
+def _jump(t: Array, raw: Array, smooth: Array, last: int) -> Jump | None:
+    """The jump that is made by the row ``last``, in a level that is measured from its rest."""
+    during = np.abs(smooth[: last + 1])
+    moved = int(np.argmax(during >= 0.12 * during.max()))
+    if moved == 0:
+        return None
+    raw, away = (np.sign(smooth[moved]) * each for each in (raw, smooth))
+    # Only the first crest of a swing is the slug's.
+    crest = away[: moved + int(np.argmax(np.append(away[moved:], 0) <= 0))]
+    size = float(crest.max())
+    half = max(int(np.argmax(crest >= size / 2)), 1)
+    calm = int(np.flatnonzero(away[:half] <= max(0.03 * size, away[0]))[-1])
+    # Noise may put the greatest reading of a slow return long after the jump.
+    peak = max(int(np.argmax(crest >= size - min(4 * series.noise(crest), 0.05 * size))), half)
+    instant = np.interp(size / 2, np.sort(raw[half - 1 : half + 1]), t[half - 1 : half + 1])
+    rise, back = float(t[peak] - t[calm]), size - np.median(away[(peak + away.size) // 2 :])
+    took = t[peak + np.argmax(away[peak:] <= size - 0.8 * back)] - t[peak]
+    # A swing that is caught at its crest comes back briskly, and turns short of where it began.
+    lowest = np.minimum.accumulate(away[peak:])
+    rebound = np.max((away[peak:] - lowest)[lowest < 0.6 * size], initial=0.0)
+    if rebound > 0.1 * size and lowest[-1] > -0.03 * size and peak - calm > 2:
+        back = 0.0
+    returns = t.size - peak > 4 and (
+        back > 0.6 * size or (back > 0.08 * size and took > 1.5 * rise)
+    )
+    onset = Onset(round(float(instant), 3), rise / 12**0.5, 0.0)
+    return Jump(float(t[calm]), onset, float(t[peak]), size, bool(returns))
 
 
 def _sheer(t: Array, level: Array, least: float) -> list[tuple[int, int]]:
@@ -84,7 +97,7 @@ def _sheer(t: Array, level: Array, least: float) -> list[tuple[int, int]]:
         )
         took, lay = t[rows + span] - t[rows], t[rows] - t[np.maximum(rows - back, 0)]
         unrest = _SHEER * (high - low)
-        rows = rows[(move > unrest) & (move * lay >= unrest * took) & (rows >= span - 1)]
+        rows = rows[(move > unrest) & (move * lay >= unrest * took) & (rows >= span // 8)]
         np.add.at(edges, rows, 1)
         np.add.at(edges, rows + span + 1, -1)
     return series.runs(np.cumsum(edges[:-1]) > 0)
@@ -110,7 +123,7 @@ def displacements(
 
     ``jump`` is the slug's, if the record shows it, and ``tested`` whether this is its well.
     """
-    measure = record.measure or (record.role if record.role in _CHANGES else None)
+    measure = _measure(record)
     notes, warnings = [], []
 
     def read(measure: str, static: str | None) -> Readings:
@@ -122,7 +135,9 @@ def displacements(
         # Under a heading that says nothing, figures that die away to zero are displacements.
         dies = abs(record.values[-1]) < 0.3 * np.ptp(record.values)
         measure = "drawdown" if dies else None
-    if measure in (None, "head", "depth") and static is None and tested:
+    zero = start_instant(record, start) if instant is None else instant
+    led_in = np.count_nonzero(record.instants < zero) > 2
+    if measure not in _CHANGES and static is None and tested and (jump or not led_in):
         rest = _level_until(record, jump.calm) if jump else _final_level(record)
         static, what = f"{rest!r} m", f"the level at rest is taken as {rest:.7g} m"
         if jump:
@@ -136,6 +151,10 @@ def displacements(
         if not note.endswith("is kept so")
     ]
     return replace(readings, notes=(*said, *notes), warnings=(*readings.warnings, *warnings))
+
+
+def _measure(record: Record) -> str | None:
+    return record.measure or (record.role if record.role in _CHANGES else None)
 
 
 def _level_until(record: Record, instant: float) -> float:

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from wellflow._checks import Array, Mask
-from wellflow.errors import InputError
 from wellflow.records.cells import option
 from wellflow.records.corrections import series
 from wellflow.records.corrections.chain import Chain, Corrections
@@ -51,15 +50,17 @@ class SlugChain(Chain):
         """The displacements, from the slug that is at the start until any other."""
         way = self._way
         self._zero = zero = start_instant(self.raw, start)
-        self._jump = jump = jump_at(self._jumps, zero)
+        jump = jump_at(self._jumps, zero)
+        if jump and abs(jump.onset.instant - zero) > 2 * (jump.peak - jump.calm):
+            way.record = series.warned(
+                way.record,
+                f"the slug seems to go in at {as_start(way.record, jump.onset)}, "
+                f"{series.span(abs(jump.onset.instant - zero))} from the start that is given; "
+                f"correct {option('start')}, or set it to auto",
+            )
+            jump = jump if zero > jump.calm else None
+        self._jump = jump
         if jump:
-            slack = max(jump.peak - jump.calm, 0.0)
-            if not jump.calm - slack <= zero <= jump.peak + slack:
-                raise InputError(
-                    f"{self.name}: the slug goes in at {as_start(way.record, jump.onset)}, "
-                    f"{series.span(abs(jump.onset.instant - zero))} from the start that is given; "
-                    f"correct {option('start')}, or set it to auto"
-                )
             t = way.record.instants
             self._leave_out("slug going in", (t > zero) & (t < jump.peak))
             later = [each for each in self._jumps if each.calm >= jump.peak]
