@@ -130,3 +130,16 @@ def test_the_command_takes_paths(cli, aquifer, options, name, value):
     write("a.csv", aquifer.drawdown(20, T, 500))
     result = cli("fit", "a.csv", "--rate=500m3/d", "--distance=20m", *options.split(), "--json=-")
     assert json.loads(result.stdout)["parameters"][name]["value"] == pytest.approx(value, rel=1e-3)
+
+
+def test_errors_of_the_rate_and_the_distance_and_a_robust_fit_reach_the_result(cli):
+    level = wf.Confined(200, 1e-4).drawdown(20, T, 500) + 1e-3 * (-1) ** np.arange(T.size)
+    level[9] += 0.5
+    write("a.csv", level)
+    options = ["--rate-error=5 %", "--distance-error=2 m", "--robust", "--json=-"]
+    said = cli("fit", "a.csv", "--rate=500m3/d", "--distance=20m", *options)
+    t, s = json.loads(said.stdout)["parameters"].values()
+    assert t["value"] == pytest.approx(200, rel=2e-3)  # the noise, and not the wild reading
+    # T is proportional to the rate, and S to the rate over the square of the distance.
+    shares = [each["stderr"] / each["value"] for each in (t, s)]
+    assert shares == pytest.approx([0.05, np.hypot(0.05, 0.2)], rel=0.1)

@@ -54,7 +54,7 @@ def test_hvorslev_agrees_with_the_transient_model_where_the_ground_stores_little
     result = hvorslev(read, -1, screen=screen, anisotropy=anisotropy, **SHAPE)
     # His ellipsoid stands for a cylinder with even inflow to about a tenth.
     assert conductivity(result) == pytest.approx(1e-5, rel=0.1)
-    assert (result.y[result.used] > 0.14).all() and (result.y[result.used] < 0.26).all()
+    assert result.y[result.used] == pytest.approx(0.2, abs=0.06)
 
 
 def test_bouwer_and_rice_have_no_great_step_where_the_screen_reaches_the_base():
@@ -63,7 +63,8 @@ def test_bouwer_and_rice_have_no_great_step_where_the_screen_reaches_the_base():
         for bottom in (29.9, 30)
     )
     # Their three curves were drawn separately, and agree to 10 %.
-    assert full != near and full == pytest.approx(near, rel=0.1)
+    assert full != near
+    assert full == pytest.approx(near, rel=0.1)
 
 
 def test_a_window_chooses_the_readings_and_a_bend_is_told():
