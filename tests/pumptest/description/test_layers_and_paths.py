@@ -71,6 +71,13 @@ def test_what_a_layer_leaves_out_is_estimated():
     assert found == pytest.approx(truth, rel=1e-4)  # the search's own tolerance
 
 
+def test_a_hand_method_does_not_join_layers():
+    test = layered()
+    wells = [wf.Observation(T, T / r, r, layer=layer) for r, layer in ((10, 1), (20, 3))]
+    with pytest.raises(wf.InputError, match="wells in one layer"):
+        test.by_hand("thiem", observations=wells)
+
+
 def test_a_path_may_be_quoted_or_nested_and_may_name_its_layer():
     more = """[fit]
     fixed = { layers.deep.storativity = 2e-4, "layers.2.conductivity" = "5 mm/d" }
@@ -141,5 +148,5 @@ def test_errors_of_the_rate_and_the_distance_and_a_robust_fit_reach_the_result(c
     t, s = json.loads(said.stdout)["parameters"].values()
     assert t["value"] == pytest.approx(200, rel=2e-3)  # the noise, and not the wild reading
     # T is proportional to the rate, and S to the rate over the square of the distance.
-    shares = [each["stderr"] / each["value"] for each in (t, s)]
+    shares = [np.log(each["high"] / each["low"]) / (2 * 1.96) for each in (t, s)]
     assert shares == pytest.approx([0.05, np.hypot(0.05, 0.2)], rel=0.1)

@@ -106,6 +106,8 @@ def _by_distance(
     wells = [well for well in every_well if not well.pumped and well.height is None]
     if len(wells) < 2:
         raise InputError(f"{method} needs two observation wells or more in the aquifer")
+    if len({well.layer for well in wells}) > 1:
+        raise InputError(f"{method} needs wells in one layer; choose some, or fit the layers")
     start, (rate, end) = schedule._start, first_step(schedule)
     first = max(well.t[0] for well in wells)
     last = min(np.max(well.t[well.t <= end], initial=start) for well in wells)
