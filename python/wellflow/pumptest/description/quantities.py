@@ -58,7 +58,8 @@ class Quantities:
 
     def screen(self, value: object, name: str) -> Span:
         """The depths of a screen's top and bottom, as a list or as "3 m:5 m"."""
-        ends = re.split(r":| to ", value) if isinstance(value, str) else value
+        ends = re.split(":| to ", value) if isinstance(value, str) else value
+        ends = ends if isinstance(ends, list) and len(ends) == 2 else value
         shape = '"3 m:5 m"' if name.startswith("--") else '["3 m", "5 m"]'
         top, bottom = pair(self.level, self.level, f"its top and bottom, {shape}")(ends, name)
         if top >= bottom:

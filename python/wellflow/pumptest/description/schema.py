@@ -23,6 +23,7 @@ from wellflow.pumptest.description.sections import Content, Section, text
 from wellflow.pumptest.description.starts import settle_starts
 from wellflow.pumptest.description.tested_well import Setting, read_setting
 from wellflow.pumptest.description.wells import WellFiles, WellReadings, observation, read_wells
+from wellflow.pumptest.observation import Discharge, Observation
 from wellflow.records.cells import option, printable
 from wellflow.records.corrections.slug_chain import NEXT_JUMP
 from wellflow.records.readings import as_units
@@ -92,6 +93,11 @@ def describe(content: Content, path: _files.PathLike | None, *, fitted: bool = T
         except InputError as error:
             well.table.complain(str(error))
     root.stop_if_wrong()
+    if held and fitted and all(_is_held(well, held) for well in observations):
+        raise InputError(
+            "the level of a held well says nothing of the ground; give a file of its discharge, "
+            f"of its recovery after {option('stop')}, or of another well"
+        )
     told = [_Told(each.name, each.readings.notes, each.readings.warnings) for each in read]
     told += [_Told("flow meter", meter.notes, meter.warnings)] if meter else []
     files = [file for well in wells for file in well.paths]
@@ -108,6 +114,12 @@ def describe(content: Content, path: _files.PathLike | None, *, fitted: bool = T
         _setting=setting,
         _disturbance=disturbance,
     )
+
+
+def _is_held(well: Observation, held: ConstantHead) -> bool:
+    """Whether readings are all of the very level that is held."""
+    during = held.stop is None or bool(well.t.max() <= held.stop)
+    return well.pumped and not isinstance(well, Discharge) and during
 
 
 def _timed(
