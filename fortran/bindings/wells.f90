@@ -39,7 +39,7 @@ contains
       use aquifers, only: aquifer_type
       use convolution, only: schedules_from
       use families, only: unpack_aquifer
-      use line_sources, only: source_type
+      use line_sources, only: sources_from
       use radial_flow, only: level_from
       use well_field, only: add_drawdown, field_type
       integer, intent(in) :: n_switches, n_starts, n_sources, n_points, n_times, rows, columns
@@ -60,8 +60,7 @@ contains
 
       call unpack_aquifer(numbers, aquifer)
       call schedules_from(switches, starts(1, :), field%schedules)
-      field%sources = [(source_type(sources(1, i), sources(2, i), sources(3, i), sources(4, i)), &
-                        i=1, n_sources)]
+      field%sources = sources_from(sources)
       field%starts = starts(2, :) + 1
       field%levels = [(level_from(levels(:, i)), i=1, n_levels)]
       field%level_of = starts(3, :n_starts - 1) + 1

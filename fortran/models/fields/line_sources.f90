@@ -3,7 +3,7 @@ module line_sources
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: source_type, measure
+   public :: source_type, sources_from, measure
 
    type :: source_type
       real(wp) :: x, y
@@ -15,6 +15,16 @@ module line_sources
    integer, parameter, public :: point_block = 256
 
 contains
+
+   !> From x, y, radius and weight in each column.
+   pure function sources_from(numbers) result(sources)
+      real(wp), intent(in) :: numbers(:, :)
+      type(source_type), allocatable :: sources(:)
+      integer :: i
+
+      sources = [(source_type(numbers(1, i), numbers(2, i), numbers(3, i), numbers(4, i)), &
+                  i=1, size(numbers, 2))]
+   end function sources_from
 
    !> Squared distances from a source to the first points, and their bounds.
    pure subroutine measure(source, x, y, squares, least, most)

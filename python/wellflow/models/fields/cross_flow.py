@@ -6,19 +6,23 @@ carries water between them in answer to every other well.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.fields.lattice import Lattice
 from wellflow.models.levels import CoreLevel
 from wellflow.models.network import SCHEDULE, Layout, Network, state
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.superposition import Shares, Sources
 
 _MAX_SCREENS = 400
+#: Distances and weights, by (well that has several screens, source).
+_Felt: TypeAlias = tuple[Array, Array]
 
 
 class FieldWell(NamedTuple):
@@ -28,6 +32,17 @@ class FieldWell(NamedTuple):
     rate: float | Schedule
     rows: Array  #: it and its images, as in ``Sources``
     levels: Sequence[CoreLevel]
+    lattice: Lattice | None = None  #: of any images that are not among its rows
+
+    def felt(self, places: np.ndarray) -> tuple[Array, Array]:
+        """The distances and the weights, by (place, source), of its rows and then its lattice."""
+        x, y, radius, weights = self.rows.T
+        apart = np.maximum(np.abs(places[:, None] - (x + 1j * y)), radius)
+        weights = np.tile(weights, (places.size, 1))
+        if not self.lattice:
+            return apart, weights
+        r, shares = self.lattice.as_rings(self.rows, places)
+        return np.hstack([apart, np.tile(r, (places.size, 1))]), np.hstack([weights, shares])
 
 
 def line_sources(
@@ -38,12 +53,6 @@ def line_sources(
     The groups hold each well's rows, or those that are to be ``read`` in their place.
     """
     read = read or [well.rows for well in wells]
-    pumps: dict[Schedule | None, dict[int, float]] = {}
-    for index, well in enumerate(wells):
-        if isinstance(well.rate, Schedule):
-            pumps.setdefault(well.rate, {})[index] = 1.0
-        else:  # wells of constant rate share one schedule
-            pumps.setdefault(None, {})[index] = well.rate
     joined = [index for index, well in enumerate(wells) if len(well.levels) > 1]
     screens = [(index, level) for index in joined for level in wells[index].levels]
     if len(screens) > _MAX_SCREENS:
@@ -51,68 +60,74 @@ def line_sources(
             f"the wells that join layers have {len(screens):,} screens, and the limit is "
             f"{_MAX_SCREENS}; give the distant ones a wf.Well for each layer"
         )
+    places = np.array([wells[index].place for index in joined])
+    felt = functools.cache(lambda index: wells[index].felt(places))
     plain, shared, networks = [], [], []
-    for key, rates in pumps.items():
+    for key, rates in _by_schedule(wells).items():
         schedule = key or as_schedule(1.0)
-        plain += _by_level(schedule, rates, wells, read)
+        by_level: dict[CoreLevel, list[int]] = {}
+        for index in rates:
+            if len(wells[index].levels) == 1:
+                by_level.setdefault(wells[index].levels[0], []).append(index)
+        for level, members in by_level.items():
+            rows = np.concatenate([read[i] * (1, 1, 1, rates[i]) for i in members])
+            plain.append(Sources(schedule, rows, level))
         if joined and any(rates.values()):
             # The core judges rounding by the size of the shares, so the sources carry the rates.
             size = max(map(abs, rates.values()))
             pumped = [rates.get(index, 0.0) for index in joined]
-            own = _by_level(schedule, rates, wells, [well.rows for well in wells])
-            networks.append((_network([wells[i] for i in joined], pumped, own), size))
+            own = {at: [(felt(i), rates[i]) for i in members] for at, members in by_level.items()}
+            among = [(wells[i], felt(i)) for i in joined]
+            networks.append((_network(among, pumped, own), size))
             shared += [Sources(schedule, read[i] * (1, 1, 1, size), at) for i, at in screens]
     if not networks:
         return plain, None
 
-    def shares(aquifer: Sequence[float], p: np.ndarray) -> np.ndarray:
-        clean = state([0.0] * len(screens))
+    @functools.lru_cache(2)  # a lattice asks once for each group
+    def at_nodes(aquifer: tuple[float, ...], nodes: bytes) -> np.ndarray:
+        clean, p = state([0.0] * len(screens)), np.frombuffer(nodes, complex)
         flows = [network.transform(aquifer, clean, p) / size for network, size in networks]
         return np.vstack([np.ones((len(plain), p.size)), *flows])
 
-    return plain + shared, shares
+    return plain + shared, lambda aquifer, p: at_nodes(tuple(aquifer), p.tobytes())
 
 
-def _by_level(
-    schedule: Schedule,
-    rates: Mapping[int, float],
-    wells: Sequence[FieldWell],
-    rows: Sequence[Array],
-) -> list[Sources]:
-    """Those of a schedule's wells that have one screen, in a group for each level."""
-    found: dict[CoreLevel, list[Array]] = {}
-    for index, rate in rates.items():
-        if len(wells[index].levels) == 1:
-            found.setdefault(wells[index].levels[0], []).append(rows[index] * (1, 1, 1, rate))
-    return [Sources(schedule, np.concatenate(parts), level) for level, parts in found.items()]
+def _by_schedule(wells: Sequence[FieldWell]) -> dict[Schedule | None, dict[int, float]]:
+    """Each well's rate over that of its schedule. Wells of constant rate share one."""
+    pumps: dict[Schedule | None, dict[int, float]] = {}
+    for index, well in enumerate(wells):
+        if isinstance(well.rate, Schedule):
+            pumps.setdefault(well.rate, {})[index] = 1.0
+        else:
+            pumps.setdefault(None, {})[index] = well.rate
+    return pumps
 
 
 def _network(
-    joined: Sequence[FieldWell], rates: Sequence[float], others: Sequence[Sources]
+    joined: Sequence[tuple[FieldWell, _Felt]],
+    rates: Sequence[float],
+    others: Mapping[CoreLevel, Sequence[tuple[_Felt, float]]],
 ) -> Network:
     """The inflow at each screen of the wells that have several."""
-    owners = [number for number, well in enumerate(joined, 1) for _ in well.levels]
-    layout, places = Layout(owners, rates), np.array([well.place for well in joined])
+    owners = [number for number, (well, _) in enumerate(joined, 1) for _ in well.levels]
+    layout = Layout(owners, rates)
     #: For each level, the number of each well's screen there; or zero.
     targets: dict[CoreLevel, np.ndarray] = {}
-    levels = [level for well in joined for level in well.levels]
+    levels = [level for well, _ in joined for level in well.levels]
     for screen, (owner, level) in enumerate(zip(owners, levels, strict=True), 1):
         targets.setdefault(level, np.zeros(len(joined), int))[owner - 1] = screen
         layout.outputs.append(layout.term(screen, screen))
 
-    def distances(rows: Array) -> Array:
-        return np.maximum(np.abs(places[:, None] - (rows[:, 0] + 1j * rows[:, 1])), rows[:, 2])
-
-    for _, rows, level in others:
-        cloud = layout.cloud(distances(rows), rows[:, 3])
+    for level, members in others.items():
+        apart = np.hstack([felt[0] for felt, _ in members])
+        cloud = layout.cloud(apart, np.hstack([felt[1] * rate for felt, rate in members]))
         layout.screens += [
             layout.link(cloud, SCHEDULE, (level, at), to) for at, to in targets.items()
         ]
-    for index, well in enumerate(joined):
-        apart, radius = distances(well.rows), well.rows[0, 2]
-        weights = np.tile(well.rows[:, 3], (len(joined), 1))
+    for index, (well, (apart, weights)) in enumerate(joined):
+        radius, weights = well.rows[0, 2], weights.copy()
         # At its own face a well has a radius: a line there would have no impedance at first.
-        weights[index, apart[index].argmin()] = 0.0
+        weights[index, apart[index, : len(well.rows)].argmin()] = 0.0
         cloud, face = layout.cloud(apart, weights), layout.cloud(np.array([[radius]]), 1.0, radius)
         for level in well.levels:
             source = int(targets[level][index])

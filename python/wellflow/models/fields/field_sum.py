@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,19 @@ from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer
 from wellflow.models.fields.cross_flow import FieldWell, line_sources
 from wellflow.models.fields.depletion import depleting_rings
+from wellflow.models.fields.images import Box
+from wellflow.models.fields.lattice import ACCURACY, Lattice
 from wellflow.models.fields.region import Region, spread
+from wellflow.models.fields.ring_table import RingTable, in_runs, pieces_between
 from wellflow.models.levels import CoreLevel
 from wellflow.models.schedule import as_schedule
-from wellflow.models.superposition import LineSum
+from wellflow.models.superposition import LineSum, Shares, Sources, finite
 
 _MAX_SOURCES = 20_000_000
+#: With fewer images to a source, or fewer terms in all, the plain sum is quicker than a lattice.
+_FEW_IMAGES, _FEW_TERMS = 20, 500_000
+_OUTPUTS_A_TABLE = 256
+_UNIT = np.array([[0.0, 0.0, 0.0, 1.0]])
 
 
 class FieldSum(NamedTuple):
@@ -37,12 +44,47 @@ class FieldSum(NamedTuple):
         if not (t.size and points.size):
             return np.zeros((len(seen), t.size, points.size))
         reach = self.region.reach(self.aquifer, self.elapsed(t.max()), self.tolerance)
-        values = self._add(self._imaged(self.wells, reach), points, t, seen)
-        if bed := self.region.bed:
-            values += self._add(
-                self._imaged(self._behind_bed(), reach), bed.folded(points), t, seen
-            )
+        values = np.zeros((0,))
+        for wells, places in self._parts(points):
+            part = self._add(self._imaged(wells, reach, places, t.size), places, t, seen)
+            values = values + part if values.size else part
         return values
+
+    def responses(self, points: np.ndarray, lags: Array, seen: CoreLevel) -> Array:
+        """Each well's drawdown for a unit step of its own rate, by (well, point, lag)."""
+        total = np.zeros((len(self.wells), points.size, lags.size))
+        if not total.size:
+            return total
+        if self._joined or not self.aquifer._smooth:
+            for index, each in enumerate(total):
+                each[:] = self.alone(index).drawdown(points, lags, [seen])[0].T
+            return total
+        reach = self.region.reach(self.aquifer, lags.max(), self.tolerance)
+        nearest, widest = (end(well.rows[0, 2] for well in self.wells) for end in (min, max))
+        for wells, places in self._parts(points):
+            imaged = self._imaged(wells, reach, places, lags.size)
+            spans = [well.lattice.pieces for well in imaged if well.lattice]
+            farthest = np.abs(places).max() + max(np.hypot(*w.rows.T[:2]).max() for w in imaged)
+            spans.append(pieces_between(nearest, 1.001 * max(farthest, widest)))
+            pieces = range(min(s.start for s in spans), max(s.stop for s in spans))
+            tables = {
+                level: self._table(pieces, Sources(as_schedule(1.0), _UNIT, level), lags, [seen])
+                for level in {well.levels[0] for well in imaged}
+            }
+            for well, each in zip(imaged, total, strict=True):
+                tables[well.levels[0]].add(well.rows, places, each)
+                if well.lattice:
+                    well.lattice.add(tables[well.levels[0]], well.rows, places, each)
+        return finite(total)
+
+    def alone(self, index: int) -> FieldSum:
+        """With one well at a unit rate. The others matter only if they join layers."""
+        kept = [i for i, well in enumerate(self.wells) if i == index or len(well.levels) > 1]
+        shapes = [self.region.shapes[i] for i in kept]
+        return self._replace(
+            region=self.region._replace(wells=self.region.wells[kept], shapes=shapes),
+            wells=[self.wells[i]._replace(rate=float(i == index)) for i in kept],
+        )
 
     def depletion(self, t: Array, chosen: Sequence[int]) -> Array:
         """The flow from the chosen walls."""
@@ -52,32 +94,95 @@ class FieldSum(NamedTuple):
         for index in range(len(self.wells)):
             r, weights = depleting_rings(self.region, index, chosen, reach, self.tolerance)
             rings.append(_rows(np.append(r, reach), 0.0, np.append(weights, 0.0)))
-        joined = any(len(well.levels) > 1 for well in self.wells)
-        wells = self._imaged(self.wells, reach) if joined else self.wells
+        wells = (
+            self._imaged(self.wells, reach, self.region.wells, 1) if self._joined else self.wells
+        )
         groups, shares = line_sources(wells, rings)
         total = LineSum(groups, np.zeros(1), np.zeros(1), t, shares)
         return self.aquifer.transmissivity * total.drawdown(self.aquifer._numbers())[0, :, 0]
+
+    @property
+    def _joined(self) -> bool:
+        return any(len(well.levels) > 1 for well in self.wells)
+
+    def _parts(self, points: np.ndarray) -> Iterator[tuple[Sequence[FieldWell], np.ndarray]]:
+        """The wells, then their images in a stream's bed; each with the points as it sees them."""
+        yield self.wells, points
+        if bed := self.region.bed:
+            behind = []
+            for well in self.wells:
+                shifts, weights = bed.shifts(well.place)
+                behind.append(
+                    well._replace(rows=_rows(well.place + shifts, well.rows[0, 2], weights))
+                )
+            yield behind, bed.folded(points)
 
     def _add(
         self, wells: Sequence[FieldWell], points: np.ndarray, t: Array, seen: Sequence[CoreLevel]
     ) -> Array:
         groups, shares = line_sources(wells)
         plan = LineSum(groups, points.real.copy(), points.imag.copy(), t, shares)
-        return plan.drawdown(self.aquifer._numbers(), seen, smooth=self.aquifer._smooth)
+        values = plan.drawdown(self.aquifer._numbers(), seen, smooth=self.aquifer._smooth)
+        lattices = dict.fromkeys(well.lattice for well in wells if well.lattice)
+        for lattice in lattices:
+            if len(lattices) > 1:
+                own = [well.rows if well.lattice is lattice else well.rows[:0] for well in wells]
+                groups, _ = line_sources(wells, own)
+            for index, group in enumerate(groups):
+                if len(group.rows):
+                    self._add_lattice(
+                        lattice, group, _one_of(shares, index), points, t, seen, values
+                    )
+        return finite(values) if lattices else values
 
-    def _behind_bed(self) -> list[FieldWell]:
-        """The wells, with the images in the stream's bed as their rows."""
-        assert self.region.bed
-        found = []
-        for well in self.wells:
-            shifts, weights = self.region.bed.shifts(well.place)
-            found.append(well._replace(rows=_rows(well.place + shifts, well.rows[0, 2], weights)))
-        return found
+    def _add_lattice(
+        self,
+        lattice: Lattice,
+        group: Sources,
+        shares: Shares | None,
+        points: np.ndarray,
+        t: Array,
+        seen: Sequence[CoreLevel],
+        values: Array,
+    ) -> None:
+        # Each table reads the schedule from its start, so a long one needs long tables.
+        stride = max(_OUTPUTS_A_TABLE // len(seen), group.schedule.times.size // 200, 1)
+        for first in range(0, t.size, stride):
+            some = slice(first, first + stride)
+            table = self._table(lattice.pieces, group, t[some], seen, shares)
+            for run in in_runs(points.size, 200 * table.outputs):
+                total = np.zeros((points[run].size, table.outputs))
+                lattice.add(table, group.rows, points[run], total)
+                values[:, some, run] += total.T.reshape(len(seen), -1, len(total))
 
-    def _imaged(self, wells: Sequence[FieldWell], reach: float) -> Sequence[FieldWell]:
-        """The wells, with the images in the walls among their rows."""
+    def _table(
+        self,
+        pieces: range,
+        group: Sources,
+        t: Array,
+        seen: Sequence[CoreLevel],
+        shares: Shares | None = None,
+    ) -> RingTable:
+        """Of one source of a group, with an output for each level seen and time."""
+
+        def values(r: Array) -> Array:
+            plan = LineSum([group._replace(rows=_UNIT)], r, np.zeros(r.size), t, shares)
+            return plan.drawdown(self.aquifer._numbers(), seen).reshape(-1, r.size)
+
+        return RingTable.tabulated(pieces, values)
+
+    def _imaged(
+        self, wells: Sequence[FieldWell], reach: float, points: np.ndarray, times: int
+    ) -> Sequence[FieldWell]:
+        """The wells, with their images in the walls: among their rows, or else as a lattice."""
         if not self.region.walls:
             return wells
+        shape = self.region.shapes[0]
+        if isinstance(shape, Box) and shape.endless and self.tolerance >= ACCURACY:
+            count = shape.count(reach)
+            terms = count * sum(len(well.rows) for well in wells) * (points.size + 10) * (times + 3)
+            if count > _FEW_IMAGES and terms > _FEW_TERMS:
+                return self._latticed(wells, reach, np.append(points, self.region.wells))
         found, total = [], 0
         for shape, well in zip(self.region.shapes, wells, strict=True):
             images, weights = shape.images(well.place, reach, self.tolerance)
@@ -94,6 +199,26 @@ class FieldSum(NamedTuple):
                 well._replace(rows=_rows(places.ravel(), well.rows[0, 2], weights.ravel()))
             )
         return found
+
+    def _latticed(
+        self, wells: Sequence[FieldWell], reach: float, points: np.ndarray
+    ) -> list[FieldWell]:
+        """Wells share a lattice, unless the walls were turned differently for them."""
+        boxes = [shape for shape in self.region.shapes if isinstance(shape, Box)]
+        found, left = list(wells), list(range(len(wells)))
+        while left:
+            box = boxes[left[0]]
+            alike = {index for index in left if box.matches(boxes[index])} | {left[0]}
+            rows = np.concatenate([wells[index].rows for index in alike])
+            lattice = Lattice(box, rows, points, reach, self.tolerance)
+            for index in alike:
+                found[index] = wells[index]._replace(lattice=lattice)
+            left = [index for index in left if index not in alike]
+        return found
+
+
+def _one_of(shares: Shares | None, group: int) -> Shares | None:
+    return (lambda aquifer, p: shares(aquifer, p)[group : group + 1]) if shares else None
 
 
 def _rows(places: np.ndarray, radius: float, weights: Array) -> Array:

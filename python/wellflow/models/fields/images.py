@@ -7,6 +7,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from wellflow.models.fields.boundaries import Wall
 #: Radians by which typed coordinates may miss an angle that images can solve.
 ANGLE_TOLERANCE = 1e-4
 _USE_GRID = "use wf.Grid for other shapes"
+_erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,19 @@ class Box:
             for axis, walls, first in axes
             for (at, sign), facing in zip(walls, (first, -1), strict=False)
         ]
+
+    def count(self, reach: float) -> float:
+        """About how many images are within reach."""
+        return math.prod(
+            2 * reach / (walls[1][0] - walls[0][0]) + 2 if len(walls) == 2 else len(walls) + 1
+            for walls in self.walls
+        )
+
+    def matches(self, other: "Box") -> bool:
+        """Whether the same walls, as turned for another well, differ by mere rounding."""
+        width = min(walls[1][0] - walls[0][0] for walls in self.walls if len(walls) == 2)
+        pairs = zip(self.walls[0] + self.walls[1], other.walls[0] + other.walls[1], strict=True)
+        return all(abs(own[0] - theirs[0]) <= 1e-12 * width for own, theirs in pairs)
 
     def unfolded(self, wall: Wall) -> "Box":
         """Without the barriers that meet a wall, which leaves the flow across it as it was."""
@@ -153,6 +168,39 @@ def _wedge(first: Wall, second: Wall) -> Wedge:
     return Wedge(first.point + travel * direction, direction, order, (first.sign, second.sign))
 
 
+class Taper(NamedTuple):
+    """Far images lie so densely that their sum is an integral. A Gaussian edge hands over from sum
+    to integral without an error above the tolerance (Poisson's formula).
+    """
+
+    width: float  #: between the walls
+    depth: float  #: of the edge's middle, in spreads
+    spread: float
+
+    @classmethod
+    def of(cls, width: float, repeat: float, tolerance: float) -> "Taper":
+        """For walls whose signs have the product ``repeat``."""
+        # The error scales with the sum of the terms that are handed over, hence the margin.
+        depth = math.sqrt(-math.log(tolerance / 1000))
+        return cls(width, depth, 2 * depth * width / math.pi * (1 if repeat > 0 else 2))
+
+    @property
+    def end(self) -> float:
+        """The distance from which no image is kept."""
+        return self.width + 2 * self.depth * self.spread
+
+    def kept(self, distances: Array) -> Array:
+        """The share of an image that stays in the sum."""
+        return _erfc((distances - self.width) / self.spread - self.depth) / 2
+
+    def rest(self, reach: float) -> tuple[Array, Array]:
+        """Distances and weights for the integral on one side, of one image to a width."""
+        step = 1.8 / self.depth**2  # in ln(distance); it resolves the edge to the tolerance
+        far = np.exp(np.arange(math.log(self.width), math.log(reach + self.width) + step, step))
+        handed = _erfc(self.depth - (far - self.width) / self.spread) / 2
+        return far, handed * far * step / self.width
+
+
 def _row(
     x: float, walls: Sequence[tuple[float, float]], reach: float, tolerance: float
 ) -> tuple[Array, Array]:
@@ -164,16 +212,9 @@ def _row(
     (low, low_sign), (high, high_sign) = walls
     width = high - low
 
-    # Far images lie so densely that their sum is an integral. A Gaussian edge of this spread
-    # hands over from sum to integral without an error above the tolerance (Poisson's formula).
-    # The error scales with the sum of the terms that are handed over, hence the margin.
-    depth = math.sqrt(-math.log(tolerance / 1000))
-    spread = 2 * depth * width / math.pi * (1 if low_sign == high_sign else 2)
-    edge = width + depth * spread
-    taper_end = edge + depth * spread
-    tapered = reach > taper_end * (3 if low_sign > 0 and high_sign > 0 else 1)
-
-    extent = taper_end if tapered else reach + width / 2
+    taper, closed = Taper.of(width, low_sign * high_sign, tolerance), min(low_sign, high_sign) > 0
+    tapered = reach > taper.end * (3 if closed else 1)
+    extent = taper.end if tapered else reach + width / 2
     periods = math.ceil(extent / (2 * width)) + 1
     n = np.arange(-periods, periods + 1)
     shifts = np.append(2 * width * n, 2 * width * n + 2 * (low - x))
@@ -184,13 +225,10 @@ def _row(
     if not tapered:
         return shifts, weights
 
-    erfc = np.vectorize(math.erfc)
-    weights *= erfc((np.abs(shifts - centre) - edge) / spread) / 2
-    if low_sign < 0 or high_sign < 0:
+    weights *= taper.kept(np.abs(shifts - centre))
+    if not closed:
         return shifts, weights  # images of either sign are equally dense, so the integral is zero
-    step = 1.8 / depth**2  # in ln(distance); it resolves the edge to the tolerance
-    far = np.exp(np.arange(math.log(width), math.log(reach + width) + step, step))
-    density = erfc((edge - far) / spread) / 2 * far * step / width
+    far, density = taper.rest(reach)
     return (
         np.concatenate([shifts, centre + far, centre - far]),
         np.concatenate([weights, density, density]),

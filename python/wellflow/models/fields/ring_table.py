@@ -1,9 +1,17 @@
 """One source's drawdown as a table in ln r**2, from which any number of sources can be read."""
 
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from wellflow import _core
 from wellflow._checks import Array, Indices
+from wellflow.models.superposition import TERMS_PER_CALL
 
 #: As in fortran/numerics/chebyshev.f90. Piece k of a table spans k <= ln r**2 < k + 1.
 NODES = 14
@@ -15,3 +23,51 @@ ANALYSIS = np.linalg.inv(chebyshev.chebvander(POINTS, NODES - 1))
 def ring_distances(pieces: Indices) -> Array:
     """The distances at which some pieces are sampled."""
     return np.exp((pieces[:, None] + (1 + POINTS) / 2).ravel() / 2)
+
+
+def pieces_between(nearest: float, farthest: float) -> range:
+    """The pieces that cover some distances, within the core's range of squares."""
+    low, high = (
+        2 * math.log(min(max(r, 1e-150), 1e150)) for r in (nearest, max(nearest, farthest))
+    )
+    return range(math.floor(low), math.floor(high) + 1)
+
+
+def in_runs(count: int, cost: int) -> Iterator[slice]:
+    """Runs of things that each cost so many terms, short enough for Ctrl-C."""
+    stride = max(1, TERMS_PER_CALL // cost)
+    return (slice(first, first + stride) for first in range(0, count, stride))
+
+
+class RingTable(NamedTuple):
+    """The other side of fortran/models/fields/ring_table.f90."""
+
+    pieces: range
+    series: Array  #: by (piece, term, output)
+
+    @classmethod
+    def tabulated(cls, pieces: range, values: Callable[[Array], Array]) -> RingTable:
+        """From a function that gives the values by (output, distance)."""
+        sampled = values(ring_distances(np.array(pieces))).T
+        return cls(pieces, np.ascontiguousarray(ANALYSIS @ sampled.reshape(len(pieces), NODES, -1)))
+
+    @property
+    def outputs(self) -> int:
+        return int(self.series.shape[2])
+
+    @property
+    def distances(self) -> Array:
+        return ring_distances(np.array(self.pieces))
+
+    def within(self, pieces: range) -> Array:
+        """The series of some of its pieces, by (piece and term, output)."""
+        first = pieces.start - self.pieces.start
+        return self.series[first : first + len(pieces)].reshape(-1, self.outputs)
+
+    def add(self, rows: Array, points: np.ndarray, total: Array) -> None:
+        """Add some sources to ``total``, by (point, output)."""
+        for some in in_runs(points.size, len(rows) * (self.outputs + 10)):
+            x, y = points[some].real.copy(), points[some].imag.copy()
+            _core.fortran.rings.read_sources(
+                self.pieces.start, self.series.T, rows.T, x, y, total[some].T
+            )
