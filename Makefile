@@ -23,7 +23,7 @@ $(VENV)/.ready: pyproject.toml | compiler
 	$(PYTHON) -m venv $(VENV)
 	$(PIP) install "pip>=25.1"
 	$(PIP) install --group build --group test --group lint
-	$(PIP) install --no-build-isolation --editable ".[dask]"
+	$(PIP) install --no-build-isolation --editable ".[xarray,dask]"
 	@touch $@
 
 test: setup  ## Run the tests
@@ -44,7 +44,7 @@ test-lowest: compiler  ## Run the tests (or those in TESTS) on the lowest versio
 	$(LOWEST)/bin/python -m pip install --quiet "pip>=25.1"
 	$(LOWEST)/bin/pip install --quiet -c $(LOWEST)/pins.txt --group build --group test
 	PATH="$(abspath $(LOWEST))/bin:$$PATH" $(LOWEST)/bin/pip install --quiet -c $(LOWEST)/pins.txt \
-		--no-build-isolation ".[dask]"
+		--no-build-isolation ".[xarray,dask]"
 	$(LOWEST)/bin/python -m pytest $(TESTS)
 
 lint: setup  ## Ruff, mypy, fortitude and the import layers

@@ -1,4 +1,4 @@
-"""The map of a well field."""
+"""The map of a well field, and its rates."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from wellflow.plots.canvas import axes
 from wellflow.plots.contours import contour_map
 
 Point = tuple[float, float]
@@ -35,4 +36,22 @@ def drawdown_map(
     distinct = dict(zip(labels, handles, strict=True))
     ax.legend(distinct.values(), distinct.keys(), loc="upper right", fontsize=8)
     ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), title=title)
+    return ax
+
+
+def stacked_rates(
+    edges: np.ndarray, rates: np.ndarray, names: Sequence[str], *, ax: Axes | None = None
+) -> Axes:
+    """``rates[period, well]``, with pumping stacked above zero and injection below."""
+    ax = axes(ax)
+    above, below = np.zeros((2, len(rates)))
+    for rate, name in zip(rates.T, names, strict=True):
+        if rate.any():
+            base = np.where(rate < 0, below, above)
+            ax.stairs(base + rate, edges, baseline=base, fill=True, label=name)
+            above, below = above + rate.clip(min=0), below + rate.clip(max=0)
+    if 0 < rates.any(axis=0).sum() <= 10:  # as many as there are colours
+        ax.legend(fontsize=8, ncols=2)
+    ax.set(xlabel="time", ylabel="rate", xlim=(edges[0], edges[-1]))
+    ax.set_ylim(1.05 * below.min(), 1.05 * above.max() or None)
     return ax

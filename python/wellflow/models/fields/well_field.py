@@ -5,25 +5,33 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array
+from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
+from wellflow.models import maps
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
+from wellflow.models.fields.allocation import solve
+from wellflow.models.fields.best_rates import BestRates, Question, checked_edges, chosen_wells
 from wellflow.models.fields.boundaries import Boundary, Line, checked_boundaries
 from wellflow.models.fields.cross_flow import FieldWell
 from wellflow.models.fields.field_sum import FieldSum
 from wellflow.models.fields.region import TOLERANCE, Region, refuse_boundaries, spread
-from wellflow.models.levels import CoreLevel, Level, Span, checked_layers, checked_span
+from wellflow.models.levels import WHOLE, CoreLevel, Level, Span, checked_layers, checked_span
 from wellflow.models.schedule import Schedule, as_schedule
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
+
+    from wellflow._files import PathLike
+
+_RESOLUTION = 241
 
 
 @dataclass(frozen=True)
@@ -147,18 +155,9 @@ class WellField:
         xs, ys, times = _checks.array("x", x), _checks.array("y", y), _checks.array("t", t)
         shape = _checks.broadcast_shape(x=xs, y=ys)
         _checks.result_size("t by x and y", len(seen) * times.size * math.prod(shape))
-        points = np.ravel(self._isotropic(xs, ys))
-
-        beyond = np.zeros(points.size, dtype=bool)
-        for index, past_wall in enumerate(self._region.beyond(points)):
-            beyond |= past_wall
-            if outside == "raise" and beyond.any():
-                at = (np.broadcast_to(values, shape).flat[beyond.argmax()] for values in (xs, ys))
-                raise InputError(
-                    "the point x = {:g}, y = {:g} is outside the aquifer, ".format(*at)
-                    + f"beyond boundaries[{index}]; leave it out, or pass outside='nan'"
-                )
-
+        points, beyond = self._points(
+            xs, ys, None if outside == "nan" else ", or pass outside='nan'"
+        )
         values = self._sum.drawdown(points, times.ravel(), seen)
         values[..., beyond] = np.nan
         return values.reshape((len(seen),) * bool(np.ndim(layer)) + times.shape + shape)[()]  # type: ignore[arg-type]
@@ -170,6 +169,114 @@ class WellField:
         """
         times = _checks.array("t", t)
         return self._sum.depletion(times.ravel(), self._wet(boundary)).reshape(times.shape)[()]
+
+    def best_rates(
+        self,
+        t: ArrayLike,
+        x: ArrayLike = (),
+        y: ArrayLike = (),
+        *,
+        most_drawdown: ArrayLike | None = None,
+        least_drawdown: ArrayLike | None = None,
+        most_depletion: ArrayLike | None = None,
+        most_rate: ArrayLike | None = None,
+        least_rate: ArrayLike | None = None,
+        demand: ArrayLike | None = None,
+        periods: ArrayLike | None = None,
+        fixed: Sequence[int] = (),
+        goal: Literal["most", "least"] | None = None,
+        depth: float | None = None,
+        screen: Span | None = None,
+        layer: int | None = None,
+    ) -> BestRates[WellField]:
+        """The rates that give the most water within limits, or the least that reach targets.
+
+        If no rates meet every limit, an ``InputError`` names some that conflict. An infinite limit
+        is none.
+
+        Args:
+            t: The times at which drawdown and depletion are limited. No others are checked.
+            x, y: The points at which drawdown is limited. At a well, it is that at its face.
+            most_drawdown, least_drawdown: They broadcast to (time, point).
+            most_depletion: From all rivers and streams; it broadcasts to ``t``.
+            most_rate, least_rate: They broadcast to (period, well that is not fixed). The least
+                is zero unless given.
+            demand: The least total rate of the chosen wells, in each period.
+            periods: The start of each period of constant rates, then the end of the last, when
+                the pumps stop. By default there is one, from zero to the last of ``t``.
+            fixed: The indices of wells that keep their own rates. All others' are replaced.
+            goal: The ``"most"`` or the ``"least"`` volume; by default the least if there is a
+                ``least_drawdown``. The least counts injection too, and the most takes it off.
+            depth, screen, layer: Where the points are read, as in ``drawdown``.
+        """
+        if goal is None:
+            goal = "most" if least_drawdown is None else "least"
+        _checks.choice("goal", goal, ("most", "least"))
+        seen = (
+            self.aquifer._seen(Level.checked(depth, None, screen, layer, None))
+            if np.size(x)
+            else WHOLE
+        )
+        x, y = _checks.aligned(x=x, y=y)
+        points, _ = self._points(_checks.array("x", x), _checks.array("y", y), "")
+        times, chosen = _checks.vector("t", t), chosen_wells(fixed, len(self.wells))
+        wet, edges = [] if most_depletion is None else self._wet(), checked_edges(periods, times)
+        limits = {
+            "most_drawdown": most_drawdown,
+            "least_drawdown": least_drawdown,
+            "most_depletion": most_depletion,
+            "demand": demand,
+            "most_rate": most_rate,
+            "least_rate": least_rate,
+        }
+        question = Question(self._sum, chosen, points, seen, wet, times, edges)
+        rates, binding = solve(question.program(limits, goal))
+        wells = list(self.wells)
+        for index, own in zip(chosen, rates.T, strict=True):
+            wells[index] = replace(wells[index], rate=Schedule(edges, np.append(own, 0.0)))
+        return BestRates(rates, edges, chosen, tuple(binding), replace(self, wells=wells))
+
+    def to_xarray(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        t: ArrayLike,
+        *,
+        depth: float | None = None,
+        screen: Span | None = None,
+        layer: int | Sequence[int] | None = None,
+    ) -> xr.DataArray:
+        """The drawdown at every ``x`` and ``y``, by (layer, time, y, x); NaN outside the aquifer.
+
+        A single time or layer has no axis.
+        """
+        xs, ys = _checks.vector("x", x), _checks.vector("y", y)
+        times = _checks.vector("t", t) if np.ndim(t) else _checks.number("t", t)
+        values = self.drawdown(
+            xs, ys[:, None], times, depth=depth, screen=screen, layer=layer, outside="nan"
+        )
+        layers = {} if layer is None else {"layer": layer}
+        return maps.labelled("drawdown", values, {**layers, "time": times, "y": ys, "x": xs})
+
+    def to_geojson(
+        self,
+        t: float,
+        path: PathLike | None = None,
+        *,
+        extent: tuple[float, float, float, float] | None = None,
+        levels: int | ArrayLike = 12,
+        layer: int | None = None,
+        resolution: int = _RESOLUTION,
+        crs: int | str | None = None,
+    ) -> maps.GeoJSON:
+        """The contours of ``plot`` as GeoJSON, which is also written to ``path`` if that is given.
+
+        They are traced on ``resolution`` points a side. ``crs`` names the system that the wells'
+        coordinates are in, as ``"EPSG:28992"``; nothing is projected.
+        """
+        resolution = _checks.count("resolution", resolution, least=2, most=5000)
+        grid = self._map(t, extent, resolution, layer)
+        return maps.contours("drawdown", grid, levels, time=float(t), crs=crs, path=path)
 
     def plot(
         self,
@@ -183,17 +290,40 @@ class WellField:
         """A contour map of drawdown at time ``t``; ``extent`` is (left, right, bottom, top)."""
         from wellflow.plots.well_field import drawdown_map
 
+        x, y, values = self._map(t, extent, _RESOLUTION, layer)
+        wells = np.array([(well.x, well.y) for well in self.wells])
+        lines = [(line.p, line.q, type(line).__name__.lower()) for line in self.boundaries]
+        return drawdown_map(x, y, values, wells, lines, title=f"t = {t:g}", levels=levels, ax=ax)
+
+    def _map(
+        self, t: float, extent: object, resolution: int, layer: int | None
+    ) -> tuple[Array, Array, Array]:
         t = _checks.number("t", t)
         box = self._extent(t) if extent is None else _checks.vector("extent", extent)
         if box.size != 4 or box[0] >= box[1] or box[2] >= box[3]:
             raise InputError(f"extent must be (left, right, bottom, top); got {extent}")
-        x, y = np.linspace(box[0], box[1], 241), np.linspace(box[2], box[3], 241)
+        if layer is not None and np.ndim(layer):
+            raise InputError(f"a map is of one layer; got layer={layer!r:.60}")
+        x, y = np.linspace(box[0], box[1], resolution), np.linspace(box[2], box[3], resolution)
         values = self.drawdown(x, y[:, None], t, layer=layer, outside="nan")
         if np.isnan(values).all():
             raise InputError(f"extent {extent} lies outside the aquifer; include a well")
-        wells = np.array([(well.x, well.y) for well in self.wells])
-        lines = [(line.p, line.q, type(line).__name__.lower()) for line in self.boundaries]
-        return drawdown_map(x, y, values, wells, lines, title=f"t = {t:g}", levels=levels, ax=ax)
+        return x, y, values
+
+    def _points(self, x: Array, y: Array, cure: str | None) -> tuple[np.ndarray, Mask]:
+        """Flat points, and which are outside the aquifer. With a ``cure``, those are an error."""
+        shape = _checks.broadcast_shape(x=x, y=y)
+        points = np.ravel(self._isotropic(x, y))
+        beyond = np.zeros(points.size, dtype=bool)
+        for index, past_wall in enumerate(self._region.beyond(points)):
+            beyond |= past_wall
+            if cure is not None and beyond.any():
+                at = (np.broadcast_to(values, shape).flat[beyond.argmax()] for values in (x, y))
+                raise InputError(
+                    "the point x = {:g}, y = {:g} is outside the aquifer, ".format(*at)
+                    + f"beyond boundaries[{index}]; leave it out{cure}"
+                )
+        return points, beyond
 
     def _isotropic(self, x: Array | float, y: Array | float) -> np.ndarray:
         """Points x + iy, from the first well, in a plane of equal area without anisotropy."""

@@ -10,13 +10,17 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
+from wellflow.models import maps
 from wellflow.models.grid.equations import TERMS
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
+
+    from wellflow._files import PathLike
 
 _Budget = TypeVar("_Budget", bound="Accounts")
 
@@ -90,8 +94,53 @@ class Budget(Accounts):
     leakage = net_inflow("leakage", "Inflow from rivers and through aquitards.")
 
 
+class Mapped:
+    """Heads on their way to a GIS."""
+
+    heads: Array
+    x: Array
+    y: Array
+
+    def to_xarray(self) -> xr.DataArray:
+        """The heads by (time, layer, y, x), less the axes that they lack. Layers count from 0."""
+        axes = self._time_axis()
+        if self.heads.ndim > len(axes) + 2:
+            axes["layer"] = np.arange(self.heads.shape[-3])
+        return maps.labelled("head", self.heads, {**axes, "y": self.y, "x": self.x})
+
+    def to_geojson(
+        self,
+        path: PathLike | None = None,
+        *,
+        step: int | None = None,
+        layer: int | None = None,
+        levels: int | ArrayLike = 12,
+        crs: int | str | None = None,
+    ) -> maps.GeoJSON:
+        """The contours of ``plot`` as GeoJSON, which is also written to ``path`` if that is given.
+
+        ``crs`` names the system of the grid's coordinates, as ``"EPSG:28992"``.
+        """
+        heads, time = self._at_step(step)
+        grid = self.x, self.y, self._shown(heads, layer)
+        return maps.contours("head", grid, levels, time=time, crs=crs, path=path)
+
+    def _time_axis(self) -> dict[str, ArrayLike]:
+        return {}
+
+    def _at_step(self, step: int | None) -> tuple[Array, float | None]:
+        if step is not None:
+            raise InputError("a steady state has no steps; leave out step")
+        return self.heads, None
+
+    def _shown(self, heads: Array, layer: int | None) -> Array:
+        if layer is not None:
+            raise InputError("a wf.Grid has no layers; leave out layer")
+        return heads
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Frozen, Generic[_Budget]):
+class Run(Frozen, Mapped, Generic[_Budget]):
     """What the runs of all grids hold. The head of an inactive cell is NaN."""
 
     times: Array  #: the end of every step
@@ -126,6 +175,13 @@ class Run(Frozen, Generic[_Budget]):
                 raise InputError(f"the heads of step {step} were not kept; add it to keep=")
         return -1 if step is None else int(np.searchsorted(self.kept, step))
 
+    def _time_axis(self) -> dict[str, ArrayLike]:
+        return {"time": self.times[self.kept]}
+
+    def _at_step(self, step: int | None) -> tuple[Array, float | None]:
+        index = self._kept_index(step)
+        return self.heads[index], float(self.times[self.kept[index]])
+
     def _dated(self, ax: Axes, index: int) -> Axes:
         ax.set_title(f"Time {self.times[self.kept[index]]:.4g}")
         return ax
@@ -158,7 +214,7 @@ class GridRun(Run[Budget]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class State(Frozen, Generic[_Budget]):
+class State(Frozen, Mapped, Generic[_Budget]):
     """What the steady states of all grids hold. The head of an inactive cell is NaN."""
 
     heads: Array  #: (row, column)

@@ -10,7 +10,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
-from wellflow.models.grid.results import Accounts, Run, State, net_inflow, plot_heads
+from wellflow.models.grid.results import Accounts, Mapped, Run, State, net_inflow, plot_heads
 from wellflow.models.layered_grid.forcing import EXCHANGES, TERMS
 from wellflow.models.layered_grid.layers import Layers
 from wellflow.models.results import Frozen
@@ -84,7 +84,7 @@ class Pumping(Frozen):
         return f"<Pumping in {len(self.cells):,} cells>"
 
 
-class _Views:
+class _Views(Mapped):
     """What follows from heads of any number of steps."""
 
     grid: Layers
@@ -115,12 +115,15 @@ class _Views:
     def _map(
         self, heads: Array, layer: int | None, levels: int | ArrayLike, ax: Axes | None
     ) -> Axes:
+        return plot_heads(self.grid.x, self.grid.y, self._shown(heads, layer), levels, ax)
+
+    def _shown(self, heads: Array, layer: int | None) -> Array:
         shown = self._highest(heads)
         if layer is not None:
             shown = self._wet(heads)[_checks.count("layer", layer, least=0, most=len(heads) - 1)]
         if np.isnan(shown).all():
             raise InputError("no cell there holds water, so there is nothing to draw")
-        return plot_heads(self.grid.x, self.grid.y, shown, levels, ax)
+        return shown
 
     def _section(self, heads: Array, row: int | None, column: int | None, ax: Axes | None) -> Axes:
         from wellflow.plots.sections import section

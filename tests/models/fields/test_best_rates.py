@@ -1,0 +1,171 @@
+import pickle
+
+import numpy as np
+import pytest
+from scipy import special
+
+import wellflow as wf
+from wellflow.models.fields import allocation
+from wells_common import PAIRS, UNIT, S, T
+
+CONFINED = wf.Confined(T, S)
+PAIR = wf.WellField(CONFINED, [wf.Well(0, 0, 0), wf.Well(200, 0, 0)])
+RIVER = wf.River((-300, 0), (-300, 1))
+#: Of a limit: HiGHS meets each row to 1e-9 of a typical rate, and a row is up to 20 of those.
+MET = 1e-7
+
+
+def theis(r, t):
+    return special.exp1(r**2 * S / (4 * T * t)) / UNIT
+
+
+def test_two_wells_solved_by_hand():
+    own, other = theis(0.1, 10), theis(200, 10)
+    best = PAIR.best_rates(10, [0, 200], 0, most_drawdown=[5, 4])
+    expected = np.array([5 * own - 4 * other, 4 * own - 5 * other]) / (own**2 - other**2)
+    assert best.rates == pytest.approx(expected[None], rel=1e-9)
+    assert best.volume == pytest.approx(10 * 9 / (own + other), rel=1e-9)
+    assert [limit[:4] for limit in best.binding] == [
+        ("most_drawdown", 10, 0, 5),
+        ("most_drawdown", 10, 1, 4),
+    ]
+    assert best.binding[0].worth == pytest.approx(10 / (own + other), rel=1e-9)
+
+
+def test_the_least_pumping_solved_by_hand():
+    """The nearer well runs at its most, and the farther makes up the rest."""
+    near, far = theis(50, 2), theis(150, 2)
+    best = PAIR.best_rates(2, 50, 0, least_drawdown=2, most_rate=1000)
+    assert best.rates[0] == pytest.approx([1000, (2 - 1000 * near) / far], rel=1e-9)
+    target, pump = best.binding
+    assert (target.name, pump.name, pump.place) == ("least_drawdown", "most_rate", 0)
+    assert (target.worth, pump.worth) == pytest.approx((2 / far, 2 * (near / far - 1)), rel=1e-9)
+
+
+def test_two_periods_beside_a_river_solved_by_hand():
+    first, second = special.erfc(300 * np.sqrt(0.1 / (4 * T * np.array([30, 60]))))
+    field = wf.WellField(wf.Confined(T, 0.1), [wf.Well(0, 0, 0)], [RIVER])
+    best = field.best_rates([30, 60], most_depletion=[100, 300], periods=[0, 30, 60])
+    early = 100 / first
+    assert best.rates[:, 0] == pytest.approx([early, (300 - early * (second - first)) / first])
+
+
+FIELDS = {
+    "stream": (PAIRS["delayed"][0], [wf.Stream((150, 0), (150, 1), 2.0)], {}, {}),
+    "strip": (PAIRS["water table"][0], [RIVER, wf.Barrier((500, 0), (500, 1))], {}, {}),
+    "screens": (wf.Leaky(T, 0.01, 5e3, thickness=20), [RIVER], {"screen": (3, 9)}, {"depth": 5}),
+    "layers": (
+        wf.Layered([CONFINED, wf.Aquitard(0.01, 1e-4, 5), wf.Confined(100, 0.05)]),
+        [RIVER],
+        {},
+        {"layer": 2},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FIELDS)
+def test_simulated_again_the_rates_meet_every_limit(name):
+    aquifer, lines, opened, seen = FIELDS[name]
+    random = np.random.default_rng(1)
+    wells = [wf.Well(*at, 0, **opened) for at in random.uniform(0, 400, (4, 2))]
+    neighbour = wf.Well(-100, 50, wf.Schedule([7], [60]))
+    field = wf.WellField(aquifer, [*wells, neighbour], lines, anisotropy=2, angle=20)
+    (x, y), t = random.uniform(0, 400, (2, 30)), np.array([10, 20, 30, 45, 60, 80])
+    limits = {"most_depletion": 900, "most_rate": 700, "demand": [0, 500, 100]}
+    best = field.best_rates(
+        t, x, y, most_drawdown=1.0, periods=[0, 20, 30, 60], fixed=[4], **limits, **seen
+    )
+    assert best.field.wells[4] == neighbour
+    found = {
+        "most_drawdown": best.field.drawdown(x, y, t, **seen),
+        "most_depletion": best.field.depletion(t)[:, None] / 900,
+    }
+    assert max(each.max() for each in found.values()) == pytest.approx(1, abs=MET)
+    assert 0 <= best.rates.min() < best.rates.max() <= 700
+    assert (best.rates.sum(axis=1) >= np.array([0, 500, 100]) * (1 - MET)).all()
+    for limit in (each for each in best.binding if each.name in found):
+        at = list(t).index(limit.time), limit.place or 0
+        assert found[limit.name][at] == pytest.approx(1, abs=MET)
+
+
+def test_rows_added_as_they_break_give_the_same(monkeypatch):
+    random = np.random.default_rng(2)
+    wells = [wf.Well(*at, 0) for at in random.uniform(0, 300, (5, 2))]
+    sides = [wf.Barrier((0, 0), (0, 1)), wf.Barrier((300, 0), (300, 1))]
+    field = wf.WellField(wf.Confined(T, 0.01), wells, sides)
+    (x, y), edges = random.uniform(0, 300, (2, 200)), 0.1 * np.arange(13)
+    volumes = []
+    for small in (0, np.inf):
+        monkeypatch.setattr(allocation, "_SMALL", small)
+        best = field.best_rates(edges[1:], x, y, most_drawdown=3, periods=edges)
+        assert best.field.drawdown(x, y, edges[1:]).max() == pytest.approx(3, rel=MET)
+        volumes.append(best.volume)
+    assert volumes[0] == pytest.approx(volumes[1], rel=MET)
+
+
+@pytest.mark.parametrize(("length", "time"), [(1e3, 86400.0), (1e-3, 1 / 365), (1.0, 86400.0)])
+def test_the_answer_does_not_depend_on_the_units(length, time):
+    wells = [wf.Well(x * length, 0, 0, radius=0.1 * length) for x in (0, 200)]
+    field = wf.WellField(wf.Confined(T * length**2 / time, S), wells)
+    best = field.best_rates(10 * time, [0, 200 * length], 0, most_drawdown=5 * length)
+    assert best.rates * time / length**3 == pytest.approx(5 / (theis(0.1, 10) + theis(200, 10)))
+
+
+def test_injection_shields_a_neighbour():
+    best = PAIR.best_rates(
+        5,
+        [-20, 230],
+        0,
+        least_drawdown=[1, -np.inf],
+        most_drawdown=[np.inf, 0.2],
+        least_rate=[0, -1e4],
+    )
+    assert best.rates[0, 1] < 0
+    assert best.field.drawdown([-20, 230], 0, 5) == pytest.approx([1, 0.2], rel=MET)
+    assert best.plot().get_ylim()[0] < best.rates[0, 1]
+
+
+def test_the_result_is_a_table_and_can_be_pickled():
+    best = pickle.loads(pickle.dumps(PAIR.best_rates(9, most_rate=[3, 4], periods=[0, 2, 9])))
+    assert best.to_frame().to_dict() == {0: {0: 3, 2: 3}, 1: {0: 4, 2: 4}}
+    assert best.to_frame("binding")["worth"].tolist() == pytest.approx([2, 2, 7, 7])
+    assert "a volume of 63, bound by most_rate" in repr(best)
+
+
+def test_only_the_limits_that_conflict_are_named():
+    with pytest.raises(wf.InputError) as caught:
+        PAIR.best_rates(
+            5, [50, 60, 900], 0, least_drawdown=[3, 0, 0], most_drawdown=[9, 1, 9], most_rate=1e5
+        )
+    assert str(caught.value).endswith(
+        "least_drawdown (3 at point 0 at t = 5); least_rate (0 for wells[1] from t = 0); "
+        "most_drawdown (1 at point 1 at t = 5)"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"least_drawdown": 50, "most_rate": 10}, r"most_rate \(10 for wells\[0\] from t = 0, 10"),
+        ({"most_drawdown": 0.1, "demand": 5000}, r"demand \(5000 from t = 0\)"),
+        ({"least_drawdown": 1, "periods": [6, 7]}, r"ease one: least_drawdown \(1 at point 0"),
+        (
+            {"most_drawdown": 1, "periods": [0, 5, 9]},
+            r"nothing limits wells\[0\] in the period from 5",
+        ),
+        ({"most_drawdown": [1, 2]}, r"most_drawdown has the shape \(2,\)"),
+        ({"most_drawdown": np.nan}, "most_drawdown must be finite"),
+        ({"least_drawdown": np.inf}, "give -inf"),
+        ({"most_rate": 1}, "give both the points and a limit"),
+        ({"most_drawdown": 1, "most_rate": -1}, "least_rate is above"),
+        ({"most_drawdown": 1, "most_depletion": 1}, "no wf.River"),
+        ({"most_drawdown": 1, "periods": [0]}, "periods must be increasing"),
+        ({"most_drawdown": 1, "periods": np.arange(1e5)}, "rates to choose"),
+        ({"most_drawdown": 1, "fixed": [0, 1]}, "every well is fixed"),
+        ({"most_drawdown": 1, "fixed": [True, False]}, "indices"),
+        ({"most_drawdown": 1, "goal": "best"}, "goal must be"),
+    ],
+)
+def test_what_has_no_answer_is_refused_with_the_reason(arguments, message):
+    with pytest.raises(wf.InputError, match=message):
+        PAIR.best_rates(5, 50, 0, **arguments)
