@@ -82,7 +82,15 @@ _CAPITALS = {
     "Mm": "could be milli-, mega- or a million; write mm, or hm3 for a million m3",
 }
 
-_PASCALS = {"pa": 1, "hpa": 100, "mbar": 100, "kpa": 1e3, "bar": 1e5, "psi": 6894.757293168}
+_PASCALS = {
+    "pa": 1,
+    "hpa": 100,
+    "dbar": 1e4,
+    "mbar": 100,
+    "kpa": 1e3,
+    "bar": 1e5,
+    "psi": 6894.757293168,
+}
 _PASCALS |= dict.fromkeys(("psig", "psia"), _PASCALS["psi"])
 _PASCALS |= {"mmhg": 133.322387415, "inhg": 25.4 * 133.322387415, "torr": 101325 / 760}
 #: Metres of fresh water, at 1000 kg/m3 and standard gravity, in one unit of pressure.

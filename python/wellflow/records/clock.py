@@ -14,7 +14,8 @@ from wellflow.records.spans import Column, Mask, Places
 from wellflow.records.words import ZONES
 
 _HALF = re.compile(
-    r"(?<![a-z])(?:(a\.? ?m\.?|上午|午前|오전|vorm\.)|p\.? ?m\.?|下午|午後|오후|nachm\.)(?![a-z])"
+    r"(?<![a-z])(?:(a\.? ?m\.?|上午|午前|오전|vorm\.|f\.?m\.?|dop\.|π\.?μ\.?)"
+    r"|p\.? ?m\.?|下午|午後|오후|nachm\.|e\.?m\.?|odp\.|μ\.?μ\.?)(?![a-z])"
     r"|(?<![a-z])(?:(am)|pm)(?=[a-z]{3,4}$)"
 )
 _ZONE = re.compile(r"\(?([a-z]{1,4})? ?(?:([-+]) ?(\d\d?)(?::?([0-5]\d)|\.(\d\d?))?)?\)?")

@@ -15,6 +15,7 @@ from wellflow.records.units import unit_in_cells
 
 _SERIES = re.compile(r"(?i)(parameter|variable|series|sensor|channel|site)([ _]?(id|name|code))?")
 _COMPENSATED, _RAW = r"(?i)(?<!un)(compensated|corrected)", r"(?i)raw|uncompensated|uncorrected"
+_VALUE = r"(?i)value|(mess)?wert|waarde|valeur|valore?"
 _ROLES = {
     "level": LEVEL_ROLES,
     "barometer": ("barometer", "pressure", "level", "head"),
@@ -205,6 +206,8 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
     local = [i for i in found if not re.search(r"(?i)(UTC|GMT)(?! ?[-+])", table.headings[i].text)]
     if len(found) == 2 and len(local) == 1 and kinds[local[0]] == "c":
         return local[0]  # the clock by which a start would be given
+    if len(found) == 2 and _repeats_the_clock(table, *found):
+        return found[0]
     if len(found) != 1:
         raise InputError(
             f"{table.source}: {'more than one' if found else 'none'} of the columns "
@@ -212,6 +215,11 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
             f"choose with {option('time_column')}"
         )
     return found[0]
+
+
+def _repeats_the_clock(table: Table, stamp: int, clock: int) -> bool:
+    pairs = zip(table.cells(stamp), table.cells(clock), strict=True)
+    return table.kind(clock) == "c" and all(part in whole for whole, part in pairs)
 
 
 def _one_in_several_units(headings: list[Heading]) -> bool:
@@ -223,7 +231,9 @@ def _level_column(table: Table, numeric: list[int], quantity: str) -> int:
     headings = table.headings
     ranks = [[i for i in numeric if headings[i].role == role] for role in _ROLES[quantity]]
     unnamed = [i for i in numeric if not headings[i].role]
-    found = next(filter(None, [*ranks, [i for i in unnamed if headings[i].unit], unnamed]), [])
+    measured = [i for i in unnamed if headings[i].unit]
+    values = [i for i in unnamed if re.fullmatch(_VALUE, headings[i].name)]
+    found = next(filter(None, [*ranks, measured, values, unnamed]), [])
     compensated = [i for i in found if re.search(_COMPENSATED, headings[i].text)]
     if len(compensated) == 1 and any(re.search(_RAW, headings[i].text) for i in found):
         return compensated[0]

@@ -29,6 +29,11 @@ _OVER_SENSOR = re.compile(
     r"(sensor|logger|probe|transducer) depth|below (the )?water"
     rf"|\b(c?m|mm|ft|feet|in) ?({COLUMN})\b"
 )
+# Names of levels that people count down from the ground, or up to it with a minus sign.
+_EITHER_WAY = re.compile(
+    r"(table|ground ?water|\bgwl?|\bwt)( level)? depth|depth of (the )?(water table|ground ?water)"
+    r"|\b(s|p|d)wl\b|(standing|pumping) water level"
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,8 @@ class Heading:
     def as_height(self) -> "Heading":
         """A logger's channel, whose level is a height of water unless its name says not."""
         if self.role not in ("level", "head") and (self.role or not self.unit):
+            return self
+        if _EITHER_WAY.search(" ".join(_words(self.name))) and self.role != "head":
             return self
         return replace(self, role=self.role or "level", measure="head")
 

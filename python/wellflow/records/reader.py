@@ -8,12 +8,12 @@ from wellflow import _checks, _files
 from wellflow._units import WATER_COLUMN, tidy
 from wellflow.errors import InputError
 from wellflow.records import channel, columns, levels, rows
-from wellflow.records.body import read_columns
 from wellflow.records.cells import printable, some_lines
 from wellflow.records.dates import DATE_ORDERS
 from wellflow.records.headings import LEVEL_ROLES, Heading, counts_from, parse_heading
 from wellflow.records.numbers import decimal_mark, read_numbers
 from wellflow.records.record import Quantity, Record
+from wellflow.records.split_stamps import find_joins, read_joined
 from wellflow.records.start import Start, as_stamp
 from wellflow.records.table import Table
 from wellflow.records.text import MAX_MEGABYTES, Text
@@ -51,13 +51,19 @@ def read_record(
     decimal = keyword("decimal", decimal, ".,")
     _check_text(time_unit=time_unit, level_unit=level_unit, well=well, sheet=sheet)
     table = open_file(path, sheet)
+    whole, joins = find_joins(table, elapsed=time_unit is not None)
+    asked = None if time_column is None else columns.named_column(table, time_column, "time_column")
+    if asked is None or whole.headings[asked] == table.headings[asked]:
+        table = whole
+    else:
+        joins = []
     wanted = columns.Wanted(quantity, time_column, column, weight_column, time_unit)
     layout = columns.choose(table, wanted)
     stamped = layout.numbered or layout.clock == layout.time
     if not stamped:
         time_unit = column_unit(table, layout.time, time_unit, "time_unit")
     notes = list(table.notes)
-    read = read_columns(table, layout.indices)
+    read = read_joined(table, layout.indices, joins)
     read, series = rows.of_one_series(read, layout, well, notes, quantity)
     heading = _level_heading(table, layout, series)
     name, given = ("rate_unit", rate_unit) if quantity == "rate" else ("level_unit", level_unit)

@@ -37,7 +37,8 @@ _ROLES = {
     "other": r"\bcond|salin|batter|volt|remark|comment|note|screen|radius|\bstatic\b|error"
     r"|uncertain|rain|precip|neerslag|niederschlag|oxygen|partial|turbid|counter|quality|\bflag"
     r"|\bstatus|\bcode\b|interpolation|^(no|nr|record|index|row|id)$|interval|\btides?$"
-    r"|itude\b|\b(sqrt|log|log10|ln|ratio)\b.*\b(t|time)\b|^t t$",
+    r"|itude\b|\b(sqrt|log|log10|ln|ratio)\b.*\b(t|time)\b|^t t$"
+    r"|approval|^grade$|qualifier|\bmodified$|\b(confidence|signal|tank|fuel|alarm) level",
     "residual-drawdown": r"resid\w* (draw ?down|ddn?\b)|rabattement r[eé]siduel|restabsenkung"
     r"|(abatimiento|descenso|rebaixamento) residual",
     "recovery": r"^(?!.*(time|level|depth|head|draw ?down|percent))"
@@ -48,6 +49,7 @@ _ROLES = {
     "depth": rf"depth ?to|\bdt[wg]w?\b|\bbelow\b(?! (the )?water)|\b(m|cm|ft?)?({BELOW})\b|abstich"
     r"|\bt ?o ?v (mp|mv|bkb|maaiveld|meetpunt)\b|\b(u|unter) (gok|pok|mp|mpk|rok|gel)|flurabstand"
     r"|\b(onder|beneden) (mv|mp|maaiveld)|\bc?m mv\b|soggiacenza|\bdips?\b|\bfrom (toc|top of)"
+    r"|\bdepth lsd\b"
     r"|\b(sous|bajo) (le |el )?(sol|rep[eè]re|terreno|brocal)"
     r"|prof\w+ (de la nappe|del? (agua|nivel))",
     "head": rf"head|elevation|\belev\b|height|water column|submergence|^h\d?$|\b(m|ft)?({ABOVE})\b"
@@ -87,6 +89,21 @@ UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 OTHER_UNITS = re.compile(
     r"(?i)[mμu]s(/cm)?|[mμu]?g/\w+|pp[mt]|psu|[nf]tu|ohm.*|m?v|volts?|ph|%.*|(°|deg ?)[cf]"
 )
+
+_STAMP_PARTS = {
+    "Y": "year yr yyyy yy jahr jaar année annee an año ano anno år rok год 年",
+    "M": "month mon mo monat maand mois mes mês mese månad месяц 月",
+    "D": "day dy dd tag dag jour día dia giorno день 日",
+    "J": "doy dayofyear julianday julian jday yday",
+    "h": "hour hr hh stunde uur heure hora ora час 时 時",
+    "m": "minute min mi mn minuut minuto минута 分",
+    "x": "mm",
+    "s": "second sec ss sekunde seconde segundo secondo секунда 秒",
+    "k": "hourminute hrmin",
+    "t": "time",
+}
+#: A letter for the part of a stamp that a column may hold; x is a month or a minute, and k is hhmm.
+STAMP_PARTS = {word: part for part, words in _STAMP_PARTS.items() for word in words.split()}
 
 _MONTHS = (
     "jan ene gen янв",

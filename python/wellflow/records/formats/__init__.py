@@ -11,6 +11,7 @@ from wellflow import _files
 from wellflow.errors import InputError
 from wellflow.records.cells import option
 from wellflow.records.formats import (
+    aquarius,
     archive,
     campbell,
     datalogger,
@@ -22,6 +23,7 @@ from wellflow.records.formats import (
     solinst,
     sts,
     unread,
+    water_data,
     web_page,
     wiski,
     xle,
@@ -45,7 +47,8 @@ class Format(Protocol):
 
 _BINARY: tuple[Format, ...] = (xlsx, ods, xls, archive, unread)
 _MARKED_UP: tuple[Format, ...] = (xle, web_page, unread)
-_MAKERS: tuple[Format, ...] = (campbell, rdb, dino, wiski, datalogger, solinst, in_situ, hobo, sts)
+_DATABASES: tuple[Format, ...] = (rdb, water_data, aquarius, dino, wiski)
+_MAKERS: tuple[Format, ...] = (campbell, *_DATABASES, datalogger, solinst, in_situ, hobo, sts)
 _DEEPEST = 2  # a sheet of a workbook in an archive
 
 

@@ -23,7 +23,7 @@ _MEANINGS = {
     ("barometer", "mmhg"): "00025",
     ("rate", "cfs"): "00060",
 }
-_CODES = {code: meaning for meaning, codes in _MEANINGS.items() for code in codes.split()}
+CODES = {code: meaning for meaning, codes in _MEANINGS.items() for code in codes.split()}
 # Why a value is missing: equipment, ice, maintenance, season and so on.
 _GAPS = GAPS | {"eqp", "ice", "mnt", "ssn", "dis", "bkw", "fld", "rat", "pr", "tst", "zfl", "***"}
 
@@ -52,7 +52,7 @@ def read(text: Text) -> Table:
 def _field(heading: Heading) -> Heading:
     name = heading.text
     code = re.fullmatch(r"\d+_(\d{5})(?:_\d{5})?", name)
-    if meaning := _CODES.get(code[1] if code else name):
+    if meaning := CODES.get(code[1] if code else name):
         role, unit = meaning
         text = f"{name} ({unit})" if role == "rate" else name
         return Heading(text, name, role, unit, role if role in ("depth", "head") else None)

@@ -43,7 +43,7 @@ def read(text: Text) -> Table:
         # A parameter of one letter, such as S for stage, is no drawdown.
         said = parse_heading(f"{name if len(name) > 2 else ''} ({unit or heading.unit})")
         text = heading.text if heading.unit or not unit else f"{heading.text} ({unit})"
-        return replace(said, text=text, name=heading.name).as_height()
+        return replace(said.as_height(), text=text, name=heading.name)
 
     gaps = GAPS | {"-777"}
     return replace(table, format="WISKI", absolute=False, gaps=gaps).with_headings(channel)

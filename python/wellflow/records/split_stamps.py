@@ -1,0 +1,155 @@
+"""Dates and times of day whose parts have a column each, as Year, Month, Day, Hour and Minute."""
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from wellflow.records.body import read_columns
+from wellflow.records.cells import has_time, kind
+from wellflow.records.headings import Heading
+from wellflow.records.spans import Column
+from wellflow.records.table import Table
+from wellflow.records.words import STAMP_PARTS
+
+
+class Join(NamedTuple):
+    """Some columns that are read as one, in the place of the first, and how a row is written."""
+
+    indices: tuple[int, ...]
+    write: Callable[..., str]
+
+
+def find_joins(table: Table, *, elapsed: bool) -> tuple[Table, list[Join]]:
+    """The table as if its stamps were whole. ``elapsed`` says that a plain Time is a span."""
+    letters = "".join(_letter(heading) for heading in table.headings)
+    stamps = [i for i in range(len(letters)) if table.kind(i) == "c"] if letters.strip(".") else []
+    timed = any(has_time(cell) for index in stamps for cell in table.cells(index))
+    dated = any(re.search(r"\d[-/. ]\w+[-/. ]\d", c) for i in stamps for c in table.cells(i))
+    date = _date(letters)
+    if date is None and (timed or not dated):
+        return table, []
+    clock = _clock(table, letters, elapsed=elapsed)
+    headings, sample, joins = list(table.headings), table.sample, []
+    for join, role, whole in ((date, "date", dated), (clock, "time", timed)):
+        if join is None:
+            continue
+        title = ", ".join(headings[index].text for index in join.indices)
+        for index in join.indices:
+            headings[index] = replace(headings[index], role="other", unit=None)
+        if not whole:
+            place = join.indices[0]
+            headings[place] = Heading(title, title, role)
+            cells = map(join.write, *map(table.cells, join.indices))
+            sample = [
+                [*row[:place], cell, *row[place + 1 :]]
+                for row, cell in zip(sample, cells, strict=True)
+            ]
+            joins.append(join)
+    return replace(table, headings=headings, sample=sample), joins
+
+
+def read_joined(table: Table, indices: Sequence[int], joins: Sequence[Join]) -> dict[int, Column]:
+    """Some of the columns of a table that ``find_joins`` gave."""
+    joins = [join for join in joins if join.indices[0] in indices]
+    read = read_columns(table, sorted({*indices, *(i for join in joins for i in join.indices)}))
+    for join in joins:
+        # A date's parts may be given only where they change.
+        filled = join.write in (_day_of_month, _day_of_year)
+        parts = [(read[i].filled_down() if filled else read[i]).distinct() for i in join.indices]
+        rows = np.zeros(len(first := read[join.indices[0]]), np.intp)
+        for texts, codes in parts:
+            _, some, rows = np.unique(
+                rows * len(texts) + codes, return_index=True, return_inverse=True
+            )
+        cells = [join.write(*(texts[codes[row]] for texts, codes in parts)) for row in some]
+        whole = Column.of(first.source, first.title, cells, first.lines[some]).where(rows)
+        read[join.indices[0]] = replace(whole, lines=first.lines)
+    return {index: read[index] for index in indices}
+
+
+def _letter(heading: Heading) -> str:
+    name = re.sub(r"[\W_]", "", heading.name.lower())
+    return "k" if "hhmm" in heading.text.lower() else STAMP_PARTS.get(name, ".")
+
+
+def _date(letters: str) -> Join | None:
+    if found := re.search("Y[Mx]D|D[Mx]Y|[Mx]DY", letters):
+        order = found[0].replace("x", "M")
+        return Join(tuple(found.start() + order.index(part) for part in "YMD"), _day_of_month)
+    if found := re.search("YJ|JY", letters):
+        return Join(tuple(found.start() + found[0].index(part) for part in "YJ"), _day_of_year)
+    return None
+
+
+def _clock(table: Table, letters: str, *, elapsed: bool) -> Join | None:
+    def all_are(index: int, pattern: str) -> bool:
+        cells = [cell for cell in table.cells(index) if kind(cell) == "n"]
+        return bool(cells) and all(re.fullmatch(pattern, _whole(cell)) for cell in cells)
+
+    hours = r"([01]?\d|2[0-4])"
+    found = re.search("h[mx]s?", letters)
+    if found and all_are(found.start(), hours) and all_are(found.start() + 1, r"[0-5]?\d"):
+        return Join(tuple(range(*found.span())), _time_of_day)
+    for found in re.finditer("[hkt]", letters):
+        index = found.start()
+        # Beside a whole date, hours that never start again are those since the pump started.
+        if found[0] == "h" and all_are(index, rf"{hours}([.,]\d+)?"):
+            if _date(letters) or _starts_again(table.cells(index)):
+                return Join((index,), _hours)
+        elif found[0] == "k" or (found[0] == "h" and _date(letters)):
+            if all_are(index, rf"{hours}?[0-5]\d|\d"):
+                return Join((index,), _hhmm)
+        elif not (elapsed or table.headings[index].unit) and all_are(index, r"[0-2]\d[0-5]\d"):
+            return Join((index,), _hhmm)
+    return None
+
+
+def _starts_again(cells: list[str]) -> bool:
+    hours = [float(c.replace(",", ".")) for c in cells if re.fullmatch(r"\d+([.,]\d*)?", c)]
+    return bool(np.any(np.diff(hours) < -12))
+
+
+def _whole(cell: str) -> str:
+    return re.sub(r"(?<=\d)[.,]0*$", "", cell)
+
+
+def _year(cell: str) -> str:
+    year = _whole(cell)
+    short = re.fullmatch(r"[0-9]{1,2}", year)
+    return str(int(year) + (2000 if int(year) < 69 else 1900)) if short else year
+
+
+def _day_of_month(year: str, month: str, day: str) -> str:
+    return f"{_year(year)}-{_whole(month)}-{_whole(day)}" if year else ""
+
+
+def _day_of_year(year: str, day: str) -> str:
+    year, day = _year(year), _whole(day)
+    if re.fullmatch(r"[12][0-9]{3} [0-9]{1,3}", f"{year} {day}"):
+        date = datetime.date(int(year), 1, 1) + datetime.timedelta(int(day) - 1)
+        if date.year == int(year):
+            return date.isoformat()
+    return f"{year} day {_whole(day).replace('.', '').replace(',', '')}" if year else ""
+
+
+def _time_of_day(hour: str, minute: str, second: str = "0") -> str:
+    if not (hour or minute):
+        return ""
+    seconds = re.sub(r"^\d\b", r"0\g<0>", second.replace(",", ".") or "0")
+    return f"{_whole(hour)}:{_whole(minute).zfill(2) if minute else '??'}:{seconds}"
+
+
+def _hours(cell: str) -> str:
+    if not re.fullmatch(r"[0-9]{1,2}([.,][0-9]*)?", cell):
+        return cell
+    minutes, second = divmod(round(3600 * float(cell.replace(",", "."))), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def _hhmm(cell: str) -> str:
+    figures = _whole(cell).zfill(4)
+    return f"{figures[:-2]}:{figures[-2:]}:00" if cell and figures.isdecimal() else cell
