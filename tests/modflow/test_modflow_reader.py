@@ -96,6 +96,12 @@ def test_bad_files_are_named(folder, name, old, new, message):
         read_simulation(folder).run()
 
 
+def test_an_empty_package_is_not_passed_over(folder):
+    (folder / "m.riv").write_text("")
+    with pytest.raises(wf.InputError, match=r"m\.riv: it has no BEGIN"):
+        read_simulation(folder)
+
+
 def test_files_from_windows_give_the_same_heads(folder, original):
     for path in folder.iterdir():
         path.write_bytes(b"# Grundwasserk\xf6rper\r\n" + path.read_bytes().replace(b"\n", b"\r\n"))

@@ -58,6 +58,8 @@ def read_heads(path: Path, simulation: Simulation) -> tuple[Indices, Array, Arra
         first = np.fromfile(path, _HEADER, 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check its name") from None
+    if not size:
+        raise InputError(f"{path}: it is empty; MODFLOW saved no heads, or stopped before it could")
     if not first.size or first[0][4].strip() != b"HEAD":
         raise InputError(f"{path}: this is not a head file of MODFLOW 6; see HEAD FILEOUT in OC")
     if (found := (int(first[0][6]), int(first[0][5]))) != (rows, columns):

@@ -122,6 +122,8 @@ def refusal(folder: Path, items: list[str]) -> InputError:
 
 
 def _unread(kind: str, file: File) -> Iterator[str]:
+    if not file.blocks:
+        raise file.error(None, "it has no BEGIN and END; is it empty, or another kind of file?")
     known = _OUTPUT.split() + _OPTIONS[kind].split()
     for line in file.lines("OPTIONS"):
         if line.key not in known:

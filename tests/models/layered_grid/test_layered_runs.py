@@ -4,6 +4,7 @@ import pickle
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -118,6 +119,14 @@ def test_results_are_tables_and_pictures_and_can_be_stored():
 def test_lists_may_mix_numbers_and_maps():
     grid = replace(GRID, bottoms=[20.0, np.zeros((4, 5))], conductivity=[1.0, 2.0])
     assert (grid.bottoms.shape, grid.conductivity.shape) == ((2, 4, 5), (2, 1, 1))
+
+
+def test_flat_lists_are_by_layer_and_tables_of_cells_by_their_names():
+    assert replace(GRID, fixed_head=[25.0, np.nan]).fixed_head.shape == (2, 1, 1)
+    cells = pd.DataFrame({"row": [1], "column": [2], "layer": [0]})
+    assert stresses.Wells(cells, 5.0).cells.tolist() == [[0, 1, 2]]
+    with pytest.warns(wf.WellflowWarning, match="thickness is 100"):
+        replace(GRID, specific_storage=5.0)
 
 
 CELL = [(1, 1, 1)]

@@ -40,8 +40,8 @@ class LayeredEquations:
         self.fixed, self._held = np.zeros(shape, bool), np.empty(0, np.intc)
         #: Whether the slopes leave out how conductances change, and what a dry cell still passes.
         self.picard, self.film = False, 0.0
-        #: Counts the changes in what is joined to what.
-        self.layout = 0
+        #: Counts the changes in what is joined to what, and in the terms.
+        self.layout = self.listings = 0
         self._flows = np.zeros((shape[0], len(TERMS), 2))
         self._inner = np.zeros((shape[0], 2, 2))
         self._list_terms()
@@ -82,6 +82,7 @@ class LayeredEquations:
 
     def _list_terms(self) -> None:
         self.terms = self.forcing.table(self.ground, self.free)
+        self.listings += 1
         self._gives = np.zeros(self.terms.cells.size)
         self.driven = bool(self.terms.values[:, 0].any())
 

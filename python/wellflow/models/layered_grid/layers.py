@@ -35,7 +35,7 @@ _SIGNS: dict[str, Sign] = {
 }
 _FLAGS = ("convertible", "convertible_storage", "pinched")
 #: A flat list of any of these has one value for each layer.
-_BY_LAYER = (*_SIGNS, *_FLAGS, "active", "thickness")
+_BY_LAYER = (*_SIGNS, *_FLAGS, "active", "thickness", "fixed_head")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,6 +144,10 @@ class Layers(Plan, _Beds):
                 f"{levels[layer + 1, row, column]:g}; bottoms are levels, from the highest layer "
                 "down. Make a cell of no thickness inactive, and pinched if water passes it"
             )
+        with np.errstate(invalid="ignore"):
+            storativity = self._values("specific_storage") * (levels[:-1] - levels[1:])
+        largest = float(storativity.max(where=active, initial=0.0))
+        _checks.fraction("specific_storage times a cell's thickness", largest)
         given = active & ~np.isnan(self._values("thickness"))
         if given.any():
             inputs.by_cell("thickness", self.thickness, given, "positive")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,6 +59,8 @@ class LayeredGrid(Layers):
         dewatering: Whose saturation shortens a vertical link: "none", "upper" or "both".
         perched: Whether water falls freely into a cell that is not full.
     """
+
+    dx: ArrayLike = field()
 
     def simulate(
         self,

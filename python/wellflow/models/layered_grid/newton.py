@@ -78,11 +78,10 @@ class Newton:
             if not step.flow_excess > 1 or system.linear or step.iterations >= self._goals.most:
                 break
             system.picard = False
-        if (
-            step.balance.gap > max(_ROUGH, self._goals.tolerance) * step.balance.flow
-            and step.driven
-        ):
-            step.flow_excess = step.balance.gap / (self._goals.tolerance * step.balance.flow)
+        # Heads that have run off by many powers of ten pass the goals, as their rounding is vast.
+        gap, allowed = step.balance.gap, self._goals.tolerance * step.balance.flow
+        if step.driven and gap > max(allowed, _ROUGH * step.balance.flow):
+            step.flow_excess = gap / allowed
         if self._goals.has_failed(step):
             raise failure(step, "multigrid", self._cure(step))
         self._goals.warn_of_doubts(step)
@@ -99,7 +98,7 @@ class Newton:
 
     def _check_levels(self, step: Step) -> None:
         system = self.equations
-        state = system.layout, not step.per_time, id(system.terms)
+        state = system.layout, not step.per_time, system.listings
         if state != self._checked:
             self._checked = state
             check_levels(system, self._goals, step.where)

@@ -99,6 +99,10 @@ class Stress(Frozen):
 
 def cell_list(name: str, cells: object) -> Indices:
     """A read-only table with the indices of one cell in each row."""
+    names = [str(label).lower() for label in getattr(cells, "columns", ())]
+    names = ["column" if label == "col" else label for label in names]
+    if names and set(names) == set(wanted := ("layer", "row", "column")[-len(names) :]):
+        cells = _checks.array(name, cells)[:, [names.index(label) for label in wanted]]
     if getattr(cells, "dtype", None) == np.dtype(bool) and np.ndim(mask := np.asarray(cells)) > 1:
         table = np.argwhere(mask & ~np.asarray(getattr(cells, "_mask", False)))
     else:
