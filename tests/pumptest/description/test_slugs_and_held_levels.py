@@ -70,6 +70,36 @@ def test_a_loggers_record_of_a_slug(heading, rest, up, size, stamped, keys):
     assert ("displacement" in result.estimated) == ("auto" in keys.lower().split("\n")[0])
 
 
+def test_a_makers_file_may_rise_and_may_hold_the_airs_pressure():
+    t, rise = logged({30.1: 0.6})
+    rows = [
+        f"2024/03/25,09:{int(s // 60):02}:{int(s % 60):02},{1000 * (s % 1):.0f},{14 + h:.4f},11.0"
+        for s, h in zip(t, rise, strict=True)
+    ]
+    top = "Serial_number:\n1\nProject ID:\nx\nLocation:\nMW\nLEVEL\nUNIT: m\nOffset: 0.000000 m\n"
+    top += "TEMPERATURE\nUNIT: C\nDate,Time,ms,LEVEL,TEMPERATURE\n"
+    Path("a.csv").write_text(top + "\n".join(rows))
+    test = described(RADII + 'slug = "0.6 m"')
+    assert (test.levels[0].raw.format != "table", test.warnings) == (True, ())
+    assert transmissivity(test) == pytest.approx(2e-4, rel=CLOSE)
+    write("a.csv", "abs pressure (kPa)", t, 9.80665 * (14 + rise))
+    test = described(RADII + 'slug = "0.6 m"')
+    assert (test.warnings, "so brief a test" in " ".join(test.notes)) == ((), True)
+
+
+def test_a_correction_needs_to_know_which_way_is_up():
+    t, rise = logged({30.1: 0.6})
+    write("a.csv", "level (m)", t, 4 + rise)
+    with pytest.raises(wf.InputError, match="which way is up"):
+        described(RADII + 'slug = "0.6 m"', 'file = "a.csv"\ntrend = "1 cm/d"')
+
+
+def test_a_bad_cell_among_normalised_heads_is_named():
+    Path("a.csv").write_text("time (s),H/H0\n1,0.9\n2,#DIV/0!\n3,0.7\n4,0.6\n5,0.5\n6,0.4\n")
+    with pytest.raises(wf.InputError, match=r"line 3.*is not a number"):
+        described(RADII + 'slug = "0.6 m"')
+
+
 def test_a_slug_that_takes_a_second_to_go_in_and_splashes():
     t, rise = logged(dict.fromkeys(np.linspace(30, 31, 20), 0.03), step=0.1)
     rise += np.where(t > 31, 0.08 * np.exp(-3 * abs(t - 31)) * np.sin(14 * t), 0)

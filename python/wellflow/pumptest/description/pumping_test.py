@@ -100,6 +100,10 @@ class PumpingTest:
             "robust",
             "rate_error",
         }
+        setting = self._setting
+        opening: Arguments = {"layers": setting.system, "fracture": setting.fracture_angle}
+        opening |= {} if isinstance(self.drive, Slug) else {"screen": setting.screen}
+        ignored |= {key for key, value in opening.items() if value is not None}
         unused = (f"A hand method makes no use of: {', '.join(sorted(ignored))}.",) * bool(ignored)
         arguments: Arguments = {"observations": self.observations, "rate": self.drive}
         known = self.options.keys() & {"thickness", "position", "well_radius", "casing_radius"}

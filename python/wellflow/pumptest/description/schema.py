@@ -1,6 +1,6 @@
 """Version 1 of the test description: what each key means."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -75,17 +75,9 @@ def describe(content: Content, path: _files.PathLike | None, *, fitted: bool = T
     read = _readings(root, wells, rate, values, slug)
     disturbance: Slug | ConstantHead | None = held
     if slug and fitted:
-        tested = [each for each, well in zip(read, wells, strict=True) if well.tested]
-        disturbance = slug.settled([each.readings for each in tested])
-        # Normalised heads are exact shares of whatever the slug was.
-        sought = slug.size is None and not all(well.normalised for well in wells)
-        unknown = ("displacement",) * sought + ("period",) * slug.swings
+        disturbance, unknown = _settled(slug, wells, read, pumping)
         setting = replace(setting, unknown=setting.unknown + unknown)
-        if slug.size is None and not sought:
-            disturbance = replace(disturbance, displacement=1.0)
-        elif slug.size is None and any(well.normalised for well in wells):
-            pumping.complain("needs the slug's size, to join normalised heads with lengths")
-        _end_at_next_slug(tested, places, units)
+        _end_at_next_slug(read, places, units)
     observations = []
     for well, its, place in zip(wells, read, places, strict=True) if fitted else ():
         try:
@@ -196,9 +188,26 @@ def _with_own_screen(setting: Setting, wells: list[WellFiles], places: list[Argu
     return setting
 
 
-def _end_at_next_slug(tested: list[WellReadings], places: list[Arguments], units: Units) -> None:
+def _settled(
+    slug: GivenSlug, wells: list[WellFiles], read: Sequence[WellReadings], pumping: Section
+) -> tuple[Slug, tuple[str, ...]]:
+    """The slug, and which of its values the fit is to estimate."""
+    drive = slug.settled(
+        [its.readings for its, well in zip(read, wells, strict=True) if well.tested]
+    )
+    unknown, normalised = ("period",) * slug.swings, [well.normalised for well in wells]
+    if slug.size is not None:
+        return drive, unknown
+    if all(normalised):  # they are exact shares of whatever the slug was
+        return replace(drive, displacement=1.0), unknown
+    if any(normalised):
+        pumping.complain("needs the slug's size, to join normalised heads with lengths")
+    return drive, ("displacement", *unknown)
+
+
+def _end_at_next_slug(read: Sequence[WellReadings], places: list[Arguments], units: Units) -> None:
     """Close the windows of the other wells where the tested one shows the level moved again."""
-    for levels in (each.levels for each in tested if each.levels):
+    for levels in (each.levels for each in read if each.levels):
         if NEXT_JUMP in levels.flags:
             end = units.convert(levels.corrected.instants[-1] - levels.start, 1.0, TIME)
             for place in (place for place in places if not place["pumped"]):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -79,24 +78,20 @@ class WellFiles:
         words = self.levels.words
         if (measure := words.get("measure")) or "level_unit" in words:
             return self._read(measure)
-        if self.drive == HELD and self.tested:
-            first, second = DISCHARGE, None
-        elif self.drive == SLUG:
-            first, second = None, _NORMALISED
-        else:
-            return self._read(None)
+        flows = self.drive == HELD and self.tested
         try:
-            return self._read(first)
+            return self._read(DISCHARGE if flows else None)
         except InputError as error:
-            if "-" not in self.levels.paths:  # which can be read only once
-                with suppress(InputError):
-                    records = self._read(second)
-                    if second is None or all(_RATIO.search(each.column) for each in records):
-                        return records
-            other = "what it holds" if first else f"{_NORMALISED} if it holds H/H0"
-            if "unit" in str(error):
-                raise InputError(f"{error}; or set {option('measure')} to {other}") from None
-            raise
+            said = str(error).partition(", column")[2]
+            levels = flows and re.search("none of the columns|wrong kind of unit", str(error))
+            ratio = self.drive == SLUG and "no unit is stated" in said and _RATIO.search(said)
+            if not (levels or ratio):
+                raise
+            if "-" in self.levels.paths:  # which can be read only once
+                raise InputError(
+                    f"{error}; or say what it holds with {option('measure')}"
+                ) from None
+        return self._read(_NORMALISED if ratio else None)
 
     def _read(self, measure: str | None) -> list[Record]:
         source, zone = self.levels, self.levels.time_zone or self.site_zone

@@ -21,6 +21,7 @@ _LEAST = 0.02  # m
 #: A jump smaller than this share of the largest is a knock on the cable.
 _SHARE = 0.25
 _MOST = 1000
+_BRIEF = 900.0  # s
 _CHANGES = ("drawdown", "head-change")
 
 
@@ -150,7 +151,14 @@ def displacements(
         for note in readings.notes
         if not note.endswith("is kept so")
     ]
-    return replace(readings, notes=(*said, *notes), warnings=(*readings.warnings, *warnings))
+    # A slug may move the level either way, and the air has no time to change in a brief test.
+    brief = record.instants[-1] - zero < _BRIEF
+    for doubt in readings.warnings:
+        if brief and series.about_air(doubt):
+            notes.append("the air's pressure is taken to be steady through so brief a test")
+        elif "just after the start" not in doubt:
+            warnings.append(doubt)
+    return replace(readings, notes=(*said, *notes), warnings=tuple(warnings))
 
 
 def _measure(record: Record) -> str | None:

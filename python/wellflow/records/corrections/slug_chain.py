@@ -49,6 +49,8 @@ class SlugChain(Chain):
     ) -> Levels:
         """The displacements, from the slug that is at the start until any other."""
         way = self._way
+        if way.record.role in ("", "level") and (self._wants_background() or self._asked.dips):
+            series.upward(way.record)  # which a slug does not show, so it must have been said
         self._zero = zero = start_instant(self.raw, start)
         jump = jump_at(self._jumps, zero)
         if jump and abs(jump.onset.instant - zero) > 2 * (jump.peak - jump.calm):
