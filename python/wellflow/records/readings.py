@@ -150,7 +150,7 @@ def to_readings(
         _as_written(record.values, metres),
         role=record.role,
         measure=measure,
-        static=None if static is None else _static(static) / metres,
+        static=None if static is None else static_level(static) / metres,
         unit=record.unit,
         injection=injection,
         notes=notes,
@@ -257,7 +257,7 @@ def _weights(record: Record) -> Array | None:
     return record.weight
 
 
-def _static(static: object) -> float:
+def static_level(static: object) -> float:
     """A static level in metres of water, though it be given as a pressure."""
     written = re.fullmatch(r"(.*\d)\s*([a-z]+)", tidy(str(static)).lower())
     if written and written[2] in WATER_COLUMN:

@@ -195,7 +195,10 @@ def test_a_flowing_well_with_its_recovery_and_a_neighbour(cli):
     assert (test.warnings, test.drive) == ((), drive)
     assert [type(well) for well in test.observations] == [wf.Discharge, *[wf.Observation] * 2]
     assert test.observations[0].t[-1] < 3600
-    assert transmissivity(test) == pytest.approx(2e-4, rel=CLOSE)
+    for well, place in zip(test.observations[1:], ({}, {"r": 20.0}), strict=True):
+        assert well.drawdown == pytest.approx(FLOWING.drawdown(well.t, drive, **place), abs=1e-4)
+    flows = test.fit(observations=test.observations[0])
+    assert flows.parameters["transmissivity"].value == pytest.approx(2e-4, rel=1e-3)
     assert cli("levels", "test.toml").stdout.count("start") == 2
 
 

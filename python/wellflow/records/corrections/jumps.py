@@ -36,8 +36,12 @@ class Jump:
     returns: bool  #: whether the level then heads back, as it does not if the logger was moved
 
 
-def find_jumps(record: Record) -> list[Jump]:
-    """The jumps that are of a slug's size, in order; none unless one of them is a slug."""
+def find_jumps(record: Record, static: float | None = None) -> list[Jump]:
+    """The jumps that are of a slug's size, in order; none unless one of them is a slug.
+
+    If the ``static`` level is known, as that of displacements is, a jump must begin near it.
+    """
+    static = 0.0 if _measure(record) in _CHANGES else static
     t, smooth = record.instants, series.median_of_three(record.values)
     # A swing that is seldom read would pass for noise.
     least = max(min(12 * series.noise(record.values), 0.2 * float(np.ptp(smooth))), _LEAST)
@@ -48,8 +52,7 @@ def find_jumps(record: Record) -> list[Jump]:
         rest = np.median(smooth[max(first - 4, 0) : first + 1])
         rows = slice(first, end)
         jump = _jump(t[rows], record.values[rows] - rest, smooth[rows] - rest, last - first)
-        # Displacements are at rest only near zero.
-        if jump and (_measure(record) not in _CHANGES or abs(rest) < _SHARE * jump.size):
+        if jump and (static is None or abs(rest - static) < _SHARE * jump.size):
             jumps.append(jump)
     largest = max((jump.size for jump in jumps if jump.returns), default=np.inf)
     return [jump for jump in jumps if jump.size >= _SHARE * largest]

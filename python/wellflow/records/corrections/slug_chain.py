@@ -13,7 +13,7 @@ from wellflow.records.corrections.chain import Chain, Corrections
 from wellflow.records.corrections.history import Levels
 from wellflow.records.corrections.jumps import Jump, displacements, find_jumps, jump_at
 from wellflow.records.corrections.onset import Onset, as_start, find_start
-from wellflow.records.readings import Readings
+from wellflow.records.readings import Readings, static_level
 from wellflow.records.record import Record
 from wellflow.records.start import start_instant
 
@@ -36,7 +36,10 @@ class SlugChain(Chain):
 
     @cached_property
     def _jumps(self) -> list[Jump]:
-        return find_jumps(self._way.record) if self._tested else []
+        asked = self._asked
+        # With dips, a static level is on their datum and not the logger's.
+        static = None if asked.static is None or asked.dips else static_level(asked.static)
+        return find_jumps(self._way.record, static) if self._tested else []
 
     def onset(self, *, injection: bool) -> Onset | None:
         """When the first slug went in, whichever way it moved the level."""
