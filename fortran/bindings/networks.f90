@@ -50,13 +50,13 @@ contains
    end subroutine transform
 
    !> 400 nodes span 33 decades.
-   subroutine survey_nodes(shortest, longest, p, measure, n)
+   subroutine survey_nodes(shortest, longest, spacing, p, measure, n)
       use wide_contour, only: wide_nodes
-      real(c_double), intent(in) :: shortest, longest
+      real(c_double), intent(in) :: shortest, longest, spacing
       complex(c_double_complex), intent(out) :: p(400), measure(400)
       integer, intent(out) :: n
 
-      call wide_nodes(shortest, longest, p, measure, n)
+      call wide_nodes(shortest, longest, spacing, p, measure, n)
    end subroutine survey_nodes
 
    subroutine survey_weights(n_nodes, p, measure, n_switches, switches, n_times, times, weights)
@@ -72,7 +72,7 @@ contains
 
    !> The readings of a test, for each of several trials of one layout. A trial that fails has NaN.
    subroutine survey(n_numbers, n_trials, numbers, n_layout, layout, n_state, states, n_outputs, &
-                     n_nodes, p, n_parts, n_readings, weights, outputs, largest_change, values)
+                     n_nodes, p, n_parts, n_readings, weights, outputs, noise, values)
       !f2py threadsafe
       use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
       use families, only: unpack_aquifer
@@ -81,7 +81,7 @@ contains
       integer, intent(in) :: n_numbers, n_trials, n_layout, n_state, n_outputs, n_nodes
       integer, intent(in) :: n_parts, n_readings, outputs(n_readings)
       real(c_double), intent(in) :: numbers(n_numbers, n_trials), states(n_state, n_trials)
-      real(c_double), intent(in) :: layout(n_layout), weights(n_parts, n_readings), largest_change
+      real(c_double), intent(in) :: layout(n_layout), weights(n_parts, n_readings), noise
       complex(c_double_complex), intent(in) :: p(n_nodes)
       real(c_double), intent(out) :: values(n_readings, n_trials)
       type(network_type) :: network
@@ -96,9 +96,9 @@ contains
          call unpack_state(states(:, trial), network)
          call well_transform(network, p, transforms, inflow, status)
          if (status == 0) then
-            call weighted_sums(transforms, weights, outputs, largest_change, values(:, trial))
+            call weighted_sums(transforms, weights, outputs, noise, values(:, trial))
          else
-            values(:, trial) = ieee_value(largest_change, ieee_quiet_nan)
+            values(:, trial) = ieee_value(noise, ieee_quiet_nan)
          end if
       end do
    end subroutine survey

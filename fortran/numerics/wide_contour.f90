@@ -1,7 +1,8 @@
 !> One hyperbola for all the readings of a test, with the schedule folded into weights on its nodes.
 !>
 !> A fit asks for the same readings many times. Each then costs the transform at some sixty nodes
-!> and one sum, however long the schedule is. The error is about 1e-9 of the largest response.
+!> and one sum, however long the schedule is. With nodes a spacing h apart, the error is about
+!> 30 exp(-4.7 / h) of the largest response.
 module wide_contour
    use complex_functions, only: exp_array
    use kinds, only: pi, wp
@@ -9,15 +10,13 @@ module wide_contour
    private
    public :: wide_nodes, wide_weights, weighted_sums
 
-   real(wp), parameter :: opening = 0.8_wp, spacing = 0.2_wp, vertex = 2.0_wp
-   !> A sum below this fraction of its largest term's transform is the contour's error.
-   real(wp), parameter :: noise = 2.0e-9_wp
+   real(wp), parameter :: opening = 0.8_wp, vertex = 2.0_wp
 
 contains
 
    !> The nodes for lags from the shortest to the longest, and dp / (pi p) at each.
-   pure subroutine wide_nodes(shortest, longest, p, measure, n)
-      real(wp), intent(in) :: shortest, longest
+   pure subroutine wide_nodes(shortest, longest, spacing, p, measure, n)
+      real(wp), intent(in) :: shortest, longest, spacing
       complex(wp), intent(out) :: p(:), measure(:)
       integer, intent(out) :: n !< how many of them are needed, if there is room
       complex(wp) :: angle
@@ -59,11 +58,11 @@ contains
    end subroutine wide_weights
 
    !> Each reading, from the transform of the output that it is of.
-   subroutine weighted_sums(transform, weights, outputs, largest_change, values)
+   subroutine weighted_sums(transform, weights, outputs, noise, values)
       complex(wp), intent(in) :: transform(:, :) !< (output, node)
       real(wp), contiguous, intent(in) :: weights(:, :) !< the two parts of each node's, by reading
       integer, intent(in) :: outputs(:) !< counted from zero
-      real(wp), intent(in) :: largest_change
+      real(wp), intent(in) :: noise !< a sum below this share of its transform is zero
       real(wp), intent(out) :: values(:)
       real(wp) :: swapped(size(weights, 1)), total, least
       integer :: i, j, loaded
@@ -76,7 +75,7 @@ contains
             swapped(1::2) = transform(loaded + 1, :)%im
             swapped(2::2) = transform(loaded + 1, :)%re
             ! A transform that grows towards the last nodes matters little there.
-            least = noise*largest_change*maxval(abs(swapped(:min(16, size(swapped)))))
+            least = noise*maxval(abs(swapped(:min(16, size(swapped)))))
          end if
          total = 0.0_wp
          !$omp simd reduction(+:total)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import groupby
 from typing import NamedTuple, Self
 
@@ -72,6 +72,12 @@ class Survey:
                 self.failure = error
         return readings
 
+    def varying(self, held: Values, free: Sequence[str]) -> Callable[[Array], Array]:
+        """``many``, for rows of the values of some parameters while the rest are held."""
+        return lambda rows: self.many(
+            [{**held, **dict(zip(free, row, strict=True))} for row in rows.tolist()]
+        )
+
     def scaled(self, factor: float) -> Self:
         """The same, with each place so many times as far from the pumped well."""
         moved, (x, y) = copy.copy(self), self.site.position
@@ -134,23 +140,31 @@ class _Weights(NamedTuple):
     """One schedule, folded into weights on the nodes."""
 
     parts: Array  #: the real and the imaginary part of each node's, by reading
-    largest_change: float
+    noise: float  #: the contour's error, for the largest change of rate
 
 
 class QuickSurvey(Survey):
-    """Readings to 1e-9 of the largest, from the transform at one set of nodes for them all."""
+    """Readings from the transform at one set of nodes for them all.
 
-    def __init__(self, site: PumpingSite, rate: Schedule, probes: Sequence[Probe]) -> None:
+    They are good to 1e-9 of the largest; or, if ``rough``, to 1e-4 at half the cost.
+    """
+
+    def __init__(
+        self, site: PumpingSite, rate: Schedule, probes: Sequence[Probe], *, rough: bool = False
+    ) -> None:
         super().__init__(site, rate, probes)
-        probes = self._probes
+        probes, spacing = self._probes, 0.4 if rough else 0.2
         t = np.concatenate([probe.t for probe in probes])
         own = as_schedule(1.0) if site.disturbance else rate
         times = [(each, onto_switches(each, t)) for each in (own, *self._schedules)]
         shortest = min(_shortest_lag(*each) for each in times)
         longest = max(self._elapsed, 0.0) or 1.0
-        nodes, measure, count = _core.fortran.networks.survey_nodes(min(shortest, longest), longest)
+        nodes, measure, count = _core.fortran.networks.survey_nodes(
+            min(shortest, longest), longest, spacing
+        )
         self._nodes = nodes[:count]
-        self._weights = [_weights(self._nodes, measure[:count], *each) for each in times]
+        error = 30 * math.exp(-4.7 / spacing)
+        self._weights = [_weights(self._nodes, measure[:count], error, *each) for each in times]
         sizes = [probe.t.size for probe in probes]
         self._outputs = np.repeat(np.arange(len(probes), dtype=np.intc), sizes)
         self._losses = None
@@ -193,15 +207,53 @@ class QuickSurvey(Survey):
             )
         return self._since(readings)
 
+    def varying(self, held: Values, free: Sequence[str]) -> Callable[[Array], Array]:
+        """Where each value is simply one of the core's numbers, no model need be made of a row."""
+        slow, site = super().varying(held, free), self.site
+        well = site.well
+        if site.mapped or site.sought or site.disturbance or not free or not well._round:
+            return slow
+        if not set(free) <= well.aquifer._parameters().keys():
+            return slow
+        # Values that nothing else equals show where each goes, and whether anything follows them.
+        marked = [
+            well._with({**held, **{name: (i + shift) / 997 + 0.5 for i, name in enumerate(free)}})
+            for shift in (0.1, 0.6)
+        ]
+        assert isinstance(marked[0], Impedance)
+        assert isinstance(marked[1], Impedance)
+        numbers, others = (np.array(each.aquifer._numbers()) for each in marked)
+        marks, moved = (np.arange(len(free)) + 0.1) / 997 + 0.5, np.flatnonzero(numbers != others)
+        slots = moved[numbers[moved].argsort()]
+        plain = np.array_equal(numbers[slots], marks) and not (marked[0].loss or marked[0].skin > 0)
+        if not plain or "thickness" in free:
+            return slow
+        gauges = self._wanted(site)
+        network = marked[0]._network(gauges, self.rate, NO_IMAGES, None)
+        state, (parts, noise) = np.array([marked[0]._state(self.rate)]).T, self._weights[0]
+        read = network.outputs, self._nodes, parts, self._outputs, noise
+
+        def fast(rows: Array) -> Array:
+            trials = np.empty((len(rows), numbers.size))
+            trials[:] = numbers
+            trials[:, slots] = rows
+            states = state.repeat(len(rows), axis=1)
+            readings = _core.fortran.networks.survey(trials.T, network.layout, states, *read).T
+            return self._since(readings)
+
+        return fast
+
+    def _wanted(self, site: PumpingSite) -> list[Gauges]:
+        runs = groupby(self._probes, lambda probe: object() if probe.pumped else probe.level)
+        return [self._gauges(site, list(run)) for _, run in runs]
+
     def _read(self, shape: Hashable, sites: Sequence[PumpingSite]) -> Array:
         """Trials that can share their networks."""
         wells = [site.well for site in sites if isinstance(site.well, Impedance)]
         if shape != self._known[0]:
             first = sites[0]
             images, neighbours = self._surroundings(first, self._reach(first))
-            runs = groupby(self._probes, lambda probe: object() if probe.pumped else probe.level)
-            wanted = [self._gauges(first, list(run)) for _, run in runs]
-            drive = first.drive(self.rate)
+            wanted, drive = self._wanted(first), first.drive(self.rate)
             networks = [
                 wells[0]._network(wanted, drive, images, who) for who in (None, *neighbours)
             ]
@@ -211,7 +263,7 @@ class QuickSurvey(Survey):
         parts: list[Array] = []
         for network, weights in zip(self._known[1], self._weights, strict=True):
             states = np.array([well._state(drive, own=not parts) for well, drive in drives]).T
-            read = (self._nodes, weights.parts, self._outputs, weights.largest_change)
+            read = (self._nodes, weights.parts, self._outputs, weights.noise)
             survey = _core.fortran.networks.survey
             parts.append(survey(numbers, network.layout, states, network.outputs, *read).T)
         readings: Array = parts[0]
@@ -223,7 +275,9 @@ class QuickSurvey(Survey):
         return sum(parts[1:], readings)
 
 
-def quickest(site: PumpingSite, rate: Schedule, probes: Sequence[Probe]) -> Survey:
+def quickest(
+    site: PumpingSite, rate: Schedule, probes: Sequence[Probe], *, rough: bool = False
+) -> Survey:
     """The survey for many trials. A swing and a held well's recovery are more than a transform."""
     drive = site.disturbance
     swings = isinstance(drive, Slug) and drive.period
@@ -235,7 +289,7 @@ def quickest(site: PumpingSite, rate: Schedule, probes: Sequence[Probe]) -> Surv
     weights = 100 * sum(probe.t.size for probe in probes) * (1 + len(site.other_wells))
     if swings or recovers or weights > _MOST_WEIGHTS or not isinstance(site.well, Impedance):
         return Survey(site, rate, probes)
-    return QuickSurvey(site, rate, probes)
+    return QuickSurvey(site, rate, probes, rough=rough)
 
 
 def _shortest_lag(schedule: Schedule, t: Array) -> float:
@@ -243,8 +297,10 @@ def _shortest_lag(schedule: Schedule, t: Array) -> float:
     return float((t - schedule.times[latest]).min(initial=np.inf, where=latest >= 0))
 
 
-def _weights(nodes: np.ndarray, measure: np.ndarray, schedule: Schedule, t: Array) -> _Weights:
+def _weights(
+    nodes: np.ndarray, measure: np.ndarray, error: float, schedule: Schedule, t: Array
+) -> _Weights:
     order, switches = t.argsort(kind="stable"), switches_of(schedule)
     weights = np.empty((t.size, nodes.size), complex)
     weights[order] = _core.fortran.networks.survey_weights(nodes, measure, switches.T, t[order]).T
-    return _Weights(weights.view(float).T, float(np.abs(switches[1]).max()))
+    return _Weights(weights.view(float).T, error * float(np.abs(switches[1]).max()))

@@ -53,7 +53,7 @@ def refuse_unlike_slug(wells: Sequence[Observation], slug: Slug) -> None:
                 f"{slug.displacement:g}; change the sign of one"
             )
         third = max(1, start.size // 3)
-        if well.pumped and not slug.period and start[-third:].mean() > start[:third].mean():
+        if well.pumped and not slug.period and start[-third:].mean() > np.abs(start[:third]).mean():
             raise InputError(
                 f"{well.name}: the readings grow, but a slug's displacement dies away; give each "
                 "as its distance from the level at rest, timed from the slug"

@@ -56,6 +56,12 @@ class Source(Described):
         return 0.0
 
     @property
+    def _laborious(self) -> bool:
+        """Whether each distance takes a long sum, over vertical modes or along a fracture."""
+        aquifer = self.aquifer
+        return bool(aquifer._section and (aquifer._thins or self.screen)) or not self._round
+
+    @property
     def _points(self) -> Images:
         """The well as point sources, which is how it is mirrored."""
         return CENTRE

@@ -64,6 +64,7 @@ def about_rivals(
 def _errors_apart(parameter: Parameter, estimate: Estimate, other: float) -> float:
     value = estimate.value
     gap = other - value if parameter.linear else value * math.log(other / value)
+    gap = math.remainder(gap, parameter.turn) if parameter.turn else gap
     # Exact readings have errors smaller than the tolerance of the descents.
     return abs(gap) / (estimate.stderr + 0.01 * abs(value))
 

@@ -16,7 +16,7 @@ from wellflow.pumptest.fitting.solution import Solution
 from wellflow.pumptest.results import Estimate
 from wellflow.pumptest.uncertainty import Spread
 
-_CLOSE = 0.06  # the share by which the end of an interval may be misjudged
+_CLOSE = 0.08  # the share by which the end of an interval may be misjudged
 _FIRST_STEP = 1.0  # in a coordinate; the slopes say nothing of what lies further
 _UNLIKELY = 10.0  # a rise in the criterion that is very strong evidence
 _FARTHEST = 14.0  # a factor of a million is no limit

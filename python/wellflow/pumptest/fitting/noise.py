@@ -30,10 +30,10 @@ _PARTS = 60  # and the fewest parts that a long record has
 _WHITES = np.array([0.003, 0.05, 0.4, 3.0])  # over the fading variance, in a typical value
 _LENGTHS = np.linspace(0, 1, 8)[:, None]  # from the shortest to half a record, in the logarithm
 _SHORTEST = 0.2  # in typical gaps between values
-_WHITE_ALONE = 0.5  # its chance, before the residuals are seen
+_WHITE_ALONE = 0.8  # its chance, before the residuals are seen
 #: Uneven ground makes each well answer as if it stood elsewhere: by these shares of its distance,
 #: with these chances.
-_DISAGREEMENTS, _DISAGREEING = np.array([0.0, 0.03, 0.1]), np.array([0.7, 0.2, 0.1])
+_DISAGREEMENTS, _DISAGREEING = np.array([0.0, 0.03, 0.1]), np.array([0.92, 0.05, 0.03])
 #: No gauge reads to a part in 1e7; below that, computed readings would rank rounding errors.
 LEAST_COST = 1e-14
 _UNSEEN = 1e-12  # the least singular value of a Jacobian

@@ -158,7 +158,7 @@ class FitResult(Result):
         import pandas as pd
 
         times, schedule = _checks.vector("t", t, most=MAX_FORECAST), as_schedule(rate)
-        probe = self._future_probe(times, r, place)
+        probe = self._future_probe(times, r, place, well_radius)
         found = self._band(
             lambda site: forecast.drawdown(forecast.future(site, well_radius), schedule, probe)
         )
@@ -185,7 +185,7 @@ class FitResult(Result):
         available = _checks.number("available_drawdown", available_drawdown, "positive")
         duration = _checks.number("duration", duration, "positive")
         slope = 2.0 ** _checks.count("barriers", barriers, least=0, most=2)
-        probe = self._future_probe(np.ones(1), r, place)
+        probe = self._future_probe(np.ones(1), r, place, well_radius)
 
         def rate(site: PumpingSite) -> Array:
             ahead = forecast.future(site, well_radius)
@@ -198,11 +198,14 @@ class FitResult(Result):
     def _length(self) -> float:
         return max(float(well.t[-1]) for well in self.observations) - self._rate._start
 
-    def _future_probe(self, t: Array, r: float | None, place: Place) -> Probe:
+    def _future_probe(
+        self, t: Array, r: float | None, place: Place, well_radius: float | None
+    ) -> Probe:
         where: Place = (
             place if r is not None or place.keys() & {"x", "y"} else {**place, "pumped": True}
         )
         probe = Observation(t, np.zeros(t.size), r, **where)._probe()
+        forecast.future(self._site, well_radius).check(probe, as_schedule(1.0), fitted=True)
         if probe.pumped and not any(
             w.pumped and w._quantity == "length" for w in self.observations
         ):

@@ -1,12 +1,14 @@
 """A fit that a few bad readings cannot steer: Tukey's biweight, by reweighting.
 
-Huber's gentler weights come first, since they have one minimum and so lead away from a fit
-that a bad reading has already steered.
+The search is made without the readings that stand far from their neighbours, for a curve can bend
+to a bad one and so hide it. Every reading is then judged by the curve, with Huber's gentler weights
+first, since those have one minimum.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from wellflow.models.schedule import Schedule
 from wellflow.models.survey import quickest
 from wellflow.pumptest.fitting import search
 from wellflow.pumptest.fitting.search import Misfit, Optimum
+from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.observation import Observation
 
 # In standard deviations. Each loses 5 % of efficiency where the errors are normal.
@@ -25,13 +28,13 @@ _MEDIAN_SIZE = 0.6745  # of a normal error
 _ROUNDS = 25
 
 
-def refit(
-    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], misfit: Misfit, best: Optimum
+def optimum(
+    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space, *, near: bool
 ) -> tuple[Misfit, Optimum, list[Array], Misfit]:
     """The weighted misfit, its optimum and the weights; and the misfit to readings that have each
     been brought within three standard deviations of the curve, from which errors can be judged.
     """
-    space, forward = misfit.space, quickest(site, rate, [well._probe() for well in wells])
+    forward = quickest(site, rate, [well._probe() for well in wells])
     ends = np.cumsum([well.t.size for well in wells])[:-1]
 
     def gaps(point: Array) -> tuple[list[Array], list[Array]]:
@@ -51,6 +54,9 @@ def refit(
             well._changed(weight=well.weight * np.maximum(share, 1e-12)) for well, share in pairs
         ]
 
+    trust = [_among_neighbours(well.drawdown) for well in wells]
+    misfit, first = search.optimum(site, rate, weighed(trust), space, near=near)
+    best = first
     for weigh in (_huber, _tukey):
         for _ in range(_ROUNDS):
             trust, last = [weigh(scores) for scores in gaps(best.point)[1]], best.point
@@ -58,16 +64,21 @@ def refit(
             best = misfit.descend(last, 1e-8, 40)
             if np.linalg.norm(best.jacobian @ (best.point - last)) ** 2 < 1e-6 * best.cost:
                 break
-        # A bad reading may have led the search into the wrong valley altogether.
-        again = search.optimum(site, rate, weighed(trust), space)
-        if again[1].cost > best.cost * (1 + 1e-6):
-            again = misfit, search.polished(misfit, best.point)
-        misfit, best = again
+    best = replace(search.polished(misfit, best.point), rivals=first.rivals)
     tamed = [
         well._changed(drawdown=well.drawdown - gap * (1 - _TAMED / np.maximum(abs(score), _TAMED)))
         for well, gap, score in zip(wells, *gaps(best.point), strict=True)
     ]
     return misfit, best, trust, search.misfit_to(site, rate, tamed, space)
+
+
+def _among_neighbours(readings: Array) -> Array:
+    """One where a reading is near the running median of five, and else zero."""
+    if readings.size < 8:
+        return np.ones(readings.size)
+    middle = np.median(np.lib.stride_tricks.sliding_window_view(readings, 5), axis=1)
+    smooth = np.pad(middle, 2, "reflect", reflect_type="odd")
+    return np.where(np.abs(readings - smooth) <= 0.2 * np.ptp(smooth), 1.0, 0.0)
 
 
 def _huber(scores: Array) -> Array:

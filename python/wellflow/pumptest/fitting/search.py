@@ -18,7 +18,6 @@ from scipy.optimize import least_squares, leastsq
 
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError, WellflowError
-from wellflow.models.parameters import Values
 from wellflow.models.pumping_site import PumpingSite
 from wellflow.models.schedule import Schedule
 from wellflow.models.survey import quickest
@@ -27,6 +26,7 @@ from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.observation import Observation
 
 _MOST_TRIALS = 600
+_SAMPLED = 6  # wells, where each is laborious
 _BANDS = 8
 _OUT_OF_STEPS = 5  # the status from MINPACK
 
@@ -55,9 +55,17 @@ class Misfit:
     """Weighted residuals at a point of the search, scaled so that no model at all costs one."""
 
     def __init__(
-        self, site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space
+        self,
+        site: PumpingSite,
+        rate: Schedule,
+        wells: Sequence[Observation],
+        space: Space,
+        *,
+        rough: bool = False,
     ) -> None:
-        self.space, self.forward = space, quickest(site, rate, [well._probe() for well in wells])
+        self.space = space
+        self.forward = quickest(site, rate, [well._probe() for well in wells], rough=rough)
+        self._model = self.forward.varying(space.held, space.free)
         self.wells = tuple(wells)
         drawdown = np.concatenate([well.drawdown for well in wells])
         self.factor = np.sqrt(np.concatenate([well.weight for well in wells]))
@@ -72,16 +80,16 @@ class Misfit:
         """Why the model last refused some values."""
         return self.forward.failure
 
-    def curves(self, trials: Sequence[Values]) -> Array:
-        """The model's weighted drawdown for each; infinite where it refuses the values."""
-        curves = self.factor * self.forward.many(trials)
+    def curves(self, trials: Array) -> Array:
+        """The weighted drawdown for each row of free values; infinite where they are refused."""
+        curves = self.factor * self._model(trials)
         if not math.isfinite(curves.sum()):
             curves[~np.isfinite(curves).all(axis=1)] = np.inf
         return curves
 
     def at(self, points: Array) -> Array:
         """The residuals at each of several points."""
-        return self.curves(self.space.each(points)) - self.readings
+        return self.curves(self.space.numbers(points)) - self.readings
 
     def __call__(self, point: Array) -> Array:
         if point.tobytes() != self._last[0]:
@@ -173,8 +181,15 @@ def optimum(
     """The misfit to all the readings, and its least value; or that ``near`` the first guess."""
     whole = misfit_to(site, rate, wells, space)
     short = tuple(averaging.coarse(well, site.switches(rate)) for well in whole.wells)
-    searched = whole if short == whole.wells else Misfit(site, rate, short, space)
-    first, *others = _explore(searched, local=near or site.well._costly)
+    rough = site.well._laborious
+    searched = sampled = whole
+    if rough or short != whole.wells:
+        searched = sampled = Misfit(site, rate, short, space, rough=rough)
+    if rough and len(short) > _SAMPLED:
+        by_distance = sorted(short, key=lambda well: well.distance(site.position))
+        some = [by_distance[round(i)] for i in np.linspace(0, len(short) - 1, _SAMPLED)]
+        sampled = Misfit(site, rate, some, space, rough=True)
+    first, *others = _explore(searched, sampled, local=near or site.well._costly)
     start = first.point
     if not np.isfinite(whole(start)).all():
         raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
@@ -199,8 +214,8 @@ def polished(misfit: Misfit, start: Array) -> Optimum:
     return replace(best, jacobian=misfit.differences(best.point, central=True))
 
 
-def _explore(misfit: Misfit, *, local: bool) -> list[Optimum]:
-    """The ends of enough descents, the best first."""
+def _explore(misfit: Misfit, sampled: Misfit, *, local: bool) -> list[Optimum]:
+    """The ends of enough descents, the best first. Trials are judged on what is ``sampled``."""
     space = misfit.space
     shapes = max(1, len(space.free) - space.slides)
     starts, enough = _given_start(misfit), min(shapes, 3)
@@ -209,15 +224,15 @@ def _explore(misfit: Misfit, *, local: bool) -> list[Optimum]:
         enough = 1
     elif rugged:
         # The closest trials crowd into one basin, so each band of such a parameter gets its turn.
-        trials = _trials(misfit, 24 * shapes**2)
+        trials = _trials(sampled, 24 * min(shapes, 3) ** 2)
         for band in range(_BANDS):
             within = [at for shares, at in trials if int(shares[rugged[0]] * _BANDS) == band]
-            starts += map(space.point, within[: shapes - 1 or 1])
+            starts += within[: 1 + (shapes > 2)]
         enough = len(starts)
     else:
-        starts += [space.point(at) for _, at in _trials(misfit, 12 * shapes**2)[: 4 * shapes - 2]]
+        starts += [at for _, at in _trials(sampled, 12 * shapes**2)[: 4 * shapes - 2]]
     if not starts:
-        raise misfit.failure or ConvergenceError(
+        raise sampled.failure or ConvergenceError(
             "no curve of this model resembles the readings; check their sign, the rate, and any "
             "fixed values and bounds"
         )
@@ -247,32 +262,33 @@ def _given_start(misfit: Misfit) -> list[Array]:
     return [start] if np.isfinite(misfit(start)).all() else []
 
 
-def _trials(misfit: Misfit, count: int) -> list[tuple[list[float], Values]]:
-    """Shares of the likely ranges and their values, the closest to the readings first."""
+def _trials(misfit: Misfit, count: int) -> list[tuple[list[float], Array]]:
+    """Shares of the likely ranges and their starting points, the closest to the readings first."""
     space = misfit.space
-    powers = {name: space.parameters[name].scaling for name in space.free}
-    # Scaling the free parameters scales the curve exactly, unless a held one should scale too.
-    exact = not any(space.parameters[name].scaling and value for name, value in space.held.items())
     shares = _halton(min(count, _MOST_TRIALS), len(space.free), space.slides)
-    trials = [space.trial(each) for each in shares]
+    trials = np.array(
+        [[values[name] for name in space.free] for values in map(space.trial, shares)]
+    )
     curves = misfit.curves(trials)
     with np.errstate(all="ignore"):
         matches = curves @ misfit.readings
         ratios = np.einsum("ij,ij->i", curves, curves) / matches
-    alike = np.flatnonzero((matches > 1e-100) & np.isfinite(ratios)).tolist()
+    alike = np.flatnonzero((matches > 1e-100) & np.isfinite(ratios))
+    trials, curves, ratios = trials[alike], curves[alike], ratios[alike, None]
     if space.slides:
-        again = []
-        for i, ratio in zip(alike, (ratios[alike] ** space.scales.slide).tolist(), strict=True):
-            scaled = {name: trials[i][name] * ratio**power for name, power in powers.items()}
-            clipped = {name: space.clip(name, value) for name, value in scaled.items()}
-            trials[i] |= clipped
-            again += [i] * (not exact or clipped != scaled)
-        curves[alike] /= ratios[alike, None]
-        if again:
-            curves[again] = misfit.curves([trials[i] for i in again])
-    costs = np.sum((curves[alike] - misfit.readings) ** 2, axis=1)
-    ranked = [alike[i] for i in costs.argsort(kind="stable") if costs[i] < math.inf]
-    return [(shares[i], trials[i]) for i in ranked]
+        powers = np.array([space.parameters[name].scaling for name in space.free])
+        scaled = trials * ratios ** (powers * space.scales.slide)
+        trials, curves = np.clip(scaled, *np.array([*space.limits.values()]).T), curves / ratios
+        # Scaling the free parameters scales the curve exactly, unless a held one should scale too.
+        exact = not any(space.parameters[n].scaling and value for n, value in space.held.items())
+        again = np.flatnonzero((trials != scaled).any(axis=1) | (not exact))
+        if again.size:
+            curves[again] = misfit.curves(trials[again])
+    costs = np.sum((curves - misfit.readings) ** 2, axis=1)
+    points = space.coordinates(trials)
+    return [
+        (shares[alike[i]], points[i]) for i in costs.argsort(kind="stable") if costs[i] < math.inf
+    ]
 
 
 @cache

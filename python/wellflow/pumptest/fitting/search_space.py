@@ -108,8 +108,15 @@ class Space:
 
     def point(self, values: Values) -> Array:
         """The coordinates of a set of values."""
-        numbers = np.array([values[name] for name in self.free])
+        return self.coordinates(np.array([values[name] for name in self.free]))
+
+    def coordinates(self, numbers: Array) -> Array:
+        """Those of the free values, in their order."""
         return np.log(numbers, out=numbers / self.scale, where=~self.linear)
+
+    def numbers(self, points: Array) -> Array:
+        """The free values at some points."""
+        return np.exp(points, out=points * self.scale, where=~self.linear)
 
     def values(self, point: Array) -> dict[str, float]:
         """Every parameter's value at a point."""
@@ -117,8 +124,8 @@ class Space:
 
     def each(self, points: Array) -> list[dict[str, float]]:
         """The values at each of several points."""
-        numbers = np.exp(points, out=points * self.scale, where=~self.linear)
-        return [self.held | dict(zip(self.free, row, strict=True)) for row in numbers.tolist()]
+        rows = self.numbers(points).tolist()
+        return [self.held | dict(zip(self.free, row, strict=True)) for row in rows]
 
     def clip(self, name: str, value: float) -> float:
         """The nearest value within a parameter's limits."""

@@ -91,10 +91,11 @@ def solve(test: Task, model: Model, near: Values | None = None) -> Solution:
             f"{readings}; add readings, or fix parameters"
         )
     space = Space(site, scales_of(site, test.rate, wells), held, free, choices.bounds, initial)
-    misfit, best = search.optimum(site, test.rate, wells, space, near=near is not None)
-    trust, judged = None, (misfit, best)
-    if test.robust:
-        misfit, best, trust, tamed = robust.refit(site, test.rate, wells, misfit, best)
+    if not test.robust:
+        misfit, best = search.optimum(site, test.rate, wells, space, near=bool(near))
+        trust, judged = None, (misfit, best)
+    else:
+        misfit, best, trust, tamed = robust.optimum(site, test.rate, wells, space, near=bool(near))
         judged = (
             tamed,
             replace(
