@@ -41,6 +41,7 @@ sources = files(
   'models/classic/image_wells.f90',
   'models/classic/ruston.f90',
   'models/fields/lattice.f90',
+  'models/fields/layered_field.f90',
   'models/fields/line_sources.f90',
   'models/fields/ring_table.f90',
   'models/fields/theis_field.f90',

@@ -34,14 +34,15 @@ contains
    !> Starts, slots and skipped count from 0. The points are those of drawdown after the skipped.
    subroutine add_field(n_numbers, numbers, n_switches, switches, n_starts, starts, n_sources, &
                         sources, n_levels, levels, n_seen, seen, n_points, x, y, n_times, times, &
-                        slots, skipped, n_shares, shares, threads, rows, columns, drawdown, status)
+                        slots, skipped, n_shares, shares, by_modes, threads, rows, columns, &
+                        drawdown, status)
       !f2py threadsafe
       use aquifers, only: aquifer_type
       use convolution, only: schedules_from
       use families, only: unpack_aquifer
-      use line_sources, only: sources_from
+      use line_sources, only: field_type, sources_from
       use radial_flow, only: level_from
-      use well_field, only: add_drawdown, field_type
+      use well_field, only: add_drawdown
       integer, intent(in) :: n_switches, n_starts, n_sources, n_points, n_times, rows, columns
       integer, intent(in) :: n_numbers, n_levels, n_seen, n_shares
       real(c_double), intent(in) :: numbers(n_numbers)
@@ -52,6 +53,7 @@ contains
       real(c_double), intent(in) :: x(n_points), y(n_points), times(n_times)
       integer, intent(in) :: slots(n_times), skipped, threads
       complex(c_double_complex), intent(in) :: shares(n_shares) !< by (node, group); or one, unread
+      logical, intent(in) :: by_modes
       real(c_double), intent(inout) :: drawdown(rows, columns, n_seen)
       integer, intent(out) :: status
       class(aquifer_type), allocatable :: aquifer
@@ -65,6 +67,7 @@ contains
       field%levels = [(level_from(levels(:, i)), i=1, n_levels)]
       field%level_of = starts(3, :n_starts - 1) + 1
       if (n_shares > 1) field%shares = reshape(shares, [n_shares/(n_starts - 1), n_starts - 1])
+      field%by_modes = by_modes
       call add_drawdown(aquifer, field, [(level_from(seen(:, i)), i=1, n_seen)], x, y, times, &
                         slots + 1, threads, drawdown(skipped + 1:skipped + n_points, :, :), status)
    end subroutine add_field

@@ -3,7 +3,7 @@ module chebyshev
    use kinds, only: pi, wp
    implicit none(type, external)
    private
-   public :: to_powers
+   public :: to_powers, lagrange
 
    integer, parameter, public :: degree = 13
    integer :: i, n
@@ -19,6 +19,17 @@ module chebyshev
       i=0, degree), n=0, degree)], [degree + 1, degree + 1])
 
 contains
+
+   !> The share of the value at each point in the interpolant at x.
+   pure function lagrange(x) result(shares)
+      real(wp), intent(in) :: x
+      real(wp) :: shares(0:degree)
+      real(wp), parameter :: barycentric(0:degree) = &
+                             [((-1)**i*sin(pi*(i + 0.5_wp)/(degree + 1)), i=0, degree)]
+
+      shares = barycentric/merge(x - points, 1.0e-200_wp, abs(x - points) > 0.0_wp)
+      shares = shares*(1.0_wp/sum(shares))
+   end function lagrange
 
    !> The polynomials through each of the first n rows of values, in rising powers of x.
    pure subroutine to_powers(n, values, powers, errors)

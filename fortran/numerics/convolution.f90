@@ -15,7 +15,7 @@ module convolution
    public :: schedules_from
 
    !> A result below this fraction of the terms that were summed is rounding, and becomes zero.
-   real(wp), parameter :: rounding = 1.0e-12_wp
+   real(wp), parameter, public :: rounding = 1.0e-12_wp
 
    type :: schedule_type
       real(wp), allocatable :: times(:) !< increasing

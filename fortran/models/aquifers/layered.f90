@@ -8,6 +8,7 @@ module layered_aquifer
    use small_matrices, only: diagonalise
    implicit none(type, external)
    private
+   public :: modes_at
 
    !> An aquifer, or the mere face of an aquitard, which is an aquifer of no transmissivity.
    type, public :: plane_type
@@ -20,7 +21,7 @@ module layered_aquifer
    type, extends(aquifer_type), public :: layered_type
       type(plane_type), allocatable :: planes(:) !< from the top
    contains
-      procedure :: transform
+      procedure :: transform, transmissivities
    end type layered_type
 
 contains
@@ -31,58 +32,105 @@ contains
       complex(wp), intent(in) :: p(:)
       complex(wp), contiguous, intent(out) :: values(:, :)
       integer, intent(out) :: status
-      real(wp) :: t(size(aquifer%planes))
-      complex(wp), allocatable :: squares(:), shapes(:, :), weights(:), radial(:, :)
-      integer :: n, j, k, v, row
+      type(level_type), allocatable :: levels(:)
+      complex(wp), allocatable :: q(:), shapes(:, :), weights(:), radial(:, :)
+      integer :: ends(2, size(rings%views)), n, j, v, i, row
 
-      t = [(aquifer%planes(k)%aquifer%transmissivity, k=1, size(t))]
-      n = count(t > 0.0_wp)
-      allocate (squares(n), weights(n), shapes(n, size(t)))
+      allocate (levels(0))
+      do v = 1, size(rings%views)
+         call enlist(rings%views(v)%source, levels, ends(1, v))
+         call enlist(rings%views(v)%seen, levels, ends(2, v))
+      end do
+      n = count(aquifer%transmissivities() > 0.0_wp)
+      allocate (q(n), weights(n), shapes(n, size(levels)))
       allocate (radial(size(rings%r), n), stat=status)
       if (status /= 0) status = status_no_memory
       if (status /= status_ok) return
       do j = 1, size(p)
-         call find_modes(aquifer%planes, t, p(j), squares, shapes, status)
+         call modes_at(aquifer, p(j), levels, q, shapes, status)
          if (status /= status_ok) return
-         call radial_table(root(squares), rings%radius, rings%r, radial, 37.0_wp)
+         call radial_table(q, rings%radius, rings%r, radial, 37.0_wp)
          row = 0
          do v = 1, size(rings%views)
             associate (view => rings%views(v))
-               weights(:) = shapes_at(view%source)*shapes_at(view%seen)*(0.5_wp/pi)
+               weights(:) = shapes(:, ends(1, v))*shapes(:, ends(2, v))*(0.5_wp/pi)
                associate (part => values(row + 1:row + 1 + view%last - view%first, j))
-                  part = weights(1)*radial(view%first:view%last, 1)
-                  do k = 2, n
-                     part = part + weights(k)*radial(view%first:view%last, k)
-                  end do
+                  if (size(part) < 3) then
+                     do i = 1, size(part)
+                        part(i) = sum(weights*radial(view%first + i - 1, :))
+                     end do
+                  else
+                     part = weights(1)*radial(view%first:view%last, 1)
+                     do i = 2, n
+                        part = part + weights(i)*radial(view%first:view%last, i)
+                     end do
+                  end if
                   row = row + size(part)
                end associate
             end associate
          end do
       end do
+   end subroutine transform
 
-   contains
+   !> A level's place in a list, which gains it if it is new.
+   pure subroutine enlist(level, levels, place)
+      type(level_type), intent(in) :: level
+      type(level_type), allocatable, intent(inout) :: levels(:)
+      integer, intent(out) :: place
 
-      pure function shapes_at(level) result(at)
-         type(level_type), intent(in) :: level
-         complex(wp) :: at(n), z
+      do place = 1, size(levels)
+         if (levels(place)%layer /= level%layer) cycle
+         if (abs(levels(place)%height - level%height) <= 0.0_wp) return
+      end do
+      levels = [levels, level]
+   end subroutine enlist
 
-         if (level%layer > 0) then
-            at = shapes(:, level%layer)
-         else if (level%layer == 0) then
-            at = matmul(shapes, t/sum(t))
+   !> Of each plane; a face has none.
+   pure function transmissivities(aquifer) result(t)
+      class(layered_type), intent(in) :: aquifer
+      real(wp) :: t(size(aquifer%planes))
+      integer :: k
+
+      t = [(aquifer%planes(k)%aquifer%transmissivity, k=1, size(t))]
+   end function transmissivities
+
+   !> At one node, the transform between two levels is the sum over the modes of their two shapes
+   !> times K0(q r) / (2 pi).
+   pure subroutine modes_at(aquifer, p, levels, q, shapes, status)
+      class(layered_type), intent(in) :: aquifer
+      complex(wp), intent(in) :: p
+      type(level_type), intent(in) :: levels(:)
+      complex(wp), intent(out) :: q(:), shapes(:, :) !< (mode, level)
+      integer, intent(out) :: status
+      real(wp) :: t(size(aquifer%planes))
+      complex(wp), allocatable :: in_planes(:, :)
+      complex(wp) :: z
+      integer :: i, layer
+
+      t = aquifer%transmissivities()
+      allocate (in_planes(size(q), size(t)))
+      call find_modes(aquifer%planes, t, p, q, in_planes, status)
+      if (status /= status_ok) return
+      q = root(q)
+      do i = 1, size(levels)
+         layer = levels(i)%layer
+         if (layer > 0) then
+            shapes(:, i) = in_planes(:, layer)
+         else if (layer == 0) then
+            shapes(:, i) = matmul(in_planes, t/sum(t))
          else
-            associate (above => shapes(:, -level%layer), below => shapes(:, 1 - level%layer), &
-                       bed => aquifer%planes(-level%layer), h => level%height)
-               z = root(bed%resistance*bed%storativity*p(j))
+            associate (above => in_planes(:, -layer), below => in_planes(:, 1 - layer), &
+                       bed => aquifer%planes(-layer), h => levels(i)%height)
+               z = root(bed%resistance*bed%storativity*p)
                if (h < 0.0_wp) then
-                  at = 0.5_wp*tanh_ratio(0.5_wp*z)*(above + below)
+                  shapes(:, i) = 0.5_wp*tanh_ratio(0.5_wp*z)*(above + below)
                else
-                  at = sinh_ratio(z, h)*above + sinh_ratio(z, 1.0_wp - h)*below
+                  shapes(:, i) = sinh_ratio(z, h)*above + sinh_ratio(z, 1.0_wp - h)*below
                end if
             end associate
          end if
-      end function shapes_at
-   end subroutine transform
+      end do
+   end subroutine modes_at
 
    !> sinh(z share) / sinh(z)
    pure complex(wp) function sinh_ratio(z, share)

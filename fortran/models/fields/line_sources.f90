@@ -1,6 +1,8 @@
 !> Wells and their images as line sources, and the blocks in which fields of them are summed.
 module line_sources
+   use convolution, only: schedule_type
    use kinds, only: wp
+   use radial_flow, only: level_type
    implicit none(type, external)
    private
    public :: source_type, sources_from, measure
@@ -10,6 +12,18 @@ module line_sources
       real(wp) :: radius !< a point nearer than this has the drawdown at the radius
       real(wp) :: weight !< its rate over that of its schedule
    end type source_type
+
+   !> Sources in groups, each of which has one schedule and one screen.
+   type, public :: field_type
+      type(schedule_type), allocatable :: schedules(:)
+      type(source_type), allocatable :: sources(:)
+      integer, allocatable :: starts(:) !< each group's first source, then one past the end
+      type(level_type), allocatable :: levels(:) !< each screen that there is, once
+      integer, allocatable :: level_of(:) !< each group's, in rising order
+      !> Where wells join layers: each group's part in its schedule, at each node of the plan.
+      complex(wp), allocatable :: shares(:, :)
+      logical :: by_modes = .false. !< whether a layered system is summed mode by mode
+   end type field_type
 
    !> So many points are taken at once, to stay in cache.
    integer, parameter, public :: point_block = 256

@@ -7,26 +7,16 @@ module well_field
    use aquifers, only: aquifer_type, drawdown_transform
    use chebyshev, only: degree, points, to_powers
    use confined_aquifer, only: confined_type
-   use convolution, only: history_type, is_long, load_transform, make_plan, plan_type, respond, &
-                          schedule_type
+   use convolution, only: history_type, is_long, load_transform, make_plan, plan_type, respond
    use kinds, only: status_ok, wp
-   use line_sources, only: measure, point_block, source_type
+   use layered_aquifer, only: layered_type
+   use layered_field, only: add_by_modes
+   use line_sources, only: field_type, measure, point_block, source_type
    use radial_flow, only: is_whole, level_type, rings_at, rings_type
    use theis_field, only: add_theis
    implicit none(type, external)
    private
    public :: add_drawdown
-
-   !> Sources in groups, each of which has one schedule and one screen.
-   type, public :: field_type
-      type(schedule_type), allocatable :: schedules(:)
-      type(source_type), allocatable :: sources(:)
-      integer, allocatable :: starts(:) !< each group's first source, then one past the end
-      type(level_type), allocatable :: levels(:) !< each screen that there is, once
-      integer, allocatable :: level_of(:) !< each group's, in rising order
-      !> Where wells join layers: each group's part in its schedule, at each node of the plan.
-      complex(wp), allocatable :: shares(:, :)
-   end type field_type
 
    !> Fewer terms than this are not worth waking threads for.
    real(wp), parameter :: parallel_terms = 2.0e6_wp
@@ -61,6 +51,11 @@ contains
                call add_theis(aquifer, field%schedules, field%sources, field%starts, x, y, times, &
                               slots, team, drawdown(:, :, level))
             end do
+            return
+         end if
+      type is (layered_type)
+         if (field%by_modes) then
+            call add_by_modes(aquifer, field, seen, x, y, times, slots, drawdown, status)
             return
          end if
       end select

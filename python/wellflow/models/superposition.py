@@ -16,6 +16,10 @@ from wellflow.models.schedule import Schedule, onto_switches
 TERMS_PER_CALL = 200_000_000  # a few tenths of a second
 _LEAST_TIMES_PER_CALL = 32  # the core's block of times
 _VIEWS_A_CALL = 100  # each a table of the transform, of up to a megabyte
+_SHORT_SCHEDULE = 8  # the most switches that the core adds one by one
+_RINGS = 150  # in a usual table
+#: Of sources with points, and of those with modes: 25 MB, and a second or so.
+_MOST_PAIRS, _MOST_MODES = 200_000, 2_000_000
 _NO_SHARES = np.zeros(1, complex)
 _UNIT_SOURCE = np.array([[0.0, 0.0, 0.0, 1.0]])
 
@@ -70,6 +74,7 @@ class LineSum:
             slots = order[early : early + times]
             self._times.append((t[slots], slots.astype(np.intc)))
         self._x, self._y, self._points_a_call = x, y, points
+        self._groups = groups
         self._seen_a_call = max(1, _VIEWS_A_CALL // len(levels))
 
     @classmethod
@@ -78,26 +83,45 @@ class LineSum:
         return cls([Sources(schedule, _UNIT_SOURCE, level)], r, np.zeros(r.size), t)
 
     def drawdown(
-        self, aquifer: Sequence[float], seen: Sequence[CoreLevel] = (WHOLE,), *, smooth: bool = True
+        self, aquifer: Sequence[float], seen: Sequence[CoreLevel] = (WHOLE,), *, smooth: bool = True, modes: int = 1
     ) -> Array:
         """The drawdown by (level seen, time, point), in the aquifer that has these numbers.
 
-        One that is not ``smooth`` in distance has no table, and takes few points at once.
+        One that is not ``smooth`` in distance has no table, and takes few points at once. A
+        layered system has as many ``modes`` as aquifers.
         """
         drawdown, threads = np.zeros((len(seen), *self._shape)), _core.get_threads()
         for t, slots in self._times:
             shares = self._shares_at(aquifer, t)
             points = self._points_a_call if smooth else min(self._points_a_call, 1000)
-            for top in range(0, len(seen), self._seen_a_call):
-                some = slice(top, top + self._seen_a_call)
+            by_modes = modes > 1 and self._quicker_by_modes(modes, len(seen), t.size)
+            levels = len(seen) if by_modes else self._seen_a_call
+            for top in range(0, len(seen), levels):
+                some = slice(top, top + levels)
                 field = (aquifer, *self._wells, np.array(seen[some]).T)
                 for first in range(0, self._x.size, points):
                     x, y = self._x[first : first + points], self._y[first : first + points]
                     status = _core.fortran.wells.add_field(
-                        *field, x, y, t, slots, first, shares, threads, drawdown[some].T
+                        *field, x, y, t, slots, first, shares, by_modes, threads, drawdown[some].T
                     )
                     _core.raise_for(status, "the sum over wells")
         return finite(drawdown)
+
+    def _quicker_by_modes(self, modes: int, seen: int, times: int) -> bool:
+        """Whether fortran/models/fields/layered_field.f90 serves, and has the less work."""
+        groups, points = self._groups, self._points_a_call
+        sources, levels = (each.shape[1] for each in self._wells[2:])
+        if sources > 2000 or max(group.schedule.times.size for group in groups) > _SHORT_SCHEDULE:
+            return False
+        schedules = len({group.schedule for group in groups})
+        places = len({(g.schedule.times.size, *row[:3]) for g in groups for row in g.rows.tolist()})
+        if not _RINGS < places * points < min(_MOST_PAIRS, _MOST_MODES // modes):
+            return False
+        # In processor cycles for each node, of which there are some 200.
+        by_modes = points * (modes * (6 * places + schedules * seen) + schedules * seen * times / 8)
+        by_tables = seen * _RINGS * (levels * (2 * modes + 30) + len(groups) * times / 8)
+        small = points * modes <= _MOST_MODES // 40
+        return small and by_modes < by_tables + seen * sources * points * times / 40
 
     def _shares_at(self, aquifer: Sequence[float], t: Array) -> np.ndarray:
         if self._shares is None:

@@ -16,7 +16,7 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.fields.lattice import Lattice
 from wellflow.models.levels import CoreLevel
-from wellflow.models.network import SCHEDULE, Layout, Network, state
+from wellflow.models.network import SCHEDULE, Cloud, Layout, Network, state
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.superposition import Shares, Sources
 
@@ -129,9 +129,20 @@ def _network(
         # At its own face a well has a radius: a line there would have no impedance at first.
         weights[index, apart[index, : len(well.rows)].argmin()] = 0.0
         cloud, face = layout.cloud(apart, weights), layout.cloud(np.array([[radius]]), 1.0, radius)
-        for level in well.levels:
-            source = int(targets[level][index])
-            for at, to in targets.items():
-                layout.screens.append(layout.link(cloud, source, (level, at), to))
-                layout.screens.append(layout.link(face, source, (level, at), to[index : index + 1]))
+        own = {level: int(targets[level][index]) for level in well.levels}
+        for at, to in targets.items():
+            near = _reaching(cloud, to)
+            for level, source in own.items():
+                layout.screens.append(layout.link(near, source, (level, at), to))
+                if at in own:
+                    layout.screens.append(layout.link(face, source, (level, at), to[[index]]))
     return layout.packed(len(owners))
+
+
+def _reaching(cloud: Cloud, targets: np.ndarray) -> Cloud:
+    """The run of a cloud's rings that the points with a target need."""
+    kept = targets[cloud.points] > 0
+    rings = cloud.rings[kept]
+    low, high = (int(rings.min()), int(rings.max())) if rings.size else (0, 0)
+    first = cloud.first
+    return Cloud(first + low, first + high, cloud.points[kept], rings - low, cloud.weights[kept])

@@ -9,7 +9,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.aquifers import Aquifer
+from wellflow.models.aquifers import Aquifer, Layered
 from wellflow.models.fields.cross_flow import FieldWell, line_sources
 from wellflow.models.fields.depletion import depleting_rings
 from wellflow.models.fields.images import Box
@@ -122,7 +122,8 @@ class FieldSum(NamedTuple):
     ) -> Array:
         groups, shares = line_sources(wells)
         plan = LineSum(groups, points.real.copy(), points.imag.copy(), t, shares)
-        values = plan.drawdown(self.aquifer._numbers(), seen, smooth=self.aquifer._smooth)
+        modes = len(self.aquifer._aquifers) if isinstance(self.aquifer, Layered) else 1
+        values = plan.drawdown(self.aquifer._numbers(), seen, smooth=self.aquifer._smooth, modes=modes)
         lattices = dict.fromkeys(well.lattice for well in wells if well.lattice)
         for lattice in lattices:
             if len(lattices) > 1:

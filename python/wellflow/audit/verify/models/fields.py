@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import erfc, erfcx, k0
+from scipy.special import erfc, erfcx, exp1, k0
 
 from wellflow.audit.verify.checks import CLOSED_FORM, TWIN, Against
 from wellflow.audit.verify.models import INVERTED
 from wellflow.audit.verify.models.aquifers import UNIT, S, T
-from wellflow.models.aquifers import Confined, DelayedYield, Leaky
+from wellflow.models.aquifers import Aquitard, Confined, DelayedYield, Layered, Leaky
 from wellflow.models.fields.boundaries import Barrier, River, Stream
 from wellflow.models.fields.well_field import Well, WellField
 from wellflow.models.schedule import Schedule
@@ -72,4 +72,34 @@ def stream() -> Iterator[Against]:
     yield Against(CLOSED_FORM, WellField(Confined(T, S), wells, [bed]).depletion(t), hunt, INVERTED)
 
 
-CASES = (corner, strip, stream)
+def closed_square() -> Iterator[Against]:
+    """At enough points for the endless images to be read from their table."""
+    side, at, t = 1000.0, 300 + 200j, np.array([0.002, 0.01, 10.0])
+    ends = [(0j, 1j), (0j, 1 + 0j), (side + 0j, side + 1j), (side * 1j, side * 1j + 1)]
+    walls = [Barrier((p.real, p.imag), (q.real, q.imag)) for p, q in ends]
+    x, k = np.linspace(0.0, side, 50), np.pi * np.arange(1, 40) / side
+    field = WellField(Confined(T, S), [Well(at.real, at.imag, UNIT)], walls)
+    found = field.drawdown(x, 700.0, t)
+    lines = [(p, p + side * (q - p), 1.0) for p, q in ends]
+    expected = well_field.field_drawdown(
+        aquifers.confined(T, S), [(at, [0.0], [UNIT])], x[::12] + 700j, t[:2], lines, reach=3200.0
+    )
+    yield Against(TWIN, found[:2, ::12], expected, INVERTED)
+    # Fourier's series along x, whose modes are all steady, less the mean along this line.
+    across = (1 + np.exp(-400 * k)) * (1 + np.exp(-600 * k)) / (1 - np.exp(-2 * side * k))
+    modes = np.cos(k * x[:, None]) @ (np.cos(300 * k) * np.exp(-500 * k) * across / k)
+    series = UNIT * (modes - modes.mean()) / (T * side)
+    yield Against(CLOSED_FORM, found[2] - found[2].mean(), series, INVERTED)
+
+
+def layers() -> Iterator[Against]:
+    """Two like aquifers, at enough points to be summed mode by mode."""
+    sand, x, t = Confined(T, S), np.linspace(5.0, 900.0, 160), np.array([0.003, 0.1, 30.0])
+    field = WellField(Layered([sand, Aquitard(0.01, 0.0, 5.0), sand]), [Well(0, 0, UNIT, layers=[0])])
+    upper, lower = field.drawdown(x, 0.0, t, layer=[0, 2])
+    twin = aquifers.layered([(T, S)] * 2, [(np.inf, 0.0), (500.0, 0.0), (np.inf, 0.0)], 0, 1)
+    yield Against(TWIN, lower[:, ::40], UNIT * aquifers.drawdown(twin, x[::40], t[:, None]), INVERTED)
+    yield Against(CLOSED_FORM, upper + lower, exp1(x**2 * S / (4 * T * t[:, None])), INVERTED)
+
+
+CASES = (corner, strip, closed_square, stream, layers)
