@@ -83,7 +83,12 @@ class LineSum:
         return cls([Sources(schedule, _UNIT_SOURCE, level)], r, np.zeros(r.size), t)
 
     def drawdown(
-        self, aquifer: Sequence[float], seen: Sequence[CoreLevel] = (WHOLE,), *, smooth: bool = True, modes: int = 1
+        self,
+        aquifer: Sequence[float],
+        seen: Sequence[CoreLevel] = (WHOLE,),
+        *,
+        smooth: bool = True,
+        modes: int = 1,
     ) -> Array:
         """The drawdown by (level seen, time, point), in the aquifer that has these numbers.
 

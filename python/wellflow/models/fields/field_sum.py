@@ -123,7 +123,9 @@ class FieldSum(NamedTuple):
         groups, shares = line_sources(wells)
         plan = LineSum(groups, points.real.copy(), points.imag.copy(), t, shares)
         modes = len(self.aquifer._aquifers) if isinstance(self.aquifer, Layered) else 1
-        values = plan.drawdown(self.aquifer._numbers(), seen, smooth=self.aquifer._smooth, modes=modes)
+        values = plan.drawdown(
+            self.aquifer._numbers(), seen, smooth=self.aquifer._smooth, modes=modes
+        )
         lattices = dict.fromkeys(well.lattice for well in wells if well.lattice)
         for lattice in lattices:
             if len(lattices) > 1:

@@ -95,10 +95,14 @@ def closed_square() -> Iterator[Against]:
 def layers() -> Iterator[Against]:
     """Two like aquifers, at enough points to be summed mode by mode."""
     sand, x, t = Confined(T, S), np.linspace(5.0, 900.0, 160), np.array([0.003, 0.1, 30.0])
-    field = WellField(Layered([sand, Aquitard(0.01, 0.0, 5.0), sand]), [Well(0, 0, UNIT, layers=[0])])
+    field = WellField(
+        Layered([sand, Aquitard(0.01, 0.0, 5.0), sand]), [Well(0, 0, UNIT, layers=[0])]
+    )
     upper, lower = field.drawdown(x, 0.0, t, layer=[0, 2])
     twin = aquifers.layered([(T, S)] * 2, [(np.inf, 0.0), (500.0, 0.0), (np.inf, 0.0)], 0, 1)
-    yield Against(TWIN, lower[:, ::40], UNIT * aquifers.drawdown(twin, x[::40], t[:, None]), INVERTED)
+    yield Against(
+        TWIN, lower[:, ::40], UNIT * aquifers.drawdown(twin, x[::40], t[:, None]), INVERTED
+    )
     yield Against(CLOSED_FORM, upper + lower, exp1(x**2 * S / (4 * T * t[:, None])), INVERTED)
 
 
