@@ -106,4 +106,15 @@ def layers() -> Iterator[Against]:
     yield Against(CLOSED_FORM, upper + lower, exp1(x**2 * S / (4 * T * t[:, None])), INVERTED)
 
 
-CASES = (corner, strip, closed_square, stream, layers)
+def best_rates() -> Iterator[Against]:
+    """Two wells that are each held to a drawdown: two equations in two rates."""
+    places, limits, t = np.array([0.0, 200.0]), np.array([5.0, 4.0]), 10.0
+    field = WellField(Confined(T, S), [Well(x, 0.0, 0.0) for x in places])
+    (rates,) = field.best_rates(t, places, 0.0, most_drawdown=limits).rates
+    r = np.maximum(np.abs(places - places[:, None]), field.wells[0].radius)
+    yield Against(TWIN, aquifers.drawdown(aquifers.confined(T, S), r, t) @ rates, limits, INVERTED)
+    theis = exp1(r**2 * S / (4 * T * t)) / UNIT
+    yield Against(CLOSED_FORM, rates, np.linalg.solve(theis, limits), INVERTED)
+
+
+CASES = (corner, strip, closed_square, stream, layers, best_rates)
