@@ -221,7 +221,10 @@ def usable(observations: object, rate: Schedule) -> tuple[tuple[Observation, ...
             raise InputError(f"{name}: no reading is left to fit ({left_out})")
         if left_out:
             notes.append(f"{name}: left out {left_out}.")
-        t, drawdown = t[keep], well.drawdown[keep]
+        # A long record is not copied if all of it counts, and none of its times is to be moved.
+        whole = keep.size == t.size and not well.pumped and np.all(keep[1:] > keep[:-1])
+        rows = slice(None) if whole else keep
+        t, drawdown = t[rows], well.drawdown[rows]
         if (
             well.pumped
             and rate.times.size > 1
@@ -231,7 +234,7 @@ def usable(observations: object, rate: Schedule) -> tuple[tuple[Observation, ...
                 f"{name}: took {moved:,} reading{'s' * (moved > 1)} just after a change of rate as "
                 "the last before it, since the level had not yet answered."
             )
-        kept.append(well._changed(t=t, drawdown=drawdown, weight=well.weight[keep], name=name))
+        kept.append(well._changed(t=t, drawdown=drawdown, weight=well.weight[rows], name=name))
     return tuple(kept), notes
 
 

@@ -65,13 +65,14 @@ def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:
     pumped_by_step = np.append(0.0, np.cumsum(rate.rates[:-1] * np.diff(rate.times)))
     agreement = 0.0
     for well in wells:
-        step, _ = since_switch(well.t, rate.times)
-        now = rate.rates[step]
-        expected = np.where(now, now, pumped_by_step[step])
-        if well.since is not None:
+        step = np.searchsorted(rate.times, well.t) - 1
+        if well.since is None:
+            expected = np.where(rate.rates, rate.rates, pumped_by_step)[step]
+        else:
+            now = rate.rates[step]
             change = now - rate.rate_at(well.since)
             expected = np.where(change, change, now * (well.t - well.since))
-        agreement += float(well.drawdown @ np.sign(expected))
+        agreement += float(well.drawdown @ np.sign(expected, out=expected))
     if not any(well.drawdown.any() for well in wells):
         raise InputError("every drawdown is zero, so there is nothing to fit")
     if agreement <= 0:

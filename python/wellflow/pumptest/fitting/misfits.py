@@ -135,20 +135,22 @@ def _hint(result: FitResult, weighted: Sequence[Array]) -> str:
 
 def _outliers(result: FitResult, weighted: Sequence[Array]) -> Iterator[str]:
     """Lone readings that stand apart from both neighbours, as a wrong digit does."""
-    for well, part, residuals in zip(result.observations, weighted, result.residuals, strict=True):
+    for well, part, fitted in zip(result.observations, weighted, result.fitted, strict=True):
         if part.size < 12:
             continue
         steps = np.diff(part)
-        spikes = np.where(
-            steps[:-1] * steps[1:] < 0, np.minimum(abs(steps[:-1]), abs(steps[1:])), 0
-        )
+        turns = (steps[:-1] > 0) != (steps[1:] > 0)
+        spikes = np.minimum(np.abs(steps, out=steps)[:-1], steps[1:])
+        spikes *= turns
         # The upper quartile, since coarsely rounded readings make most steps zero.
-        noise = float(np.quantile(np.abs(steps), 0.75) / ndtri(0.875))
-        apart = (spikes > 6 * noise) & (np.abs(part[1:-1]) > 3 * math.sqrt(np.mean(part**2)))
+        noise = float(np.quantile(steps, 0.75, overwrite_input=True) / ndtri(0.875))
+        del steps
+        far = 3 * math.sqrt(part @ part / part.size)
+        apart = (spikes > 6 * noise) & ((part[1:-1] > far) | (part[1:-1] < -far))
         if count := np.count_nonzero(apart):
             worst = 1 + int(np.argmax(spikes * apart))
             others = f", as do {count - 1:,} more" if count > 1 else ""
-            gap = result.units.text(well._quantity, abs(residuals[worst]))
+            gap = result.units.text(well._quantity, abs(well.drawdown[worst] - fitted[worst]))
             yield (
                 f"{well.name}: the reading at {result.units.text('time', well.t[worst])} stands "
                 f"apart from its neighbours, {gap} off the curve{others}. "

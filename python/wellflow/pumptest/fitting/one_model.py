@@ -45,7 +45,8 @@ def at_readings(test: Task, solved: Solution) -> Fitted:
     variance = max(weighted, 1e-14) * misfit.size**2 / readings
     bic = readings * math.log(variance) + len(solved.space.free) * math.log(readings)
     levels = np.repeat([well._quantity == "length" for well in wells], [w.t.size for w in wells])
-    return Fitted(drawdown, math.sqrt(squares[levels | ~levels.any()].mean()), bic, weighted)
+    rmse = math.sqrt(squares.mean(where=levels | ~levels.any()))
+    return Fitted(drawdown, rmse, bic, weighted)
 
 
 def finish(test: Task, solved: Solution, ends: intervals.Ends | None = None) -> FitResult:

@@ -44,7 +44,8 @@ def find_start(record: Record, *, injection: bool = False) -> Onset | None:
     A distant well answers late, so the first of the movement is fitted with a curve and followed
     back to its origin.
     """
-    record = record.where(~find_spikes(record))
+    if (spikes := find_spikes(record)).any():
+        record = record.where(~spikes)
     t = record.instants
     if t.size < _STILL + 4:
         return None
@@ -113,36 +114,46 @@ def _departure(s: Array) -> tuple[int, int] | None:
     """The rows between which ``s`` first grows as it never did before, and for good."""
     smooth = series.median_of_three(s)
     growth = smooth - np.minimum.accumulate(smooth)
-    peak = int(np.argmax(growth))
+    peak, fall = int(np.argmax(growth)), float(growth.max())
+    del growth
     scatter = series.noise(s[: peak + 1] if peak > 50 else s)
-    if growth[peak] <= max(10 * scatter, 0.01):
+    if fall <= max(10 * scatter, 0.01):
         return None
     s = s[: peak + 1]
     least_later = np.minimum.accumulate(smooth[: peak + 1][::-1])[::-1]
     found = []
     for lag in (1 << doubling for doubling in range(max(peak // 2, 1).bit_length())):
-        # A long lag needs only some of the readings.
-        stride = max(lag // 64, 1)
-        some, reach = s[::stride], lag // stride
-        rise = some[reach:] - some[:-reach]
-        # Each rise is compared with those that were over before it began.
-        rows = np.arange(max(2 * reach, reach + _STILL - 2), rise.size)
-        usual = np.sqrt(np.cumsum(rise**2)[rows - reach] / (rows - reach + 1))
-        score = rise[rows] / np.maximum(usual, max(scatter, 1e-6))
-        lasting = least_later[(rows + reach) * stride] - some[rows] > rise[rows] / 2
-        # A record that begins with such a fall was never still.
-        least = max(0.04 * growth[peak], 2 * rise[0] * (rise[0] > 6 * scatter))
-        plain = np.flatnonzero((score > 6) & lasting & (rise[rows] > least))
-        if plain.size:
-            found.append((int(rows[plain[0]]) * stride + lag, -score[plain[0]], lag))
+        if first := _first_rise(s, least_later, lag, scatter, 0.04 * fall):
+            found.append((*first, lag))
     for moved, _, lag in sorted(found):
         # Weather may look like a slow start, but then most of the fall awaits a far sharper one.
         sharper = [
             row - gap for row, _, gap in found if gap * (4 if row <= moved + lag else 32) <= lag
         ]
-        if not any(smooth[row] - smooth[moved - lag] < growth[peak] / 2 for row in sharper):
+        if not any(smooth[row] - smooth[moved - lag] < fall / 2 for row in sharper):
             return moved - lag, moved
     return None
+
+
+def _first_rise(
+    s: Array, least_later: Array, lag: int, scatter: float, least: float
+) -> tuple[int, float] | None:
+    """The row that ends the first plain and lasting rise over ``lag`` rows, and minus its score."""
+    # A long lag needs only some of the readings.
+    stride = max(lag // 64, 1)
+    some, reach = s[::stride], lag // stride
+    rise = some[reach:] - some[:-reach]
+    # A record that begins with such a fall was never still.
+    least = max(least, 2 * rise[0] * (rise[0] > 6 * scatter))
+    first = max(2 * reach, reach + _STILL - 2)
+    rows = first + np.flatnonzero(rise[first:] > least)
+    # Each rise is compared with those that were over before it began.
+    squares = np.square(rise)
+    usual = np.sqrt(np.cumsum(squares, out=squares)[rows - reach] / (rows - reach + 1))
+    score = rise[rows] / np.maximum(usual, max(scatter, 1e-6))
+    lasting = least_later[(rows + reach) * stride] - some[rows] > rise[rows] / 2
+    plain = np.flatnonzero((score > 6) & lasting)
+    return (int(rows[plain[0]]) * stride + lag, -score[plain[0]]) if plain.size else None
 
 
 def _origin(t: Array, s: Array, still: float) -> tuple[float, float]:

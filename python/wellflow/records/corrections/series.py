@@ -52,18 +52,23 @@ def noise(values: Array) -> float:
     if values.size < 3:
         return 0.0
     steps = np.diff(values)
-    moves = np.abs(steps[np.abs(steps) > 1e-9])
-    rounding = moves.min() / 12**0.5 if moves.size > 2 else 0.0
+    bends = np.diff(steps)
+    moves = np.abs(steps, out=steps) > 1e-9
+    rounding = steps.min(where=moves, initial=np.inf) / 12**0.5 if moves.sum() > 2 else 0.0
     # The upper quartile, since coarse rounding makes most differences zero.
-    return float(max(np.quantile(np.abs(np.diff(steps)), 0.75) / 1.15 / 6**0.5, rounding))
+    quartile = np.quantile(np.abs(bends, out=bends), 0.75, overwrite_input=True)
+    return float(max(quartile / 1.15 / 6**0.5, rounding))
 
 
 def median_of_three(values: Array) -> Array:
     """The values without their lone outliers; a run that only rises or falls is unchanged."""
     if values.size < 3:
         return values
-    low, high = np.minimum(values[:-2], values[2:]), np.maximum(values[:-2], values[2:])
-    return np.concatenate([values[:1], np.clip(values[1:-1], low, high), values[-1:]])
+    smooth = values.copy()
+    inner = smooth[1:-1]
+    np.maximum(inner, np.minimum(values[:-2], values[2:]), out=inner)
+    np.minimum(inner, np.maximum(values[:-2], values[2:]), out=inner)
+    return smooth
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
