@@ -197,3 +197,42 @@ def test_an_ordinary_test_draws_no_warning(schedule, aquifer, r, background):
     levels = chain.finish(start, schedule.times * DAY, injection=False, units=("m", "s"))
     assert levels.readings.warnings == ()
     assert np.array_equal(levels.corrected.values, raw.values)
+
+
+def finished(raw, switches=(0.0,), **asked):
+    chain = Chain("w", [raw], Corrections(**asked))
+    start = "2024-06-10 08:00"
+    return chain.finish(start, np.array(switches), injection=False, units=("m", "s")).readings
+
+
+def test_a_barometers_zeros_are_left_out():
+    air = AIR.copy()
+    air[[1900, 2000, 2001, 2002]] = 0
+    barometer = record(air, measure=None, quantity="barometer")
+    readings = finished(record(CLEAN + AIR), barometer=barometer, vented=False)
+    assert readings.drawdown == pytest.approx(theis()[T > 0], abs=0.03)  # four readings' weather
+    assert "left out 4 readings of f.csv that no weather could give" in readings.warnings[0]
+
+
+@pytest.mark.parametrize("vented", [False, True])
+@pytest.mark.parametrize(("hours", "said"), [(0, ""), (5, "5 h before"), (-2, "2 h after")])
+def test_a_barometer_on_another_clock_draws_a_warning(vented, hours, said):
+    barometer = record(AIR, T + hours * HOUR, measure=None, quantity="barometer")
+    raw = record(CLEAN - 0.4 * AIR + (0 if vented else AIR))
+    warnings = finished(raw, barometer=barometer, vented=vented).warnings
+    doubts = [each for each in warnings if "not rightly taken off" in each]
+    assert [said in each for each in doubts] == [True] * bool(said)
+
+
+def test_a_slip_draws_a_warning_whose_cure_works():
+    raw = record(CLEAN + 0.15 * (T > DAY))
+    assert "stays there, at 2024-06-11 08:05:00" in finished(raw).warnings[0]
+    assert not finished(raw, switches=(0.0, DAY)).warnings
+    joined = c.join([raw.where(T <= DAY), raw.where(T > DAY)], switches=[START])
+    assert joined.values == pytest.approx(CLEAN, abs=2 * NOISE)
+
+
+def test_a_head_is_not_joined_to_a_depth():
+    head, depth = record(CLEAN, measure=None, role="head"), record(9 - CLEAN, measure="depth")
+    with pytest.raises(wf.InputError, match="same kind of level"):
+        c.join([head.where(T < DAY), depth.where(T > DAY)])

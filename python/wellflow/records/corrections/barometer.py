@@ -6,7 +6,7 @@ import numpy as np
 
 from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
-from wellflow.records.cells import option
+from wellflow.records.cells import option, some_lines
 from wellflow.records.corrections import series
 from wellflow.records.record import Record
 
@@ -14,6 +14,10 @@ from wellflow.records.record import Record
 _LONGEST_GAP = 6.5 * series.HOUR
 #: No weather moves the air's pressure by more metres of water than this.
 _WIDEST = 1.5
+#: Nor does it move it by this much from one reading to the next, and back again.
+_SUDDEN = 0.15
+#: The hours by which a clock in another zone may be out.
+_ZONES = range(-14, 15)
 UNCOMPENSATED = (
     "the logger's level includes the air's pressure, which is not taken off, so the weather is "
     f"read as drawdown; give {option('barometer')}"
@@ -26,6 +30,49 @@ def own_barometer(record: Record) -> Record | None:
         return None
     air = replace(record, values=record.barometer, quantity="barometer", notes=(), warnings=())
     return air.where(~np.isnan(record.barometer))
+
+
+def without_blunders(barometer: Record) -> tuple[Record, list[str]]:
+    """A barometer without its few impossible readings, such as zeros, and a warning of them."""
+    values = barometer.values
+    bad = np.abs(values - series.median_of_three(values)) > _SUDDEN
+    bad |= np.abs(values - np.median(values)) > _WIDEST
+    if not 0 < bad.mean() <= 0.1:
+        return barometer, []
+    return barometer.where(~bad), [
+        f"left out {series.count(int(bad.sum()))} of {barometer.source} that no weather could "
+        f"give: {some_lines(barometer.lines[bad])}"
+    ]
+
+
+def doubt_of_clock(record: Record, barometer: Record, start: float, *, taken: bool) -> list[str]:
+    """A warning, if the level before ``start`` follows the barometer far better at another hour.
+
+    ``taken`` says that the barometer has been subtracted from the record.
+    """
+    t, air = record.instants, air_series(record, barometer)
+    hours = np.arange(t[0] + series.HOUR, min(start, t[-1]), series.HOUR)[-1000:]
+    if hours.size < 36:
+        return []
+    # A mean through each hour, since the weather may move less in one than a logger's noise.
+    during = hours[:, None] + np.linspace(-series.HOUR, 0, 30)
+    level = np.interp(during, t, series.heights(record)) + taken * np.interp(during, *air)
+    rises, left = np.diff(level.mean(axis=1)), {}
+    for shift in _ZONES:
+        moved = during - shift * series.HOUR
+        known = (moved[:-1, 0] >= air[0][0]) & (moved[1:, -1] <= air[0][-1])
+        pair = rises[known], np.diff(np.interp(moved, *air).mean(axis=1))[known]
+        if known.sum() >= 30 and min(map(np.ptp, pair)) > 1e-6:
+            left[shift] = 1 - np.corrcoef(*pair)[0, 1] ** 2
+    best = min(left, key=left.__getitem__, default=0)
+    if left.get(best, 1) > 0.3 or left.get(0, 0) <= 2 * left[best] + 0.05:
+        return []
+    late = f", or give {option('barometric_lag')} if the well answers late" * (best > 0)
+    return [
+        f"the level moves {abs(best)} h {'after' if best > 0 else 'before'} {barometer.source} "
+        f"does, so the weather is not rightly taken off; check each file's "
+        f"{option('time_zone')}{late}"
+    ]
 
 
 def covered(record: Record, barometer: Record) -> Mask:
@@ -74,6 +121,8 @@ def subtract_barometer(record: Record, barometer: Record) -> Record:
 
     Readings that the barometer does not cover are left out, with a warning.
     """
+    barometer, blunders = without_blunders(barometer)
+    record = series.warned(record, *blunders)
     record = within_barometer(replace(record, measure=record.measure or "head"), barometer)
     air = np.interp(record.instants, *air_series(record, barometer))
     if record.measure != "head":

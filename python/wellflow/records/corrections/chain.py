@@ -15,13 +15,15 @@ from wellflow.records.corrections.background import (
     remove_background,
 )
 from wellflow.records.corrections.dips import tie_to_dips
-from wellflow.records.corrections.downloads import remove_offsets, splice
+from wellflow.records.corrections.downloads import doubt_of_slips, remove_offsets, splice
 from wellflow.records.corrections.history import SPIKE, Levels, at_rows
 from wellflow.records.corrections.onset import Onset, doubt_of_start, find_start
 from wellflow.records.levels import RECOVERIES
 from wellflow.records.readings import Readings, to_readings
 from wellflow.records.record import Record
 from wellflow.records.start import as_stamp, start_instant
+
+_AIR = "air's pressure"
 
 
 @dataclass(frozen=True)
@@ -87,13 +89,15 @@ class Chain:
         responds = asked.barometric_efficiency is not None or asked.barometric_lag
         if air is None and (asked.vented is False or responds):
             air = barometer.own_barometer(self.raw)
+        air, blunders = (None, []) if air is None else barometer.without_blunders(air)
         self._air = air
-        self._way = way = _Way(self.raw, barometer.as_vented(self.raw, asked.vented, air))
+        record = series.warned(barometer.as_vented(self.raw, asked.vented, air), *blunders)
+        self._way = way = _Way(self.raw, record)
         if air is not None:
             outside = ~barometer.covered(way.record, air)
             way.flag("no barometer", outside, barometer.within_barometer(way.record, air))
             if way.record.absolute:
-                way.change("air's pressure", barometer.subtract_barometer(way.record, air))
+                way.change(_AIR, barometer.subtract_barometer(way.record, air))
 
     def onset(self, *, injection: bool) -> Onset | None:
         """When this well shows the pump to have started."""
@@ -147,6 +151,7 @@ class Chain:
             rise = sum(self._background(rehung, zero).parts.values())
             rehung = remove_offsets(way.record, seams, changes, series.upward(rehung) * rise)
         way.change("offsets", rehung)
+        way.record = series.warned(way.record, *self._doubts(zero, changes if known else None))
         if asked.dips is not None:
             way.change("dips", tie_to_dips(way.record, asked.dips))
         if looked_at:
@@ -164,6 +169,16 @@ class Chain:
         return Levels(
             self.name, raw, way.record, way.rows, way.corrections, way.flags, zero, readings
         )
+
+    def _doubts(self, zero: float, changes: list[float] | None) -> list[str]:
+        """Faults of the logger or of the barometer that no correction takes off."""
+        record, asked, doubts = self._way.record, self._asked, []
+        if self._pumped and changes is not None and asked.offsets == "remove":
+            doubts += doubt_of_slips(record, changes)
+        if self._air is not None and record.measure and not asked.barometric_lag:
+            taken = _AIR in self._way.corrections
+            doubts += barometer.doubt_of_clock(record, self._air, zero, taken=taken)
+        return doubts
 
     def _read(
         self,

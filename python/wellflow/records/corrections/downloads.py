@@ -11,6 +11,7 @@ from wellflow.errors import InputError
 from wellflow.records.cells import option
 from wellflow.records.corrections import series
 from wellflow.records.corrections.outliers import find_out_of_water, find_spikes, without_dry
+from wellflow.records.levels import MEASURES
 from wellflow.records.record import Record
 
 #: An offset of fewer metres than this is within any logger's accuracy.
@@ -18,6 +19,8 @@ _LEAST = 0.005
 #: Over a longer gap, the water's own movement cannot be told from an offset.
 _LONGEST_GAP = 6 * series.HOUR
 _SIDE = 15
+#: The seconds by which the noted time of a change of rate may be out.
+_SLACK = 300.0
 
 
 def join(records: Sequence[Record], *, switches: Sequence[float] = ()) -> Record:
@@ -43,7 +46,8 @@ def splice(records: Sequence[Record]) -> tuple[Record, list[float]]:
     if any(record.clock != "dated" for record in records):
         raise InputError(f"{names}: only files with dates and times can be joined")
     measures = {record.measure for record in records} - {None}
-    if len(measures) > 1 or {True, False} <= {record.absolute for record in records}:
+    named = {record.measure or record.role for record in records} & set(MEASURES)
+    if len(named) > 1 or {True, False} <= {record.absolute for record in records}:
         raise InputError(
             f"{names}: these do not hold the same kind of level, so they cannot be joined; "
             "export them alike, or give each an [[observation]] of its own"
@@ -146,6 +150,29 @@ def remove_offsets(
         else:
             notes.append(f"no offset is found {gap} ({found[0]:+.3f} +/- {found[1]:.3f} m)")
     return series.warned(series.noted(replace(record, values=values), *notes), *warnings)
+
+
+def doubt_of_slips(record: Record, switches: Sequence[float]) -> list[str]:
+    """A warning, if a calm level jumps for good between two readings and no switch explains it."""
+    t, values, found = record.instants, record.values, []
+    steps = np.abs(np.diff(values))
+    rows = 1 + np.flatnonzero(steps > max(12 * series.noise(values), 4 * _LEAST))
+    rows = rows[(rows > _SIDE) & (rows < t.size - _SIDE)]
+    for row in rows[np.argsort(-steps[rows - 1])[:100]].tolist():
+        around = np.r_[row - 1 - _SIDE : row - 1, row : row + _SIDE - 1]
+        gap = t[row] - t[row - 1]
+        calm = steps[row - 1] > 5 * steps[around].max()
+        even = gap < 1.5 * np.median(t[around + 1] - t[around])
+        if calm and even and not series.any_between(switches, t[row - 1] - _SLACK, t[row] + _SLACK):
+            found.append(row)
+    if not found:
+        return []
+    jump = values[min(found)] - values[min(found) - 1]
+    return [
+        f"the reading jumps by {jump:+.3f} m and stays there, at "
+        f"{series.listed(record, np.array(found))}, and this is not corrected; if the logger "
+        "slipped, split the file there and join the parts, and if the rate changed, give that"
+    ]
 
 
 def _offset(
