@@ -173,7 +173,8 @@ class Chain:
     def _doubts(self, zero: float, changes: list[float] | None) -> list[str]:
         """Faults of the logger or of the barometer that no correction takes off."""
         record, asked, doubts = self._way.record, self._asked, []
-        if self._pumped and changes is not None and asked.offsets == "remove":
+        logged = self._pumped and record.clock == "dated"
+        if logged and changes is not None and asked.offsets == "remove":
             doubts += doubt_of_slips(record, changes)
         if self._air is not None and record.measure and not asked.barometric_lag:
             taken = _AIR in self._way.corrections
