@@ -105,6 +105,10 @@ _GROUPS = {
         f"--robust {SWITCH[:-3]}": "Give less weight to readings far from the curve.",
         "--free NAME...": f"Estimate {_either(_OPTIONAL)} too.",
     },
+    ("The safe yield", "safe_yield"): {
+        "--available-drawdown LENGTH": "How far the pumped well's level may fall.",
+        "--duration TIME": 'For how long it must stay above that, as "730 d".',
+    },
     ("The results", "output"): {
         "--output-units LENGTH,TIME": "The units of the results, as ft,min. By default m,d.",
         "--show NAME=UNIT...": 'Show one quantity in another unit, as "transmissivity=m2/s".',

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from wellflow.models.wells.drives import ConstantHead, Slug
+from wellflow.plots.forecast import forecast
 from wellflow.pumptest import tables
 from wellflow.pumptest.fitting.result import FitResult
+from wellflow.pumptest.fitting.verdict import answers_in_words
 from wellflow.pumptest.hand.result import HandResult
 from wellflow.pumptest.observation import Observation
-from wellflow.pumptest.quantities import UnitNames, figures
+from wellflow.pumptest.quantities import UnitNames, axis_label, figures
 from wellflow.pumptest.tables import Content
 from wellflow.records.corrections.history import Levels
 from wellflow.report.page import render
@@ -31,6 +35,7 @@ def page(
         fitted=fitted,
         figure=result.figure(),
         **(_about_drive(result) if isinstance(result, FitResult) else {}),
+        answers=_answers(result) if isinstance(result, FitResult) else [],
         parameters=tables.parameter_rows(content),
         levels=_levels(levels),
         ranking=tables.ranking_rows(content),
@@ -64,6 +69,27 @@ def _about_drive(result: FitResult) -> Content:
         "drive": words,
         "opening": opening,
     }
+
+
+def _answers(result: FitResult) -> list[Content]:
+    """Each forecast and the safe yield, in words and as a figure."""
+    asked, units, shown = result._decisions or {}, result.units, []
+    to_time, to_length = units.of("time")[1], units.of("length")[1]
+    labels = axis_label("time", "time", units), axis_label("drawdown", "length", units)
+    answers = [*asked.get("forecasts", ()), *filter(None, [asked.get("safe_yield")])]
+    for words, answer in zip(answers_in_words(asked, units), answers, strict=True):
+        best, low, high = (np.array(answer[key]) * to_length for key in ("drawdown", "low", "high"))
+        beside = (np.array(curve) * to_length for curve in answer.get("with_barriers", ()))
+        figure = forecast(
+            np.array(answer["times"]) * to_time,
+            (best, low, high),
+            labels=labels,
+            tested=result._length * to_time,
+            limit=answer["available_drawdown"] * to_length if "rates" in answer else None,
+            others=dict(zip(("one unseen barrier", "two"), beside, strict=False)),
+        )
+        shown.append({"words": words, "figure": figure})
+    return shown
 
 
 def _screened(screen: Sequence[float], units: UnitNames) -> str:

@@ -1,6 +1,9 @@
 """Forecasts and the safe yield."""
 
+import json
 import pickle
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +11,8 @@ from scipy.optimize import brentq
 from scipy.special import exp1
 
 import wellflow as wf
+from wellflow.pumptest import read_test
+from wellflow.report.pumping_test import page
 
 T = np.geomspace(1e-3, 1, 30)
 NOISE = np.random.default_rng(0).normal(0, 0.01, (2, 2 * T.size))
@@ -70,3 +75,37 @@ def test_a_limit_at_a_neighbour_and_a_well_that_was_not_read():
         result.safe_yield(12, 100)
     with pytest.raises(wf.InputError, match="not felt"):
         result.safe_yield(1, 1e-4, 1e4)
+
+
+SUPPLY = Path(__file__).parents[3] / "examples" / "supply"
+
+
+def test_a_description_asks_for_both():
+    result = read_test(SUPPLY / "test.toml").fit()
+    content = json.loads(result.to_json())
+    stream = wf.Stream((180, 0), (180, 1), 1.5)
+    true = wf.PumpedWell(wf.Confined(420, 2e-3), 0.15, skin=2, loss=1.2e-6, boundaries=[stream])
+    safe, (ahead,) = content["safe_yield"]["rates"], content["forecasts"]
+    assert true.drawdown(730, safe[0]["low"]) < 9 < true.drawdown(730, safe[0]["high"])
+    assert safe[0]["value"] > safe[1]["value"] > safe[2]["value"]
+    at_stop = ahead["times"].index(120)
+    assert ahead["low"][at_stop] < true.drawdown(120, 1200, x=-250, y=100) < ahead["high"][at_stop]
+    assert "Safe yield: " in result.summary()
+    assert page(result).count('alt="The drawdown to come') == 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('duration = "730 d"', "", "needs a duration"),
+        ('available_drawdown = "9 m"', "", "needs an available_drawdown"),
+        ('position = ["-250 m", "100 m"]', 'distance = "250 m"', r"\[forecast\]: .* x and y"),
+        ('free = ["skin", "loss", "stream_conductance"]', 'method = "thiem"', "not a hand method"),
+    ],
+)
+def test_what_a_decision_lacks_is_named(tmp_path, old, new, message):
+    shutil.copy(SUPPLY / "readings.csv", tmp_path)
+    text = (SUPPLY / "test.toml").read_text("utf-8")
+    (tmp_path / "test.toml").write_text(text.replace(old, new), "utf-8")
+    with pytest.raises(wf.InputError, match=message):
+        read_test(tmp_path / "test.toml").fit()

@@ -8,6 +8,7 @@ from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, Stream
 from wellflow.models.fields.well_field import Well
 from wellflow.models.parameters import VELOCITY
 from wellflow.pumptest.description import sections
+from wellflow.pumptest.description.decisions import read_decisions
 from wellflow.pumptest.description.layers import LAYERED, Layers
 from wellflow.pumptest.description.pumping import read_schedule
 from wellflow.pumptest.description.quantities import Quantities, share
@@ -28,6 +29,7 @@ def read_analysis(root: Section, layers: Layers, values: Quantities) -> Argument
     if "top" in form:
         options["top"] = form.pop("top")
     method = _method(analysis, layers, values) | {"_form": tuple(form.items())}
+    method["_decisions"] = read_decisions(root, layers, values)
     near_well = _near_well(root.table("near_well"), values)
     return {"options": options, "near_well": near_well if "near_well" in root else None, **method}
 

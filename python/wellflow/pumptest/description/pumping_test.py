@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from wellflow.pumptest.description.analysis import Arguments
+    from wellflow.pumptest.fitting.decisions import Decision
     from wellflow.pumptest.fitting.keywords import Models
     from wellflow.pumptest.fitting.result import FitResult
     from wellflow.pumptest.hand.result import HandResult
@@ -54,6 +55,7 @@ class PumpingTest:
     levels: tuple[Levels, ...] = field(default=(), kw_only=True, repr=False)
     _setting: Setting = field(default=_PLAIN, kw_only=True, repr=False)
     _disturbance: Slug | ConstantHead | None = field(default=None, kw_only=True, repr=False)
+    _decisions: tuple[Decision, ...] = field(default=(), kw_only=True, repr=False)
 
     @property
     def drive(self) -> Drive:
@@ -70,6 +72,7 @@ class PumpingTest:
 
     def fit(self, model: Models | None = None, **changes: object) -> FitResult:
         """Fit by least squares, as described. ``changes`` replace arguments of ``wf.fit``."""
+        from wellflow.pumptest.fitting.decisions import decided
         from wellflow.pumptest.fitting.keywords import fit, in_form, near_well_start
 
         arguments: Arguments = {
@@ -82,7 +85,8 @@ class PumpingTest:
         if self.near_well is not None:
             model, arguments["free"] = near_well_start(model, arguments, self.near_well)
         placed = self._setting.model(model, arguments)
-        return self._with_doubts(fit(placed, **arguments))
+        result = self._with_doubts(fit(placed, **arguments))
+        return decided(result, self._decisions) if self._decisions else result
 
     def by_hand(self, method: str | None = None, **changes: object) -> HandResult:
         """Apply a hand method. ``changes`` replace arguments of ``by_hand``."""

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from wellflow.models.aquifers import FAMILIES, Aquifer, DelayedYield
+from wellflow.models.aquifers import FAMILIES, Aquifer, Confined, DelayedYield, Leaky, Unconfined
 from wellflow.models.fields.boundaries import BOUNDARIES
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
+from wellflow.models.wells.drives import Slug
 from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.impedance import LineWell
 from wellflow.models.wells.pumped_well import PumpedWell
@@ -24,11 +25,13 @@ def usual_sites(
     site: PumpingSite, options: Mapping[str, str], located: bool
 ) -> Iterator[PumpingSite]:
     """Every usual aquifer; and, if no boundary was mentioned, a confined one beside each kind."""
-    for family in FAMILIES.values():
+    # A slug is felt only close by, where neither boundaries nor slow stores show.
+    brief = isinstance(site.disturbance, Slug)
+    for family in (Confined, Leaky, Unconfined) if brief else FAMILIES.values():
         yield from (
             with_aquifer(site, form) for form in family._forms(options, usual=True) if family._usual
         )
-    if not site.mapped and not site.sought:
+    if not (site.mapped or site.sought or brief):
         yield from (replace(site, sought=SoughtBoundary(kind, located)) for kind in BOUNDARIES)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -16,7 +17,7 @@ from wellflow.models.levels import Span
 from wellflow.models.near_well import NearWell
 from wellflow.models.parameters import Values
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
-from wellflow.models.wells.drives import Drive, Slug
+from wellflow.models.wells.drives import ConstantHead, Drive, Slug
 from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.impedance import LineWell
 from wellflow.models.wells.placed import PlacedWell
@@ -111,6 +112,14 @@ def fit(
         refuse_unlike_slug(wells, disturbance)
     else:
         refuse_wrong_sign(wells, schedule)
+    if isinstance(disturbance, ConstantHead) and all(
+        well.pumped and well._quantity == "length" and well.t[-1] <= (disturbance.stop or math.inf)
+        for well in wells
+    ):
+        raise InputError(
+            "a held well's own level says nothing of the ground; give its wf.Discharge, its "
+            "recovery after the stop, or another well's drawdown"
+        )
     geometry = {
         "thickness": thickness,
         "aquitard_thickness": aquitard_thickness,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
@@ -11,6 +12,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError, warn
+from wellflow.models.fields.boundaries import Stream
 from wellflow.models.levels import Span
 from wellflow.models.pumping_site import Probe, PumpingSite
 from wellflow.models.schedule import Schedule, as_schedule
@@ -19,6 +21,7 @@ from wellflow.models.wells.drives import Drive
 from wellflow.pumptest.fitting import forecast
 from wellflow.pumptest.fitting.forecast import Band, Outlook, Quantity
 from wellflow.pumptest.fitting.stored import upgraded
+from wellflow.pumptest.fitting.verdict import answers_in_words
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.quantities import UnitNames
 from wellflow.pumptest.results import Estimate, Result, entries
@@ -95,6 +98,8 @@ class FitResult(Result):
     verdict: tuple[str, ...] = ()
     _plausible: dict[str, tuple[float, float]] | None = None
     _outlooks: tuple[Outlook, ...] = ()
+    #: The forecasts and the safe yield that a description asked for, as JSON holds them.
+    _decisions: Content | None = None
 
     def __setstate__(self, state: dict[str, object]) -> None:
         super().__setstate__(upgraded(state))
@@ -255,18 +260,25 @@ class FitResult(Result):
             },
             "drive": drive and {"kind": drive._words, **asdict(drive)},
             "ranking": [asdict(candidate) for candidate in self.ranking],
-            "schedule": _steps(0.0 if drive else self._rate),
+            "schedule": steps_of(0.0 if drive else self._rate),
             "position": list(site.position),
             "boundaries": [
                 {"kind": type(line).__name__.lower(), "p": list(line.p), "q": list(line.q)}
+                | ({"conductance": line.conductance} if isinstance(line, Stream) else {})
                 for line in site.boundaries
             ],
             "other_wells": [
-                {"x": well.x, "y": well.y, "schedule": _steps(well.rate)}
+                {"x": well.x, "y": well.y, "schedule": steps_of(well.rate)}
                 for well in site.other_wells
             ],
             "observations": wells,
+            **(self._decisions or {}),
         }
+
+    def summary(self) -> str:
+        """The verdict and the tables, and any answers that a description asked for."""
+        answers = answers_in_words(self._decisions or {}, self.units)
+        return "\n\n".join([super().summary(), *(textwrap.fill(text, 100) for text in answers)])
 
     def plot(self, kind: str = "loglog", *, ax: Axes | None = None) -> Axes:
         """Readings and model: ``"loglog"`` with the derivative, ``"semilog"``, ``"residuals"``."""
@@ -286,6 +298,7 @@ def _range(name: str, low: float, high: float, units: UnitNames) -> Content:
     return {"low": low * factor, "high": high * factor, "unit": unit}
 
 
-def _steps(rate: float | Schedule) -> dict[str, list[float]]:
+def steps_of(rate: float | Schedule) -> dict[str, list[float]]:
+    """A schedule, for JSON."""
     schedule = as_schedule(rate)
     return {"times": schedule.times.tolist(), "rates": schedule.rates.tolist()}

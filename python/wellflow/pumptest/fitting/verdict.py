@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from wellflow.models.pumping_site import PumpingSite
 from wellflow.pumptest.quantities import UnitNames, figures, words
+from wellflow.pumptest.tables import Content
 
 Ranges = Mapping[str, tuple[float, float]]
 _LEADING = 2
@@ -43,6 +44,8 @@ def of_models(
 
 def _what_would_settle(sites: Sequence[PumpingSite], longer: str) -> str:
     """Models part either in how a change reaches different places, or in what comes later."""
+    if sites[0].disturbance:
+        return "A pumping test with an observation well would settle it."
     late = {site.late for site in sites}
     sought = {site.late for site in sites if site.sought}
     if any(site.late in sought and not site.sought for site in sites):
@@ -58,3 +61,42 @@ def _what_would_settle(sites: Sequence[PumpingSite], longer: str) -> str:
         "Their curves are too alike for more of the same readings to part them; a piezometer at "
         "the water table or in the next layer, or the borehole's log, would."
     )
+
+
+def answers_in_words(answers: Content, units: UnitNames) -> list[str]:
+    """A paragraph for each forecast, and then one for the safe yield."""
+    paragraphs = []
+    for ahead in answers.get("forecasts", ()):
+        worst = max(range(len(ahead["times"])), key=lambda i: abs(ahead["drawdown"][i]))
+        value, low, high = (
+            units.text("length", ahead[k][worst]) for k in ("drawdown", "low", "high")
+        )
+        paragraphs.append(
+            f"Forecast {_where(ahead['place'], units)}: the drawdown is greatest after "
+            f"{units.text('time', ahead['times'][worst])}, at {value} ({low} to {high}). "
+            f"{_beyond(ahead)}".rstrip()
+        )
+    if safe := answers.get("safe_yield"):
+        plain, one, two = (
+            {k: units.text("rate", x) for k, x in it.items()} for it in safe["rates"]
+        )
+        unseen = f"One unseen barrier would make it {one['value']}, and two {two['value']}."
+        paragraphs.append(
+            f"Safe yield: {plain['value']} ({plain['low']} to {plain['high']}) keeps the drawdown "
+            f"{_where(safe['place'], units)} within "
+            f"{units.text('length', safe['available_drawdown'])} for "
+            f"{units.text('time', safe['duration'])}. {_beyond(safe)} "
+            f"{unseen * (safe['beyond_test'] > 1)}".rstrip()
+        )
+    return paragraphs
+
+
+def _beyond(answer: Content) -> str:
+    times = answer["beyond_test"]
+    return f"That reaches {figures(times, 2)} times as far as the test did." * (times > 1.05)
+
+
+def _where(place: Content, units: UnitNames) -> str:
+    if place.get("x") is not None:
+        return f"at ({figures(place['x'], 9)}, {figures(place['y'], 9)})"
+    return f"{units.text('length', place['r'], 4)} away" if place["r"] else "in the pumped well"

@@ -1,0 +1,111 @@
+"""The forecasts and the safe yield that a description asks for, as part of its result."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from wellflow._checks import Array
+from wellflow.errors import InputError, WellflowWarning
+from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.pumptest.fitting.result import FitResult, Place, steps_of
+from wellflow.pumptest.tables import Content
+
+_TIMES = 60
+_MOST_SWITCHES = 200
+
+
+class Where(NamedTuple):
+    """A place, as ``FitResult.forecast`` takes it."""
+
+    r: float | None
+    rest: Place
+
+    def content(self) -> Content:
+        return {"r": self.r, **self.rest}
+
+
+class Forecast(NamedTuple):
+    """The drawdown under a schedule, until a time."""
+
+    rate: Schedule
+    duration: float
+    where: Where
+
+
+class SafeYield(NamedTuple):
+    """The rate that a limit allows."""
+
+    available_drawdown: float
+    duration: float
+    where: Where
+
+
+Decision = Forecast | SafeYield
+
+
+def decided(result: FitResult, decisions: Sequence[Decision]) -> FitResult:
+    """The result with the answers, and with whatever they warn of."""
+    answers: Content = {"forecasts": []}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", WellflowWarning)
+        for asked in decisions:
+            try:
+                if isinstance(asked, Forecast):
+                    answers["forecasts"].append(_forecast(result, asked))
+                else:
+                    answers["safe_yield"] = _safe_yield(result, asked)
+            except InputError as error:
+                table = "forecast" if isinstance(asked, Forecast) else "safe_yield"
+                raise InputError(f"[{table}]: {error}") from None
+    told = dict.fromkeys(str(each.message) for each in caught if each.category is WellflowWarning)
+    sentences = (f"{text[0].upper()}{text[1:]}." for text in told)
+    return replace(result, warnings=(*result.warnings, *sentences), _decisions=answers)
+
+
+def _times(rate: Schedule, duration: float) -> Array:
+    """Enough to draw, with the end of each step, where the drawdown turns."""
+    even = np.linspace(0, duration, _TIMES + 1)[1:]
+    switches = rate.times[rate.times < duration][:_MOST_SWITCHES]
+    after = switches[:, None] + duration * np.array([0, 1e-4, 1e-3, 5e-3])
+    times = np.union1d(even, after)
+    return times[(times > 0) & (times <= duration)]
+
+
+def _forecast(result: FitResult, asked: Forecast) -> Content:
+    r, place = asked.where
+    table = result.forecast(_times(asked.rate, asked.duration), asked.rate, r, **place)
+    return {
+        "place": asked.where.content(),
+        "schedule": steps_of(asked.rate),
+        "beyond_test": float(table["beyond_test"].iloc[-1]),
+        "times": table.index.tolist(),
+        **{key: table[key].tolist() for key in ("drawdown", "low", "high")},
+    }
+
+
+def _safe_yield(result: FitResult, asked: SafeYield) -> Content:
+    available, duration, (r, place) = asked
+    rates = [result.safe_yield(available, duration, r, barriers=n, **place) for n in range(3)]
+    seen, rate = min(result._length, duration), as_schedule(rates[0].value)
+    times = np.union1d(np.geomspace(seen / 100, duration, _TIMES), seen)
+    table = result.forecast(times, rate, r, **place)
+    curve = table["drawdown"].to_numpy()
+    later = np.where(times > seen, curve - curve[times == seen], 0.0)
+    return {
+        "available_drawdown": available,
+        "duration": duration,
+        "place": asked.where.content(),
+        "beyond_test": duration / result._length,
+        "rates": [
+            {"barriers": n, "value": it.value, "low": it.low, "high": it.high}
+            for n, it in enumerate(rates)
+        ],
+        "times": times.tolist(),
+        **{key: table[key].tolist() for key in ("drawdown", "low", "high")},
+        "with_barriers": [(curve + more * later).tolist() for more in (1, 3)],
+    }
