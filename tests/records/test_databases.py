@@ -22,6 +22,7 @@ def rows(form, levels=DEPTHS):
     [
         ("Year,Month,Day,Hour,Minute", "{d.year},{d.month},{d.day},{d.hour},{d.minute}"),
         ("Tag,Monat,Jahr,Stunde,Minute,Sekunde", "{d:%d,%m,%y,%H,%M,%S}"),
+        ("Minute,Year,Hour,Day,Month", "{d:%M,%Y,%H,%d,%m}"),
         ("YYYY,MM,DD,hh,mm", "{d:%Y,%m,%d,%H,%M}"),
         ("Month,Day,Year,Time", "{d:%b,%d,%Y,%H:%M}"),
         ("Year,Month,Day,Hour", "{d.year}.0,{d.month}.0,{d.day}.0,{d.hour}.0"),
@@ -103,6 +104,8 @@ WATER_DATA = "x,y,monitoring_location_id,parameter_code,time,value,unit_of_measu
 def test_water_data(read, code, sign):
     text = WATER_DATA + rows(f"-77.1,38.9,USGS-1,{code},{{d}}+00:00,{{v}},ft,2025-02-01 09:00:00")
     check(read(text), T, [sign * 0.3048 * s for s in DRAWDOWN])
+    quoted = "".join('"' + line.replace(",", '","') + '"\n' for line in text.upper().splitlines())
+    check(read(quoted), T, [sign * 0.3048 * s for s in DRAWDOWN])
     with pytest.raises(InputError, match="choose with well"):
         read(text + "-77.1,38.9,USGS-1,72020,2025-01-02 00:00:00+00:00,9,ft,\n")
 

@@ -26,6 +26,7 @@ class Join(NamedTuple):
 def find_joins(table: Table, *, elapsed: bool) -> tuple[Table, list[Join]]:
     """The table as if its stamps were whole. ``elapsed`` says that a plain Time is a span."""
     letters = "".join(_letter(heading) for heading in table.headings)
+    letters = re.sub("(?<=h)x", "m", letters).replace("x", "M")
     stamps = [i for i in range(len(letters)) if table.kind(i) == "c"] if letters.strip(".") else []
     timed = any(has_time(cell) for index in stamps for cell in table.cells(index))
     dated = any(re.search(r"\d[-/. ]\w+[-/. ]\d", c) for i in stamps for c in table.cells(i))
@@ -76,13 +77,15 @@ def _letter(heading: Heading) -> str:
     return "k" if "hhmm" in heading.text.lower() else STAMP_PARTS.get(name, ".")
 
 
+def _places(letters: str, parts: str) -> tuple[int, ...]:
+    """The columns of some parts, if each has exactly one."""
+    return tuple(map(letters.index, parts)) if {*map(letters.count, parts)} == {1} else ()
+
+
 def _date(letters: str) -> Join | None:
-    if found := re.search("Y[Mx]D|D[Mx]Y|[Mx]DY", letters):
-        order = found[0].replace("x", "M")
-        return Join(tuple(found.start() + order.index(part) for part in "YMD"), _day_of_month)
-    if found := re.search("YJ|JY", letters):
-        return Join(tuple(found.start() + found[0].index(part) for part in "YJ"), _day_of_year)
-    return None
+    if places := _places(letters, "YMD"):
+        return Join(places, _day_of_month)
+    return Join(places, _day_of_year) if (places := _places(letters, "YJ")) else None
 
 
 def _clock(table: Table, letters: str, *, elapsed: bool) -> Join | None:
@@ -91,9 +94,9 @@ def _clock(table: Table, letters: str, *, elapsed: bool) -> Join | None:
         return bool(cells) and all(re.fullmatch(pattern, _whole(cell)) for cell in cells)
 
     hours = r"([01]?\d|2[0-4])"
-    found = re.search("h[mx]s?", letters)
-    if found and all_are(found.start(), hours) and all_are(found.start() + 1, r"[0-5]?\d"):
-        return Join(tuple(range(*found.span())), _time_of_day)
+    if places := _places(letters, "hms") or _places(letters, "hm"):
+        sound = all_are(places[0], hours) and all_are(places[1], r"[0-5]?\d")
+        return Join(places, _time_of_day) if sound or _date(letters) else None
     for found in re.finditer("[hkt]", letters):
         index = found.start()
         # Beside a whole date, hours that never start again are those since the pump started.

@@ -167,7 +167,7 @@ def find_separator(lines: Sequence[str]) -> str:
     tables = {mark: [row for row in found if is_reading(row)] for mark, found in rows.items()}
     most = max(map(len, tables.values()))
     best = [mark for mark, found in tables.items() if len(found) == most]
-    if best[0] == "," and " " in best:
+    if best[0] == "," and " " in best and not any('","' in line for line in sample[top:][:1]):
         if any(_TIME_AND_NUMBER.search(line.partition(",")[0]) for line in sample[top : top + 9]):
             return " "  # the comma is a decimal mark
         return min(best, key=lambda mark: sum(row.count("t") for row in tables[mark]))

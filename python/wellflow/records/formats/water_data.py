@@ -18,14 +18,14 @@ def recognises(text: Text) -> bool:
 
 def read(text: Text) -> Table:
     table = find_table(text, text.find(_HEADER, within=9)[0])
-    places = [i for i, heading in enumerate(table.headings) if heading.text == "parameter_code"]
+    places = [i for i, h in enumerate(table.headings) if h.text.lower() == "parameter_code"]
     codes = [code for cells in read_columns(table, places).values() for code in cells.distinct()[0]]
     # Where codes of several kinds are mixed, the one that will be chosen is not yet known.
     roles = {CODES.get(code.zfill(5), ("", ""))[0] for code in codes if code}
     role = roles.pop() if len(roles) == 1 else ""
 
     def field(heading: Heading) -> Heading:
-        name = heading.text
+        name = heading.text.lower()
         if name == "value":
             return Heading(name, name, role, measure=role if role in ("depth", "head") else None)
         if name in ("time", "unit_of_measure"):
