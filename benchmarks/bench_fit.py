@@ -1,6 +1,6 @@
-"""Fits of two public pumping tests beside ttim, and the cost of a logger's long record.
+"""Fits of public aquifer tests, beside ttim and in yardsticks; and of a logger's long record.
 
-The two tests are those of the timflow repository; WELLFLOW_FIELD_DATA names their folder.
+WELLFLOW_FIELD_DATA names the tests' folder.
 wellflow is given no first guess, and ttim is given one.
 """
 
@@ -15,7 +15,9 @@ from pathlib import Path
 import numpy as np
 
 import wellflow as wf
-from harness import Row, best_time, speedup
+from harness import Row, best_time, cpu_time, speedup, yardstick
+
+BLANK = wf.Confined(1, 0.1)
 
 
 def fit(model, readings, rate):
@@ -23,10 +25,10 @@ def fit(model, readings, rate):
     return wf.fit(model, wells, rate).rmse
 
 
-def warm(name, ours, theirs, at_least):
-    if not math.isclose(ours(), theirs(), rel_tol=1e-3):
+def warm(name, ours, theirs, at_least, alike=1e-3):
+    if not math.isclose(ours(), theirs(), rel_tol=alike):
         raise RuntimeError(f"{name}: wellflow and ttim did not reach the same optimum")
-    return speedup(f"Fit {name}, warm", "ttim", best_time(ours, 20), best_time(theirs), at_least)
+    return speedup(f"Fit {name}, warm", "ttim", cpu_time(ours, 10), cpu_time(theirs, 2), at_least)
 
 
 def beside_ttim(folder):
@@ -37,7 +39,7 @@ def beside_ttim(folder):
     yield warm("Oude Korendijk", ours, partial(theirs, readings), 50)
     readings = ttim_fit.dalem_readings(folder)
     yield warm(
-        "Dalem", partial(fit, wf.Leaky, readings, 761), partial(ttim_fit.dalem, readings), 10
+        "Dalem", partial(fit, wf.Leaky, readings, 761), partial(ttim_fit.dalem, readings), 50
     )
 
     command = ["-m", "wellflow", "fit", "--rate", "788 m3/d", "--measure", "head-change"]
@@ -50,6 +52,74 @@ def beside_ttim(folder):
         for words in (command, [ttim_fit.__file__, folder])
     )
     yield speedup("Fit Oude Korendijk, whole command", "ttim's script", ours, theirs, 2)
+
+
+def rmse_of(*arguments, **options):
+    return lambda: wf.fit(*arguments, **options).rmse
+
+
+def other_kinds(folder):
+    import ttim_fit
+
+    t, level = ttim_fit.published(folder, "slug_dawsonville")["test"] * [[86400], [1]]
+    well = wf.PumpedWell(BLANK, 0.076, casing_radius=0.076)
+    ours = rmse_of(well, wf.Observation(t, level, pumped=True), wf.Slug(0.56))
+    theirs = partial(ttim_fit.slug, t, level, [0, -98], 0, 0.076, 0.076, 0.56)
+    yield warm("Dawsonville's slug", ours, theirs, 30)
+
+    t, level = ttim_fit.published(folder, "slug_pratt")["test"]
+    thick = wf.Confined(1, 0.1, thickness=47.87)
+    well = wf.PumpedWell(thick, 0.125, casing_radius=0.064, screen=(16.77, 18.29))
+    ours = rmse_of(well, wf.Observation(t, level, pumped=True), wf.Slug(0.671))
+    # ttim has no partial screen, so its layers thin towards one, and its optimum is only near.
+    away = np.geomspace(0.05, 16.77, 9)
+    z = -np.sort([*(16.77 - away), 16.77, 18.29, *(18.29 + away), 47.87])
+    theirs = partial(ttim_fit.slug, t, level, z, 9, 0.125, 0.064, 0.671)
+    yield warm("Pratt's slug in a partial screen", ours, theirs, 30, alike=0.1)
+
+    wells = ttim_fit.published(folder, "schroth")
+    system = wf.Layered([wf.Confined(51.84, 3.6e-4), wf.Aquitard(1, 3e-5, 3), BLANK])
+    readings = [
+        wf.Observation(*wells["pumped"], pumped=True),
+        wf.Observation(*wells["MW616"], 46, layer=2),
+    ]
+    free = [
+        "layers.1.conductivity",
+        "layers.2.transmissivity",
+        "layers.2.storativity",
+        "casing_radius",
+    ]
+    ours = rmse_of(wf.PumpedWell(system, 0.05, layers=2), readings, 82.08, free=free)
+    yield warm("Schroth's layers", ours, partial(ttim_fit.schroth, wells), 30)
+
+
+def in_yardsticks(folder):
+    import ttim_fit
+
+    def row(name, work, at_most):
+        seconds = cpu_time(work, 2)
+        return Row(
+            f"Fit {name}", "yardsticks", seconds / yardstick(), None, at_most, f"{seconds:.2f} s"
+        )
+
+    ione = wf.Observation(
+        *np.loadtxt(Path(folder, "ione", "pumptest_neuman.txt")).T, 63, depth=19.7
+    )
+    yield row("Ione, unconfined", rmse_of(wf.Unconfined, ione, 156.4, thickness=39.4), 1.5)
+    yield row("Ione, auto", rmse_of("auto", ione, 156.4, thickness=39.4), 20)
+    wells, places = (ttim_fit.published(folder, name) for name in ("cape_cod", "cape_cod_wells"))
+    readings = [
+        wf.Observation(*wells[name], place[0, 0], screen=place[1:, 0])
+        for name, place in sorted(places.items())
+        if name != "F507080"
+    ]
+    sand = wf.Unconfined(1, 0.1, 0.1, 168.9, 1)
+    well = wf.PumpedWell(sand, 0.333, casing_radius=0.333, skin=1.4, screen=(13.2, 60.2))
+    yield row("Cape Cod's 20 wells", rmse_of(well, readings, 42.8), 20)
+    t, level = ttim_fit.published(folder, "clark_step")["pumped"]
+    steps = wf.Schedule(np.arange(6) / 8, [1306, 1693, 2423, 3261, 4094, 5019])
+    inside = wf.Observation(t / 86400, level, pumped=True)
+    yield row("Clark's steps, auto", rmse_of("auto", inside, steps, well_radius=0.25), 20)
 
 
 def logger_fit(count):
@@ -69,6 +139,8 @@ def logger_fit(count):
 def run():
     if folder := os.environ.get("WELLFLOW_FIELD_DATA"):
         yield from beside_ttim(folder)
+        yield from other_kinds(folder)
+        yield from in_yardsticks(folder)
     else:
         print("bench_fit: set WELLFLOW_FIELD_DATA to compare with ttim", file=sys.stderr)
     (short, small), (long, large) = logger_fit(100_000), logger_fit(1_000_000)

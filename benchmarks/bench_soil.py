@@ -7,7 +7,7 @@ nothing is compared with HYDRUS.
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.special import exp1
 
 import wellflow as wf
-from harness import Row, best_time, speedup
+from harness import Row, best_time, cpu_time, speedup
 from wellflow.models.soil.results import SoilRun
 from wellflow.models.soil.textures import TEXTURES
 from wellflow.reference import soil as twin
@@ -25,15 +25,6 @@ from wellflow.reference import soil as twin
 FIELD = Path(os.environ.get("WELLFLOW_FIELD_DATA", "no-such-folder"), "weather")
 INVENTED = Path(__file__).parents[1] / "examples" / "soil" / "weather.csv"
 SILT_LOAM = 4.96, 0.00423, 2.06, 0.131, 0.396
-
-
-def cpu_time(work: Callable[[], object], repeats: int) -> float:
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        seconds.append(time.process_time() - start)
-    return min(seconds)
 
 
 def under_rain(rain: np.ndarray) -> SoilRun:

@@ -3,6 +3,12 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from timeit import Timer
+
+import numpy as np
+from scipy.special import exp1
+
+import wellflow as wf
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,21 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         seconds.append(time.perf_counter() - start)
     return min(seconds)
+
+
+def cpu_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least CPU time of several runs on one thread."""
+    wf.set_threads(1)
+    try:
+        return min(Timer(work, timer=time.process_time).repeat(repeats, 1))
+    finally:
+        wf.set_threads(None)
+
+
+def yardstick() -> float:
+    """The CPU time of SciPy's E1 of a million values, in which peers' times are recorded."""
+    u = np.exp(np.random.default_rng(0).uniform(np.log(1e-8), np.log(50), 1_000_000))
+    return cpu_time(lambda: exp1(u), 5)
 
 
 def speedup(workload: str, peer: str, ours: float, theirs: float, at_least: float | None) -> Row:

@@ -62,18 +62,16 @@ def _fitted(calibration):
 
 def slug(t, level, z, screened, radius, casing, displacement):
     """The RMSE of a slug test in layers with these tops and bottoms, of which one is open."""
-    model = ttim.Model3D(
-        kaq=1e-5, z=z, Saq=1e-4, kzoverkh=1, phreatictop=False, tmin=0.05, tmax=500
-    )
+    model = ttim.Model3D(kaq=10, z=z, Saq=1e-4, kzoverkh=1, phreatictop=False, tmin=1e-6, tmax=0.01)
     volume = -np.pi * casing**2 * displacement
     well = ttim.Well(
         model, rw=radius, rc=casing, tsandQ=[(0, volume)], layers=screened, wbstype="slug"
     )
     model.solve(silent=True)
     calibration, layers = ttim.Calibrate(model), list(range(len(z) - 1))
-    calibration.set_parameter(name="kaq", layers=layers, initial=1e-5, pmin=0)
+    calibration.set_parameter(name="kaq", layers=layers, initial=10, pmin=0)
     calibration.set_parameter(name="Saq", layers=layers, initial=1e-4, pmin=0)
-    calibration.seriesinwell(name="well", element=well, t=t, h=level)
+    calibration.seriesinwell(name="well", element=well, t=t / 86400, h=level)
     return _fitted(calibration)
 
 

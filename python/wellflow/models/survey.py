@@ -19,7 +19,7 @@ from wellflow.models.parameters import Values
 from wellflow.models.pumping_site import Probe, PumpingSite
 from wellflow.models.schedule import Schedule, as_schedule, onto_switches
 from wellflow.models.superposition import switches_of
-from wellflow.models.wells.drives import ConstantHead, Slug
+from wellflow.models.wells.drives import ConstantHead, Drive, Slug
 from wellflow.models.wells.impedance import Impedance, loss_factor
 from wellflow.models.wells.source import NO_IMAGES, Gauges, Images, Neighbour
 
@@ -208,38 +208,56 @@ class QuickSurvey(Survey):
         return self._since(readings)
 
     def varying(self, held: Values, free: Sequence[str]) -> Callable[[Array], Array]:
-        """Where each value is simply one of the core's numbers, no model need be made of a row."""
-        slow, site = super().varying(held, free), self.site
-        well = site.well
-        if site.mapped or site.sought or site.disturbance or not free or not well._round:
+        """Where the core's numbers are products of powers of the values, no model is made of a row.
+
+        The powers are found by moving each value in turn, and are then tried on them all at once.
+        """
+        slow, site, count = super().varying(held, free), self.site, len(free)
+        declared = site._parameters()
+        moves = site.mapped or site.sought or not (site.well._round and site.well.aquifer._smooth)
+        odd = (declared[name].parameter for name in free)
+        if moves or any(each.linear or each.role == "measured" for each in odd):
             return slow
-        if not set(free) <= well.aquifer._parameters().keys():
-            return slow
-        # Values that nothing else equals show where each goes, and whether anything follows them.
-        marked = [
-            well._with({**held, **{name: (i + shift) / 997 + 0.5 for i, name in enumerate(free)}})
-            for shift in (0.1, 0.6)
+        logs = np.log(0.5) + np.vstack(
+            [np.zeros(count), 0.1 * np.eye(count), np.sin(range(count)) / 3]
+        )
+        sites = [
+            site._with({**held, **dict(zip(free, row, strict=True))})
+            for row in np.exp(logs).tolist()
         ]
-        assert isinstance(marked[0], Impedance)
-        assert isinstance(marked[1], Impedance)
-        numbers, others = (np.array(each.aquifer._numbers()) for each in marked)
-        marks, moved = (np.arange(len(free)) + 0.1) / 997 + 0.5, np.flatnonzero(numbers != others)
-        slots = moved[numbers[moved].argsort()]
-        plain = np.array_equal(numbers[slots], marks) and not (marked[0].loss or marked[0].skin > 0)
-        if not plain or "thickness" in free:
+        wells = [each.well for each in sites if isinstance(each.well, Impedance)]
+        drive, size = sites[0].drive(self.rate), len(wells[0].aquifer._numbers())
+        table = np.array(
+            [
+                [*well.aquifer._numbers(), *well._state(drive), _strength(well, drive)]
+                for well in wells
+            ]
+        )
+        if not any(name in declared for name in ("transmissivity", "storativity")):
+            table[:, 1:3] = table[0, 1:3]  # sums over the layers, which no trial reads
+        moved = np.flatnonzero((table != table[0]).any(axis=0))
+        with np.errstate(all="ignore"):
+            ratios = np.log(table[1:, moved] / table[0, moved])
+        powers = np.round(ratios[:-1] / 0.1, 6)
+        if wells[0].loss or not (np.abs((logs[-1] - logs[0]) @ powers - ratios[-1]) < 1e-12).all():
             return slow
-        gauges = self._wanted(site)
-        network = marked[0]._network(gauges, self.rate, NO_IMAGES, None)
-        state, (parts, noise) = np.array([marked[0]._state(self.rate)]).T, self._weights[0]
-        read = network.outputs, self._nodes, parts, self._outputs, noise
+        first, factors = table[0], table[0, moved] / 0.5 ** powers.sum(axis=0)
+        network = wells[0]._network(self._wanted(sites[0]), drive, NO_IMAGES, None)
+        read = (
+            network.outputs,
+            self._nodes,
+            self._weights[0].parts,
+            self._outputs,
+            self._weights[0].noise,
+        )
 
         def fast(rows: Array) -> Array:
-            trials = np.empty((len(rows), numbers.size))
-            trials[:] = numbers
-            trials[:, slots] = rows
-            states = state.repeat(len(rows), axis=1)
-            readings = _core.fortran.networks.survey(trials.T, network.layout, states, *read).T
-            return self._since(readings)
+            trials = np.empty((len(rows), first.size))
+            trials[:] = first
+            trials[:, moved] = factors * np.prod(rows[:, :, None] ** powers, axis=1)
+            numbers, states = trials[:, :size].T, trials[:, size:-1].T
+            readings = _core.fortran.networks.survey(numbers, network.layout, states, *read).T
+            return self._since(readings * trials[:, -1:])
 
         return fast
 
@@ -290,6 +308,11 @@ def quickest(
     if swings or recovers or weights > _MOST_WEIGHTS or not isinstance(site.well, Impedance):
         return Survey(site, rate, probes)
     return QuickSurvey(site, rate, probes, rough=rough)
+
+
+def _strength(well: Impedance, drive: Drive) -> float:
+    """The factor on the readings. A pump's rates are in the weights already."""
+    return 1.0 if isinstance(drive, Schedule) else well._strength(drive)
 
 
 def _shortest_lag(schedule: Schedule, t: Array) -> float:

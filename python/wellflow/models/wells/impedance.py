@@ -28,7 +28,6 @@ class Impedance(Source):
     """A well that is linear, but for a loss that depends on the pump's rate alone."""
 
     casing_radius: float = 0.0
-    skin: float = 0.0
     loss: float = 0.0
 
     @property

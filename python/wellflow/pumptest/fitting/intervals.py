@@ -137,7 +137,7 @@ class _Profile:
             guess = fitting + side * (distance - near[0]) * heading
             guess[i] = start[i] + side * distance
             point, z = self.lowest(guess)
-            bent = distance > 1.2 * abs(reach)
+            bent = distance > 1.4 * abs(reach)
             z = max(z, self.unlikeness(point)) if bent and z < 1 else z
             # A profile that has bent may level off just short of the end.
             if (1 if bent and beyond is None else 1 - _CLOSE) < z < 1 + _CLOSE:

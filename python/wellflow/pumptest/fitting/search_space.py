@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -74,6 +74,7 @@ class Space:
     ) -> None:
         self.held, self.free, self.initial = dict(held), tuple(free), dict(initial)
         self.scales, self._declared = scales, site._parameters()
+        self._find = cache(self._search_for)
         self.parameters = {name: item.parameter for name, item in self._declared.items()}
         self.linear = np.array([self.parameters[name].linear for name in free])
         #: The order of a trial's shares: first the parameter that slides the curve, if one does.
@@ -151,7 +152,7 @@ class Space:
             value_of(name)
         return values
 
-    def _find(self, name: str, scope: str) -> str:
+    def _search_for(self, name: str, scope: str) -> str:
         """The parameter of that name in the same part, or the model's, or else that of a layer."""
         for candidate in (scope + name, name):
             if candidate in self._declared:
