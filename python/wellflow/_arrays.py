@@ -110,7 +110,7 @@ def _refuse_units(value: object) -> None:
     if isinstance(value, _TIMES):
         raise _Refused(
             "must be plain real numbers, in consistent units, not dates or durations; give the "
-            "time since pumping began, as in (stamps - start) / np.timedelta64(1, 'D') for days"
+            "time since the start, as in (stamps - start) / np.timedelta64(1, 'D') for days"
         )
     quantity = hasattr(type(value), "magnitude") or hasattr(getattr(value, "dtype", 0), "units")
     if quantity or (isinstance(value, np.ndarray) and {"unit", "units"} & set(dir(value))):

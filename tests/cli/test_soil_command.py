@@ -22,6 +22,12 @@ length = "mm"
 file = "weather.csv"
 """
 PLAIN = "date,rain (mm)\n2024-02-28,1.5\n2024-02-29,0\n2024-03-01,12\n"
+KNMI = """# RH        : Etmaalsom van de neerslag (in 0.1 mm) (-1 voor <0.05 mm)
+# STN,YYYYMMDD,   RH
+  260,20240228,   15
+  260,20240229,   -1
+  260,20240301,  120
+""".replace("RH", "rain")
 
 
 @pytest.fixture
@@ -74,6 +80,14 @@ def test_a_stored_description_is_the_same_run_as_in_python(cli):
     [
         (PLAIN, ""),
         (PLAIN + ",\n,\n", ""),
+        (PLAIN + "Total,13.5\nMean,4.5\n", ""),
+        (PLAIN + ",13.5\n", ""),
+        (PLAIN + "\nSource: the airfield, 2024\n", ""),
+        (PLAIN.replace(",0\n", ",0\nFebruary total,1.5\ndate,rain (mm)\n"), ""),
+        ("day,rain (mm)\n1,1.5\n2,0\n3,12\nTotal,13.5\n", ""),
+        (PLAIN.replace(",0\n", ",T\n"), ""),
+        (PLAIN.replace(",0\n", ",<0.1\n"), ""),
+        (KNMI, ""),
         ("Station 7\n\nDatum;rain [mm]\n28.02.2024;1,5\n29.02.2024;0\n\n01.03.2024;12\n", ""),
         ("date,rain (cm/d)\n2024-03-01,1.2\n2024-02-29,0\n2024-02-28,0.15\n", ""),
         ("day,rain (mm/h)\n1,0.0625\n2,0\n3,0.5\n", ""),
@@ -99,6 +113,31 @@ def test_weather_as_people_write_it(soil, weather, keys):
         (PLAIN + "2024-03-04,2\n", 'gaps = "spread"', [1, 2, 5, 6], [1.5, 0, 12, 2]),
         ("day,rain (mm)\n1,1\n2,2\n3,3\n6,4\n", 'gaps = "zero"', [1, 2, 3, 5, 6], [1, 2, 3, 0, 4]),
         (
+            "date,rain (mm)\n2024-05-01,1\n2024-05-04,2\n2024-05-06,3\n2024-05-09,4\n",
+            'gaps = "zero"',
+            [1, 3, 4, 5, 6, 8, 9],
+            [1, 0, 2, 0, 3, 0, 4],
+        ),
+        ("date,rain (mm)\n2024-01-31,9\n2024-02-29,8\n2024-03-31,7\n", "", [31, 60, 91], [9, 8, 7]),
+        (
+            "year,month,rain (mm)\n2023,1,9\n2023,2,8\n2023,4,7\n",
+            'gaps = "zero"',
+            [31, 59, 90, 120],
+            [9, 8, 0, 7],
+        ),
+        (
+            "STN,YYYYMMDD,HH,rain (mm)\n260,20240228,23,1\n260,20240228,24,2\n260,20240229,1,1\n",
+            "",
+            np.arange(1, 4) / 24,
+            [1, 2, 1],
+        ),
+        (
+            "year,month,day,hour,minute,rain (mm/30min)\n2024,1,1,0,30,2\n2024,1,1,1,0,1\n",
+            "",
+            [1 / 48, 2 / 48],
+            [2, 1],
+        ),
+        (
             "year,month,rain (mm/month)\n2023,12,9\n2024,1,8\n2024,2,7\n",
             "",
             [31, 62, 91],
@@ -123,7 +162,11 @@ def test_rows_of_other_lengths(soil, weather, keys, days, rain):
     [
         (",0\n", ",\n", "line 3, column 'rain (mm)': '' is no rain"),
         (",0\n", ",-99.9\n", "line 3"),
-        (",0\n", ",trace\n", "line 3"),
+        (",0\n", ",wet\n", "line 3"),
+        ("2024-02-29", "Thursday", "line 3"),
+        (",12\n", ",12\n,4\n", "line 5"),
+        ("(mm)", "(mm/blink)", "not a known time"),
+        (PLAIN, "", "a time and a figure"),
         ("03-01", "03-09", "9 usual steps"),
         ("03-01", "02-29", "does not follow"),
         (" (mm)", "", "no unit is stated"),
@@ -165,3 +208,64 @@ def test_the_weather_is_not_overwritten(soil, cli):
     soil()
     assert cli("soil", "column.toml", "--csv", "weather.csv").exit_code == 2
     assert Path("weather.csv").read_text() == PLAIN
+
+
+@pytest.mark.parametrize(
+    ("heading", "keys", "millimetres"),
+    [
+        ("rain (0.1 mm)", "", 0.1),
+        ("rain in 0.1 mm", "", 0.1),
+        ("rain tenths mm", "", 0.1),
+        ("rain [1/10 mm]", "", 0.1),
+        ("rain (hundredths of an inch)", "", 0.254),
+        ("rain (kg/m²)", "", 1),
+        ("rain (kg m-2 s-1)", ", factor = 1e-5", 0.864),
+        ("rain (mm/yr)", "", 1 / 365.25),
+        ("rain (mm/12h)", "", 2),
+        ("rain (mm/Stunde)", "", 24),
+        ("rain (mm/timestep)", "", 1),
+        ("rain", ', unit = "0.1 mm"', 0.1),
+        ("rain (mm/d)", ', unit = "mm"', 1),
+        ("rain (0.1 mm)", ', unit = "mm", factor = 0.1', 0.1),
+    ],
+)
+def test_the_whole_of_a_unit_is_read(soil, heading, keys, millimetres):
+    found = table(soil(PLAIN.replace("rain (mm)", heading), COLUMN.replace('"rain"', "2" + keys)))
+    np.testing.assert_allclose(found["rain (mm)"].iloc[-1], 13.5 * millimetres)
+
+
+@pytest.mark.parametrize(
+    "weather", [KNMI, PLAIN.replace("mm", "0.1 mm"), PLAIN.replace("mm", "mm/h")]
+)
+def test_a_stated_unit_is_not_overruled(soil, weather):
+    result = soil(weather, COLUMN.replace('"rain"', '"rain", unit = "mm"'))
+    assert (result.exit_code, "the file says" in result.stderr) == (2, True)
+
+
+def test_a_negative_factor_turns_a_demand(soil):
+    column = COLUMN.replace("rain = {", "evaporation = { factor = -1,")
+    found = table(soil("day,rain (mm)\n1,-0.2\n2,0.1\n3,-0.1\n", column))
+    np.testing.assert_allclose(found["evaporation (mm)"], [0.2, 0.2, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("unit", "level", "said"), [("m", -0.8, "above the ground"), ("m NAP", 12.8, "as a height")]
+)
+def test_a_water_table_that_is_no_depth_draws_a_warning(soil, unit, level, said):
+    weather = f"day,rain (mm),well ({unit})\n1,1,{level}\n2,0,{level}\n"
+    result = soil(weather, COLUMN + '[base]\nwater_table = { column = "well" }')
+    assert (result.exit_code, said in result.stderr) == (0, True)
+
+
+def test_a_head_may_be_a_pressure(soil):
+    column = COLUMN.replace('"-1 m"', '"-9.80665 kPa"').replace(
+        '"Sandy_Loam"', f'"Sandy_Loam"\nalpha = "{7.5 / 98.0665} 1/hPa"'
+    )
+    np.testing.assert_allclose(
+        table(soil(PLAIN, column))["storage (mm)"], table(soil())["storage (mm)"], 1e-6
+    )
+
+
+def test_a_suction_written_as_a_head_draws_a_warning(soil):
+    result = soil(PLAIN, COLUMN.replace('"-1 m"', '"1 m"'))
+    assert (result.exit_code, "warning: the initial head is +1000" in result.stderr) == (0, True)

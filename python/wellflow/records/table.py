@@ -167,7 +167,7 @@ def _first_reading(source: str, rows: list[str]) -> tuple[int, str]:
     if not any(shapes):
         raise NoTableError(
             f"{source}: no readings found{'' if rows else ', for it is empty'}; each needs a row "
-            f"with a time and a level, starting within the first {HEAD_ROWS:,} rows"
+            f"with a time and a figure, starting within the first {HEAD_ROWS:,} rows"
         )
     shape = Counter(filter(None, shapes)).most_common(1)[0][0]
     first, lead = shapes.index(shape), len(shape) - len(shape.lstrip("-"))

@@ -9,18 +9,18 @@ import numpy as np
 
 from wellflow import _files
 from wellflow._checks import Array, Indices, Mask
-from wellflow._units import LENGTH, common_unit, parse_unit
 from wellflow.errors import InputError
 from wellflow.records import columns
 from wellflow.records.body import read_columns
-from wellflow.records.cells import some_lines
+from wellflow.records.cells import kind, some_lines
 from wellflow.records.numbers import decimal_mark, read_numbers
 from wellflow.records.reader import open_file
 from wellflow.records.record import Record
 from wellflow.records.spans import Column
 from wellflow.records.table import Table
 from wellflow.records.times import Times, Timing, read_times
-from wellflow.records.units import column_unit, unit_in_cells
+from wellflow.records.units import column_unit
+from wellflow.records.weather_units import legend, measure_of
 from wellflow.records.zones import in_zone
 
 GAP_RULES = ("refuse", "zero", "spread")
@@ -29,16 +29,18 @@ _DAY = 86400.0
 _NO_DATA = -99.0
 #: Metres in a day beyond which a figure is more likely a wrong unit or a station's mark for a gap.
 _PLAUSIBLE = {"rain": 0.6, "evaporation": 0.04, "transpiration": 0.04}
-_RATE = re.compile(
-    r"\b(mm|cm|m|in|inch|inches|ft) ?(?:(?:/|per\b) ?(\d*) ?([^\W\d]+)"
-    r"|[ .*·](s|min|hr?|hour|d|day)\b)"
-)
+#: Rain that was seen, and was too little to measure.
+_TRACE = re.compile(r"(?i)t|tr\.?|traces?|spur|< ?0[.,][0-2]\d* ?(mm|in)?")
+_DATUM = re.compile(r"(?i)\b(m? ?(nap|asl|a?msl|aod|ahd|nhn)|navd ?88|elevation)\b")
+_SUMMARY = re.compile(r"(?i)(\w+ )?((sub)?tota+l[es]?|sum(me|a)?|som|gesamt|mean|average)\b")
 _CALENDAR = {
     "year": r"year|yyyy|yr|jahr|jaar|ann[eé]e|a[nñ]o",
     "month": r"month|mm|mo|mon|monat|maand|mois|mes",
     "day": r"day|dd|dy|tag|dag|jour|d[ií]a",
     "ordinal": r"doy|yday|day[ _]of[ _]year",
-    "hour": r"hour|hh|hr",
+    "date": r"yyyymmdd",
+    "hour": r"hour|hh?|hr",
+    "minute": r"minute|mi|min",
 }
 
 
@@ -85,35 +87,61 @@ def read_weather(path: _files.PathLike, wanted: Mapping[str, Series], options: O
     }
     notes, warnings = list(table.notes), list(table.warnings)
     times, read, clock, mark = _times(table, list(places.values()), options, notes)
-    units = {name: _unit(table, places[name], name, series) for name, series in wanted.items()}
-    figures = {
-        name: read_numbers(read[index], mark, units[name][0], table.gaps)
-        for name, index in places.items()
-    }
     timed = ~np.isnan(times.seconds)
-    if (stray := ~timed & ~np.all(np.isnan(list(figures.values())), axis=0)).any():
-        clock.refuse(np.argmax(stray), "is no time, but its row has figures; add one, or delete it")
     rows = np.flatnonzero(timed)
     if rows.size < 2:
         raise InputError(f"{table.source}: weather needs at least two rows, to show their length")
     if times.seconds[rows[0]] > times.seconds[rows[-1]]:
         rows = rows[::-1]
     edges, slots, origin = _edges(times, rows, clock.where(rows), options, notes)
+    lengths = np.diff(edges)[slots]
 
     values = {}
     for name, series in wanted.items():
-        column, (word, size, is_rate) = read[places[name]].where(rows), units[name]
-        notes.append(f"{name} is read from {column.title}, in {word}")
-        given = figures[name][rows]
+        index, factor = places[name], series.factor
+        measure = measure_of(table, index, name, series.unit, factor, lengths)
+        where = f"{table.source}, {table.title(index)}"
+        notes.append(f"{name} is read from {table.title(index)}, in {measure.word}")
+        if measure.scale == factor != 1:
+            warnings.append(f"{where} is in {measure.word}, and factor scales it again; check it")
+        figures = _figures(table, index, read[index], name, mark, measure.word, notes)
+        if (stray := ~timed & ~np.isnan(figures)).any():
+            clock.refuse(
+                np.argmax(stray), "is no time, but its row has figures; add one, or delete it"
+            )
+        column, given = read[index].where(rows), figures[rows]
         if series.level:
-            held = _levels(column, given, notes) * size * series.factor
+            if measure.period is not None:
+                raise InputError(
+                    f"{where}: {name} is a length, and its unit is {measure.word}; check the column"
+                )
+            if name == "water_table" and _DATUM.search(table.headings[index].text):
+                warnings.append(f"{where} is named as a height, and is read as a depth; check it")
+            held = _levels(column, given, notes) * measure.depth * factor
             values[name] = held[np.searchsorted(slots, np.arange(edges.size - 1), "right") - 1]
             continue
+        amounts = _amounts(column, given, name, factor < 0, options.gaps, notes)
         values[name] = np.zeros(edges.size - 1)
-        rates = _amounts(column, given, name, options.gaps, notes) * size * series.factor
-        values[name][slots] = rates if is_rate else rates / np.diff(edges)[slots]
-        warnings += _doubts(column, given, name, values[name][slots], np.diff(edges)[slots])
+        values[name][slots] = amounts * abs(factor) * measure.rates(lengths)
+        warnings += _doubts(column, given, name, values[name][slots], lengths)
     return Weather(edges, values, origin, notes, warnings)
+
+
+def _figures(
+    table: Table, index: int, column: Column, name: str, mark: str, unit: str, notes: list[str]
+) -> Array:
+    """A column's numbers, with a trace of rain as zero."""
+    if name != "rain":
+        return read_numbers(column, mark, unit, table.gaps)
+    traces = np.isnan(column.decimals(mark)) & ~column.empty
+    traces[traces] = [bool(_TRACE.fullmatch(cell)) for cell in column.where(traces)]
+    figures = np.zeros(len(column))
+    figures[~traces] = read_numbers(column.where(~traces), mark, unit, table.gaps)
+    if re.search(r"-1 (voor|for) <", legend(table, index)):
+        traces |= figures == -1
+    if traces.any():
+        notes.append(f"traces of rain are taken as zero: {some_lines(column.lines[traces])}")
+    return np.where(traces, 0.0, figures)
 
 
 def _times(
@@ -123,6 +151,7 @@ def _times(
     parts = {} if options.time_column is not None else _calendar_columns(table, places)
     if parts:
         indices, numeric = list(parts.values()), []
+        clocks = indices
     else:
         table = table.with_headings(
             lambda h: replace(h, role="date") if h.name.lower() == "yyyymmdd" else h
@@ -130,8 +159,10 @@ def _times(
         asked = columns.Wanted("level", options.time_column, places[0] + 1, None, options.time_unit)
         layout = replace(columns.choose(table, asked), wells=(), unit=None, barometer=None)
         indices, numeric = layout.indices, [layout.time] * (layout.time != layout.clock)
+        clocks = [i for i in (layout.time, layout.clock, layout.date) if i is not None]
     read = read_columns(table, sorted({*indices, *places}))
     filled = ~np.all([column.empty for column in read.values()], axis=0)
+    filled &= ~_asides([read[i] for i in clocks], [read[i] for i in places], filled, notes)
     read = {index: column.where(filled) for index, column in read.items()}
     mark = options.decimal or decimal_mark(
         [read[i] for i in (*places, *numeric)], table.sample, logger=table.format != "table"
@@ -146,6 +177,35 @@ def _times(
     return times, read, read[layout.time], mark
 
 
+def _asides(clocks: list[Column], series: list[Column], filled: Mask, notes: list[str]) -> Mask:
+    """The rows that are no weather: totals, remarks, a header again, and words below the table."""
+    digits = np.array([clock.starts_with_digit() for clock in clocks])
+    stamped = digits.any(axis=0) & np.all(digits | [clock.empty for clock in clocks], axis=0)
+    asides, at_foot = np.zeros(filled.size, bool), True
+    below = np.flatnonzero(stamped).max(initial=-1)
+    for row in np.flatnonzero(filled & ~stamped)[::-1]:
+        cells = [clock[row] for clock in clocks]
+        words = [cell for cell in cells if kind(cell) == "t"]
+        at_foot = at_foot and row > below
+        if words:
+            asides[row] = (
+                any(map(_SUMMARY.match, words))
+                or all(kind(column[row]) != "n" for column in series)
+                or (at_foot and below >= 0 and not re.search(r"\d", "".join(cells)))
+            )
+        elif at_foot and not any(cells):
+            asides[row] = all(_is_total(column, row) for column in series)
+        at_foot = at_foot and asides[row]
+    if asides.any():
+        notes.append(f"totals and remarks are left out: {some_lines(clocks[0].lines[asides])}")
+    return asides
+
+
+def _is_total(column: Column, row: int) -> bool:
+    figures = np.fmax(column.decimals("."), column.decimals(","))
+    return bool(np.isclose(figures[row], np.nansum(figures[:row]), 1e-3))
+
+
 def _calendar_columns(table: Table, taken: list[int]) -> dict[str, int]:
     """The columns of a date that is written in parts; none if it is not."""
     found = {
@@ -155,6 +215,11 @@ def _calendar_columns(table: Table, taken: list[int]) -> dict[str, int]:
         if re.fullmatch(pattern, heading.text.lower()) and table.kind(index) == "n"
         if index not in taken
     }
+    if "hour" not in found:  # "min" alone is more likely a temperature.
+        found.pop("minute", None)
+    if found.keys() >= {"date", "hour"}:
+        return {part: found[part] for part in ("date", "hour", "minute") if part in found}
+    found.pop("date", None)
     if "year" not in found or found.keys().isdisjoint(("month", "ordinal")):
         return {}
     spare = ("month", "day") if "ordinal" in found else ()
@@ -162,8 +227,11 @@ def _calendar_columns(table: Table, taken: list[int]) -> dict[str, int]:
 
 
 def _by_calendar(parts: dict[str, Column], mark: str) -> Array:
-    limits = {"year": (1000, 9999), "month": (1, 12), "hour": (0, 24)}
+    limits = {"year": (1000, 9999), "month": (1, 12), "hour": (0, 24), "minute": (0, 59)}
     numbers = {part: read_numbers(column, mark, part) for part, column in parts.items()}
+    if (date := numbers.pop("date", None)) is not None:
+        numbers |= {"year": date // 10_000, "month": date // 100 % 100, "day": date % 100}
+        parts = parts | dict.fromkeys(("year", "month", "day"), parts["date"])
     blank = np.any(np.isnan(list(numbers.values())), axis=0)
     whole = {}
     for part, values in numbers.items():
@@ -177,7 +245,8 @@ def _by_calendar(parts: dict[str, Column], mark: str) -> Array:
     dates = months.astype("M8[D]") + (whole.get(day, 1) - 1)
     if (bad := dates >= (months + span).astype("M8[D]")).any():
         parts[day].refuse(np.argmax(bad), "is not a day of that month or year; correct it")
-    return np.where(blank, np.nan, dates.astype(float) * _DAY + whole.get("hour", 0) * 3600.0)
+    minutes = 60 * whole.get("hour", 0) + whole.get("minute", 0)
+    return np.where(blank, np.nan, dates.astype(float) * _DAY + 60.0 * minutes)
 
 
 def _edges(
@@ -186,6 +255,10 @@ def _edges(
     """The edges of the stretches, from zero; each row's stretch; and the first edge's date."""
     seconds = times.seconds[rows]
     by_date = times.clock == "dated" and not np.any(seconds % _DAY)
+    months = _month(seconds)
+    if by_date and np.all(_month(seconds + _DAY) > months) and 1 in np.diff(months):
+        notes.append("each date ends a month, and stands for the whole of it")
+        seconds = _start_of(months)
     instants = seconds
     if not by_date:
         offsets = None if times.offsets is None else times.offsets[rows]
@@ -199,6 +272,12 @@ def _edges(
             "time_zone if the clocks changed",
         )
     usual = float(np.sort(steps)[(steps.size - 1) // 2])
+    monthly = by_date and np.all(seconds == _start_of(months)) and steps.min() <= 31 * _DAY
+    if monthly:
+        usual = 31 * _DAY
+    elif options.gaps == "zero" and np.mean(np.abs(steps / usual - 1) < 0.25) < 0.75:
+        # A list of only the wet days or hours has no usual step.
+        usual = _DAY if by_date and np.any(steps % (7 * _DAY)) else steps.min()
     holes = np.flatnonzero(steps > 1.5 * usual) if options.gaps != "spread" else rows[:0]
     if holes.size and options.gaps == "refuse":
         clock.refuse(
@@ -207,9 +286,17 @@ def _edges(
             'or give gaps = "zero" if they are nil, or "spread" if rows differ in length',
         )
     if holes.size:
-        notes.append(f"missing rows are taken as zero, before {some_lines(clock.lines[holes + 1])}")
-    if by_date:
-        last = _length_of_month(seconds[-1]) if 28 <= usual / _DAY <= 31 else usual
+        notes.append(
+            f"missing rows, of {usual / 3600:.4g} h each, are taken as zero, before "
+            f"{some_lines(clock.lines[holes + 1])}"
+        )
+    if monthly:
+        extra = _start_of(months[np.append(holes, -1)] + 1)
+    elif by_date:
+        if usual > _DAY:
+            notes.append(f"each date is taken as the first of its {usual / _DAY:g} days")
+        month = months[-1] + np.arange(2)
+        last = np.diff(_start_of(month))[0] if 28 <= usual / _DAY <= 31 else usual
         extra = np.append(instants[holes] + usual, instants[-1] + last)
     else:
         extra = np.append(instants[0] - usual, instants[holes + 1] - usual)
@@ -218,46 +305,21 @@ def _edges(
     return edges - edges[0], np.searchsorted(edges, instants) - (not by_date), origin
 
 
-def _length_of_month(seconds: float) -> float:
-    month = np.datetime64(int(seconds), "s").astype("M8[M]")
-    return float(((month + 1).astype("M8[s]") - month.astype("M8[s]")).astype(float))
+def _month(seconds: Array) -> Indices:
+    """Counted from January 1970."""
+    return seconds.astype(np.int64).astype("M8[s]").astype("M8[M]").astype(np.intp)
 
 
-def _unit(table: Table, index: int, name: str, series: Series) -> tuple[str, float, bool]:
-    """A series' unit in words, its size in metres and seconds, and whether it is a rate."""
-    where, heading = f"{table.source}, {table.title(index)}", table.headings[index]
-    text = heading.text.lower().replace("_", " ")
-    written = heading.unit or unit_in_cells(table, index)
-    if rate := _RATE.search(text):
-        per = rate[3] or rate[4]
-        # Under "mm/10min" or "mm/month" stand the totals of rows of that length.
-        written = f"{rate[1]}/{per}" if common_unit(per) and not rate[2] else rate[1]
-    if (word := series.unit or written) is None:
-        raise InputError(
-            f'{where}: no unit is stated; give {name} a unit, such as "mm" for the total of each '
-            'row or "mm/d" for a rate'
-        )
-    size, is_rate = _size(word, f"{where}: the unit of {name}")
-    if series.level and is_rate:
-        raise InputError(f"{where}: {name} is a length, and its unit is {word}; check the column")
-    if written and series.unit and common_unit(length := written.partition("/")[0]):
-        # A heading of plain mm may stand over rates, but a stated length or rate is not overruled.
-        stated = (written, word) if "/" in written else (length, re.split(r"/| per ", word)[0])
-        sizes = [_size(each, f"{where}: the unit of {name}") for each in stated]
-        if sizes[0][1] == sizes[1][1] and not np.isclose(sizes[0][0], sizes[1][0], 1e-9, 0):
-            raise InputError(
-                f"{where}: the file says {written} and {name} says {word}; correct one"
-            )
-    return word, size, is_rate
+def _start_of(months: Indices) -> Array:
+    return months.astype("M8[M]").astype("M8[s]").astype(float)
 
 
-def _size(word: str, name: str) -> tuple[float, bool]:
-    is_rate = bool(re.search(r"/|\bper\b|-1", word))
-    return parse_unit(word, (1, -1) if is_rate else LENGTH, name), is_rate
-
-
-def _amounts(column: Column, given: Array, name: str, gaps: str, notes: list[str]) -> Array:
-    missing: Mask = np.isnan(given) | (given <= _NO_DATA) | ((given < 0) & (name == "rain"))
+def _amounts(
+    column: Column, given: Array, name: str, negate: bool, gaps: str, notes: list[str]
+) -> Array:
+    missing: Mask = np.isnan(given) | (given <= _NO_DATA)
+    given = -given if negate else given
+    missing |= (given < 0) & (name == "rain")
     if missing.all():
         raise InputError(f"{column.source}, {column.title}: there are no figures; check {name}")
     if missing.any() and gaps != "zero":
@@ -269,7 +331,7 @@ def _amounts(column: Column, given: Array, name: str, gaps: str, notes: list[str
         if -given[dew].sum() > given[~dew].sum():
             raise InputError(
                 f"{column.source}, {column.title}: {name} is mostly negative; a demand is "
-                "positive, so change its sign"
+                "positive, so change the sign of its factor"
             )
         notes.append(f"negative {name} is taken as zero: {some_lines(column.lines[dew])}")
         return np.maximum(given, 0.0)

@@ -115,3 +115,16 @@ def test_plots_draw_the_run(run):
     assert labels == ["rain", "drainage", "storage change"]
     with pytest.raises(wf.InputError, match="nearest is 5"):
         run.plot_profiles(6)
+
+
+@pytest.mark.parametrize("base", [{}, {"seepage_face": True}, {"base_head": -50.0}])
+def test_a_flooded_start_drains_as_a_saturated_one(base):
+    with pytest.warns(wf.WellflowWarning, match="negative head"):
+        flooded = COLUMN.simulate(1, initial_head=100.0, **base)
+    assert flooded.storage == COLUMN.simulate(1, initial_head=0.0, **base).storage
+    assert flooded.budget.runoff == 0
+
+
+def test_a_start_may_be_written_for_one_depth_at_a_time():
+    run = COLUMN.simulate(0, initial_head=lambda z: -100 if z < 40 else -20)
+    np.testing.assert_allclose(run.pressure_head([10, 90]), [[-100, -20]])

@@ -1,6 +1,9 @@
 """``wellflow soil``: run a column that is described in TOML."""
 
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import click
 import numpy as np
@@ -9,7 +12,7 @@ from wellflow import _files
 from wellflow._units import TIME
 from wellflow.cli.common import Command, image_format, warn
 from wellflow.cli.soil.description import Description, read_description
-from wellflow.errors import InputError
+from wellflow.errors import InputError, WellflowWarning
 from wellflow.models.soil.results import SoilRun
 
 
@@ -28,7 +31,8 @@ def soil(file: str, csv_file: str | None, plot_file: str | None) -> None:
     _files.check_outputs(outputs, [file])
     plot_format = None if plot_file is None else image_format(plot_file)
     try:
-        job = read_description(file)
+        with _printing_warnings():
+            job = read_description(file)
     except InputError as error:
         raise InputError(_without_flags(str(error))) from None
     _files.check_outputs(outputs, job.files)
@@ -37,7 +41,8 @@ def soil(file: str, csv_file: str | None, plot_file: str | None) -> None:
             click.echo(f"note: {_without_flags(note)}", err=True)
         for warning in job.weather.warnings:
             warn(_without_flags(warning))
-    run = job.column.simulate(job.times, refinement=job.refinement, **vars(job.conditions))
+    with _printing_warnings():
+        run = job.column.simulate(job.times, refinement=job.refinement, **vars(job.conditions))
     contents: dict[str, str | bytes] = {}
     if csv_file is not None:
         contents[csv_file] = _table(job, run)
@@ -46,6 +51,13 @@ def soil(file: str, csv_file: str | None, plot_file: str | None) -> None:
     for path, content in contents.items():
         _files.write(path, content)
     click.echo(_summary(job, run), err="-" in contents)
+
+
+@contextmanager
+def _printing_warnings() -> Iterator[None]:
+    with warnings.catch_warnings(action="always", category=WellflowWarning):
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        yield
 
 
 def _without_flags(message: str) -> str:

@@ -9,8 +9,8 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow._units import LENGTH, NUMBER, TIME, Units
-from wellflow.cli.soil.layers import built, read_column, require
-from wellflow.errors import InputError
+from wellflow.cli.soil.layers import built, or_pressure, read_column, require
+from wellflow.errors import InputError, warn
 from wellflow.models.parameters import VELOCITY
 from wellflow.models.schedule import Schedule
 from wellflow.models.soil.column import MAX_REFINEMENT, SoilColumn
@@ -72,7 +72,7 @@ def read_description(path: str) -> Description:
     head, water_table = _start(root.table("start"), values)
     roots = _roots(root, values)
     top, base, run = root.table("top"), root.table("base"), root.table("run")
-    driest, ponding = top.get("driest", values.coordinate), top.get("ponding", values.level)
+    driest, ponding = top.get("driest", or_pressure(values)), top.get("ponding", values.level)
     seepage_face = base.get("seepage_face", switch) or False
     if sum(key in base for key in ("head", "water_table", "flux")) + seepage_face > 1:
         base.complain("takes only one of head, water_table, flux and seepage_face")
@@ -128,7 +128,7 @@ def _varying(root: Section, values: Quantities) -> dict[str, float | Series]:
         if isinstance(table.get(key, lambda value, _: value), dict):
             inner = table.table(key)
             require(inner, "column")
-            factor = inner.get("factor", values.of(NUMBER, "any" if level else "non-negative"))
+            factor = inner.get("factor", values.of(NUMBER))
             found[name] = Series(
                 inner.get("column", sections.column) or "",
                 inner.get("unit", text),
@@ -136,9 +136,8 @@ def _varying(root: Section, values: Quantities) -> dict[str, float | Series]:
                 level,
             )
         elif key in table:
-            signed = level or where == "base"
-            read = values.of(LENGTH if level else VELOCITY, "any" if signed else "non-negative")
-            found[name] = table.get(key, read) or 0.0
+            rate = values.of(VELOCITY, "any" if where == "base" else "non-negative")
+            found[name] = table.get(key, or_pressure(values) if level else rate) or 0.0
     return found
 
 
@@ -165,7 +164,7 @@ def _weather_file(
 
 def _start(table: Section, values: Quantities) -> tuple[Profile | None, float | None]:
     """The initial head, or the depth of the water table."""
-    heads = table.get("head", list_of(values.coordinate))
+    heads = table.get("head", list_of(or_pressure(values)))
     depths = table.get("depth", list_of(values.level))
     water_table = table.get("water_table", values.level)
     if ("head" in table) == ("water_table" in table):
@@ -185,7 +184,7 @@ def _roots(root: Section, values: Quantities) -> Roots | None:
     given = table.given(
         depth=list_of(values.level),
         density=list_of(values.of(NUMBER)),
-        stress=list_of(values.coordinate),
+        stress=list_of(or_pressure(values)),
     )
     return built(table, lambda: Roots(**given))
 
@@ -203,6 +202,11 @@ def _drives(
         else:
             starts, values = np.zeros(1), np.array([given])
         if name == "water_table":
+            if np.median(values) < 0:
+                warn(
+                    "[base] water_table is negative, which puts it above the ground; a depth is "
+                    "positive down, so check its sign"
+                )
             name, values = "base_head", depth - values
         drives[name] = Schedule(starts, values)
     return drives

@@ -1,10 +1,11 @@
 """The ``[[layer]]`` tables of a column's description."""
 
 import dataclasses
+import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from wellflow._units import LENGTH, NUMBER, Units
+from wellflow._units import LENGTH, NUMBER, WATER_COLUMN, Dimension, Units, tidy
 from wellflow.errors import InputError
 from wellflow.models.parameters import VELOCITY
 from wellflow.models.soil.column import MAX_LAYERS, SoilColumn
@@ -12,7 +13,7 @@ from wellflow.models.soil.soils import BrooksCorey, Gardner, Soil, VanGenuchten
 from wellflow.models.soil.tabulated import TabulatedSoil
 from wellflow.models.soil.textures import TEXTURES, soil
 from wellflow.pumptest.description.quantities import Quantities
-from wellflow.pumptest.description.sections import Section, list_of, one_of
+from wellflow.pumptest.description.sections import Reader, Section, list_of, one_of
 
 _Built = TypeVar("_Built")
 _KINDS: dict[str, type[VanGenuchten | BrooksCorey | Gardner]] = {
@@ -36,6 +37,20 @@ def built(table: Section, make: Callable[[], _Built]) -> _Built | None:
         return None
 
 
+def or_pressure(values: Quantities, dimension: Dimension = LENGTH) -> Reader[float]:
+    """A reader for which a pressure is a height of water, as in "-33 kPa" or "0.3 1/kPa"."""
+
+    def read(value: object, name: str) -> float:
+        text = tidy(str(value))[:200]
+        found = re.search(rf"(?i)(?<![a-z])({'|'.join(WATER_COLUMN)})(?=(\^?-1)?$)", text)
+        if found is None or dimension not in (LENGTH, (-1, 0)):
+            return values.of(dimension)(value, name)
+        in_metres = values.of(dimension)(f"{text[: found.start()]}m{text[found.end() :]}", name)
+        return in_metres * WATER_COLUMN[found[1].lower()] ** dimension[0]
+
+    return read
+
+
 def read_column(root: Section, units: Units) -> SoilColumn | None:
     """The layers, from the surface down."""
     tables, values = root.tables("layer"), Quantities(units, None)
@@ -56,7 +71,7 @@ def _soil(table: Section, values: Quantities) -> Soil | None:
         table.stop_if_wrong()  # Its other keys can't be judged.
     if name == "table":
         readers = {
-            "pressure_heads": list_of(values.of(LENGTH)),
+            "pressure_heads": list_of(or_pressure(values)),
             "moistures": list_of(values.of(NUMBER)),
             "conductivities": list_of(values.of(VELOCITY)),
         }
@@ -65,7 +80,9 @@ def _soil(table: Section, values: Quantities) -> Soil | None:
         return built(table, lambda: TabulatedSoil(**rows))
     kind = _KINDS.get(name or "", VanGenuchten)
     fields = dataclasses.fields(kind)
-    given = table.given(**{f.name: values.of(f.metadata["declared"].dimension) for f in fields})
+    given = table.given(
+        **{f.name: or_pressure(values, f.metadata["declared"].dimension) for f in fields}
+    )
     if name in TEXTURES:
         given = vars(soil(name, units=(values.units.length, values.units.time))) | given
     else:

@@ -10,7 +10,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Indices
-from wellflow.errors import InputError
+from wellflow.errors import InputError, warn
 from wellflow.models.schedule import Schedule, as_schedule, onto_switches
 from wellflow.models.soil.roots import Roots
 
@@ -148,6 +148,21 @@ class Conditions:
 
     def start(self, depths: Array) -> Array:
         """The pressure head at each depth at time zero."""
+        heads = self._given_start(depths)
+        excess = heads[0] - self.ponding
+        if self.top == HELD_HEAD or excess <= 0:
+            return heads
+        if excess > 1e-9 * depths[-1]:
+            warn(
+                f"the initial head is +{heads[0]:g} at the surface, so the soil starts flooded, "
+                "and the water above ponding is left out; unsaturated soil has a negative head"
+            )
+        # Saturated soil stores nothing, so its heads fall with the pond.
+        heads = np.where(heads > 0, np.maximum(heads - excess, 0.0), heads)
+        heads[0] = self.ponding
+        return heads
+
+    def _given_start(self, depths: Array) -> Array:
         if self.water_table is not None:
             return depths - self.water_table
         if not callable(self.initial_head):
@@ -157,7 +172,11 @@ class Conditions:
                     "lambda z: np.interp(z, depths, heads)"
                 )
             return np.full(depths.size, _checks.number("initial_head", self.initial_head))
-        heads = _checks.array("initial_head(depths)", self.initial_head(depths.copy()))
+        try:
+            given = self.initial_head(depths.copy())
+        except (TypeError, ValueError):  # It may be written for one depth at a time.
+            given = np.array([self.initial_head(depth) for depth in depths])
+        heads = _checks.array("initial_head(depths)", given)
         if heads.shape not in ((), depths.shape):
             raise InputError(
                 f"initial_head must return a head for each depth, {depths.shape}; got {heads.shape}"
