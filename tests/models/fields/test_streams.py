@@ -191,6 +191,22 @@ def test_walls_may_cross_a_stream(kinds):
     assert field.depletion(t, boundary=0) == pytest.approx(lost, abs=UNIT * SHARE)
 
 
+@pytest.mark.parametrize("conductance", [1e-6, 4.0, 1e6])
+@pytest.mark.parametrize("kinds", [(R, None), (R, R), (R, B), (B, R)])
+def test_a_stream_and_the_rivers_that_cross_it_give_what_is_pumped(kinds, conductance):
+    lines = [stream(conductance), *sides(None, None, *kinds)]
+    field = wf.WellField(CONFINED, [wf.Well(-120, 50, 0.25), wf.Well(40, 170, 0.75)], lines)
+    assert field.depletion(1e20) == pytest.approx(1.0, abs=SHARE)
+
+
+def test_a_river_that_crosses_a_stream_gives_what_darcys_law_says():
+    lines, t, gap = [stream(), *sides(None, None, R, None)], 0.01, 1e-3
+    field = wf.WellField(CONFINED, [wf.Well(-120, 50, 1.0)], lines)
+    x, weights = gauss([-3000, -1000, -400, -200, -120, -60, 0, 100, 400, 1000, 3000])
+    flow = T * field.drawdown(x, gap, t) / gap @ weights
+    assert field.depletion(t, boundary=1) == pytest.approx(flow, abs=SHARE)
+
+
 def test_a_pumped_well_feels_a_stream_as_a_field_does():
     well = wf.PumpedWell(DELAYED, 1e-3, boundaries=[stream()], position=(120, 0))
     field = pickle.loads(pickle.dumps(wf.WellField(DELAYED, [wf.Well(120, 0, UNIT)], [stream()])))

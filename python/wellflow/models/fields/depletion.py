@@ -49,23 +49,27 @@ def _stretches(
     and ends as measured from it, and its weight.
     """
     shape, wall, place = region.shapes[well], region.walls[index], complex(region.wells[well])
-    bed = None if wall.sign else region.bed
+    bed, river = region.bed, bool(wall.sign)
     # The shape's sides are the walls, turned to the angles that images can solve.
-    wall = bed.wall if bed else max(shape.sides, key=lambda side: (side.inward / wall.inward).real)
+    if bed and not river:
+        wall = bed.wall
+    else:
+        wall = max(shape.sides, key=lambda side: (side.inward / wall.inward).real)
     if isinstance(shape, Box):
         shape = shape.unfolded(wall)
     places, weights = shape.images(place, reach, tolerance)
-    if bed:  # the well's own flow passes under it, and its images' meets there from both sides
+    # The well's own flow passes under a bed.
+    parts = [(places, weights, shape.sides)] if river else []
+    if bed:  # its images' drawdown is alike on both sides, so the flow in front counts twice
         shifts, shares = bed.shifts(place)
-        places, weights = (
-            np.add.outer(places, shifts).ravel(),
-            2 * np.outer(weights, shares).ravel(),
-        )
-    start, end = _ends(wall, shape.sides)
-    local = (places - wall.point) / wall.inward
-    for first in range(0, local.size, _SOURCES_AT_ONCE):
-        some = slice(first, first + _SOURCES_AT_ONCE)
-        yield local[some].real, start - local[some].imag, end - local[some].imag, weights[some]
+        behind, doubled = np.add.outer(places, shifts), 2 * np.outer(weights, shares)
+        parts.append((behind.ravel(), doubled.ravel(), [*shape.sides, bed.wall]))
+    for places, weights, sides in parts:
+        start, end = _ends(wall, sides)
+        local = (places - wall.point) / wall.inward
+        for first in range(0, local.size, _SOURCES_AT_ONCE):
+            some = slice(first, first + _SOURCES_AT_ONCE)
+            yield local[some].real, start - local[some].imag, end - local[some].imag, weights[some]
 
 
 def _ends(wall: Wall, sides: Sequence[Wall]) -> tuple[float, float]:
