@@ -85,6 +85,11 @@ def test_all_that_is_not_read_is_named_at_once(folder):
         ("m.wel", " rate\n", " rat\n", "m.wel: flopy cannot read it: .*rat"),
         ("m.dis", "NROW  5", "NROW  30000000", "the limit is 50,000,000"),
         ("m.dis", "NROW  5", "NROW  7", "flopy cannot read it"),
+        ("m.wel", "BEGIN period", "BEGIN perod", "m.wel, line .*the block PEROD"),
+        ("m.wel", "BEGIN period", "BEGN period", "m.wel, line .*END has no BEGIN"),
+        ("m.npf", "END griddata", "k\nCONSTANT 9\nEND griddata", "a second array K;"),
+        ("m.npf", "END options", "END options\nBEGIN options\nEND options", "a second OPTIONS"),
+        ("sim.tdis", "END perioddata", "1 1 1\nEND perioddata", "NPER is 4, and PERIODDATA has 5"),
         ("rate.ts", "70.0", "34.0", "RATE runs from time 0 to 34"),
     ],
 )
@@ -127,3 +132,56 @@ def test_lists_and_arrays_as_people_type_them(folder):
     simulation = read_simulation(folder)
     assert simulation.initial_head.ravel().tolist() == [31] * (cells - 1) + [32]
     assert simulation.run().pumping.asked.sum(axis=1).tolist() == [70, *[90] * 5, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        "constant 3.1d1",
+        "internal factor 0\n{cells}*3.1D+01",
+        "internal factor 1.d1 iprn 2\n{cells}*310.-2",
+        "open/close start.txt factor 0.0",
+    ],
+)
+def test_numbers_as_fortran_reads_them(folder, array):
+    cells = read_simulation(folder).initial_head.size
+    (folder / "start.txt").write_text("0.31+002\n" * cells)
+    (folder / "m.ic").write_text(f"begin griddata\nstrt\n{array.format(cells=cells)}\nend griddata")
+    np.testing.assert_allclose(read_simulation(folder).initial_head, 31, rtol=1e-15)
+
+
+def write_storage(folder, option="", arrays="iconvert ss sy", periods=""):
+    values = {"iconvert": 1, "ss": 1e-3, "sy": 0.1}
+    data = "".join(f"{name}\nconstant {values[name]}\n" for name in arrays.split())
+    (folder / "m.sto").write_text(
+        f"begin options\n{option}\nend options\nbegin griddata\n{data}end griddata\n{periods}"
+    )
+
+
+@pytest.mark.parametrize("option", ["", "SS_CONFINED_ONLY", "dev_oldstorageformulation"])
+def test_both_formulations_of_storage(folder, option):
+    write_storage(folder, option)
+    assert read_simulation(folder).grid.elastic_when_unconfined == (not option)
+
+
+def test_an_empty_period_of_storage_changes_nothing(folder):
+    periods = "begin period 1\nsteady-state\nend period\nbegin period 2\n# same\nend period\n"
+    write_storage(folder, periods=periods)
+    simulation = read_simulation(folder)
+    assert simulation.steady.size == simulation.step_lengths.size
+
+
+@pytest.mark.parametrize("missing", ["iconvert", "ss", "sy"])
+def test_storage_that_is_left_out_is_not_taken_for_zero(folder, missing):
+    write_storage(folder, arrays="iconvert ss sy".replace(missing, ""))
+    with pytest.raises(wf.InputError, match=f"the array {missing.upper()} is missing"):
+        read_simulation(folder)
+
+
+def test_a_misspelt_array_of_a_period_is_named(folder):
+    edit(folder / "m.nam", "END packages", "RCH6 more.rch\nEND packages")
+    (folder / "more.rch").write_text(
+        "begin options\nreadasarrays\nend options\nbegin period 1\nrech\nconstant 1\nend period\n"
+    )
+    with pytest.raises(wf.InputError, match="line 5: the array RECH"):
+        read_simulation(folder)

@@ -73,6 +73,8 @@ class File:
             elif block and line.key == "END":
                 self.blocks.append(block)
                 block = None
+            elif line.key == "END":
+                raise self.error(line, "this END has no BEGIN")
             elif block:
                 block.lines.append(line)
                 block.count += 1
@@ -156,6 +158,6 @@ def _words(text: str) -> list[str]:
 
 def number(word: str) -> float:
     """As Fortran writes it. The words that Python alone takes for numbers are names."""
-    if not re.fullmatch(r"[+-]?[\d.]+([eEdD][+-]?\d+)?", word):
+    if not (found := re.fullmatch(r"([+-]?[\d.]+)(?:(?:[eEdD]|(?=[+-]))([+-]?\d+))?", word)):
         raise ValueError(word)
-    return float(word.lower().replace("d", "e"))
+    return float(f"{found[1]}e{found[2] or 0}")

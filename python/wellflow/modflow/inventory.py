@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wellflow.errors import InputError
-from wellflow.modflow.blocks import File, Line
+from wellflow.modflow.blocks import Block, File, Line
 
 #: Options that change only what MODFLOW writes or checks.
 _OUTPUT = """PRINT_INPUT PRINT_FLOWS SAVE_FLOWS BOUNDNAMES OBS6 EXPORT_ARRAY_ASCII LIST NCF6
@@ -25,7 +25,7 @@ _OPTIONS = {
     "DIS": "XORIGIN YORIGIN",
     "IC": "",
     "NPF": "ALTERNATIVE_CELL_AVERAGING THICKSTRT VARIABLECV PERCHED K22OVERK K33OVERK",
-    "STO": "STORAGECOEFFICIENT SS_CONFINED_ONLY",
+    "STO": "STORAGECOEFFICIENT SS_CONFINED_ONLY DEV_OLDSTORAGEFORMULATION",
     "HFB": "",
     "CHD": _LISTED,
     "WEL": _LISTED + "AUTO_FLOW_REDUCE FLOW_REDUCTION_LENGTH AUTO_FLOW_REDUCE_AUXNAME",
@@ -41,6 +41,18 @@ _ARRAYS = {
     # WETDRY does nothing without REWET. The angles are refused later, unless they are zero.
     "NPF": "ICELLTYPE K K22 K33 WETDRY ANGLE1 ANGLE2 ANGLE3",
     "STO": "ICONVERT SS SY",
+    "RCH": "IRCH RECHARGE",
+    "EVT": "IEVT SURFACE RATE DEPTH",
+}
+#: The blocks beside OPTIONS. Any other kind of file has those of a stress package.
+_BLOCKS = {
+    "SIM": "TIMING MODELS EXCHANGES SOLUTIONGROUP",
+    "TDIS": "DIMENSIONS PERIODDATA",
+    "GWF": "PACKAGES",
+    "DIS": "DIMENSIONS GRIDDATA",
+    "IC": "GRIDDATA",
+    "NPF": "GRIDDATA",
+    "STO": "GRIDDATA PERIOD",
 }
 _CONTROL = ("CONSTANT", "INTERNAL", "OPEN/CLOSE")
 _MEANINGS = {
@@ -124,6 +136,7 @@ def refusal(folder: Path, items: list[str]) -> InputError:
 def _unread(kind: str, file: File) -> Iterator[str]:
     if not file.blocks:
         raise file.error(None, "it has no BEGIN and END; is it empty, or another kind of file?")
+    yield from _unread_blocks(kind, file)
     known = _OUTPUT.split() + _OPTIONS[kind].split()
     for line in file.lines("OPTIONS"):
         if line.key not in known:
@@ -134,11 +147,42 @@ def _unread(kind: str, file: File) -> Iterator[str]:
     name = ""
     for line in file.lines("GRIDDATA"):
         name = name if line.key in _CONTROL else line.key
-        if line.key not in (*_CONTROL, *_ARRAYS.get(kind, "").split()):
-            yield _item(file, line, f"the array {name}")
-        elif name.startswith("ANGLE") and line.key in _CONTROL and not _is_zero(file, line):
+        if name.startswith("ANGLE") and line.key in _CONTROL and not _is_zero(file, line):
             yield _item(file, line, f"{name}, which turns the conductivity's axes")
             name = ""
+
+
+def _unread_blocks(kind: str, file: File) -> Iterator[str]:
+    """flopy passes over a block it does not know, and keeps the first of two arrays of a name."""
+    known, seen = ["OPTIONS", *_BLOCKS.get(kind, "DIMENSIONS PERIOD").split()], set()
+    for block in file.blocks:
+        if block.name not in known:
+            yield _item(file, block.header, f"the block {block.name}")
+        elif block.name in seen and block.name not in ("PERIOD", "SOLUTIONGROUP"):
+            yield _item(file, block.header, f"a second {block.name} block")
+        seen.add(block.name)
+        if block.name == "GRIDDATA" or file.find("READASARRAYS"):
+            yield from _unread_arrays(kind, file, block)
+
+
+def _unread_arrays(kind: str, file: File, block: Block) -> Iterator[str]:
+    seen = set()
+    if block.name == "PERIOD":
+        auxiliaries = file.find("AUXILIARY") or file.find("AUX")
+        names = auxiliaries.words[1:] if auxiliaries else []
+        known = [*_ARRAYS.get(kind, "").split(), *map(str.upper, names)]
+    elif block.name == "GRIDDATA":
+        known = _ARRAYS.get(kind, "").split()
+    else:
+        return
+    for line in block.lines:
+        if line.key in _CONTROL:
+            continue
+        if line.key not in known:
+            yield _item(file, line, f"the array {line.key}")
+        elif line.key in seen:
+            yield _item(file, line, f"a second array {line.key}; keep only one")
+        seen.add(line.key)
 
 
 def _is_zero(file: File, line: Line) -> bool:

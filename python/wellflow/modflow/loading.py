@@ -18,12 +18,19 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowError
-from wellflow.modflow.blocks import File
+from wellflow.modflow.blocks import File, number
 from wellflow.modflow.inventory import Inventory
 
 #: These modules open text in the system's encoding. MODFLOW takes comments in any.
 _OPENERS = ("flopy.mf6.mfpackage", "flopy.mf6.data.mffileaccess", "flopy.mf6.data.mfdatastorage")
 _REPEAT = re.compile(r"(?<![^\s,])(\d{1,7})\*([-+.\d][^\s,]{0,30})")
+
+_EXPONENT = re.compile(r"(?<![^\s,*])([-+]?[\d.]+)(?:[dD]|(?=[-+]))([-+]?\d+)(?![^\s,])")
+_VALUES = re.compile(r"(?mi)^[ \t]*(?:[-+.\d]|constant\b).*")
+_FACTOR = re.compile(r"(?mi)^([ \t]*(?:internal|open/close)\b.*?\bfactor[ \t,]+)([^\s,]+)")
+_EMPTY_PERIOD = re.compile(
+    r"(?mi)^[ \t]*begin[ \t]+period\b.*\n(?:[ \t]*(?:[#!].*)?\n)*[ \t]*end\b.*"
+)
 
 
 def flopy() -> ModuleType:
@@ -37,12 +44,22 @@ def flopy() -> ModuleType:
 
 
 def _open(path: Path, mode: str = "r", **options: str) -> IO[Any]:
-    """Text without two things that MODFLOW reads and flopy does not: // comments, and 3*1.0."""
+    """Text without what MODFLOW reads and flopy does not.
+
+    That is // comments, 3*1.0, the exponents of 1d-3 and 1.0-03, a FACTOR of 0, which means none,
+    and an empty PERIOD block in STO.
+    """
     if mode != "r":
         return Path(path).open(mode)
     text = Path(path).read_text(encoding="utf-8-sig", errors="replace")
     if "//" in text:
         text = re.sub(r"(?m)^[ \t]*//", "#", text)
+    if re.search(r"[dD+-](?<=[\d.].)[-+]?\d", text):
+        text = _VALUES.sub(lambda line: _EXPONENT.sub(r"\1e\2", line[0]), text)
+    if "factor" in (small := text.lower()):
+        text = _FACTOR.sub(_factor, text)
+    if "griddata" in small:
+        text = _EMPTY_PERIOD.sub("", text)
     if "*" in text:
         text = re.sub(
             r"(?m)^[ \t]*[-+.\d].*\*.*",
@@ -52,6 +69,10 @@ def _open(path: Path, mode: str = "r", **options: str) -> IO[Any]:
     stream = io.StringIO(text)
     stream.name = str(path)
     return stream
+
+
+def _factor(found: re.Match[str]) -> str:
+    return f"{found[1]}{number(found[2]) or 1:.17g}"
 
 
 def _repeat(found: re.Match[str]) -> str:

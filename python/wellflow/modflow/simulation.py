@@ -27,6 +27,8 @@ _AVERAGINGS = {
     "AMT-LMK": "thickness-logarithmic",
     "AMT-HMK": "thickness-harmonic",
 }
+#: MODFLOW takes these for one option: the storage of MODFLOW-2005.
+_CONFINED_ONLY = ("SS_CONFINED_ONLY", "DEV_OLDSTORAGEFORMULATION")
 #: A period of no length is given this share of the whole simulation's.
 _INSTANT = 1e-11
 
@@ -126,9 +128,9 @@ def _shape(file: File) -> tuple[int, ...]:
 
 def _steps(file: File) -> tuple[Array, Indices]:
     count, lines = _count(file, "NPER"), file.rows("PERIODDATA")
-    if len(lines) < count:
+    if len(lines) != count:
         raise file.error(None, f"NPER is {count}, and PERIODDATA has {len(lines)} lines")
-    table = np.array([[file.number(line, k) for k in range(3)] for line in lines[:count]])
+    table = np.array([[file.number(line, k) for k in range(3)] for line in lines])
     if (total := table[:, 1].sum()) > MAX_STEPS:
         raise file.error(None, f"it has {total:,.0f} steps, and the limit is {MAX_STEPS:,}")
     lengths, instant = [], _INSTANT * table[:, 0].sum() or _INSTANT
@@ -157,7 +159,7 @@ def _grid(
 ) -> LayeredGrid:
     cells, flow, storage = packages["DIS"], packages["NPF"], packages.get("STO")
     top, bottoms = cells.array("top", shape[1:]), cells.array("botm", shape)
-    domain, kinds = cells.array("idomain", shape, 1.0), flow.array("icelltype", shape, 0.0)
+    domain, kinds = cells.array("idomain", shape, 1.0), flow.array("icelltype", shape)
     thickness, k = np.concatenate([top[None], bottoms[:-1]]) - bottoms, flow.array("k", shape)
     frozen = (kinds < 0) & bool(flow.file.find("THICKSTRT"))
     if newton and _adjoin(frozen & (head - bottoms < thickness), (kinds > 0) & (domain > 0)):
@@ -171,14 +173,15 @@ def _grid(
     with np.errstate(all="ignore"):
         ratios = [
             flow.array(name, shape) / (1.0 if flow.file.find(f"{name}overk".upper()) else k)
-            if flow.file.find(name.upper(), "GRIDDATA")
+            if flow.file.find(name.upper(), "GRIDDATA") or flow.file.find(f"{name}overk".upper())
             else 1.0
             for name in ("k22", "k33")
         ]
         if storage:
-            converts = storage.array("iconvert", shape, 0.0)
-            drainable = np.where(converts != 0, storage.array("sy", shape, 0.0), 0.0)
-            elastic = storage.array("ss", shape, 0.0)
+            converts = storage.array("iconvert", shape)
+            if converts[domain > 0].any():
+                drainable = np.where(converts != 0, storage.array("sy", shape), 0.0)
+            elastic = storage.array("ss", shape)
             elastic = elastic / (thickness if storage.file.find("STORAGECOEFFICIENT") else 1.0)
     arrays = cells.array("delr", shape[2:]), cells.array("delc", shape[1:2])
     vertical = flow.file.find("VARIABLECV")
@@ -205,7 +208,7 @@ def _grid(
             specific_storage=elastic,
             specific_yield=drainable,
             convertible_storage=converts != 0,
-            elastic_when_unconfined=not (storage and storage.file.find("SS_CONFINED_ONLY")),
+            elastic_when_unconfined=not (storage and any(map(storage.file.find, _CONFINED_ONLY))),
             weighting="upstream" if newton else "harmonic",
             averaging=averaging,
             dewatering=dewatering,
