@@ -1,5 +1,5 @@
 !> The layered grid, with flat arrays. `extent` is (columns, rows, layers). `levels` holds the top
-!> and then the bottoms. `choices` is the mean, the vertical rule, and the three switches of a
+!> and then the bottoms. `choices` is the mean, the vertical rule, and the next three parts of a
 !> `method`, and `shares` its three reals. An array that is not needed has one value.
 module layered_model
    implicit none(type, external)

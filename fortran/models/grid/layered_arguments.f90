@@ -36,7 +36,7 @@ contains
       integer, intent(in) :: choices(5)
       real(wp), intent(in) :: shares(3)
 
-      method_of = method(choices(1), choices(2), choices(3) /= 0, choices(4) /= 0, &
+      method_of = method(choices(1), choices(2), choices(3) /= 0, choices(4), &
                          choices(5) /= 0, shares(1), shares(2), shares(3))
    end function method_of
 end module layered_arguments

@@ -15,11 +15,13 @@ module layered_faces
    integer, parameter, public :: upstream = 0, harmonic = 1, arithmetic = 2, logarithmic = 3
    !> Whose saturations scale a vertical conductance.
    integer, parameter, public :: neither = 0, upper = 1, both = 2
+   !> The elastic storage of a cell that is not full: by its mean pressure, none, or by its head.
+   integer, parameter :: by_pressure = 0, when_full = 1, by_head = 2
 
    type :: method
       integer :: mean = upstream, vertical = neither
       logical :: perched = .false. !< water falls freely into a cell that is not full
-      logical :: confined_only = .false. !< a cell that is not full has no elastic storage
+      integer :: elastic = by_pressure
       logical :: symmetric = .false. !< leave out the slopes of the conductances, as Picard does
       real(wp) :: rounding = 0.0_wp !< the share of a cell over which each corner is rounded
       real(wp) :: film = 0.0_wp !< the saturation that is left to a dry cell's faces
@@ -70,10 +72,11 @@ contains
       real(wp), intent(out) :: released(n), sink(n)
       real(wp), intent(inout) :: terms
       real(wp) :: b, per_length, height, old, new, old_slope, slope, gain, swell, stiff, lost
-      real(wp) :: only_full, total
+      real(wp) :: only_full, datum, total
       integer :: i
 
-      only_full = merge(1.0_wp, 0.0_wp, how%confined_only)
+      only_full = merge(1.0_wp, 0.0_wp, how%elastic == when_full)
+      datum = merge(1.0_wp, 0.0_wp, how%elastic == by_head)
       total = 0.0_wp
       !$omp simd reduction(+:total) &
       !$omp private(b, per_length, height, old, new, old_slope, slope, gain, swell, stiff, lost)
@@ -86,11 +89,13 @@ contains
          ! Away from the corners, the gain follows from the change with no loss of digits.
          lost = merge(0.0_wp, b*(old + new), min(old_slope, slope) >= 1 .or. min(old, new) >= 1)
          gain = merge(slope*change(i), b*(new - old), min(old_slope, slope) >= 1)
-         swell = new*change(i) + gain*(height*per_length - 0.5_wp*(old + new))
+         swell = new*change(i) + gain*merge(head(i)*per_length, &
+                                            height*per_length - 0.5_wp*(old + new), datum > 0)
          swell = merge(max(height - b + change(i), 0.0_wp) - max(height - b, 0.0_wp), swell, &
                        only_full > 0)
          swell = merge(change(i), swell, min(old, new) >= 1)
          stiff = merge(0.0_wp, new, only_full > 0 .and. new < 1)
+         stiff = stiff + datum*slope*(head(i) + change(i))*per_length
          released(i) = -merge(elastic(i)*swell + drainable(i)*gain, elastic(i)*change(i), &
                               iand(flags(i), 2**drains) /= 0)
          sink(i) = merge(elastic(i)*stiff + drainable(i)*max(slope, how%floor), elastic(i), &

@@ -36,6 +36,21 @@ def test_elastic_storage_may_end_at_the_top():
     assert grid.simulate([1.0], {CELL[0]: 22.0}, initial_head=12.0).heads.item() == pytest.approx(9)
 
 
+def test_elastic_storage_may_count_from_the_datum():
+    grid = tank(specific_storage=1e-3, elastic_from_datum=True)
+    run = grid.simulate([1.0, 1.0], {CELL[0]: 22.0}, initial_head=12.0)
+    # The tank holds 212 at first. Below its top, a head h holds 20 h + 0.1 h**2.
+    expected = [np.roots([0.1, 20, -(212 - taken)]).max() for taken in (22, 44)]
+    np.testing.assert_allclose(run.heads.ravel(), expected, rtol=CLOSE)
+
+
+def test_storage_from_a_high_datum_is_refused():
+    with pytest.raises(wf.InputError, match="lower the datum"):
+        wf.LayeredGrid(
+            0.0, [-10.0], 1.0, dx=1.0, shape=(1, 1), specific_storage=1e-3, elastic_from_datum=True
+        )
+
+
 def test_a_dry_cell_fills():
     run = tank().simulate([1.0, 1.0], recharge=wf.Schedule([1], [0.1]), initial_head=-50.0)
     assert run.dry.ravel().tolist() == [True, False]

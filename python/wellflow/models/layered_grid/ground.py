@@ -62,7 +62,8 @@ class Ground:
         vertical = (
             (0, False) if self.upstream else (DEWATERINGS.index(grid.dewatering), grid.perched)
         )
-        choices = mean, *vertical, not grid.elastic_when_unconfined, symmetric
+        elastic = 2 if grid.elastic_from_datum else int(not grid.elastic_when_unconfined)
+        choices = mean, *vertical, elastic, symmetric
         arrays = self.full, self._weight, self._wall, self.elastic, self.drainable
         flat = (a.ravel() for a in (self.flags, self.levels, *arrays))
         return self.shape[::-1], choices, (self.rounding, film, floor), *flat

@@ -61,6 +61,7 @@ class Layers(Plan, _Beds):
     thickness: ByCell | None = None
     convertible_storage: ArrayLike | None = None
     elastic_when_unconfined: bool = True
+    elastic_from_datum: bool = False
     dewatering: str = "none"
     perched: bool = False
 
@@ -76,6 +77,8 @@ class Layers(Plan, _Beds):
                 f"specific_yield is above 1 in cell {inputs.first_cell(bad)}; give it as a "
                 "fraction, not a percentage"
             )
+        if self.elastic_from_datum:
+            self._check_datum()
         stresses = _checks.several("stresses", self.stresses, Stress, "one of wf.stresses")
         _checks.settle(self, stresses=stresses)
         for stress in stresses:
@@ -85,13 +88,25 @@ class Layers(Plan, _Beds):
         _checks.choice("weighting", self.weighting, ("upstream", "harmonic"))
         _checks.choice("averaging", self.averaging, AVERAGINGS)
         _checks.choice("dewatering", self.dewatering, DEWATERINGS)
-        for name in ("elastic_when_unconfined", "perched"):
+        for name in ("elastic_when_unconfined", "elastic_from_datum", "perched"):
             if not isinstance(value := getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} must be True or False; got {value!r:.60}")
         if self.weighting == "upstream" and (self.perched or self.dewatering != "none"):
             raise InputError('dewatering and perched need weighting="harmonic"')
         if self.pinched is not None and (self.perched or self.dewatering == "both"):
             raise InputError('pinched cells go with neither perched nor dewatering="both"')
+
+    def _check_datum(self) -> None:
+        if not self.elastic_when_unconfined:
+            raise InputError("elastic_from_datum needs elastic_when_unconfined")
+        name = "convertible" if self.convertible_storage is None else "convertible_storage"
+        elastic = self._values("specific_storage") * self._levels()[1:]
+        negative = self._values("specific_yield") + elastic < 0
+        if (bad := self._active() & (self._values(name) != 0) & negative).any():
+            raise InputError(
+                f"with elastic_from_datum, cell {inputs.first_cell(bad)} would store less as its "
+                "head rose; lower the datum"
+            )
 
     def _shape_of(self, dx: Array, dy: Array, arrays: Mapping[str, Array]) -> Shape:
         for name, values in arrays.items():

@@ -56,6 +56,8 @@ class LayeredGrid(Layers):
         thickness: The thickness that conducts in a confined cell, or NaN for all of it.
         convertible_storage: Where storage converts, if that is not where ``convertible`` says.
         elastic_when_unconfined: Whether specific storage acts in a cell that is not full.
+        elastic_from_datum: Whether it acts there on the head, as in the first MODFLOW 6, and not
+            on the mean pressure. Results then depend on the datum.
         dewatering: Whose saturation shortens a vertical link: "none", "upper" or "both".
         perched: Whether water falls freely into a cell that is not full.
     """
