@@ -90,6 +90,8 @@ def test_all_that_is_not_read_is_named_at_once(folder):
         ("m.npf", "END griddata", "k\nCONSTANT 9\nEND griddata", "a second array K;"),
         ("m.npf", "END options", "END options\nBEGIN options\nEND options", "a second OPTIONS"),
         ("sim.tdis", "END perioddata", "1 1 1\nEND perioddata", "NPER is 4, and PERIODDATA has 5"),
+        ("m.dis", "  delc", "CONSTANT 1\ndelc", "m.dis, line .*CONSTANT of no array"),
+        ("rate.ts", "END attributes", "sfact 2\nEND attributes", "SFACT is not NAME"),
         ("rate.ts", "70.0", "34.0", "RATE runs from time 0 to 34"),
     ],
 )
@@ -141,6 +143,7 @@ def test_lists_and_arrays_as_people_type_them(folder):
         "internal factor 0\n{cells}*3.1D+01",
         "internal factor 1.d1 iprn 2\n{cells}*310.-2",
         "open/close start.txt factor 0.0",
+        "open/close .\\start.txt",
     ],
 )
 def test_numbers_as_fortran_reads_them(folder, array):
@@ -185,3 +188,37 @@ def test_a_misspelt_array_of_a_period_is_named(folder):
     )
     with pytest.raises(wf.InputError, match="line 5: the array RECH"):
         read_simulation(folder)
+
+
+def test_the_original_storage_is_read(folder):
+    write_storage(folder, "DEV_ORIGINAL_SPECIFIC_STORAGE")
+    assert read_simulation(folder).grid.elastic_from_datum
+
+
+def test_a_layer_too_many_is_named(folder):
+    (folder / "m.ic").write_text("begin griddata\nstrt layered\n" + "constant 30\n" * 9 + "end\n")
+    with pytest.raises(wf.InputError, match="line 2: STRT has 9 layers"):
+        read_simulation(folder)
+
+
+@pytest.mark.parametrize("array", ["internal factor 2\n{}*1", "internal\n{}*2", "constant 2"])
+def test_layers_of_recharge_take_their_factor(folder, array):
+    irch = array.format(read_simulation(folder).initial_head[0].size)
+    edit(folder / "m.nam", "END packages", "RCH6 more.rch\nEND packages")
+    (folder / "more.rch").write_text(
+        "begin options\nreadasarrays\naux m\nend options\n"
+        f"begin period 1\nirch\n{irch}\nrecharge\nconstant 1e-4\nend period\n"
+    )
+    assert set(np.asarray(read_simulation(folder).grid.stresses[-1].cells)[:, 0]) == {1}
+
+
+def test_a_series_without_values_may_go_unused(folder):
+    (folder / "rate.ts").write_text(
+        "begin attributes\nnames spare rate\nmethod stepwise\nend attributes\n"
+        "begin timeseries\n0 3.0e30 -5 start\n99 3.0e30 -5\nend timeseries\n"
+    )
+    (folder / "m.wel").write_text(
+        "begin options\nts6 filein rate.ts\nend options\nbegin dimensions\nmaxbound 1\n"
+        "end dimensions\nbegin period 1\n1 4 4 rate\nend period\n"
+    )
+    np.testing.assert_allclose(read_simulation(folder).run().pumping.asked, 5)

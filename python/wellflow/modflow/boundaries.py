@@ -12,7 +12,7 @@ from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.layered_grid import stresses
 from wellflow.models.layered_grid.stresses import Stress, Value
-from wellflow.modflow.blocks import Block, File, number
+from wellflow.modflow.blocks import Block, File, Line, number
 from wellflow.modflow.loading import Package
 from wellflow.modflow.series import Column, Series, make_series, time_series
 
@@ -158,13 +158,22 @@ class _Arrays:
                     raise package.file.error(line, "give every auxiliary array in this block")
                 self._held[name] = every.reshape(-1, self._size)[auxiliaries.index(name)]
             else:
-                self._held[name] = package.period_array(name, period)
+                values = package.period_array(name, period)
+                if name in _LAYERS and control:
+                    # flopy takes 1 from a layer before it applies the factor.
+                    values += _factor(package.file, control) - 1
+                self._held[name] = values
 
     def _column(self, name: str, places: Indices) -> Column:
         held, zeros = self._held.get(name), np.zeros(places.size)
         if isinstance(held, Series):
             return Column(zeros, ((held, np.arange(places.size), places),))
         return Column(zeros if held is None else held[places])
+
+
+def _factor(file: File, control: Line) -> float:
+    words = [word.upper() for word in control.words]
+    return (file.number(control, words.index("FACTOR") + 1) if "FACTOR" in words else 0) or 1.0
 
 
 def _auxiliaries(file: File) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,7 +26,8 @@ _OPTIONS = {
     "DIS": "XORIGIN YORIGIN",
     "IC": "",
     "NPF": "ALTERNATIVE_CELL_AVERAGING THICKSTRT VARIABLECV PERCHED K22OVERK K33OVERK",
-    "STO": "STORAGECOEFFICIENT SS_CONFINED_ONLY DEV_OLDSTORAGEFORMULATION",
+    "STO": "STORAGECOEFFICIENT SS_CONFINED_ONLY DEV_OLDSTORAGEFORMULATION "
+    "DEV_ORIGINAL_SPECIFIC_STORAGE",
     "HFB": "",
     "CHD": _LISTED,
     "WEL": _LISTED + "AUTO_FLOW_REDUCE FLOW_REDUCTION_LENGTH AUTO_FLOW_REDUCE_AUXNAME",
@@ -54,7 +56,7 @@ _BLOCKS = {
     "NPF": "GRIDDATA",
     "STO": "GRIDDATA PERIOD",
 }
-_CONTROL = ("CONSTANT", "INTERNAL", "OPEN/CLOSE")
+CONTROL = ("CONSTANT", "INTERNAL", "OPEN/CLOSE")
 _MEANINGS = {
     "READARRAYGRID": "which flopy cannot load; give lists",
     "REWET": "rewetting; use NEWTON instead",
@@ -146,8 +148,8 @@ def _unread(kind: str, file: File) -> Iterator[str]:
         yield _item(file, line_at, "SURF_RATE_SPECIFIED with one segment, where the rate jumps")
     name = ""
     for line in file.lines("GRIDDATA"):
-        name = name if line.key in _CONTROL else line.key
-        if name.startswith("ANGLE") and line.key in _CONTROL and not _is_zero(file, line):
+        name = name if line.key in CONTROL else line.key
+        if name.startswith("ANGLE") and line.key in CONTROL and not _is_zero(file, line):
             yield _item(file, line, f"{name}, which turns the conductivity's axes")
             name = ""
 
@@ -166,7 +168,7 @@ def _unread_blocks(kind: str, file: File) -> Iterator[str]:
 
 
 def _unread_arrays(kind: str, file: File, block: Block) -> Iterator[str]:
-    seen = set()
+    seen, spare = set(), 0.0
     if block.name == "PERIOD":
         auxiliaries = file.find("AUXILIARY") or file.find("AUX")
         names = auxiliaries.words[1:] if auxiliaries else []
@@ -176,8 +178,11 @@ def _unread_arrays(kind: str, file: File, block: Block) -> Iterator[str]:
     else:
         return
     for line in block.lines:
-        if line.key in _CONTROL:
+        if line.key in CONTROL:
+            if (spare := spare - 1) == -1:
+                yield _item(file, line, f"{line.key} of no array; is a name or LAYERED missing?")
             continue
+        spare = math.inf if "LAYERED" in map(str.upper, line.words[1:2]) else 1
         if line.key not in known:
             yield _item(file, line, f"the array {line.key}")
         elif line.key in seen:

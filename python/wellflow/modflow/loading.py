@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
 from types import ModuleType
 from typing import IO, Any
@@ -19,7 +20,7 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowError
 from wellflow.modflow.blocks import File, number
-from wellflow.modflow.inventory import Inventory
+from wellflow.modflow.inventory import CONTROL, Inventory
 
 #: These modules open text in the system's encoding. MODFLOW takes comments in any.
 _OPENERS = ("flopy.mf6.mfpackage", "flopy.mf6.data.mffileaccess", "flopy.mf6.data.mfdatastorage")
@@ -47,7 +48,7 @@ def _open(path: Path, mode: str = "r", **options: str) -> IO[Any]:
     """Text without what MODFLOW reads and flopy does not.
 
     That is // comments, 3*1.0, the exponents of 1d-3 and 1.0-03, a FACTOR of 0, which means none,
-    and an empty PERIOD block in STO.
+    an empty PERIOD block in STO, AUX for AUXILIARY, and the paths of Windows.
     """
     if mode != "r":
         return Path(path).open(mode)
@@ -58,6 +59,10 @@ def _open(path: Path, mode: str = "r", **options: str) -> IO[Any]:
         text = _VALUES.sub(lambda line: _EXPONENT.sub(r"\1e\2", line[0]), text)
     if "factor" in (small := text.lower()):
         text = _FACTOR.sub(_factor, text)
+    if "\\" in text:
+        text = re.sub(r"(?mi)^[ \t]*open/close\b.*", lambda line: line[0].replace("\\", "/"), text)
+    if "aux" in small:
+        text = re.sub(r"(?mi)^[ \t]*aux(?=[ \t]+(?!timearrayseries)\w)", "auxiliary", text)
     if "griddata" in small:
         text = _EMPTY_PERIOD.sub("", text)
     if "*" in text:
@@ -111,6 +116,11 @@ class Package:
             if default is None:
                 raise self.file.error(None, f"the array {name.upper()} is missing")
             return np.broadcast_to(default, shape)
+        lines = self.file.lines("GRIDDATA")
+        first = next(line for line in lines if line.key == name.upper())
+        parts = list(takewhile(lambda line: line.key in CONTROL, lines[lines.index(first) + 1 :]))
+        if len(parts) > 1 and len(parts) != (layers := shape[0] if len(shape) == 3 else 1):
+            raise self.file.error(first, f"{first.key} has {len(parts)} layers, and needs {layers}")
         with reading(self.file.path):
             return np.array(getattr(self._loaded, name).get_data(apply_mult=True), float).reshape(
                 shape

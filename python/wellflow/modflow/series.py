@@ -83,6 +83,9 @@ class Column:
 
 def make_series(file: File, index: int, times: Array, values: Array) -> Series:
     """One of the series that a file's attributes name."""
+    for line in file.lines("ATTRIBUTES"):
+        if line.key.removesuffix("S") not in ("NAME", "METHOD", "SFAC"):
+            raise file.error(line, f"{line.key:.40} is not NAME, METHOD or SFAC")
     names, methods, scales = (_attribute(file, key) for key in ("NAME", "METHOD", "SFAC"))
     if not names or not methods:
         raise file.error(None, "a series needs a NAME and a METHOD")
@@ -107,6 +110,8 @@ def time_series(files: Iterable[File]) -> dict[str, Series]:
         rows = [[file.number(line, k) for k in range(count)] for line in file.rows("TIMESERIES")]
         times, *columns = np.reshape(rows, (-1, count)).T
         for index, values in enumerate(columns):
+            if times.size and np.all(values == NO_VALUE):
+                continue
             given = values != NO_VALUE
             series = make_series(file, index, times[given], values[given])
             found[series.name] = series

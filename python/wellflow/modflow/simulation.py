@@ -209,6 +209,7 @@ def _grid(
             specific_yield=drainable,
             convertible_storage=converts != 0,
             elastic_when_unconfined=not (storage and any(map(storage.file.find, _CONFINED_ONLY))),
+            elastic_from_datum=bool(storage and storage.file.find("DEV_ORIGINAL_SPECIFIC_STORAGE")),
             weighting="upstream" if newton else "harmonic",
             averaging=averaging,
             dewatering=dewatering,
