@@ -38,6 +38,16 @@ def test_contours_have_round_levels_and_stop_at_a_boundary():
     assert FIELD.to_geojson(-1.0, extent=AROUND)["features"] == []
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_map_widens_to_hold_the_levels_that_are_listed(sign):
+    wells = [wf.Well(EAST + x, NORTH, sign * UNIT / 2) for x in (-1, 1)]
+    level = sign * special.exp1(600.0**2 * S / (4 * T))
+    (feature,) = wf.WellField(FIELD.aquifer, wells).to_geojson(1.0, levels=[0, level])["features"]
+    (line,) = feature["geometry"]["coordinates"]
+    assert line[0] == line[-1]
+    assert np.hypot(*(vertices(feature) - (EAST, NORTH)).T) == pytest.approx(600, abs=0.03)
+
+
 def test_a_field_is_labelled():
     system = wf.Layered([wf.Confined(T, S), wf.Aquitard(0.01, 1e-4, 5), wf.Confined(100, 1e-3)])
     field = wf.WellField(system, [wf.Well(0, 0, UNIT, layers=[2])], [wf.River((-50, 0), (-50, 1))])

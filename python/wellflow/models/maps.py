@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 GeoJSON: TypeAlias = dict[str, Any]  # as the json module has it
 _MOST_LEVELS = 10_000
+_MOST_WIDENINGS, _ON_A_SIDE = 60, 61
 
 
 def labelled(name: str, values: Array, coordinates: Mapping[str, ArrayLike]) -> xr.DataArray:
@@ -61,6 +62,28 @@ def contours(
     if path is not None:
         _files.write(path, json.dumps(collection) + "\n")
     return collection
+
+
+def widened(box: Array, levels: object, values: Callable[[Array, Array], Array]) -> Array:
+    """A view (left, right, bottom, top) of a cone, grown until it holds the levels that are listed.
+
+    ``values`` at x and y fade with distance, and are NaN outside the aquifer.
+    """
+    if isinstance(levels, int | np.integer):
+        return box
+    sizes = np.abs(_checks.vector("levels", levels, most=_MOST_LEVELS))
+    least, box = sizes[sizes > 0].min(initial=np.inf), box.copy()
+    for _ in range(_MOST_WIDENINGS):
+        x, y = np.linspace(box[::2], box[1::2], _ON_A_SIDE).T
+        xs, ys = (
+            np.broadcast_arrays(box[0], box[1], x, x),
+            np.broadcast_arrays(y, y, box[2], box[3]),
+        )
+        cut = (np.abs(values(np.array(xs), np.array(ys))) >= least).any(axis=1)
+        if not cut.any():
+            break
+        box += cut * np.outer([x[-1] - x[0], y[-1] - y[0]], [-0.15, 0.15]).ravel()
+    return box
 
 
 def _levels(levels: int | ArrayLike, values: Array) -> list[float]:

@@ -88,6 +88,29 @@ def test_simulated_again_the_rates_meet_every_limit(name):
         assert found[limit.name][at] == pytest.approx(1, abs=MET)
 
 
+@pytest.mark.parametrize(
+    ("name", "own", "others"),
+    [
+        ("screens", {"screen": [(0, 4), (15, 18)]}, {"depth": [None, 1, None, 19]}),
+        ("screens", {"screen": [(0, 4), (15, 18)]}, {"screen": [None, (0, 2), None, (8, 9)]}),
+        ("layers", {"layers": [[0], [2]]}, {"layer": [None, 2, None, 0]}),
+    ],
+)
+def test_each_point_has_its_own_level_and_a_well_that_of_its_screen(name, own, others):
+    ((opening, screens),), ((key, levels),) = own.items(), others.items()
+    wells = [wf.Well(x, 0, 0, **{opening: s}) for x, s in zip((0, 50), screens, strict=True)]
+    field, x = wf.WellField(FIELDS[name][0], [*wells, wf.Well(0, 90, 40)]), [0, 3, 50, 47]
+    faces = [{"screen": s} if name == "screens" else {"layer": s[0]} for s in screens]
+    seen = [faces[0], {key: levels[1]}, faces[1], {key: levels[3]}]
+    for bound in ([0, 2], [1, 3]):
+        most = np.where(np.isin(range(4), bound), 2.0, np.inf)
+        best = field.best_rates(10, x, 0, most_drawdown=most, fixed=[2], **others)
+        found = [best.field.drawdown(x[i], 0, 10, **seen[i]) for i in bound]
+        assert found == pytest.approx([2, 2], rel=MET)
+    with pytest.raises(wf.InputError, match=f"one {key}, or one for each of 3 points; got 4"):
+        field.best_rates(10, x[:3], 0, most_drawdown=1, **others)
+
+
 def test_rows_added_as_they_break_give_the_same(monkeypatch):
     random = np.random.default_rng(2)
     wells = [wf.Well(*at, 0) for at in random.uniform(0, 300, (5, 2))]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
@@ -14,7 +15,7 @@ from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.models.fields.allocation import Limit, Program, Response, Rule
 from wellflow.models.fields.field_sum import FieldSum
-from wellflow.models.levels import CoreLevel
+from wellflow.models.levels import CoreLevel, Level
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ class Question(NamedTuple):
     field: FieldSum
     chosen: Sequence[int]
     points: np.ndarray
-    seen: CoreLevel
+    seen: Sequence[CoreLevel]  #: of each point
     wet: Sequence[int]  #: the walls whose depletion is limited
     t: Array
     edges: Array
@@ -115,8 +116,10 @@ class Question(NamedTuple):
         idle = [w._replace(rate=0.0) if i in self.chosen else w for i, w in enumerate(field.wells)]
         others = field._replace(wells=idle) if len(self.chosen) < len(idle) else None
         if self.points.size:
-            steps = field.responses(self.points, lags, self.seen)
-            already = others.drawdown(self.points, self.t, [self.seen])[0] if others else 0.0
+            steps = self._by_level(lambda at, seen: field.responses(at, lags, seen))
+            already: Array | float = 0.0
+            if others:
+                already = self._by_level(lambda at, seen: others.drawdown(at, self.t, [seen])[0])
             response = Response(steps[list(self.chosen)] if others else steps, lag, self.t, already)
             for name, sign in (("most_drawdown", 1.0), ("least_drawdown", -1.0)):
                 rules += [Rule(name, response, given[name], sign, True)] if name in given else []
@@ -130,6 +133,17 @@ class Question(NamedTuple):
             response = Response(steps, (starts[:, None] >= self.edges).astype(np.intp), starts)
             rules.append(Rule("demand", response, given["demand"][:, None], -1.0))
         return rules
+
+    def _by_level(self, values: Callable[[np.ndarray, CoreLevel], Array]) -> Array:
+        """Values whose second axis is of points, with each point read at its own level."""
+        groups: dict[CoreLevel, list[int]] = {}
+        for index, level in enumerate(self.seen):
+            groups.setdefault(level, []).append(index)
+        parts = [values(self.points[some], level) for level, some in groups.items()]
+        if len(parts) == 1:
+            return parts[0]
+        order = np.concatenate(list(groups.values())).argsort()
+        return np.concatenate(parts, axis=1).take(order, axis=1)
 
     def _lags(self) -> tuple[Array, Indices]:
         """The distinct times since an edge of the periods, and which each (time, edge) has."""
@@ -170,6 +184,41 @@ def _limit(name: str, value: object, shape: tuple[int, ...], axes: str) -> Array
         raise InputError(
             f"{name} has the shape {values.shape}, and must broadcast to that of {axes}, {shape}"
         ) from None
+
+
+def point_levels(
+    field: FieldSum, points: np.ndarray, depth: object, screen: object, layer: object
+) -> list[CoreLevel]:
+    """Where each point is read. One in a well that is given no level has the well's own."""
+    inside: dict[int, CoreLevel] = {}
+    for well in reversed(field.wells):
+        within = np.flatnonzero(np.abs(points - well.place) <= well.rows[0, 2])
+        inside |= dict.fromkeys(within.tolist(), well.levels[0])
+    pair = not any(each is None or _listed(each) for each in _listed(screen) or ())
+    given = (
+        _of_points("depth", depth, points.size),
+        [screen] * points.size if pair else _of_points("screen", screen, points.size),
+        _of_points("layer", layer, points.size),
+    )
+    levels = [Level.checked(d, None, s, i, None) for d, s, i in zip(*given, strict=True)]
+    seen = functools.cache(field.aquifer._seen)
+    return [
+        inside[index] if index in inside and not level.given() else seen(level)
+        for index, level in enumerate(levels)
+    ]
+
+
+def _listed(value: object) -> list[object] | None:
+    several = isinstance(value, Iterable) and getattr(value, "shape", None) != ()
+    return list(value) if several and not isinstance(value, str) else None  # type: ignore[call-overload]
+
+
+def _of_points(name: str, value: object, count: int) -> list[object]:
+    if (values := _listed(value)) is None:
+        return [value] * count
+    if len(values) != count:
+        raise InputError(f"give one {name}, or one for each of {count} points; got {len(values)}")
+    return values
 
 
 def checked_edges(periods: object, t: Array) -> Array:

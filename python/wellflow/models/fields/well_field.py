@@ -16,12 +16,18 @@ from wellflow.errors import InputError
 from wellflow.models import maps
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
 from wellflow.models.fields.allocation import solve
-from wellflow.models.fields.best_rates import BestRates, Question, checked_edges, chosen_wells
+from wellflow.models.fields.best_rates import (
+    BestRates,
+    Question,
+    checked_edges,
+    chosen_wells,
+    point_levels,
+)
 from wellflow.models.fields.boundaries import Boundary, Line, checked_boundaries
 from wellflow.models.fields.cross_flow import FieldWell
 from wellflow.models.fields.field_sum import FieldSum
 from wellflow.models.fields.region import TOLERANCE, Region, refuse_boundaries, spread
-from wellflow.models.levels import WHOLE, CoreLevel, Level, Span, checked_layers, checked_span
+from wellflow.models.levels import CoreLevel, Level, Span, checked_layers, checked_span
 from wellflow.models.schedule import Schedule, as_schedule
 
 if TYPE_CHECKING:
@@ -185,9 +191,9 @@ class WellField:
         periods: ArrayLike | None = None,
         fixed: Sequence[int] = (),
         goal: Literal["most", "least"] | None = None,
-        depth: float | None = None,
-        screen: Span | None = None,
-        layer: int | None = None,
+        depth: float | Sequence[float | None] | None = None,
+        screen: Span | Sequence[Span | None] | None = None,
+        layer: int | Sequence[int | None] | None = None,
     ) -> BestRates[WellField]:
         """The rates that give the most water within limits, or the least that reach targets.
 
@@ -207,16 +213,12 @@ class WellField:
             fixed: The indices of wells that keep their own rates. All others' are replaced.
             goal: The ``"most"`` or the ``"least"`` volume; by default the least if there is a
                 ``least_drawdown``. The least counts injection too, and the most takes it off.
-            depth, screen, layer: Where the points are read, as in ``drawdown``.
+            depth, screen, layer: Where the points are read, as in ``drawdown``; or a list, with
+                one for each point. A point in a well that is given none has the well's own.
         """
         if goal is None:
             goal = "most" if least_drawdown is None else "least"
         _checks.choice("goal", goal, ("most", "least"))
-        seen = (
-            self.aquifer._seen(Level.checked(depth, None, screen, layer, None))
-            if np.size(x)
-            else WHOLE
-        )
         x, y = _checks.aligned(x=x, y=y)
         points, _ = self._points(_checks.array("x", x), _checks.array("y", y), "")
         times, chosen = _checks.vector("t", t), chosen_wells(fixed, len(self.wells))
@@ -229,6 +231,7 @@ class WellField:
             "most_rate": most_rate,
             "least_rate": least_rate,
         }
+        seen = point_levels(self._sum, points, depth, screen, layer)
         question = Question(self._sum, chosen, points, seen, wet, times, edges)
         rates, binding = solve(question.program(limits, goal))
         wells = list(self.wells)
@@ -275,7 +278,7 @@ class WellField:
         coordinates are in, as ``"EPSG:28992"``; nothing is projected.
         """
         resolution = _checks.count("resolution", resolution, least=2, most=5000)
-        grid = self._map(t, extent, resolution, layer)
+        grid = self._map(t, extent, resolution, layer, levels)
         return maps.contours("drawdown", grid, levels, time=float(t), crs=crs, path=path)
 
     def plot(
@@ -290,13 +293,13 @@ class WellField:
         """A contour map of drawdown at time ``t``; ``extent`` is (left, right, bottom, top)."""
         from wellflow.plots.well_field import drawdown_map
 
-        x, y, values = self._map(t, extent, _RESOLUTION, layer)
+        x, y, values = self._map(t, extent, _RESOLUTION, layer, levels)
         wells = np.array([(well.x, well.y) for well in self.wells])
         lines = [(line.p, line.q, type(line).__name__.lower()) for line in self.boundaries]
         return drawdown_map(x, y, values, wells, lines, title=f"t = {t:g}", levels=levels, ax=ax)
 
     def _map(
-        self, t: float, extent: object, resolution: int, layer: int | None
+        self, t: float, extent: object, resolution: int, layer: int | None, levels: object
     ) -> tuple[Array, Array, Array]:
         t = _checks.number("t", t)
         box = self._extent(t) if extent is None else _checks.vector("extent", extent)
@@ -304,6 +307,10 @@ class WellField:
             raise InputError(f"extent must be (left, right, bottom, top); got {extent}")
         if layer is not None and np.ndim(layer):
             raise InputError(f"a map is of one layer; got layer={layer!r:.60}")
+        if extent is None:
+            box = maps.widened(
+                box, levels, lambda x, y: self.drawdown(x, y, t, layer=layer, outside="nan")
+            )
         x, y = np.linspace(box[0], box[1], resolution), np.linspace(box[2], box[3], resolution)
         values = self.drawdown(x, y[:, None], t, layer=layer, outside="nan")
         if np.isnan(values).all():
