@@ -49,19 +49,15 @@ class Layout:
 
         Where there are many, the few rings that interpolate them take their weights.
         """
-        points, sources = distances.shape
-        r, each = distances.ravel(), np.empty(distances.shape)
-        each[:] = weights
-        rings = np.arange(r.size)
-        owners, shares = rings // sources, each.ravel()
+        sources, r = distances.shape[1], distances.ravel()
+        each = np.broadcast_to(weights, distances.shape)
         if sources > 1 and r.size > 100 and (few := Rings(r, radius)).distances.size < r.size:
-            r, table = few.distances, np.empty((points, few.distances.size))
-            for point in range(points):
-                columns, parts = few.shares(slice(point * sources, (point + 1) * sources))
-                parts *= each[point, :, None]
-                table[point] = np.bincount(columns.ravel(), parts.ravel(), r.size)
+            r, table = few.distances, few.gathered(each)
             owners, rings = np.nonzero(table)
             shares = table[owners, rings]
+        else:
+            rings = np.arange(r.size)
+            owners, shares = rings // sources, each.ravel()
         self._r.append(r)
         self._radii += [radius] * r.size
         self._rings += r.size

@@ -16,6 +16,7 @@ _NODES = 14
 _ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
 _LONG_SCHEDULE = 256  # switches, from which reading them again for each few times would tell
 _VALUES_A_TABLE = 2_000_000
+_SOURCES_AT_ONCE = 30_000  # which stay in the cache
 
 
 class Rings:
@@ -40,6 +41,30 @@ class Rings:
         weights = (-1.0) ** np.arange(_NODES) * np.sin(_ANGLES) / np.where(gaps, gaps, 1e-200)
         columns = self._first[chosen, None] + np.arange(_NODES)
         return columns, weights / weights.sum(axis=1, keepdims=True)
+
+    def gathered(self, weights: Array) -> Array:
+        """From weights on ``r``, by (point, source), those on its distances, by (point, distance).
+
+        Each piece sums the Chebyshev moments of its sources, some at a time.
+        """
+        (points, sources), flat = weights.shape, weights.ravel()
+        pieces = self.distances.size // _NODES
+        moments = np.zeros((_NODES, points * pieces))
+        for first in range(0, flat.size, _SOURCES_AT_ONCE):
+            some = slice(first, first + _SOURCES_AT_ONCE)
+            x, term = self._local[some], flat[some]
+            slots = (
+                np.arange(first, first + x.size) // sources * pieces + self._first[some] // _NODES
+            )
+            least, before = slots.min(), x * term
+            slots -= least
+            for moment in moments:
+                sums = np.bincount(slots, term)
+                moment[least : least + sums.size] += sums
+                before, term = term, 2 * x * term - before
+        moments[0] /= 2
+        table: Array = moments.T @ np.cos(np.outer(np.arange(_NODES), _ANGLES)) * (2 / _NODES)
+        return table.reshape(points, -1)
 
 
 def broadcast(table: Table, r: np.ndarray, t: Array, switches: int, radius: float = 0.0) -> Array:
