@@ -93,6 +93,21 @@ def test_a_path_may_be_quoted_or_nested_and_may_name_its_layer():
     )
 
 
+def test_a_path_may_give_a_value_in_any_way_that_its_layer_may():
+    more = """[fit]
+    fixed.layers.2.storativity = 2.4e-4
+    initial.layers.0.resistance = "200 d"
+    bounds.layers.2.resistance = { min = "100 d", max = "4000 d" }
+    bounds.layers.0.resistance = { min = "0 d", max = "600 d" }
+    free = ["layers.1.conductivity"]"""
+    test = layered(more=more)
+    assert test.options["fixed"] == pytest.approx({"layers.2.specific_storage": 3e-5})
+    assert test.options["initial"] == pytest.approx({"layers.0.conductivity": 0.03})
+    assert test.options["bounds"]["layers.2.conductivity"] == pytest.approx((0.002, 0.08))
+    assert test.options["bounds"]["layers.0.conductivity"] == (pytest.approx(0.01), None)
+    assert "layers.1.transmissivity" in test.fit().estimated
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
@@ -107,6 +122,12 @@ def test_a_path_may_be_quoted_or_nested_and_may_name_its_layer():
         ('name = "Blue clay"', 'name = "deep"', "no other layer's"),
         ("version = 1", 'version = 1\nfit.model = "leaky"', "tables are the model"),
         ("version = 1", "version = 1\nfit.fixed.layers.7.storativity = 0.1", "no layers.7"),
+        ("version = 1", 'version = 1\nfit.fixed.layers.2.resistance = "0 d"', "must be positive"),
+        (
+            "version = 1",
+            'version = 1\nfit.fixed.layers.2 = { resistance = "9 d", conductivity = "1 m/d" }',
+            "gives layers.2.conductivity twice",
+        ),
         (' well_radius = "0.15 m",', "", "needs well_radius"),
     ],
 )

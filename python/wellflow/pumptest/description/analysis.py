@@ -72,8 +72,13 @@ def _boundary(table: Section, values: Quantities) -> Boundary | None:
         table.complain("needs a kind, and the two points that it goes through")
     elif line and line[0] == line[1]:
         table.complain("must go through two different points")
-    elif kind and (kind == "stream") != ("conductance" in table):
-        table.complain('needs a conductance, such as "5 m/d", if and only if it is a stream')
+    elif kind == "stream" and "conductance" not in table:
+        table.complain(
+            'needs a conductance, such as "5 m/d". To estimate it, give any guess, and '
+            'free = ["stream_conductance"] in [fit]'
+        )
+    elif kind in BOUNDARIES and "conductance" in table:
+        table.complain(f'is a {kind}, which has no conductance; for a leaky bed, kind = "stream"')
     elif kind in BOUNDARIES and line:
         return BOUNDARIES[kind](*line)
     return (
@@ -98,7 +103,7 @@ def _choices(analysis: Section, layers: Layers, values: Quantities) -> Arguments
 
     def parameter(value: object, name: str) -> str:
         if isinstance(value, str) and "." in value and declared(plain_key(value)):
-            return layers.numbered(plain_key(value))
+            return layers.own(plain_key(value))[0]
         return one_of(DIMENSIONS)(value, name)
 
     options: Arguments = analysis.given(
@@ -110,9 +115,25 @@ def _choices(analysis: Section, layers: Layers, values: Quantities) -> Arguments
             name: it.dimension for name in table.paths(("min", "max")) if (it := declared(name))
         }
         readers = {name: reader(dimension) for name, dimension in (DIMENSIONS | paths).items()}
-        if given := table.given(**readers):
-            options[key] = {layers.numbered(name): value for name, value in given.items()}
+        given: Arguments = table.given(**readers)
+        for name, value in given.items():
+            own, power, factor = layers.own(name)
+            if own in options.setdefault(key, {}):
+                table.complain(f"gives {own} twice, once as {name}; leave one out")
+            most = value[1] if key == "bounds" else value
+            if power < 0 and most is not None and most <= 0:
+                table.complain(f"{name} must be positive")
+            options[key][own] = _converted(value, power, factor)
     return options
+
+
+def _converted(value: Any, power: int, factor: float) -> Any:
+    """A value or a pair of bounds, to a power of 1 or -1 and times a factor."""
+    if isinstance(value, tuple):
+        return tuple(_converted(end, power, factor) for end in value[::power])
+    if value is None or (power < 0 and value <= 0):
+        return None
+    return factor * value**power
 
 
 def _method(analysis: Section, layers: Layers, values: Quantities) -> Arguments:

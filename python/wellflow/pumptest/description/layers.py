@@ -68,6 +68,22 @@ class Layers:
             return f"layers.{self.names[found[1]]}.{found[2]}"
         return parameter
 
+    def own(self, parameter: str) -> tuple[str, int, float]:
+        """The model's name for a parameter that may be given another way, such as a resistance.
+
+        The model's value is the given one to a power, times a factor; those follow the name.
+        """
+        parameter = self.numbered(parameter)
+        found = re.fullmatch(r"layers\.(\d{1,9})\.(\w+)", parameter)
+        if found and self.system and int(found[1]) < self.count:
+            bed = self.system.layers[int(found[1])]
+            thickness = getattr(bed, "thickness", None)
+            ways = _OF_AQUITARDS if isinstance(bed, Aquitard) else _OF_AQUIFERS
+            for key, (other, _, power, of_thickness) in ways.items():
+                if other == found[2] and thickness:
+                    return f"layers.{found[1]}.{key}", power, thickness**of_thickness
+        return parameter, 1, 1.0
+
 
 def read_layers(root: Section, values: Quantities) -> Layers:
     """The layers from the top. A value that is given is held, and any other is estimated."""
