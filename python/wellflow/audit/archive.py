@@ -62,6 +62,9 @@ class Archive(Stored):
         outcomes = [entry.outcome(strict=strict) for entry in self.entries]
         return {name: outcomes.count(name) for name in ("passed", "failed", "error", "no printout")}
 
+    def _facts(self) -> dict[str, object]:
+        return {"folder": self.folder, **self.tally()}
+
     def to_dict(self) -> dict[str, object]:
         """Plain data."""
         entries = [vars(e) | {"audit": e.audit and e.audit.to_dict()} for e in self.entries]

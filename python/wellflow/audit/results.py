@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wellflow._arrays import Array, Indices
+from wellflow._notebook import Shown
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Difference:
+class Difference(Shown):
     """A place where a printout is not what was expected.
 
     ``kind`` is ``value`` for one cell, ``line`` for a line of the wrong form or text, and
@@ -136,7 +137,7 @@ class Cells(Frozen):
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class Finding(Shown):
     """A fault of the old program that touches this deck.
 
     ``count`` cells are affected, and ``cells`` yields them, the worst first. ``error`` is the old
@@ -199,7 +200,7 @@ def _frame(rows: list[dict[str, object]], columns: Iterable[str]) -> "pandas.Dat
     return frame.join(pandas.DataFrame(list(frame.pop("place")), dtype="Int64"))
 
 
-class Stored:
+class Stored(Shown):
     """A result that can be stored as JSON."""
 
     def to_dict(self) -> dict[str, object]:
@@ -228,6 +229,9 @@ class Comparison(Stored):
     def matches(self) -> bool:
         """Whether there is no difference."""
         return not self.differences
+
+    def _facts(self) -> dict[str, object]:
+        return super()._facts() | {"build": None, "differences": len(self.differences)}
 
     def to_dict(self) -> dict[str, object]:
         """Plain data."""
@@ -327,6 +331,16 @@ class Audit(Stored):
             major = counted(len(self.findings) - minor, "finding")
             return f"No: {major}{f', and {minor} minor' * bool(minor)}."
         return f"Yes, to 1 %: {counted(minor, 'minor finding')}." if minor else "Yes: no findings."
+
+    def _facts(self) -> dict[str, object]:
+        return {
+            "program": self.program,
+            "matches": self.match_verdict,
+            "right": self.right_verdict,
+            "twin": self.twin_verdict if self.twin_cells else None,
+            "findings": [str(finding) for finding in self.findings],
+            "notes": self.notes,
+        }
 
     def abridged(self, count: int) -> "Audit":
         """The same verdicts, with only the first few differences and cells, and no charts."""

@@ -13,6 +13,7 @@ from functools import cache
 from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 from wellflow import _checks
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 
 #: Powers of length and of time.
@@ -169,7 +170,7 @@ def _declared_by(kind: type) -> dict[str, Parameter | Part]:
     return {field.name: field.metadata["declared"] for field in fields if field.metadata}
 
 
-class Described:
+class Described(Shown):
     """A frozen dataclass whose parameters, nested ones included, are read and replaced by name.
 
     A field that is ``None`` is no parameter. One that holds a tuple is several, named by index.

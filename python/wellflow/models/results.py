@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from wellflow._notebook import Shown
 
-class Frozen:
+
+class Frozen(Shown):
     """Makes the arrays of a frozen dataclass read-only, also after unpickling."""
 
     def __post_init__(self) -> None:

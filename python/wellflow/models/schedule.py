@@ -9,6 +9,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Mask
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 from wellflow.models.parameters import Described
 
@@ -23,7 +24,7 @@ _SINGLE_ROUNDING = ROUNDING, 1e-3
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Schedule:
+class Schedule(Shown):
     """``rates[i]`` holds from ``times[i]`` until the next time, and the last rate for ever.
 
     The well is idle before the first time. A negative rate is injection.

@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 from wellflow.models.aquifers import FAMILIES
 from wellflow.models.catalogue import DERIVED, OPTIONS, PARAMETERS, declared, plain_name
@@ -38,7 +39,7 @@ _DAYS = {"d": 1.0, "day": 1.0, "h": 1 / 24, "hr": 1 / 24, "min": 1 / 1440, "s": 
 
 
 @dataclass(frozen=True)
-class UnitNames:
+class UnitNames(Shown):
     """The names of the units that a fit's numbers are already in, for tables, plots and JSON.
 
     ``shown`` maps a parameter, ``"time"`` or ``"rate"`` to another unit to show it in, and the

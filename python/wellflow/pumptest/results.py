@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from wellflow._notebook import Shown, Table
 from wellflow._version import VERSION
 from wellflow.models.results import Frozen
 from wellflow.pumptest import tables
@@ -21,7 +22,7 @@ FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Shown):
     """A value, its standard error and its 95 % interval.
 
     The error is infinite if the readings cannot determine the value, and NaN if there are no
@@ -89,6 +90,15 @@ class Result(Frozen):
     def summary(self) -> str:
         """The estimates as a plain-text table, without the warnings and notes."""
         return tables.summary(self._content())
+
+    def _facts(self) -> dict[str, object]:
+        content = self._content()
+        said = {name: content.get(name) for name in ("verdict", "warnings", "notes")}
+        return {"model": tables.headline(content), **said}
+
+    def _tables(self) -> list[Table]:
+        content = self._content()
+        return [tables.parameter_rows(content), tables.ranking_rows(content)]
 
     def __repr__(self) -> str:
         return "\n".join([self.summary(), *(f"warning: {text}" for text in self.warnings)])

@@ -11,12 +11,13 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 from wellflow.models.parameters import VELOCITY, Described, Parameter, Trial, declare
 
 
 @dataclass(frozen=True)
-class Boundary:
+class Boundary(Shown):
     """The endless straight line through two points, each an ``(x, y)`` pair."""
 
     p: tuple[float, float]

@@ -12,6 +12,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Mask
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 from wellflow.models import maps
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
@@ -41,7 +42,7 @@ _RESOLUTION = 241
 
 
 @dataclass(frozen=True)
-class Well:
+class Well(Shown):
     """A line source at ``(x, y)``; ``rate`` is a number, from time zero, or a ``Schedule``.
 
     A point within ``radius`` of the well gets the drawdown at that radius. It is open to the whole
@@ -77,7 +78,7 @@ class Well:
 
 
 @dataclass(frozen=True)
-class WellField:
+class WellField(Shown):
     """Wells in an aquifer that straight ``boundaries`` may enclose; the wells mark its inside.
 
     ``anisotropy`` is the transmissivity along ``angle`` (degrees anticlockwise from the x axis)

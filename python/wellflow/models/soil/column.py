@@ -10,6 +10,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 from wellflow.models.soil.conditions import MAX_PERIODS, Conditions, Profile, Varying
 from wellflow.models.soil.results import SoilRun
@@ -26,7 +27,7 @@ _THINNEST = 1e-7
 
 
 @dataclass(frozen=True, init=False)
-class SoilColumn:
+class SoilColumn(Shown):
     """Layers from the surface down, each a thickness and a soil."""
 
     layers: tuple[tuple[float, Soil], ...]

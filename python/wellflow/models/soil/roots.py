@@ -10,6 +10,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, init=False)
-class Roots:
+class Roots(Shown):
     """Roots that are even down to ``depth``, or have a relative ``density`` at several depths.
 
     The density is linear between the depths, and keeps its first value up to the surface.

@@ -12,6 +12,7 @@ import numpy as np
 
 from wellflow import _checks, _core
 from wellflow._checks import Array
+from wellflow._notebook import Shown
 from wellflow.errors import ConvergenceError, InputError, WellflowWarning
 from wellflow.models.aquifers.base import MAX_STEPS, Aquifer, check_aquifer, nested
 from wellflow.models.levels import CoreLevel
@@ -43,7 +44,7 @@ class _Stepping(NamedTuple):
 
 
 @dataclass(frozen=True)
-class MultiAquiferWell:
+class MultiAquiferWell(Shown):
     """A well that draws on any number of aquifers, which meet only through it.
 
     The level moves in a casing of ``casing_radius``: the well's own radius unless given, and 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
 
+from wellflow._notebook import Shown
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug
@@ -29,7 +30,7 @@ _COLUMNS = {"length": "drawdown", "rate": "discharge"}
 
 
 @dataclass(frozen=True, eq=False)
-class PumpingTest:
+class PumpingTest(Shown):
     """The readings, the pumping and the choice of analysis, with every number in ``units``.
 
     ``options`` are the keyword arguments for ``wf.fit``, and ``near_well`` those for

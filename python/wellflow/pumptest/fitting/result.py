@@ -11,6 +11,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
+from wellflow._notebook import Shown
 from wellflow.errors import InputError, warn
 from wellflow.models.fields.boundaries import Stream
 from wellflow.models.levels import Span
@@ -52,7 +53,7 @@ class Place(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Candidate(Shown):
     """One model's place in a ranking.
 
     ``delta`` is its information criterion less the best model's, and ``weight`` its share of the
@@ -279,6 +280,10 @@ class FitResult(Result):
         """The verdict and the tables, and any answers that a description asked for."""
         answers = answers_in_words(self._decisions or {}, self.units)
         return "\n\n".join([super().summary(), *(textwrap.fill(text, 100) for text in answers)])
+
+    def _facts(self) -> dict[str, object]:
+        answers = list(answers_in_words(self._decisions or {}, self.units))
+        return super()._facts() | {"answers": answers}
 
     def plot(self, kind: str = "loglog", *, ax: Axes | None = None) -> Axes:
         """Readings and model: ``"loglog"`` with the derivative, ``"semilog"``, ``"residuals"``."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow._notebook import Shown
 from wellflow.records.cells import option
 from wellflow.records.corrections import series
 from wellflow.records.corrections.outliers import find_spikes
@@ -21,7 +22,7 @@ _WATCH = 120.0
 
 
 @dataclass(frozen=True)
-class Onset:
+class Onset(Shown):
     """When a pump started, as one of a record's ``instants``.
 
     ``error`` is its standard error, and ``delay`` how long the level then took to move plainly.
