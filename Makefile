@@ -8,7 +8,7 @@ FUZZ ?= cards printouts field_files descriptions soil_columns
 FUZZ_SECONDS ?= 600
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo setup compiler test test-checked test-lowest lint fuzz benchmark wheel clean
+.PHONY: demo setup compiler test test-checked test-lowest lint docs fuzz benchmark wheel clean
 
 demo: setup  ## Run the four programs on the reports' cases, then the cross-validation table
 	@sh tools/demo.sh
@@ -53,6 +53,10 @@ lint: setup  ## Ruff, mypy, fortitude and the import layers
 	$(BIN)/mypy
 	$(BIN)/fortitude check fortran
 	PYTHONPATH=python $(BIN)/python tools/check_layers.py
+
+docs: setup  ## Build the manual as a site in build/site; a broken link fails
+	$(PIP) install --group docs
+	$(BIN)/python -m mkdocs build
 
 fuzz: setup  ## Fuzz each parser in FUZZ for FUZZ_SECONDS; failing inputs go to build/fuzz
 	$(PIP) install --group fuzz

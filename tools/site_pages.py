@@ -1,0 +1,90 @@
+"""MkDocs hooks for what is not in docs/: the README, the files that pages link to, and the API.
+
+The navigation is the README's index, so a page is listed once.
+"""
+
+import inspect
+import re
+from importlib import import_module
+from pathlib import Path
+
+from mkdocs.structure.files import File, InclusionLevel
+
+ROOT = Path(__file__).parent.parent
+MODULES = ["wellflow"] + [
+    f"wellflow.{name}"
+    for name in ("pumptest", "records.corrections", "stresses", "modflow", "audit", "formulas")
+]
+#: What the models' methods return, which no module exports.
+RESULTS = [
+    "fields.best_rates.BestRates",
+    "wells.multi_aquifer_well.PumpRun",
+    "classic.ruston.RustonCurve",
+    "grid.results.GridRun",
+    "grid.results.SteadyState",
+    "grid.results.Budget",
+    "layered_grid.results.LayeredRun",
+    "layered_grid.results.LayeredState",
+    "layered_grid.results.LayeredBudget",
+    "near_well.model.NearWellRun",
+    "near_well.results.TypeCurves",
+    "soil.results.SoilRun",
+    "soil.results.SoilBudget",
+]
+OUTSIDE = re.compile(r"\]\(\.\./([^)#]+)")
+
+
+def readme():
+    return (ROOT / "README.md").read_text("utf-8")
+
+
+def on_config(config):
+    groups = re.findall(r"^- \*\*(\w+):\*\*(.*?)(?=^- |\Z)", readme(), re.M | re.S)
+    config.nav = [{"Home": "index.md"}]
+    for group, text in groups:
+        links = re.findall(r"\[([^]]+)\]\(docs/([^)]+)\)", text)
+        config.nav.append({group: [{name[0].upper() + name[1:]: page} for name, page in links]})
+    pages = [{name: f"api/{name}.md"} for name in [*MODULES, "Results"]]
+    config.nav.append({"API": pages})
+
+
+def on_files(files, config):
+    def add(path, text, inclusion=InclusionLevel.INCLUDED):
+        files.append(File.generated(config, path, content=text, inclusion=inclusion))
+
+    pages = files.documentation_pages()
+    for path in {path for page in pages for path in OUTSIDE.findall(page.content_string)}:
+        add(page_of(path), listing(path), InclusionLevel.NOT_IN_NAV)
+    add("index.md", readme().replace("](docs/", "]("))
+    for name in MODULES:
+        add(f"api/{name}.md", api(name))
+    results = (f"::: wellflow.models.{name}" for name in RESULTS)
+    add("api/Results.md", "\n\n".join(["# Results", *results]))
+
+
+def on_page_markdown(markdown, **_):
+    return OUTSIDE.sub(lambda link: f"]({page_of(link[1])}", markdown)
+
+
+def page_of(path):
+    return f"{path.removesuffix('.md')}.md"
+
+
+def listing(path):
+    text = (ROOT / path).read_text("utf-8")
+    if path.endswith(".md"):  # its own links lead to files that the site lacks
+        return re.sub(r"\[([^]]+)\]\((?!http)[^)]+\)", r"\1", text)
+    return f"# {path}\n\n```{Path(path).suffix[1:]}\n{text}```\n"
+
+
+def api(name):
+    module, top = import_module(name), import_module("wellflow")
+    items = [getattr(module, each) for each in sorted(module.__all__, key=str.lower)]
+    if module is not top:
+        items = [item for item in items if getattr(item, "__name__", "") not in top.__all__]
+    entries = [
+        f"::: {item.__module__}.{item.__name__}"
+        for item in items
+        if inspect.isclass(item) or inspect.isfunction(item)
+    ]
+    return "\n\n".join([f"# {name}", inspect.getdoc(module), *entries])
