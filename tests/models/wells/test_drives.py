@@ -145,8 +145,27 @@ def test_drives_are_frozen_values():
         (lambda: WELL.drawdown(1, wf.Slug), "an instance"),
         (lambda: wf.Slug(1, period=0), "period must be positive"),
         (lambda: wf.ConstantHead(1, stop=-1), "stop must be positive"),
+        (lambda: WELL.drawdown(1e-300, wf.Slug(1)), "t must be zero or at least"),
     ],
 )
 def test_what_has_no_meaning_is_refused(call, message):
     with pytest.raises(wf.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("casing", [0.0, 0.3])
+def test_long_after_a_held_level_the_water_drawn_acts_as_one_slug(casing):
+    well, held = wf.PumpedWell(wf.Confined(5, 1e-3), 0.1, casing_radius=casing), 2.0
+    flow = functools.partial(well.discharge, rate=wf.ConstantHead(held))
+    volume = quad(lambda x: 4 * x**3 * flow(x**4), 0, 1)[0] + np.pi * casing**2 * held
+    t = np.array([1e5, 1e6, 1e8])
+    found = well.drawdown(t, wf.ConstantHead(held, stop=1.0))
+    assert found == pytest.approx(volume / (4 * np.pi * 5 * t), rel=1e-4)  # some stop / t
+
+
+def test_a_closed_basin_stays_at_the_level_to_which_it_was_drained():
+    walls = [wf.Barrier((a, 0), (a, 1)) for a in (-10, 10)]
+    walls += [wf.Barrier((0, a), (1, a)) for a in (-10, 10)]
+    well = wf.PumpedWell(wf.Confined(5, 1e-3), 0.1, casing_radius=0.3, boundaries=walls)
+    found = well.drawdown([11, 1e3, 1e6], wf.ConstantHead(1.0, stop=10))
+    assert found == pytest.approx(1.0, abs=1e-6)

@@ -19,9 +19,12 @@ from wellflow.models.wells.drives import ConstantHead, Drive, Slug
 from wellflow.models.wells.source import NO_IMAGES, Gauges, Images, Neighbour, Source
 
 _TERMS_AT_ONCE = 2_000_000
+_EARLIEST = 1e-250  # the core inverts no time much before it
 # The trapezoidal rule in the logit of a share of a span, which leaves 1e-9 of a convolution.
 _LOGITS = 0.4 * np.arange(-55, 56)
 _SHARES = 1 / (1 + np.exp(-_LOGITS))
+# The same for a flow that starts as one over the root of time, and so needs twice the reach.
+_FROM_START = 1 / (1 + np.exp(-0.4 * np.arange(-110, 56)))
 
 
 class Impedance(Source):
@@ -184,14 +187,39 @@ class Impedance(Source):
             if in_well and self.loss:
                 values[:, 0] += self.loss * loss_factor(drive, t)
             return values
+        if ((t > 0) & (t < _EARLIEST)).any():
+            raise InputError(f"t must be zero or at least {_EARLIEST:g}; got {t[t > 0].min():g}")
         values = network.respond(numbers, settings, as_schedule(self._strength(drive)), t)
         if in_well:
             values[t == 0] = drive._size
         if isinstance(drive, ConstantHead) and drive.stop is not None:
             after = onto_switches(drive._timing, t) > drive.stop
-            values[after] -= self._not_drawn(network, t[after] - drive.stop, drive, images)
+            # Long after the stop, the first way would be a small difference of large terms.
+            late = t > 2 * drive.stop
+            soon = after & ~late
+            values[soon] -= self._not_drawn(network, t[soon] - drive.stop, drive, images)
+            if late.any():
+                values[late] = self._drawn(network, t[late], drive, images)
             if gauges.inflow and gauges.level.layer is None and not self.casing_radius:
                 values[after] = 0.0
+        return values
+
+    def _drawn(self, network: Network, t: Array, drive: ConstantHead, images: Images) -> Array:
+        """What the water that a held well gave before its stop does, well after it."""
+        numbers, skins, face = self.aquifer._numbers(), self._skins(), self._face
+        flow = self._network([Gauges(inflow=True)], drive, images, None)
+        when, area = (drive.stop or 0.0) * _FROM_START, math.pi * self.casing_radius**2
+        held = state(skins, held=True, face=face)
+        rates = flow.respond(numbers, held, as_schedule(drive.drawdown), when)[:, 0]
+        # The casing gave its water at once.
+        volumes = np.append(rates * 0.4 * when * (1 - _FROM_START), area * drive.drawdown)
+        when, slug = np.append(when, 0.0), state(skins, area, impulse=True, face=face)
+        values = np.empty((t.size, network.outputs))
+        stride = max(1, _TERMS_AT_ONCE // (when.size * network.outputs))
+        for first in range(0, t.size, stride):
+            lags = t[first : first + stride, None] - when
+            felt = network.respond(numbers, slug, as_schedule(1.0), lags.ravel())
+            values[first : first + stride] = volumes @ felt.reshape(*lags.shape, -1)
         return values
 
     def _not_drawn(
