@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -69,6 +69,13 @@ def point(name: str, value: object) -> Point:
         raise InputError(f"{name} must be a point, a pair of coordinates (x, y); got {value!r:.60}")
     labels = [str(label).lower() for label in getattr(value, "keys", tuple)()]
     return (pair[1], pair[0]) if labels == ["y", "x"] else (pair[0], pair[1])
+
+
+def listed(name: str, value: object, *, ordered: bool = True) -> None:
+    """Refuse a mapping, whose values would be dropped; and a set, if order has a meaning."""
+    if isinstance(value, Mapping) or (ordered and isinstance(value, set | frozenset)):
+        lacks = "would be read by its keys" if isinstance(value, Mapping) else "has no order"
+        raise InputError(f"{name} must be a list; a {type(value).__name__} {lacks}")
 
 
 def several(name: str, value: object, kind: type[_Member], example: str) -> tuple[_Member, ...]:

@@ -75,3 +75,25 @@ def test_curves_that_level_off_reach_their_steady_value():
 def test_a_percentage_for_a_fraction_draws_a_warning(make):
     with pytest.warns(wf.WellflowWarning, match="not a percentage"):
         make()
+
+
+@pytest.mark.parametrize(
+    "aquifer", [wf.Composite(CONFINED, wf.Confined(5, 1e-4), 3), wf.FractionalFlow(5, 1e-4, 1.5, 3)]
+)
+def test_a_cell_has_no_kernel_where_wells_cannot_be_spread_over_it(aquifer):
+    with pytest.raises(wf.InputError, match="spread over a plane"):
+        aquifer.cell_kernel(10, steps=3)
+
+
+def test_layers_in_a_container_that_loses_their_meaning_are_refused():
+    loam = wf.soil("loam", units=("cm", "d"))
+    beds = [wf.Confined(t, 1e-4, thickness=5) for t in (300, 900)]
+    field = wf.WellField(wf.Layered(beds), [wf.Well(0, 0, 1, layers={0, 1})])
+    for call in (
+        lambda: wf.Layered(set(beds)),
+        lambda: wf.SoilColumn({(50.0, loam), (100.0, loam)}),
+        lambda: wf.Well(0, 0, 1, layers={0: False, 1: True}),
+        lambda: field.drawdown(3, 3, 1, layer={0, 1}),
+    ):
+        with pytest.raises(wf.InputError, match="must be a list; a "):
+            call()

@@ -92,6 +92,7 @@ def checked_layers(layers: object) -> tuple[int, ...] | None:
     """The argument ``layers``; a single one needs no list."""
     if layers is None:
         return None
+    _checks.listed("layers", layers, ordered=False)
     several = isinstance(layers, Iterable) and getattr(layers, "shape", None) != ()
     indices = tuple(_index("layers", item) for item in (layers if several else [layers]))  # type: ignore[attr-defined]
     if not indices:

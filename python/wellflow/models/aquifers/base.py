@@ -182,6 +182,8 @@ class Aquifer(Described, ABC):
         With ``divisions``, an even number, the withdrawal comes from a lattice of wells
         instead; the delayed-yield text uses 6 by 6.
         """
+        if why := self._no_neighbours or self._no_boundaries:
+            raise InputError(f"a cell's kernel is a sum of wells spread over a plane, and {why}")
         size = _checks.number("size", size, "positive")
         distances, weights = _square_rings() if divisions is None else _square_lattice(divisions)
         rows = np.zeros((distances.size, 4))

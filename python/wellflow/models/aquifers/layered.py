@@ -37,6 +37,7 @@ class Layered(Aquifer):
             raise InputError(
                 f"layers must be a list of aquifers and aquitards; got {self.layers!r:.60}"
             )
+        _checks.listed("layers", self.layers)
         _checks.settle(self, layers=tuple(self.layers))
         _checks.count("the number of layers", len(self.layers), most=MAX_LAYERS)
         for index in range(len(self.layers)):

@@ -154,6 +154,7 @@ class WellField(Shown):
         less than a call for each.
         """
         _checks.choice("outside", outside, ("raise", "nan"))
+        _checks.listed("layer", layer)
         seen = [
             self.aquifer._seen(Level.checked(depth, height, screen, each, lag))
             for each in checked_layers(layer) or [None]

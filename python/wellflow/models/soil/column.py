@@ -33,6 +33,7 @@ class SoilColumn(Shown):
     layers: tuple[tuple[float, Soil], ...]
 
     def __init__(self, layers: Iterable[tuple[float, Soil]]) -> None:
+        _checks.listed("layers", layers)
         given = list(layers) if isinstance(layers, Iterable) else []
         if not 1 <= len(given) <= MAX_LAYERS:
             raise InputError(
