@@ -121,6 +121,10 @@ def test_a_fit_shows_what_it_prints():
     assert all(row in printed for row in shown)
 
 
+def test_the_best_model_of_a_stored_ranking_is_not_called_ruled_out():
+    assert "ruled out" not in released("FitResult_ranked")._repr_html_()
+
+
 def test_users_text_stays_text():
     fit, archive = released("HandResult"), released("Archive")
     entry = dataclasses.replace(archive.entries[0], name=MARKUP)

@@ -260,7 +260,8 @@ class FitResult(Result):
                 name: _range(name, *ends, self.units) for name, ends in self.plausible.items()
             },
             "drive": drive and {"kind": drive._words, **asdict(drive)},
-            "ranking": [asdict(candidate) for candidate in self.ranking],
+            # A candidate that 0.1.0 pickled has no standing, and must not be given the default one.
+            "ranking": [dict(vars(candidate)) for candidate in self.ranking],
             "schedule": steps_of(0.0 if drive else self._rate),
             "position": list(site.position),
             "boundaries": [
