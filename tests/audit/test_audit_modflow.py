@@ -33,7 +33,9 @@ def test_modflows_own_heads_match(folder, tmp_path):
     found = json.loads((tmp_path / "a.json").read_text())
     assert (found["format"], found["matches"], found["right"]) == ("wellflow-audit", True, False)
     assert [finding["code"] for finding in found["findings"]] == ["time-steps"]
-    assert "heads are within" in (tmp_path / "a.html").read_text()
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert "heads are within" in page
+    assert "deck" not in page.split("<h2>Record")[0].replace(str(folder), "")
 
 
 def test_a_changed_head_is_found_and_placed(folder, tmp_path):
