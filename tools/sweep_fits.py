@@ -11,6 +11,7 @@ A fit succeeds if it ends no worse than the true parameters do. The table also s
 import argparse
 import math
 import time
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -219,7 +220,8 @@ def sweep(model, tests, seed=0, correlated=False):
         for name, (low, high) in result.plausible.items():
             held[name] = held.get(name, 0) + (low <= case.truth[name] <= high)
         t, rate, where, right = case.future
-        ahead = result.forecast(t, rate, **where).iloc[0]
+        with warnings.catch_warnings(action="ignore", category=wf.WellflowWarning):
+            ahead = result.forecast(t, rate, **where).iloc[0]
         held["forecast"] = held.get("forecast", 0) + (ahead.low <= right <= ahead.high)
     return failed, held
 

@@ -182,6 +182,9 @@ class PumpingSite(Described):
         if not self.sought or BOUNDARIES[self.sought.kind]._sign < 0:
             return self.well.aquifer._mere_rescaling()
         image = self.sought.mirrored(CENTRE).places[0]
+        # Until then the casing hides the aquifer's slope (Papadopulos and Cooper, 1967).
+        casing = self._parameters().get("casing_radius")
+        masked = 25 * casing.value**2 / self.well.aquifer.transmissivity if casing else 0.0
         for probe in probes:
             # Until then the image adds under half of the slope that the well gives.
             place = self.place(probe)
@@ -189,7 +192,7 @@ class PumpingSite(Described):
                 4 * math.log(2) * self.well.aquifer._diffusivity
             )
             lags = probe.t - (rate._start if probe.since is None else probe.since)
-            if np.count_nonzero((lags > 0) & (lags < felt / 3)) >= 2:
+            if np.count_nonzero((lags > masked) & (lags < felt / 3)) >= 2:
                 return ""
         return "it is felt almost from the first reading, and so only doubles the transmissivity"
 

@@ -42,7 +42,7 @@ def ranking_rows(content: Content) -> list[tuple[str, ...]]:
             figures(item["rmse"], 3),
             f"{item['delta']:.1f}",
             f"{item['weight']:.2f}",
-            _standing(item),
+            _standing(item, content["ranking"][0]),
         )
         for item in content.get("ranking", ())
         if not item["problem"]
@@ -52,13 +52,14 @@ def ranking_rows(content: Content) -> list[tuple[str, ...]]:
     )
 
 
-def _standing(item: Content) -> str:
+def _standing(item: Content, best: Content) -> str:
     if item.get("set_aside"):
         return f"{'open, but ' * item['plausible']}set aside: {item['set_aside']}"
+    idle = item["estimated"] > best["estimated"] and item["delta"] < 15
+    words = "plausible" if item.get("plausible") else "not needed" if idle else "ruled out"
     same = f"; also {item['same_curve']}" if item.get("same_curve") else ""
-    return (
-        "plausible" if item.get("plausible") else "ruled out" if "plausible" in item else ""
-    ) + same
+    # A ranking that an earlier release stored says nothing of how its models stand.
+    return (words + same) * bool(best.get("plausible"))
 
 
 def headline(content: Content) -> str:

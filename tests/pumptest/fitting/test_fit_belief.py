@@ -113,7 +113,7 @@ def test_look_alikes_are_both_counted_and_the_summary_leads_with_them():
     low, high = result.plausible["transmissivity"]
     assert low < 160 < 300 < high
     assert result.summary().startswith("The readings favour")
-    assert "Another observation well" in result.verdict[2]
+    assert "An observation well much farther" in result.verdict[2]
     assert json.loads(result.to_json())["plausible"]["transmissivity"] == {
         "low": low,
         "high": high,
@@ -133,6 +133,24 @@ def test_auto_estimates_what_the_well_adds_and_no_more(extras):
     ]
     result = wf.fit("auto", wells, steps, well_radius=0.1)
     assert (result.model, set(result.estimated[2:])) == ("confined", set(extras))
+
+
+def test_a_casing_that_stores_more_than_stated_is_not_taken_for_a_barrier():
+    level = wf.PumpedWell(TRUE, 0.5, casing_radius=1.2).drawdown(T, 800) + noise(0)
+    result = wf.fit(
+        "auto", wf.Observation(T, level, pumped=True), 800, well_radius=0.5, casing_radius=1
+    )
+    assert result.model == "confined"
+    assert [result.well.casing_radius, result.aquifer.transmissivity] == pytest.approx(
+        [1.2, 300], rel=0.02
+    )
+
+
+def test_the_verdict_says_when_nothing_fits():
+    result = wf.fit(
+        ["confined", "leaky"], wf.Observation(T, 1 + 0.4 * np.sin(2 * np.log(T)), 30), 800
+    )
+    assert "No model that was tried fits well" in result.summary().replace("\n", " ")
 
 
 def test_misfit_is_a_warning_only_if_it_matters():

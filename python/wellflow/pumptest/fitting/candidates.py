@@ -14,6 +14,8 @@ from wellflow.models.wells.impedance import LineWell
 from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.pumptest.fitting.solution import Model, Task
 
+_CASING_FELT = 100  # radii from the well
+
 
 def with_aquifer(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
     well = site.well
@@ -45,13 +47,17 @@ def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
         for rate in test.rate.rate_at(well.t[:: 1 + well.t.size // 500])
         if well.pumped
     }
+    nearest = min(well.distance(first.position) for well in test.wells)
+    radius = (choices.geometry | choices.fixed).get("well_radius", 0.0)
     felt = {
         # A skin looks like another storativity, unless a second well or the user tells that.
         "skin": any(inside) and (not all(inside) or "storativity" in choices.fixed),
-        "casing_radius": any(inside) and not first.disturbance,
+        "casing_radius": nearest <= _CASING_FELT * radius and not first.disturbance,
         "loss": len(rates - {0.0}) > 1 and not first.disturbance,
     }
-    told = {*choices.geometry, *choices.fixed, *choices.asked_for}
+    # A stated casing is doubted too: a gravel pack, a pump or a caved wall changes what it stores.
+    # Beside a free skin, though, the two would bend to any early readings.
+    told = {*choices.fixed, *choices.asked_for, *(choices.geometry if felt["skin"] else ())}
     extras = tuple(
         name for name in felt if felt[name] and name not in told and name in first._parameters()
     )

@@ -19,7 +19,7 @@ from wellflow.pumptest.uncertainty import Spread
 _CLOSE = 0.08  # the share by which the end of an interval may be misjudged
 _FIRST_STEP = 1.0  # in a coordinate; the slopes say nothing of what lies further
 _UNLIKELY = 10.0  # a rise in the criterion that is very strong evidence
-_FARTHEST = 14.0  # a factor of a million is no limit
+_FARTHEST = 45.0  # beyond the whole range of a search
 
 
 class Ends(NamedTuple):
@@ -56,7 +56,7 @@ def ends_of(solved: Solution, admits: Callable[[Array], bool] | None = None) -> 
         rise = float(gap @ gap) - best.cost
         settled = steps[i] == reach[i] and abs(math.sqrt(max(rise, 0) / allowed[i]) - 1) < _CLOSE
         if settled or solved.site.well._costly or allowed[i] < 1e-12:
-            found[end] = side * (reach[i] if reach[i] < 1 + _FARTHEST * settled else math.inf)
+            found[end] = side * (reach[i] if reach[i] < 1 + 14 * settled else math.inf)
             points += [start] * bool(inside[end])
             continue
         distance, last = _Profile(solved, i, allowed[i]).walk(side * reach[i], follow[i])

@@ -19,6 +19,8 @@ from wellflow.pumptest.quantities import figures, words
 _LARGE, _APART = 0.03, 0.3
 _CHANCE = 0.02  # of independent errors, below which they are called systematic
 _LISTED = 6
+#: How the warnings of a misfit that matters begin.
+POOR = ("The residuals are systematic", "The fit is poor")
 
 
 class Told(NamedTuple):
@@ -47,7 +49,7 @@ def about_residuals(result: FitResult, solved: Solution, thickness: float | None
         if share > _LARGE or apart > _APART:
             factor = figures(math.exp(apart), 2)
             sentences = [
-                f"The residuals are systematic, not noise ({size}): the model misses something "
+                f"{POOR[0]}, not noise ({size}): the model misses something "
                 "that matters to the estimates.",
                 f"Early and late readings differ on the {words(name)} by a factor of {factor}."
                 * (apart > _APART),
@@ -63,7 +65,7 @@ def about_residuals(result: FitResult, solved: Solution, thickness: float | None
                 f"it{f', and are {figures(wider, 2)} times as wide' * (1.2 < wider < 1e3)}."
             )
     elif share > 0.1:
-        told.warnings.append(f"The fit is poor: {size}. Check the readings and the model.")
+        told.warnings.append(f"{POOR[1]}: {size}. Check the readings and the model.")
     if not solved.trust:
         told.warnings.extend(_outliers(result, weighted))
     return told

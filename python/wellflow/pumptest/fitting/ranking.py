@@ -14,7 +14,9 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import WellflowError
-from wellflow.pumptest.fitting import intervals, verdict
+from wellflow.models.catalogue import declared
+from wellflow.models.pumping_site import PumpingSite
+from wellflow.pumptest.fitting import intervals, misfits, verdict
 from wellflow.pumptest.fitting.one_model import at_readings, finish, outlook
 from wellflow.pumptest.fitting.progress import slow_work
 from wellflow.pumptest.fitting.result import Candidate, FitResult
@@ -29,6 +31,7 @@ _STRONG = 6.0  # Kass and Raftery's strong evidence
 #: Look-alikes stay plausible within this of the criterion, or, if the errors are not independent,
 #: within this ratio of the misfit.
 _ALIKE, _ALIKE_MISFIT = 15.0, 1.5
+_METER = 0.02  # the standard error of a rate whose own was not stated
 _HOPELESS = 60.0  # no trimming of its extras could bring a model back from there
 
 
@@ -80,26 +83,28 @@ def best_of(test: Task, models: Sequence[Model]) -> FitResult:
             raise errors[-1] if any(well.height is not None for well in test.wells) else errors[0]
         step("the intervals")
         charge = _CHARGE * (1 - max(entry.solved.noise.white for entry in entries))
-        _excuse_common_faults(entries)
+        common = _common_faults(entries)
+        _excuse(entries, common)
         least = min(
             e.criterion(charge)
             for e in entries
             if not e.objection or all(x.objection for x in entries)
         )
         trimmed = [
-            _trimmed(test, entry, charge)
+            _trimmed(test, entry, charge, common)
             if entry.criterion(charge) < least + _HOPELESS
             else [entry]
             for entry in entries
         ]
-        _excuse_common_faults([entry for forms in trimmed for entry in forms])
+        every = [entry for forms in trimmed for entry in forms]
+        _excuse(every, _common_faults([forms[0] for forms in trimmed]))
         ranked = sorted(
             (forms[0] for forms in trimmed), key=lambda e: (bool(e.objection), e.criterion(charge))
         )
-        others = [entry for forms in trimmed for entry in forms if entry is not ranked[0]]
+        others = [entry for entry in every if entry is not ranked[0]]
         kept = [entry for entry in others if _plausible(entry, ranked[0], charge)]
         kept.sort(key=lambda entry: entry.criterion(charge))
-        result = _with_ranges(test, ranked[0], kept, charge)
+        result = _with_ranges(test, ranked[0], kept, charge, len(entries))
     return _with_ranking(test, result, ranked, failed, charge, {e.site.label for e in kept})
 
 
@@ -129,9 +134,12 @@ def _implausible(test: Task, solved: Solution) -> Iterator[tuple[str, str]]:
             yield name, f"its {words(name)} is implausibly small beside its {words(lesser)}"
 
 
-def _excuse_common_faults(entries: Sequence[_Entry]) -> None:
+def _common_faults(entries: Sequence[_Entry]) -> set[str]:
     """What is implausible in the simplest model too is the test's fault, such as a hidden skin."""
-    common = set(min(entries, key=lambda entry: entry.features).faults)
+    return set(min(entries, key=lambda entry: entry.features).faults)
+
+
+def _excuse(entries: Sequence[_Entry], common: set[str]) -> None:
     for entry in entries:
         entry.faults = {name: why for name, why in entry.faults.items() if name not in common}
 
@@ -144,7 +152,7 @@ def _vague(solved: Solution) -> bool:
     return any(reach[solved.space.free.index(name)] > math.log(10) for name in beyond)
 
 
-def _trimmed(test: Task, entry: _Entry, charge: float) -> list[_Entry]:
+def _trimmed(test: Task, entry: _Entry, charge: float, common: set[str]) -> list[_Entry]:
     """The best form of a model, by dropping extras that don't earn their place; then the others."""
     forms = [entry]
     while extras := (model := forms[0].solved.model).extras:
@@ -156,6 +164,7 @@ def _trimmed(test: Task, entry: _Entry, charge: float) -> list[_Entry]:
             except WellflowError:
                 continue
             simpler[-1].also = entry.also
+        _excuse(simpler, common)
         last, forms = forms[0], forms + simpler
         forms.sort(key=lambda each: (len(each.faults), each.criterion(charge)))
         if forms[0] is last:
@@ -173,13 +182,22 @@ def _plausible(entry: _Entry, best: _Entry, charge: float) -> bool:
         1 - 1 / best.solved.noise.values
     ):
         return False  # what it adds does nothing, so it is the best model again
-    if not (entry.site.late and entry.site.late == best.site.late):
-        return behind < _STRONG
+    if not _look_alike(entry.site, best.site):
+        # Where every model is somewhat wrong, a simpler one is not so soon dismissed.
+        return behind < (_ALIKE if extra < 0 and best.solved.noise.white < 0.5 else _STRONG)
     close = entry.solved.best.cost < _ALIKE_MISFIT**2 * best.solved.best.cost
     return behind < _ALIKE or (close and best.solved.noise.white < 0.05)
 
 
-def _with_ranges(test: Task, best: _Entry, others: Sequence[_Entry], charge: float) -> FitResult:
+def _look_alike(one: PumpingSite, other: PumpingSite) -> bool:
+    """A slow store levels off before it steepens, so it can pass for either kind of model."""
+    slow = any(site.late and site.well.aquifer._thins for site in (one, other))
+    return bool(one.late and other.late) and (one.late == other.late or slow)
+
+
+def _with_ranges(
+    test: Task, best: _Entry, others: Sequence[_Entry], charge: float, tried: int
+) -> FitResult:
     result = finish(test, best.solved, best.ends(best.solved))
     ranges, outlooks = dict(result.plausible), list(result._outlooks)
     for entry in others:
@@ -200,10 +218,27 @@ def _with_ranges(test: Task, best: _Entry, others: Sequence[_Entry], charge: flo
             least, most = ranges.get(name, (low, high))
             ranges[name] = min(low, least), max(high, most)
     sites, last = [entry.site for entry in (best, *others)], best.solved.space.scales.last
-    told = verdict.of_models(sites, ranges, test.units, last)
+    if not (test.rate_error or best.site.disturbance) and best.solved.best.cost > 1e-12:
+        ranges = {name: _with_a_meters_error(result, name, *ends) for name, ends in ranges.items()}
+    misfit = any(text.startswith(misfits.POOR) for text in result.warnings)
+    told = verdict.of_models(sites, ranges, test.units, last, tried=tried, misfit=misfit)
+    for name, value in best.solved.model.assumed.items():
+        told.append(f"The readings cannot tell the {words(name)}, which is taken as {value:g}.")
     if best.also:
         told.append(f"The same curve is that of {best.also}, so only the geology can choose.")
     return replace(result, _plausible=ranges, _outlooks=tuple(outlooks), verdict=tuple(told))
+
+
+def _with_a_meters_error(
+    result: FitResult, name: str, low: float, high: float
+) -> tuple[float, float]:
+    """No rate is exact. What is proportional to it takes its error, in quadrature."""
+    parameter, estimate = declared(name), result.parameters.get(name)
+    if not (parameter and estimate and 0 < low <= estimate.value <= high < math.inf):
+        return low, high
+    error = 1.96 * _METER * parameter.scaling
+    down, up = (math.hypot(math.log(end / estimate.value), error) for end in (low, high))
+    return estimate.value * math.exp(-down), min(estimate.value * math.exp(up), parameter.limits[1])
 
 
 def _with_ranking(
@@ -242,8 +277,6 @@ def _with_ranking(
     ]
     if extras := best.solved.model.extras:
         notes.append(f"Estimated too, since the readings call for it: {', '.join(extras)}.")
-    for name, value in best.solved.model.assumed.items():
-        notes.append(f"The readings cannot tell the {words(name)}, which is taken as {value:g}.")
     reasons: dict[str, list[str]] = {}
     for each in failed:
         reasons.setdefault(each.problem, []).append(each.model)

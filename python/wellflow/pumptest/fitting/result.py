@@ -192,6 +192,15 @@ class FitResult(Result):
         duration = _checks.number("duration", duration, "positive")
         slope = 2.0 ** _checks.count("barriers", barriers, least=0, most=2)
         probe = self._future_probe(np.ones(1), r, place, well_radius)
+        if (
+            self.aquifer._thins
+            and self.aquifer._section
+            and available > self.aquifer._section[0] / 4
+        ):
+            warn(
+                "the available drawdown is over a quarter of the saturated thickness, which the "
+                "model takes as constant, so the yield is too high; give s - s^2 / (2 thickness)"
+            )
 
         def rate(site: PumpingSite) -> Array:
             ahead = forecast.future(site, well_radius)
@@ -211,6 +220,13 @@ class FitResult(Result):
             place if r is not None or place.keys() & {"x", "y"} else {**place, "pumped": True}
         )
         probe = Observation(t, np.zeros(t.size), r, **where)._probe()
+        if probe.pumped and self.well is None and well_radius is None:
+            raise InputError("the pumped well needs well_radius; or give another place, such as r")
+        if any(
+            text.startswith(("The fit is poor", "The transmissivity is not"))
+            for text in self.warnings
+        ):
+            warn("the fit is poor or leaves the transmissivity open, so do not rely on this")
         forecast.future(self._site, well_radius).check(probe, as_schedule(1.0), fitted=True)
         if probe.pumped and not any(
             w.pumped and w._quantity == "length" for w in self.observations

@@ -76,6 +76,7 @@ def solve(test: Task, model: Model, near: Values | None = None) -> Solution:
     """The best values of a model; or the best ``near`` some."""
     wells, choices = test.wells, test.choices
     held, free, initial = choices.divide(model.site, model.start)
+    initial |= {name: held[name] for name in model.extras if held[name]}
     held = {name: value for name, value in held.items() if name not in model.extras} | {
         **model.assumed
     }

@@ -29,16 +29,28 @@ def of_ranges(ranges: Ranges, units: UnitNames) -> str:
 
 
 def of_models(
-    sites: Sequence[PumpingSite], ranges: Ranges, units: UnitNames, last: float
+    sites: Sequence[PumpingSite],
+    ranges: Ranges,
+    units: UnitNames,
+    last: float,
+    *,
+    tried: int,
+    misfit: bool,
 ) -> list[str]:
     """For the models that cannot be ruled out, the best first. ``last`` is the test's length."""
     best, *others = dict.fromkeys(site.label for site in sites)
+    poor = [
+        "No model that was tried fits well, so the truth may lie outside these ranges."
+    ] * misfit
+    if tried == 1:
+        return [f"Only {best} was fitted. If it is right, {of_ranges(ranges, units)}.", *poor]
     if not others:
-        return [f"Of the models tried, only {best} fits, and {of_ranges(ranges, units)}."]
+        return [f"The readings favour {best} over the rest, and {of_ranges(ranges, units)}.", *poor]
     return [
         f"The readings favour {best}, but cannot rule out {' or '.join(others)}.",
         f"Over all of these, {of_ranges(ranges, units)}.",
         _what_would_settle(sites, units.text("time", 10 * last, 2)),
+        *poor,
     ]
 
 
@@ -50,7 +62,7 @@ def _what_would_settle(sites: Sequence[PumpingSite], longer: str) -> str:
     sought = {site.late for site in sites if site.sought}
     if any(site.late in sought and not site.sought for site in sites):
         return (
-            "Another observation well, several times as far away, would settle it: a boundary "
+            "An observation well much farther from the pump would settle it: a boundary "
             "changes the slope by the same factor in every well, while leakage and slow drainage "
             "take more of the drawdown the farther a well is."
         )
