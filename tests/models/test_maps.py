@@ -49,6 +49,7 @@ def test_a_map_widens_to_hold_the_levels_that_are_listed(sign):
 
 
 def test_a_field_is_labelled():
+    pytest.importorskip("xarray")
     system = wf.Layered([wf.Confined(T, S), wf.Aquitard(0.01, 1e-4, 5), wf.Confined(100, 1e-3)])
     field = wf.WellField(system, [wf.Well(0, 0, UNIT, layers=[2])], [wf.River((-50, 0), (-50, 1))])
     array = field.to_xarray([-60, 10, 20], [5, 30], [1, 2, 3, 4], layer=[0, 2])
@@ -59,6 +60,7 @@ def test_a_field_is_labelled():
 
 
 def test_a_grid_is_labelled_and_contoured():
+    pytest.importorskip("xarray")
     fixed = np.full((4, 6), np.nan)
     fixed[:, 0], fixed[:, -1] = 10.0, 0.0
     grid = wf.Grid(np.full((4, 6), T), S, dx=10.0, origin=(EAST, NORTH), fixed_head=fixed)
@@ -72,6 +74,7 @@ def test_a_grid_is_labelled_and_contoured():
 
 
 def test_a_layered_grid_is_labelled_and_contoured():
+    pytest.importorskip("xarray")
     fixed = np.full((2, 4, 6), np.nan)
     fixed[..., 0], fixed[..., -1] = 10.0, 0.0
     grid = wf.LayeredGrid(-1.0, [-5.0, -9.0], np.full((2, 4, 6), 20.0), dx=10.0, fixed_head=fixed)
