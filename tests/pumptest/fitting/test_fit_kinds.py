@@ -170,3 +170,19 @@ def test_cape_cod(delays, optimum, rmse):
     well = wf.PumpedWell(aquifer, 0.333, casing_radius=0.333, skin=1.4, screen=(13.2, 60.2))
     kr, ss, sy, kz, *rest = optimum
     assert_optimum(wf.fit(well, readings, 42.8), [kr * 168.9, ss * 168.9, sy, kz / kr, *rest], rmse)
+
+
+def test_auto_is_not_misled_by_sioux_flats_niger_or_todd():
+    wells = published("sioux")
+    sioux = [Observation(*wells[f"r{feet}ft"], 0.3048 * feet) for feet in (100, 200, 400)]
+    t, rise = published("todd_recovery")["obs"]
+    stopped = wf.Schedule([0, 14400], [2500 / 86400, 0])
+    for readings, rate, right in [
+        (sioux, 6605.754, 4310),
+        (Observation(*published("niger_barrier")["obs"], 20), 0.0132, 1e-3),
+        (Observation(t + 14400, -rise, 60, since=14400), stopped, 0.0132),
+    ]:
+        result = wf.fit("auto", readings, rate)
+        low, high = result.plausible["transmissivity"]
+        assert low < right < high
+        assert result.aquifer.transmissivity == pytest.approx(right, rel=0.15)  # the stated aim
