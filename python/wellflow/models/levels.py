@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 from wellflow import _checks
 from wellflow.errors import InputError
+from wellflow.models.schedule import ROUNDING
 
 #: The depths of a screen's top and bottom.
 Span: TypeAlias = tuple[float, float]
 MAX_LAYERS = 401
-_ROUNDING = 4e-7  # by which a depth in another unit, or in 32 bits, may pass a thickness
 
 
 class Level(NamedTuple):
@@ -108,7 +108,7 @@ def _index(name: str, value: object) -> int:
 
 def within_bed(name: str, value: float, thickness: float, bed: str) -> float:
     """A depth or a height, which must lie in a bed of that thickness."""
-    if value > thickness * (1 + _ROUNDING):
+    if value > thickness * (1 + ROUNDING):
         raise InputError(
             f"{name} must be at most the {bed}'s thickness, {thickness:g}; got {value:g}"
             + ". Depths are below its top or its water table, not the ground" * (name != "height")
@@ -119,7 +119,7 @@ def within_bed(name: str, value: float, thickness: float, bed: str) -> float:
 def between_depths(name: str, span: Span, thickness: float) -> CoreLevel:
     """Depths in an aquifer. A screen through all of it is no partial one."""
     top, bottom = (within_bed(name, end, thickness, "aquifer") for end in span)
-    if top == 0 and bottom >= thickness * (1 - _ROUNDING):
+    if top == 0 and bottom >= thickness * (1 - ROUNDING):
         return WHOLE
     if top == bottom and span[0] != span[1]:
         raise InputError(f"screen must begin above the aquifer's base, at {thickness:g}")

@@ -19,7 +19,7 @@ from wellflow.models.parameters import Values
 from wellflow.models.pumping_site import Probe, PumpingSite
 from wellflow.models.schedule import Schedule, as_schedule, onto_switches
 from wellflow.models.superposition import switches_of
-from wellflow.models.wells.drives import ConstantHead, Drive, Slug
+from wellflow.models.wells.drives import ConstantHead, Slug
 from wellflow.models.wells.impedance import Impedance, loss_factor
 from wellflow.models.wells.source import NO_IMAGES, Gauges, Images, Neighbour
 
@@ -229,7 +229,7 @@ class QuickSurvey(Survey):
         drive, size = sites[0].drive(self.rate), len(wells[0].aquifer._numbers())
         table = np.array(
             [
-                [*well.aquifer._numbers(), *well._state(drive), _strength(well, drive)]
+                [*well.aquifer._numbers(), *well._state(drive), well._strength(drive)]
                 for well in wells
             ]
         )
@@ -308,11 +308,6 @@ def quickest(
     if swings or recovers or weights > _MOST_WEIGHTS or not isinstance(site.well, Impedance):
         return Survey(site, rate, probes)
     return QuickSurvey(site, rate, probes, rough=rough)
-
-
-def _strength(well: Impedance, drive: Drive) -> float:
-    """The factor on the readings. A pump's rates are in the weights already."""
-    return 1.0 if isinstance(drive, Schedule) else well._strength(drive)
 
 
 def _shortest_lag(schedule: Schedule, t: Array) -> float:

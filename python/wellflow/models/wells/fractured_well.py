@@ -15,7 +15,7 @@ from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
 from wellflow.models.fields.boundaries import Boundary
 from wellflow.models.fields.region import Region
-from wellflow.models.levels import Screen, Span, checked_span
+from wellflow.models.levels import Span, checked_span
 from wellflow.models.parameters import LENGTH, Parameter, Part, declare
 from wellflow.models.wells.placed import PlacedWell
 from wellflow.models.wells.pumped_well import CASING_RADIUS, LOSS, SKIN
@@ -104,9 +104,6 @@ class FracturedWell(PlacedWell):
     @property
     def _points(self) -> Images:
         return Images(_MIRRORED[0] * self._tip, _MIRRORED[1] / 2)
-
-    def _openings(self) -> list[Screen]:
-        return self.aquifer._screens(self.screen, self.layers)
 
     def _skins(self) -> list[float]:
         return [self.skin / (math.tau * each.transmissivity) for each in self._openings()]

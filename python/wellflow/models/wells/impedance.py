@@ -153,8 +153,10 @@ class Impedance(Source):
         inertia = (drive.period / math.tau) ** 2 / area if drive.period else 0.0
         return state(self._skins(), area, impulse=True, inertia=inertia, face=self._face)
 
-    def _strength(self, drive: Slug | ConstantHead) -> float:
-        """The step that the core's schedule takes: a slug's volume, or the drawdown held."""
+    def _strength(self, drive: Drive) -> float:
+        """A slug's volume, or the drawdown held; or one, since a schedule carries its own rates."""
+        if isinstance(drive, Schedule):
+            return 1.0
         return drive._size * (math.pi * self.casing_radius**2 if isinstance(drive, Slug) else 1.0)
 
     def _read(

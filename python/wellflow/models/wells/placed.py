@@ -12,7 +12,7 @@ from wellflow._checks import Array, Point
 from wellflow.errors import InputError
 from wellflow.models.fields.boundaries import Boundary, checked_boundaries
 from wellflow.models.fields.region import TOLERANCE, Region, refuse_boundaries
-from wellflow.models.levels import MEAN, Level, Span, checked_layers
+from wellflow.models.levels import MEAN, Level, Screen, Span, checked_layers
 from wellflow.models.tabulation import broadcast
 from wellflow.models.wells.drives import Drive, as_drive, timing
 from wellflow.models.wells.impedance import Impedance
@@ -91,6 +91,9 @@ class PlacedWell(Impedance):
         gauges = Gauges(level=Level.checked(None, None, None, layer, None), inflow=True)
         flow = self._read(gauges, times.ravel(), drive, self._images(times, drive))
         return flow.reshape(times.shape)[()]
+
+    def _openings(self) -> list[Screen]:
+        return self.aquifer._screens(self.screen, self.layers)
 
     def _region(self) -> Region:
         return Region.of_well(self.aquifer, self.position, self.boundaries, own=self._points.places)

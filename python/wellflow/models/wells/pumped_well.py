@@ -11,7 +11,7 @@ from wellflow._checks import Point
 from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
 from wellflow.models.fields.boundaries import Boundary
-from wellflow.models.levels import Screen, Span, checked_span
+from wellflow.models.levels import Span, checked_span
 from wellflow.models.parameters import LENGTH, NUMBER, Parameter, Part, Trial, declare
 from wellflow.models.wells.placed import PlacedWell
 
@@ -105,9 +105,6 @@ class PumpedWell(PlacedWell):
     @property
     def _face(self) -> float:
         return self.radius * math.exp(-self.skin) if self.skin < 0 else self.radius
-
-    def _openings(self) -> list[Screen]:
-        return self.aquifer._screens(self.screen, self.layers)
 
     def _skins(self) -> list[float]:
         return [max(self.skin, 0.0) / (math.tau * each.transmissivity) for each in self._openings()]

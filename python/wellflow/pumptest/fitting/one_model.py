@@ -14,6 +14,7 @@ from wellflow.models.survey import quickest
 from wellflow.models.wells.impedance import LineWell
 from wellflow.pumptest.fitting import doubts, intervals, misfits
 from wellflow.pumptest.fitting.forecast import Outlook
+from wellflow.pumptest.fitting.noise import LEAST_COST
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.solution import Solution, Task
 from wellflow.pumptest.fitting.verdict import of_ranges
@@ -42,7 +43,7 @@ def at_readings(test: Task, solved: Solution) -> Fitted:
     weights = weights * np.concatenate(solved.trust) if solved.trust else weights
     weighted, readings = float(weights @ squares) / misfit.size**2, squares.size
     # Schwarz's criterion for independent normal errors, of no less than a gauge can read.
-    variance = max(weighted, 1e-14) * misfit.size**2 / readings
+    variance = max(weighted, LEAST_COST) * misfit.size**2 / readings
     bic = readings * math.log(variance) + len(solved.space.free) * math.log(readings)
     levels = np.repeat([well._quantity == "length" for well in wells], [w.t.size for w in wells])
     rmse = math.sqrt(squares.mean(where=levels | ~levels.any()))

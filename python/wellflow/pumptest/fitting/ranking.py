@@ -209,10 +209,7 @@ def _with_ranges(
         ends = entry.ends(solved) if share else intervals.Ends(point, point, [], [])
         outlooks.append(outlook(solved, ends))
         # A fractional dimension's transmissivity is of another kind, unless nothing else fits.
-        if (
-            entry.site.well.aquifer._no_boundaries != best.site.well.aquifer._no_boundaries
-            and not best.site.well.aquifer._no_boundaries
-        ):
+        if entry.site.well.aquifer._no_boundaries and not best.site.well.aquifer._no_boundaries:
             continue
         for name, (low, high) in intervals.ranges(solved, ends, test.choices.bounds).items():
             least, most = ranges.get(name, (low, high))
