@@ -318,21 +318,3 @@ def _doubts(
                 f"before the start, which would come to {abs(rate) * t[-1]:.3f} m by the last "
                 f"reading and is not corrected; set {option('trend')} to linear, or to 0 for none"
             )
-
-
-def unexplained(record: Record, start: float) -> list[str]:
-    """A warning if the background wanders enough to matter, after any corrections."""
-    t, h = record.instants - start, series.median_of_three(record.values)
-    before = (t <= 0) & (t >= -t[-1])
-    if np.count_nonzero(before) < 3 * _FEWEST or np.ptp(t[before]) < 2 * HOUR or t[-1] <= 0:
-        return []
-    wander = float(np.ptp(np.quantile(h[before], [0.05, 0.95])))
-    reach = float(np.ptp(h[np.flatnonzero(before)[-1] :]))
-    if wander <= max(_MATTERS * reach, 6 * series.noise(record.values[before]), 0.01):
-        return []
-    return [
-        f"the level moves by {wander:.3f} m in the {series.span(np.ptp(t[before]))} before the "
-        f"start, beside a drawdown of {reach:.3f} m, and as much may be in the test; check "
-        f"{option('start')}, or correct it with {option('barometer')}, {option('trend')} or "
-        f"{option('earth_tides')}"
-    ]
