@@ -138,7 +138,8 @@ def _progress() -> Iterator[Callable[[int, int, str], object]]:
 def _show_audit(terminal: "Terminal", result: "Audit") -> None:
     for note in result.notes:
         warn(note)
-    terminal.verdict(f"1. Does the printout match? {result.match_verdict}", result.matches)
+    asked = "Do the heads" if result.program == "modflow" else "Does the printout"
+    terminal.verdict(f"1. {asked} match? {result.match_verdict}", result.matches)
     terminal.differences(result.differences)
     terminal.say(f"   {result.twin_verdict}", "bold red" if result.twin_differences else "")
     terminal.verdict(f"2. Was the program right? {result.right_verdict}", result.right)

@@ -11,7 +11,7 @@ from wellflow.audit.matching import Expected
 from wellflow.audit.port import LARGEST, ROUNDOFF, Port, check_size, unprinted
 from wellflow.audit.results import IEEE, Chart, Finding
 from wellflow.errors import InputError
-from wellflow.legacy import images
+from wellflow.legacy import image_deck, images
 from wellflow.legacy.faults import SPOILED
 from wellflow.legacy.readback.printout import Printout
 from wellflow.reference.approximations import EXACT, SERIES_EULER, SERIES_STOP, SERIES_TERMS
@@ -25,8 +25,8 @@ class _Well(NamedTuple):
 
     job_number: int
     number: int
-    job: images.Job
-    cards: images.ObservationWell
+    job: image_deck.Job
+    cards: image_deck.ObservationWell
     drawdown: Array
 
     @property
@@ -103,7 +103,7 @@ def _drawdown_error(well: _Well) -> Array:
     return np.where(largest < LARGEST, error, np.inf)
 
 
-def expect(deck: images.Deck, found: Printout | None) -> tuple[Port[images.Result], Expected]:
+def expect(deck: image_deck.Deck, found: Printout | None) -> tuple[Port[images.Result], Expected]:
     check_size(sum(2 * len(job.wells) * len(job.times) for job in deck.jobs))
     port = Port.of("images", images.solve(deck))
     with np.errstate(all="ignore"):
@@ -172,7 +172,7 @@ def _doubtful_row(result: images.Result) -> Finding | None:
     return unprinted(fault.code, f"{cause[0].upper()}{cause[1:]}.")
 
 
-def _every_well(deck: images.Deck) -> Iterator[_Well]:
+def _every_well(deck: image_deck.Deck) -> Iterator[_Well]:
     for job_number, job in enumerate(deck.jobs, 1):
         for number, cards in enumerate(job.wells, 1):
             yield _Well(job_number, number, job, cards, np.empty(0))
@@ -181,7 +181,7 @@ def _every_well(deck: images.Deck) -> Iterator[_Well]:
 def _lost_wells(lost: list[_Well]) -> Finding | None:
     if not lost:
         return None
-    test = images.closing_test(lost[0].job)
+    test = image_deck.closing_test(lost[0].job)
     counts = [len(well.drawdown) for well in lost]
     return unprinted(
         "images-lost-wells",
