@@ -2,6 +2,7 @@
 
 import dataclasses
 import pickle
+import runpy
 from importlib import import_module
 from pathlib import Path
 from xml.etree import ElementTree
@@ -10,14 +11,10 @@ import numpy as np
 import pytest
 
 import wellflow as wf
-from modflow_common import write_simulation
-from wellflow import stresses
-from wellflow.records import corrections, read_record
 
 ROOT = Path(__file__).parent.parent
-MODULES = ["", ".audit", ".pumptest", ".stresses", ".modflow", ".records.corrections"]
+TOOL = runpy.run_path(str(ROOT / "tools" / "store_release.py"))
 MARKUP = '<script>alert("a & b")</script>'
-CELL = [(0, 0, 0)]
 
 
 def parsed(item):
@@ -33,67 +30,11 @@ def released(name):
     return pickle.loads((ROOT / f"tests/release/0.1.0/{name}.pickle").read_bytes())
 
 
-def wells():
-    rock, clay = wf.Confined(500, 1e-4), wf.Aquitard(0.1, 1e-4, 10, "fixed")
-    field = wf.WellField(rock, [wf.Well(0, 0, 0)])
-    return [
-        wf.DoublePorosity(500, 1e-4, 0.01, 0.3),
-        wf.FractionalFlow(500, 1e-4, 1.5, 10),
-        wf.Composite(rock, rock, 50),
-        wf.Layered([clay, rock]),
-        wf.Stream((9, 0), (9, 1), 2.0),
-        wf.FracturedWell(rock, 10.0),
-        wf.Slug(1.0),
-        wf.ConstantHead(1.0),
-        wf.Discharge([1, 2], [5, 4]),
-        field.best_rates([1.0], [5.0], [0.0], most_drawdown=1.0),
-    ]
-
-
-def layers():
-    held = stresses.FixedHeads(CELL, 8.0)
-    grid = wf.LayeredGrid(10.0, [0.0], 5.0, dx=10.0, shape=(2, 3), stresses=[held])
-    state = grid.steady(recharge=1e-3)
-    run = grid.simulate([1.0], recharge=1e-3, initial_head=8.0, steady=[0])
-    return [
-        *(grid, held, state, state.budget, run, run.budget),
-        stresses.Wells(CELL, wf.Schedule([0, 1], [5, 0])),
-        stresses.Recharge(CELL, 1e-3),
-        stresses.Evapotranspiration(CELL, 1e-3, 10.0, 2.0),
-        stresses.GeneralHeads(CELL, 8.0, 1.0),
-        stresses.Rivers(CELL, 8.0, 1.0, 7.0),
-        stresses.Drains(CELL, 8.0, 1.0),
-        stresses.Barriers(CELL, [(0, 0, 1)], 0.1),
-    ]
-
-
-def soils():
-    loam = wf.soil("loam", units=("m", "d"))
-    column = wf.SoilColumn([(1.0, loam)])
-    run = column.simulate([0.1, 0.2], initial_head=-1.0, rain=0.01)
-    return [
-        *(loam, column, run, run.budget),
-        wf.BrooksCorey(1.0, 0.2, 0.5, 0.05, 0.4),
-        wf.Gardner(1.0, 2.0, 0.05, 0.4),
-        wf.TabulatedSoil([-10, -1, -0.1, 0], [0.1, 0.2, 0.3, 0.4], [1e-6, 1e-3, 0.1, 1]),
-        wf.Roots(0.5, stress=(-0.1, -0.25, -4, -80)),
-    ]
-
-
-def records():
-    record = read_record(ROOT / "examples/logger/first_download.csv", measure="head")
-    record = corrections.in_zone(record, "Europe/Amsterdam")
-    onset = corrections.find_start(record)
-    test = wf.pumptest.read_test(ROOT / "examples/logger/test.toml")
-    background = corrections.estimate_background(record, onset.instant, trend="linear")
-    return [record, onset, background, test, *test.levels]
-
-
 @pytest.mark.filterwarnings("ignore::wellflow.errors.WellflowWarning")
-def test_every_public_model_and_result_is_a_short_table(tmp_path):
-    write_simulation(tmp_path, 1)
+def test_every_public_model_and_result_is_a_short_table(monkeypatch):
+    monkeypatch.chdir(ROOT)
     items = [released(path.stem) for path in ROOT.glob("tests/release/0.1.0/*.pickle")]
-    items += [*wells(), *layers(), *soils(), *records(), wf.modflow.read_simulation(tmp_path)]
+    items += TOOL["samples"]().values()
     items = [item for item in items if not isinstance(item, Exception | tuple)]
     for item in items:
         table = rows(item)
@@ -101,7 +42,7 @@ def test_every_public_model_and_result_is_a_short_table(tmp_path):
         assert len(table) > 1, table
         assert len(item._repr_html_()) < 40_000, table[0]
         assert " at 0x" not in item._repr_html_(), table[0]
-    for module in (import_module(f"wellflow{name}") for name in MODULES):
+    for module in map(import_module, TOOL["MODULES"]):
         for kind in (getattr(module, name) for name in module.__all__):
             if isinstance(kind, type) and not issubclass(kind, Exception):
                 assert any(isinstance(item, kind) for item in items), f"add a {kind.__name__}"

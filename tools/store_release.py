@@ -1,6 +1,6 @@
 """Store what a release promises: its signatures, a pickle of each public class, and their answers.
 
-Run it with that release installed:  python tools/store_release.py tests/release/NAME
+Run it in that release's checkout:  python tools/store_release.py tests/release/NAME
 tests/release/test_release.py then holds every later version to them.
 """
 
@@ -17,13 +17,17 @@ from pathlib import Path
 import numpy as np
 
 import wellflow as wf
-from wellflow import audit, pumptest
+from wellflow import audit, pumptest, stresses
 from wellflow.cli.main import main
+from wellflow.modflow import Simulation
+from wellflow.records import corrections, read_record
 
 MODULES = ["wellflow", "wellflow.audit", "wellflow.formulas", "wellflow.pumptest"]
+MODULES += ["wellflow.modflow", "wellflow.stresses", "wellflow.records.corrections"]
 DECK = "reference_outputs/images/site_a.dat"
 PRINTOUT = "reference_outputs/images/site_a.single.out"
 T = np.geomspace(1e-3, 1.0, 12)
+NOISE = 1 + 0.002 * np.sin(np.arange(T.size) * 2.4)
 STEPS = wf.Schedule([0.0, 0.1, 0.5], [500.0, 900.0, 0.0])
 
 
@@ -65,14 +69,88 @@ def samples():
     found["TypeCurves"] = found["NearWell"].type_curves([0.0], inverse_u=[1e4, 1e5])
     found["GridRun"] = found["Grid"].simulate([1.0, 2.0], {(2, 2): 50.0}, observe={"a": (1, 1)})
     found["SteadyState"] = found["UnconfinedGrid"].steady(recharge=1e-3)
-    return found | _fits(found) | _audits()
+    return found | _fits(found) | _audits() | _wells() | _layers() | _soils() | _records()
+
+
+def _wells():
+    rock, clay = wf.Confined(500.0, 1e-4, thickness=20.0), wf.Aquitard(0.1, 1e-4, 10.0)
+    system, stream = wf.Layered([rock, clay, rock]), wf.Stream((90, 0), (90, 1), 2.0)
+    field = wf.WellField(rock, [wf.Well(0, 0, 0.0), wf.Well(40, 9, 300.0)], [stream])
+    flowing, held = wf.PumpedWell(rock, 0.1), wf.ConstantHead(5.0, stop=2.0)
+    flow = wf.Discharge(T, flowing.discharge(T, held) * NOISE)
+    return {
+        "DoublePorosity": wf.DoublePorosity(500.0, 1e-4, 0.01, 0.3, "slabs", 0.5),
+        "FractionalFlow": wf.FractionalFlow(500.0, 1e-4, 1.5, 10.0),
+        "Composite": wf.Composite(rock, wf.Leaky(90.0, 1e-3, 300.0), 50.0),
+        "Unconfined gradual": wf.Unconfined(500.0, 1e-3, 0.2, 20.0, 0.3, delay_index=(1.0, 0.1)),
+        "Layered": system,
+        "Stream": stream,
+        "WellField stream": field,
+        "BestRates": field.best_rates([1.0], [5.0], [0.0], most_drawdown=1.0, fixed=[1]),
+        "FracturedWell": wf.FracturedWell(rock, 10.0),
+        "PumpedWell screen": wf.PumpedWell(rock, 0.1, screen=(5.0, 9.0), boundaries=[stream]),
+        "PumpedWell layers": wf.PumpedWell(system, 0.1, layers=[0, 2]),
+        "Slug": wf.Slug(1.0),
+        "ConstantHead": held,
+        "Discharge": flow,
+        "FitResult held": wf.fit(flowing, flow, held),
+        "FitResult slug": pumptest.read_test("examples/synthetic/slug.toml").fit(),
+    }
+
+
+def _layers():
+    cell = [(0, 0, 0)]
+    held = stresses.FixedHeads(cell, 8.0)
+    grid = wf.LayeredGrid(10.0, [0.0], 5.0, dx=10.0, shape=(2, 3), stresses=[held])
+    first = np.array([0])
+    return _by_class(
+        grid,
+        held,
+        state := grid.steady(recharge=1e-3),
+        state.budget,
+        run := grid.simulate([1.0], recharge=1e-3, initial_head=8.0, steady=[0]),
+        run.budget,
+        stresses.Wells(cell, wf.Schedule([0, 1], [5, 0])),
+        stresses.Recharge(cell, 1e-3),
+        stresses.Evapotranspiration(cell, 1e-3, 10.0, 2.0),
+        stresses.GeneralHeads(cell, 8.0, 1.0),
+        stresses.Rivers(cell, 8.0, 1.0, 7.0),
+        stresses.Drains(cell, 8.0, 1.0),
+        stresses.Barriers(cell, [(0, 0, 1)], 0.1),
+        Simulation("flow", grid, np.ones(1), first, first, np.full((1, 2, 3), 9.0)),
+    )
+
+
+def _soils():
+    loam = wf.soil("loam", units=("m", "d"))
+    return _by_class(
+        loam,
+        column := wf.SoilColumn([(1.0, loam)]),
+        run := column.simulate([0.1, 0.2], initial_head=-1.0, rain=0.01),
+        run.budget,
+        wf.BrooksCorey(1.0, 0.2, 0.5, 0.05, 0.4),
+        wf.Gardner(1.0, 2.0, 0.05, 0.4),
+        wf.TabulatedSoil([-10, -1, -0.1, 0], [0.1, 0.2, 0.3, 0.4], [1e-6, 1e-3, 0.1, 1]),
+        wf.Roots(0.5, stress=(-0.1, -0.25, -4, -80)),
+    )
+
+
+def _records():
+    folder = Path("tests/pumptest/description/stored")
+    record = read_record(folder / "logged.csv")
+    onset = corrections.find_start(record)
+    test = pumptest.read_test(folder / "corrected.toml")
+    background = corrections.estimate_background(record, onset.instant, trend=1e-7)
+    return _by_class(record, onset, background, test.levels[0]) | {"PumpingTest logged": test}
+
+
+def _by_class(*items):
+    return {type(item).__name__: item for item in items}
 
 
 def _fits(models):
-    noise = 1 + 0.002 * np.sin(np.arange(T.size) * 2.4)
-
     def seen(drawdown, **place):
-        return wf.Observation(T, drawdown * noise, **place)
+        return wf.Observation(T, drawdown * NOISE, **place)
 
     well, near, covered = models["PumpedWell"], models["NearWell"], models["AquiferAquitard"]
     field = wf.WellField(models["Confined"], [wf.Well(0, 0, 800.0)], [models["Barrier"]])
@@ -121,12 +199,23 @@ def _audits():
     }
 
 
+def _beside(well):
+    return {"x": 3.0, "y": 4.0} | ({"layer": 2} if well.layers else {})
+
+
 #: What to ask of an object, beyond its attributes, by its class or its nearest base.
 QUESTIONS = {
     "Aquifer": lambda x: [x.drawdown(30.0, T, STEPS), x.kernel(30.0, 3), hash(x) == hash(x)],
+    "Layered": lambda x: wf.PumpedWell(x, 0.1, layers=[0]).drawdown(T, STEPS, r=9.0, layer=2),
+    "FracturedWell": lambda x: x.drawdown(T, STEPS),
+    "LayeredGrid": lambda x: x.steady(recharge=2e-3).heads,
+    "Simulation": lambda x: x.run().heads,
+    "Soil": lambda x: [x.moisture(-T), x.conductivity_at(-T)],
+    "SoilColumn": lambda x: x.specific_yield(0.2, 0.6),
+    "SoilRun": lambda x: x.moisture(0.5),
     "Schedule": lambda x: x.rate_at(T),
     "WellField": lambda x: x.drawdown(20.0, 30.0, T),
-    "PumpedWell": lambda x: [x.drawdown(T, STEPS), x.drawdown(T, STEPS, r=5.0)],
+    "PumpedWell": lambda x: [x.drawdown(T, STEPS), x.drawdown(T, STEPS, **_beside(x))],
     "MultiAquiferWell": lambda x: x.inflow(T, STEPS),
     "PumpRun": lambda x: [x.energy(5.0), x.saving(5.0)],
     "NearWell": lambda x: x.drawdown(3.0, T, 500.0),

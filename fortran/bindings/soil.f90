@@ -44,7 +44,7 @@ contains
 
       ! Fluxes underflow in dry soil, and subnormal arithmetic is slow.
       if (ieee_support_underflow_control(tolerance)) call ieee_set_underflow_mode(gradual=.false.)
-      tables = cubics
+      allocate (tables, source=cubics)
       allocate (site%soils(size(table_of)), drives(size(periods, 2)))
       do k = 1, size(table_of)
          site%soils(k)%entry = scales(1, table_of(k))

@@ -136,7 +136,7 @@ contains
       ! Over unit area, row j gives up water at the rate uptake(j) s - source(:, j).
       drainage = 1.0_wp/(site%top_resistance + (span/site%top_capacity))
       water_table = known(:, top + 1)/site%top_capacity
-      uptake = site%storativity/span
+      allocate (uptake, source=site%storativity/span)
       allocate (source(size(state, 1), top), diagonal(size(state, 1), base))
       do j = 1, top
          source(:, j) = uptake(j)*known(:, j)
