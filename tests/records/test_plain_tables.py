@@ -142,3 +142,31 @@ def test_only_a_head_falls_as_the_barometer_rises(tmp_path, response, measure):
 def test_a_sonde_with_no_level_is_told_so(read):
     with pytest.raises(InputError, match=r"none of the columns .* the name of a level"):
         read("time (min),TDS(ppm),Resistivity (ohm-cm)\n1,289,2402\n2,290,2398\n", level_unit="m")
+
+
+@pytest.mark.parametrize(
+    "beside",
+    ["Well depth (m)", "Casing elevation (m)", "Stickup (m)", "Max DTW (m)", "DTW mean (m)"],
+)
+def test_a_wells_dimensions_and_a_levels_statistics_are_not_the_level(read, beside):
+    text = f"time (min),{beside},DTW (m)\n0,30,4\n1,30.5,4.5\n2,31,4.75\n"
+    check(read(text), [1, 2], [0.5, 0.75])
+
+
+@pytest.mark.parametrize(
+    "heading", ["DTW1 (m)", "Level TOC (m)", "Profundidad al agua (m)", "Tiefe zum Wasser (m)"]
+)
+def test_other_names_of_a_depth(read, heading):
+    readings = read(f"time (min),{heading}\n0,4\n1,3.5\n2,Lücke\n3,3.25\n")
+    check(readings, [1, 3], [-0.5, -0.75])
+
+
+def test_a_unit_may_lead_its_heading(read):
+    check(read("Minutes,Feet of drawdown\n1,1\n2,2\n"), [1, 2], [0.3048, 0.6096])
+
+
+def test_a_barometer_with_rows_of_its_own_is_interpolated(tmp_path):
+    rows = ["0,,10.0", "10,13,", "20,,10.2", "30,12,", "40,,10.1", "200,11,", "400,,10.0"]
+    path = tmp_path / "well.csv"
+    path.write_text("\n".join(["time (min),Water level (m),Baro (m)", *rows]))
+    np.testing.assert_allclose(read_record(path).barometer, [10.1, 10.15, np.nan])

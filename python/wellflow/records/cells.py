@@ -19,6 +19,7 @@ Row: TypeAlias = tuple[int, list[str]]
 GAPS = frozenset(
     ["", "-", "--", "---", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "nd", "nr"]
 ) | {"dry", "missing", "#n/a", "#na", "<na>", "nat", "no data", "#nv", "#n/d", "#n/b", "-nan"}
+GAPS |= {"lücke", "trocken", "droog", "seco"}
 
 #: A number however it is grouped, then perhaps its unit.
 NUMBER = re.compile(
@@ -33,6 +34,11 @@ SPELLED_TIME = re.compile(
     re.IGNORECASE,
 )
 _MONTH = rf"(?:{'|'.join(MONTHS)})[^\W\d]*\.?"
+#: A month with no day: 2021-01, 2021M01, 01/2021 or Jan 2021.
+BARE_MONTH = re.compile(
+    rf"(?:19|20)\d\d(?:[-/m]\d\d?|[-/ ]{_MONTH})|(?:\d\d?[-/]|{_MONTH}[-/ ])(?:19|20)\d\d",
+    re.IGNORECASE,
+)
 _STAMP = re.compile(
     r"\d+:\d\d|\d\d?:\d:\d|(?:[ap]m|[上下]午|午[前後]|오[전후]) ?\d\d?:\d\d|\d\d?[h時时]\d\d"
     r"|\d{1,4}([-/.]) ?\d\d?\1 ?\d\d|\d{4}([-/.]) ?\d\d?\2 ?\d|\d{4}[年년]|\d{8}[ T]\d\d?:\d\d"
@@ -47,7 +53,7 @@ def kind(cell: str) -> str:
     cell = tidy(cell[:200])
     if NUMBER.fullmatch(cell):
         return "n"
-    if _STAMP.match(cell):
+    if _STAMP.match(cell) or BARE_MONTH.fullmatch(cell):
         return "c"
     return " " if cell.lower() in GAPS else "t"
 

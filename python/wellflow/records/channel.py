@@ -14,6 +14,9 @@ from wellflow.records.spans import Column
 from wellflow.records.table import Table
 from wellflow.records.units import unit_size
 
+#: The most seconds between a barometer's readings across which it is interpolated.
+_WIDEST_GAP = 2 * 3600.0
+
 
 def role(heading: Heading, unit: str) -> str:
     """Which kind of level a heading and its unit suggest, if any."""
@@ -34,13 +37,15 @@ def taken_as_head(why: str) -> str:
 def follows_a_pressure(table: Table, level: int, mark: str) -> bool:
     """Whether the level rises and falls with a pressure beside it."""
     pressures = [i for i, heading in enumerate(table.headings) if heading.role == "pressure"]
-    if len(pressures) != 1:
-        return False
     lines = np.zeros(len(table.sample), np.int32)
-    columns = [Column.of("", "", table.cells(index), lines) for index in (level, *pressures)]
-    pairs = np.array([column.decimals(mark) for column in columns])
-    pairs = pairs[:, np.all(pairs > -999, axis=0)]
-    return pairs.shape[1] >= 5 and _correlation(*pairs) > 0.99
+
+    def follows(pressure: int) -> bool:
+        columns = [Column.of("", "", table.cells(index), lines) for index in (level, pressure)]
+        pairs = np.array([column.decimals(mark) for column in columns])
+        pairs = pairs[:, np.all(pairs > -999, axis=0)]
+        return pairs.shape[1] >= 5 and _correlation(*pairs) > 0.99
+
+    return any(map(follows, pressures))
 
 
 def opposes_the_air(seconds: Array, levels: Array, air: Array) -> bool:
@@ -81,10 +86,26 @@ def tell_of_the_air(
         notes.append(f"{whose} are used as they are, with no correction for the air's pressure")
 
 
-def barometer(table: Table, layout: Layout, read: dict[int, Column], mark: str) -> Array | None:
+def barometer(
+    table: Table, layout: Layout, read: dict[int, Column], mark: str, seconds: Array, levels: Array
+) -> Array | None:
     """The file's own barometer. It may not be wanted, so a fault in it is only a gap."""
     unit = None if layout.barometer is None else table.headings[layout.barometer].unit
     if layout.barometer is None or unit is None or is_time_unit(unit):
         return None
     values = read[layout.barometer].decimals(mark)
-    return np.where(values > -999, values * unit_size(unit, "level_unit"), np.nan)
+    air = np.where(values > -999, values * unit_size(unit, "level_unit"), np.nan)
+    known = ~np.isnan(air)
+    if not np.any(known & np.isnan(levels)):
+        return air
+    # Two loggers in one export each have rows of their own, unless their clocks tick together.
+    rows = np.flatnonzero(known & ~np.isnan(seconds) & (air > 0))
+    rows = rows[np.argsort(seconds[rows])]
+    if rows.size < 2:
+        return air
+    times, wanted = seconds[rows], np.flatnonzero(~known)
+    after = np.searchsorted(times, seconds[wanted]).clip(1, rows.size - 1)
+    reach = np.abs(times[[after - 1, after]] - seconds[wanted]).sum(axis=0)
+    wanted = wanted[reach <= _WIDEST_GAP]
+    air[wanted] = np.interp(seconds[wanted], times, air[rows])
+    return air

@@ -14,7 +14,10 @@ from wellflow.records.table import Table
 from wellflow.records.units import unit_in_cells
 
 _SERIES = re.compile(r"(?i)(parameter|variable|series|sensor|channel|site)([ _]?(id|name|code))?")
-_COMPENSATED, _RAW = r"(?i)(?<!un)(compensated|corrected)", r"(?i)raw|uncompensated|uncorrected"
+_COMPENSATED = r"(?i)(?<!un)(compensated|corrected)|\bdiff"
+_RAW = r"(?i)raw|uncompensated|uncorrected|\babs"
+_MEAN = r"(?i)(?<![a-z])(avg|average|mean)(?![a-z]| sea)"
+_SPREAD = r"(?i)(?<![a-z])(?<!\d )(?<!\d)(max|min|maximum|minimum|std|stdev)(?![a-z])"
 _VALUE = r"(?i)value|(mess)?wert|waarde|valeur|valore?"
 _ROLES = {
     "level": LEVEL_ROLES,
@@ -227,6 +230,12 @@ def _one_in_several_units(headings: list[Heading]) -> bool:
     return len(names) == 1 and len({h.unit for h in headings} - {None}) == len(headings)
 
 
+def _stem(heading: Heading) -> str:
+    """A series' name without that of its statistic."""
+    bare = re.sub(_MEAN, "", re.sub(_SPREAD, "", heading.name))
+    return re.sub(r"[\W_]|dev\b", "", bare.lower())
+
+
 def _level_column(table: Table, numeric: list[int], quantity: str) -> int:
     headings = table.headings
     ranks = [[i for i in numeric if headings[i].role == role] for role in _ROLES[quantity]]
@@ -234,6 +243,11 @@ def _level_column(table: Table, numeric: list[int], quantity: str) -> int:
     measured = [i for i in unnamed if headings[i].unit]
     values = [i for i in unnamed if re.fullmatch(_VALUE, headings[i].name)]
     found = next(filter(None, [*ranks, measured, values, unnamed]), [])
+    # A series' own readings serve before their mean, and that before their extremes.
+    for statistic in (_SPREAD, _MEAN):
+        rest = [i for i in found if not re.search(statistic, headings[i].name)]
+        stems = {_stem(headings[i]) for i in rest}
+        found = rest if all(_stem(headings[i]) in stems for i in found) else found
     compensated = [i for i in found if re.search(_COMPENSATED, headings[i].text)]
     if len(compensated) == 1 and any(re.search(_RAW, headings[i].text) for i in found):
         return compensated[0]

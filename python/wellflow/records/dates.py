@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.records.cells import BARE_MONTH
 from wellflow.records.words import MONTHS
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -42,6 +43,13 @@ def day(text: str, order: str) -> float:
         return datetime.date(century + int(year), int(month), int(date)).toordinal() - 719163
     except ValueError:
         return np.nan
+
+
+def first_of_month(text: str) -> float:
+    """The days from 1970 to a month such as 2021-01 or Jan 2021."""
+    if not BARE_MONTH.fullmatch(text):
+        return np.nan
+    return day(f"{text} 1" if text[:4].isdecimal() else f"1 {text}", "dmy")
 
 
 def days_in(texts: list[str], order: str) -> Array | None:

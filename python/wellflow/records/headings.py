@@ -32,7 +32,7 @@ _OVER_SENSOR = re.compile(
 # Names of levels that people count down from the ground, or up to it with a minus sign.
 _EITHER_WAY = re.compile(
     r"(table|ground ?water|\bgwl?|\bwt)( level)? depth|depth of (the )?(water table|ground ?water)"
-    r"|\b(s|p|d)wl\b|(standing|pumping) water level"
+    r"|\b(s|p|d)wl\d*\b|(standing|pumping) water level"
 )
 
 
@@ -139,6 +139,8 @@ def _bare_unit(words: list[str]) -> tuple[str | None, list[str]]:
         return unit, words[:-2] if words[-2:-1] == ["in"] else words[:-1]
     if len(words[0]) > 2 and is_time_unit(words[0]):
         return words[0], words
+    if words[1:2] == ["of"] and len(words[0]) > 2 and (unit := unit_in(words[0])):
+        return unit, words  # as in "Feet of drawdown"
     for before, word, after in zip(["", *words], words, words[1:], strict=False):
         datum = re.fullmatch(rf"{_DATUM}|below|above|tov", after)
         if datum and not before.isdigit() and word != "in" and (unit := unit_in(word)):

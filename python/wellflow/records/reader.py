@@ -84,7 +84,7 @@ def read_record(
     role = channel.role(heading, unit)
     absolute = channel.is_absolute(table, heading, unit) if quantity == "level" else False
     channel.tell_of_the_air(table, role, absolute, notes, warnings)
-    air = channel.barometer(table, layout, read, mark)
+    air = channel.barometer(table, layout, read, mark, instants, values)
     measure = measure or channel.stated_measure(heading, unit)
     if measure is None and role in ("level", "") and quantity == "level":
         if role and channel.follows_a_pressure(table, layout.level, mark):

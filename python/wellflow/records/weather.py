@@ -12,7 +12,8 @@ from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.records import columns
 from wellflow.records.body import read_columns
-from wellflow.records.cells import kind, some_lines
+from wellflow.records.cells import BARE_MONTH, kind, some_lines
+from wellflow.records.dates import first_of_month
 from wellflow.records.numbers import decimal_mark, read_numbers
 from wellflow.records.reader import open_file
 from wellflow.records.record import Record
@@ -149,6 +150,7 @@ def _times(
 ) -> tuple[Times, dict[int, Column], Column, str]:
     """Each row's time, the columns, the one that shows the time, and the decimal mark."""
     parts = {} if options.time_column is not None else _calendar_columns(table, places)
+    parts = parts or _month_column(table, options.time_column)
     if parts:
         indices, numeric = list(parts.values()), []
         clocks = indices
@@ -226,7 +228,20 @@ def _calendar_columns(table: Table, taken: list[int]) -> dict[str, int]:
     return {part: index for part, index in found.items() if part not in spare}
 
 
+def _month_column(table: Table, asked: str | int | None) -> dict[str, int]:
+    """The column of months such as 2021-01, if that is all that tells the time."""
+    stamps = [index for index in range(len(table.headings)) if table.kind(index) == "c"]
+    stamps = stamps if asked is None else [columns.named_column(table, asked, "time_column")]
+    cells = [cell for index in stamps for cell in table.cells(index) if kind(cell) == "c"]
+    return {"months": stamps[0]} if cells and all(map(BARE_MONTH.fullmatch, cells)) else {}
+
+
 def _by_calendar(parts: dict[str, Column], mark: str) -> Array:
+    if (named := parts.get("months")) is not None:
+        seconds = np.array([first_of_month(cell) for cell in named]) * _DAY
+        if (bad := np.isnan(seconds) & ~named.empty).any():
+            named.refuse(np.argmax(bad), "is not a month; write it as 2021-01")
+        return seconds
     limits = {"year": (1000, 9999), "month": (1, 12), "hour": (0, 24), "minute": (0, 59)}
     numbers = {part: read_numbers(column, mark, part) for part, column in parts.items()}
     if (date := numbers.pop("date", None)) is not None:

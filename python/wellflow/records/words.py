@@ -38,24 +38,29 @@ _ROLES = {
     r"|uncertain|rain|precip|neerslag|niederschlag|oxygen|partial|turbid|counter|quality|\bflag"
     r"|\bstatus|\bcode\b|interpolation|^(no|nr|record|index|row|id)$|interval|\btides?$"
     r"|itude\b|\b(sqrt|log|log10|ln|ratio)\b.*\b(t|time)\b|^t t$"
+    r"|\b(snow|soil|total|well|hole|pump|intake|casing) depth$|\bdepth (of|to) (the )?(well|pump)\b"
+    r"|\b(toc|casing|ground|(ground|land) surface|mp|measuring point|reference) (elev\w*|height)$"
+    r"|stick ?up"
     r"|approval|^grade$|qualifier|\bmodified$|\b(confidence|signal|tank|fuel|alarm) level",
     "residual-drawdown": r"resid\w* (draw ?down|ddn?\b)|rabattement r[eé]siduel|restabsenkung"
     r"|(abatimiento|descenso|rebaixamento) residual",
     "recovery": r"^(?!.*(time|level|depth|head|draw ?down|percent))"
     r".*(recovery|wiederanstieg|remont[eé]e|recuperaci[oó]n|recupera[cç][aã]o)|^rise\b",
-    "drawdown": r"draw ?down|^dd?n?$|\bddn?\b|^s\d?$|displacement|absenkung|rabattement|verlaging"
-    r"|abatimiento|descenso|rebaixamento|abbassamento|avs[aä]nkning|depresja",
+    "drawdown": r"draw ?down|^dd?n?$|\bdd(n?|own)\d*\b|^s\d?$|displacement|absenkung"
+    r"|rabattement|verlaging|abatimiento|descenso|rebaixamento|abbassamento|avs[aä]nkning|depresja",
     "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$",
-    "depth": rf"depth ?to|\bdt[wg]w?\b|\bbelow\b(?! (the )?water)|\b(m|cm|ft?)?({BELOW})\b|abstich"
+    "depth": rf"depth ?to|\bdt[wg]w?\d*\b|\bbelow\b(?! (the )?water)|\b(m|cm|ft?)?({BELOW})\b"
+    r"|abstich|\b(level|depth|wl) (toc|top of casing)\b"
     r"|\bt ?o ?v (mp|mv|bkb|maaiveld|meetpunt)\b|\b(u|unter) (gok|pok|mp|mpk|rok|gel)|flurabstand"
     r"|\b(onder|beneden) (mv|mp|maaiveld)|\bc?m mv\b|soggiacenza|\bdips?\b|\bfrom (toc|top of)"
     r"|\bdepth lsd\b"
     r"|\b(sous|bajo) (le |el )?(sol|rep[eè]re|terreno|brocal)"
-    r"|prof\w+ (de la nappe|del? (agua|nivel))",
+    r"|prof\w+ (de la nappe|del? (agua|nivel)|(al|hasta el|até a|à|da) [aá]gua)"
+    r"|profondeur (jusqu )?à l eau|tiefe (bis )?zum (grund)?wasser|diepte tot (het )?(grond)?water",
     "head": rf"head|elevation|\belev\b|height|water column|submergence|^h\d?$|\b(m|ft)?({ABOVE})\b"
     r"|\babove\b|stijghoogte|waterkolom|wassers[aä]e?ule|hauteur|\bcot[ae]\b|\bstage\b|\brwl\b",
-    "pressure": r"press(ure|ion|ão|ao)|presi[oó]n|druc?k|tryc?k|\bpress?\b",
-    "level": r"level|depth|\b(g?w|[spd]w)l\b|\blvl\b|niveau|wasserstand|waterstand|\bstand\b"
+    "pressure": r"press(ure|ion|ão|ao)|presi[oó]n|druc?k|tryc?k|\bpress?\d*\b",
+    "level": r"level|depth|\b((g?w|[spd]w)l|lvl)\d*\b|niveau|wasserstand|waterstand|\bstand\b"
     r"|n[ií]vel|livello|niv[aå]\b|pegel|\bpeil\b|profondeur|profundidad|tiefe|diepte|hladina"
     r"|poziom|seviye",
     "date": r"\bdate|datum|stamp|clock|watch|fecha|^dat[ao]\b|^data ?(hora|ora)|tarih",

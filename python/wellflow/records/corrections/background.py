@@ -17,6 +17,7 @@ from wellflow.models.results import Frozen
 from wellflow.records.cells import option
 from wellflow.records.corrections import series
 from wellflow.records.corrections.barometer import air_series, covered
+from wellflow.records.corrections.calm import MATTERS, doubt_of_calm
 from wellflow.records.corrections.outliers import find_spikes
 from wellflow.records.corrections.series import DAY, HOUR
 from wellflow.records.record import Record
@@ -30,8 +31,6 @@ _BLOCKS = 240
 _FEWEST = 8
 #: An efficiency with a greater standard error than this is not used.
 _VAGUE = 0.15
-#: The share of the greatest drawdown above which a doubt in the background is worth a warning.
-_MATTERS = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,6 +246,12 @@ def _outcome(
     level = series.heights(record) - sum(parts.values())
     reach = float(np.ptp(series.median_of_three(level[max(np.sum(t <= 0) - 1, 0) :])))
     warnings += _doubts(fits, unasked, t, reach, length)
+    cures = {
+        "barometric_lag" if weather_sought or "weather" in fits else "barometer": lags.size == 1,
+        "trend": trend is None,
+        "earth_tides": "earth tides" not in fits and length >= 2 * DAY,
+    }
+    warnings += doubt_of_calm(t, level, reach, [*filter(cures.get, cures)])
     weather = fits.get("weather")
     response = [(lag, *weather.total(i)) for i, lag in enumerate(lags, 1)] if weather else []
     return Background(
@@ -300,7 +305,7 @@ def _doubts(
     for name, fit in fits.items():
         columns = fit.columns[t > 0]
         doubt = np.sqrt(np.sum(columns @ fit.covariance * columns, axis=1).max(initial=0.0))
-        if 2 * doubt > _MATTERS * reach:
+        if 2 * doubt > MATTERS * reach:
             yield (
                 f"the correction for the {name} is uncertain by {2 * doubt:.3f} m, beside a "
                 f"drawdown of {reach:.3f} m; the errors of a fit do not include that"
@@ -310,9 +315,9 @@ def _doubts(
             f"a trend from {series.span(length)} of background is carried on for "
             f"{series.span(t[-1])}; check it against a well that the pump does not reach"
         )
-    if unasked and length >= max(t[-1] / 4, 2 * HOUR):
+    if unasked and length >= max(t[-1] / 12, 2 * HOUR):
         rate, error = unasked.total()
-        if abs(rate) > 3 * error and abs(rate) * t[-1] > _MATTERS * reach:
+        if abs(rate) > 3 * error and abs(rate) * t[-1] > MATTERS * reach:
             yield (
                 f"the level was {'rising' if rate > 0 else 'falling'} by {abs(rate) * DAY:.3g} m/d "
                 f"before the start, which would come to {abs(rate) * t[-1]:.3f} m by the last "

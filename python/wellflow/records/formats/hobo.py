@@ -11,7 +11,7 @@ from wellflow.records.headings import Heading, parse_heading
 from wellflow.records.table import Table, find_table
 from wellflow.records.text import Text
 
-_HEADER = r'^\W*#"?\s*[,;\t|]\W*(date|fecha|dat[au])|LGR S/N|^\W*date.time, ?GMT'
+_HEADER = r'^\W*#"?\s*[,;\t|]\W*(date|fecha|dat[au])|LGR S/N|^\W*date.time[, -]+GMT'
 
 
 def recognises(text: Text) -> bool:
@@ -24,7 +24,7 @@ def read(text: Text) -> Table:
     if not named:  # anyone may number their rows under a #
         return table
     table = replace(table, format="HOBO").with_headings(_series)
-    return table.preferring(r"water level", r"sensor depth", r"^diff", r"^abs(?!.*baro)")
+    return table.preferring(r"^[^(]*water level[^-]*(\(|$)", r"^[^(]*sensor depth")
 
 
 def _series(heading: Heading) -> Heading:

@@ -37,8 +37,8 @@ def read(text: Text) -> Table:
             text = Text.of_rows(text.source, _ruled(text, header, rule))
     table = find_table(text, header if header and _has_units(text, header) else None)
     offset = zone_offset(re.sub(r"^(?=\d)", "+", text.value(r"time offset ?=\s*([-+]?\d+:\d\d)")))
-    gauges = set(re.findall(r"(?:Pres\(|\bPSI)([AG])\b", table.preamble))
-    corrected = text.find(r"baromerge|post.?correct|baro\w* correct")
+    gauges = set(re.findall(r"(?:Pres\(|PCTD\(|\bPSI)([AG])\b", table.preamble))
+    corrected = text.find(r"baromerge|post.?correct|baro\w* correct|baro-adj")
     table = replace(
         table,
         format="In-Situ",

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from wellflow.records.body import read_columns
-from wellflow.records.cells import GAPS, Row, kind, some_lines
+from wellflow.records.cells import BARE_MONTH, GAPS, Row, kind, some_lines
 from wellflow.records.headings import Heading, parse_heading
 from wellflow.records.table import Table, find_table
 from wellflow.records.text import Text
@@ -62,6 +62,10 @@ def _field(heading: Heading) -> Heading:
     return parse_heading(name) if known else Heading(name, name, "other")
 
 
+def _is_day(row: dict[str, str]) -> bool:
+    return kind(row["lev_dt"]) == "c" and not BARE_MONTH.fullmatch(row["lev_dt"])
+
+
 def _taped(table: Table) -> Table:
     """Field measurements, with each date, time and zone as one stamp."""
     place = {heading.text: index for index, heading in enumerate(table.headings)}
@@ -72,13 +76,13 @@ def _taped(table: Table) -> Table:
     lines = columns[place["lev_dt"]].lines.tolist()
     rows = [dict(zip(fields, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     zone = next(filter(None, (row.get("lev_tz_cd") for row in rows)), "")
-    vague = [line for line, row in zip(lines, rows, strict=True) if kind(row["lev_dt"]) != "c"]
+    vague = [line for line, row in zip(lines, rows, strict=True) if not _is_day(row)]
 
     def stamped() -> Iterator[Row]:
         yield lines[0] - 1, ["datetime", *kept]
         for line, row in zip(lines, rows, strict=True):
             stamp = f"{row['lev_dt']} {row.get('lev_tm') or '12:00'} {row.get('lev_tz_cd') or zone}"
-            if kind(row["lev_dt"]) == "c" and row.get(kept[1]):
+            if _is_day(row) and row.get(kept[1]):
                 yield line, [stamp, *(row.get(name, "") for name in kept)]
 
     notes = [f"levels with no full date are left out: {some_lines(vague)}"] if vague else []
