@@ -25,6 +25,9 @@ def simulate(
     specific_storage: ArrayLike = 0.0,
     specific_yield: ArrayLike = 0.0,
     convertible: ArrayLike = True,
+    convertible_storage: ArrayLike | None = None,
+    elastic_when_unconfined: bool = True,
+    elastic_from_datum: bool = False,
     active: ArrayLike = True,
     fixed_head: ArrayLike = np.nan,
     leakance: ArrayLike = np.inf,
@@ -39,20 +42,23 @@ def simulate(
     bottom, thickness = levels[1:], -np.diff(levels, axis=0)
     shape, area = bottom.shape, np.outer(dy, dx)
     inside, converts = np.broadcast_to(active, shape), np.broadcast_to(convertible, shape)
+    drains = converts if convertible_storage is None else np.asarray(convertible_storage)
     free = inside & np.isnan(fixed_head)
     sizes = np.broadcast_arrays(dx, dy[:, None], thickness)
     walls = np.broadcast_to(leakance, (3, *shape))
 
-    def saturation(head: np.ndarray) -> np.ndarray:
+    def saturation(head: np.ndarray, converts: np.ndarray = converts) -> np.ndarray:
         x, w = np.clip((head - bottom) / thickness, 0, 1), _ROUNDED
         ends = [x**2 / (2 * w * (1 - w)), 1 - (1 - x) ** 2 / (2 * w * (1 - w))]
         rounded = np.select([x < w, x > 1 - w], ends, (x - w / 2) / (1 - w))
         return np.where(converts, rounded if upstream else x, 1.0)
 
     def stored(head: np.ndarray) -> np.ndarray:
-        wet = saturation(head) * thickness
-        pressure = head - bottom - wet / 2
-        return area * wet * (specific_storage * pressure + np.multiply(specific_yield, converts))
+        wet = saturation(head, drains) * thickness
+        pressure = head if elastic_from_datum else head - bottom - wet / 2
+        if not elastic_when_unconfined:
+            pressure = np.where(drains, np.maximum(head - levels[:-1], 0), pressure)
+        return area * wet * (specific_storage * pressure + np.multiply(specific_yield, drains))
 
     def gains(head: np.ndarray, old: np.ndarray, step: int, dt: float) -> np.ndarray:
         net, share = inflow(step, head) - (stored(head) - stored(old)) / dt, saturation(head)

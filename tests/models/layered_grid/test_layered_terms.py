@@ -177,7 +177,7 @@ def test_two_aquifers_approach_hemker_and_maas():
         assert -heads[layer, 0, 7] == pytest.approx(expected, rel=0.02)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_core_agrees_with_its_twin(seed):
     rng, shape, upstream = np.random.default_rng(seed), (3, 3, 4), seed % 3 > 0
     levels = np.array([30.0, 20.0, 10.0, 0.0])[:, None, None] + rng.uniform(-2, 2, (4, 3, 4))
@@ -192,6 +192,9 @@ def test_the_core_agrees_with_its_twin(seed):
     leakance[0, 2, 0, 1] = 0.01
     shared = {"specific_storage": 1e-4, "specific_yield": 0.1, "active": active}
     shared["convertible"] = rng.random(shape) < 0.9
+    if seed >= 6:
+        shared["convertible_storage"] = rng.random(shape) < 0.7
+        shared |= {"elastic_from_datum": True} if seed % 2 else {"elastic_when_unconfined": False}
     grid = wf.LayeredGrid(
         levels[0],
         levels[1:],
