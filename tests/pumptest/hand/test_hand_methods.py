@@ -156,3 +156,9 @@ WELL = wf.Observation(T, theis(30, T), r=30)
 def test_refusals(call, message):
     with pytest.raises(wf.WellflowError, match=message):
         call()
+
+
+def test_the_notes_give_the_rates_and_the_distance():
+    well = wf.Observation(T, theis(30, T), r=30)
+    notes = by_hand("cooper-jacob", well, 800, units=("m", "d")).notes
+    assert "The rate is 800 m3/d from 0 d; the readings are 30 m away." in notes

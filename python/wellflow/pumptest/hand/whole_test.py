@@ -32,6 +32,7 @@ HAND_METHODS = (
     "hvorslev",
     "bouwer-rice",
 )
+_LISTED = 8
 _FOR_SLUGS: dict[str, Callable[..., HandResult]] = {
     "hvorslev": slugs.hvorslev,
     "bouwer-rice": slugs.bouwer_rice,
@@ -84,14 +85,37 @@ def by_hand(
             well = replace(well, r=well.distance(place), x=None, y=None)
         apply = methods.cooper_jacob if method == "cooper-jacob" else methods.theis_recovery
         result = apply(well, schedule, units=names)
-        return replace(result, notes=(*given, *result.notes))
+        return replace(result, notes=(*given, _test(wells, schedule, place, names), *result.notes))
     methods.refuse_relative(wells, method)
     refuse_wrong_sign(wells, schedule)
     if method == "step-test":
         result = _steps(wells, schedule, names)
     else:
         result = _by_distance(method, wells, schedule, at, thickness, place, names)
-    return replace(result, notes=(*given, *left_out, *result.notes))
+    taken = _test(wells, schedule, place, names)
+    return replace(result, notes=(*given, taken, *left_out, *result.notes))
+
+
+def _test(
+    wells: Sequence[Observation],
+    schedule: Schedule,
+    position: tuple[float, float],
+    units: UnitNames,
+) -> str:
+    """The rates and distances in words, so that a reviewer can work the line again."""
+    steps = [
+        f"{units.text('rate', rate, 5)} from {units.text('time', time, 5)}"
+        for time, rate in zip(schedule.times[:_LISTED], schedule.rates, strict=False)
+    ]
+    places = [
+        "in the pumped well"
+        if well.pumped
+        else f"{units.text('length', well.distance(position), 5)} away"
+        for well in wells[:_LISTED]
+    ]
+    steps += ["and so on"] * (schedule.times.size > _LISTED)
+    places += ["and so on"] * (len(wells) > _LISTED)
+    return f"The rate is {', '.join(steps)}; the readings are {', '.join(places)}."
 
 
 def _by_distance(
