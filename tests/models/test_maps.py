@@ -93,5 +93,5 @@ def test_what_cannot_be_mapped_is_refused_with_the_reason(monkeypatch, tmp_path)
     with pytest.raises(wf.InputError, match="two rows"):
         wf.Grid(np.full((1, 6), T), S, dx=1.0).simulate([1.0], initial_head=0.0).to_geojson()
     monkeypatch.setitem(sys.modules, "xarray", None)
-    with pytest.raises(wf.InputError, match=r"wellflow\[xarray\]"):
+    with pytest.raises(wf.InputError, match="pip install xarray"):
         FIELD.to_xarray([0], [0], 1.0)

@@ -117,7 +117,7 @@ def test_files_from_windows_give_the_same_heads(folder, original):
 
 def test_without_flopy_the_cure_is_given(original, monkeypatch):
     monkeypatch.setitem(sys.modules, "flopy", None)
-    with pytest.raises(wf.InputError, match=r"wellflow\[modflow\]"):
+    with pytest.raises(wf.InputError, match="pip install flopy"):
         read_simulation(original)
 
 

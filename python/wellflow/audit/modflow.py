@@ -61,6 +61,7 @@ class ModflowAudit(Audit):
         said = [
             f"{cause} up to {error:.2g}." for cause, error in errors.items() if error is not None
         ]
+        said += ["Its closure is not judged."] * (self.printout is None)
         return " ".join([f"The heads range over {self.head_range:.4g}.", *said])
 
 

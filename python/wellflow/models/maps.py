@@ -27,7 +27,7 @@ def labelled(name: str, values: Array, coordinates: Mapping[str, ArrayLike]) -> 
     try:
         import xarray as xr
     except ImportError:
-        raise InputError('to_xarray needs xarray; pip install "wellflow[xarray]"') from None
+        raise InputError("to_xarray needs xarray; run pip install xarray") from None
     axes = [axis for axis, labels in coordinates.items() if np.ndim(labels)]
     copies = {axis: np.array(labels) for axis, labels in coordinates.items()}
     array = xr.DataArray(np.require(values, requirements="W"), copies, axes, name)

@@ -1,4 +1,4 @@
-"""MODFLOW 6's files as a layered grid. This needs flopy: pip install "wellflow[modflow]"."""
+"""MODFLOW 6's files as a layered grid. This needs flopy."""
 
 from wellflow.modflow.simulation import Simulation, read_simulation
 

@@ -39,9 +39,7 @@ def flopy() -> ModuleType:
     try:
         return import_module("flopy")
     except ImportError:
-        raise InputError(
-            'reading MODFLOW\'s files needs flopy; pip install "wellflow[modflow]"'
-        ) from None
+        raise InputError("reading MODFLOW's files needs flopy; run pip install flopy") from None
 
 
 def _open(path: Path, mode: str = "r", **options: str) -> IO[Any]:
