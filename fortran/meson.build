@@ -14,6 +14,7 @@ sources = files(
   'numerics/exponential_integral.f90',
   'numerics/five_point.f90',
   'numerics/fractional_bessel.f90',
+  'numerics/grid_lines.f90',
   'numerics/kinds.f90',
   'numerics/laplace.f90',
   'numerics/multigrid.f90',

@@ -8,22 +8,22 @@ module grid_solver
 contains
 
    subroutine work_size(columns, rows, length)
-      use multigrid, only: coarse_size
+      use multigrid, only: total_size
       integer, intent(in) :: columns, rows
       integer, intent(out) :: length
 
-      length = max(coarse_size(columns, rows), 1)
+      length = total_size(columns, rows)
    end subroutine work_size
 
-   subroutine build(n, rows, length, faces, sink, threads, pivots, coarse)
+   subroutine build(n, rows, length, faces, sink, threads, work)
       use, intrinsic :: iso_c_binding, only: c_double
       use multigrid, only: build_grids
       !f2py threadsafe
       integer, intent(in) :: n, rows, length, threads
       real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows)
-      real(c_double), intent(inout) :: pivots(n, rows), coarse(length)
+      real(c_double), intent(inout) :: work(length)
 
-      call build_grids(n, rows, faces(:, :, 1), faces(:, :, 2), sink, threads, pivots, coarse)
+      call build_grids(n, rows, faces(:, :, 1), faces(:, :, 2), sink, threads, work)
    end subroutine build
 
    subroutine guess(n, rows, kept, faces, sink, b, earlier, threads, x)
@@ -38,23 +38,21 @@ contains
       call guess_from_earlier(n, rows, faces(:, :, 1), faces(:, :, 2), sink, b, earlier, threads, x)
    end subroutine guess
 
-   subroutine iterate(n, rows, length, faces, sink, pivots, coarse, goal, most, threads, x, &
-                      residual, vectors, last_alignment, alignment, remaining, iterations)
+   subroutine iterate(n, rows, length, b, goal, until, most, threads, work, x, last_alignment, &
+                      last_done, alignment, done, finished)
       use, intrinsic :: iso_c_binding, only: c_double
       use conjugate_gradients, only: iterate_cg
       !f2py threadsafe
-      integer, intent(in) :: n, rows, length, most, threads
-      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), pivots(n, rows)
-      real(c_double), intent(in) :: goal, last_alignment
-      real(c_double), intent(inout) :: coarse(length), x(n, rows), residual(n, rows)
-      real(c_double), intent(inout) :: vectors(n, rows, 2)
-      real(c_double), intent(out) :: alignment, remaining
-      integer, intent(out) :: iterations
+      integer, intent(in) :: n, rows, length, until, most, threads, last_done
+      real(c_double), intent(in) :: b(n, rows), goal, last_alignment
+      real(c_double), intent(inout) :: work(length), x(n, rows)
+      real(c_double), intent(out) :: alignment
+      integer, intent(out) :: done
+      logical, intent(out) :: finished
 
       alignment = last_alignment
-      call iterate_cg(n, rows, faces(:, :, 1), faces(:, :, 2), sink, pivots, coarse, goal, most, &
-                      threads, x, residual, vectors(:, :, 1), vectors(:, :, 2), alignment, &
-                      remaining, iterations)
+      done = last_done
+      call iterate_cg(n, rows, b, goal, until, most, threads, work, x, alignment, done, finished)
    end subroutine iterate
 
    subroutine subtract(n, rows, faces, sink, x, threads, residual, remaining)

@@ -8,13 +8,10 @@ module five_point
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: row_before, team_size, multiply_row, subtract_product, factor_line, solve_line
-   public :: dot, absolute_sum
+   public :: row_before, team_size, last_of, multiply_row, subtract_product, dot, absolute_sum
 
    !> With fewer cells than this, a thread saves too little to risk waiting for it.
    integer, parameter :: cells_per_thread = 30000
-   !> A smaller pivot counts as none, which keeps its reciprocal far from overflow.
-   real(wp), parameter :: least_pivot = 1.0e-200_wp
 
 contains
 
@@ -32,6 +29,13 @@ contains
 
       team_size = max(1, min(threads, rows/4, columns*rows/cells_per_thread))
    end function team_size
+
+   !> The last of so many rows that falls to a band, or zero for the band before the first.
+   pure integer function last_of(band, bands, rows)
+      integer, intent(in) :: band, bands, rows
+
+      last_of = band*(rows/bands) + min(band, mod(rows, bands))
+   end function last_of
 
    !> Row j of the matrix times x. Differences are taken first, so a level x loses no digits.
    pure subroutine multiply_row(n, rows, east, south, sink, x, j, outflow)
@@ -70,86 +74,6 @@ contains
       end do
       remaining = sum(by_row)
    end subroutine subtract_product
-
-   !> The reciprocal pivots of one row's tridiagonal equations, eliminated from both ends towards
-   !> the middle: the processor overlaps the two recurrences.
-   !>
-   !> What is carried is a pivot's excess over the conductance ahead. Nothing is subtracted, so a
-   !> small sink survives beside a large conductance.
-   pure subroutine factor_line(n, east, pivots)
-      integer, intent(in) :: n
-      real(wp), intent(in) :: east(n)
-      real(wp), intent(inout) :: pivots(n) !< in: each cell's sink plus its links to other rows
-      real(wp) :: left, right
-      integer :: i, middle
-
-      middle = n/2 + 1
-      left = 0.0_wp
-      right = 0.0_wp
-      do i = 1, n - middle
-         call eliminate(east(i), pivots(i), left)
-         call eliminate(east(n - i), pivots(n + 1 - i), right)
-      end do
-      if (mod(n, 2) == 0) call eliminate(east(middle - 1), pivots(middle - 1), left)
-      left = left + right
-      call eliminate(0.0_wp, pivots(middle), left)
-   end subroutine factor_line
-
-   pure subroutine eliminate(ahead, pivot, carried)
-      real(wp), intent(in) :: ahead
-      real(wp), intent(inout) :: pivot, carried
-      real(wp) :: excess
-
-      excess = pivot + carried
-      pivot = 0.0_wp
-      if (excess + ahead > least_pivot) pivot = 1.0_wp/(excess + ahead)
-      carried = (excess*ahead)*pivot
-   end subroutine eliminate
-
-   !> Solve one row's equations with the pivots of `factor_line`.
-   pure subroutine solve_line(n, east, pivots, x)
-      integer, intent(in) :: n
-      real(wp), intent(in) :: east(n), pivots(n)
-      real(wp), intent(inout) :: x(n) !< in: the right-hand side
-      real(wp) :: left, right, left_share, right_share
-      integer :: i, k, middle
-
-      middle = n/2 + 1
-      left = 0.0_wp
-      right = 0.0_wp
-      left_share = 0.0_wp
-      right_share = 0.0_wp
-      do i = 1, n - middle
-         k = n + 1 - i
-         left = x(i) + left_share*left
-         right = x(k) + right_share*right
-         left_share = east(i)*pivots(i)
-         right_share = east(k - 1)*pivots(k)
-         x(i) = left*pivots(i)
-         x(k) = right*pivots(k)
-      end do
-      left = left_share*left
-      i = middle - 1
-      if (mod(n, 2) == 0) then
-         x(i) = (x(i) + left)*pivots(i)
-         left = east(i)*x(i)
-      end if
-      x(middle) = (x(middle) + left + right_share*right)*pivots(middle)
-
-      left = x(middle)
-      right = x(middle)
-      if (mod(n, 2) == 0) then
-         left = x(i) + (east(i)*pivots(i))*left
-         x(i) = left
-      end if
-      do i = n - middle, 1, -1
-         k = n + 1 - i
-         left = x(i) + (east(i)*pivots(i))*left
-         right = x(k) + (east(k - 1)*pivots(k))*right
-         x(i) = left
-         x(k) = right
-      end do
-   end subroutine solve_line
 
    !> As `dot_product`, which the compiler may not reorder and so cannot vectorise.
    pure real(wp) function dot(n, a, b) result(total)

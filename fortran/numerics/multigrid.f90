@@ -6,66 +6,86 @@
 !> again a five-point network, which stands in for the exact elimination of the even rows. The
 !> cycle is symmetric and positive definite however rough that stand-in is.
 !>
-!> `coarse` holds five arrays for each coarser grid in turn: east, south, pivots, b and x.
-!> Threads take bands of rows, and the result does not depend on their number.
+!> Rows are the lines of `grid_lines`. `work` holds four arrays for each grid in turn, from the
+!> finest: south, the factors, b and x. Threads take bands of rows, and the result does not depend
+!> on their number.
 module multigrid
-   use five_point, only: row_before, team_size, factor_line, solve_line
+   use five_point, only: last_of, row_before, team_size
+   use grid_lines, only: eastern, factor_line, factors_width, line_width, solve_line, to_line
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: coarse_size, build_grids, v_cycle
+   public :: ends_of, total_size, build_grids, v_cycle
 
 contains
 
-   !> The length of `coarse`.
-   pure integer function coarse_size(n, rows)
+   !> Where each of the four arrays of a grid ends, for lines of n cells.
+   pure function ends_of(n, rows) result(ends)
       integer, intent(in) :: n, rows
+      integer :: ends(4)
+
+      ends = rows*([1, 1, 2, 3]*n + [0, 1, 1, 1]*factors_width(n))
+   end function ends_of
+
+   !> The length of `work`.
+   pure integer function total_size(columns, rows)
+      integer, intent(in) :: columns, rows
       integer :: kept
 
-      coarse_size = 0
+      total_size = 0
       kept = rows
-      do while (kept > 1)
+      do
+         total_size = total_size + maxval(ends_of(line_width(columns), kept))
+         if (kept == 1) exit
          kept = (kept + 1)/2
-         coarse_size = coarse_size + 5*n*kept
       end do
-   end function coarse_size
+   end function total_size
 
-   !> Factor the rows of this grid, and build and factor every coarser one.
-   recursive subroutine build_grids(n, rows, east, south, sink, threads, pivots, coarse)
-      integer, intent(in) :: n, rows, threads
-      real(wp), intent(in) :: east(n, rows), south(n, rows), sink(n, rows)
-      real(wp), intent(out) :: pivots(n, rows)
-      real(wp), contiguous, intent(inout) :: coarse(:)
-      integer :: m
+   !> Factor the rows of a grid, and build and factor every coarser one.
+   subroutine build_grids(columns, rows, east, south, sink, threads, work)
+      integer, intent(in) :: columns, rows, threads
+      real(wp), intent(in) :: east(columns, rows), south(columns, rows), sink(columns, rows)
+      real(wp), contiguous, intent(inout) :: work(:)
+      integer :: n, kept, j, e(4), c(4)
 
-      if (rows == 1) then
-         pivots = sink
-         call factor_line(n, east, pivots)
-         return
-      end if
-      ! Until the first cycle, the coarse x holds the coarse sink; pivots and b are scratch.
-      m = n*((rows + 1)/2)
-      call coarsen(n, rows, east, south, sink, threads, pivots, coarse(:m), coarse(m + 1:2*m), &
-                   coarse(4*m + 1:5*m), coarse(2*m + 1:3*m), coarse(3*m + 1:4*m))
-      call build_grids(n, (rows + 1)/2, coarse(:m), coarse(m + 1:2*m), coarse(4*m + 1:5*m), &
-                       threads, coarse(2*m + 1:3*m), coarse(5*m + 1:))
+      ! Until the first cycle, a grid's b and x hold its east and its sink.
+      n = line_width(columns)
+      e = ends_of(n, rows)
+      !$omp parallel do num_threads(team_size(n, rows, threads))
+      do j = 0, rows - 1
+         call to_line(columns, south(:, j + 1), work(j*n + 1:))
+         call to_line(columns, east(:, j + 1), work(e(2) + j*n + 1:))
+         call to_line(columns, sink(:, j + 1), work(e(3) + j*n + 1:))
+      end do
+      kept = rows
+      j = 0
+      do while (kept > 1)
+         c = e(4) + ends_of(n, (kept + 1)/2)
+         call coarsen(n, kept, work(e(2) + 1:e(3)), work(j + 1:e(1)), work(e(3) + 1:e(4)), &
+                      threads, work(e(1) + 1:e(2)), work(c(2) + 1:c(3)), work(e(4) + 1:c(1)), &
+                      work(c(3) + 1:c(4)), work(c(1) + 1:c(2)))
+         kept = (kept + 1)/2
+         j = e(4)
+         e = c
+      end do
+      call factor_line(n, work(e(2) + 1:e(3)), work(e(3) + 1:e(4)), work(e(1) + 1:e(2)))
    end subroutine build_grids
 
-   subroutine coarsen(n, rows, east, south, sink, threads, pivots, coarse_east, coarse_south, &
-                      coarse_sink, east_for_next, sink_for_next)
+   subroutine coarsen(n, rows, east, south, sink, threads, factors, coarse_east, coarse_south, &
+                      coarse_sink, for_next)
       integer, intent(in) :: n, rows, threads
       real(wp), intent(in) :: east(n, rows), south(n, rows), sink(n, rows)
-      real(wp), intent(out) :: pivots(n, rows)
+      real(wp), intent(out) :: factors(factors_width(n), rows)
       real(wp), dimension(n, (rows + 1)/2), intent(out) :: coarse_east, coarse_south, coarse_sink
-      real(wp), dimension(n, (rows + 1)/2), intent(out) :: east_for_next, sink_for_next
+      real(wp), intent(out) :: for_next(n, 2, (rows + 1)/2) !< scratch: of east, and of the sink
       integer :: j, k
 
       !$omp parallel num_threads(team_size(n, rows, threads)) private(j)
       !$omp do
       do k = 1, (rows + 1)/2
          do j = 2*k - 1, min(2*k, rows)
-            pivots(:, j) = sink(:, j) + south(:, row_before(j, rows)) + south(:, j)
-            call factor_line(n, east(:, j), pivots(:, j))
+            coarse_sink(:, k) = sink(:, j) + south(:, row_before(j, rows)) + south(:, j)
+            call factor_line(n, east(:, j), coarse_sink(:, k), factors(:, j))
          end do
          j = 2*k
          coarse_east(:, k) = east(:, j - 1)
@@ -73,81 +93,79 @@ contains
          if (j > rows) then
             coarse_south(:, k) = 0.0_wp
          else
-            call share_row(n, east(:, j), pivots(:, j), sink(:, j), south(:, j - 1), &
+            call share_row(n, east(:, j), factors(:, j), sink(:, j), south(:, j - 1), &
                            south(:, j), coarse_south(:, k), coarse_east(:, k), &
-                           coarse_sink(:, k), east_for_next(:, k), sink_for_next(:, k))
+                           coarse_sink(:, k), for_next(:, 1, k), for_next(:, 2, k))
          end if
       end do
       !$omp do
       do k = 2, (rows + 1)/2
-         coarse_east(:, k) = coarse_east(:, k) + east_for_next(:, k - 1)
-         coarse_sink(:, k) = coarse_sink(:, k) + sink_for_next(:, k - 1)
+         coarse_east(:, k) = coarse_east(:, k) + for_next(:, 1, k - 1)
+         coarse_sink(:, k) = coarse_sink(:, k) + for_next(:, 2, k - 1)
       end do
       !$omp end parallel
    end subroutine coarsen
 
    !> Share an even row between the rows beside it, by how far its heads follow a unit rise of
    !> each. The flow across the row, and into its sinks, is kept exactly for such a rise.
-   pure subroutine share_row(n, east, pivots, sink, up, down, across, east_above, sink_above, &
+   pure subroutine share_row(n, east, factors, sink, up, down, across, east_above, sink_above, &
                              east_below, sink_below)
       integer, intent(in) :: n
-      real(wp), intent(in) :: east(n), pivots(n), sink(n)
+      real(wp), intent(in) :: east(n), factors(factors_width(n)), sink(n)
       real(wp), intent(in) :: up(n), down(n) !< conductances to the rows above and below
       real(wp), intent(out) :: across(n) !< the conductance that now joins those two
       real(wp), intent(inout) :: east_above(n), sink_above(n)
       real(wp), intent(out) :: east_below(n), sink_below(n)
-      real(wp) :: follows_above(n), follows_below(n), follows_neither(n)
+      real(wp) :: follows_above(n), follows_below(n), follows_neither(n), next(n)
 
       follows_above = up
       follows_below = down
       follows_neither = sink
-      call solve_line(n, east, pivots, follows_above)
-      call solve_line(n, east, pivots, follows_below)
-      call solve_line(n, east, pivots, follows_neither)
+      call solve_line(n, factors, follows_above)
+      call solve_line(n, factors, follows_below)
+      call solve_line(n, factors, follows_neither)
       across = 0.5_wp*(up*follows_below + down*follows_above)
       sink_above = sink_above + up*follows_neither
       sink_below = down*follows_neither
-      east_above(:n - 1) = east_above(:n - 1) &
-                           + 0.5_wp*east(:n - 1)*(follows_above(:n - 1) + follows_above(2:))
-      east_below(:n - 1) = 0.5_wp*east(:n - 1)*(follows_below(:n - 1) + follows_below(2:))
-      east_below(n) = 0.0_wp
+      call eastern(n, follows_above, next)
+      east_above = east_above + 0.5_wp*east*(follows_above + next)
+      call eastern(n, follows_below, next)
+      east_below = 0.5_wp*east*(follows_below + next)
    end subroutine share_row
 
-   !> An approximate solution x for the right-hand side b.
-   recursive subroutine v_cycle(n, rows, east, south, pivots, b, threads, x, coarse)
+   !> An approximate solution x for the right-hand side b, of the first grid in `work`.
+   recursive subroutine v_cycle(n, rows, threads, work)
       integer, intent(in) :: n, rows, threads
-      real(wp), intent(in) :: east(n, rows), south(n, rows), pivots(n, rows), b(n, rows)
-      real(wp), intent(inout) :: x(n, rows) !< in: any finite values
-      real(wp), contiguous, intent(inout) :: coarse(:)
-      integer :: m, bands
+      real(wp), contiguous, intent(inout) :: work(:)
+      integer :: bands, e(4), c(4)
 
+      e = ends_of(n, rows)
       if (rows == 1) then
-         x = b
-         call solve_line(n, east, pivots, x)
+         work(e(3) + 1:e(4)) = work(e(2) + 1:e(3))
+         call solve_line(n, work(e(1) + 1:e(2)), work(e(3) + 1:e(4)))
          return
       end if
-      m = n*((rows + 1)/2)
+      c = e(4) + ends_of(n, (rows + 1)/2)
       bands = team_size(n, rows, threads)
-      call descend(n, rows, east, south, pivots, b, bands, x, coarse(3*m + 1:4*m))
-      call v_cycle(n, (rows + 1)/2, coarse(:m), coarse(m + 1:2*m), coarse(2*m + 1:3*m), &
-                   coarse(3*m + 1:4*m), threads, coarse(4*m + 1:5*m), coarse(5*m + 1:))
-      call ascend(n, rows, east, south, pivots, b, coarse(4*m + 1:5*m), bands, x)
+      call descend(n, rows, work(:e(1)), work(e(1) + 1:e(2)), work(e(2) + 1:e(3)), bands, &
+                   work(e(3) + 1:e(4)), work(c(2) + 1:c(3)))
+      call v_cycle(n, (rows + 1)/2, threads, work(e(4) + 1:))
+      call ascend(n, rows, work(:e(1)), work(e(1) + 1:e(2)), work(e(2) + 1:e(3)), &
+                  work(c(3) + 1:c(4)), bands, work(e(3) + 1:e(4)))
    end subroutine v_cycle
 
    !> The even row that closes a band; for the last band it may lie just outside the grid.
    pure integer function seam(band, bands, rows)
       integer, intent(in) :: band, bands, rows
-      integer :: pairs
 
-      pairs = (rows + 1)/2
-      seam = 2*(band*(pairs/bands) + min(band, mod(pairs, bands)))
+      seam = 2*last_of(band, bands, (rows + 1)/2)
    end function seam
 
    !> From x = 0, solve the odd rows and then the even ones. That leaves a residual on the odd
    !> rows alone. All three happen in one pass, so that each row is fetched from memory once.
-   subroutine descend(n, rows, east, south, pivots, b, bands, x, residual)
+   subroutine descend(n, rows, south, factors, b, bands, x, residual)
       integer, intent(in) :: n, rows, bands
-      real(wp), intent(in) :: east(n, rows), south(n, rows), pivots(n, rows), b(n, rows)
+      real(wp), intent(in) :: south(n, rows), factors(factors_width(n), rows), b(n, rows)
       real(wp), intent(inout) :: x(n, rows)
       real(wp), intent(out) :: residual(n, (rows + 1)/2)
       integer :: band, j, first, last
@@ -157,7 +175,7 @@ contains
          if (j > rows) exit
          call solve_alone(j - 1)
          if (j < rows) call solve_alone(j + 1)
-         call relax_row(n, rows, east, south, pivots, b, j, x)
+         call relax_row(n, rows, south, factors, b, j, x)
       end do
       !$omp parallel do num_threads(bands) private(j, first, last)
       do band = 1, bands
@@ -167,7 +185,7 @@ contains
          do j = first, last, 2
             if (j < last) then
                call solve_alone(j + 2)
-               call relax_row(n, rows, east, south, pivots, b, j + 1, x)
+               call relax_row(n, rows, south, factors, b, j + 1, x)
             end if
             residual(:, (j + 1)/2) = south(:, row_before(j, rows))*x(:, max(j - 1, 1)) &
                                      + south(:, j)*x(:, min(j + 1, rows))
@@ -178,39 +196,37 @@ contains
          integer, intent(in) :: row
 
          x(:, row) = b(:, row)
-         call solve_line(n, east(:, row), pivots(:, row), x(:, row))
+         call solve_line(n, factors(:, row), x(:, row))
       end subroutine solve_alone
    end subroutine descend
 
    !> Solve the even rows between the corrected odd rows, which is also the interpolation, and
    !> then the odd rows again.
-   subroutine ascend(n, rows, east, south, pivots, b, correction, bands, x)
+   subroutine ascend(n, rows, south, factors, b, correction, bands, x)
       integer, intent(in) :: n, rows, bands
-      real(wp), intent(in) :: east(n, rows), south(n, rows), pivots(n, rows), b(n, rows)
+      real(wp), intent(in) :: south(n, rows), factors(factors_width(n), rows), b(n, rows)
       real(wp), intent(in) :: correction(n, (rows + 1)/2)
       real(wp), intent(inout) :: x(n, rows)
       integer :: band, j, last
 
       do band = 1, bands
          j = seam(band, bands, rows)
-         if (j <= rows) call interpolate_row(n, rows, east, south, pivots, b, correction, j, x)
+         if (j <= rows) call interpolate_row(n, rows, south, factors, b, correction, j, x)
       end do
       !$omp parallel do num_threads(bands) private(j, last)
       do band = 1, bands
          last = seam(band, bands, rows) - 1
          do j = seam(band - 1, bands, rows) + 1, last, 2
-            if (j < last) then
-               call interpolate_row(n, rows, east, south, pivots, b, correction, j + 1, x)
-            end if
-            call relax_row(n, rows, east, south, pivots, b, j, x)
+            if (j < last) call interpolate_row(n, rows, south, factors, b, correction, j + 1, x)
+            call relax_row(n, rows, south, factors, b, j, x)
          end do
       end do
    end subroutine ascend
 
    !> Solve row j with the rows beside it held.
-   pure subroutine relax_row(n, rows, east, south, pivots, b, j, x)
+   pure subroutine relax_row(n, rows, south, factors, b, j, x)
       integer, intent(in) :: n, rows, j
-      real(wp), intent(in) :: east(n, rows), south(n, rows), pivots(n, rows), b(n, rows)
+      real(wp), intent(in) :: south(n, rows), factors(factors_width(n), rows), b(n, rows)
       real(wp), intent(inout) :: x(n, rows)
       integer :: i, north, above, below
 
@@ -221,13 +237,13 @@ contains
       do i = 1, n
          x(i, j) = b(i, j) + south(i, north)*x(i, above) + south(i, j)*x(i, below)
       end do
-      call solve_line(n, east(:, j), pivots(:, j), x(:, j))
+      call solve_line(n, factors(:, j), x(:, j))
    end subroutine relax_row
 
    !> As `relax_row` for an even row, with the coarse correction added to the rows beside it.
-   pure subroutine interpolate_row(n, rows, east, south, pivots, b, correction, j, x)
+   pure subroutine interpolate_row(n, rows, south, factors, b, correction, j, x)
       integer, intent(in) :: n, rows, j
-      real(wp), intent(in) :: east(n, rows), south(n, rows), pivots(n, rows), b(n, rows)
+      real(wp), intent(in) :: south(n, rows), factors(factors_width(n), rows), b(n, rows)
       real(wp), intent(in) :: correction(n, (rows + 1)/2)
       real(wp), intent(inout) :: x(n, rows)
       integer :: i, below
@@ -238,6 +254,6 @@ contains
          x(i, j) = b(i, j) + south(i, j - 1)*(x(i, j - 1) + correction(i, j/2)) &
                    + south(i, j)*(x(i, below) + correction(i, (below + 1)/2))
       end do
-      call solve_line(n, east(:, j), pivots(:, j), x(:, j))
+      call solve_line(n, factors(:, j), x(:, j))
    end subroutine interpolate_row
 end module multigrid

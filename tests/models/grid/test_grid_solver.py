@@ -80,6 +80,15 @@ def test_hard_grids_match_a_direct_solution(kind, most):
     assert run.iterations[0] <= most
 
 
+@pytest.mark.parametrize("columns", [2, 31, 32, 33, 48, 49])
+@pytest.mark.parametrize("rows", [1, 2, 3, 4, 7, 34])
+def test_rows_either_side_of_being_cut_into_segments(rows, columns):
+    grid, well = wf.Grid(lognormal(49)[:rows, :columns], 1e-4, dx=10.0), (rows - 1, columns - 1)
+    expected = direct(grid, 0.1, well)
+    found = grid.simulate([0.1], {well: 1.0}).heads[0]
+    assert found == pytest.approx(expected, abs=1e-6 * np.abs(expected).max())
+
+
 def test_iterations_stay_level_as_the_grid_grows():
     def iterations(n):
         return wf.Grid(lognormal(n), 1e-4, dx=10.0).simulate([2.0], {(n // 2, 9): 1.0}).iterations

@@ -3,7 +3,7 @@
 ``faces`` holds the conductances to the east and to the south, each (row, column); ``sink`` is
 the inflow that a cell loses, per unit rise, to storage and to known heads. A solver's ``prepare``
 takes note that this matrix has changed. Its ``solve`` adds to ``x`` until the absolute residuals
-sum to the goal, and gives the iterations; it overwrites the residual. An iterative solver's
+sum to the goal, and gives the iterations; it may overwrite the residual. An iterative solver's
 ``patience`` is the iterations of one solve after which elimination would have been quicker.
 """
 
@@ -43,25 +43,20 @@ class Multigrid:
 
     def __init__(self, shape: Shape) -> None:
         self.patience = 100 + min(shape) // 2
-        self._pivots = np.zeros(shape).T
-        self._vectors = np.zeros((2, *shape)).T
-        self._coarse = np.zeros(_solver.work_size(*shape[::-1]))
+        self._work = np.zeros(_solver.work_size(*shape[::-1]))
 
     def prepare(self, faces: Array, sink: Array) -> None:
-        _solver.build(faces.T, sink.T, _core.get_threads(), self._pivots, self._coarse)
+        _solver.build(faces.T, sink.T, _core.get_threads(), self._work)
 
     def solve(
         self, faces: Array, sink: Array, residual: Array, x: Array, goal: float, most: int
     ) -> int:
-        system = (faces.T, sink.T, self._pivots, self._coarse)
-        vectors = (x.T, residual.T, self._vectors)
-        done, alignment, remaining = 0, 0.0, np.inf
-        while remaining > goal and done < most:
-            burst = min(most - done, _WORK_PER_CALL // x.size + 1)
-            alignment, remaining, iterations = _solver.iterate(
-                *system, goal, burst, _core.get_threads(), *vectors, alignment
+        done, alignment, finished = 0, 0.0, False
+        while not finished:
+            until, threads = done + _WORK_PER_CALL // x.size + 1, _core.get_threads()
+            alignment, done, finished = _solver.iterate(
+                residual.T, goal, until, most, threads, self._work, x.T, alignment, done
             )
-            done += iterations
         return done
 
 
