@@ -72,7 +72,7 @@ contains
 
    !> The readings of a test, for each of several trials of one layout. A trial that fails has NaN.
    subroutine survey(n_numbers, n_trials, numbers, n_layout, layout, n_state, states, n_outputs, &
-                     n_nodes, p, n_parts, n_readings, weights, outputs, noise, values)
+                     n_nodes, p, n_parts, n_readings, weights, outputs, noise, effort, values)
       !f2py threadsafe
       use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
       use families, only: unpack_aquifer
@@ -81,7 +81,7 @@ contains
       integer, intent(in) :: n_numbers, n_trials, n_layout, n_state, n_outputs, n_nodes
       integer, intent(in) :: n_parts, n_readings, outputs(n_readings)
       real(c_double), intent(in) :: numbers(n_numbers, n_trials), states(n_state, n_trials)
-      real(c_double), intent(in) :: layout(n_layout), weights(n_parts, n_readings), noise
+      real(c_double), intent(in) :: layout(n_layout), weights(n_parts, n_readings), noise, effort
       complex(c_double_complex), intent(in) :: p(n_nodes)
       real(c_double), intent(out) :: values(n_readings, n_trials)
       type(network_type) :: network
@@ -91,6 +91,7 @@ contains
 
       allocate (transforms(n_outputs, n_nodes))
       call unpack_network(layout, network)
+      network%rings%effort = effort
       do trial = 1, n_trials
          call unpack_aquifer(numbers(:, trial), network%aquifer)
          call unpack_state(states(:, trial), network)

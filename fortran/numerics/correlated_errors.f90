@@ -3,63 +3,200 @@
 !> Each value is the mean of some evenly spaced readings. Two values' covariance is then a product
 !> of one factor from each and the fading between them, so Cholesky's factor follows from a
 !> recurrence, at a cost that is linear in the values.
+!>
+!> A fit weighs about a hundred covariances, each with small matrices. So the covariance is the
+!> first index of every array, and the loops run along it.
 module correlated_errors
-   use kinds, only: wp
+   use kinds, only: status_ok, status_singular, wp
    implicit none(type, external)
    private
-   public :: weigh_record
+   public :: fading_of, weigh_columns, spread_loads, least_squares
+
+   !> By (length on a clock, value): the fading since the value before, and `fade_within`'s three.
+   type, public :: fading_type
+      real(wp), allocatable, dimension(:, :) :: gaps, across, to_end, own
+   end type fading_type
 
 contains
 
-   !> With K the covariance: columns K**-1 columns', ln det K, and loads K loads'.
-   pure subroutine weigh_record(first, last, counts, length, whites, columns, loads, products, &
-                                log_determinants, spreads)
-      real(wp), intent(in) :: first(:), last(:), counts(:) !< of each value's readings; rising
-      real(wp), intent(in) :: length !< over which the correlation falls by e
-      real(wp), intent(in) :: whites(:) !< variances of one reading, over that of the fading part
-      real(wp), contiguous, intent(in) :: columns(:, :), loads(:, :) !< (column, value)
-      real(wp), intent(out) :: products(:, :, :), log_determinants(:), spreads(:, :, :) !< by white
-      real(wp), dimension(size(first)) :: gaps, across, to_end, own, variances
-      real(wp), dimension(size(columns, 1)) :: expected, news
-      real(wp) :: carried(size(loads, 1)), explained, gain
-      real(wp), dimension(size(loads, 1), size(loads, 1)) :: between, alone
-      integer :: i, j, w
+   pure type(fading_type) function fading_of(first, last, counts, lengths) result(fading)
+      real(wp), intent(in) :: first(:, :), last(:, :) !< (value, clock), of its readings; rising
+      real(wp), intent(in) :: counts(:)
+      real(wp), intent(in) :: lengths(:, :) !< (length, clock), over which correlation falls by e
+      real(wp), dimension(size(lengths)) :: gaps, spans
+      integer :: i, clock, n
 
-      gaps = exp(-min((first - eoshift(last, -1, first(1)))/length, 600.0_wp))
-      call fade_within((last - first)/length, counts, across, to_end, own)
-      carried = 0.0_wp
-      between = 0.0_wp
-      alone = 0.0_wp
-      do i = 1, size(first)
-         carried = carried*gaps(i)
-         do j = 1, size(carried)
-            between(:, j) = between(:, j) &
-                            + loads(:, i)*(to_end(i)*carried(j) + 0.5_wp*own(i)*loads(j, i))
-            alone(:, j) = alone(:, j) + loads(:, i)*(loads(j, i)/counts(i))
+      n = size(lengths, 1)
+      allocate (fading%gaps(size(lengths), size(counts)))
+      allocate (fading%across, fading%to_end, fading%own, mold=fading%gaps)
+      gaps = 0.0_wp
+      do i = 1, size(counts)
+         do clock = 1, size(lengths, 2)
+            associate (from => (clock - 1)*n + 1, to => clock*n, each => lengths(:, clock))
+               if (i > 1) gaps(from:to) = (first(i, clock) - last(i - 1, clock))/each
+               spans(from:to) = (last(i, clock) - first(i, clock))/each
+            end associate
          end do
-         carried = carried*across(i) + to_end(i)*loads(:, i)
+         ! Any less, and products of the fading would be denormal, which is slow.
+         fading%gaps(:, i) = exp(-min(gaps, 100.0_wp))
+         call fade_within(spans, counts(i), fading%across(:, i), fading%to_end(:, i), &
+                          fading%own(:, i))
       end do
+   end function fading_of
+
+   !> With K the covariance: columns K**-1 columns', and ln det K.
+   pure subroutine weigh_columns(fading, counts, white, columns, products, log_determinants)
+      type(fading_type), intent(in) :: fading
+      real(wp), intent(in) :: counts(:)
+      real(wp), intent(in) :: white !< the variance of one reading, over that of the fading part
+      real(wp), intent(in) :: columns(:, :) !< (column, value)
+      real(wp), contiguous, intent(out) :: products(:, :, :), log_determinants(:)
+      real(wp), dimension(size(products, 1)) :: explained, variance, weight, gain, scaled
+      real(wp), dimension(size(products, 1), size(columns, 1)) :: expected, news
+      integer :: i, j, k
 
       products = 0.0_wp
-      do w = 1, size(whites)
-         spreads(:, :, w) = between + transpose(between) + whites(w)*alone
-         explained = 0.0_wp
-         expected = 0.0_wp
-         do i = 1, size(first)
-            explained = explained*gaps(i)**2
-            expected = expected*gaps(i)
-            variances(i) = own(i) + whites(w)/counts(i) - to_end(i)**2*explained
-            gain = to_end(i)*(1.0_wp - across(i)*explained)/variances(i)
-            news = columns(:, i) - to_end(i)*expected
-            do j = 1, size(news)
-               products(:, j, w) = products(:, j, w) + news*(news(j)/variances(i))
+      log_determinants = 0.0_wp
+      explained = 0.0_wp
+      expected = 0.0_wp
+      do i = 1, size(counts)
+         associate (gap => fading%gaps(:, i), across => fading%across(:, i), &
+                    to_end => fading%to_end(:, i))
+            explained = explained*gap**2
+            variance = fading%own(:, i) + white/counts(i) - to_end**2*explained
+            weight = 1.0_wp/variance
+            gain = to_end*(1.0_wp - across*explained)*weight
+            explained = across**2*explained + variance*gain**2
+            do j = 1, size(columns, 1)
+               news(:, j) = columns(j, i) - to_end*gap*expected(:, j)
+               expected(:, j) = across*gap*expected(:, j) + gain*news(:, j)
+               scaled = news(:, j)*weight
+               do k = 1, j
+                  products(:, k, j) = products(:, k, j) + news(:, k)*scaled
+               end do
             end do
-            explained = across(i)**2*explained + variances(i)*gain**2
-            expected = across(i)*expected + gain*news
-         end do
-         log_determinants(w) = sum(log(variances))
+         end associate
+         log_determinants = log_determinants + log(variance)
       end do
-   end subroutine weigh_record
+      do j = 1, size(columns, 1)
+         do k = 1, j - 1
+            products(:, j, k) = products(:, k, j)
+         end do
+      end do
+   end subroutine weigh_columns
+
+   !> loads K loads', for each white part.
+   pure subroutine spread_loads(fading, counts, whites, loads, spreads)
+      type(fading_type), intent(in) :: fading
+      real(wp), intent(in) :: counts(:), whites(:)
+      real(wp), intent(in) :: loads(:, :) !< (load, value)
+      real(wp), intent(out) :: spreads(:, :, :, :) !< (length, white, load, load)
+      real(wp) :: carried(size(spreads, 1), size(loads, 1)), felt(size(spreads, 1)), alone
+      real(wp) :: between(size(spreads, 1), size(loads, 1), size(loads, 1))
+      integer :: i, j, k, w
+
+      carried = 0.0_wp
+      between = 0.0_wp
+      do i = 1, size(counts)
+         do j = 1, size(loads, 1)
+            carried(:, j) = carried(:, j)*fading%gaps(:, i)
+            felt = fading%to_end(:, i)*carried(:, j) + 0.5_wp*fading%own(:, i)*loads(j, i)
+            do k = 1, size(loads, 1)
+               between(:, k, j) = between(:, k, j) + loads(k, i)*felt
+            end do
+            carried(:, j) = carried(:, j)*fading%across(:, i) + fading%to_end(:, i)*loads(j, i)
+         end do
+      end do
+      do j = 1, size(loads, 1)
+         do k = 1, size(loads, 1)
+            alone = sum(loads(k, :)*loads(j, :)/counts)
+            do w = 1, size(whites)
+               spreads(:, w, k, j) = between(:, k, j) + between(:, j, k) + whites(w)*alone
+            end do
+         end do
+      end do
+   end subroutine spread_loads
+
+   !> From the products of some columns: the known values' slopes, the residuals, and the
+   !> parameters' slopes. In that order, one triangular factor gives the misfit with the parameters
+   !> held, and free.
+   pure subroutine least_squares(products, errors, spare, least, found, status)
+      real(wp), contiguous, intent(in) :: products(:, :, :)
+      real(wp), intent(in) :: errors(:) !< the standard error of each known value
+      real(wp), intent(in) :: spare !< the degrees of freedom
+      real(wp), intent(in) :: least !< the sum of squares below which residuals are rounding
+      !> The least sum of squares with the parameters held, and free; and the logarithms of the
+      !> volumes that the known values' columns span, and the parameters'.
+      real(wp), intent(out) :: found(:, :)
+      integer, intent(out) :: status
+      real(wp), allocatable :: factor(:, :, :)
+      real(wp), dimension(size(products, 1)) :: floor, variance, assumed, gain
+      real(wp) :: scales(size(products, 2))
+      integer :: m, n, round, j, k
+
+      m = size(errors) + 1
+      allocate (factor, mold=products)
+      scales = 1.0_wp
+      scales(:m - 1) = errors
+      floor = least*products(:, size(scales), size(scales))
+      variance = (products(:, m, m) + floor)/spare
+      do round = merge(1, 3, m > 1), 3
+         n = merge(size(scales), m, round == 3)
+         do j = 1, n
+            do k = j, n
+               factor(:, k, j) = products(:, k, j)*(scales(k)*scales(j))
+            end do
+            factor(:, j, j) = factor(:, j, j)*(1.0_wp + 1.0e-11_wp)
+            ! An error counts as a reading that says zero, whose weight depends on the variance.
+            if (j < m) factor(:, j, j) = factor(:, j, j) + variance
+         end do
+         factor(:, m, m) = factor(:, m, m) + floor
+         call decompose(n, factor, status)
+         if (status /= status_ok) return
+         assumed = variance
+         variance = factor(:, m, m)/spare
+      end do
+
+      ! The parameters' volume comes after the residuals', and must be had before them.
+      gain = 1.0_wp
+      found = 0.0_wp
+      do j = m + 1, n
+         do k = m + 1, j - 1
+            factor(:, j, m) = factor(:, j, m) - factor(:, j, k)*factor(:, k, m)
+         end do
+         gain = gain + factor(:, j, m)**2*factor(:, m, m)/factor(:, j, j)
+         found(:, 4) = found(:, 4) + log(factor(:, j, j))
+      end do
+      do j = 1, m - 1
+         found(:, 3) = found(:, 3) + log(factor(:, j, j)/assumed)
+      end do
+      found(:, 1) = factor(:, m, m)
+      found(:, 2) = factor(:, m, m)/gain
+      found(:, 4) = found(:, 4) + log(gain)
+   end subroutine least_squares
+
+   !> The lower triangles of the leading n rows become L and D of L D L'.
+   pure subroutine decompose(n, matrices, status)
+      integer, intent(in) :: n
+      real(wp), contiguous, intent(inout) :: matrices(:, :, :)
+      integer, intent(out) :: status
+      real(wp), dimension(size(matrices, 1)) :: inverse, ratio
+      integer :: i, j, k
+
+      status = status_singular
+      do k = 1, n
+         if (.not. all(matrices(:, k, k) > 0.0_wp)) return
+         inverse = 1.0_wp/matrices(:, k, k)
+         do j = k + 1, n
+            ratio = matrices(:, j, k)*inverse
+            do i = j, n
+               matrices(:, i, j) = matrices(:, i, j) - ratio*matrices(:, i, k)
+            end do
+            matrices(:, j, k) = ratio
+         end do
+      end do
+      status = status_ok
+   end subroutine decompose
 
    !> For m readings over a span: the correlation of the first with the last, that of their mean
    !> with either, and the mean's variance.

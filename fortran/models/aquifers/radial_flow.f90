@@ -25,6 +25,7 @@ module radial_flow
       real(wp), allocatable :: r(:) !< no less than the radius
       real(wp), allocatable :: radius(:) !< of the source; zero for a line
       type(view_type), allocatable :: views(:)
+      real(wp) :: effort = 1.0_wp !< the share of its usual digits that a long sum need keep
    contains
       procedure :: rows
    end type rings_type

@@ -6,16 +6,15 @@ module vertical_flow
    use complex_functions, only: root
    use kinds, only: pi, status_no_memory, status_ok, wp
    use radial_flow, only: is_whole, level_type, radial_table, rings_type
+   use vertical_green, only: differ, pair_of, screen_type
    use vertical_modes, only: find_modes, mode_norms, mode_shapes
-   use vertical_rays, only: screen_type, sum_on_rays
+   use vertical_rays, only: sum_on_rays
    implicit none(type, external)
    private
    public :: vertical_transform
 
    !> What is left of W by cutting the sums short.
    real(wp), parameter, public :: vertical_error = 1.0e-8_wp
-   !> A mode that has decayed by exp(-cut) is left out.
-   real(wp), parameter :: cut = 23.0_wp
    !> With more modes than this, the rays are the quicker.
    integer, parameter :: most_modes = 150
 
@@ -32,8 +31,10 @@ contains
       type(screen_type), dimension(size(rings%views)) :: sources, seen
       integer :: counts(size(rings%r)), j
       logical :: found(size(elastic))
-      real(wp) :: b
+      real(wp) :: b, cut
 
+      ! A mode that has decayed by exp(-cut) is left out.
+      cut = 23.0_wp*rings%effort
       b = thickness/sqrt(anisotropy)
       sources = screen_of(rings%views%source)
       seen = screen_of(rings%views%seen)
@@ -118,8 +119,9 @@ contains
                allocate (part(size(some), size(nodes)), stat=status)
                if (status /= 0) status = status_no_memory
                if (status /= status_ok) return
-               call sum_on_rays(b, elastic(nodes), yield(nodes)*b**2, sources(v), seen(v), &
-                                rings%radius(some), rings%r(some), part, status)
+               call sum_on_rays(b, elastic(nodes), yield(nodes)*b**2, &
+                                pair_of(sources(v), seen(v)), rings%radius(some), rings%r(some), &
+                                rings%effort, part, status)
                if (status /= status_ok) return
                values(rings%rows(v - 1) + 1 - first + some, nodes) = part
                deallocate (part)
@@ -127,10 +129,4 @@ contains
          end do
       end subroutine use_rays
    end subroutine vertical_transform
-
-   pure logical function differ(one, other)
-      type(screen_type), intent(in) :: one, other
-
-      differ = abs(one%top - other%top) + abs(one%bottom - other%bottom) > 0.0_wp
-   end function differ
 end module vertical_flow

@@ -162,7 +162,7 @@ class QuickSurvey(Survey):
         nodes, measure, count = _core.fortran.networks.survey_nodes(
             min(shortest, longest), longest, spacing
         )
-        self._nodes = nodes[:count]
+        self._nodes, self._effort = nodes[:count], 0.5 if rough else 1.0
         error = 30 * math.exp(-4.7 / spacing)
         self._weights = [_weights(self._nodes, measure[:count], error, *each) for each in times]
         sizes = [probe.t.size for probe in probes]
@@ -249,6 +249,7 @@ class QuickSurvey(Survey):
             self._weights[0].parts,
             self._outputs,
             self._weights[0].noise,
+            self._effort,
         )
 
         def fast(rows: Array) -> Array:
@@ -281,7 +282,7 @@ class QuickSurvey(Survey):
         parts: list[Array] = []
         for network, weights in zip(self._known[1], self._weights, strict=True):
             states = np.array([well._state(drive, own=not parts) for well, drive in drives]).T
-            read = (self._nodes, weights.parts, self._outputs, weights.noise)
+            read = (self._nodes, weights.parts, self._outputs, weights.noise, self._effort)
             survey = _core.fortran.networks.survey
             parts.append(survey(numbers, network.layout, states, network.outputs, *read).T)
         readings: Array = parts[0]

@@ -66,6 +66,17 @@ def test_modes_and_rays_agree_for_any_water_table():
         assert modes == pytest.approx(rays, abs=3e-8)  # each is good to 1e-8 of W
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_any_two_screens_under_a_sealed_top(seed):
+    rng = np.random.default_rng(seed)
+    screen, seen = (tuple(np.sort(rng.uniform(0, B, 2))) for _ in range(2))
+    r, anisotropy, resistance = 10 ** rng.uniform([-0.3, -1.5, 1], [0.3, 0, 5])
+    aquifer = wf.Leaky(T, S, resistance, thickness=B, anisotropy=anisotropy)
+    well = wf.PumpedWell(aquifer, 0.1, screen=screen)
+    transform = series(r, 0.1, screen, seen, anisotropy, 2000, leakage=1 / resistance)
+    assert_stated(well.drawdown(TIMES, r=r, screen=seen), step_response(transform, TIMES))
+
+
 def test_near_well_agrees_away_from_the_screen():
     """Its screen has one head where this has one inflow, which tells within a length or so."""
     t, aquifer = [0.001, 0.1], wf.Confined(T, S)

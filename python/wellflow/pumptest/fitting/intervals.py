@@ -123,7 +123,7 @@ class _Profile:
         solved = self.solved
         if solved.noise.white > 0.5 or solved.trust:
             return 0.0
-        worse = solved.noise_of(solved.misfit(point)).criterion - solved.noise.criterion
+        worse = solved.judge.criterion(solved.misfit(point)) - solved.noise.criterion
         return math.sqrt(max(worse, 0.0) / _UNLIKELY)
 
     def walk(self, reach: float, follow: Array) -> tuple[float, Array]:

@@ -14,6 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -143,57 +144,88 @@ class Slopes(NamedTuple):
     of_wells: Mask  #: which are distances, and so stand for the wells' disagreement too
 
 
-def noise_of(bins: Bins, residuals: Array, jacobian: Array, slopes: Slopes) -> Noise:
-    """What the residuals at an optimum show."""
-    estimated, counts = jacobian.shape[1], bins.counts
-    means = bins.means(np.column_stack([jacobian, slopes.columns, residuals]))
-    n, root = len(means), np.sqrt(counts)[:, None]
-    basis, sizes, directions = np.linalg.svd(means[:, :estimated] * root, full_matrices=False)
-    k, spare = sizes.size, max(n - sizes.size, 1)
-    # In this order, one Cholesky factor gives the misfit with the parameters held, and free.
-    columns = np.column_stack([means[:, estimated:], basis / root])
-    m = slopes.stated.size
-    plain = (columns * counts[:, None]).T @ columns
-    loads = basis * root * _loudness(bins, columns[:, m] ** 2 * counts)[:, None]
+class _Weighed(NamedTuple):
+    """By (disagreement between the wells, covariance)."""
 
-    products, log_determinants = plain[None], np.array([-np.log(counts).sum()])
-    spreads, priors = ((loads / counts[:, None]).T @ loads)[None], np.ones(1)
-    measured = plain[m, m] > 100 * LEAST_COST and n > k + 3
-    if measured:
-        whites = _WHITES * np.sort(counts)[n // 2]
-        record = bins.first.T, bins.last.T, counts, bins.lengths, whites, columns.T, loads.T
-        found = [each.T for each in _core.fortran.statistics.weigh(*record)]
-        products, log_determinants, spreads = (
-            np.concatenate([alone, grid.reshape(-1, *alone.shape[1:])])
-            for alone, grid in zip((products, log_determinants, spreads), found, strict=True)
+    criterion: float
+    restricted: Array  #: the deviance, with the parameters free
+    free: Array  #: the least sum of squares then
+
+
+class Judge:
+    """What residuals show, beside the slopes at one optimum."""
+
+    def __init__(self, bins: Bins, jacobian: Array, slopes: Slopes) -> None:
+        self._bins, self._estimated, known = bins, jacobian.shape[1], slopes.stated.size
+        means, root = bins.means(np.hstack([jacobian, slopes.columns])), np.sqrt(bins.counts)
+        basis, sizes, directions = np.linalg.svd(
+            means[:, : self._estimated] * root[:, None], full_matrices=False
         )
-        priors = np.full(len(products), (1 - _WHITE_ALONE) / (len(products) - 1))
-        priors[0] = _WHITE_ALONE
-    levels = len(_DISAGREEMENTS) if measured and np.count_nonzero(slopes.of_wells) > 1 else 1
-    errors = np.hypot(slopes.stated, _DISAGREEMENTS[:levels, None] * slopes.of_wells)
-    weights = np.outer(_DISAGREEING[:levels] / _DISAGREEING[:levels].sum(), priors)
+        self._axes = directions.T / np.maximum(sizes, _UNSEEN)
+        self._known, self._basis = means[:, self._estimated :], basis / root[:, None]
+        self._spare = max(root.size - sizes.size, 1)
+        whites = _WHITES * np.sort(bins.counts)[root.size // 2]
+        self._record = bins.first.T, bins.last.T, bins.counts, bins.lengths, whites
+        levels = len(_DISAGREEMENTS) if np.count_nonzero(slopes.of_wells) > 1 else 1
+        #: By (disagreement, column of the known values, the residuals and the parameters).
+        self._errors = np.zeros((levels, known + 1 + sizes.size))
+        self._errors[:, :known] = np.hypot(
+            slopes.stated, _DISAGREEMENTS[:levels, None] * slopes.of_wells
+        )
 
-    held, free, of_errors, of_parameters = _misfits(products, errors, spare)
-    deviance = log_determinants + of_errors - 2 * np.log(weights)
-    # The likelihood is that of the curve which is reported, and not of a better one nearby.
-    likelihood = deviance + n * np.log(held / n)
-    restricted = deviance + of_parameters + spare * np.log(free)
-    chances = np.exp((restricted.min() - restricted) / 2)
-    chances /= chances.sum()
-    level, kind = np.nonzero(chances > 3e-4)
-    shifts = plain[m + 1 :, :m] * errors[:, None, :]
-    student = float(stdtrit(spare, 0.975))
-    scatter = spreads[kind] * (free[level, kind] * (student / _NORMAL) ** 2 / spare)[:, None, None]
-    evidence = np.exp((likelihood.min() - likelihood) / 2).sum()
-    return Noise(
-        float(likelihood.min() - 2 * math.log(evidence) + estimated * math.log(n)),
-        n,
-        float(chances[:, 0].sum()),
-        float(chances[1:].sum()),
-        chances[level, kind] / chances[level, kind].sum(),
-        scatter + (shifts @ shifts.transpose(0, 2, 1))[level],
-        directions.T / np.maximum(sizes, _UNSEEN),
-    )
+    def criterion(self, residuals: Array) -> float:
+        """That of ``Noise``, at a part of the cost."""
+        return self._weighed(self._bins.means(residuals[:, None])).criterion
+
+    def noise(self, residuals: Array) -> Noise:
+        """All that they show."""
+        means, counts = self._bins.means(residuals[:, None]), self._bins.counts
+        criterion, restricted, free = self._weighed(means)
+        chances = np.exp((restricted.min() - restricted) / 2)
+        chances /= chances.sum()
+        level, kind = likely = np.nonzero(chances > 3e-4)
+        weights = self._basis * counts[:, None]
+        loads = weights * _loudness(self._bins, means[:, 0] ** 2 * counts)[:, None]
+        spreads = _core.fortran.statistics.spread(*self._record, loads.T)
+        shifts = weights.T @ self._known * self._errors[:, None, : self._known.shape[1]]
+        widening = (float(stdtrit(self._spare, 0.975)) / _NORMAL) ** 2 / self._spare
+        scatter = spreads[kind] * (free[likely] * widening)[:, None, None]
+        return Noise(
+            criterion,
+            counts.size,
+            float(chances[:, 0].sum()),
+            float(chances[1:].sum()),
+            chances[likely] / chances[likely].sum(),
+            scatter + (shifts @ shifts.transpose(0, 2, 1))[level],
+            self._axes,
+        )
+
+    def _weighed(self, means: Array) -> _Weighed:
+        statistics, (n, known), errors = _core.fortran.statistics, self._known.shape, self._errors
+        columns = np.concatenate([self._known, means, self._basis], axis=1)
+        products, log_determinants = statistics.weigh(*self._record, columns.T)
+        if not (products[0, known, known] > 100 * LEAST_COST and n > self._basis.shape[1] + 3):
+            # Computed readings, or a handful, can show nothing but white noise.
+            products, log_determinants, errors = products[:1], log_determinants[:1], errors[:1]
+        found, status = statistics.misfits(products, errors.T, known, self._spare, LEAST_COST)
+        _core.raise_for(status, "weighing the residuals")
+        held, free, of_errors, of_parameters = found.T
+        deviance = log_determinants + of_errors + _prior_deviance(*held.shape)
+        # The likelihood is that of the curve which is reported, and not of a better one nearby.
+        likelihood = deviance + n * np.log(held / n)
+        best = float(likelihood.min())
+        evidence = np.exp((best - likelihood) / 2).sum()
+        criterion = best - 2 * math.log(evidence) + self._estimated * math.log(n)
+        return _Weighed(criterion, deviance + of_parameters + self._spare * np.log(free), free)
+
+
+@cache
+def _prior_deviance(levels: int, covariances: int) -> Array:
+    """Twice the negative logarithm of each chance, before the residuals are seen."""
+    priors = np.ones(covariances)
+    if covariances > 1:
+        priors[0], priors[1:] = _WHITE_ALONE, (1 - _WHITE_ALONE) / (covariances - 1)
+    return -2 * np.log(np.outer(_DISAGREEING[:levels] / _DISAGREEING[:levels].sum(), priors))
 
 
 def _loudness(bins: Bins, squares: Array) -> Array:
@@ -202,28 +234,3 @@ def _loudness(bins: Bins, squares: Array) -> Array:
         return np.ones(squares.size)
     ratios = (np.bincount(bins.wells, squares) / squares.mean() + 4) / (np.bincount(bins.wells) + 4)
     return np.sqrt(ratios)[bins.wells]
-
-
-def _misfits(products: Array, errors: Array, spare: int) -> tuple[Array, Array, Array, Array]:
-    """By (row of errors, covariance): the least sum of squares with the parameters held, and free;
-    and the logarithms of the volumes that the errors' columns span, and the parameters'.
-    """
-    m, size = errors.shape[1], products.shape[1]
-    scales = np.ones((len(errors), 1, size))
-    scales[:, 0, :m] = errors
-    system = products * (scales[..., None] * scales[:, :, None] * (1 + 1e-11 * np.eye(size)))
-    diagonal = np.einsum("lgii->lgi", system)
-    diagonal[..., m] += LEAST_COST * products[:, -1, -1]
-    # An error counts as a reading that says zero, whose weight depends on the variance.
-    bare, variance = diagonal[..., :m].copy(), diagonal[..., m] / spare
-    for _ in range(3 if m else 1):
-        diagonal[..., :m] = bare + variance[..., None]
-        factor = np.linalg.cholesky(system)
-        assumed, held = variance, factor[..., m, m] ** 2
-        variance = held / spare
-    logs = 2 * np.log(np.einsum("lgii->lgi", factor))
-    # The parameters' volume comes after the residuals', and must be had before them.
-    follow = np.linalg.solve(factor[..., m + 1 :, m + 1 :], factor[..., m + 1 :, m, None])
-    gain = 1 + np.sum(follow**2, axis=(-1, -2))
-    of_errors = logs[..., :m].sum(axis=-1) - m * np.log(assumed)
-    return held, held / gain, of_errors, logs[..., m + 1 :].sum(axis=-1) + np.log(gain)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from wellflow.models.schedule import Schedule
 from wellflow.models.survey import quickest
 from wellflow.pumptest.fitting import robust, search
 from wellflow.pumptest.fitting.free_parameters import Choices
-from wellflow.pumptest.fitting.noise import Bins, Noise, Slopes, noise_of
+from wellflow.pumptest.fitting.noise import Bins, Judge, Noise, Slopes
 from wellflow.pumptest.fitting.search import Misfit, Optimum
 from wellflow.pumptest.fitting.search_space import Space, scales_of
 from wellflow.pumptest.observation import Observation
@@ -62,8 +62,8 @@ class Solution:
     misfit: Misfit
     best: Optimum
     noise: Noise
-    #: What other residuals, of the same readings, would show.
-    noise_of: Callable[[Array], Noise]
+    #: Tells what other residuals, of the same readings, would show.
+    judge: Judge
     #: With a robust loss, each well's readings' weights, from zero to one.
     trust: Sequence[Array] | None = None
 
@@ -109,17 +109,15 @@ def solve(test: Task, model: Model, near: Values | None = None) -> Solution:
     for name in free:
         if (turn := space.parameters[name].turn) and name not in choices.bounds:
             values[name] %= turn
-    shown_by = _judge(test, site, *judged)
-    noise = shown_by(judged[1].residuals)
+    judge = _judge(test, site, *judged)
+    noise = judge.noise(judged[1].residuals)
     if test.robust:  # its likelihood is in units of the tamed readings, which differ by model
         size = 2 * noise.values * np.log(judged[0].size)
         noise = replace(noise, criterion=noise.criterion + size)
-    return Solution(model, site._with(values), values, misfit, best, noise, shown_by, trust)
+    return Solution(model, site._with(values), values, misfit, best, noise, judge, trust)
 
 
-def _judge(
-    test: Task, site: PumpingSite, misfit: Misfit, best: Optimum
-) -> Callable[[Array], Noise]:
+def _judge(test: Task, site: PumpingSite, misfit: Misfit, best: Optimum) -> Judge:
     wells, values = misfit.wells, [misfit.space.values(best.point)]
     curve, columns, stated = best.residuals + misfit.readings, [], []
     placed = [i for i, well in enumerate(wells) if not well.pumped]
@@ -144,5 +142,4 @@ def _judge(
         np.array(stated),
         np.arange(len(stated)) < len(placed),
     )
-    bins = Bins.of(wells, site.switches(test.rate))
-    return lambda residuals: noise_of(bins, residuals, best.jacobian, slopes)
+    return Judge(Bins.of(wells, site.switches(test.rate)), best.jacobian, slopes)

@@ -7,14 +7,18 @@ import numpy as np
 from wellflow import _core
 from wellflow._arrays import Array
 from wellflow.audit.verify.checks import CLOSED_FORM, TWIN, Against
-from wellflow.reference.correlated_errors import covariance
+from wellflow.reference.correlated_errors import covariance, misfits
 
 _ROUNDING = 1e-11  # of matrices whose condition numbers are under 1e4
+_RAISED = 1e-10  # the core raises its diagonal by 1e-11
 
 
 def _weighed(first: Array, last: Array, counts: Array, white: float, columns: Array) -> list[Array]:
-    record = first[:, None], last[:, None], counts, [[3.0]], [white], columns, columns
-    return [np.squeeze(each) for each in _core.fortran.statistics.weigh(*record)]
+    record = first[:, None], last[:, None], counts, [[3.0]], [white], columns
+    statistics = _core.fortran.statistics
+    return [
+        np.squeeze(each[1]) for each in (*statistics.weigh(*record), statistics.spread(*record))
+    ]
 
 
 def correlated_errors() -> Iterator[Against]:
@@ -32,4 +36,17 @@ def correlated_errors() -> Iterator[Against]:
     yield Against(CLOSED_FORM, (products, determinant), closed, _ROUNDING)
 
 
-CASES = (correlated_errors,)
+def errors_of_known_values() -> Iterator[Against]:
+    columns, errors = np.cos(np.outer(np.arange(9.0), [0.2, 0.9, 0.5, 0, 1.4])), [0.3, 0.7]
+    products, padded = (columns.T @ columns)[None], np.array([[*errors, 0, 0, 0]]).T
+    found, _ = _core.fortran.statistics.misfits(products, padded, 2, 7.0, 0.0)
+    twin = misfits(columns[:, :2] * errors, columns[:, 2], columns[:, 3:], 7.0)
+    yield Against(TWIN, found.ravel(), twin, _RAISED)
+    # With columns at right angles but for two, each sum of squares and volume is a closed form.
+    products = np.array([[[4.0, 0, 0], [0, 10, 3], [0, 3, 2]]])
+    found, _ = _core.fortran.statistics.misfits(products, [[0.5], [0], [0]], 1, 5.0, 0.0)
+    closed = 10, 10 - 3**2 / 2, np.log(1 + 4 * 0.5**2 / (10 / 5)), np.log(2)
+    yield Against(CLOSED_FORM, found.ravel(), closed, _RAISED)
+
+
+CASES = (correlated_errors, errors_of_known_values)
