@@ -79,7 +79,7 @@ def test_version_1_keeps_its_meaning():
 
 
 def test_every_argument_of_fit_has_a_key():
-    arguments = set(wf.fit.__kwdefaults__) - {"units", "notes"}
+    arguments = set(wf.fit.__kwdefaults__) - {"units", "notes", "screen"}  # [pumping] has a screen
     stored = (read_test(STORED / name).options for name in ("version_1.toml", "layered.toml"))
     assert arguments == set().union(*stored)
 

@@ -186,3 +186,21 @@ def test_auto_is_not_misled_by_sioux_flats_niger_or_todd():
         low, high = result.plausible["transmissivity"]
         assert low < right < high
         assert result.aquifer.transmissivity == pytest.approx(right, rel=0.15)  # the stated aim
+
+
+def test_a_partial_screen_serves_every_model_of_a_ranking():
+    truth = wf.PumpedWell(wf.Confined(300.0, 2e-4, thickness=20.0), 0.1, screen=(14, 20))
+    readings = Observation(DAYS, truth.drawdown(DAYS, 500.0, r=6.0, depth=2.0), 6.0, depth=2.0)
+    known = {"thickness": 20.0, "well_radius": 0.1, "screen": (14, 20)}
+    result = wf.fit("auto", readings, 500.0, **known)
+    assert values(result) == pytest.approx([300.0, 2e-4], rel=EXACT)
+    with pytest.raises(wf.InputError, match="give the screen to it"):
+        wf.fit(truth, readings, 500.0, **known)
+    with pytest.raises(wf.InputError, match="needs thickness"):
+        wf.fit("auto", readings, 500.0, well_radius=0.1, screen=(14, 20))
+
+
+def test_an_option_of_another_model_is_noted():
+    readings = Observation(DAYS, wf.Confined(300.0, 2e-4).drawdown(30.0, DAYS, 500.0), 30.0)
+    notes = wf.fit(wf.Confined, readings, 500.0, top="fixed").notes
+    assert "No model here makes use of top." in notes

@@ -74,7 +74,7 @@ class PumpingTest(Shown):
     def fit(self, model: Models | None = None, **changes: object) -> FitResult:
         """Fit by least squares, as described. ``changes`` replace arguments of ``wf.fit``."""
         from wellflow.pumptest.fitting.decisions import decided
-        from wellflow.pumptest.fitting.keywords import fit, in_form, near_well_start
+        from wellflow.pumptest.fitting.keywords import InWell, fit, near_well_start
 
         arguments: Arguments = {
             "observations": self.observations,
@@ -82,10 +82,12 @@ class PumpingTest(Shown):
             **self.options,
         }
         arguments |= {"units": self.units, "notes": self.notes, **changes}
-        model = in_form(self.model if model is None else model, dict(self._form))
+        model = self.model if model is None else model
         if self.near_well is not None:
             model, arguments["free"] = near_well_start(model, arguments, self.near_well)
         placed = self._setting.model(model, arguments)
+        if isinstance(placed, InWell):
+            placed = replace(placed, options=self._form)
         result = self._with_doubts(fit(placed, **arguments))
         return decided(result, self._decisions) if self._decisions else result
 

@@ -1,4 +1,4 @@
-"""What a description says of the tested well that no keyword of ``wf.fit`` can."""
+"""What a description says of how the tested well is open to the ground."""
 
 from __future__ import annotations
 

@@ -13,7 +13,7 @@ from wellflow.models.aquifers import FAMILIES, Aquifer, AquiferAquitard, Confine
 from wellflow.models.catalogue import FORMS
 from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, checked_boundaries
 from wellflow.models.fields.well_field import Well
-from wellflow.models.levels import Span
+from wellflow.models.levels import Span, checked_span
 from wellflow.models.near_well import NearWell
 from wellflow.models.parameters import Values
 from wellflow.models.pumping_site import PumpingSite, SoughtBoundary
@@ -46,11 +46,12 @@ _BLANK_WELL = PumpedWell(Confined._blank(), 1.0)
 
 @dataclass(frozen=True)
 class InWell:
-    """Models that a description names, with what it says of the well that no keyword can."""
+    """Models that a description names, with what it says of them and of the well."""
 
     models: Models
     screen: Span | None = None
     fracture_angle: float | None = None  #: if the well is on a fracture
+    options: tuple[tuple[str, str], ...] = ()  #: such as the shape of blocks
 
 
 def fit(
@@ -63,6 +64,7 @@ def fit(
     top: str | None = None,
     well_radius: float | None = None,
     casing_radius: float | None = None,
+    screen: Span | None = None,
     position: tuple[float, float] = (0.0, 0.0),
     boundaries: Sequence[Boundary] = (),
     other_wells: Sequence[Well] = (),
@@ -91,6 +93,8 @@ def fit(
         top: What lies on the aquitard: ``"sealed"``, ``"fixed"`` or ``"water-table"``.
         well_radius: The pumped well's radius; without it, the well is a line.
         casing_radius: The radius in which the level falls; without it, the well stores nothing.
+        screen: The depths of a partial screen's top and bottom. It needs ``thickness`` and
+            ``well_radius``.
         position: The pumped well's coordinates.
         boundaries: The ``Barrier`` and ``River`` lines that are known.
         other_wells: Any ``Well`` nearby that pumped during the test, on the same clock.
@@ -136,15 +140,23 @@ def fit(
     site = _site(test, position, boundaries, other_wells, find_boundary)
     site = replace(site, disturbance=disturbance)
     form, model = (model, model.models) if isinstance(model, InWell) else (InWell(model), model)
-    options = {} if top is None else {"top": _checks.choice("top", top, TOPS)}
+    given = model if isinstance(model, list | tuple) and model else [model]
+    if screen is not None:
+        if any(isinstance(each, Source) for each in given):
+            raise InputError("the model is a well, so give the screen to it, and not to fit")
+        form = replace(form, screen=checked_span(screen))
+    options = dict(form.options)
+    options |= {} if top is None else {"top": _checks.choice("top", top, TOPS)}
 
     every = isinstance(model, str) and model == "auto"
     if every:
         models = [Model(each, {}) for each in usual_sites(site, options, _located(test))]
     else:
-        given = model if isinstance(model, list | tuple) and model else [model]
         models = [_model(each, site, options) for each in given]
     models = _opened(models, form, choices.geometry | choices.fixed, drop=every)
+    unused = options.keys() - {name for each in models for name in each.site.well.aquifer._options}
+    told += tuple(f"No model here makes use of {name}." for name in sorted(unused))
+    test = test._replace(notes=told)
     if disturbance:
         driven = {name: it.value for name, it in disturbance._parameters().items()}
         models = [Model(each.site, {**each.start, **driven}) for each in models]
@@ -249,24 +261,6 @@ def _around(well: Source, site: PumpingSite) -> PumpingSite:
         raise InputError("the PumpedWell has boundaries, so leave out boundaries and find_boundary")
     boundaries = tuple(well.boundaries) or site.boundaries
     return replace(site, well=well, position=well.position, boundaries=boundaries)
-
-
-def in_form(model: Models, options: Mapping[str, str]) -> Models:
-    """The same models, with the label of a form for each family that has one of these options."""
-
-    def one(model: _OneModel) -> _OneModel:
-        family = FAMILIES.get(model) if isinstance(model, str) else model
-        if (
-            isinstance(family, type)
-            and family in FAMILIES.values()
-            and family._options.keys() & options
-        ):
-            return family._forms(options)[0]._label
-        return model
-
-    if isinstance(model, Sequence) and not isinstance(model, str):
-        return [one(each) for each in model]
-    return one(model)
 
 
 def near_well_start(
