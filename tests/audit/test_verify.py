@@ -9,7 +9,7 @@ import pytest
 
 from wellflow import InputError, _core
 from wellflow.audit import verify
-from wellflow.audit.verify import tables
+from wellflow.audit.verify import record, tables
 from wellflow.audit.verify.checks import LISTING, OLD_LISTING, TABLE, TWIN, Against
 
 REFERENCES = Path(__file__).parents[2] / "reference_outputs"
@@ -49,6 +49,15 @@ def test_each_case_agrees_with_its_twin_and_another_witness(run, name):
     assert [check for check in checks if not check.passed] == []
     assert len({check.witness for check in checks}) == len(checks) > 1
     assert TWIN in [check.witness for check in checks]
+
+
+def test_a_whole_run_is_stored_and_read_again(run, tmp_path):
+    checks = [check for checks in run[0].values() for check in checks]
+    (tmp_path / "all.json").write_text(record.to_json(checks), "utf-8")
+    moves = record.read(tmp_path / "all.json").moves(checks)
+    assert {move.case for move in moves} == set(CASES)
+    assert not any(move.moved for move in moves)
+    assert json.loads(record.to_json(checks, moves))["passed"] is True
 
 
 def test_every_binding_is_reached(run):
@@ -170,17 +179,20 @@ def test_numbers_that_moved_since_an_earlier_run_are_named(cli, change, status, 
     result = cli("verify", "aquifers/theis", "--against", "earlier.json", "--json", "now.json")
     assert (result.exit_code, said in result.stdout) == (status, True), result.stdout
     assert "platform: Elsewhere then" in result.stdout
-    moves = json.loads(Path("now.json").read_bytes())["moves"]
-    assert [move["passed"] for move in moves] == [not status, True]
+    now = json.loads(Path("now.json").read_bytes())
+    assert [each["passed"] for each in (now, *now["moves"])] == [not status, not status, True]
 
 
 def test_a_moved_cell_of_a_deck_is_named_and_a_new_case_is_noted(cli):
     stored = json.loads(cli("verify", "images/site_a", "--json", "-").stdout)
     stored["checks"][0]["values"][-1] *= 1 + 1e-7
+    stored["checks"].append(stored["checks"][0] | {"case": "images/other"})
     Path("earlier.json").write_text(json.dumps(stored), "utf-8")
     result = cli("verify", "images", "--against", "earlier.json")
     assert (result.exit_code, "SS (job 1, well 3, step 10)" in result.stdout) == (1, True)
     assert "no numbers for images/one_barrier" in result.stderr
+    assert "this build does not, for images/other" in result.stderr
+    assert "only for images/site_a" in cli("verify", "grid", "--against", "earlier.json").stderr
 
 
 @pytest.mark.parametrize(

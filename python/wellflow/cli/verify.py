@@ -38,9 +38,11 @@ def verify(prefixes: tuple[str, ...], json_path: str | None, against: str | None
     results = [check() for name, check in known.items() if name.startswith(starts)]
     checks = [check for result in results for check in result]
     moves = earlier.moves(checks) if earlier else None
+    held = list(dict.fromkeys(case for case, _ in earlier.values)) if earlier else []
     if moves == []:
+        why = f"only for {', '.join(held)}" if held else "as wellflow 0.1.0 stored none"
         raise InputError(
-            f"{against}: it has no numbers for these cases, and wellflow 0.1.0 stored none; "
+            f"{against}: it has no numbers for these cases, {why}; "
             "write it again with wellflow verify --json"
         )
     if json_path:
@@ -57,6 +59,8 @@ def verify(prefixes: tuple[str, ...], json_path: str | None, against: str | None
         compared = {move.case for move in moves}
         if new := [result[0].case for result in results if result[0].case not in compared]:
             warn(f"{against} has no numbers for {', '.join(new)}")
+        if gone := [case for case in held if case.startswith(starts) and case not in compared]:
+            warn(f"{against} has numbers that this build does not, for {', '.join(gone)}")
         _show_moves(terminal, earlier, moves)
     if failed or not all(move.passed for move in moves or ()):
         click.get_current_context().exit(FAILED)

@@ -46,7 +46,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        return self.cells > 0 and self.worst <= self.tolerance
+        return bool(self.cells > 0 and self.worst <= self.tolerance)
 
 
 class Against(NamedTuple):
@@ -68,7 +68,7 @@ class Against(NamedTuple):
             lambda index: f"value {[int(k) for k in np.unravel_index(index, found.shape)]}",
         )
         worst = float(numbers.errors(expected).max(initial=0.0))
-        sizes = int(known.sum()), worst, self.tolerance
+        sizes = int(known.sum()), worst, float(self.tolerance)
         return Check("model", case, self.witness, *sizes, "of the largest", numbers=numbers)
 
 

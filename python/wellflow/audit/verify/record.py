@@ -32,7 +32,7 @@ class Move(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        return self.worst <= self.tolerance
+        return bool(self.worst <= self.tolerance)
 
 
 class Earlier(NamedTuple):
@@ -95,7 +95,7 @@ def to_json(checks: Sequence[Check], moves: Sequence[Move] | None = None) -> str
         "format": _FORMAT,
         "version": FORMAT_VERSION,
         "build": inputs.build(),
-        "passed": all(check.passed for check in checks),
+        "passed": all(check.passed for check in checks) and all(m.passed for m in moves or ()),
         "checks": [_stored(check) for check in checks],
     }
     if moves is not None:
