@@ -97,3 +97,9 @@ def test_a_terminal_that_lacks_a_letter_gets_an_escape(tmp_path):
     )
     assert (run.returncode, run.stderr) == (1, b"")
     assert rb"ONE \u0411" in run.stdout
+
+
+def test_an_output_that_ends_like_a_folder_is_refused(cli):
+    result = cli("images", ONE_BARRIER.with_suffix(".dat"), "-o", "new/")
+    assert (result.exit_code, "name a file in it" in result.stderr) == (2, True)
+    assert not Path("new").exists()

@@ -85,3 +85,9 @@ def test_long_things_are_cut_and_say_so():
     assert "1,000 values, from 0 to 999" in wf.Schedule(np.arange(1000), [1] * 1000)._repr_html_()
     run = wf.Grid(1.0, 1e-3, dx=1.0, shape=(5, 6), fixed_head={(0, 0): 1.0}).steady()
     assert ["… 18 more rows"] in rows(run)
+
+
+def test_gaps_are_counted_and_a_discharge_is_a_rate():
+    grid = wf.Grid(1.0, 1e-3, dx=1.0, shape=(5, 6), fixed_head={(0, 0): 7.0})
+    assert "29 NaN, and the rest all 7" in grid._repr_html_()
+    assert ["rate", "9, 8"] in rows(wf.Discharge([1, 2], [9, 8]))

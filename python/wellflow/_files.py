@@ -150,6 +150,8 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]
         if key in taken:
             raise InputError(f"{path}: this is also {taken[key]}; give it a name of its own")
         taken[key] = "another output"
+        if str(path).endswith(("/", os.sep)):
+            raise InputError(f"{path}: this is a folder; name a file in it")
         try:
             if path != "-" and not _is_device(path):
                 _check_output(Path(path))

@@ -109,4 +109,7 @@ def _array(values: np.ndarray) -> str:
     if values.dtype.kind not in "fiu":
         return size
     least, most = (_cell(end.reduce(values, axis=None), _DEEPEST) for end in (np.fmin, np.fmax))
-    return f"{size}, all {least}" if least == most else f"{size}, from {least} to {most}"
+    if (gaps := np.count_nonzero(np.isnan(values))) == values.size:
+        return f"{size}, all NaN"
+    size += f"; {gaps:,} NaN, and the rest" if gaps else ","
+    return f"{size} all {least}" if least == most else f"{size} from {least} to {most}"

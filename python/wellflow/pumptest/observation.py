@@ -177,6 +177,9 @@ class Discharge(Observation):
         """The readings."""
         return self.drawdown
 
+    def _facts(self) -> dict[str, object]:
+        return {"rate" if k == "drawdown" else k: fact for k, fact in super()._facts().items()}
+
 
 def _readings(name: str, values: object) -> Array:
     """A read-only copy of a column of numbers, in which NaN or a mask marks a gap."""
