@@ -74,11 +74,15 @@ def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:
             expected = np.where(change, change, now * (well.t - well.since))
         agreement += float(well.drawdown @ np.sign(expected, out=expected))
     if not any(well.drawdown.any() for well in wells):
-        raise InputError("every drawdown is zero, so there is nothing to fit")
+        raise InputError(
+            "every drawdown is zero, so there is nothing to fit; if a file was read, check which "
+            "column is taken as the level"
+        )
     if agreement <= 0:
         raise InputError(
             "the readings go the opposite way to the pumping: drawdown is positive down and the "
-            "rate positive for pumping, so change the sign of head changes or of an injection rate"
+            "rate positive for pumping, so change the sign of head changes or of an injection rate; "
+            "for a file, give the measure: depth or head"
         )
 
 

@@ -187,3 +187,14 @@ def test_a_slow_ranking_shows_its_progress(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_PATIENCE", 0.0)
     wf.fit(["confined", "leaky"], read(), 800)
     assert "fitting leaky (2 of 2)" in capsys.readouterr().err
+
+
+def test_a_search_that_is_cut_short_leaves_the_intervals_open():
+    """Readings that barely grow need a storativity below any that is tried, and a greater T."""
+    t = np.geomspace(1e-3, 1, 40)
+    level = 20 + 0.01 * np.log(t) + np.random.default_rng(0).normal(0, 0.002, t.size)
+    result = wf.fit(wf.Confined, wf.Observation(t, level, r=30.0), 500.0, units=("m", "d"))
+    jacobs = 500 / (4 * np.pi * 0.01)
+    estimate = result.parameters["transmissivity"]
+    assert estimate.low < jacobs < estimate.high
+    assert any("storativity sits on its lower bound" in text for text in result.warnings)

@@ -29,12 +29,16 @@ def about_parameters(result: FitResult, space: Space, bounds: Bounds) -> Iterato
         side = int(gaps[1] < gaps[0])
         on_limit = gaps[side] < 1e-4 * min(1.0, space.high[i] - space.low[i])
         limit = space.limits[name][side]
-        if on_limit and (limit in bounds.get(name, ()) or limit in parameter.limits):
+        inner = (estimate.high, estimate.low)[side]
+        # At a limit of the search alone, a parameter has more often ceased to matter.
+        pressed = not parameter.linear and limit / math.e < inner < limit * math.e
+        if on_limit and (pressed or limit in bounds.get(name, ()) or limit in parameter.limits):
             yield (
                 f"The {words(name)} sits on its {('lower', 'upper')[side]} bound, "
                 f"{units.text(name, limit)}: the readings would take it further, so it is not an "
                 "estimate, and the other values depend on that bound."
             )
+            yield from implausible(name, parameter, estimate.value, units) if pressed else ()
         elif on_limit or _undetermined(parameter, estimate):
             yield _why_undetermined(result, name, parameter, shown)
         else:

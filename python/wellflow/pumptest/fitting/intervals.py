@@ -62,6 +62,11 @@ def ends_of(solved: Solution, admits: Callable[[Array], bool] | None = None) -> 
         distance, last = _Profile(solved, i, allowed[i]).walk(side * reach[i], follow[i])
         found[end] = side * distance
         points.append(last)
+    # Where the search stopped on its way down, what follows that coordinate has no end either.
+    for i, outward in enumerate(misfit.space.cut_short(best.point)):
+        if outward and abs(found[i + k * (outward < 0)]) < _FIRST_STEP:
+            further = np.tile(outward * _FARTHEST * follow[i], 2)
+            found = np.where(further * found > found**2, np.copysign(np.inf, found), found)
     low, high = best.point + found[:k], best.point + found[k:]
 
     rivals = []

@@ -83,9 +83,10 @@ class Space:
         self.limits = {name: self.parameters[name].limits for name in free}
         middle = self.trial([0.5] * len(free))
         self.scale = np.array([self._scale(name, middle[name]) for name in free])
+        self._searched = {name: self._reach(name, middle[name]) for name in free}
         self.limits = {
-            name: _narrowed(self._reach(name, middle[name]), bounds.get(name, (None, None)))
-            for name in free
+            name: _narrowed(ends, bounds.get(name, (None, None)))
+            for name, ends in self._searched.items()
         }
         self.low, self.high = (
             self.point({name: ends[side] for name, ends in self.limits.items()}) for side in (0, 1)
@@ -106,6 +107,17 @@ class Space:
         start = self.initial.get(name, middle)
         low = max(low, parameter.floor or min(middle, start) * 1e-9)
         return low, high if high < math.inf else max(middle, start) * 1e9
+
+    def cut_short(self, point: Array) -> Array:
+        """-1 or 1 for each coordinate on a limit that only the search has, and otherwise 0."""
+        sides = np.zeros(point.size)
+        for side, gaps in enumerate((point - self.low, self.high - point)):
+            for i in np.flatnonzero(gaps < 1e-4):
+                name = self.free[i]
+                limit = self.limits[name][side]
+                if limit == self._searched[name][side] != self.parameters[name].limits[side]:
+                    sides[i] = 2 * side - 1
+        return sides
 
     def point(self, values: Values) -> Array:
         """The coordinates of a set of values."""
