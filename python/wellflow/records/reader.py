@@ -18,7 +18,7 @@ from wellflow.records.start import Start, as_stamp
 from wellflow.records.table import Table
 from wellflow.records.text import MAX_MEGABYTES, Text
 from wellflow.records.times import Timing, read_times
-from wellflow.records.units import column_unit, unit_size
+from wellflow.records.units import column_unit, shown, unit_size
 
 
 def read_record(
@@ -156,7 +156,7 @@ def _first_notes(
     time = f"time ({time_unit})" if time_unit else "the clock"
     notes = [
         f"{time} is read from {table.title(layout.time)}, "
-        f"and the level ({unit}) from {table.title(layout.level)}"
+        f"and the level ({shown(unit)}) from {table.title(layout.level)}"
     ]
     if table.format != "table":
         notes[0] += f" of this {table.format} file"

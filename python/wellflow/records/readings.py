@@ -18,7 +18,7 @@ from wellflow.records.cells import option
 from wellflow.records.reader import keyword, read_record
 from wellflow.records.record import Record
 from wellflow.records.start import Start, as_stamp, start_instant
-from wellflow.records.units import unit_size
+from wellflow.records.units import shown, unit_size
 from wellflow.records.zones import in_zone
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ def to_readings(
         role=record.role,
         measure=measure,
         static=None if static is None else static_level(static) / metres,
-        unit=record.unit,
+        unit=shown(record.unit),
         injection=injection,
         notes=notes,
         warnings=warnings,

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from wellflow._checks import Array
 from wellflow.models.results import Frozen
+from wellflow.records.headings import COLON_UNITS, is_time_unit
+from wellflow.records.units import unit_size
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +91,9 @@ class Record(Frozen):
     def stamp(self, instant: float) -> str:
         """One of ``instants``, or a time between them, as the file's clock would show it."""
         if self.clock == "elapsed":
-            return f"{instant:.10g} s"
+            unit = self.time_unit or "s"
+            unit = unit if is_time_unit(unit) and unit not in COLON_UNITS else "s"
+            return f"{instant / unit_size(unit, 'time_unit'):.10g} {unit}"
         if self.offsets is not None:
             instant += self.offsets[np.argmin(np.abs(self.instants - instant))]
         moment = EPOCH + datetime.timedelta(seconds=round(float(instant), 3))

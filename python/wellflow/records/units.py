@@ -8,6 +8,13 @@ from wellflow.records.cells import option
 from wellflow.records.headings import COLON_UNITS, is_time_unit, unit_in
 from wellflow.records.table import Table
 
+_CAPITALS = {word.lower(): word for word in ("Pa", "hPa", "kPa", "mmHg", "inHg", "Torr")}
+
+
+def shown(unit: str) -> str:
+    """A unit as it is printed, where a heading's is kept in lower case."""
+    return _CAPITALS.get(unit, unit)
+
 
 def unit_size(word: str, name: str) -> float:
     """The metres or seconds in a unit given as ``level_unit``, ``rate_unit`` or ``time_unit``."""
@@ -39,7 +46,7 @@ def column_unit(table: Table, index: int, given: str | None, name: str, beside: 
         written = None
     if written and given and abs(unit_size(written, name) / unit_size(given, name) - 1) > 1e-9:
         raise InputError(
-            f"{where}: the file says {written} and {option(name)} says {given}; correct one"
+            f"{where}: the file says {shown(written)} and {option(name)} says {given}; correct one"
         )
     unit = given or written
     if unit is None:

@@ -13,6 +13,7 @@ from wellflow.models.results import Frozen
 from wellflow.records.corrections import series
 from wellflow.records.readings import Readings
 from wellflow.records.record import Record
+from wellflow.records.units import shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,13 +52,14 @@ class Levels(Frozen):
         """Each step from the file to the drawdown, and its outcome in words."""
         raw, read = self.raw, self.readings
         first, last = (raw.stamp(raw.instants[row]) for row in (0, -1))
-        held = f"{series.count(raw.values.size)} of {raw.column} in {raw.unit}"
+        held = f"{series.count(raw.values.size)} of {raw.column} in {shown(raw.unit)}"
         steps = [("read", f"{raw.source} ({raw.format}): {held}, {first} to {last}")]
         for reason, flagged in self.flags.items():
             fate = "kept" if flagged[self.rows].any() else "left out"
             steps.append((reason, f"{series.count(int(flagged.sum()))} {fate}"))
         for name, rise in self.corrections.items():
-            steps.append((name, f"adds {np.nanmin(rise):+.3f} to {np.nanmax(rise):+.3f} m"))
+            ends = dict.fromkeys(f"{end:+z.3f}" for end in (np.nanmin(rise), np.nanmax(rise)))
+            steps.append((name, f"adds {' to '.join(ends)} m"))
         steps.append(("stop" if read.from_stop else "start", raw.stamp(self.start)))
         (length, time), s = read.units, read.drawdown
         reach = f"{s.min():.4g} to {s.max():.4g} {length}, until {read.t[-1]:.4g} {time}"
