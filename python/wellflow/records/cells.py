@@ -26,11 +26,13 @@ NUMBER = re.compile(
     r"([-+]?(?:\d{1,3}(?:[ ',.]\d{3})+(?:[.,]\d*)?|\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
     r" ?([A-Za-z]{1,7}\.?)?"
 )
-#: A time of day with no colon: 10h05, 10h05min30s, 10時05分30秒, or 10.05.30 after a date.
+#: A time of day with no colon: 10h05, 10h05min30s, 10時05分30秒, or after a date 10.05.30 or 1005.
 SPELLED_TIME = re.compile(
     r"(?<![\d.,/-])(\d\d?) ?[h時时시] ?(\d\d|\d(?=min|分|분))"
     r"(?:(?:min|m|分|분) ?(?:(\d\d?)[s秒초]?)?)?(?!\d)"
-    r"|(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?(?= ?[ap]\.?m\.?$|$)",
+    r"|(?<=\d )(\d\d?)\.(\d\d)(?:\.(\d\d))?(?= ?[ap]\.?m\.?$|$)"
+    r"|(?:(?<=[-/.]\d\d[-/.]\d\d[ T])|(?<=[-/.]\d{4}[ T])|(?<=\d{8}[ T]))"
+    r"([0-2]\d)([0-5]\d)([0-5]\d)?(?=[-+ Z]|$)",
     re.IGNORECASE,
 )
 _MONTH = rf"(?:{'|'.join(MONTHS)})[^\W\d]*\.?"
@@ -41,7 +43,7 @@ BARE_MONTH = re.compile(
 )
 _STAMP = re.compile(
     r"\d+:\d\d|\d\d?:\d:\d|(?:[ap]m|[上下]午|午[前後]|오[전후]) ?\d\d?:\d\d|\d\d?[h時时]\d\d"
-    r"|\d{1,4}([-/.]) ?\d\d?\1 ?\d\d|\d{4}([-/.]) ?\d\d?\2 ?\d|\d{4}[年년]|\d{8}[ T]\d\d?:\d\d"
+    r"|\d{1,4}([-/.]) ?\d\d?\1 ?\d\d|\d{4}([-/.]) ?\d\d?\2 ?\d|\d{4}[年년]|\d{8}[ T]\d\d?:?\d\d"
     rf"|(?:[a-z]{{3,9}},? )?(?:\d+(?:st|nd|rd|th)?[-/ .]*{_MONTH}[-/, ]*\d|{_MONTH}[-/ ]\d+[a-z]*"
     r"(?:,? |[-/])\d)",
     re.IGNORECASE,

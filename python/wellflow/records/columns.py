@@ -9,21 +9,20 @@ from wellflow._units import tidy
 from wellflow.errors import InputError
 from wellflow.records.cells import has_time, kind, option
 from wellflow.records.clock import read_one
-from wellflow.records.headings import LEVEL_ROLES, OTHER_ROLES, Heading, is_time_unit, parse_heading
+from wellflow.records.dates import DATE_ORDERS, SHEET_EPOCH, day
+from wellflow.records.headings import (
+    LEVEL_ROLES,
+    OTHER_ROLES,
+    counts_from,
+    is_time_unit,
+    parse_heading,
+    unit_in,
+)
+from wellflow.records.level_column import level_column, one_in_several_units
 from wellflow.records.table import Table
 from wellflow.records.units import unit_in_cells
 
 _SERIES = re.compile(r"(?i)(parameter|variable|series|sensor|channel|site)([ _]?(id|name|code))?")
-_COMPENSATED = r"(?i)(?<!un)(compensated|corrected)|\bdiff"
-_RAW = r"(?i)raw|uncompensated|uncorrected|\babs"
-_MEAN = r"(?i)(?<![a-z])(avg|average|mean)(?![a-z]| sea)"
-_SPREAD = r"(?i)(?<![a-z])(?<!\d )(?<!\d)(max|min|maximum|minimum|std|stdev)(?![a-z])"
-_VALUE = r"(?i)value|(mess)?wert|waarde|valeur|valore?"
-_ROLES = {
-    "level": LEVEL_ROLES,
-    "barometer": ("barometer", "pressure", "level", "head"),
-    "rate": ("rate",),
-}
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,8 @@ class Layout:
     weight: int | None = None
     unit: int | None = None
     barometer: int | None = None
+    #: Why any other column was passed over.
+    notes: tuple[str, ...] = ()
 
     @property
     def indices(self) -> list[int]:
@@ -60,6 +61,7 @@ class Wanted(NamedTuple):
     column: str | int | None
     weight_column: str | int | None
     time_unit: str | None
+    level_unit: str | None = None
 
 
 def choose(table: Table, wanted: Wanted) -> Layout:
@@ -70,17 +72,20 @@ def choose(table: Table, wanted: Wanted) -> Layout:
         for name in ("time_column", "column", "weight_column")
     )
     layout = _times(table, kinds, time, level, has_unit=wanted.time_unit is not None)
+    notes: list[str] = []
     if level is None and wanted.quantity == "level":
         level = table.level
     if level is None:
         taken = (*layout.indices, weight)
         numeric = [i for i, found in enumerate(kinds) if found == "n" and i not in taken]
-        level = _level_column(table, numeric, wanted.quantity)
+        level = level_column(table, numeric, wanted.quantity, notes)
     if level == layout.time:
         raise InputError(f"{table.source}: {table.title(level)} cannot be both time and level")
-    layout = replace(layout, level=level, weight=weight)
+    layout = replace(layout, level=level, weight=weight, notes=tuple(notes))
     airs = [i for i in _with_role(table, "barometer") if table.headings[i].unit and kinds[i] == "n"]
     units = _with_role(table, "unit")
+    if not units and wanted.level_unit is None and _holds_units(table, level + 1):
+        units = [level + 1]
     return replace(
         layout,
         wells=_series(table, kinds, layout),
@@ -91,6 +96,14 @@ def choose(table: Table, wanted: Wanted) -> Layout:
 
 def _with_role(table: Table, role: str) -> list[int]:
     return [index for index, heading in enumerate(table.headings) if heading.role == role]
+
+
+def _holds_units(table: Table, index: int) -> bool:
+    """Whether a column with no heading names units. A capital M is more likely a flag."""
+    if index >= len(table.headings) or table.headings[index].text or table.kind(index) != "t":
+        return False
+    units = [unit_in(cell) for cell in set(table.cells(index)) if cell != "M" and " " not in cell]
+    return any(unit and not is_time_unit(unit) for unit in units)
 
 
 def _times(
@@ -108,6 +121,10 @@ def _times(
         elapsed = [i for i in _with_role(table, "time") if kinds[i] == "n" and i not in numbered]
         if not has_unit and (clocks or numbered):
             elapsed = [i for i in elapsed if not _is_outranked(table, i, bool(timed or numbered))]
+        if not has_unit:
+            elapsed = _with_units(table, elapsed)
+            if len(elapsed) == 1 and any(_are_days(table, elapsed[0], index) for index in dates):
+                return Layout(elapsed[0], elapsed[0], numbered=True)
         time = _time_column(table, elapsed or clocks or numbered, kinds, level)
     if time in numbered:
         parts = [i for i in _with_role(table, "time") if i != time and not headings[i].unit]
@@ -135,6 +152,24 @@ def _is_outranked(table: Table, index: int, timed: bool) -> bool:
     heading = table.headings[index]
     has_unit = is_time_unit(heading.unit or unit_in_cells(table, index))
     return not has_unit and (timed or len(heading.name) <= 2)
+
+
+def _with_units(table: Table, elapsed: list[int]) -> list[int]:
+    """The times since the start that have a unit, if any do: the others are a watch's, as 1005."""
+    spans = [index for index in elapsed if is_time_unit(table.headings[index].unit)]
+    stopped = any(counts_from(table.headings[index]) == "stop" for index in spans)
+    return spans if spans and not stopped else elapsed
+
+
+def _are_days(table: Table, index: int, dates: int) -> bool:
+    """Whether figures with no unit are a spreadsheet's numbers for the dates beside them."""
+    pairs = list(zip(table.cells(index), table.cells(dates), strict=True))
+    if table.headings[index].unit or not all(re.match(r"[0-9]{5}\b", cell) for cell, _ in pairs):
+        return False
+    return any(
+        all(int(cell[:5]) - SHEET_EPOCH == day(date, order) for cell, date in pairs)
+        for order in DATE_ORDERS
+    )
 
 
 def _is_numbered(table: Table, index: int, kinds: list[str]) -> bool:
@@ -177,10 +212,6 @@ def _is_date(table: Table, index: int) -> bool:
     return all(re.search(r"\d[ T]0?0:00(:00)?$", cell) for cell in cells)
 
 
-def _listed(table: Table, indices: list[int] | range) -> str:
-    return ", ".join(repr(table.headings[i].text or i + 1) for i in indices[:20])
-
-
 def named_column(table: Table, wanted: str | int, name: str) -> int:
     """A column by its heading, with or without the unit, or by its number from 1."""
     key = " ".join(tidy(str(wanted)).lower().split())
@@ -191,7 +222,7 @@ def named_column(table: Table, wanted: str | int, name: str) -> int:
         raise InputError(
             f"{table.source}: {option(name)} is {wanted!r:.60}, which names "
             f"{'several' if found else 'none'} of the columns "
-            f"{_listed(table, range(len(table.headings)))}; give a heading or a number from 1"
+            f"{table.listed(range(len(table.headings)))}; give a heading or a number from 1"
         )
     return found[0]
 
@@ -204,7 +235,7 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
     ]
     found = named or [index for index in unnamed[:1] if index != level]
     headings = [table.headings[index] for index in found]
-    if _one_in_several_units(headings):
+    if one_in_several_units(headings):
         return found[0]
     local = [i for i in found if not re.search(r"(?i)(UTC|GMT)(?! ?[-+])", table.headings[i].text)]
     if len(found) == 2 and len(local) == 1 and kinds[local[0]] == "c":
@@ -214,7 +245,7 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
     if len(found) != 1:
         raise InputError(
             f"{table.source}: {'more than one' if found else 'none'} of the columns "
-            f"{_listed(table, found or range(len(kinds)))} holds times; "
+            f"{table.listed(found or range(len(kinds)))} holds times; "
             f"choose with {option('time_column')}"
         )
     return found[0]
@@ -223,41 +254,3 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
 def _repeats_the_clock(table: Table, stamp: int, clock: int) -> bool:
     pairs = zip(table.cells(stamp), table.cells(clock), strict=True)
     return table.kind(clock) == "c" and all(part in whole for whole, part in pairs)
-
-
-def _one_in_several_units(headings: list[Heading]) -> bool:
-    names = {re.sub(rf"(?i)[\W_]+{re.escape(h.unit or '')}$", "", h.name) for h in headings}
-    return len(names) == 1 and len({h.unit for h in headings} - {None}) == len(headings)
-
-
-def _stem(heading: Heading) -> str:
-    """A series' name without that of its statistic."""
-    bare = re.sub(_MEAN, "", re.sub(_SPREAD, "", heading.name))
-    return re.sub(r"[\W_]|dev\b", "", bare.lower())
-
-
-def _level_column(table: Table, numeric: list[int], quantity: str) -> int:
-    headings = table.headings
-    ranks = [[i for i in numeric if headings[i].role == role] for role in _ROLES[quantity]]
-    unnamed = [i for i in numeric if not headings[i].role]
-    measured = [i for i in unnamed if headings[i].unit]
-    values = [i for i in unnamed if re.fullmatch(_VALUE, headings[i].name)]
-    found = next(filter(None, [*ranks, measured, values, unnamed]), [])
-    # A series' own readings serve before their mean, and that before their extremes.
-    for statistic in (_SPREAD, _MEAN):
-        rest = [i for i in found if not re.search(statistic, headings[i].name)]
-        stems = {_stem(headings[i]) for i in rest}
-        found = rest if all(_stem(headings[i]) in stems for i in found) else found
-    compensated = [i for i in found if re.search(_COMPENSATED, headings[i].text)]
-    if len(compensated) == 1 and any(re.search(_RAW, headings[i].text) for i in found):
-        return compensated[0]
-    if _one_in_several_units([headings[i] for i in found]):
-        return found[0]
-    if len(found) != 1:
-        raise InputError(
-            f"{table.source}: {'more than one' if found else 'none'} of the columns "
-            f"{_listed(table, found or range(len(headings)))} "
-            f"{'could be the water level' if found else 'has figures and the name of a level'}; "
-            f"choose with {option('column')}"
-        )
-    return found[0]

@@ -86,6 +86,7 @@ def is_time_unit(word: str | None) -> bool:
 
 def _words(text: str) -> list[str]:
     text = re.sub(r"(?i)\b(?:[a-z]\.){2,}[a-z]\b", lambda dotted: dotted[0].replace(".", ""), text)
+    text = re.sub(r"(?i)\+ ?(?=(mv|mp|maaiveld|bkb|gok)\b)", " above ", text)
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower())
 
 
@@ -105,7 +106,11 @@ def _parse(text: str) -> Heading:
     if role in ("", "level", "head") and (datum := _role(aside, ("depth", "head"))):
         role = "depth" if "depth" in (role, datum) else role if role == "head" else datum
     chemical = not role and not unit and any(map(OTHER_UNITS.fullmatch, bracketed))
-    if chemical or (role == "recovery" and "%" in text) or text == "#":
+    if (
+        chemical
+        or ("%" in text and (role == "recovery" or (role == "drawdown" and not unit)))
+        or text == "#"
+    ):
         role = "other"
     elif re.fullmatch(r"s ?['\u2032\u2019]", name):
         role = "residual-drawdown"
@@ -130,6 +135,8 @@ def _role(phrases: list[str], among: tuple[str, ...] = tuple(ROLES)) -> str:
 
 def _bare_unit(words: list[str]) -> tuple[str | None, list[str]]:
     """A unit that no brackets mark, and the words without it."""
+    if words[-2:] == ["of", "day"]:
+        return None, words
     if words[-1] == "hg":
         return unit_in("".join(words[-2:])), words[:-2]
     # Alone, s is a drawdown and h a head; but Seconds is a time, and says in what.

@@ -11,8 +11,10 @@ from wellflow.records import channel, columns, levels, rows
 from wellflow.records.cells import printable, some_lines
 from wellflow.records.dates import DATE_ORDERS
 from wellflow.records.headings import LEVEL_ROLES, Heading, counts_from, parse_heading
+from wellflow.records.level_column import without_static
 from wellflow.records.numbers import decimal_mark, read_numbers
 from wellflow.records.record import Quantity, Record
+from wellflow.records.split_figures import find_sums
 from wellflow.records.split_stamps import find_joins, read_joined
 from wellflow.records.start import Start, as_stamp
 from wellflow.records.table import Table
@@ -57,13 +59,16 @@ def read_record(
         table = whole
     else:
         joins = []
-    wanted = columns.Wanted(quantity, time_column, column, weight_column, time_unit)
+    given_columns = {"time_column": time_column, "column": column}
+    chosen = [columns.named_column(table, c, n) for n, c in given_columns.items() if c is not None]
+    table, sums = find_sums(table, chosen)
+    wanted = columns.Wanted(quantity, time_column, column, weight_column, time_unit, level_unit)
     layout = columns.choose(table, wanted)
     stamped = layout.numbered or layout.clock == layout.time
     if not stamped:
         time_unit = column_unit(table, layout.time, time_unit, "time_unit")
-    notes = list(table.notes)
-    read = read_joined(table, layout.indices, joins)
+    notes = [*table.notes, *layout.notes]
+    read = read_joined(table, layout.indices, [*joins, *sums])
     read, series = rows.of_one_series(read, layout, well, notes, quantity)
     heading = _level_heading(table, layout, series)
     name, given = ("rate_unit", rate_unit) if quantity == "rate" else ("level_unit", level_unit)
@@ -146,7 +151,7 @@ def open_file(path: _files.PathLike, sheet: str | None) -> Table:
 
 def _level_heading(table: Table, layout: columns.Layout, series: str) -> Heading:
     """The level's heading; or the series' name, if that says more."""
-    heading, named = table.headings[layout.level], parse_heading(series)
+    heading, named = without_static(table.headings[layout.level]), parse_heading(series)
     return named if not heading.role and len(series) > 3 and named.role in LEVEL_ROLES else heading
 
 

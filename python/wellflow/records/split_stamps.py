@@ -1,6 +1,7 @@
 """Dates and times of day whose parts have a column each, as Year, Month, Day, Hour and Minute."""
 
 import datetime
+import functools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -14,6 +15,8 @@ from wellflow.records.headings import Heading
 from wellflow.records.spans import Column
 from wellflow.records.table import Table
 from wellflow.records.words import STAMP_PARTS
+
+_BARE_CLOCKS = (r"[0-2]\d[0-5]\d", r"[0-2]\d[0-5]\d[0-5]\d")
 
 
 class Join(NamedTuple):
@@ -30,27 +33,37 @@ def find_joins(table: Table, *, elapsed: bool) -> tuple[Table, list[Join]]:
     stamps = [i for i in range(len(letters)) if table.kind(i) == "c"] if letters.strip(".") else []
     timed = any(has_time(cell) for index in stamps for cell in table.cells(index))
     dated = any(re.search(r"\d[-/. ]\w+[-/. ]\d", c) for i in stamps for c in table.cells(i))
+    compact = (i for i, heading in enumerate(table.headings) if heading.role == "date")
+    packed = any(_all_are(table, index, r"(19|20)\d{6}") for index in compact)
     date = _date(letters)
-    if date is None and (timed or not dated):
+    if date is None and (timed or not (dated or packed)):
         return table, []
-    clock = _clock(table, letters, elapsed=elapsed)
-    headings, sample, joins = list(table.headings), table.sample, []
+    one_day = dated and len({cell for index in stamps for cell in table.cells(index)} - {""}) == 1
+    clock = _clock(table, letters, elapsed=elapsed, one_day=one_day)
+    joins = []
     for join, role, whole in ((date, "date", dated), (clock, "time", timed)):
         if join is None:
             continue
-        title = ", ".join(headings[index].text for index in join.indices)
-        for index in join.indices:
-            headings[index] = replace(headings[index], role="other", unit=None)
-        if not whole:
-            place = join.indices[0]
-            headings[place] = Heading(title, title, role)
-            cells = map(join.write, *map(table.cells, join.indices))
-            sample = [
-                [*row[:place], cell, *row[place + 1 :]]
-                for row, cell in zip(sample, cells, strict=True)
-            ]
-            joins.append(join)
-    return replace(table, headings=headings, sample=sample), joins
+        title = ", ".join(table.headings[index].text for index in join.indices)
+        table = with_join(table, join, None if whole else Heading(title, title, role))
+        joins += [] if whole else [join]
+    return table, joins
+
+
+def with_join(table: Table, join: Join, heading: Heading | None) -> Table:
+    """The table with some columns set aside, and joined under a heading if one is given."""
+    headings, place = list(table.headings), join.indices[0]
+    for index in join.indices:
+        headings[index] = replace(headings[index], role="other", unit=None)
+    if heading is None:
+        return replace(table, headings=headings)
+    headings[place] = heading
+    cells = map(join.write, *map(table.cells, join.indices))
+    sample = [
+        [*row[:place], cell, *row[place + 1 :]]
+        for row, cell in zip(table.sample, cells, strict=True)
+    ]
+    return replace(table, headings=headings, sample=sample)
 
 
 def read_joined(table: Table, indices: Sequence[int], joins: Sequence[Join]) -> dict[int, Column]:
@@ -88,11 +101,13 @@ def _date(letters: str) -> Join | None:
     return Join(places, _day_of_year) if (places := _places(letters, "YJ")) else None
 
 
-def _clock(table: Table, letters: str, *, elapsed: bool) -> Join | None:
-    def all_are(index: int, pattern: str) -> bool:
-        cells = [cell for cell in table.cells(index) if kind(cell) == "n"]
-        return bool(cells) and all(re.fullmatch(pattern, _whole(cell)) for cell in cells)
+def _all_are(table: Table, index: int, pattern: str) -> bool:
+    cells = [cell for cell in table.cells(index) if kind(cell) == "n"]
+    return bool(cells) and all(re.fullmatch(pattern, _whole(cell)) for cell in cells)
 
+
+def _clock(table: Table, letters: str, *, elapsed: bool, one_day: bool) -> Join | None:
+    all_are = functools.partial(_all_are, table)
     hours = r"([01]?\d|2[0-4])"
     if places := _places(letters, "hms") or _places(letters, "hm"):
         sound = all_are(places[0], hours) and all_are(places[1], r"[0-5]?\d")
@@ -106,8 +121,12 @@ def _clock(table: Table, letters: str, *, elapsed: bool) -> Join | None:
         elif found[0] == "k" or (found[0] == "h" and _date(letters)):
             if all_are(index, rf"{hours}?[0-5]\d|\d"):
                 return Join((index,), _hhmm)
-        elif not (elapsed or table.headings[index].unit) and all_are(index, r"[0-2]\d[0-5]\d"):
-            return Join((index,), _hhmm)
+        elif not elapsed and any(all_are(index, pattern) for pattern in _BARE_CLOCKS):
+            # People write "0900 hrs", but no span of hours has a leading zero or fits in a day.
+            unit = table.headings[index].unit or ""
+            watch = one_day or any(cell.startswith("0") for cell in table.cells(index))
+            if not unit or (unit.startswith("h") and watch):
+                return Join((index,), _hhmm)
     return None
 
 
@@ -155,4 +174,6 @@ def _hours(cell: str) -> str:
 
 def _hhmm(cell: str) -> str:
     figures = _whole(cell).zfill(4)
-    return f"{figures[:-2]}:{figures[-2:]}:00" if cell and figures.isdecimal() else cell
+    figures += "" if len(figures) == 6 else "00"
+    whole = cell and figures.isdecimal()
+    return f"{figures[:-4]}:{figures[-4:-2]}:{figures[-2:]}" if whole else cell

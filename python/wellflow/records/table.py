@@ -70,6 +70,10 @@ class Table:
         text = self.headings[index].text
         return f"column {text!r}" if text else f"column {index + 1}"
 
+    def listed(self, indices: Sequence[int]) -> str:
+        """Some columns' headings, for a message."""
+        return ", ".join(repr(self.headings[index].text or index + 1) for index in indices[:20])
+
     def cells(self, index: int) -> list[str]:
         """A sample of a column."""
         return [row[index].strip() if index < len(row) else "" for row in self.sample]
@@ -119,6 +123,9 @@ def find_table(text: Text, header: int | None = None, names: Sequence[str] | Non
             line = text.head[header]
             names = _names(split(line, separator), line, separator, shape)
     size = max(len(names), 0 if names and separator in (",", " ") else len(shape))
+    if header is None and not names and separator != " ":
+        # With no header, a row may still give its unit after its last figure.
+        size += any(unit_in(cell) for _, cells in body[:20] for cell in cells[size : size + 1])
     if size > MAX_COLUMNS:
         raise too_many_columns(text.source)
     headings = [parse_heading(name) for name in names] + [Heading()] * (size - len(names))

@@ -17,6 +17,7 @@ from wellflow.records.record import ClockKind
 from wellflow.records.spans import Column
 from wellflow.records.table import Table
 from wellflow.records.units import unit_size
+from wellflow.records.words import BEFORE_PUMPING
 
 _ZONE_IN_HEADING = re.compile(r"(?i:(?<![a-z])((?:GMT|UTC) ?(?:[-+] ?[\d:.]+)?))|\(([A-Z]{3,4})\)")
 
@@ -53,7 +54,10 @@ def read_times(
     column = read[layout.time]
     if timing.unit.lower() in COLON_UNITS:
         column.refuse(0, f"is not written as {timing.unit}; correct {option('time_unit')}")
-    elapsed = read_numbers(column, timing.decimal, timing.unit)
+    if static := bool(BEFORE_PUMPING.fullmatch(column[0])):
+        notes.append(f"line {column.lines[0]}, {column[0]!r}, is taken as the level at time zero")
+    elapsed = read_numbers(column.where(slice(static, None)), timing.decimal, timing.unit)
+    elapsed = np.append(0.0, elapsed) if static else elapsed
     elapsed *= unit_size(timing.unit, "time_unit")
     if layout.clock is None:
         return Times(elapsed, "elapsed")

@@ -19,7 +19,7 @@ _ABROAD = {
 KNOWN_WORDS = re.compile("|".join([*_ABROAD.values(), "[上下]午|午[前後]|오[전후]"]), re.IGNORECASE)
 
 #: What a level is counted down from, and up from, when the word follows its unit.
-BELOW = r"b(?:gl|gs|ls|lsd|toc|tc|ct|mp|rp|gws)|bns|ugok|umpk?|upok"
+BELOW = r"b(?:gl|gs|ls|lsd|toc|tc|ct|mp|rp|gws|dat)|bns|ugok|umpk?|upok"
 ABOVE = r"ahd|aod|od|asl|amsl|msl|nap|taw|ngf|snm|slm|nh?n|[uü]e?nh?n|navd(?:88)?|ngvd(?:29)?"
 #: What makes a length a column of water.
 COLUMN = r"h2o|h20|wc|ws|wk|wg|ce|ca"
@@ -34,7 +34,9 @@ _ROLES = {
     r".*(baro|atmos|\batm\b|\bair\b|luftdruck|luchtdruk|^bp$)",
     "rate": r"\brate\b|flow|discharge|^q$|d[eé]bie?t|caudal|vaz[aã]o|portata"
     r"|f[oö]e?rder(rate|menge)",
-    "other": r"\bcond|salin|batter|volt|remark|comment|note|screen|radius|\bstatic\b|error"
+    "other": r"\bcond|salin|batter|volt|remark|comment|note|screen|radius|error"
+    r"|(?<!from )(?<!below )(?<!above )\bstatic\b|derivative|^recnbr$"
+    r"|\b(available|allowable|incremental|specific) draw ?down"
     r"|uncertain|rain|precip|neerslag|niederschlag|oxygen|partial|turbid|counter|quality|\bflag"
     r"|\bstatus|\bcode\b|interpolation|^(no|nr|record|index|row|id)$|interval|\btides?$"
     r"|itude\b|\b(sqrt|log|log10|ln|ratio)\b.*\b(t|time)\b|^t t$"
@@ -47,22 +49,25 @@ _ROLES = {
     "recovery": r"^(?!.*(time|level|depth|head|draw ?down|percent))"
     r".*(recovery|wiederanstieg|remont[eé]e|recuperaci[oó]n|recupera[cç][aã]o)|^rise\b",
     "drawdown": r"draw ?down|^dd?n?$|\bdd(n?|own)\d*\b|^s\d?$|displacement|absenkung"
+    r"|below static|sænkning"
     r"|rabattement|verlaging|abatimiento|descenso|rebaixamento|abbassamento|avs[aä]nkning|depresja",
-    "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$",
+    "head-change": r"(head|level) change|change (in|of) (water )?(head|level)|^(d|delta |δ ?)h$"
+    r"|above static",
     "depth": rf"depth ?to|\bdt[wg]w?\d*\b|\bbelow\b(?! (the )?water)|\b(m|cm|ft?)?({BELOW})\b"
     r"|abstich|\b(level|depth|wl) (toc|top of casing)\b"
     r"|\bt ?o ?v (mp|mv|bkb|maaiveld|meetpunt)\b|\b(u|unter) (gok|pok|mp|mpk|rok|gel)|flurabstand"
     r"|\b(onder|beneden) (mv|mp|maaiveld)|\bc?m mv\b|soggiacenza|\bdips?\b|\bfrom (toc|top of)"
-    r"|\bdepth lsd\b"
+    r"|\bdepth lsd\b|distance to (the )?water|\bc?m (bkb|mp)\b|nedstik|\bunder (mark|terr|rör)"
     r"|\b(sous|bajo) (le |el )?(sol|rep[eè]re|terreno|brocal)"
-    r"|prof\w+ (de la nappe|del? (agua|nivel)|(al|hasta el|até a|à|da) [aá]gua)"
+    r"|prof\w+ ((de (la )?)?nappe|del? (agua|nivel)|(al|hasta el|até a|à|da) [aá]gua)"
     r"|profondeur (jusqu )?à l eau|tiefe (bis )?zum (grund)?wasser|diepte tot (het )?(grond)?water",
     "head": rf"head|elevation|\belev\b|height|water column|submergence|^h\d?$|\b(m|ft)?({ABOVE})\b"
-    r"|\babove\b|stijghoogte|waterkolom|wassers[aä]e?ule|hauteur|\bcot[ae]\b|\bstage\b|\brwl\b",
+    r"|\babove\b|stijghoogte|waterkolom|wassers[aä]e?ule|hauteur|\bcot[ae]\b|\bstage\b|\brwl\b"
+    r"|\bc?m (ü|über|boven|över|ö h)\b|waterhoogte|wasserhöhe|colonne d eau",
     "pressure": r"press(ure|ion|ão|ao)|presi[oó]n|druc?k|tryc?k|\bpress?\d*\b",
     "level": r"level|depth|\b((g?w|[spd]w)l|lvl)\d*\b|niveau|wasserstand|waterstand|\bstand\b"
     r"|n[ií]vel|livello|niv[aå]\b|pegel|\bpeil\b|profondeur|profundidad|tiefe|diepte|hladina"
-    r"|poziom|seviye",
+    r"|poziom|seviye|wasserspiegel\b|waterpeil|vandstand",
     "date": r"\bdate|datum|stamp|clock|watch|fecha|^dat[ao]\b|^data ?(hora|ora)|tarih",
     "time": r"\btime\b|elapsed|^t$|^et$|zeit|tijd|\btemps\b|tiempo|\btempo\b"
     r"|^(heure|hora|ora|tid)\b|\bczas\b|zaman|waktu",
@@ -74,6 +79,11 @@ ROLES = {
     role: re.compile(f"{pattern}|{_ABROAD[role]}" if role in _ABROAD else pattern)
     for role, pattern in _ROLES.items()
 }
+
+_STATIC = r"static|statique|statico|est[aá]tico|ruhe\w*|initial|(?<![a-z])swl(?![a-z])"
+#: What names the level before pumping, in a heading and in the place of a first time.
+STATIC = re.compile(_STATIC, re.IGNORECASE)
+BEFORE_PUMPING = re.compile(rf"({_STATIC})( (water )?level)?:?", re.IGNORECASE)
 
 _UNITS = {
     "m": "м 米 公尺 metros metro metri mètres mètre meteres",
@@ -105,7 +115,7 @@ _STAMP_PARTS = {
     "x": "mm",
     "s": "second sec ss sekunde seconde segundo secondo секунда 秒",
     "k": "hourminute hrmin",
-    "t": "time",
+    "t": "time timeofday clocktime uhrzeit tijd",
 }
 #: A letter for the part of a stamp that a column may hold; x is a month or a minute, and k is hhmm.
 STAMP_PARTS = {word: part for part, words in _STAMP_PARTS.items() for word in words.split()}

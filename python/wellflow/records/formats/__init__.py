@@ -19,6 +19,7 @@ from wellflow.records.formats import (
     hobo,
     in_situ,
     ods,
+    ott,
     rdb,
     solinst,
     sts,
@@ -46,7 +47,7 @@ class Format(Protocol):
 
 
 _BINARY: tuple[Format, ...] = (xlsx, ods, xls, archive, unread)
-_MARKED_UP: tuple[Format, ...] = (xle, web_page, unread)
+_MARKED_UP: tuple[Format, ...] = (xle, ott, web_page, unread)
 _DATABASES: tuple[Format, ...] = (rdb, water_data, aquarius, dino, wiski)
 _MAKERS: tuple[Format, ...] = (campbell, *_DATABASES, datalogger, solinst, in_situ, hobo, sts)
 _DEEPEST = 2  # a sheet of a workbook in an archive

@@ -30,6 +30,8 @@ def read(text: Text) -> Table:
     counts = [n for n in text.find(r'^\W*\d+[\s,;|"]*$') if data and n > data[0]][:1]
     if headers or not data or _header_follows(text, max(data + counts)):
         table = find_table(text, headers[-1] if headers else None)
+        units = {channel.name.lower(): channel.unit for channel in _channels(table.preamble)}
+        table = table.with_headings(lambda h: replace(h, unit=h.unit or units.get(h.name.lower())))
     else:
         table = find_table(text, max(data + counts), names=())
         table = table.with_channels(_channels(table.preamble))

@@ -4,12 +4,14 @@ The filter's history stands above the readings. Each is given below the measurin
 the ground (MV) and above the datum (NAP). Only the last holds when a pipe is cut or lengthened.
 """
 
+import re
 from dataclasses import replace
 
+from wellflow.records.headings import Heading, parse_heading
 from wellflow.records.table import Table, find_table
 from wellflow.records.text import Text
 
-_HEADER = r"^\W*locatie\W.*\bpeildatum\W.*\bstand\b"
+_HEADER = r"^\W*locatie\W.*\bpeil ?datum\W.*\bstand\b"
 
 
 def recognises(text: Text) -> bool:
@@ -19,5 +21,16 @@ def recognises(text: Text) -> bool:
 def read(text: Text) -> Table:
     table = find_table(text, text.find(_HEADER)[0])
     table = replace(table, format="DINO", date_order="dmy", absolute=False)
-    table = table.with_headings(lambda h: h.as_height() if h.role == "head" else h)
-    return table.preferring(r"^stand.*\bNAP\b", r"^stand.*\bMP\b", r"^stand.*\bMV\b")
+    return table.with_headings(_field).preferring(
+        r"^stand.*\bNAP\b", r"^stand.*\bMP\b", r"^stand.*\bMV\b"
+    )
+
+
+def _field(heading: Heading) -> Heading:
+    """Older exports name only the reference, as "STAND (MV)", and are in centimetres too."""
+    if bare := re.fullmatch(r"(?i)stand \((NAP|MV|MP)\)", heading.text):
+        said = parse_heading(f"Stand (cm t.o.v. {bare[1]})")
+        heading = replace(said, text=heading.text, name=heading.name)
+    elif re.match(r"(?i)peil ?datum", heading.text):
+        heading = replace(heading, role="date")
+    return heading.as_height() if heading.role == "head" else heading

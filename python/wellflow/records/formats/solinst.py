@@ -29,7 +29,8 @@ def read(text: Text) -> Table:
     blocks: dict[str, str] = {}
     name = ""
     for line in table.preamble.split("\n"):
-        if (label := line.strip(' \t,;:|"').lower()) in names:
+        label = re.sub(r"^channel \d+\W+", "", line.strip(' \t,;:|"').lower())
+        if label in names:
             name = label
         else:
             blocks[name] = f"{blocks.get(name, '')}\n{line}"

@@ -1,0 +1,121 @@
+"""Which of a table's columns of figures is the level, by their names and by what they hold."""
+
+import re
+from dataclasses import replace
+
+from wellflow.errors import InputError
+from wellflow.records.cells import kind, option
+from wellflow.records.headings import LEVEL_ROLES, Heading, parse_heading
+from wellflow.records.table import Table
+from wellflow.records.words import STATIC
+
+# Keller's loggers call the difference of their two sensors Pd, or P1-P2.
+_COMPENSATED = r"(?i)(?<!un)(compensated|corrected)|\bdiff|\bP1 ?- ?P(2|baro)\b"
+_RAW = r"(?i)raw|uncompensated|uncorrected|\babs|^P1\b(?! ?-)"
+_MEAN = r"(?i)(?<![a-z])(avg|average|mean)(?![a-z]| sea)"
+_SPREAD = r"(?i)(?<![a-z])(?<!\d )(?<!\d)(max|min|maximum|minimum|std|stdev)(?![a-z])"
+_ROUNDED = r"(?i)(?<![a-z])rounded(?![a-z])"
+_MODELLED = r"(?i)simulated|modell?ed|predicted|theoretical|fitted"
+_CALCULATED = r"(?i)calculated|computed"
+_MEASURED = r"(?i)observed|measured"
+_VALUE = r"(?i)value|(mess)?wert|waarde|valeur|valore?"
+_ROLES = {
+    "level": LEVEL_ROLES,
+    "barometer": ("barometer", "pressure", "level", "head"),
+    "rate": ("rate",),
+}
+# A well may truly show no drawdown, but a depth or a height that never moves is a datum.
+_DATUM_ROLES = ("depth", "head", "level")
+
+
+def level_column(table: Table, numeric: list[int], quantity: str, notes: list[str]) -> int:
+    """The only one of the ``numeric`` columns that is best fitted to be the quantity."""
+    headings = table.headings
+    if quantity == "level":
+        numeric = _readings(table, numeric, notes)
+    ranks = [[i for i in numeric if headings[i].role == role] for role in _ROLES[quantity]]
+    unnamed = [i for i in numeric if not headings[i].role]
+    measured = [i for i in unnamed if headings[i].unit]
+    values = [i for i in unnamed if re.fullmatch(_VALUE, headings[i].name)]
+    # A monitoring well's readings are all static levels, where a test has only the one.
+    static = [
+        index
+        for index in numeric
+        if quantity == "level" and without_static(headings[index]).role in LEVEL_ROLES
+        if len(_figures(table, index)) > 1
+    ]
+    found = next(filter(None, [*ranks, measured, values, unnamed, static]), [])
+    # A series' own readings serve before their mean, and that before their extremes.
+    for statistic in (_ROUNDED, _SPREAD, _MEAN):
+        rest = [i for i in found if not re.search(statistic, headings[i].name)]
+        stems = {_stem(headings[i]) for i in rest}
+        found = rest if all(_stem(headings[i]) in stems for i in found) else found
+    if any(re.search(_MEASURED, headings[i].text) for i in found):
+        found = [i for i in found if not re.search(_CALCULATED, headings[i].text)] or found
+    compensated = [i for i in found if re.search(_COMPENSATED, headings[i].text)]
+    if len(compensated) == 1 and any(re.search(_RAW, headings[i].text) for i in found):
+        return compensated[0]
+    if one_in_several_units([headings[i] for i in found]):
+        return found[0]
+    if len(found) != 1:
+        raise InputError(
+            f"{table.source}: {'more than one' if found else 'none'} of the columns "
+            f"{table.listed(found or range(len(headings)))} "
+            f"{'could be the water level' if found else 'has figures and the name of a level'}; "
+            f"choose with {option('column')}"
+        )
+    return found[0]
+
+
+def without_static(heading: Heading) -> Heading:
+    """What a heading such as "Static water level" says, if its column is read as a series."""
+    bare = re.sub(r"(?i)(?<![a-z])static(?![a-z])", " ", heading.text)
+    if heading.role != "other" or bare == heading.text:
+        return heading
+    return replace(parse_heading(bare), text=heading.text, name=heading.name)
+
+
+def one_in_several_units(headings: list[Heading]) -> bool:
+    """Whether some headings differ only in their units."""
+    names = {re.sub(rf"(?i)[\W_]+{re.escape(h.unit or '')}$", "", h.name) for h in headings}
+    return len(names) == 1 and len({h.unit for h in headings} - {None}) == len(headings)
+
+
+def _readings(table: Table, numeric: list[int], notes: list[str]) -> list[int]:
+    """The columns without a model's values or a datum, if a level that moves is among the rest."""
+    headings = table.headings
+    order = (*LEVEL_ROLES, "")
+    levels = [
+        i for i in numeric if headings[i].role in (order if headings[i].unit else LEVEL_ROLES)
+    ]
+    if len(levels) < 2 or len(table.sample) < 3:
+        return numeric
+    modelled = [index for index in levels if re.search(_MODELLED, headings[index].text)]
+    moving = [i for i in levels if i not in modelled and len(_figures(table, i)) > 1]
+    if not moving:
+        return numeric
+    ranks = {index: order.index(headings[index].role) for index in levels}
+    best = min(ranks[index] for index in moving)
+    # Of two alike, the still one may be a distant well, unless it is named as the static level.
+    fixed = [
+        index
+        for index in levels
+        if headings[index].role in _DATUM_ROLES and index not in (*moving, *modelled)
+        if ranks[index] < best or (ranks[index] == best and STATIC.search(headings[index].text))
+    ]
+    notes += [
+        f"{table.title(index)} is not read, for it does not change; "
+        f"if it is the level, give {option('column')}"
+        for index in fixed
+    ]
+    return [index for index in numeric if index not in (*fixed, *modelled)]
+
+
+def _figures(table: Table, index: int) -> set[str]:
+    return {cell for cell in set(table.cells(index)) if kind(cell) == "n"}
+
+
+def _stem(heading: Heading) -> str:
+    """A series' name without that of its statistic."""
+    bare = re.sub(_MEAN, "", re.sub(_SPREAD, "", re.sub(_ROUNDED, "", heading.name)))
+    return re.sub(r"[\W_]|dev\b", "", bare.lower())
