@@ -25,6 +25,12 @@ def sheet(columns):
         {"Calculated drawdown (m)": (0, 0.2, 0.6, 0.9), "Observed drawdown (m)": DRAWDOWN},
         {"P1 [m]": HEIGHT, "P1 rounded [m]": (15, 15, 15, 14)},
         {"P1 [m]": (25, 24, 23, 22), "P2 [m]": (10, 9.25, 8.5, 8), "Pd (P1-P2) [m]": HEIGHT},
+        {"DTW (m)": DEPTH, "Max drawdown (m)": (42.5,) * 4},
+        {"DTW max (m)": (5, 5.5, 6, 7), "Head avg (m)": HEIGHT},
+        {"DTW (m)": DEPTH, "Pump intake (mbgs)": (30,) * 4, "Depth to bottom (m)": (40,) * 4},
+        {"Water level (m)": HEIGHT, "River stage elevation (m)": (9, 8.9, 8.9, 8.8)},
+        {"Water level (m)": DEPTH, "Orifice head (in)": (0, 20, 21, 20)},
+        {"River stage (m)": HEIGHT},
         {"Drawdown from static (m)": DRAWDOWN},
         {"Depth below static (m)": DRAWDOWN},
         {"Head above static (m)": (0, -0.25, -0.5, -1)},
@@ -79,3 +85,17 @@ def test_a_datum_in_the_heading_gives_the_sign(read, heading, rise):
     readings = read(sheet({heading: DEPTH}))
     check(readings, T, [-rise * s for s in S])
     assert not readings.warnings
+
+
+@pytest.mark.parametrize(("other", "warned"), [("9 8 7 6 5 4", False), ("9 4 9 5 9 8", True)])
+def test_a_level_that_moves_otherwise_than_the_one_read_draws_a_warning(read, other, warned):
+    rows = "".join(f"{n};{n};{level}\n" for n, level in enumerate(other.split()))
+    content = "t (min);Sump elevation (m);Water level (m)\n" + rows
+    assert any("'Water level (m)'" in text for text in read(content).warnings) == warned
+    assert not read(content, column=2).warnings
+
+
+@pytest.mark.parametrize(("first", "warned"), [(0.01, False), (5, True), (7, False)])
+def test_a_drawdown_that_grows_from_far_above_zero_draws_a_warning(read, first, warned):
+    readings = read(sheet({"Drawdown (m)": (first, *DEPTH[1:])}))
+    assert any("at time zero" in text for text in readings.warnings) == warned

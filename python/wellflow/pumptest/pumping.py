@@ -81,8 +81,8 @@ def refuse_wrong_sign(wells: Sequence[Observation], rate: Schedule) -> None:
     if agreement <= 0:
         raise InputError(
             "the readings go the opposite way to the pumping: drawdown is positive down and the "
-            "rate positive for pumping, so change the sign of head changes or of an injection rate; "
-            "for a file, give the measure: depth or head"
+            "rate positive for pumping, so change the sign of head changes or of an injection "
+            "rate; for a file, give the measure: depth or head"
         )
 
 

@@ -10,12 +10,15 @@ from wellflow.records.cells import option
 from wellflow.records.columns import Layout
 from wellflow.records.dates import DAY
 from wellflow.records.headings import LEVEL_ROLES, Heading, is_time_unit
+from wellflow.records.level_column import is_lesser
 from wellflow.records.spans import Column
 from wellflow.records.table import Table
 from wellflow.records.units import unit_size
 
 #: The most seconds between a barometer's readings across which it is interpolated.
 _WIDEST_GAP = 2 * 3600.0
+#: Columns that are worked out from one series correlate by more than this, even when rounded.
+_ALIKE = 0.9
 
 
 def role(heading: Heading, unit: str) -> str:
@@ -37,15 +40,40 @@ def taken_as_head(why: str) -> str:
 def follows_a_pressure(table: Table, level: int, mark: str) -> bool:
     """Whether the level rises and falls with a pressure beside it."""
     pressures = [i for i, heading in enumerate(table.headings) if heading.role == "pressure"]
+    return any(_together(table, level, pressure, mark) > 0.99 for pressure in pressures)
+
+
+def rivals(table: Table, level: int, mark: str) -> list[str]:
+    """A warning if the level was preferred, for its name, to one that moves in another way."""
+    others = [
+        table.title(index)
+        for index, heading in enumerate(table.headings)
+        if heading.role in LEVEL_ROLES and heading.role != "pressure" and table.kind(index) == "n"
+        if LEVEL_ROLES.index(heading.role) > _rank(table.headings[level])
+        and not is_lesser(heading)
+        and 0 < abs(_together(table, level, index, mark)) < _ALIKE
+    ]
+    return (
+        [
+            f"{table.title(level)} is read, but {others[0]} does not move with it; "
+            f"if that is the well's level, give {option('column')}"
+        ]
+        if others
+        else []
+    )
+
+
+def _rank(heading: Heading) -> int:
+    return (*LEVEL_ROLES, heading.role).index(heading.role)
+
+
+def _together(table: Table, first: int, second: int, mark: str) -> float:
+    """The correlation of two columns in the sample; zero if it cannot be told."""
     lines = np.zeros(len(table.sample), np.int32)
-
-    def follows(pressure: int) -> bool:
-        columns = [Column.of("", "", table.cells(index), lines) for index in (level, pressure)]
-        pairs = np.array([column.decimals(mark) for column in columns])
-        pairs = pairs[:, np.all(pairs > -999, axis=0)]
-        return pairs.shape[1] >= 5 and _correlation(*pairs) > 0.99
-
-    return any(map(follows, pressures))
+    columns = [Column.of("", "", table.cells(index), lines) for index in (first, second)]
+    pairs = np.array([column.decimals(mark) for column in columns])
+    pairs = pairs[:, np.all(pairs > -999, axis=0)]
+    return _correlation(*pairs) if pairs.shape[1] >= 5 else 0.0
 
 
 def opposes_the_air(seconds: Array, levels: Array, air: Array) -> bool:

@@ -18,6 +18,10 @@ _ROUNDED = r"(?i)(?<![a-z])rounded(?![a-z])"
 _MODELLED = r"(?i)simulated|modell?ed|predicted|theoretical|fitted"
 _CALCULATED = r"(?i)calculated|computed"
 _MEASURED = r"(?i)observed|measured"
+_ELSEWHERE = (
+    r"(?i)^(river|stream|creek|lake|pond|canal|tide|weir|flume|orifice|manometer|v.notch)[ _]"
+    r"(water[ _])?(stage|level|head|height|elev|depth)"
+)
 _VALUE = r"(?i)value|(mess)?wert|waarde|valeur|valore?"
 _ROLES = {
     "level": LEVEL_ROLES,
@@ -75,6 +79,11 @@ def without_static(heading: Heading) -> Heading:
     return replace(parse_heading(bare), text=heading.text, name=heading.name)
 
 
+def is_lesser(heading: Heading) -> bool:
+    """Whether a level is named as a model's, another water's or an extreme."""
+    return any(re.search(each, heading.name) for each in (_MODELLED, _ELSEWHERE, _SPREAD))
+
+
 def one_in_several_units(headings: list[Heading]) -> bool:
     """Whether some headings differ only in their units."""
     names = {re.sub(rf"(?i)[\W_]+{re.escape(h.unit or '')}$", "", h.name) for h in headings}
@@ -82,7 +91,9 @@ def one_in_several_units(headings: list[Heading]) -> bool:
 
 
 def _readings(table: Table, numeric: list[int], notes: list[str]) -> list[int]:
-    """The columns without a model's values or a datum, if a level that moves is among the rest."""
+    """The columns without a model's values, another water's level, extremes or a datum, if a level
+    that moves is among the rest.
+    """
     headings = table.headings
     order = (*LEVEL_ROLES, "")
     levels = [
@@ -90,17 +101,21 @@ def _readings(table: Table, numeric: list[int], notes: list[str]) -> list[int]:
     ]
     if len(levels) < 2 or len(table.sample) < 3:
         return numeric
-    modelled = [index for index in levels if re.search(_MODELLED, headings[index].text)]
-    moving = [i for i in levels if i not in modelled and len(_figures(table, i)) > 1]
+    passed = [index for index in levels if re.search(_MODELLED, headings[index].text)]
+    moving = [i for i in levels if i not in passed and len(_figures(table, i)) > 1]
     if not moving:
         return numeric
+    for lesser in (_ELSEWHERE, _SPREAD):
+        aside = [index for index in levels if re.search(lesser, headings[index].name)]
+        if rest := [index for index in moving if index not in aside and headings[index].role]:
+            moving, passed = rest, passed + aside
     ranks = {index: order.index(headings[index].role) for index in levels}
     best = min(ranks[index] for index in moving)
     # Of two alike, the still one may be a distant well, unless it is named as the static level.
     fixed = [
         index
         for index in levels
-        if headings[index].role in _DATUM_ROLES and index not in (*moving, *modelled)
+        if headings[index].role in _DATUM_ROLES and index not in (*moving, *passed)
         if ranks[index] < best or (ranks[index] == best and STATIC.search(headings[index].text))
     ]
     notes += [
@@ -108,7 +123,7 @@ def _readings(table: Table, numeric: list[int], notes: list[str]) -> list[int]:
         f"if it is the level, give {option('column')}"
         for index in fixed
     ]
-    return [index for index in numeric if index not in (*fixed, *modelled)]
+    return [index for index in numeric if index not in (*fixed, *passed)]
 
 
 def _figures(table: Table, index: int) -> set[str]:

@@ -102,7 +102,14 @@ def to_drawdown(
             notes.append(f"{_WORDS[measure]} is written with the other sign, and is turned round")
             pumped = -pumped
         if level and measure != "residual-drawdown":
-            notes.append(f"the {_WORDS[measure]} is {level:g} {unit} at time zero, and is kept so")
+            kept = f"the {_WORDS[measure]} is {level:g} {unit} at time zero, and is kept so"
+            # A slug's record, and one timed from the stop, begin at their greatest.
+            if 0.1 < abs(level) / np.abs(pumped).max(initial=abs(level)) < 1:
+                warnings.append(
+                    f"{kept}; if that is the static level, set {option('measure')} to depth or head"
+                )
+            else:
+                notes.append(kept)
         return MEASURES[measure] * pumped + 0.0, measure
     if level is None:
         raise InputError(

@@ -86,6 +86,8 @@ def read_record(
     instants = times.seconds if times.offsets is None else times.seconds - times.offsets
     kept = rows.usable(read[layout.time], instants, values, notes)
     warnings = rows.shared_times(table.source, instants[kept], values[kept])
+    if column is None and quantity == "level" and table.format == "table":
+        warnings += channel.rivals(table, layout.level, mark)
     role = channel.role(heading, unit)
     absolute = channel.is_absolute(table, heading, unit) if quantity == "level" else False
     channel.tell_of_the_air(table, role, absolute, notes, warnings)

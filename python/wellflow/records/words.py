@@ -40,7 +40,8 @@ _ROLES = {
     r"|uncertain|rain|precip|neerslag|niederschlag|oxygen|partial|turbid|counter|quality|\bflag"
     r"|\bstatus|\bcode\b|interpolation|^(no|nr|record|index|row|id)$|interval|\btides?$"
     r"|itude\b|\b(sqrt|log|log10|ln|ratio)\b.*\b(t|time)\b|^t t$"
-    r"|\b(snow|soil|total|well|hole|pump|intake|casing) depth$|\bdepth (of|to) (the )?(well|pump)\b"
+    r"|\b(snow|soil|total|well|hole|pump|intake|casing) depth$"
+    r"|\bdepth (of|to) (the )?(well|pump|bottom)\b|^pump (intake|setting)( (m|ft)? ?b\w+)?$"
     r"|\b(toc|casing|ground|(ground|land) surface|mp|measuring point|reference) (elev\w*|height)$"
     r"|stick ?up"
     r"|approval|^grade$|qualifier|\bmodified$|\b(confidence|signal|tank|fuel|alarm) level",
