@@ -14,10 +14,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import exp1
 
 import wellflow as wf
-from harness import Row, best_time, cpu_time, speedup
+from harness import Row, best_time, cpu_time, speedup, yardstick
 from wellflow.models.soil.results import SoilRun
 from wellflow.models.soil.textures import TEXTURES
 from wellflow.reference import soil as twin
@@ -48,10 +47,9 @@ def run() -> Iterator[Row]:
     real = FIELD.is_dir()
     table = pd.read_csv(FIELD / "weather_10y.csv" if real else INVENTED)
     rain, demand = (np.resize(table.iloc[:, k].clip(lower=0) / 10, 3653) for k in (1, 2))
-    u = np.exp(np.random.default_rng(0).uniform(np.log(1e-8), np.log(50), 1_000_000))
-    yardstick, ours = cpu_time(partial(exp1, u), 7), cpu_time(partial(under_rain, rain), 15)
+    unit, ours = yardstick(), cpu_time(partial(under_rain, rain), 15)
     workload, peer = "Soil column, ten years of rain", "; HYDRUS-1D takes 4.2" * real
-    yield Row(workload, "yardsticks", ours / yardstick, None, 0.8, f"{ours * 1e3:.0f} ms{peer}")
+    yield Row(workload, "yardsticks", ours / unit, None, 0.8, f"{ours * 1e3:.0f} ms{peer}")
     if real:
         stored = pd.read_csv(FIELD / "openre_10y_results.csv").storage_mm
         error = np.sqrt(np.mean((10 * under_rain(rain).storage - stored) ** 2))
@@ -74,6 +72,6 @@ def run() -> Iterator[Row]:
     for name in TEXTURES:
         start = time.process_time()
         budget = under_weather(name, rain, demand).budget
-        cost, lost = (time.process_time() - start) / yardstick, np.abs(budget.discrepancy).max()
+        cost, lost = (time.process_time() - start) / unit, np.abs(budget.discrepancy).max()
         detail = f"{cost:.1f} yardsticks; {10 * budget.drainage[-1]:,.0f} mm drain"
         yield Row(f"Ten years of weather on {name}", "of the water lost", lost, None, 1e-8, detail)

@@ -5,7 +5,7 @@ usage: python tools/sweep_fits.py [--tests 200] [--seed 0] [--correlated] [MODEL
 A fit succeeds if it ends no worse than the true parameters do. The table also says how often each
 95 % interval holds the true value, and a forecast for ten times as long the true drawdown. With
 --correlated, each error has a correlation of 0.5 to 0.9 with the one before. Numbers
- are in metres and days.
+are in metres and days.
 """
 
 import argparse
