@@ -79,3 +79,12 @@ def test_the_error_of_the_time_steps_is_that_of_an_emptying_tank(tmp_path):
     assert (result.matches, result.passed(), result.passed(strict=True)) == (None, True, False)
     with pytest.raises(wf.InputError, match="cannot be read"):
         audit_modflow(tmp_path, tmp_path / "none.hds")
+
+
+def test_a_run_that_stopped_early_does_not_match(folder, tmp_path):
+    heads = stored_heads(SEED)
+    whole = (folder / "m.hds").read_bytes()
+    (short := tmp_path / "short.hds").write_bytes(whole[: 2 * len(whole) // len(heads)])
+    result = command(folder, short)
+    assert result.exit_code == 1
+    assert "before the heads (period 2, step 2)" in result.output

@@ -88,6 +88,8 @@ def audit_modflow(
     findings, count, errors = [], 0, {}
     if saved:
         count, differences = judge.differences(saved[1], saved[2], tolerance)
+        unfinished = _ends_early(written.steps_to_save(inventory, simulation), saved[0], simulation)
+        count, differences = count + len(unfinished), unfinished + differences
         cause = (
             f"The head file differs from the solution of the same equations in the same steps. "
             f"MODFLOW stops when no head moves by more than OUTER_DVCLOSE, here {closure:g}, which "
@@ -124,6 +126,17 @@ def audit_modflow(
         closure_error=errors.get("closure_error"),
         time_step_error=errors.get("time_step_error"),
     )
+
+
+def _ends_early(wanted: Indices, saved: Indices, simulation: Simulation) -> list[Difference]:
+    """A run that failed to converge, or was stopped, leaves a head file that is right so far."""
+    lost, layers, periods = wanted[wanted > saved[-1]], simulation.grid.shape[0], simulation.periods
+    if not lost.size:
+        return []
+    period = int(periods[lost[0]])
+    place = {"period": period + 1, "step": int(lost[0] - np.searchsorted(periods, period)) + 1}
+    line, count = saved.size * layers + 1, lost.size * layers
+    return [Difference("ends early", line, "heads", place, "", "", lines=count)]
 
 
 def files_read(folder: str | PathLike[str], heads: str | PathLike[str] | None) -> list[Path]:

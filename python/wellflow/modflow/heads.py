@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
-from wellflow._checks import Array, Indices
+from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
-from wellflow.modflow.blocks import File
+from wellflow.modflow.blocks import File, Line
 from wellflow.modflow.inventory import Inventory
 from wellflow.modflow.simulation import Simulation
 
@@ -25,6 +26,31 @@ def head_file(inventory: Inventory) -> Path | None:
         if control and [word.upper() for word in line.words[:2]] == ["HEAD", "FILEOUT"]:
             return control.folder / control.word(line, 2).replace("\\", "/")
     return None
+
+
+def steps_to_save(inventory: Inventory, simulation: Simulation) -> Indices:
+    """The steps whose heads the output control asks for. A period's block holds until the next."""
+    control, periods = inventory.only("OC"), simulation.periods
+    wanted = np.zeros(periods.size, bool)
+    if control is None:
+        return np.flatnonzero(wanted)
+    step = np.arange(1, periods.size + 1) - np.searchsorted(periods, periods)
+    last = np.diff(periods, append=-1) != 0
+
+    def chosen(line: Line) -> Mask:
+        how = control.word(line, 2).upper()
+        numbers = [int(word) for word in takewhile(str.isdecimal, line.words[3:])]
+        if how == "FREQUENCY" and any(numbers[:1]):
+            return np.equal(step % numbers[0], 0)
+        forms = {"ALL": step > 0, "FIRST": step == 1, "LAST": last}
+        return np.asarray(forms.get(how, np.isin(step, numbers)))
+
+    for period, block in control.periods().items():
+        wanted &= periods < period
+        for line in block.lines:
+            if [word.upper() for word in line.words[:2]] == ["SAVE", "HEAD"]:
+                wanted |= chosen(line) & (periods >= period)
+    return np.flatnonzero(wanted)
 
 
 def solver_file(inventory: Inventory) -> File | None:
