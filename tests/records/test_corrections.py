@@ -243,3 +243,16 @@ def test_a_wandering_background_draws_a_warning(swing, warned):
     """The drawdown comes to 1.1 m, so a swing of 1 cm does not matter."""
     warnings = finished(record(CLEAN + swing * np.sin(2 * np.pi * T / DAY))).warnings
     assert any("the level wanders" in each for each in warnings) == warned
+
+
+def test_a_step_test_with_no_reading_at_zero_draws_no_warning():
+    steps, t = (
+        wf.Schedule(np.arange(4) * HOUR, [3e-3, 7e-3, 1e-2, 1.4e-2]),
+        np.arange(1, 240) * 60.0,
+    )
+    s = wf.PumpedWell(wf.Confined(2.3e-3, 2e-4), 0.1, loss=1.5e4).drawdown(t, steps)
+    raw = Record("f.csv", t, "elapsed", s, np.arange(t.size, dtype=np.int32), measure="drawdown")
+    levels = Chain("w", [raw], Corrections()).finish(
+        None, steps.times, injection=False, units=("m", "s")
+    )
+    assert levels.readings.warnings == ()

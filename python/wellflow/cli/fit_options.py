@@ -24,7 +24,6 @@ def _meaning(name: str, end: str = "") -> str:
 
 #: The value of an option that is on or off; given bare, it is on.
 SWITCH = "[yes|no]..."
-_OPTIONAL = [name for name, each in catalogue.PARAMETERS.items() if each.role == "optional"]
 
 # By heading and by the description's table. Dots mark the options that may be repeated.
 _GROUPS = {
@@ -103,7 +102,7 @@ _GROUPS = {
         "--bound NAME=MIN:MAX...": "Bound a parameter; either end may be empty.",
         "--initial NAME=VALUE...": "A first guess to try too. None is needed.",
         f"--robust {SWITCH[:-3]}": "Give less weight to readings far from the curve.",
-        "--free NAME...": f"Estimate {_either(_OPTIONAL)} too.",
+        "--free NAME...": f"Estimate {_either(catalogue.OPTIONAL)} too.",
     },
     ("The safe yield", "safe_yield"): {
         "--available-drawdown LENGTH": "How far the pumped well's level may fall.",

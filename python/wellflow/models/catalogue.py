@@ -23,6 +23,7 @@ _SAMPLES: list[Described] = [
     PumpingSite(PumpedWell(Confined._blank(), 1.0), boundaries=(Stream((2, 0), (2, 1), 1.0),)),
     NearWell(Confined._blank(), thickness=1.0, radius=1.0),
     FracturedWell(Confined._blank(), 1.0),
+    Confined._blank()._of_thickness(1.0),
     Slug(1.0, period=1.0),
     ConstantHead(1.0),
 ]
@@ -34,6 +35,15 @@ for _sample in _SAMPLES:
         if "." not in _name:
             PARAMETERS.setdefault(_name, _declared.parameter)
     DERIVED |= _sample._derived
+#: What some model holds unless it is freed.
+OPTIONAL = list(
+    dict.fromkeys(
+        name
+        for sample in _SAMPLES
+        for name, each in sample._parameters().items()
+        if each.parameter.role == "optional" and "." not in name
+    )
+)
 
 
 def plain_name(name: str) -> str:

@@ -192,7 +192,8 @@ def test_a_partial_screen_serves_every_model_of_a_ranking():
     truth = wf.PumpedWell(wf.Confined(300.0, 2e-4, thickness=20.0), 0.1, screen=(14, 20))
     readings = Observation(DAYS, truth.drawdown(DAYS, 500.0, r=6.0, depth=2.0), 6.0, depth=2.0)
     known = {"thickness": 20.0, "well_radius": 0.1, "screen": (14, 20)}
-    result = wf.fit("auto", readings, 500.0, **known)
+    held = {"casing_radius": 0, "anisotropy": 1}
+    result = wf.fit("auto", readings, 500.0, fixed=held, **known)
     assert values(result) == pytest.approx([300.0, 2e-4], rel=EXACT)
     with pytest.raises(wf.InputError, match="give the screen to it"):
         wf.fit(truth, readings, 500.0, **known)
@@ -204,3 +205,77 @@ def test_an_option_of_another_model_is_noted():
     readings = Observation(DAYS, wf.Confined(300.0, 2e-4).drawdown(30.0, DAYS, 500.0), 30.0)
     notes = wf.fit(wf.Confined, readings, 500.0, top="fixed").notes
     assert "No model here makes use of top." in notes
+
+
+def noisy(values):
+    return values + np.random.default_rng(0).normal(0, 0.002, values.size)
+
+
+def test_auto_finds_the_skin_of_a_flowing_well():
+    held, well = wf.ConstantHead(10.0), wf.PumpedWell(wf.Confined(20, 1e-4), 0.1, skin=5)
+    readings = [
+        Discharge(DAYS, noisy(well.discharge(DAYS, held))),
+        Observation(DAYS, noisy(well.drawdown(DAYS, held, r=20)), 20),
+    ]
+    result = wf.fit("auto", readings, held, well_radius=0.1)
+    assert values(result) == pytest.approx([20, 1e-4, 5], rel=0.02)  # the noise gives under 1 %
+
+
+def test_auto_finds_a_casing_from_far_away_or_says_what_it_needs():
+    well = wf.PumpedWell(wf.Confined(50, 1e-4), 0.1, casing_radius=0.1)
+    readings = Observation(DAYS, noisy(well.drawdown(DAYS, 200, r=15)), 15)
+    result = wf.fit("auto", readings, 200, well_radius=0.1)
+    assert values(result) == pytest.approx([50, 1e-4, 0.1], rel=0.02)
+    blind = wf.fit("auto", readings, 200)
+    assert blind.aquifer.transmissivity == pytest.approx(50, rel=0.15)  # the stated aim
+    assert any("needs well_radius" in note for note in blind.notes)
+
+
+def test_auto_finds_the_anisotropy_beside_a_partial_screen():
+    well = wf.PumpedWell(wf.Confined(200, 2e-4, thickness=30, anisotropy=0.1), 0.1, screen=(20, 30))
+    t = DAYS[::2]
+    readings = [
+        Observation(t, noisy(well.drawdown(t, 800, r=15, depth=z)), 15, depth=z) for z in (5, 25)
+    ]
+    known = {"thickness": 30, "well_radius": 0.1, "screen": (20, 30), "fixed": {"casing_radius": 0}}
+    result = wf.fit("auto", readings, 800, **known)
+    assert values(result)[:3] == pytest.approx([200, 2e-4, 0.1], rel=0.02)
+
+
+def test_what_the_pumped_well_alone_cannot_tell():
+    level = noisy(wf.PumpedWell(wf.Confined(200, 2e-4), 0.1, skin=2).drawdown(DAYS, 800))
+    result = wf.fit("auto", Observation(DAYS, level, pumped=True), 800, well_radius=0.1)
+    low, high = result.plausible["storativity"]
+    assert low < 2e-4 < high
+    assert "cannot be told from a skin" in " ".join(result.verdict)
+
+
+def test_a_recovery_tells_no_skin_to_the_safe_yield():
+    stopped, well = (
+        wf.Schedule([0, 1], [800, 0]),
+        wf.PumpedWell(wf.Confined(200, 2e-4), 0.1, skin=5),
+    )
+    readings = [
+        Observation(1 + DAYS, noisy(well.drawdown(1 + DAYS, stopped)), pumped=True),
+        Observation(DAYS, noisy(well.drawdown(DAYS, stopped, r=30)), 30),
+    ]
+    result = wf.fit(wf.Confined, readings, stopped, well_radius=0.1)
+    with pytest.warns(wf.WellflowWarning, match="while it pumped"):
+        result.safe_yield(available_drawdown=8, duration=365)
+
+
+STEPS = wf.Schedule(np.arange(4) / 24, [300, 600, 900, 1200])
+
+
+@pytest.mark.parametrize(
+    ("terms", "rate", "t", "late", "said"),
+    [
+        ({"loss": 2e-6}, STEPS, np.arange(1, 49) / 288, 0, "free the loss"),
+        ({"casing_radius": 0.3}, 800, DAYS, 0, "free the casing_radius"),
+        ({}, wf.Schedule([0, 3], [800, 0]), DAYS, 3, "the start is at -3"),
+    ],
+)
+def test_a_misfit_names_its_cause(terms, rate, t, late, said):
+    level = noisy(wf.PumpedWell(wf.Confined(200, 2e-4), 0.1, **terms).drawdown(late + t, rate))
+    result = wf.fit(wf.Confined, Observation(t, level, pumped=True), rate, well_radius=0.1)
+    assert said in " ".join(result.warnings)

@@ -14,7 +14,8 @@ from wellflow.models.wells.impedance import LineWell
 from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.pumptest.fitting.solution import Model, Task
 
-_CASING_FELT = 100  # radii from the well
+#: One piezometer may tell only the storativity over the anisotropy, and both would run off.
+_SOUGHT = {"anisotropy": (1e-3, 2.0)}
 
 
 def with_aquifer(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
@@ -40,34 +41,38 @@ def usual_sites(
 def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
     """The usual models with what the well could add, and with one fracture if only it was read."""
     first, choices = models[0].site, test.choices
-    inside = [well.pumped for well in test.wells if well._quantity == "length"]
+    inside = [well.pumped for well in test.wells]
     rates = {
         abs(rate)
         for well in test.wells
         for rate in test.rate.rate_at(well.t[:: 1 + well.t.size // 500])
         if well.pumped
     }
-    nearest = min(well.distance(first.position) for well in test.wells)
-    radius = (choices.geometry | choices.fixed).get("well_radius", 0.0)
     felt = {
         # A skin looks like another storativity, unless a second well or the user tells that.
         "skin": any(inside) and (not all(inside) or "storativity" in choices.fixed),
-        "casing_radius": nearest <= _CASING_FELT * radius and not first.disturbance,
+        "casing_radius": not first.disturbance,
         "loss": len(rates - {0.0}) > 1 and not first.disturbance,
+        "anisotropy": bool(first.well.screen) and not all(inside),
     }
     # A stated casing is doubted too: a gravel pack, a pump or a caved wall changes what it stores.
     # Beside a free skin, though, the two would bend to any early readings.
     told = {*choices.fixed, *choices.asked_for, *(choices.geometry if felt["skin"] else ())}
-    extras = tuple(
-        name for name in felt if felt[name] and name not in told and name in first._parameters()
-    )
+
+    def extended(model: Model) -> Model:
+        own = model.site._parameters()
+        held = {name for name in own if own[name].parameter.role != "estimated"} - told
+        extras = tuple(name for name in felt if felt[name] and name in held)
+        return model._replace(extras=extras, bounds=_SOUGHT)
+
+    models = list(map(extended, models))
     by_label = {
-        model.site.well.aquifer._label: model._replace(extras=extras)
+        model.site.well.aquifer._label: model
         for model in models
         if not model.site.sought or first.sought
     }
     lumped, tried = by_label.get("double-porosity, lumped"), []
-    for model in (model._replace(extras=extras) for model in models):
+    for model in models:
         if isinstance(model.site.well.aquifer, DelayedYield) and lumped:
             tried.append(model._replace(double=(lumped, {"specific_yield": "matrix_storativity"})))
         elif model != lumped:
@@ -80,5 +85,5 @@ def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
         # Its level tells only the storativity times the square of the fracture's length.
         assumed = {} if "storativity" in told else {"storativity": 1e-4}
         fractured = replace(first, well=FracturedWell(first.well.aquifer, 1.0))
-        tried.append(Model(fractured, {}, tuple({"loss"} & {*extras}), assumed=assumed))
+        tried.append(Model(fractured, {}, tuple({"loss"} & {*models[0].extras}), assumed=assumed))
     return tried

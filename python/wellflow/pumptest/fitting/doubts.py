@@ -94,6 +94,8 @@ def _why_undetermined(result: FitResult, name: str, parameter: Parameter, shown:
         spans = f"values far from {shown} fit as well"
     elif estimate.high == math.inf:
         spans = f"any value above {result.units.text(name, estimate.low)} fits"
+    elif estimate.high - estimate.low < estimate.stderr:
+        spans = f"its standard error is {result.units.text(name, estimate.stderr)}"
     row = np.abs(result.correlation[free.index(name)])
     partners = [words(other) for other, size in zip(free, row, strict=True) if size > 0.98]
     partners.remove(words(name))

@@ -19,6 +19,7 @@ from wellflow.pumptest.quantities import figures, words
 _LARGE, _APART = 0.03, 0.3
 _CHANCE = 0.02  # of independent errors, below which they are called systematic
 _LISTED = 6
+_LOSS = "The misfit grows with the square of the rate, as a well loss does: free the loss."
 #: How the warnings of a misfit that matters begin.
 POOR = ("The residuals are systematic", "The fit is poor")
 
@@ -46,14 +47,15 @@ def about_residuals(result: FitResult, solved: Solution, thickness: float | None
     if noise.white < _CHANCE or noise.disagreeing > 1 - _CHANCE:
         name = solved.space.order[0]
         apart = _drift(solved, solved.space.free.index(name))
-        if share > _LARGE or apart > _APART:
+        lossy = share > _LARGE / 10 and _lacks_a_loss(result, solved)
+        if share > _LARGE or apart > _APART or lossy:
             factor = figures(math.exp(apart), 2)
             sentences = [
                 f"{POOR[0]}, not noise ({size}): the model misses something "
                 "that matters to the estimates.",
                 f"Early and late readings differ on the {words(name)} by a factor of {factor}."
                 * (apart > _APART),
-                _hint(result, weighted),
+                _LOSS if lossy else _hint(result, weighted),
                 _partial_screen(result, thickness),
             ]
             told.warnings.append(" ".join(filter(None, sentences)))
@@ -87,6 +89,28 @@ def _drift(solved: Solution, lead: int) -> float:
     # Less what chance would give, with the residuals as persistent as they are.
     chance = 2 * np.linalg.norm(inverse) * math.sqrt(best.cost / best.residuals.size)
     return min(max(abs(float(inverse @ best.residuals)) - 2 * float(chance), 0.0), 5.0)
+
+
+def _lacks_a_loss(result: FitResult, solved: Solution) -> bool:
+    """Whether a well loss, which the model holds at zero, would take up most of the misfit."""
+    wells, best = solved.misfit.wells, solved.best
+    rates = np.concatenate([result.rate.rate_at(well.t) * well.pumped for well in wells])
+    if solved.space.held.get("loss") != 0 or np.unique(np.abs(rates[rates != 0])).size < 2:
+        return False
+    loss = solved.misfit.factor * rates * np.abs(rates)
+    columns = np.column_stack([loss / np.linalg.norm(loss), best.jacobian])
+    step = np.linalg.lstsq(columns, -best.residuals, rcond=1e-9)[0]
+    return bool(step[0] > 0 and np.sum((best.residuals + columns @ step) ** 2) < best.cost / 4)
+
+
+def _lacks_a_casing(result: FitResult) -> bool:
+    """In the aquifer alone, the pumped well's level falls only as the logarithm of time."""
+    for well in result.observations:
+        t, s = well.t[:4] - result.rate._start, np.abs(well.drawdown[:4])
+        first_rate = t[0] > 0 and np.all(well.t[:4] <= np.append(result.rate.times, np.inf)[1])
+        if well.pumped and first_rate and s[-1] > s[0] * (t[-1] / t[0]) ** 0.3:
+            return "casing_radius" not in result.parameters
+    return False
 
 
 def _partial_screen(result: FitResult, thickness: float | None) -> str:
@@ -123,7 +147,19 @@ def _hint(result: FitResult, weighted: Sequence[Array]) -> str:
     if result._site.disturbance:
         first = result.observations[0].drawdown / result._site.disturbance._size
         swings = "The level swings past its rest, so give the slug a period."
-        return swings if first.min() < -0.02 * first.max() else "Check the level at rest."
+        if first.min() < -0.02 * first.max():
+            return swings
+        skin = len(weighted) > 1 and "skin" not in result.parameters
+        return f"Check the level at rest{', or free the skin' * skin}."
+    if _lacks_a_casing(result):
+        return "The first drawdown grows as a casing empties: give or free the casing_radius."
+    stop, well = result.rate.times[-1], result.observations[0]
+    thirds = np.array_split(np.abs(well.drawdown[well.t <= stop]), 3)
+    if not result.rate.rates[-1] and thirds[2].size and thirds[0].mean() > thirds[2].mean():
+        return (
+            "The drawdown shrinks while the pump runs. If this is a recovery that is timed from "
+            f"the stop, the start is at {result.units.text('time', -stop)} on its clock."
+        )
     if result.rate.rates.size > 1:
         return "Check the times and rates of the schedule."
     late = np.concatenate([part[-max(2, part.size // 10) :] for part in weighted])

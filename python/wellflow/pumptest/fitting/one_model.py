@@ -17,7 +17,7 @@ from wellflow.pumptest.fitting.forecast import Outlook
 from wellflow.pumptest.fitting.noise import LEAST_COST
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.solution import Solution, Task
-from wellflow.pumptest.fitting.verdict import of_ranges
+from wellflow.pumptest.fitting.verdict import of_hidden_skin, of_ranges
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.uncertainty import Spread
 
@@ -91,7 +91,10 @@ def finish(test: Task, solved: Solution, ends: intervals.Ends | None = None) -> 
         levels = [well for well in wells if well._quantity == "length"]
         warnings += doubts.about_thinning(levels, known["thickness"], test.units)
     notes = (*test.notes, *_assumptions(site, wells, space.held), *told.notes)
-    verdict = (f"If this model is right, {of_ranges(result.plausible, test.units)}.",)
+    verdict: tuple[str, ...] = (
+        f"If this model is right, {of_ranges(result.plausible, test.units)}.",
+    )
+    verdict += of_hidden_skin(wells, space.free, test.choices.fixed)
     return replace(result, warnings=tuple(warnings), notes=notes, verdict=verdict)
 
 

@@ -7,8 +7,9 @@ rescales a simpler one, is set aside however well it fits.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -50,8 +51,8 @@ class _Entry:
         probes = [well._probe() for well in test.wells]
         self._rescales = lambda site: site.mere_rescaling(probes, test.rate)
         self.rescaling = self._rescales(solved.site)
-        rare = well.aquifer._rare or not well._round
-        self.vague = "the readings do not determine its own parameters" * (rare and _vague(solved))
+        self._rare = well.aquifer._rare or not well._round
+        self.vague = self._vagueness(solved.noise.reach(np.eye(len(solved.space.free))))
 
     def criterion(self, charge: float) -> float:
         return self.bare + charge * self.features
@@ -66,6 +67,31 @@ class _Entry:
             return not self._rescales(self.site._with(self.solved.space.values(point)))
 
         return intervals.ends_of(solved, admits)
+
+    @cached_property
+    def own_ends(self) -> intervals.Ends:
+        return self.ends(self.solved)
+
+    def proves_vague(self) -> bool:
+        """Whether its intervals, which cost more than its slopes do, now set it aside."""
+        if self.objection or not self._rare:
+            return False
+        ends, point = self.own_ends, self.solved.best.point
+        self.vague = self._vagueness(np.maximum(ends.high - point, point - ends.low))
+        return bool(self.vague)
+
+    def _vagueness(self, reach: Array) -> str:
+        """An objection, if one of a rare model's own parameters is open by a factor of ten."""
+        space, own = self.solved.space, self.site.well.aquifer._parameters()
+        beyond = [name for name in space.free if name in own][2:] or space.order[:1]
+        vague = self._rare and any(reach[space.free.index(name)] > math.log(10) for name in beyond)
+        return "the readings do not determine its own parameters" * vague
+
+
+def _ranked(entries: Iterable[_Entry], charge: float) -> list[_Entry]:
+    """By the criterion, with those that are set aside last."""
+    ranked = sorted(entries, key=lambda entry: (bool(entry.objection), entry.criterion(charge)))
+    return _ranked(ranked, charge) if ranked[0].proves_vague() else ranked
 
 
 def best_of(test: Task, models: Sequence[Model]) -> FitResult:
@@ -85,11 +111,7 @@ def best_of(test: Task, models: Sequence[Model]) -> FitResult:
         charge = _CHARGE * (1 - max(entry.solved.noise.white for entry in entries))
         common = _common_faults(entries)
         _excuse(entries, common)
-        least = min(
-            e.criterion(charge)
-            for e in entries
-            if not e.objection or all(x.objection for x in entries)
-        )
+        least = _ranked(entries, charge)[0].criterion(charge)
         trimmed = [
             _trimmed(test, entry, charge, common)
             if entry.criterion(charge) < least + _HOPELESS
@@ -98,9 +120,7 @@ def best_of(test: Task, models: Sequence[Model]) -> FitResult:
         ]
         every = [entry for forms in trimmed for entry in forms]
         _excuse(every, _common_faults([forms[0] for forms in trimmed]))
-        ranked = sorted(
-            (forms[0] for forms in trimmed), key=lambda e: (bool(e.objection), e.criterion(charge))
-        )
+        ranked = _ranked((forms[0] for forms in trimmed), charge)
         others = [entry for entry in every if entry is not ranked[0]]
         kept = [entry for entry in others if _plausible(entry, ranked[0], charge)]
         kept.sort(key=lambda entry: entry.criterion(charge))
@@ -136,7 +156,7 @@ def _implausible(test: Task, solved: Solution) -> Iterator[tuple[str, str]]:
 
 def _common_faults(entries: Sequence[_Entry]) -> set[str]:
     """What is implausible in the simplest model too is the test's fault, such as a hidden skin."""
-    return set(min(entries, key=lambda entry: entry.features).faults)
+    return set(min(entries, key=lambda e: e.features - len(e.solved.model.extras)).faults)
 
 
 def _excuse(entries: Sequence[_Entry], common: set[str]) -> None:
@@ -144,23 +164,16 @@ def _excuse(entries: Sequence[_Entry], common: set[str]) -> None:
         entry.faults = {name: why for name, why in entry.faults.items() if name not in common}
 
 
-def _vague(solved: Solution) -> bool:
-    """Whether a parameter of the aquifer is open by more than a factor of ten either way."""
-    own = solved.site.well.aquifer._parameters()
-    reach = solved.noise.reach(np.eye(len(solved.space.free)))
-    beyond = [name for name in solved.space.free if name in own][2:] or solved.space.order[:1]
-    return any(reach[solved.space.free.index(name)] > math.log(10) for name in beyond)
-
-
 def _trimmed(test: Task, entry: _Entry, charge: float, common: set[str]) -> list[_Entry]:
     """The best form of a model, by dropping extras that don't earn their place; then the others."""
     forms = [entry]
     while extras := (model := forms[0].solved.model).extras:
-        simpler = []
+        # From implausible values, a descent would not find its way back.
+        simpler, near = [], None if forms[0].faults else forms[0].solved.values
         for name in extras:
             fewer = model._replace(extras=tuple(each for each in extras if each != name))
             try:
-                simpler.append(_Entry(test, solve(test, fewer, forms[0].solved.values)))
+                simpler.append(_Entry(test, solve(test, fewer, near)))
             except WellflowError:
                 continue
             simpler[-1].also = entry.also
@@ -198,7 +211,7 @@ def _look_alike(one: PumpingSite, other: PumpingSite) -> bool:
 def _with_ranges(
     test: Task, best: _Entry, others: Sequence[_Entry], charge: float, tried: int
 ) -> FitResult:
-    result = finish(test, best.solved, best.ends(best.solved))
+    result = finish(test, best.solved, best.own_ends)
     ranges, outlooks = dict(result.plausible), list(result._outlooks)
     for entry in others:
         # What a model has used up of the evidence against it, its own interval cannot use again.
@@ -217,8 +230,11 @@ def _with_ranges(
     sites, last = [entry.site for entry in (best, *others)], best.solved.space.scales.last
     if not (test.rate_error or best.site.disturbance) and best.solved.best.cost > 1e-12:
         ranges = {name: _with_a_meters_error(result, name, *ends) for name, ends in ranges.items()}
+    if hidden := verdict.of_hidden_skin(test.wells, ranges, test.choices.fixed):
+        ranges["storativity"] = 0.0, 1.0
     misfit = any(text.startswith(misfits.POOR) for text in result.warnings)
     told = verdict.of_models(sites, ranges, test.units, last, tried=tried, misfit=misfit)
+    told += hidden
     for name, value in best.solved.model.assumed.items():
         told.append(f"The readings cannot tell the {words(name)}, which is taken as {value:g}.")
     if best.also:
@@ -274,6 +290,8 @@ def _with_ranking(
     ]
     if extras := best.solved.model.extras:
         notes.append(f"Estimated too, since the readings call for it: {', '.join(extras)}.")
+    if "well_radius" not in best.site._parameters() and best.solved.noise.white < 0.5:
+        notes.append("Not tried: storage in the well's casing, which needs well_radius.")
     reasons: dict[str, list[str]] = {}
     for each in failed:
         reasons.setdefault(each.problem, []).append(each.model)

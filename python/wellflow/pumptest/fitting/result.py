@@ -228,12 +228,15 @@ class FitResult(Result):
         ):
             warn("the fit is poor or leaves the transmissivity open, so do not rely on this")
         forecast.future(self._site, well_radius).check(probe, as_schedule(1.0), fitted=True)
+        # Skin and losses vanish with the flow, so a recovery shows little of them.
         if probe.pumped and not any(
-            w.pumped and w._quantity == "length" for w in self.observations
+            self._site.disturbance or self._rate.rate_at(well.t).any()
+            for well in self.observations
+            if well.pumped and well._quantity == "length"
         ):
             warn(
-                "the test did not read the pumped well's level, so its skin and losses are only "
-                "those that the model was given; a real well has more drawdown"
+                "the test did not read the pumped well's level while it pumped, so the model may "
+                "lack its skin and losses; a real well has more drawdown"
             )
         return probe
 

@@ -16,7 +16,7 @@ from wellflow.models.pumping_site import PumpingSite
 from wellflow.models.schedule import Schedule
 from wellflow.models.survey import quickest
 from wellflow.pumptest.fitting import robust, search
-from wellflow.pumptest.fitting.free_parameters import Choices
+from wellflow.pumptest.fitting.free_parameters import Bounds, Choices
 from wellflow.pumptest.fitting.noise import Bins, Judge, Noise, Slopes
 from wellflow.pumptest.fitting.search import Misfit, Optimum
 from wellflow.pumptest.fitting.search_space import Space, scales_of
@@ -50,6 +50,8 @@ class Model(NamedTuple):
     assumed: Values = MappingProxyType({})
     #: Another model that has the same curves, and its names for this one's parameters.
     double: tuple[Model, dict[str, str]] | None = None
+    #: Where the extras are sought, unless the user says.
+    bounds: Bounds = MappingProxyType({})
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +93,9 @@ def solve(test: Task, model: Model, near: Values | None = None) -> Solution:
             f"{len(free)} parameters need at least {len(free) + 1} readings, and there are "
             f"{readings}; add readings, or fix parameters"
         )
-    space = Space(site, scales_of(site, test.rate, wells), held, free, choices.bounds, initial)
+    bounds = {name: model.bounds[name] for name in model.extras if name in model.bounds}
+    bounds |= choices.bounds
+    space = Space(site, scales_of(site, test.rate, wells), held, free, bounds, initial)
     if not test.robust:
         misfit, best = search.optimum(site, test.rate, wells, space, near=bool(near))
         trust, judged = None, (misfit, best)

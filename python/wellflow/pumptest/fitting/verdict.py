@@ -1,9 +1,10 @@
 """What a test can and cannot tell, in the plain words with which a summary begins."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from wellflow.models.pumping_site import PumpingSite
+from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.quantities import UnitNames, figures, words
 from wellflow.pumptest.tables import Content
 
@@ -26,6 +27,17 @@ def of_ranges(ranges: Ranges, units: UnitNames) -> str:
             span = "is not determined"
         clauses.append(f"the {words(name)} {span.rstrip()}")
     return ", and ".join(clauses)
+
+
+def of_hidden_skin(
+    wells: Sequence[Observation], estimated: Collection[str], fixed: Collection[str]
+) -> tuple[str, ...]:
+    """That the storativity cannot be told from a skin, if that is so."""
+    hidden = all(well.pumped for well in wells) and "skin" not in (*estimated, *fixed)
+    return (
+        "Only the tested well was read, so the storativity cannot be told from a skin; "
+        "that needs an observation well.",
+    ) * (hidden and "storativity" in estimated)
 
 
 def of_models(

@@ -86,7 +86,12 @@ def doubt_of_start(record: Record, switches: Array, injection: bool, *, stated: 
     if onset is None:
         return []
     before = record.values[: max(int(np.searchsorted(t, onset.instant)), 1)]
-    if not stated and np.ptp(series.median_of_three(before)) < np.ptp(record.values) / 10:
+    # A first step may have drawn the level down before the first reading.
+    untold = record.clock == "elapsed" and t[0] > 0
+    if (
+        not (stated or untold)
+        and np.ptp(series.median_of_three(before)) < np.ptp(record.values) / 10
+    ):
         switches = switches[:1]  # for no earlier step of the test has moved the level
     # A distant well or a slow piezometer may answer late, but none answers early.
     late = onset.instant - switches
