@@ -6,7 +6,7 @@ module soil_steps
    use kinds, only: wp, status_ok, status_not_converged
    use soil_flow, only: column, state, make_state, set_heads
    use soil_newton, only: drive, stage, make_stage, solve_stage, substitute, flows, evaporation, &
-                          runoff, uptake, lagging_uptake
+                          runoff, uptake, drainage, lagging_uptake
    implicit none(type, external)
    private
    public :: progress, take_steps
@@ -194,6 +194,10 @@ contains
       ! Roots in saturated soil change no moisture, so the error of their uptake is judged apart.
       lag = (step*(lag + lagging_uptake(site, force, now, work))) &
             + (first_span*abs(work%flow(uptake) - first_flow(uptake)))
+      ! Nor does the moment at which a column fills, though it parts drainage from runoff.
+      if (work%flow(runoff) > 0.0_wp) then
+         lag = lag + (first_span*min(abs(work%flow(drainage) - first_flow(drainage)), force%top))
+      end if
       error = max(error, lag/sum(slight*site%node_volume))/tolerance
       solved = error < huge(error)
    end subroutine try_step

@@ -240,3 +240,22 @@ def test_two_years_with_roots_beside_hydrus():
     )
     found = run.budget.evaporation, run.budget.transpiration, run.budget.drainage, run.storage
     np.testing.assert_allclose(np.ravel(found), np.array(drives)[3:, -1], 0.03)  # it is unrefined
+
+
+def test_the_moment_at_which_a_column_fills_does_not_hang_on_the_steps():
+    """It parts drainage from runoff, though it leaves no mark in the moisture."""
+    layers = [
+        (0.5, wf.soil(name, units=("m", "d"))) for name in ("clay", "clay loam", "silty clay")
+    ]
+    column = wf.SoilColumn(layers)
+    for storm in np.linspace(0.036, 0.06, 13):
+        weather = {
+            "rain": wf.Schedule([1, 2], [storm, 0]),
+            "water_table": 1.2,
+            "seepage_face": True,
+        }
+        daily, often = (
+            column.simulate(np.linspace(0, 3, n + 1)[1:], **weather).budget.drainage[-1]
+            for n in (3, 300)
+        )
+        assert daily == pytest.approx(often, abs=0.01 * storm)
