@@ -66,7 +66,7 @@ class Stepper:
         self._solver: Multigrid | Aggregation | Adi | Elimination = SOLVERS[self._name](self._shape)
         self._earlier: EarlierSteps | None = EarlierSteps(self._shape)
         self._mound: Mound | None = None
-        self._may_eliminate = True
+        self._may_eliminate, self._steps_left = True, steps
         self._prepared_for = math.nan
         #: How much further than the flows the heads last needed the residual to fall.
         self._margin = 1.0
@@ -94,6 +94,9 @@ class Stepper:
                 f"cell {dry} runs dry in {where}, as its head falls below the base; {_DRY_CURE}"
             )
         self._goals.warn_of_doubts(step)
+        self._steps_left -= 1
+        if not self._steps_left:
+            self._earlier = None  # which makes room for the heads that are kept
         if step.iterations and self._earlier:
             self._earlier.add(system.change)
         system.advance()
