@@ -180,11 +180,13 @@ def _highs(costs: Array, matrix: Array, sides: Array, bounds: Array) -> Optimize
     from scipy.optimize import linprog
 
     options = {"primal_feasibility_tolerance": _TOLERANCE, "dual_feasibility_tolerance": _TOLERANCE}
-    # Dense rows leave the presolver nothing to find.
-    found = linprog(costs, matrix, sides, bounds=bounds, options={**options, "presolve": False})
-    if found.status not in (_SOLVED, _INFEASIBLE):
-        raise ConvergenceError(f"the linear program was not solved: {found.message}")
-    return found
+    # Dense rows leave the presolver nothing to find, but an older HiGHS needs it for an empty row.
+    for presolve in (False, True):
+        settings = {**options, "presolve": presolve}
+        found = linprog(costs, matrix, sides, bounds=bounds, options=settings)
+        if found.status in (_SOLVED, _INFEASIBLE):
+            return found
+    raise ConvergenceError(f"the linear program was not solved: {found.message}")
 
 
 def _binding(program: Program, rows: _Rows, found: OptimizeResult, scale: float) -> list[Limit]:
