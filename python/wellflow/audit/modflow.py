@@ -77,7 +77,7 @@ def audit_modflow(
     named = written.head_file(inventory)
     path = Path(heads) if heads is not None else named if named and named.is_file() else None
     saved = written.read_heads(path, simulation) if path else None
-    ends = np.flatnonzero(np.diff(simulation.periods, append=-1))
+    ends = np.flatnonzero(simulation._ends_period)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WellflowWarning)
         judge = _Judge(simulation, saved[0] if saved else ends)
@@ -130,13 +130,18 @@ def audit_modflow(
 
 def _ends_early(wanted: Indices, saved: Indices, simulation: Simulation) -> list[Difference]:
     """A run that failed to converge, or was stopped, leaves a head file that is right so far."""
-    lost, layers, periods = wanted[wanted > saved[-1]], simulation.grid.shape[0], simulation.periods
+    lost, layers = wanted[wanted > saved[-1]], simulation.grid.shape[0]
     if not lost.size:
         return []
-    period = int(periods[lost[0]])
-    place = {"period": period + 1, "step": int(lost[0] - np.searchsorted(periods, period)) + 1}
+    place = {name: int(index[0]) for name, index in _counted(simulation, lost).items()}
     line, count = saved.size * layers + 1, lost.size * layers
     return [Difference("ends early", line, "heads", place, "", "", lines=count)]
+
+
+def _counted(simulation: Simulation, steps: Indices, *cell: Indices) -> dict[str, Indices]:
+    """Steps, and any cells in them, as MODFLOW counts them."""
+    indices = simulation.periods[steps], simulation._in_period[steps], *cell
+    return {name: index + 1 for name, index in zip(_PLACE, indices, strict=False)}
 
 
 def files_read(folder: str | PathLike[str], heads: str | PathLike[str] | None) -> list[Path]:
@@ -195,11 +200,7 @@ class _Judge:
         flat = np.flatnonzero(chosen)
         flat = flat[np.argsort(-np.abs(errors.flat[flat]), kind="stable")[:_MOST_LISTED]]
         kept, *cell = np.unravel_index(flat, errors.shape)
-        steps, periods = self._steps[kept], self._simulation.periods
-        within = steps - np.searchsorted(periods, periods[steps])
-        return flat, {
-            k: v + 1 for k, v in zip(_PLACE, (periods[steps], within, *cell), strict=True)
-        }
+        return flat, _counted(self._simulation, self._steps[kept], *cell)
 
     def differences(
         self, times: Array, heads: Array, tolerance: float

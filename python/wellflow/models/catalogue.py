@@ -30,20 +30,15 @@ _SAMPLES: list[Described] = [
 #: Models that share a name share its dimension and limits, so the first declaration serves.
 PARAMETERS: dict[str, Parameter] = {}
 DERIVED: dict[str, Derived] = {}
+#: What some model holds unless it is freed.
+OPTIONAL: list[str] = []
 for _sample in _SAMPLES:
     for _name, _declared in _sample._parameters().items():
         if "." not in _name:
             PARAMETERS.setdefault(_name, _declared.parameter)
+            if _declared.parameter.role == "optional" and _name not in OPTIONAL:
+                OPTIONAL.append(_name)
     DERIVED |= _sample._derived
-#: What some model holds unless it is freed.
-OPTIONAL = list(
-    dict.fromkeys(
-        name
-        for sample in _SAMPLES
-        for name, each in sample._parameters().items()
-        if each.parameter.role == "optional" and "." not in name
-    )
-)
 
 
 def plain_name(name: str) -> str:

@@ -34,8 +34,7 @@ def steps_to_save(inventory: Inventory, simulation: Simulation) -> Indices:
     wanted = np.zeros(periods.size, bool)
     if control is None:
         return np.flatnonzero(wanted)
-    step = np.arange(1, periods.size + 1) - np.searchsorted(periods, periods)
-    last = np.diff(periods, append=-1) != 0
+    step, last = simulation._in_period + 1, simulation._ends_period
 
     def chosen(line: Line) -> Mask:
         how = control.word(line, 2).upper()

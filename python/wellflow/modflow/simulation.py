@@ -53,6 +53,15 @@ class Simulation(Frozen):
     steady: Indices = field(repr=False)
     initial_head: Array = field(repr=False)
 
+    @property
+    def _in_period(self) -> Indices:
+        """Each step's place in its period."""
+        return np.arange(self.periods.size) - np.searchsorted(self.periods, self.periods)
+
+    @property
+    def _ends_period(self) -> Mask:
+        return np.not_equal(np.diff(self.periods, append=-1), 0)
+
     def run(
         self,
         grid: LayeredGrid | None = None,

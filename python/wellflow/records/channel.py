@@ -45,26 +45,17 @@ def follows_a_pressure(table: Table, level: int, mark: str) -> bool:
 
 def rivals(table: Table, level: int, mark: str) -> list[str]:
     """A warning if the level was preferred, for its name, to one that moves in another way."""
-    others = [
-        table.title(index)
-        for index, heading in enumerate(table.headings)
-        if heading.role in LEVEL_ROLES and heading.role != "pressure" and table.kind(index) == "n"
-        if LEVEL_ROLES.index(heading.role) > _rank(table.headings[level])
-        and not is_lesser(heading)
-        and 0 < abs(_together(table, level, index, mark)) < _ALIKE
-    ]
-    return (
-        [
-            f"{table.title(level)} is read, but {others[0]} does not move with it; "
-            f"if that is the well's level, give {option('column')}"
-        ]
-        if others
-        else []
-    )
-
-
-def _rank(heading: Heading) -> int:
-    return (*LEVEL_ROLES, heading.role).index(heading.role)
+    role = table.headings[level].role
+    lower = LEVEL_ROLES[LEVEL_ROLES.index(role) + 1 :] if role in LEVEL_ROLES else ()
+    for index, heading in enumerate(table.headings):
+        if heading.role not in lower or heading.role == "pressure" or is_lesser(heading):
+            continue
+        if table.kind(index) == "n" and 0 < abs(_together(table, level, index, mark)) < _ALIKE:
+            return [
+                f"{table.title(level)} is read, but {table.title(index)} does not move with it; "
+                f"if that is the well's level, give {option('column')}"
+            ]
+    return []
 
 
 def _together(table: Table, first: int, second: int, mark: str) -> float:

@@ -46,7 +46,7 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        return bool(self.cells > 0 and self.worst <= self.tolerance)
+        return self.cells > 0 and self.worst <= self.tolerance
 
 
 class Against(NamedTuple):

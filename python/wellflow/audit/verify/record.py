@@ -32,7 +32,7 @@ class Move(NamedTuple):
 
     @property
     def passed(self) -> bool:
-        return bool(self.worst <= self.tolerance)
+        return self.worst <= self.tolerance
 
 
 class Earlier(NamedTuple):

@@ -52,7 +52,8 @@ class _Entry:
         self._rescales = lambda site: site.mere_rescaling(probes, test.rate)
         self.rescaling = self._rescales(solved.site)
         self._rare = well.aquifer._rare or not well._round
-        self.vague = self._vagueness(solved.noise.reach(np.eye(len(solved.space.free))))
+        axes = np.eye(len(solved.space.free))
+        self.vague = self._vagueness(solved.noise.reach(axes)) if self._rare else ""
 
     def criterion(self, charge: float) -> float:
         return self.bare + charge * self.features
@@ -84,7 +85,7 @@ class _Entry:
         """An objection, if one of a rare model's own parameters is open by a factor of ten."""
         space, own = self.solved.space, self.site.well.aquifer._parameters()
         beyond = [name for name in space.free if name in own][2:] or space.order[:1]
-        vague = self._rare and any(reach[space.free.index(name)] > math.log(10) for name in beyond)
+        vague = any(reach[space.free.index(name)] > math.log(10) for name in beyond)
         return "the readings do not determine its own parameters" * vague
 
 
