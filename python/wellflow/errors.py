@@ -19,11 +19,20 @@ class InputError(WellflowError, ValueError):
         *args: The message.
         option: The option that would settle it, where a file leaves a question open.
         choices: That option's possible values, if they can be listed.
+        code: The kind of error, where a caller has a cure or a wording of its own for it.
+        subject: What that caller needs to know, such as the heading of the column at fault.
     """
 
-    def __init__(self, *args: object, option: str = "", choices: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        *args: object,
+        option: str = "",
+        choices: Iterable[str] = (),
+        code: str = "",
+        subject: str = "",
+    ) -> None:
         super().__init__(*args)
-        self.option, self.choices = option, tuple(choices)
+        self.option, self.choices, self.code, self.subject = option, tuple(choices), code, subject
 
 
 class ConvergenceError(WellflowError, RuntimeError):
