@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from wellflow.models.catalogue import FORMS
-from wellflow.models.parameters import Scales, Trial
+from wellflow.models.parameters import TIME, Parameter, Scales, Trial
 
 TEST = Scales(first=1e-3, last=10.0, distance=30.0, rate=800.0, drawdown=1.0, offsets=((30, 0),))
 TIMES = np.geomspace(1e-2, 10, 7)
@@ -13,7 +13,6 @@ TIMES = np.geomspace(1e-2, 10, 7)
 def typical(blank):
     """The aquifer with each estimated parameter in the middle of its likely range."""
     declared = {name: each.parameter for name, each in blank.parameters().items()}
-    assert all(each.likely for each in declared.values() if each.role == "estimated"), "no `likely`"
     space = {name: each for name, each in declared.items() if each.role == "estimated"}
 
     def value_of(name):
@@ -36,3 +35,16 @@ def test_drawdown_halves_by_the_declared_scaling(blank):
     whole, half = (each.drawdown(30, TIMES, 800, thinning=False) for each in (aquifer, scaled))
     assert whole[-1] > 0.01
     assert 2 * half == pytest.approx(whole, rel=1e-7), "a parameter's `scaling` is wrong"
+
+
+def test_a_parameter_must_state_its_scaling_and_where_a_fit_starts():
+    with pytest.raises(TypeError, match="scaling"):
+        Parameter(TIME, "a resistance", likely=lambda trial: trial.share)
+    with pytest.raises(TypeError, match="a resistance: give `likely`"):
+        Parameter(TIME, "a resistance", scaling=-1)
+
+
+def test_limits_follow_the_sign_unless_they_are_given():
+    for sign, allowed in (("any", [True, True, True]), ("positive", [False, False, True])):
+        parameter = Parameter(TIME, "a shift", "measured", sign, scaling=0)
+        assert parameter.allows(np.array([-1.0, 0.0, 1.0])).tolist() == allowed

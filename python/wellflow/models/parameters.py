@@ -22,6 +22,7 @@ Dimension: TypeAlias = tuple[int, int]
 NUMBER, LENGTH, TIME, VELOCITY = (0, 0), (1, 0), (0, 1), (1, -1)
 Values: TypeAlias = Mapping[str, float]
 _MOST_OF_ONE = 20
+_UNLIMITED = (-math.inf, math.inf)
 
 
 class Scales(NamedTuple):
@@ -61,14 +62,17 @@ class Parameter:
     #: A fit estimates it unasked; needs its value; or holds it at its default unless it is freed.
     role: Literal["estimated", "measured", "optional"] = "estimated"
     sign: _checks.Sign = "positive"
-    #: The values that it can have at all. A model only warns of a value above the upper one.
-    limits: tuple[float, float] = (0.0, math.inf)
+    #: The values that it can have at all; by default, all of its sign. A model only warns of a
+    #: value above the upper one.
+    limits: tuple[float, float] = _UNLIMITED
     #: The values met in the field, in metres and days.
-    plausible: tuple[float, float] = (-math.inf, math.inf)
-    #: A value in the range in which a test could feel it.
+    plausible: tuple[float, float] = _UNLIMITED
+    #: A value in the range in which a test could feel it. Only a measured one may lack it.
     likely: Callable[[Trial], float] | None = None
-    #: Drawdown halves when every parameter is multiplied by two to this power.
-    scaling: float = 0.0
+    #: Drawdown halves when every parameter is multiplied by two to this power: 1 for a storage or
+    #: a conductivity, -1 for a resistance, 0 for a time, a length or a ratio. The dimension does
+    #: not tell: a resistance and a delay are both times.
+    scaling: float = dataclasses.field(kw_only=True)
     #: Whether a trial curve is slid on to the readings by it.
     slides: bool = False
     #: Whether zero is one of its values, so that it cannot be searched by its logarithm.
@@ -96,6 +100,12 @@ class Parameter:
     several: bool = False
     #: Whether it moves the places or levels that are read, so that members must share it.
     geometric: bool = False
+
+    def __post_init__(self) -> None:
+        if self.likely is None and self.role != "measured":
+            raise TypeError(f'{self.meaning}: give `likely` for a fit, or the role "measured"')
+        if self.limits is _UNLIMITED and self.sign != "any":
+            _checks.settle(self, limits=(0.0, math.inf))
 
     def allows(self, values: _checks.Array) -> _checks.Mask:
         """Which of some values it can have."""

@@ -48,7 +48,9 @@ _SPECIFIC_STORAGE = Parameter(
     scaling=1,
     needs=_BOTH_BEDS,
 )
-_THICKNESS = Parameter(LENGTH, "the thickness of the aquitard", "measured", geometric=True)
+_THICKNESS = Parameter(
+    LENGTH, "the thickness of the aquitard", "measured", scaling=0, geometric=True
+)
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ STORATIVITY = Parameter(
     needs="early readings from an observation well",
     spoiled_by="in a pumped well, skin and losses that the model lacks also do this",
 )
-THICKNESS = Parameter(LENGTH, "the saturated thickness", "measured", geometric=True)
+THICKNESS = Parameter(LENGTH, "the saturated thickness", "measured", scaling=0, geometric=True)
 
 
 ANISOTROPY = Parameter(
@@ -102,6 +102,7 @@ ANISOTROPY = Parameter(
     "the vertical conductivity over the horizontal",
     plausible=(1e-4, 10.0),
     likely=lambda trial: trial.between(0.003, 1.5),
+    scaling=0,
     needs="a piezometer near the pumped well, above or below its screen",
 )
 _ELSEWHERE = {

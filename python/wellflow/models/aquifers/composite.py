@@ -24,6 +24,7 @@ _RADIUS = Parameter(
         * trial.value_of("inner.transmissivity")
         / trial.value_of("inner.storativity")
     ),
+    scaling=0,
     rugged=True,
     needs="readings whose slope changes",
 )

@@ -23,6 +23,7 @@ DELAY_INDEX = Parameter(
     "the time that the slow store takes to drain",
     sign="non-negative",
     likely=lambda trial: trial.between(3 * trial.test.first, 10 * trial.test.last),
+    scaling=0,
     needs=SECOND_RISE,
 )
 

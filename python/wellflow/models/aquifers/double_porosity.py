@@ -23,6 +23,7 @@ _FRACTURE_SKIN = Parameter(
     "optional",
     sign="non-negative",
     likely=lambda trial: trial.between(0.05, 20),
+    scaling=0,
 )
 
 

@@ -17,6 +17,7 @@ _DIMENSION = Parameter(
     limits=(0.1, 4.0),
     plausible=(0.5, 3.2),
     likely=lambda trial: 0.8 + 2.4 * trial.share,
+    scaling=0,
     needs="a long stretch over which the derivative is a straight line",
 )
 _EXTENT = replace(THICKNESS, meaning="the extent of the flow region across the flow")

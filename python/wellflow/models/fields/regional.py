@@ -15,14 +15,18 @@ from wellflow.models.parameters import NUMBER, Described, Parameter, declare
 #: Degrees by which a typed angle may miss the one that a boundary needs.
 _MISS = 0.06
 _GRADIENT = Parameter(
-    NUMBER, "the fall of the natural head over a unit distance", "measured", "non-negative"
+    NUMBER,
+    "the fall of the natural head over a unit distance",
+    "measured",
+    "non-negative",
+    scaling=0,
 )
 _ANGLE = Parameter(
     NUMBER,
     "the direction in which the natural head falls, in degrees anticlockwise from the x axis",
     "measured",
     sign="any",
-    limits=(-math.inf, math.inf),
+    scaling=0,
     linear=True,
     step=60.0,
     turn=360.0,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
@@ -20,12 +19,11 @@ from wellflow.models.forward.screens import (
 from wellflow.models.parameters import LENGTH, Declared, Described, Parameter, declare
 from wellflow.models.schedule import Schedule, as_schedule
 
-_ANY = (-math.inf, math.inf)
 _COORDINATE = Parameter(
-    LENGTH, "a coordinate of a well", "measured", "any", _ANY, step=1.0, geometric=True
+    LENGTH, "a coordinate of a well", "measured", "any", scaling=0, step=1.0, geometric=True
 )
-_RATE = Parameter((3, -1), "a well's constant rate", "measured", "any", _ANY, linear=True)
-_RADIUS = Parameter(LENGTH, "the radius of a well", "measured", geometric=True)
+_RATE = Parameter((3, -1), "a well's constant rate", "measured", "any", scaling=0, linear=True)
+_RADIUS = Parameter(LENGTH, "the radius of a well", "measured", scaling=0, geometric=True)
 PLACING = _COORDINATE, _RADIUS
 
 

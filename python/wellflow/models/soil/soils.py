@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,10 +17,11 @@ from wellflow.models.soil import van_genuchten
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_CONDUCTIVITY = declare(Parameter(VELOCITY, "the conductivity at saturation"))
-_ALPHA = declare(Parameter((-1, 0), "the inverse of the suction at which the soil drains"))
-_RESIDUAL = declare(Parameter(NUMBER, "the moisture that never drains", sign="non-negative"))
-_SATURATED = declare(Parameter(NUMBER, "the moisture at saturation"))
+_Property = partial(Parameter, role="measured", scaling=0)
+_CONDUCTIVITY = declare(_Property(VELOCITY, "the conductivity at saturation"))
+_ALPHA = declare(_Property((-1, 0), "the inverse of the suction at which the soil drains"))
+_RESIDUAL = declare(_Property(NUMBER, "the moisture that never drains", sign="non-negative"))
+_SATURATED = declare(_Property(NUMBER, "the moisture at saturation"))
 _AIR_ENTRY = "the suction at which air enters"
 #: Past this exponent a curve is a step, which no soil's is.
 _STEEPEST = 20.0
@@ -112,16 +114,16 @@ class VanGenuchten(Soil):
 
     conductivity: float = field(metadata=_CONDUCTIVITY)
     alpha: float = field(metadata=_ALPHA)
-    n: float = field(metadata=declare(Parameter(NUMBER, "the steepness of the retention curve")))
+    n: float = field(metadata=declare(_Property(NUMBER, "the steepness of the retention curve")))
     residual: float = field(metadata=_RESIDUAL)
     saturated: float = field(metadata=_SATURATED)
     _: KW_ONLY
     connectivity: float = field(
         default=0.5,
-        metadata=declare(Parameter(NUMBER, "Mualem's exponent", sign="any", limits=(-100, 100))),
+        metadata=declare(_Property(NUMBER, "Mualem's exponent", sign="any", limits=(-100, 100))),
     )
     air_entry: float = field(
-        default=0.0, metadata=declare(Parameter(LENGTH, _AIR_ENTRY, sign="non-negative"))
+        default=0.0, metadata=declare(_Property(LENGTH, _AIR_ENTRY, sign="non-negative"))
     )
 
     def _check(self) -> None:
@@ -176,8 +178,8 @@ class BrooksCorey(Soil):
     """
 
     conductivity: float = field(metadata=_CONDUCTIVITY)
-    air_entry: float = field(metadata=declare(Parameter(LENGTH, _AIR_ENTRY)))
-    pore_size_index: float = field(metadata=declare(Parameter(NUMBER, "their lambda")))
+    air_entry: float = field(metadata=declare(_Property(LENGTH, _AIR_ENTRY)))
+    pore_size_index: float = field(metadata=declare(_Property(NUMBER, "their lambda")))
     residual: float = field(metadata=_RESIDUAL)
     saturated: float = field(metadata=_SATURATED)
 

@@ -16,19 +16,19 @@ from wellflow.models.parameters import LENGTH, TIME, Described, Parameter, decla
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.solutions import Solution
 
-_ANY_SIGN = (-math.inf, math.inf)
 _DISPLACEMENT = Parameter(
     LENGTH,
     "how far the slug moves the level at first",
     "measured",
     sign="any",
-    limits=_ANY_SIGN,
+    scaling=0,
     linear=True,
 )
 _PERIOD = Parameter(
     TIME,
     "the period with which the water column would oscillate if nothing damped it",
     likely=lambda trial: trial.between(4 * trial.test.first, trial.test.last),
+    scaling=0,
     rugged=True,
     omissible=True,
     needs="early readings, several to each oscillation",
@@ -38,7 +38,7 @@ _HELD = Parameter(
     "the drawdown at which the well is held",
     "measured",
     sign="any",
-    limits=_ANY_SIGN,
+    scaling=0,
     linear=True,
     name="held_drawdown",
 )

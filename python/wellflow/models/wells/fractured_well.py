@@ -32,6 +32,7 @@ _HALF_LENGTH = Parameter(
         * trial.value_of("transmissivity")
         / trial.value_of("storativity")
     ),
+    scaling=0,
     needs="an observation well, or a known storativity",
     geometric=True,
 )

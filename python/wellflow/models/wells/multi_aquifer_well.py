@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -43,13 +42,7 @@ _MAX_AQUIFERS = 200
 _MAX_SUBSTEPS = 1_000_000
 
 _HEAD = Parameter(
-    LENGTH,
-    "an aquifer's head at rest",
-    "measured",
-    "any",
-    (-math.inf, math.inf),
-    step=1.0,
-    geometric=True,
+    LENGTH, "an aquifer's head at rest", "measured", "any", scaling=0, step=1.0, geometric=True
 )
 _SKIN = replace(SKIN, geometric=True)
 

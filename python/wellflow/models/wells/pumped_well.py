@@ -29,7 +29,12 @@ def likely_loss(trial: Trial) -> float:
 
 
 RADIUS = Parameter(
-    LENGTH, "the radius of the pumped well", "measured", name="well_radius", geometric=True
+    LENGTH,
+    "the radius of the pumped well",
+    "measured",
+    scaling=0,
+    name="well_radius",
+    geometric=True,
 )
 CASING_RADIUS = Parameter(
     LENGTH,
@@ -46,9 +51,10 @@ SKIN = Parameter(
     "the resistance of the screen and the damage around it",
     "optional",
     sign="any",
-    limits=(-20.0, math.inf),  # an effective radius 5e8 times the real one
+    limits=(-20.0, math.inf),
     plausible=(-7.0, 100.0),
     likely=lambda trial: 10 * trial.share,
+    scaling=0,
     linear=True,
     step=1.0,
     needs="an observation well beside the pumped well",

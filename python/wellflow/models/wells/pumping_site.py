@@ -76,7 +76,7 @@ _DISTANCE = Parameter(
     LENGTH,
     "the distance from the pumped well to the boundary that is sought",
     likely=_likely_distance,
-    # A barrier felt from the start looks like half the transmissivity and no barrier at all.
+    scaling=0,
     rugged=True,
     needs="readings whose slope changes",
 )
@@ -84,8 +84,8 @@ _DIRECTION = Parameter(
     NUMBER,
     "the direction to that boundary, anticlockwise from the x axis",
     sign="any",
-    limits=(-math.inf, math.inf),
     likely=lambda trial: 360 * trial.share,
+    scaling=0,
     linear=True,
     turn=360.0,
 )
