@@ -18,7 +18,7 @@ from wellflow.descriptions.well_list import WellList, listed_wells
 from wellflow.errors import InputError
 from wellflow.models import maps
 from wellflow.models.aquifers import FAMILIES, Aquifer
-from wellflow.models.aquifers.forms import forms, with_thickness
+from wellflow.models.catalogue import forms, with_thickness
 from wellflow.models.fields.well import Well
 from wellflow.models.forward.screens import MAX_LAYERS
 from wellflow.models.parameters import VELOCITY

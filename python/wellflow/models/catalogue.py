@@ -1,7 +1,10 @@
-"""Every parameter and option that some model declares, by its name in a fit."""
+"""Every form of aquifer, parameter and option that some model declares, by its name in a fit."""
+
+import dataclasses
+import itertools
+from collections.abc import Mapping
 
 from wellflow.models.aquifers import FAMILIES, Aquifer, Confined
-from wellflow.models.aquifers.forms import forms, with_thickness
 from wellflow.models.fields.boundaries import Stream
 from wellflow.models.near_well import NearWell
 from wellflow.models.parameters import Derived, Described, Option, Parameter
@@ -9,6 +12,24 @@ from wellflow.models.wells.drives import ConstantHead, Slug
 from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.models.wells.pumping_site import PumpingSite, SoughtBoundary
+
+
+def forms(kind: type[Aquifer], chosen: Mapping[str, str], *, usual: bool = False) -> list[Aquifer]:
+    """A blank for each form that agrees with the options chosen, the default first."""
+    options = kind.family.options
+    choices = [
+        [chosen[name]] if name in chosen else option.choices[: option.usual if usual else None]
+        for name, option in options.items()
+    ]
+    each = itertools.product(*choices)
+    return [kind.blank(**dict(zip(options, form, strict=True))) for form in each]
+
+
+def with_thickness(aquifer: Aquifer, thickness: float) -> Aquifer:
+    """The same, made ready for a partial screen."""
+    has = any(each.name == "thickness" for each in dataclasses.fields(aquifer))
+    return dataclasses.replace(aquifer, **{"thickness": thickness} if has else {})
+
 
 #: A blank of each form of each family, by its label.
 FORMS: dict[str, Aquifer] = {
@@ -18,11 +39,12 @@ OPTIONS: dict[str, Option] = {
     name: option for family in FAMILIES.values() for name, option in family.family.options.items()
 }
 
+_WELL = PumpedWell(Confined.blank(), 1.0)
 _SAMPLES: list[Described] = [
     *FORMS.values(),
-    PumpingSite(PumpedWell(Confined.blank(), 1.0), sought=SoughtBoundary("barrier", True)),
-    PumpingSite(PumpedWell(Confined.blank(), 1.0), boundaries=(Stream((2, 0), (2, 1), 1.0),)),
-    PumpingSite(PumpedWell(Confined.blank(), 1.0), horizontal_anisotropy=1.0, angle=0.0),
+    PumpingSite(_WELL, sought=SoughtBoundary("barrier", True)),
+    PumpingSite(_WELL, boundaries=(Stream((2, 0), (2, 1), 1.0),)),
+    PumpingSite(_WELL, horizontal_anisotropy=1.0, angle=0.0),
     NearWell(Confined.blank(), thickness=1.0, radius=1.0),
     FracturedWell(Confined.blank(), 1.0),
     with_thickness(Confined.blank(), 1.0),

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping
 
 from wellflow.errors import InputError
 from wellflow.models.aquifers import FAMILIES, Aquifer, Layered
-from wellflow.models.aquifers.forms import forms
-from wellflow.models.catalogue import FORMS
-from wellflow.models.solutions import Solution
+from wellflow.models.catalogue import FORMS, forms
+from wellflow.models.parameters import Solution
 from wellflow.models.wells.drives import ConstantHead, Slug
 from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.pumped_well import PumpedWell

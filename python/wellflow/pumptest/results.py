@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from wellflow._notebook import Shown, Table
 from wellflow._version import VERSION
 from wellflow.errors import Caveat
+from wellflow.models.parameters import Solution
 from wellflow.models.results import Frozen
-from wellflow.models.solutions import Solution
 from wellflow.pumptest import steps, tables
 from wellflow.pumptest.blunders import Blunder
 from wellflow.pumptest.quantities import UnitNames

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 from wellflow._wording import counted
 from wellflow.errors import InputError, WellflowError
+from wellflow.models.parameters import Solution
 from wellflow.models.published import title_of
 from wellflow.models.schedule import Schedule
-from wellflow.models.solutions import Solution
 from wellflow.pumptest import steps
 from wellflow.pumptest.assembly.pumping_test import PumpingTest
 from wellflow.pumptest.derivatives import SMOOTHING, checked_smoothing

@@ -16,10 +16,10 @@ from wellflow.models.parameters import (
     Option,
     Parameter,
     Part,
+    Solution,
     Trial,
     declare,
 )
-from wellflow.models.solutions import Solution
 
 
 def _likely_conductivity(trial: Trial) -> float:

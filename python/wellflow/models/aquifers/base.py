@@ -16,13 +16,7 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers.kernels import square_lattice, square_rings, unit_pulse
 from wellflow.models.forward.broadcasting import broadcast
-from wellflow.models.forward.line_sources import (
-    NUMBERS,
-    UNIT_WELL,
-    LineSum,
-    Sources,
-    closed_form,
-)
+from wellflow.models.forward.line_sources import NUMBERS, UNIT_WELL, LineSum, Sources, closed_form
 from wellflow.models.forward.packing import packed
 from wellflow.models.forward.screens import (
     MEAN,

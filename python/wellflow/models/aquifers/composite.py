@@ -8,13 +8,9 @@ from wellflow import _checks
 from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer, Family, Horizontal
 from wellflow.models.aquifers.confined import Confined
-from wellflow.models.forward.members import (
-    largest,
-    least,
-)
+from wellflow.models.forward.members import largest, least
 from wellflow.models.forward.packing import nested
-from wellflow.models.parameters import LENGTH, Parameter, Part, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import LENGTH, Parameter, Part, Solution, declare
 
 _RADIUS = Parameter(
     LENGTH,

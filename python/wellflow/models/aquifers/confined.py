@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from wellflow.models.aquifers.base import Family, Horizontal
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import Solution
 
 
 @dataclass(frozen=True, repr=False)

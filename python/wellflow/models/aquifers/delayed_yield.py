@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 
 from wellflow.models.aquifers.base import Family, Horizontal
-from wellflow.models.parameters import NUMBER, TIME, Parameter, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import NUMBER, TIME, Parameter, Solution, declare
 
 SECOND_RISE = "readings that rise again after their flat stretch"
 SPECIFIC_YIELD = Parameter(

@@ -7,8 +7,7 @@ from wellflow import _checks
 from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Family, Horizontal
 from wellflow.models.aquifers.delayed_yield import DELAY_INDEX, SPECIFIC_YIELD
-from wellflow.models.parameters import NUMBER, Declared, Option, Parameter, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import NUMBER, Declared, Option, Parameter, Solution, declare
 
 _BLOCKS = ("lumped", "slabs", "spheres")
 _MATRIX_STORATIVITY = replace(

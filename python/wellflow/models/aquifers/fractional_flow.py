@@ -5,11 +5,8 @@ from typing import Any
 
 from wellflow.errors import InputError
 from wellflow.models.aquifers.base import THICKNESS, Aquifer, Family
-from wellflow.models.forward.members import (
-    largest,
-)
-from wellflow.models.parameters import NUMBER, Parameter, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.forward.members import largest
+from wellflow.models.parameters import NUMBER, Parameter, Solution, declare
 
 _DIMENSION = Parameter(
     NUMBER,

@@ -14,14 +14,10 @@ from wellflow.errors import InputError
 from wellflow.models.aquifers.aquitard import AquiferAquitard, Aquitard, WaterTable, drainage
 from wellflow.models.aquifers.base import Aquifer, Family, Horizontal
 from wellflow.models.aquifers.delayed_yield import DelayedYield
-from wellflow.models.forward.members import (
-    largest,
-    least,
-)
+from wellflow.models.forward.members import largest, least
 from wellflow.models.forward.packing import nested, packed
 from wellflow.models.forward.screens import MAX_LAYERS, CoreLevel, Level, Screen, Span
-from wellflow.models.parameters import Part, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import Part, Solution, declare
 
 _FEW_SCREENS = 12
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from wellflow.models.aquifers.base import Family, Horizontal
-from wellflow.models.parameters import LENGTH, TIME, VELOCITY, Derived, Parameter, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import LENGTH, TIME, VELOCITY, Derived, Parameter, Solution, declare
 
 RESISTANCE = Parameter(
     TIME,

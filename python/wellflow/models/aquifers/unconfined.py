@@ -5,8 +5,7 @@ from typing import Any, Self
 
 from wellflow.models.aquifers.base import ANISOTROPY, THICKNESS, Aquifer, Family
 from wellflow.models.aquifers.delayed_yield import DELAY_INDEX, SPECIFIC_YIELD
-from wellflow.models.parameters import Declared, Option, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import Declared, Option, Solution, declare
 
 _DELAYS = replace(DELAY_INDEX, several=True)
 _DRAINAGE = ("instant", "one-delay", "two-delays", "three-delays")

@@ -7,9 +7,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Indices
-from wellflow.models.forward.members import (
-    reshaped,
-)
+from wellflow.models.forward.members import reshaped
 
 #: Gives the values by (time, place), for flat places and times.
 Table = Callable[[np.ndarray, Array], Array]

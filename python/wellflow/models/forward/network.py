@@ -14,10 +14,7 @@ from wellflow import _checks, _core
 from wellflow._checks import Array, Indices
 from wellflow.models.forward.broadcasting import Rings
 from wellflow.models.forward.line_sources import TERMS_PER_CALL, finite, switches_of
-from wellflow.models.forward.members import (
-    check_size,
-    joined,
-)
+from wellflow.models.forward.members import check_size, joined
 from wellflow.models.forward.packing import as_rows, packed
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import Schedule, onto_switches

@@ -18,10 +18,9 @@ from wellflow.models.near_well.mesh import DEGREE, Mesh
 from wellflow.models.near_well.results import NearWellBudget, TypeCurves, water_budget
 from wellflow.models.near_well.site import Site
 from wellflow.models.near_well.steps import march, mesh_for, split_into_periods
-from wellflow.models.parameters import Parameter, Part, declare
+from wellflow.models.parameters import Parameter, Part, Solution, declare
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.solutions import Solution
 from wellflow.models.wells.drives import Drive
 from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS, likely_loss
 from wellflow.models.wells.source import NO_IMAGES, Images, Kind, Neighbour, Outputs, Source

@@ -9,12 +9,9 @@ from typing import ClassVar, TypeAlias
 from wellflow import _checks
 from wellflow.errors import InputError
 from wellflow.models.fields.head_schedule import PrescribedHead
-from wellflow.models.forward.members import (
-    largest,
-)
-from wellflow.models.parameters import LENGTH, TIME, Described, Parameter, declare
+from wellflow.models.forward.members import largest
+from wellflow.models.parameters import LENGTH, TIME, Described, Parameter, Solution, declare
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.solutions import Solution
 
 _DISPLACEMENT = Parameter(
     LENGTH,

@@ -18,8 +18,7 @@ from wellflow.models.fields.images import Wedge
 from wellflow.models.fields.region import Region
 from wellflow.models.forward.network import Cloud, Layout
 from wellflow.models.forward.screens import Screen, Span, checked_span
-from wellflow.models.parameters import LENGTH, Parameter, Part, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import LENGTH, Parameter, Part, Solution, declare
 from wellflow.models.wells.placed import PlacedWell
 from wellflow.models.wells.pumped_well import CASING_RADIUS, LOSS, SKIN
 from wellflow.models.wells.source import NO_IMAGES, Images, Kind, Neighbour

@@ -15,10 +15,7 @@ from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
 from wellflow.models.aquifers.kernels import MAX_STEPS
 from wellflow.models.forward.line_sources import finite
-from wellflow.models.forward.members import (
-    per_member,
-    reshaped,
-)
+from wellflow.models.forward.members import per_member, reshaped
 from wellflow.models.forward.steady import Setting, checked_times, steady_time
 from wellflow.models.parameters import LENGTH, Described, Parameter, Part, declare
 from wellflow.models.schedule import UNIT_STEP, Schedule, as_schedule

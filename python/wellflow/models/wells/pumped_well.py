@@ -11,15 +11,9 @@ from wellflow._checks import Point
 from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
 from wellflow.models.fields.boundaries import BOUNDARY_LIST, Boundary
-from wellflow.models.forward.members import (
-    largest,
-    least,
-    one_by_one,
-    positive_part,
-)
+from wellflow.models.forward.members import largest, least, one_by_one, positive_part
 from wellflow.models.forward.screens import Span, checked_span
-from wellflow.models.parameters import LENGTH, NUMBER, Parameter, Part, Trial, declare
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import LENGTH, NUMBER, Parameter, Part, Solution, Trial, declare
 from wellflow.models.wells.placed import PlacedWell
 
 

@@ -18,11 +18,7 @@ from wellflow.models.fields.images import ANGLE_TOLERANCE
 from wellflow.models.fields.region import Region, refuse_boundaries
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.fields.well import Well
-from wellflow.models.forward.members import (
-    one_by_one,
-    per_member,
-    varies,
-)
+from wellflow.models.forward.members import one_by_one, per_member, varies
 from wellflow.models.forward.screens import MEAN, Level
 from wellflow.models.parameters import (
     LENGTH,

@@ -15,12 +15,7 @@ from wellflow.errors import InputError
 from wellflow.models.fields.region import TOLERANCE, Region
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.forward.line_sources import finite, switches_of
-from wellflow.models.forward.members import (
-    joined,
-    largest,
-    one_by_one,
-    per_member,
-)
+from wellflow.models.forward.members import joined, largest, one_by_one, per_member
 from wellflow.models.forward.model import ForwardModel
 from wellflow.models.forward.network import Network
 from wellflow.models.schedule import UNIT_STEP, Schedule, as_schedule, onto_switches

@@ -7,7 +7,7 @@ from dataclasses import replace
 from wellflow.descriptions.field import FieldDescription
 from wellflow.descriptions.field_study import MEMBERS, Ground
 from wellflow.errors import InputError
-from wellflow.models.aquifers.forms import with_thickness
+from wellflow.models.catalogue import with_thickness
 from wellflow.pumptest.fitting.members import Member
 from wellflow.pumptest.fitting.result import FitResult
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from wellflow.models.aquifers import Aquifer
-from wellflow.models.aquifers.forms import forms
+from wellflow.models.catalogue import forms
 from wellflow.models.fields.boundaries import BOUNDARIES
 from wellflow.models.plausibility import usual_families
 from wellflow.models.wells.drives import Slug

@@ -14,8 +14,7 @@ from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models import published
 from wellflow.models.aquifers import FAMILIES, Aquifer
-from wellflow.models.aquifers.forms import forms, with_thickness
-from wellflow.models.catalogue import FORMS
+from wellflow.models.catalogue import FORMS, forms, with_thickness
 from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, checked_boundaries
 from wellflow.models.fields.well import Well
 from wellflow.models.forward.screens import Span, checked_span

@@ -17,9 +17,9 @@ from wellflow.errors import Caveat, InputError, warn
 from wellflow.models.fields.boundaries import Stream
 from wellflow.models.fields.gauge import Stage, rises
 from wellflow.models.forward.screens import Span
+from wellflow.models.parameters import Solution
 from wellflow.models.published import solutions_of
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.models.solutions import Solution
 from wellflow.models.wells.drives import Drive
 from wellflow.models.wells.pumping_site import ObservationPoint, PumpingSite
 from wellflow.pumptest.derivatives import SMOOTHING

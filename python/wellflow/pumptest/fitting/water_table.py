@@ -16,7 +16,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError, WellflowError
-from wellflow.models.aquifers.forms import with_thickness
+from wellflow.models.catalogue import with_thickness
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.near_well.model import NearWell
 from wellflow.models.parameters import Values

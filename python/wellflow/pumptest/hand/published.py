@@ -1,6 +1,6 @@
 """The source and the assumptions of each straight-line method."""
 
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import Solution
 
 METHODS = {
     each.names[0]: each

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wellflow._checks import Array, Mask
-from wellflow.models.solutions import Solution
+from wellflow.models.parameters import Solution
 from wellflow.pumptest.hand.published import METHODS
 from wellflow.pumptest.quantities import axis_label
 from wellflow.pumptest.results import Result
