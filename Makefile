@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 PYTEST := -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 CHECKED := build/checked
 LOWEST := build/lowest
-FUZZ ?= cards printouts field_files descriptions soil_columns modflow_files
+FUZZ ?= $(filter-out run,$(basename $(notdir $(wildcard fuzz/*.py))))
 FUZZ_SECONDS ?= 600
 export PATH := $(BIN):$(PATH)
 

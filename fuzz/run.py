@@ -25,7 +25,7 @@ from pathlib import Path
 
 import atheris
 
-HARNESSES = ("cards", "printouts", "field_files", "descriptions", "soil_columns", "modflow_files")
+HARNESSES = sorted({path.stem for path in Path(__file__).parent.glob("*.py")} - {"run"})
 SLOW_SECONDS = 60
 LARGEST_INPUT = 8192
 
