@@ -49,6 +49,6 @@ def test_each_row_is_whole_and_says_whether_it_refuses():
     sections = PAGE.read_text("utf-8").split("\n## ")
     (refusing,) = (rows(text) for text in sections if text.startswith("Doubts that refuse"))
     assert set(listed(refusing)) == set(REFUSED)
-    for row in ROWS:  # the others also say why the result stands
-        assert len(row) == (3 if row in refusing else 4)
+    for row in ROWS:
+        assert len(row) == 3
         assert all(cell.strip() for cell in row)
