@@ -112,7 +112,7 @@ def specific_yield_from_moisture(
             "same depths, with the saturated content below the water table"
         )
     before, after, interval = _along_last_axis(
-        before=before, after=after, interval=_checks.array("interval", given[2], "positive")
+        before=(before, "any"), after=(after, "any"), interval=(given[2], "positive")
     )
     profiles = getattr(given[0], "iloc", None) if before.ndim == 2 else None
     _, rises = _checks.aligned(before=0.0 if profiles is None else profiles[:, 0], rise=rise)
@@ -280,10 +280,8 @@ def equivalent_conductivity(conductivity: ArrayLike, thickness: ArrayLike) -> Co
         >>> print(*wf.formulas.equivalent_conductivity([10.0, 1.0], [2.0, 3.0]))
         4.6 1.5625
     """
-    given = _checks.aligned(conductivity=conductivity, thickness=thickness)
     conductivity, thickness = _along_last_axis(
-        conductivity=_checks.array("conductivity", given[0], "non-negative"),
-        thickness=_checks.array("thickness", given[1], "positive"),
+        conductivity=(conductivity, "non-negative"), thickness=(thickness, "positive")
     )
     total = thickness.sum(axis=-1)
     # One impermeable layer stops all vertical flow.
@@ -305,10 +303,8 @@ def sokol_level(transmissivity: ArrayLike, head: ArrayLike) -> Array:
         >>> print(wf.formulas.sokol_level([500.0, 100.0], [31.0, 25.0]))
         30.0
     """
-    given = _checks.aligned(transmissivity=transmissivity, head=head)
     transmissivity, head = _along_last_axis(
-        transmissivity=_checks.array("transmissivity", given[0], "positive"),
-        head=_checks.array("head", given[1]),
+        transmissivity=(transmissivity, "positive"), head=(head, "any")
     )
     return np.sum(transmissivity * head, axis=-1) / transmissivity.sum(axis=-1)
 
@@ -360,12 +356,8 @@ def van_genuchten_moisture(
         >>> print(wf.formulas.van_genuchten_moisture(-1.0, alpha=1.0, n=2.0).round(4))
         0.7071
     """
-    given = _checks.aligned(
-        pressure_head=pressure_head, alpha=alpha, n=n, residual=residual, saturated=saturated
-    )
-    least, span = _moisture_range(given[3], given[4])
-    suction, _, n = _retention(given[0], given[1], given[2], residual_and_saturated=span)
-    return least + span * van_genuchten.saturation(suction, n)
+    head, alpha, n, least, span = _retention(pressure_head, alpha, n, residual, saturated)
+    return least + span * van_genuchten.saturation(_suction(head, alpha, n), n)
 
 
 def van_genuchten_capacity(
@@ -388,12 +380,8 @@ def van_genuchten_capacity(
         >>> print(wf.formulas.van_genuchten_capacity(-1.0, alpha=1.0, n=2.0).round(4))
         0.3536
     """
-    given = _checks.aligned(
-        pressure_head=pressure_head, alpha=alpha, n=n, residual=residual, saturated=saturated
-    )
-    _, span = _moisture_range(given[3], given[4])
-    suction, alpha, n = _retention(given[0], given[1], given[2], residual_and_saturated=span)
-    return span * alpha * van_genuchten.saturation_slope(suction, n)
+    head, alpha, n, _, span = _retention(pressure_head, alpha, n, residual, saturated)
+    return span * alpha * van_genuchten.saturation_slope(_suction(head, alpha, n), n)
 
 
 def mualem_conductivity(
@@ -419,41 +407,39 @@ def mualem_conductivity(
         >>> print(wf.formulas.mualem_conductivity(-1.0, alpha=1.0, n=2.0).round(4))
         0.0721
     """
-    pressure_head, alpha, n, saturated, connectivity = _checks.aligned(
-        pressure_head=pressure_head,
-        alpha=alpha,
-        n=n,
-        saturated=saturated,
-        connectivity=connectivity,
+    head, alpha, n, saturated, power = _broadcastable(
+        pressure_head=(pressure_head, "any"),
+        alpha=(alpha, "positive"),
+        n=(n, "any"),
+        saturated=(saturated, "positive"),
+        connectivity=(connectivity, "any"),
     )
-    saturated = _checks.array("saturated", saturated, "positive")
-    power = _checks.array("connectivity", connectivity)
-    suction, _, n = _retention(pressure_head, alpha, n, saturated=saturated, connectivity=power)
-    return saturated * van_genuchten.relative_conductivity(suction, n, power)
+    return saturated * van_genuchten.relative_conductivity(_suction(head, alpha, n), n, power)
+
+
+def _suction(head: Array, alpha: Array, n: Array) -> Array:
+    """The suction times alpha, on a curve whose n is possible."""
+    if np.any(n <= 1):
+        raise InputError(f"n must be greater than 1; got {n.min():g}")
+    return alpha * np.maximum(-head, 0.0)
 
 
 def _retention(
-    pressure_head: object, scale: object, steepness: object, /, **others: Array
-) -> tuple[Array, Array, Array]:
-    """The suction times alpha; alpha; and n."""
-    head = _checks.array("pressure_head", pressure_head)
-    alpha, n = _checks.array("alpha", scale, "positive"), _checks.array("n", steepness)
-    _checks.broadcast_shape(pressure_head=head, alpha=alpha, n=n, **others)
-    if np.any(n <= 1):
-        raise InputError(f"n must be greater than 1; got {n.min():g}")
-    return alpha * np.maximum(-head, 0.0), alpha, n
-
-
-def _moisture_range(residual: object, saturated: object) -> tuple[Array, Array]:
+    head: object, alpha: object, n: object, residual: object, saturated: object
+) -> list[Array]:
+    """The head, alpha and n as arrays; the residual moisture content, and the span above it."""
     if (residual is None) != (saturated is None):
         raise InputError("give both residual and saturated, or neither for effective saturation")
-    if residual is None:
-        residual, saturated = 0.0, 1.0
-    residual, saturated = _fraction("residual", residual), _fraction("saturated", saturated)
-    _checks.broadcast_shape(residual=residual, saturated=saturated)
-    if np.any(residual >= saturated):
+    *curve, least, most = _broadcastable(
+        pressure_head=(head, "any"),
+        alpha=(alpha, "positive"),
+        n=(n, "any"),
+        residual=(0.0 if residual is None else residual, "any"),
+        saturated=(1.0 if saturated is None else saturated, "any"),
+    )
+    if np.any(_fraction("residual", least) >= _fraction("saturated", most)):
         raise InputError("the residual moisture content must be less than the saturated")
-    return residual, saturated - residual
+    return [*curve, least, most - least]
 
 
 def _fraction(name: str, value: object) -> Array:
@@ -466,7 +452,7 @@ def _fraction(name: str, value: object) -> Array:
     return values
 
 
-def _broadcastable(**arguments: tuple[ArrayLike, _checks.Sign]) -> list[Array]:
+def _broadcastable(**arguments: tuple[object, _checks.Sign]) -> list[Array]:
     """Each argument as an array of its sign, paired with the others by its labels."""
     given = _checks.aligned(**{name: value for name, (value, _) in arguments.items()})
     arrays = {
@@ -477,7 +463,9 @@ def _broadcastable(**arguments: tuple[ArrayLike, _checks.Sign]) -> list[Array]:
     return list(arrays.values())
 
 
-def _along_last_axis(**arrays: Array) -> list[Array]:
+def _along_last_axis(**arguments: tuple[object, _checks.Sign]) -> list[Array]:
+    """The same, broadcast to one shape whose last axis holds the layers or the samples."""
+    arrays = dict(zip(arguments, _broadcastable(**arguments), strict=True))
     shape = _checks.broadcast_shape(**arrays) or (1,)
     if shape[-1] == 0:
         raise InputError(f"{' and '.join(arrays)} must hold at least one value")
