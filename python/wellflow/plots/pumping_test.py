@@ -186,28 +186,23 @@ def one_legend(figure: Figure) -> None:
 
 
 def straight_line(
-    used: tuple[np.ndarray, np.ndarray],
-    unused: tuple[np.ndarray, np.ndarray],
+    ax: Axes | None,
+    points: tuple[np.ndarray, np.ndarray, np.ndarray],
     line: tuple[np.ndarray, np.ndarray],
-    *,
     labels: tuple[str, str],
-    log: bool,
-    log_y: bool = False,
-    ax: Axes | None = None,
+    scales: tuple[str, str],
 ) -> Axes:
-    """The x and y of the points that a line was ruled through, of the others, and of the line."""
-    ax = axes(ax)
-    _points(ax, 0, *used, fillstyle="full", label="used")
-    if len(unused[0]):
-        _points(ax, 0, *unused, alpha=0.6, label="not used")
-    ax.set(xscale="log" if log else "linear", xlabel=literal(labels[0]), ylabel=literal(labels[1]))
-    if log_y:
-        ax.set_yscale("log")
+    """Points (x, y, whether used), and the x and y of the line through those that were used."""
+    ax, (x, y, used) = axes(ax), points
+    _points(ax, 0, x[used], y[used], fillstyle="full", label="used")
+    if not used.all():
+        _points(ax, 0, x[~used], y[~used], alpha=0.6, label="not used")
+    ax.set(xscale=scales[0], yscale=scales[1], xlabel=literal(labels[0]), ylabel=literal(labels[1]))
     # What is read off the line is where it meets zero or, on plain axes, where it starts.
-    ax.update_datalim([(line[0][0], 0.0 if log else line[1][0])])
+    ax.update_datalim([(line[0][0], 0.0 if scales[0] == "log" else line[1][0])])
     ax.autoscale_view()
     ax.set_ylim(ax.get_ylim())
-    if log_y:
+    if scales[1] == "log":
         ax.set(xlim=(0, 1.3 * line[0][1]), ylim=(line[1][1] / 2, max(1.3, line[1][0])))
     ax.plot(*line, color="C3", linewidth=1.2, label="line")
     ax.grid(color="0.9", linewidth=0.6, which="both")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+Scale = Literal["linear", "log"]
 # For each method: the quantity along x, its name, and the same for y.
 _LINE_AXES = {
     "cooper-jacob": ("time", "time since pumping began", "length", "drawdown"),
@@ -81,12 +82,7 @@ class HandResult(Result):
     @property
     def fitted(self) -> Array:
         """The line's ``y`` at each ``x``."""
-        return self._line(self.x)
-
-    def _line(self, x: Array) -> Array:
-        if self.model in SLUG_METHODS:
-            return 10 ** (self.intercept + self.slope * x)
-        return self.intercept + self.slope * (x if self.model == "step-test" else np.log10(x))
+        return line_at(self, self.x)
 
     def _content(self) -> Content:
         used = self.x[self.used]
@@ -95,7 +91,7 @@ class HandResult(Result):
         return super()._content() | {"method": "straight-line", "line": line}
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """The points and the line, as the method has them drawn by hand.
+        """The points and the line, on the method's own axes.
 
         Args:
             ax: The axes to draw on; by default, new ones.
@@ -103,24 +99,19 @@ class HandResult(Result):
         from wellflow.plots import pumping_test as plots
 
         x_quantity, x_name, y_quantity, y_name = self.axes
-        units, log = self.units, self.model not in ("step-test", *SLUG_METHODS)
-        decays = self.model in SLUG_METHODS
+        units, scales = self.units, scales_of(self.model)
         to_x, to_y = units.of(x_quantity)[1], units.of(y_quantity)[1]
         some = plots.few_enough(self.x)
-        x, y, used = self.x[some] * to_x, self.y[some] * to_y, self.used[some]
         from_origin = {"step-test": 0.0, "theis-recovery": 1.0}.get(self.model, self.x.min())
         ends = np.array([from_origin, self.x.max()])
-        if decays:  # to a hundredth of the slug, below which the readings are noise
+        if (
+            self.model in SLUG_METHODS
+        ):  # to a hundredth of the slug, below which the readings are noise
             ends = np.array([0.0, min(ends[1], max(-2 / self.slope, self.x[self.used].max()))])
-        ax = plots.straight_line(
-            (x[used], y[used]),
-            (x[~used], y[~used]),
-            (ends * to_x, self._line(ends) * to_y),
-            labels=(axis_label(x_name, x_quantity, units), axis_label(y_name, y_quantity, units)),
-            log=log,
-            log_y=decays,
-            ax=ax,
-        )
+        points = self.x[some] * to_x, self.y[some] * to_y, self.used[some]
+        line = ends * to_x, line_at(self, ends) * to_y
+        labels = axis_label(x_name, x_quantity, units), axis_label(y_name, y_quantity, units)
+        ax = plots.straight_line(ax, points, line, labels, scales)
         ax.set_title(self.solutions[0].authors)
         return ax
 
@@ -131,6 +122,20 @@ class HandResult(Result):
         figure = offscreen()
         self.plot(ax=figure.subplots())
         return figure
+
+
+def scales_of(method: str) -> tuple[Scale, Scale]:
+    """Those of the x and y axes on which a method's line is straight."""
+    if method in SLUG_METHODS:
+        return "linear", "log"
+    return "linear" if method == "step-test" else "log", "linear"
+
+
+def line_at(result: HandResult, x: Array) -> Array:
+    """The line's ``y`` at any ``x``."""
+    along, up = scales_of(result.model)
+    y = result.intercept + result.slope * (np.log10(x) if along == "log" else x)
+    return 10**y if up == "log" else y
 
 
 def with_unused(result: HandResult, x: Array, y: Array) -> HandResult:

@@ -1,9 +1,6 @@
 """The straight-line methods for a slug, which take the flow to the well to be steady."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,10 +11,11 @@ from wellflow._checks import Array, Mask
 from wellflow.errors import Caveat, ConvergenceError, InputError
 from wellflow.models.forward.screens import Span, checked_span, within_bed
 from wellflow.models.wells.drives import Slug
-from wellflow.pumptest.blunders import by_shape, in_words, points_of
+from wellflow.pumptest.blunders import points_of
+from wellflow.pumptest.hand.readings import one_well
 from wellflow.pumptest.hand.result import HandResult, with_unused
 from wellflow.pumptest.hand.straight_line import Line
-from wellflow.pumptest.observation import Discharge, Observation, usable
+from wellflow.pumptest.observation import Discharge, Observation
 from wellflow.pumptest.pumping import checked_drive, refuse_unlike_slug
 from wellflow.pumptest.quantities import UnitNames, Units, figures, unit_names
 
@@ -44,6 +42,8 @@ class _Well:
     thickness: float | None
     #: The share of a slug that is left once the filter pack has drained.
     undrained: float = 1.0
+    shape: float = math.nan  #: the shape factor, ln(Re / rw)
+    notes: tuple[str, ...] = ()  #: what was assumed of it
 
     @property
     def length(self) -> float:
@@ -107,10 +107,8 @@ def hvorslev(
     else:
         shape = math.asinh((1 + walls) * well.length / (2 * well.radius))
         case = "against a confining bed" if walls else "in uniform ground, far from any other bed"
-    note = f"The screen is taken to be {case}."
-    return _decay(
-        "hvorslev", observation, slug, well, shape, [note], [], unit_names(units), keep_blunders
-    )
+    well = replace(well, shape=shape, notes=(f"The screen is taken to be {case}.",))
+    return _decay("hvorslev", observation, slug, well, unit_names(units), keep_blunders)
 
 
 def bouwer_rice(
@@ -164,7 +162,7 @@ def bouwer_rice(
     wetted = (0.0, _checks.vector("screen", screen)[1]) if crosses else screen
     well = _well("bouwer-rice", well_radius, casing_radius, wetted, thickness, anisotropy)
     names = unit_names(units)
-    well, notes = _with_filter_pack(well, float(well_radius), filter_pack_porosity, crosses, names)
+    well = _with_filter_pack(well, float(well_radius), filter_pack_porosity, crosses, names)
     if well.bottom <= well.radius:
         raise InputError("the screen must reach further below the water table than well_radius")
     slender = well.length / well.radius
@@ -172,19 +170,15 @@ def bouwer_rice(
     # A base more than e**6 radii below has no more effect, and one within a radius is reached.
     ends = a + b * min(math.log(well.below / well.radius), 6) if well.below > well.radius else c
     shape = 1 / (1.1 / math.log(well.bottom / well.radius) + ends / slender)
-    warnings = []
-    if not _CHARTED[0] <= slender <= _CHARTED[1]:
-        warnings.append(
-            Caveat(
-                "beyond-curves",
-                f"The screen is {figures(slender, 2)} radii long, and Bouwer and Rice's curves go "
-                f"from {_CHARTED[0]:.0f} to {_CHARTED[1]:.0f}; fit a model instead.",
-            )
-        )
-    notes.insert(0, f"ln(Re/rw) is {shape:.3g}.")
-    return _decay(
-        "bouwer-rice", observation, slug, well, shape, notes, warnings, names, keep_blunders
+    well = replace(well, shape=shape, notes=(f"ln(Re/rw) is {shape:.3g}.", *well.notes))
+    result = _decay("bouwer-rice", observation, slug, well, names, keep_blunders)
+    if _CHARTED[0] <= slender <= _CHARTED[1]:
+        return result
+    text = (
+        f"The screen is {figures(slender, 2)} radii long, and Bouwer and Rice's curves go "
+        f"from {_CHARTED[0]:.0f} to {_CHARTED[1]:.0f}; fit a model instead."
     )
+    return replace(result, warnings=(Caveat("beyond-curves", text), *result.warnings))
 
 
 def _crosses(screen: object) -> bool:
@@ -195,7 +189,7 @@ def _crosses(screen: object) -> bool:
 
 def _with_filter_pack(
     well: _Well, radius: float, porosity: float | None, crosses: bool, units: UnitNames
-) -> tuple[_Well, list[str]]:
+) -> _Well:
     """The well with the effective radius in which its level moves, and what was assumed."""
     porosity = _checks.optional("filter_pack_porosity", porosity, "non-negative")
     if porosity is None:
@@ -208,11 +202,12 @@ def _with_filter_pack(
             "The screen reaches the water table, and no filter pack is taken to drain; "
             "if one does, give filter_pack_porosity."
         )
-        return well, ([note] if well.top == 0 else [])
+        return replace(well, notes=(note,)) if well.top == 0 else well
     if porosity >= 1:
         raise InputError(f"filter_pack_porosity is a share, such as 0.3; got {porosity:g}")
     if well.top > 0:
-        return well, ["The screen is below the water table, so the filter pack does not drain."]
+        note = "The screen is below the water table, so the filter pack does not drain."
+        return replace(well, notes=(note,))
     if porosity and radius < well.casing:
         raise InputError(
             "well_radius is less than casing_radius; give the radius of the borehole, with its "
@@ -224,7 +219,7 @@ def _with_filter_pack(
         f"submerged. With a filter pack of porosity {porosity:g}, the effective casing radius is "
         f"{units.text('length', casing)}."
     )
-    return replace(well, casing=casing, undrained=(well.casing / casing) ** 2), [note]
+    return replace(well, casing=casing, undrained=(well.casing / casing) ** 2, notes=(note,))
 
 
 def _well(
@@ -245,13 +240,8 @@ def _well(
     if top == bottom:
         raise InputError(f"screen must begin above the aquifer's base, at {bottom:g}")
     stretch = math.sqrt(_checks.number("anisotropy", ratio, "positive"))
-    return _Well(
-        _checks.number("well_radius", radius, "positive") * stretch,
-        _checks.number("casing_radius", casing, "positive"),
-        top,
-        bottom,
-        depth,
-    )
+    isotropic = _checks.number("well_radius", radius, "positive") * stretch
+    return _Well(isotropic, _checks.number("casing_radius", casing, "positive"), top, bottom, depth)
 
 
 def _decay(
@@ -259,9 +249,6 @@ def _decay(
     observation: Observation,
     slug: float | Slug,
     well: _Well,
-    shape: float,
-    notes: list[str],
-    warnings: list[Caveat],
     units: UnitNames,
     keep_blunders: bool,
 ) -> HandResult:
@@ -276,22 +263,17 @@ def _decay(
             "for another well, fit a model"
         )
     timing = checked_drive(slug)[0]
-    (inside,), left_out = usable(observation, timing)
-    (whole,), _ = usable(replace(observation, window=None), timing)
-    (whole,), wrong = ((whole,), ()) if keep_blunders else by_shape([whole], timing.times)
-    left_out += in_words(wrong, [whole], units)
+    whole, in_window, left_out, wrong = one_well(observation, timing, units, keep_blunders)
     t, head = whole.t, whole.drawdown / slug.displacement
     if slug.period or np.count_nonzero(head[np.argmax(head) :] < -0.1) > 2:
         raise InputError(
             f"{whole.name}: {method} does not hold for a level that swings past its rest, as in an "
-            "underdamped test; check "
-            "the static level and the slug's sign, or fit a model with the slug's period"
+            "underdamped test; check the static level and the slug's sign, or fit a model with "
+            "the slug's period"
         )
     refuse_unlike_slug([whole], slug)
-    if observation.window is None:
-        used = _recommended(head, *_HEADS[method])
-    else:
-        used = (t >= inside.t[0]) & (t <= inside.t[-1]) & (head > 0)
+    above = head > 0
+    used = _recommended(head, *_HEADS[method]) if observation.window is None else in_window & above
     line = Line(t[used], np.log10(head[used]), whole.weight[used], of="times above rest")
     if line.slope >= 0:
         raise ConvergenceError(
@@ -299,33 +281,24 @@ def _decay(
             "check which readings are used"
         )
     rate = -line.slope * math.log(10)
-    conductivity = well.casing**2 * shape * rate / (2 * well.length)
+    conductivity = well.casing**2 * well.shape * rate / (2 * well.length)
     gradient = np.array([0.0, 1 / line.slope])
     parameters = {"conductivity": line.spread.positive(conductivity, gradient)}
     if well.thickness is not None:
         parameters["transmissivity"] = line.spread.positive(conductivity * well.thickness, gradient)
-    ends = " to ".join(f"{10 ** (line.intercept + line.slope * x):.2g}" for x in line.x[[0, -1]])
-    told = (
-        f"The line goes through the normalised heads from {ends}; set a window to change it.",
+    fitted = 10 ** (line.intercept + line.slope * line.x)
+    notes = (
+        *left_out,
+        *well.notes,
+        f"The line goes through the normalised heads from {fitted[0]:.2g} to {fitted[-1]:.2g}; "
+        "set a window to change it.",
         f"The basic time lag is {units.text('time', 1 / rate)}.",
     )
-    fitted = 10 ** (line.intercept + line.slope * line.x)
+    _check_decay(line, well.undrained)
+    rmse = abs(slug.displacement) * math.sqrt(np.mean((head[used] - fitted) ** 2))
+    result = replace(line.result(method, parameters, line.x, units), rmse=rmse, notes=notes)
+    result = replace(result, x=t[above], y=head[above], used=used[above], blunders=wrong)
     when, read = points_of([each for each in wrong if each.reading / slug.displacement > 0])
-    result = HandResult(
-        model=method,
-        parameters=parameters,
-        rmse=abs(slug.displacement) * math.sqrt(np.mean((head[used] - fitted) ** 2)),
-        readings=line.x.size,
-        warnings=(*warnings, *_doubts(line, well.undrained)),
-        notes=(*left_out, *notes, *told),
-        units=units,
-        blunders=wrong,
-        x=t[head > 0],
-        y=head[head > 0],
-        used=used[head > 0],
-        slope=line.slope,
-        intercept=line.intercept,
-    )
     return with_unused(result, when, read / slug.displacement)
 
 
@@ -346,34 +319,24 @@ def _recommended(head: Array, low: float, high: float) -> Mask:
     return used
 
 
-def _doubts(line: Line, undrained: float) -> Iterator[Caveat]:
+def _check_decay(line: Line, undrained: float) -> None:
     if (steepening := line.bend()) != 1:
-        yield (
-            Caveat(
-                "not-straight",
-                f"The readings are not straight: the later slope is {figures(steepening, 2)} "
-                "times the earlier. Window a straight part, check the static level, or fit a "
-                "model.",
-            )
+        line.warn(
+            "not-straight",
+            f"The readings are not straight: the later slope is {figures(steepening, 2)} times "
+            "the earlier. Window a straight part, check the static level, or fit a model.",
         )
     elif line.x.size == 2:
-        yield from line.scatter("readings")
+        line.check_scatter("readings")
     elif line.spread.error(np.array([0.0, 1 / line.slope])) > 0.1:
-        yield Caveat(
-            "scattered",
-            "The readings scatter so that the slope is uncertain by over 10 %; widen the window.",
-        )
+        text = "The readings scatter so that the slope is uncertain by over 10 %; widen the window."
+        line.warn("scattered", text)
     if not math.log10(0.6 * undrained) < line.intercept < math.log10(1.3):
-        yield (
-            Caveat(
-                "slug-line-off-origin",
-                f"The line begins at a normalised head of {figures(10**line.intercept, 2)}, not "
-                "at 1, as with storage in the aquifer, a draining filter pack or a wrong start; "
-                "fit a model.",
-            )
+        line.warn(
+            "slug-line-off-origin",
+            f"The line begins at a normalised head of {figures(10**line.intercept, 2)}, not at 1, "
+            "as with storage in the aquifer, a draining filter pack or a wrong start; fit a model.",
         )
     if line.y.min() > math.log10(0.5):
-        yield Caveat(
-            "short-line",
-            "The level was not followed half of the way back, where storage steepens the line.",
-        )
+        text = "The level was not followed half of the way back, where storage steepens the line."
+        line.warn("short-line", text)

@@ -1,24 +1,35 @@
-"""A straight line through some points, and whether they are straight."""
+"""A straight line through some points, what is read off it, and the reasons to doubt it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.errors import Caveat, InputError
+from wellflow.errors import Caveat, ConvergenceError, InputError
+from wellflow.models.catalogue import PARAMETERS
+from wellflow.pumptest.hand.result import SLUG_METHODS, HandResult
+from wellflow.pumptest.quantities import UnitNames, implausible
 from wellflow.pumptest.results import Estimate
 from wellflow.pumptest.uncertainty import Spread
+
+#: Hantush's limit, which Report 126 uses: the logarithm is then within 2 % of W(u).
+U_LIMIT = 0.05
+JACOB = 4 * math.exp(-np.euler_gamma)  # the 2.25 of the textbooks
+#: The drawdown over one log cycle of time, for a unit of Q / T.
+PER_CYCLE = math.log(10) / (4 * math.pi)
+
+
+def delay(parameters: dict[str, Estimate], r: float) -> float:
+    """The product of u and time, r^2 S / 4T."""
+    return r**2 * parameters["storativity"].value / (4 * parameters["transmissivity"].value)
 
 
 class Line:
     """``y = intercept + slope * x`` by least squares. Gradients are in (intercept, slope)."""
 
-    def __init__(
-        self, x: Array, y: Array, weight: Array | float = 1.0, *, of: str = "points"
-    ) -> None:
+    def __init__(self, x: Array, y: Array, weight: Array | float = 1.0, of: str = "points") -> None:
         if x.size < 2 or np.ptp(x) == 0:
             raise InputError(f"a line needs at least two different {of}")
         self.x, self.y, self.weight = x, y, np.broadcast_to(weight, x.shape)
@@ -31,14 +42,23 @@ class Line:
         self.intercept = float(mean - self.slope * middle)
         self.residuals = y - self.intercept - self.slope * x
         self.spread = Spread(design, float(self.weight @ self.residuals**2), x.size, resolved=0.0)
-
-    @property
-    def rmse(self) -> float:
-        return math.sqrt(np.mean(self.residuals**2))
+        self.rmse = math.sqrt(np.mean(self.residuals**2))
+        self.warnings: list[Caveat] = []
 
     def over_slope(self, numerator: float) -> Estimate:
         """A quantity that is inversely proportional to the slope, as transmissivity is."""
         return self.spread.positive(numerator / self.slope, np.array([0.0, -1 / self.slope]))
+
+    def transmissivity(self, rate: float, trend: str) -> Estimate:
+        """From the drawdown per log cycle. ``trend`` says what the drawdown should do."""
+        if not rate:
+            raise InputError("rate is zero; give the rate at which the well was pumped")
+        if self.slope * rate <= 0:
+            raise ConvergenceError(
+                f"the drawdown does not {trend}, so the line gives no transmissivity; "
+                "check its sign and which readings are used"
+            )
+        return self.over_slope(PER_CYCLE * rate)
 
     def from_crossing(self, factor: float, power: float, slopes: int = 0) -> Estimate:
         """``factor * X**power / slope**slopes``, where the line meets zero at ``x = log10(X)``."""
@@ -61,15 +81,37 @@ class Line:
             return 1.0
         return high.slope / low.slope if low.slope else math.inf
 
-    def scatter(self, points: str) -> Iterator[Caveat]:
-        """A warning if there are too few points to check the line, or they stray from it."""
+    def warn(self, code: str, sentence: str) -> None:
+        """Keep a warning for the result."""
+        self.warnings.append(Caveat(code, sentence))
+
+    def check_scatter(self, points: str) -> None:
+        """Warn if there are too few points to check the line, or they stray from it."""
         if self.x.size == 2:
-            yield Caveat(
-                "two-points",
-                f"Two {points} always lie on a line, so it has no check or errors; add a third.",
-            )
+            text = f"Two {points} always lie on a line, so it has no check or errors; add a third."
+            self.warn("two-points", text)
         elif self.rmse > max(0.05 * float(np.ptp(self.y)), 1e-9 * float(np.abs(self.y).max())):
-            yield Caveat(
-                "scattered",
-                f"The {points} stray from the line by over 5 % of their range, so distrust it.",
-            )
+            text = f"The {points} stray from the line by over 5 % of their range, so distrust it."
+            self.warn("scattered", text)
+
+    def result(
+        self, method: str, parameters: dict[str, Estimate], x: Array, units: UnitNames
+    ) -> HandResult:
+        """With the line's own points alone, which are plotted at ``x``."""
+        for name, estimate in parameters.items():
+            if name in PARAMETERS and method not in SLUG_METHODS:  # a slug may test a clay
+                self.warnings += implausible(name, PARAMETERS[name], estimate.value, units)
+        return HandResult(
+            model=method,
+            parameters=parameters,
+            rmse=self.rmse,
+            readings=x.size,
+            warnings=tuple(self.warnings),
+            notes=(),
+            units=units,
+            x=x,
+            y=self.y,
+            used=np.ones(x.size, bool),
+            slope=self.slope,
+            intercept=self.intercept,
+        )

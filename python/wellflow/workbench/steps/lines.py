@@ -8,7 +8,7 @@ from wellflow.errors import InputError, WellflowError
 from wellflow.models.aquifers.well_functions import superposed_log
 from wellflow.plots.pumping_test import few_enough
 from wellflow.pumptest import tables
-from wellflow.pumptest.hand.result import HandResult
+from wellflow.pumptest.hand.result import SLUG_METHODS, HandResult, line_at, scales_of
 from wellflow.pumptest.pumping import first_step
 from wellflow.pumptest.quantities import axis_label
 from wellflow.workbench.charts import FAINT, INK, Axis, Chart, colour, time_unit
@@ -17,24 +17,16 @@ from wellflow.workbench.reading import DECISIONS
 from wellflow.workbench.request import Action, Request, View
 from wellflow.workbench.session import Session
 
-#: Each method's title, and the words and the quantity along each axis.
-_DRAWDOWN, _DISTANCE = ("drawdown", "length"), ("distance", "length")
-_TIME, _HEAD = ("time since the start", "time"), ("H / H0", "efficiency")
-METHODS = {
-    "cooper-jacob": ("Cooper-Jacob, time", _TIME, _DRAWDOWN),
-    "theis-recovery": (
-        "Theis's recovery",
-        ("t / t'", "efficiency"),
-        ("residual drawdown", "length"),
-    ),
-    "cooper-jacob-distance": ("Cooper-Jacob, distance", _DISTANCE, _DRAWDOWN),
-    "thiem": ("Thiem", _DISTANCE, _DRAWDOWN),
-    "dupuit": ("Dupuit", _DISTANCE, ("corrected drawdown", "length")),
-    "step-test": ("Step test", ("rate", "rate"), ("drawdown / rate", "specific_drawdown")),
-    "hvorslev": ("Hvorslev", _TIME, _HEAD),
-    "bouwer-rice": ("Bouwer and Rice", _TIME, _HEAD),
+TITLES = {
+    "cooper-jacob": "Cooper-Jacob, time",
+    "theis-recovery": "Theis's recovery",
+    "cooper-jacob-distance": "Cooper-Jacob, distance",
+    "thiem": "Thiem",
+    "dupuit": "Dupuit",
+    "step-test": "Step test",
+    "hvorslev": "Hvorslev",
+    "bouwer-rice": "Bouwer and Rice",
 }
-_SLUGS = ("hvorslev", "bouwer-rice")
 _ONE_WELL = ("cooper-jacob", "theis-recovery")
 
 
@@ -43,7 +35,7 @@ def _method(session: Session) -> str:
     late = test.observations[session.number].t[0] > first_step(test.rate)[1]
     usual = "hvorslev" if session.kind == "slug" else "theis-recovery" if late else "cooper-jacob"
     named = str(session.draft.get("line.method")).lower()
-    return test.method or (named if named in METHODS else usual)
+    return test.method or (named if named in TITLES else usual)
 
 
 def _line(session: Session, method: str) -> dict[str, Any]:
@@ -65,18 +57,19 @@ def _result(session: Session) -> HandResult:
 
 def view(session: Session) -> View:
     method, slug = _method(session), session.kind == "slug"
+    chosen = session.draft.get("line.well") == _line(session, method)["line.well"]
     shown: View = {
-        "methods": {name: it[0] for name, it in METHODS.items() if (name in _SLUGS) == slug},
+        "methods": {name: it for name, it in TITLES.items() if (name in SLUG_METHODS) == slug},
         "method": method,
-        "by_time": method in (*_ONE_WELL, *_SLUGS),
-        "reported": session.ready().method == method and _is_written(session, method),
+        "by_time": method in (*_ONE_WELL, *SLUG_METHODS),
+        "reported": session.ready().method == method and chosen,
     }
     try:
         result = _result(session)
     except WellflowError as error:
         doubts = error.choices if isinstance(error, InputError) and error.option == "accept" else ()
         return shown | {"problem": session.plain(error), "doubts": doubts}
-    chart = _chart(session, result, method)
+    chart = _chart(session, result)
     chart.gesture = ("lines.draw", "line") if shown["by_time"] else None
     estimates, _, by_step = tables.every_table(result.to_dict())
     return shown | {
@@ -87,24 +80,18 @@ def view(session: Session) -> View:
     }
 
 
-def _is_written(session: Session, method: str) -> bool:
-    well = _line(session, method)["line.well"]
-    return bool(session.draft.get("line.well") == well)
-
-
 def _time_unit(session: Session) -> tuple[str, float]:
     test = session.ready()
     return time_unit(test.units, max(np.nanmax(well.t) for well in test.observations))
 
 
-def _chart(session: Session, result: HandResult, method: str) -> Chart:
-    _, along, (words, quantity) = METHODS[method]
-    unit, to_x = _time_unit(session) if along == _TIME else result.units.of(along[1])
-    to_y, decays = result.units.of(quantity)[1], method in _SLUGS
-    log = not decays and method != "step-test"
+def _chart(session: Session, result: HandResult) -> Chart:
+    (x_quantity, x_name, y_quantity, y_name), (along, up) = result.axes, scales_of(result.model)
+    unit, to_x = _time_unit(session) if x_quantity == "time" else result.units.of(x_quantity)
+    to_y, log, decays = result.units.of(y_quantity)[1], along == "log", up == "log"
     chart = Chart(
-        Axis(f"{along[0]} ({unit})" if unit else along[0], "log" if log else "linear"),
-        Axis(axis_label(words, quantity, result.units), "log" if decays else "linear"),
+        Axis(f"{x_name} ({unit})" if unit else x_name, along),
+        Axis(axis_label(y_name, y_quantity, result.units), up),
     )
     some = few_enough(result.x)
     if decays:  # long after the line has reached a hundredth of the slug, there is only noise
@@ -114,8 +101,7 @@ def _chart(session: Session, result: HandResult, method: str) -> Chart:
     chart.add("dots", x[used], y[used], colour(0), "on the line")
     ends = np.array([result.x.min() / 10 if log else 0.0, result.x.max() * (2 if log else 1)])
     ends = np.array([0.0, min(ends[1], abs(6 / result.slope))]) if decays else ends
-    line = result.intercept + result.slope * (np.log10(ends) if log else ends)
-    chart.add("line", ends * to_x, 10**line if decays else line * to_y, INK, moves=True)
+    chart.add("line", ends * to_x, line_at(result, ends) * to_y, INK, moves=True)
     return chart
 
 
@@ -130,7 +116,7 @@ def _keep(session: Session, method: str, changes: dict[str, Any]) -> None:
 
 def _draw(session: Session, request: Request) -> None:
     test, method, (unit, factor) = session.ready(), _method(session), _time_unit(session)
-    tested = (well for well in test.observations if well.pumped and method in _SLUGS)
+    tested = (well for well in test.observations if well.pumped and method in SLUG_METHODS)
     t = next(tested, test.observations[session.number]).t
     x = (t - test.rate.start) * factor
     if method == "theis-recovery":
