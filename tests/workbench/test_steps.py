@@ -337,3 +337,9 @@ def test_each_step_has_its_efficiency(bench, sheet):
     table = bench.choose(step="fit").do("fit.fit").found(r'id="by-step">(.*?)</table>')[0]
     ends = aquifer[9::10]
     assert all(f"{100 * x:.0f} %" in table for x in ends / (ends + np.array([0.5, 2, 4.5])))
+
+
+def test_a_line_drawn_for_a_recovery_that_has_no_stop_is_refused(pumped):
+    pumped.choose(step="lines").do("lines.method", "theis-recovery")
+    pumped.do("lines.draw", points=[2, 0, 20, 1], id="chart-line")
+    assert "last rate is zero" in pumped.notices

@@ -9,6 +9,7 @@ from wellflow.models.aquifers.well_functions import superposed_log
 from wellflow.plots.pumping_test import few_enough
 from wellflow.pumptest import tables
 from wellflow.pumptest.hand.result import SLUG_METHODS, HandResult, line_at, scales_of
+from wellflow.pumptest.hand.time_drawdown import last_stop
 from wellflow.pumptest.pumping import first_step
 from wellflow.pumptest.quantities import axis_label
 from wellflow.workbench.charts import FAINT, INK, Axis, Chart, colour, time_unit
@@ -120,9 +121,9 @@ def _draw(session: Session, request: Request) -> None:
     t = next(tested, test.observations[session.number]).t
     x = (t - test.rate.start) * factor
     if method == "theis-recovery":
-        last = np.flatnonzero(test.rate.rates)[-1]
-        t = t[t > test.rate.times[last + 1]]
-        x = 10 ** (superposed_log(t, test.rate) / test.rate.rates[last])
+        stop, pumped = last_stop(test.rate)
+        t = t[t > stop]
+        x = 10 ** (superposed_log(t, test.rate) / pumped)
     first, final = sorted(request.points[::2])
     if (t := t[(x >= first) & (x <= final)]).size < 2:
         raise InputError("draw the line along two readings or more")
