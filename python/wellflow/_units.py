@@ -178,8 +178,8 @@ def parse_unit(text: str, dimension: Dimension, name: str) -> float:
     if unit is not None and unit.dimension == dimension:
         return unit.size
     wanted = _EXAMPLES.get(dimension) or f"a unit such as {Units().label(dimension)}"
-    fault = "not a known unit" if unit is None else "the wrong kind of unit"
-    raise InputError(f"{name}: {text!r:.80} is {fault}; give {wanted}")
+    fault, code = ("the wrong kind of unit", "wrong-unit") if unit else ("not a known unit", "")
+    raise InputError(f"{name}: {text!r:.80} is {fault}; give {wanted}", code=code)
 
 
 def _compound(text: str, name: str) -> Unit | None:
