@@ -99,6 +99,8 @@ def released_names(module: str) -> Callable[[str], Any]:
     """The ``__getattr__`` of a module that old pickles name, for what has since left it."""
 
     def find(name: str) -> Any:
+        if name.startswith("__"):  # every import asks for __path__
+            raise AttributeError(name)
         if module in _MOVED and hasattr(import_module(_MOVED[module]), name):
             return getattr(import_module(_MOVED[module]), name)
         if home := next(_namespaces_with(name), None):

@@ -1,7 +1,6 @@
 """The phrases that many messages share."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 def counted(count: int, noun: str) -> str:
@@ -18,5 +17,7 @@ def first_few(items: Iterable[object], most: int = 5, *, total: int | None = Non
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str, likeness: float = 0.7) -> str:
     """The cure for a word that is not known: the nearest that is, if one is near."""
+    from difflib import get_close_matches
+
     close = get_close_matches(word, list(known), 1, likeness)
     return f"did you mean {close[0]}?" if close else otherwise

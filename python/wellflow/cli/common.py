@@ -1,5 +1,7 @@
 """What every command shares: errors as messages with a status, and the output options."""
 
+import atexit
+import gc
 import glob
 import os
 import sys
@@ -41,6 +43,10 @@ class Command(click.Command):
     ) -> object:
         if args is None:
             args = expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+            # The process is ours. Collecting garbage during the imports, which leave none, and
+            # again at exit would take longer than the run of a small deck.
+            gc.set_threshold(50_000)
+            atexit.register(gc.freeze)
         with guarded():
             return super().main(args, prog_name, complete_var, standalone_mode, **extra)
 
