@@ -173,3 +173,19 @@ def test_steps_too_long_for_the_iteration_are_a_finding(examined):
 def test_a_pumped_part_with_no_storage_has_no_right_answer(examined):
     nodes = "2,1\n5.,0.,0.,0.,1.\n2,2\n5.,0.,0.,0.,0.\n3,1\n5.,5.,9.,0.,0.\n"
     assert "adi-singular" in examined("adi", f"1,1.,.01\n3,2,5.,0.,0.,0.\n{nodes}")
+
+
+def test_the_verdict_claims_one_percent_only_if_every_finding_allows_it(save):
+    def verdict(storage_factor):
+        deck = f"2,1.,0.00001\n3,3,1.,{storage_factor}\n2,2\n1.,1.,{storage_factor},0.,1000.\n\n\n"
+        result = audit("adi", save("a.dat", deck))
+        assert result.right
+        return by_code(result)["adi-time-step"].relative_error, result.right_verdict
+
+    error, said = verdict(10.0)
+    assert error > 0.01
+    assert said.startswith("Yes, but not to 1 %")
+    assert said.endswith("adi-time-step.")
+    error, said = verdict(1000.0)
+    assert error < 0.01
+    assert said.startswith("Yes, to 1 %")

@@ -1,5 +1,6 @@
 """An audit's answers, and the record of who judged what."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from wellflow.audit.differences import FORMAT_VERSION as FORMAT_VERSION
 from wellflow.audit.differences import Difference as Difference
 from wellflow.audit.differences import Source as Source
 from wellflow.audit.differences import classes_in_words, frame, names, plain, to_json
+from wellflow.classic.findings import TOLERANCE
 from wellflow.classic.findings import Cells as Cells
 from wellflow.classic.findings import Chart as Chart
 from wellflow.classic.findings import Finding as Finding
@@ -176,7 +178,14 @@ class Audit(Shown):
         if not self.right:
             major = counted(len(self.findings) - minor, "finding")
             return f"No: {major}, and {minor} minor." if minor else f"No: {major}."
-        return f"Yes, to 1 %: {counted(minor, 'minor finding')}." if minor else "Yes: no findings."
+        if not minor:
+            return "Yes: no findings."
+        # A finding of any size is minor if it follows from the deck's own choices, or the method's.
+        large = [f.code for f in self.findings if (f.relative_error or math.inf) >= TOLERANCE]
+        if large:
+            said = f"{counted(minor, 'minor finding')}, with larger errors in {' and '.join(large)}"
+            return f"Yes, but not to 1 %: {said}."
+        return f"Yes, to 1 %: {counted(minor, 'minor finding')}."
 
     def _repr_facts_(self) -> dict[str, object]:
         return {
