@@ -319,3 +319,13 @@ def test_a_water_table_that_the_test_hardly_feels_stays_plausible():
     ]
     ranking = wf.fit("auto", wells, 5e3, aquitard_thickness=10.5).ranking
     assert {it.model: it.weight for it in ranking}["aquitard, water-table top"] > 0.15
+
+
+def test_a_value_that_is_assumed_is_unknown_before_any_range_is_read():
+    t = np.linspace(1e-5, 2e-3, 40)
+    level = wf.Observation(t, np.exp(-t / 5e-4), pumped=True)
+    result = wf.fit(wf.Confined, level, wf.Slug(1), well_radius=0.05, casing_radius=0.05)
+    storativity = result.parameters["storativity"]
+    assert not storativity.fixed
+    assert storativity.stderr == np.inf
+    assert storativity.high > 100 * storativity.low

@@ -23,6 +23,8 @@ def as_fitted(solved: Solution, spread: Spread) -> dict[str, Estimate]:
     estimates = {name: Estimate.held(values[name]) for name in space.parameters}
     for name, gradient, linear in zip(space.free, np.diag(space.scale), space.linear, strict=True):
         estimates[name] = (spread.linear if linear else spread.positive)(values[name], gradient)
+    for name in solved.model.assumed:
+        estimates[name] = Estimate(values[name], math.inf, *space.parameters[name].limits)
     return {name: item for name, item in estimates.items() if item.value or not item.fixed}
 
 
@@ -61,8 +63,7 @@ class Ranges:
         estimates = as_fitted(self._solved, spread)
         for name in (*self._solved.space.free, *self._solved.model.assumed):
             low, high = self._ends({name: 1.0})
-            stderr = estimates[name].stderr if name in self._solved.space.free else math.inf
-            estimates[name] = Estimate(self._solved.values[name], stderr, low, high)
+            estimates[name] = replace(estimates[name], low=low, high=high)
         return estimates
 
     def derived(self, spread: Spread) -> dict[str, Estimate]:
