@@ -31,6 +31,7 @@ from wellflow.records.tables.roles import named_column, with_legends, with_roles
 from wellflow.records.tables.split_figures import find_sums
 from wellflow.records.tables.split_stamps import find_joins, read_joined
 from wellflow.records.tables.table import Table
+from wellflow.records.tables.text import Text
 from wellflow.records.tables.times import Timing, read_times
 from wellflow.records.tables.units import column_unit, unit_size
 from wellflow.records.to_drawdown import MEASURES
@@ -115,6 +116,7 @@ def read_record(
     units, barometer, labels = _companions(table, level, indices, level_unit)
     indices += [index for index in (units, barometer, *labels) if index is not None]
     read = read_joined(table, sorted(set(indices)), [*joins, *sums])
+    table = replace(table, text=Text(table.source, b""))  # which frees the file's bytes
 
     dates = None if layout.date is None else read[layout.date]
     keep = rows.timed(read[layout.time], dates, read[level], notes)

@@ -211,11 +211,16 @@ def _sudden_halt(x: Array, h: Array, fall: float, scatter: float) -> int | None:
     steady = (late > max(10 * scatter, fall / 200)) & (late > 0.6 * early) & (early > 0.4 * late)
     speeds = np.column_stack([early, late])[steady] / _BRIEF
     for row, (earlier, speed) in zip(rows[steady].tolist(), speeds, strict=True):
-        lost, moves = speed * (x[row:] - x[row]), np.abs(h[row:] - h[row])
+        if speed * (x[-1] - x[row]) <= max(15 * scatter, fall / 25):
+            continue
         # A floor that follows the air must outlast any lull that the weather could give a wet one.
         airy = x[-1] - x[row] > 2 * _BRIEF and speed > max(fall / 12, 0.8 * earlier)
-        allowed = 4 * scatter + (np.minimum(lost / 4, _WEATHER) if airy else 0.0)
-        if lost[-1] > max(15 * scatter, fall / 25) and np.all(moves <= allowed):
+        # A few of the readings rule out nearly every row, and only then are all looked at.
+        for later in (slice(row, None, x.size // 500 + 1), slice(row, None)):
+            weather = np.minimum(speed * (x[later] - x[row]) / 4, _WEATHER) if airy else 0.0
+            if np.any(np.abs(h[later] - h[row]) > 4 * scatter + weather):
+                break
+        else:
             return int(row)
     return None
 

@@ -24,6 +24,7 @@ _ZONE = re.compile(r"\(?([a-z]{1,4})? ?(?:([-+]) ?(\d\d?)(?::?([0-5]\d)|\.(\d\d?
 #: The days that lead a span of time, as Python, pandas and .NET write them.
 WHOLE_DAYS = re.compile(r"(\d+)(?: ?d(?:ays?)?\b,?|\.(?=\d\d:|$))")
 _FIGURES_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+_BLOCK = 50_000  # stamps that are cut at once, which bounds the memory
 _TIME = re.compile(rb"(^0{1,6}|0{0,2}):(0*(?:[.,]0+)?)(?::(0*(?:[.,]0+)?))?")
 
 
@@ -62,19 +63,15 @@ class _Dates(NamedTuple):
 
 
 class _Parts(NamedTuple):
-    """Stamps taken apart. A time that cannot be read has NaN among its three figures."""
+    """Stamps taken apart."""
 
     dates: _Dates
-    figures: Array
+    #: Since midnight, if the first figure is the hour; NaN for a time that cannot be read.
+    seconds: Array
     #: Where one colon leaves it open whether the time has hours.
     short: Mask
     zones: Array | None
     meridian: bool
-
-    def seconds(self, lead: float) -> Array:
-        first, second, third = self.figures
-        scale = np.where(self.short, lead, 3600) if lead != 3600 else 3600
-        return first * scale + second * (scale / 60) + np.maximum(third, 0)
 
 
 def lead(unit: str | None) -> float | None:
@@ -97,7 +94,8 @@ def read_one(stamp: str, lead: float) -> tuple[str, float, float]:
     """One stamp's date, its seconds since midnight, and its offset; NaN for what it lacks."""
     column = _with_colons(Column.of([stamp]))
     parts = _take_apart(column)
-    seconds = parts.seconds(lead)[0] if ":" in column[0] else np.nan
+    seconds = parts.seconds[0] if ":" in column[0] else np.nan
+    seconds /= 3600 / lead if parts.short[0] else 1
     return parts.dates.texts[0], seconds, np.nan if parts.zones is None else parts.zones[0]
 
 
@@ -118,7 +116,9 @@ def read_stamps(stamps: Column, dates: Column | None, clock: Clock, notes: list[
             option="time_unit",
             choices=("hh:mm", "mm:ss"),
         )
-    seconds = parts.seconds(clock.lead or 3600)
+    seconds = parts.seconds
+    if clock.lead == 60:
+        seconds[parts.short] /= 60
     if np.any(bad := np.isnan(seconds) | (dated & (seconds > DAY))):
         stamps.refuse(np.argmax(bad), "is not a time; write it as 14:05:30")
     if parts.zones is not None and np.any(bad := np.isnan(parts.zones)):
@@ -133,7 +133,8 @@ def read_stamps(stamps: Column, dates: Column | None, clock: Clock, notes: list[
     )
     first = next(iter(readings.values()))
     shifts = tuple((order, float(other[0] - first[0])) for order, other in readings.items())
-    return Stamps(first[days.rows] + seconds, parts.zones, shifts)
+    seconds += first[days.rows]
+    return Stamps(seconds, parts.zones, shifts)
 
 
 def _with_colons(stamps: Column) -> Column:
@@ -148,80 +149,67 @@ def _with_colons(stamps: Column) -> Column:
     return replace(stamps, cells=encoded(cells))
 
 
-def _cut_at_the_time(stamps: Column) -> tuple[Column, Array, Column]:
-    """What stands before each stamp's time, the time's three figures, and what follows it.
+def _cut_out_the_time(stamps: Column) -> tuple[Array, Mask, Column]:
+    """Each stamp's time in seconds, whether that has only one colon, and the rest of the stamp.
 
-    The third figure is negative if the time has only two, and a malformed one is NaN. Stamps have
-    few forms, such as 00/00/00 0:00, so all those of one form are cut at once.
+    In the rest, line breaks stand for the time. Stamps have few forms, such as 00/00/00 0:00, so
+    all those of one form are cut at once.
     """
-    text = np.ascontiguousarray(stamps.cells)
-    letters = text.view(np.uint8).reshape(text.size, text.itemsize)
-    forms = np.frombuffer(text.tobytes().translate(_FIGURES_AS_ZEROS), text.dtype)
-    codes = replace(stamps, cells=forms).distinct()[1]
-    before, after, figures = (
-        text.copy(),
-        np.zeros(letters.shape, np.uint8),
-        np.zeros((3, text.size)),
-    )
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    for group in groups if text.size else ():
-        if time := _TIME.search(forms[group[0]]):
-            rows = group if len(groups) > 1 else slice(None)
-            before.view(np.uint8).reshape(letters.shape)[rows, time.start() :] = 0
-            after[rows, : text.itemsize - time.end()] = letters[rows, time.end() :]
-            figures[2, rows] = -1
-            for part in range(3 if time[3] is not None else 2):
-                start, end = time.span(part + 1)
-                figures[part, rows] = _figure(letters[rows, start:end], time, part)
-    figures[1:][figures[1:] >= 60] = np.nan
-    return (
-        replace(stamps, cells=before),
-        figures,
-        replace(stamps, cells=after.view(text.dtype)[:, 0]),
-    )
+    rest = stamps.cells.copy()
+    letters = rest[:, None].view(np.uint8)
+    seconds, short = np.zeros(rest.size), np.zeros(rest.size, bool)
+    for first in range(0, rest.size, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        forms = np.frombuffer(rest[block].tobytes().translate(_FIGURES_AS_ZEROS), rest.dtype)
+        codes = replace(stamps.where(block), cells=forms).distinct()[1]
+        for group in np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1]):
+            if time := _TIME.search(forms[group[0]]):
+                rows = first + group if codes.any() else block
+                seconds[rows], short[rows] = _seconds(letters[rows], time), time[3] is None
+                letters[rows, time.start() : time.end()] = ord("\n")
+    return seconds, short, replace(stamps, cells=rest)
 
 
-def _figure(digits: NDArray[np.uint8], time: re.Match[bytes], part: int) -> Array | float:
-    """The hours, minutes or seconds in some digits, whose form is that part of ``time``."""
-    whole, _, fraction = time[part + 1][:15].replace(b",", b".").partition(b".")
-    # 9:5:3 is a time, but 9:5 may be a ratio or a slip.
-    if not whole or (part and len(whole) != 2 and (len(whole) > 2 or time[3] is None)):
-        return np.nan
-    total = np.zeros(len(digits))
-    for place in (*range(len(whole)), *range(len(whole) + 1, len(whole) + 1 + len(fraction))):
-        total = 10 * total + (digits[:, place] - ord("0"))
-    return total / 10.0 ** len(fraction)
+def _seconds(letters: NDArray[np.uint8], time: re.Match[bytes]) -> Array | float:
+    """The seconds in stamps whose hours, minutes and seconds are where ``time`` found them."""
+    total = np.zeros(len(letters))
+    for part, form in enumerate(time.groups()[: time.lastindex], 1):
+        whole, _, fraction = form[:15].replace(b",", b".").partition(b".")
+        # 9:5:3 is a time, but 9:5 may be a ratio or a slip.
+        if not whole or (part > 1 and len(whole) != 2 and (len(whole) > 2 or time[3] is None)):
+            return np.nan
+        figure = np.zeros(len(letters))
+        for place, letter in enumerate(form[:15], time.start(part)):
+            if letter == ord("0"):
+                figure = 10 * figure + (letters[:, place] - ord("0"))
+        figure /= 10.0 ** len(fraction)
+        total += np.where((figure < 60) | (part == 1), figure * 60 ** (3 - part), np.nan)
+    return total
 
 
 def _take_apart(stamps: Column) -> _Parts:
-    before, figures, after = _cut_at_the_time(stamps)
-    (leads, rows), (tails, ends) = before.distinct(), after.distinct()
-    if len(tails) > 1:
-        pairs, inverse = np.unique(rows.astype(np.int64) * len(tails) + ends, return_inverse=True)
-        rows = inverse.astype(np.int32)
-    else:
-        pairs = np.arange(len(leads))
-    around = [_around(leads[n // len(tails)], tails[n % len(tails)]) for n in pairs.tolist()]
-    texts = {date: None for date, _, _ in around}
-    numbers = dict(zip(texts, range(len(texts)), strict=True))
-    codes = np.array([numbers[date] for date, _, _ in around], np.int32)
-    halves, zones = np.array([rest for _, *rest in around]).T
-    short = figures[2] < 0
+    seconds, short, rest = _cut_out_the_time(stamps)
+    texts, rows = rest.distinct()
+    dates, halves, zones = map(np.array, zip(*map(_around, texts), strict=True))
     if meridian := bool(np.any(halves != -1)):
-        half, hour = halves[rows], figures[0]
+        half, hour = halves[rows], np.floor(seconds / 3600)
         # Some programs write 0:30 AM, and 13:30 PM, and neither can be mistaken.
         clear = np.where(half == 0, hour <= 12, (hour >= 1) & (hour < 24))
-        figures[0] = np.where(half == -1, hour, np.where(clear, hour % 12 + half, np.nan))
+        added = np.where(clear, half - 12 * (hour >= 12), np.nan)
+        seconds += 3600 * np.where(half == -1, 0, added)
         short &= half == -1
     offsets = None if np.isnan(zones).all() else zones[rows]
-    return _Parts(_Dates(stamps, list(texts), codes[rows]), figures, short, offsets, meridian)
+    places = {date: place for place, date in enumerate(dict.fromkeys(dates.tolist()))}
+    codes = np.array([places[date] for date in dates], np.int32)
+    return _Parts(_Dates(stamps, list(places), codes[rows]), seconds, short, offsets, meridian)
 
 
-def _around(before: str, after: str) -> tuple[str, float, float]:
+def _around(stamp: str) -> tuple[str, float, float]:
     """What stands round a time: its date, the hours that AM or PM adds or else -1, and its zone.
 
     The hours are NaN if something there is not understood.
     """
+    before, after = stamp.partition("\n")[0], stamp.partition("\n")[2].lstrip("\n")
     halves = [half for text in (before, after) if (half := _HALF.search(text[:200].lower()))]
     hours = (0.0 if halves[0][1] or halves[0][2] else 12.0) if halves else -1.0
     date = _HALF.sub("", before.lower()).strip() if halves else before

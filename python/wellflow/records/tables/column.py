@@ -80,17 +80,19 @@ class Column:
 
         The figures and their power of ten are both exact, so the quotient is correctly rounded.
         """
-        longest = np.strings.str_len(self.cells)
+        longest = np.strings.str_len(self.cells).astype(np.int16)
         places = min(int(longest.max(initial=1)), 17)
-        letters = self.cells.astype(f"S{places}").view(np.uint8).reshape(-1, places).T.copy()
-        digits = letters - ord("0")
-        total = np.zeros(len(self))
-        for digit in digits:
-            total = np.where(digit < 10, 10 * total + digit, total)
-        count, point = (digits < 10).sum(0, np.int8), np.strings.find(self.cells, mark.encode())
-        others = (point >= 0).astype(np.int8) + np.isin(letters[0], list(b"+-"))
+        letters = self.cells.astype(f"S{places}", copy=False)[:, None].view(np.uint8)
+        total, count = np.zeros(len(self)), np.zeros(len(self), np.int8)
+        for letter in letters.T:
+            digit = letter - ord("0")
+            np.multiply(total, 10, out=total, where=digit < 10)
+            np.add(total, digit, out=total, where=digit < 10)
+            count += digit < 10
+        point = np.strings.find(self.cells, mark.encode()).astype(np.int16)
+        others = (point >= 0).astype(np.int8) + np.isin(letters[:, 0], list(b"+-"))
         total /= _TENS.take(np.where(point < 0, 0, longest - point - 1), mode="clip")
-        total[letters[0] == ord("-")] *= -1
+        total[letters[:, 0] == ord("-")] *= -1
         return np.where((count + others == longest) & (count > 0) & (count <= 15), total, np.nan)
 
     def distinct(self) -> tuple[list[str], Codes]:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from wellflow.records.tables.table import Table
 from wellflow.records.tables.text import COMMENT, SPACED_CELL, aligned, split
 
 _MAX_CELLS = 2_000_000_000
+_BLOCK = 50_000  # lines that pandas reads at once, which bounds its memory
 _COMMENT_LINE = re.compile(rb"\n(?=%b)[^\n]*" % COMMENT.pattern.encode())
 _TIME_AND_MERIDIAN = re.compile(rb'(?<!\S)[^\s"]+ [AaPp]\.?[Mm]\.?(?!\S)')
 
@@ -36,41 +38,48 @@ def read_columns(table: Table, indices: Sequence[int]) -> dict[int, Column]:
 
 def _cut(table: Table, indices: list[int]) -> dict[int, Cells]:
     """The cells of every line, blank or not."""
-    import pandas as pd
-
-    data = _one_row_a_line(table)
     count = table.text.end - table.first_line
     if count * len(table.headings) > _MAX_CELLS:
         raise InputError(f"{table.source}: more than {_MAX_CELLS:,} cells; split it")
-    widths = {i: max(map(len, table.cells(i)), default=0) + 4 for i in indices}
+    widths = {i: min(max(map(len, table.cells(i)), default=0) + 4, LONGEST_CELL) for i in indices}
     cells: dict[int, Cells] = {}
     while widths:
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(data),
-                sep=r"\s+" if table.separator == " " else table.separator,
-                usecols=list(widths),
-                dtype={str(i): f"S{min(width, LONGEST_CELL)}" for i, width in widths.items()},
-                index_col=False,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-        except pd.errors.ParserError:
-            frame = pd.DataFrame()
-        if len(frame) < count:
+        blocks = _blocks(table, widths)
+        cells |= {i: np.concatenate(blocks.pop(i))[:count] for i in widths}
+        if cells[indices[0]].size < count:
             raise InputError(f"{table.source}: a quote is never closed; close it, or delete it")
-        cells |= {i: np.asarray(frame[str(i)].to_numpy()[:count], "S") for i in widths}
         # A cell that fills its width may have been cut short, so its column is read again.
-        longest = {i: np.strings.str_len(cells[i]).max(initial=0) for i in widths}
-        widths = {i: 4 * w for i, w in widths.items() if longest[i] == w < LONGEST_CELL}
-    plain = data.isascii()
+        full = [i for i, width in widths.items() if cells[i].itemsize == width < LONGEST_CELL]
+        widths = {i: min(4 * widths[i], LONGEST_CELL) for i in full}
     for index, column in cells.items():
-        cells[index] = np.strings.strip(column)
-        if not (plain or column.tobytes().isascii()):
+        if column.view(np.uint8).max(initial=0) > 127:  # not ASCII
             texts, codes = np.unique(column, return_inverse=True)
             cells[index] = encoded([text.decode(errors="replace") for text in texts])[codes]
     return cells
+
+
+def _blocks(table: Table, widths: dict[int, int]) -> dict[int, list[Cells]]:
+    """Each column in blocks, as wide as their longest cells. They end early at an open quote."""
+    import pandas as pd
+
+    blocks = {index: [encoded([])] for index in widths}
+    with suppress(pd.errors.ParserError):
+        for frame in pd.read_csv(
+            io.BytesIO(_one_row_a_line(table)),
+            sep=r"\s+" if table.separator == " " else table.separator,
+            usecols=list(widths),
+            dtype={str(index): f"S{width}" for index, width in widths.items()},
+            index_col=False,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            chunksize=_BLOCK,
+        ):
+            for index, column in blocks.items():
+                cells = np.asarray(frame[str(index)].to_numpy(), "S")
+                longest = np.strings.str_len(cells).max(initial=1)
+                column.append(np.strings.strip(cells).astype(f"S{longest}"))
+    return blocks
 
 
 def _one_row_a_line(table: Table) -> bytes:
