@@ -58,7 +58,7 @@ def gauge_record(read: Callable[..., Record]) -> Record:
     try:
         return read()
     except InputError as error:
-        asked = (error.option or "").endswith("column") and "none of the columns" in str(error)
+        asked = error.code == "no-column"
         tides = [name for name in error.choices if asked and re.search(r"(?i)\btides?\b", name)]
         if len(tides) != 1:
             raise

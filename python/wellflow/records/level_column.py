@@ -87,6 +87,7 @@ def level_column(table: Table, numeric: list[int], quantity: str, notes: list[st
             f"{'could be the' if found else 'has figures and the name of a'} {quantity}; "
             f"choose with {option('column')}{table.encoding_hint}",
             option="column",
+            code="" if found else "no-column",
             choices=table.names(found or range(len(headings))),
         )
     return found[0]

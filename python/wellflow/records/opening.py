@@ -24,7 +24,10 @@ def open_table(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name; got {path!r:.60}")
     if first_row is not None and (type(first_row) is not int or first_row < 1):
-        raise InputError(f"{option('first_row')} must be a line's number; got {first_row!r:.60}")
+        raise InputError(
+            f"{option('first_row')} must be a line's number; got {first_row!r:.60}",
+            option="first_row",
+        )
     return _table(
         Text(printable(path), _files.read_bytes(path, megabytes=MAX_MEGABYTES)),
         sheet,
@@ -46,7 +49,10 @@ def _table(
         parts = None if container is None else container.read(text)
     if parts is None:
         if sheet is not None:
-            raise InputError(f"{text.source}: this is not a workbook; leave out {option('sheet')}")
+            raise InputError(
+                f"{text.source}: this is not a workbook; leave out {option('sheet')}",
+                option="sheet",
+            )
         text = replace(text, first_row=first_row)
         maker = next((maker for maker in FORMATS if maker.recognises(text)), None)
         return find_table(text) if maker is None else maker.read(text)
@@ -76,7 +82,7 @@ def _decoded(text: Text, encoding: str | None) -> Text:
             f", give {option('encoding')}, or if it is a logger's own, export it as CSV from the "
             "maker's program"
         )
-        raise unread.UnreadError(f"{error}{'' if encoding else cure}") from None
+        raise unread.UnreadError(f"{error}{'' if encoding else cure}", option="encoding") from None
     unread.refuse_other_kinds(text := Text(text.source, data))
     return text
 

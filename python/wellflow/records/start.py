@@ -57,7 +57,8 @@ def _stamped(record: Record, stamp: str) -> float:
     if not np.isnan(offset) and not record.zoned:
         raise InputError(
             f"{option('start')} has a time zone and the readings have none; "
-            f"give it by the logger's clock, with no zone, or give {option('time_zone')}"
+            f"give it by the logger's clock, with no zone, or give {option('time_zone')}",
+            option="start",
         )
     if record.clock == "time-of-day":
         # A pump started at 23:50 and first read at 00:10 was started the day before.

@@ -52,7 +52,8 @@ def find_zone(name: object) -> datetime.tzinfo:
         return zoneinfo.ZoneInfo(key)
     raise InputError(
         f"{option('time_zone')}: {name!r:.60} is not a known zone; give one such as "
-        "Europe/Amsterdam or America/Denver, or UTC+01:00 for a clock that never changes"
+        "Europe/Amsterdam or America/Denver, or UTC+01:00 for a clock that never changes",
+        option="time_zone",
     )
 
 
@@ -229,6 +230,7 @@ def start_offset(record: Record, seconds: float) -> float:
         cure = "with its offset, as 2024-10-27 02:30+01:00"
         raise InputError(
             f"{record.source}: the clocks changed about the time of {option('start')}, which could "
-            f"be on either; give {'it ' + cure if record.zoned else option('time_zone')}"
+            f"be on either; give {'it ' + cure if record.zoned else option('time_zone')}",
+            option="start",
         )
     return choices.pop()

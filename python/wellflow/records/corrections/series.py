@@ -158,7 +158,8 @@ def on_one_clock(records: Sequence[Record]) -> list[Record]:
     if len({record.zoned for record in records}) > 1:
         raise InputError(
             f"{names}: some stamps state their time zone and some do not; "
-            f"give that of the others as {option('time_zone')}"
+            f"give that of the others as {option('time_zone')}",
+            option="time_zone",
         )
     shifts = [dict(record.date_orders) for record in records]
     doubtful = [each for each in shifts if len(set(each.values())) > 1]
@@ -177,7 +178,8 @@ def on_one_clock(records: Sequence[Record]) -> list[Record]:
     if len({spreads[order] for order in chosen}) != 1:
         raise InputError(
             f"{names}: the dates can be read in more than one order; "
-            f"set {option('date_order')} to {' or '.join(orders or doubtful[0])}"
+            f"set {option('date_order')} to {' or '.join(orders or doubtful[0])}",
+            option="date_order",
         )
     return [
         replace(
@@ -196,6 +198,7 @@ def in_order(record: Record) -> Record:
         raise InputError(
             f"{record.source}, line {record.lines[np.argmax(back) + 1]}: this time is earlier than "
             "the one before it; correct it or sort the rows, or if the clocks changed, "
-            f"give {option('time_zone')}"
+            f"give {option('time_zone')}",
+            option="time_zone",
         )
     return record

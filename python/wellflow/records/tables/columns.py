@@ -158,6 +158,7 @@ def _time_column(table: Table, named: list[int], kinds: list[str], level: int | 
             f"{table.listed(found or range(len(kinds)))} holds times; "
             f"choose with {option('time_column')} or {option('roles')}{table.encoding_hint}",
             option="time_column",
+            code="" if found else "no-column",
             choices=table.names(found or range(len(kinds))),
         )
     return found[0]

@@ -43,6 +43,7 @@ def named_column(table: Table, wanted: str | int, name: str) -> int:
             f"{table.listed(range(len(table.headings)))}; give a heading or a number from 1"
             + table.encoding_hint,
             option=name,
+            code="" if found else "no-column",
             choices=table.names(range(len(table.headings))),
         )
     return found[0]
@@ -55,12 +56,16 @@ def with_roles(table: Table, roles: str | None) -> Table:
         column, _, word = (part.strip() for part in item.rpartition("="))
         word = re.sub("[ _]", "-", word.lower())
         if word and word not in ROLES:
-            raise InputError(f"{option('roles')}: {word!r:.60} is not one of {', '.join(ROLES)}")
+            raise InputError(
+                f"{option('roles')}: {word!r:.60} is not one of {', '.join(ROLES)}", option="roles"
+            )
         if word:
             given[named_column(table, column or place, "roles")] = word
     for word in set(given.values()) - {"well", "skip"}:
         if list(given.values()).count(word) > 1:
-            raise InputError(f"{option('roles')}: only one column can be the {word}")
+            raise InputError(
+                f"{option('roles')}: only one column can be the {word}", option="roles"
+            )
     headings = list(table.headings)
     for index, heading in enumerate(headings):
         if (word := given.get(index, "")) == "level":

@@ -69,7 +69,9 @@ def usable(time: Column, seconds: Array, values: Array, notes: list[str]) -> Row
     """The rows that have both figures, earliest first."""
     gaps = no_data(values) | np.isnan(seconds)
     if gaps.all():
-        raise InputError(f"{time.source}: every reading is a gap; check {option('column')}")
+        raise InputError(
+            f"{time.source}: every reading is a gap; check {option('column')}", option="column"
+        )
     if gaps.any():
         notes.append(f"gaps are left out: {some_lines(time.lines[gaps])}")
     keep = ~gaps

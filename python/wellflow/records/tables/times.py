@@ -53,7 +53,9 @@ def read_times(
     assert timing.unit is not None
     column = read[layout.time]
     if timing.unit.lower() in COLON_UNITS:
-        column.refuse(0, f"is not written as {timing.unit}; correct {option('time_unit')}")
+        column.refuse(
+            0, f"is not written as {timing.unit}; correct {option('time_unit')}", option="time_unit"
+        )
     if static := bool(BEFORE_PUMPING.fullmatch(column[0])):
         notes.append(f"line {column.lines[0]}, {column[0]!r}, is taken as the level at time zero")
     elapsed = read_numbers(column.where(slice(static, None)), timing.decimal, timing.unit)
@@ -65,7 +67,9 @@ def read_times(
         # Stamps are often coarser than elapsed times, or fewer, so they serve only to set the zero.
         both = ~read[layout.clock].empty & ~np.isnan(elapsed)
         if not both.any():
-            column.refuse(0, f"has no clock time beside it; leave out {option('start')}")
+            column.refuse(
+                0, f"has no clock time beside it; leave out {option('start')}", option="start"
+            )
         stamped = read if both.all() else {i: cells.where(both) for i, cells in read.items()}
         told = notes if timing.stamp else []
         clock = _by_the_clock(table, layout, stamped, timing._replace(unit=None), told)

@@ -2,7 +2,7 @@
 
 import re
 
-from wellflow._units import LENGTH, RATE, TIME, WATER_COLUMN, parse_unit, without_scale
+from wellflow._units import LENGTH, RATE, TIME, WATER_COLUMN, Dimension, parse_unit, without_scale
 from wellflow.errors import InputError
 from wellflow.records.tables.cells import option
 from wellflow.records.tables.headings import COLON_UNITS, is_time_unit, unit_in
@@ -12,13 +12,21 @@ from wellflow.records.tables.table import Table
 def unit_size(word: str, name: str) -> float:
     """The metres or seconds in a unit given as ``level_unit``, ``rate_unit`` or ``time_unit``."""
     if name == "rate_unit":
-        return parse_unit(word, RATE, option(name))
+        return _parsed(word, RATE, name)
     unit = (unit_in(word) if len(word.split()) < 5 else None) or word
     if name == "time_unit":
         size = (COLON_UNITS | {"ms": 1e-3}).get(unit)
-        return size or parse_unit(word, TIME, option(name))
+        return size or _parsed(word, TIME, name)
     scale, unit = without_scale(unit)
-    return scale * (WATER_COLUMN.get(unit.lower()) or parse_unit(unit, LENGTH, option(name)))
+    return scale * (WATER_COLUMN.get(unit.lower()) or _parsed(unit, LENGTH, name))
+
+
+def _parsed(word: str, dimension: Dimension, name: str) -> float:
+    try:
+        return parse_unit(word, dimension, option(name))
+    except InputError as error:
+        error.option = name
+        raise
 
 
 def shown(unit: str) -> str:
@@ -42,7 +50,9 @@ def column_unit(table: Table, index: int, given: str | None, name: str, beside: 
     if written and is_time_unit(written) != (name == "time_unit"):
         if given is None:
             raise InputError(
-                f"{where}: {written!r} is the wrong kind of unit; give {option(name)}", option=name
+                f"{where}: {written!r} is the wrong kind of unit; give {option(name)}",
+                option=name,
+                code="wrong-unit",
             )
         written = None
     if written and given and abs(unit_size(written, name) / unit_size(given, name) - 1) > 1e-9:
@@ -56,6 +66,8 @@ def column_unit(table: Table, index: int, given: str | None, name: str, beside: 
         raise InputError(
             f"{where}: no unit is stated; give {option(name)}, or a heading such as {example!r}",
             option=name,
+            code="no-unit",
+            subject=table.title(index),
         )
     unit_size(unit, name)
     return unit if name == "rate_unit" else unit_in(unit) or unit
