@@ -1,7 +1,6 @@
 """``wellflow batch``: many tests, a row for each, their statistics and one report."""
 
 import sys
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import click
@@ -17,8 +16,7 @@ from wellflow.cli.fit_options import OPTIONS, GroupedCommand, with_options
 from wellflow.cli.reports import PAPER, check_pdf, report_files
 from wellflow.cli.terminal import Terminal
 from wellflow.errors import InputError
-from wellflow.pumptest import batch as engine
-from wellflow.pumptest.batch import Job, Outcome
+from wellflow.pumptest.batch import Batch, Job, run
 from wellflow.pumptest.quantities import figures
 from wellflow.records.tables import cells
 from wellflow.report import batch_tables
@@ -84,7 +82,7 @@ def batch(
         finish = test_blocks
     with reporter(None, "Tests") as bar:
         advance = bar if sys.stderr is not None and sys.stderr.isatty() else _log
-        outcomes = engine.run([job for job, _ in planned], advance, workers=jobs, finish=finish)
+        done = run([job for job, _ in planned], advance, jobs, finish)
 
     tables = (
         (csv_file, batch_tables.results_csv),
@@ -92,17 +90,15 @@ def batch(
         (json_file, batch_tables.results_json),
     )
     contents: dict[str, str | bytes] = {
-        path: table(outcomes) for path, table in tables if path is not None
+        path: table(done) for path, table in tables if path is not None
     }
     if reported:
         title = options.get("title", (None,))[0]
-        contents |= report_files(
-            batch_report(outcomes, checksums, title), html_file, pdf_file, paper
-        )
+        contents |= report_files(batch_report(done, checksums, title), html_file, pdf_file, paper)
     for path, content in contents.items():
         _files.write(path, content)
-    _tell(outcomes, Terminal(stderr="-" in contents))
-    if any(outcome.result is None for outcome in outcomes):
+    _print(done, Terminal(stderr="-" in contents))
+    if len(done.results) < len(done.outcomes):
         raise click.exceptions.Exit(FAILED)
 
 
@@ -137,28 +133,21 @@ def _job(source: str, row: Row, options: _Options) -> tuple[Job, list[str]]:
     return Job(name, file, source, document, "", row.remarks), [*named, *more]
 
 
-def _tell(outcomes: Sequence[Outcome], terminal: Terminal) -> None:
-    statistics, units = engine.statistics(outcomes), engine.common_units(outcomes)
-    names = list(statistics)
-    headings = [f">{name} ({statistics[name]['unit']})" for name in names]
-
-    def row(outcome: Outcome) -> Iterator[str]:
-        found = engine.estimates(outcome.result, units) if outcome.result else {}
-        yield from (outcome.job.name, batch_tables.status(outcome))
-        yield from (figures(found[name]["value"], 3) if name in found else "" for name in names)
-
-    terminal.table(["name", "status", *headings], (list(row(each)) for each in outcomes))
-    if names:
-        keys = [key for key in statistics[names[0]] if key != "unit"]
-        values = ([statistics[name][key] for name in names] for key in keys)
-        shown = (["" if it is None else figures(it, 3) for it in its] for its in values)
-        terminal.say()
-        terminal.table(
-            ["statistic", *headings], ([k, *it] for k, it in zip(keys, shown, strict=True))
+def _print(done: Batch, terminal: Terminal) -> None:
+    """The results and their statistics; then, to standard error, the warnings and the failures."""
+    headings, rows = [f">{name} ({it['unit']})" for name, it in done.statistics.items()], []
+    for outcome, found in done.rows:
+        values = (
+            figures(found[key]["value"], 3) if key in found else "" for key in done.statistics
         )
-    for outcome in outcomes:
-        for warning in outcome.result.warnings if outcome.result else ():
+        rows.append([outcome.job.name, outcome.status, *values])
+    terminal.table(["name", "status", *headings], rows)
+    if headings:
+        terminal.say()
+        terminal.table(["statistic", *headings], done.statistic_rows(lambda x: figures(x, 3)))
+    for outcome in done.outcomes:
+        for warning in outcome.warnings:
             warn(printable(f"{outcome.job.name}: {warning.removeprefix(outcome.job.name + ': ')}"))
-    for outcome in (each for each in outcomes if each.result is None):
+    for outcome in (each for each in done.outcomes if each.result is None):
         reason = outcome.reason.removeprefix(f"{outcome.job.name}: ")
         click.echo(printable(f"failed: {outcome.job.name}: {reason}"), err=True)

@@ -1,10 +1,7 @@
 """Many tests analysed side by side, and the statistics of their results."""
 
-from __future__ import annotations
-
-import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from typing import Any, NamedTuple, TypeAlias
 
@@ -19,7 +16,7 @@ from wellflow.pumptest.assembly.reading import describe
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.hand.result import HandResult
 from wellflow.pumptest.quantities import UnitNames, in_metres_and_days
-from wellflow.pumptest.tables import Content
+from wellflow.pumptest.tables import Content, estimates_of
 
 MAX_TESTS = 10_000
 #: What statistics are given of.
@@ -47,9 +44,72 @@ class Outcome(NamedTuple):
     job: Job
     result: FitResult | HandResult | None = None
     reason: str = ""
-    project: dict[str, str] | None = None
-    checksums: dict[str, str] | None = None
+    project: Mapping[str, str] = {}
+    checksums: Mapping[str, str] = {}
     finished: Any = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.result.warnings if self.result else ()
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.result is None else "warning" if self.warnings else "ok"
+
+
+class Batch:
+    """The outcomes, with their estimates and statistics in the units of the first result."""
+
+    def __init__(self, outcomes: Sequence[Outcome]) -> None:
+        self.outcomes = outcomes
+        self.results = [each.result for each in outcomes if each.result]
+        self.units = self.results[0].units if self.results else UnitNames()
+        #: Each outcome, and its parameters and derived quantities as its JSON has them.
+        self.rows = [(it, self._estimates(it.result) if it.result else {}) for it in outcomes]
+        #: Of each of ``SUMMARISED``, over the tests that estimated it.
+        self.statistics: dict[str, Content] = {}
+        for name in SUMMARISED:
+            if values := [entry["value"] for _, entry in self.estimated(name)]:
+                self.statistics[name] = {"unit": self.units.of(name)[0], **_statistics(values)}
+
+    def estimated(self, name: str) -> list[tuple[str, Content]]:
+        """The name of each test that estimated a quantity, and that estimate."""
+        found = ((outcome.job.name, estimates.get(name)) for outcome, estimates in self.rows)
+        return [(test, entry) for test, entry in found if entry and not entry["fixed"]]
+
+    def statistic_rows(self, written: Callable[[float], str]) -> list[list[str]]:
+        """Each statistic's name, and its value for each quantity."""
+        columns = list(self.statistics.values())
+        return [
+            [key, *("" if it[key] is None else written(it[key]) for it in columns)]
+            for key in columns[0]
+            if key != "unit"
+        ]
+
+    def conversion(self, name: str, own: UnitNames) -> float:
+        """From a quantity in one result's units to the same as the batch shows it."""
+        size, common = (in_metres_and_days(name, 1.0, each) or 1.0 for each in (own, self.units))
+        return size / common * self.units.of(name)[1]
+
+    def _estimates(self, result: FitResult | HandResult) -> Content:
+        found = estimates_of(result.to_dict())
+        for name, entry in found.items():
+            factor = self.conversion(name, result.units) / result.units.of(name)[1]
+            entry |= {key: entry[key] and entry[key] * factor for key in ("value", "low", "high")}
+        return found
+
+
+def _statistics(values: list[float]) -> Content:
+    logs = np.log10(values)
+    return {
+        "tests": len(values),
+        "minimum": float(min(values)),
+        "geometric mean": float(10 ** logs.mean()),
+        "median": float(np.median(values)),
+        "arithmetic mean": float(np.mean(values)),
+        "maximum": float(max(values)),
+        "standard deviation of log10": float(logs.std(ddof=1)) if logs.size > 1 else None,
+    }
 
 
 def _analyse(job: Job, finish: Finish | None) -> Outcome:
@@ -62,21 +122,19 @@ def _analyse(job: Job, finish: Finish | None) -> Outcome:
         finished = finish(result, test) if finish else None
     except Exception as error:  # whatever befalls one test, the rest go on
         told = str(error) if isinstance(error, WellflowError) else f"unexpected {error!r}"
-        return Outcome(job, None, " ".join(told.split()), None, test.checksums if test else None)
+        return Outcome(job, None, " ".join(told.split()), {}, test.checksums if test else {})
     return Outcome(job, result, "", test.project, test.checksums, finished)
 
 
-def run(
-    jobs: Sequence[Job], advance: Advance, *, workers: int | None, finish: Finish | None = None
-) -> list[Outcome]:
-    """Every test's outcome, in order. By default there is a worker for each core."""
+def run(jobs: Sequence[Job], advance: Advance, workers: int | None, finish: Finish | None) -> Batch:
+    """Analyse every test. By default there is a worker for each core."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(workers or cores or 1, len(jobs), _MOST_WORKERS)
     outcomes: dict[int, Outcome] = {}
     for index, outcome in _as_they_finish(jobs, workers, finish):
         outcomes[index] = outcome
         advance(len(outcomes), len(jobs), outcome.job.name)
-    return [outcomes[index] for index in range(len(jobs))]
+    return Batch([outcomes[index] for index in range(len(jobs))])
 
 
 def _as_they_finish(
@@ -102,49 +160,3 @@ def _as_they_finish(
 def _in_worker(job: Job, finish: Finish | None) -> Outcome:
     """The job stays behind, for its description now holds every record that was read."""
     return _analyse(job, finish)._replace(job=job._replace(document=None))
-
-
-def common_units(outcomes: Sequence[Outcome]) -> UnitNames:
-    """Those of the first result, in which every other is shown too."""
-    return next((each.result.units for each in outcomes if each.result), UnitNames())
-
-
-def estimates(result: FitResult | HandResult, units: UnitNames) -> Content:
-    """A result's parameters and derived quantities as its JSON has them, but in other units."""
-    content = result.to_dict()
-    found = content["parameters"] | content.get("derived", {})
-    for name, entry in found.items():
-        factor = conversion(name, result.units, units) / result.units.of(name)[1]
-        figures = {key: entry[key] and entry[key] * factor for key in ("value", "low", "high")}
-        found[name] = entry | figures | {"unit": units.of(name)[0]}
-    return dict(found)
-
-
-def conversion(name: str, own: UnitNames, units: UnitNames) -> float:
-    """From a quantity in one result's units to the same as other units show it."""
-    sizes = (in_metres_and_days(name, 1.0, each) or 1.0 for each in (own, units))
-    return next(sizes) / next(sizes) * units.of(name)[1]
-
-
-def statistics(outcomes: Sequence[Outcome]) -> dict[str, Content]:
-    """Of each of ``SUMMARISED``, over the tests that estimated it."""
-    units, found = common_units(outcomes), {}
-    every = [estimates(each.result, units) for each in outcomes if each.result]
-    for name in SUMMARISED:
-        values = np.array(
-            [it[name]["value"] for it in every if name in it and not it[name]["fixed"]]
-        )
-        if not values.size:
-            continue
-        logs = np.log10(values)
-        found[name] = {
-            "unit": units.of(name)[0],
-            "tests": values.size,
-            "minimum": float(values.min()),
-            "geometric mean": math.pow(10, logs.mean()),
-            "median": float(np.median(values)),
-            "arithmetic mean": float(values.mean()),
-            "maximum": float(values.max()),
-            "standard deviation of log10": float(logs.std(ddof=1)) if values.size > 1 else None,
-        }
-    return found

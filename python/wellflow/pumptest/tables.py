@@ -14,10 +14,15 @@ def _missing(number: float | None) -> bool:
     return number is None or not math.isfinite(number)
 
 
+def estimates_of(content: Content) -> Content:
+    """The parameters, and then what is derived from them."""
+    return {**content["parameters"], **content.get("derived", {})}
+
+
 def parameter_rows(content: Content) -> list[tuple[str, ...]]:
     """The table of estimates, headings first."""
     rows: list[tuple[str, ...]] = [("parameter", "value", "unit", "std. error", "95 % interval")]
-    for name, item in (content["parameters"] | content.get("derived", {})).items():
+    for name, item in estimates_of(content).items():
         count = 4
         if item["fixed"]:
             spread = ("fixed", "")

@@ -19,11 +19,12 @@ from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.hand.result import SLUG_METHODS, HandResult
 from wellflow.pumptest.observation import Observation, usable
 from wellflow.pumptest.quantities import UnitNames, suited_clock
-from wellflow.pumptest.tables import Content
+from wellflow.pumptest.tables import Content, estimates_of
 from wellflow.report import wording
 from wellflow.report.document import Block, Facts, Heading, Paragraph, Table
 
-_PROJECT = ("name", "client", "site", "reference", "analyst", "date")
+_PROJECT = {"name": "Project"}
+_PROJECT |= {key: key.capitalize() for key in ("client", "site", "reference", "analyst", "date")}
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Analysis:
         self.result, self.test, self.units = result, test, result.units
         self.fit = result if isinstance(result, FitResult) else None
         self.content: Content = result.to_dict()
-        self.estimates: Content = self.content["parameters"] | self.content.get("derived", {})
+        self.estimates = estimates_of(self.content)
         self.files = wording.short_names([*test.checksums, *test.files] if test else ())
 
     @cached_property
@@ -145,14 +146,14 @@ class Analysis:
         return Table(("Quantity", "Value", "95 % range", "Unit"), rows, "wrrl", caption)
 
 
+def project_pairs(project: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The entries of ``[project]``, with their labels."""
+    return [(label, project[key]) for key, label in _PROJECT.items() if key in project]
+
+
 def project_facts(project: Mapping[str, str]) -> list[Block]:
-    """The entries of ``[project]``, if it has any."""
-    pairs = [
-        ("Project" if key == "name" else key.capitalize(), project[key])
-        for key in _PROJECT
-        if key in project
-    ]
-    return [Facts(pairs, across=2)] if pairs else []
+    """The same as a block, if there are any."""
+    return [Facts(project_pairs(project), across=2)] if project else []
 
 
 def input_files(checksums: Mapping[str, str], *, new_page: bool = False) -> list[Block]:
