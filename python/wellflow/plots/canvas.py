@@ -3,6 +3,7 @@
 import io
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -20,6 +21,11 @@ def axes(ax: Axes | None) -> Axes:
     from matplotlib import pyplot
 
     return pyplot.subplots(layout="constrained")[1]
+
+
+def legend_entries(ax: Axes) -> list[Artist]:
+    """One of the artists that have each label."""
+    return list({each.get_label(): each for each in ax.get_legend_handles_labels()[0]}.values())
 
 
 def map_ticks(ax: Axes) -> None:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from wellflow.plots.canvas import axes, literal, shortened
+from wellflow.plots.canvas import axes, legend_entries, literal, shortened
 
 _MARKERS = "osD^v<>ph"
 #: The most points drawn of one well; more would only hide each other.
@@ -79,8 +79,7 @@ def _mark_left_out(ax: Axes, points: Sequence[tuple[float, float]]) -> None:
 
 
 def _legend(ax: Axes, *extra: Line2D) -> None:
-    handles = {each.get_label(): each for each in ax.get_legend_handles_labels()[0]}
-    shown = [*list(handles.values())[:_NAMED], *extra]
+    shown = [*legend_entries(ax)[:_NAMED], *extra]
     ax.legend(handles=shown, fontsize="small", ncols=1 + (len(shown) > 6), framealpha=0.85)
 
 

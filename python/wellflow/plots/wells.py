@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from wellflow.plots.canvas import literal, map_ticks, shortened
+from wellflow.plots.canvas import legend_entries, literal, map_ticks, shortened
 from wellflow.plots.pumping_test import marker
 
 
@@ -47,12 +47,8 @@ def plan(
     """The pumped well, the numbered observation wells, other wells and straight boundaries."""
     ax.plot(*pumped, "*", color="black", markersize=11, label="tested well")
     for number, name, x, y in wells:
-        style = {
-            "marker": marker(number),
-            "color": f"C{number}",
-            "label": shortened(name, number=number),
-        }
-        ax.plot(x, y, linestyle="none", fillstyle="none", **style)  # type: ignore[arg-type]
+        label, colour = shortened(name, number=number), f"C{number}"
+        ax.plot(x, y, marker(number), color=colour, fillstyle="none", label=label)
     if others:
         ax.plot(*np.transpose(others), "P", color="0.4", label="other pumping well")
     for kind, p, q in lines:
@@ -65,7 +61,6 @@ def plan(
     ax.set_aspect("equal", adjustable="datalim")
     map_ticks(ax)
     ax.grid(color="0.9", linewidth=0.6)
-    entries = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    shown = [*entries.values()]
+    shown = legend_entries(ax)
     shown = shown if len(shown) <= 12 else [*shown[:9], *shown[-3:]]
     ax.legend(handles=shown, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from wellflow._wording import counted
-from wellflow.plots.batch import spread
 from wellflow.plots.canvas import offscreen
+from wellflow.plots.ranges import spread
 from wellflow.pumptest.assembly.pumping_test import PumpingTest
 from wellflow.pumptest.batch import Batch, Outcome
 from wellflow.pumptest.fitting.result import FitResult

@@ -14,8 +14,9 @@ from wellflow.descriptions.field import PointTable
 from wellflow.descriptions.field_study import Study, Zone
 from wellflow.errors import InputError
 from wellflow.models import maps
-from wellflow.plots import capture
-from wellflow.plots.canvas import offscreen
+from wellflow.models.fields.tracking.capture import CaptureZone
+from wellflow.plots import well_field as plots
+from wellflow.plots.canvas import literal, map_ticks, offscreen
 from wellflow.report import wording
 from wellflow.report.document import WIDTH
 
@@ -51,38 +52,38 @@ class FieldMap(NamedTuple):
             if np.isnan(values).all():
                 raise InputError("[map] corners lie outside the aquifer; include a well")
         # The last decimetres around each well would take most of the contours.
-        ticks = MaxNLocator(12, steps=[1, 2, 5]).tick_values(
-            *np.nanquantile(values, [0.002, 0.998])
-        )
+        low, high = np.nanquantile(values, [0.002, 0.998])
+        ticks = MaxNLocator(12, steps=[1, 2, 5]).tick_values(low, high)
         levels = sorted(set(table.levels or ())) or [float(f"{tick:.9g}") for tick in ticks]
         return cls(study, time, (x, y, values), levels)
 
     def figure(self, zone: Zone | None = None) -> Figure:
         """The contours and every zone; or one zone's map of probability."""
         study, units = self.study, self.study.described.document.units
-        (x, y, values), zones = self.grid, [zone] if zone else study.zones[::-1]
+        (x, y, _), zones = self.grid, [zone] if zone else study.zones[::-1]
         if zone and zone.chance:
-            bounds = np.array([each.bounds for each in zone.chance.zones])
-            x, y = np.transpose(
-                _around(bounds.reshape(-1, 2, 2).swapaxes(1, 2).reshape(-1, 2), 0.2)
-            )
+            corners = [corner for each in zone.chance.zones for corner in _bounding(each)]
+            x, y = np.transpose(_around(np.array(corners), 0.2))
         figure = offscreen(WIDTH, min(1.3 + 6.6 * np.ptp(y) / np.ptp(x), 4.6 if zone else 7.5))
         ax = figure.subplots()
         if zone and zone.chance:
             zone.chance.plot(ax=ax)
             ax.set_title("")
         elif self.time is not None:
-            capture.draw_contours(ax, x, y, values, self.levels, f"drawdown ({units.length})")
+            plots.draw_contours(ax, self.grid, self.levels, f"drawdown ({units.length})")
         outlines = [(when(it.best.time, units.time), it.best.polygons) for it in zones]
-        capture.draw_outlines(ax, outlines, "best estimate" if zone else "")
+        plots.draw_outlines(ax, outlines, "best estimate" if zone else "")
         named = [(it.name, *it.position) for it in study.described.point]
         wells = [(well.x, well.y) for well in study.field.wells]
         if len(wells) <= _MOST_NAMES:
             named += [(n, *at) for n, at in zip(study.described.well_names, wells, strict=True)]
         lines = [(it.p, it.q, type(it).__name__.lower()) for it in study.field.boundaries]
-        view = x[0], x[-1], y[0], y[-1]
         points = np.reshape([it.position for it in study.described.point], (-1, 2))
-        capture.finish_field(ax, np.array(wells), points, lines, named, view, units.length)
+        plots.draw_places(ax, points, named)
+        plots.draw_site(ax, np.array(wells), lines)
+        ax.set(aspect="equal", adjustable="box", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+        ax.set(xlabel=literal(f"x ({units.length})"), ylabel=literal(f"y ({units.length})"))
+        map_ticks(ax)
         return figure
 
     def geojson(self) -> maps.GeoJSON:
@@ -124,8 +125,7 @@ def _corners(study: Study) -> tuple[Array, Array]:
         return np.min(described.map.corners, axis=0), np.max(described.map.corners, axis=0)
     wells = np.array([complex(*well.position) for well in described.well])
     places = [*wells, *(complex(*point.position) for point in described.point)]
-    for left, right, bottom, top in (zone.best.bounds for zone in study.zones):
-        places += [complex(left, bottom), complex(right, top)]
+    places += [complex(*corner) for zone in study.zones for corner in _bounding(zone.best)]
     size = np.abs(np.array(places) - wells[0]).max()
     for line in study.field.boundaries:
         start, along = complex(*line.p), complex(*line.q) - complex(*line.p)
@@ -136,6 +136,11 @@ def _corners(study: Study) -> tuple[Array, Array]:
     if not np.ptp(xy, axis=0).any():
         xy = xy[0] + np.array([[-2000.0], [2000.0]]) * study.field.wells[0].radius
     return _around(xy, 0.2 if study.zones else 0.5)
+
+
+def _bounding(zone: CaptureZone) -> Array:
+    """The lower left and the upper right corners."""
+    return np.reshape(zone.bounds, (2, 2)).T
 
 
 def _around(xy: Array, margin: float) -> tuple[Array, Array]:

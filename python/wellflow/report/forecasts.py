@@ -1,16 +1,15 @@
 """The section on what follows from a fit: its forecasts and its safe yield."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
 
 from wellflow.models.schedule import Schedule
-from wellflow.plots.forecast import forecast
+from wellflow.plots.canvas import offscreen
+from wellflow.plots.ranges import Band, forecast
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.verdict import answers_in_words
-from wellflow.pumptest.quantities import axis_label
+from wellflow.pumptest.quantities import UnitNames, axis_label
 from wellflow.pumptest.tables import Content
 from wellflow.report import wording
 from wellflow.report.document import WIDTH, Block, Heading, Paragraph, Plot
@@ -35,10 +34,8 @@ def forecasts_section(result: FitResult) -> Iterator[Block]:
 
 def forecasts(result: FitResult, *, headed: bool) -> Iterator[Block]:
     """Each forecast with its rate, and then the safe yield."""
-    asked, units = result.decisions, result.units
-    answers = [*asked.get("forecasts", ()), *filter(None, [asked.get("safe_yield")])]
-    answers += asked.get("depletion", ())
-    for words, answer in zip(answers_in_words(asked, units), answers, strict=True):
+    units = result.units
+    for words, answer in answers(result).values():
         table: list[Block] = []
         if "schedule" in answer:
             schedule = Schedule(answer["schedule"]["times"], answer["schedule"]["rates"])
@@ -51,25 +48,29 @@ def forecasts(result: FitResult, *, headed: bool) -> Iterator[Block]:
             title = f"Pumping at the safe yield, {rate}"
         yield Heading(title, 2) if headed else Paragraph(f"{title}.", "lead")
         yield from (Paragraph(wording.typeset(words), "lead"), *table)
-        what = "depletion" if "depletion" in answer else "drawdown"
+        band, figure = band_of(answer, units), offscreen(WIDTH, 3.1)
+        forecast(figure.subplots(), band, result.duration * units.of("time")[1])
+        what = "drawdown" if band.downward else "depletion"
         caption = f"The {what} to come at {rate}, and its 95 % range."
-        yield _plot(result, answer, what, caption + (_AT_SAFE_YIELD if "rates" in answer else ""))
+        yield Plot.of(figure, caption if band.limit is None else caption + _AT_SAFE_YIELD)
 
 
-def _plot(result: FitResult, answer: Content, what: str, caption: str) -> Plot:
-    units = result.units
-    measure = "rate" if what == "depletion" else "length"
-    to_time, to_length = units.of("time")[1], units.of(measure)[1]
-    best, low, high = (np.array(answer[key]) * to_length for key in (what, "low", "high"))
-    beside = (np.array(curve) * to_length for curve in answer.get("with_barriers", ()))
-    figure = forecast(
-        np.array(answer["times"]) * to_time,
-        (best, low, high),
-        labels=(axis_label("time", "time", units), axis_label(what, measure, units)),
-        tested=result.duration * to_time,
-        limit=answer["available_drawdown"] * to_length if "rates" in answer else None,
-        others=dict(zip(("one unseen barrier", "two"), beside, strict=False)),
-    )
-    figure.axes[0].yaxis.set_inverted(what == "drawdown")
-    figure.set_size_inches(WIDTH, 3.1)
-    return Plot.of(figure, caption)
+def answers(result: FitResult) -> dict[str, tuple[str, Content]]:
+    """By a name for each forecast, safe yield and depletion: its paragraph, and its figures."""
+    asked = result.decisions
+    found = {f"forecast-{n}": it for n, it in enumerate(asked.get("forecasts", ()))}
+    found |= {"safe-yield": asked["safe_yield"]} if asked.get("safe_yield") else {}
+    found |= {f"depletion-{n}": it for n, it in enumerate(asked.get("depletion", ()))}
+    paragraphs = zip(found, answers_in_words(asked, result.units), strict=True)
+    return {name: (words, found[name]) for name, words in paragraphs}
+
+
+def band_of(answer: Content, units: UnitNames) -> Band:
+    """One of ``answers``, ready to be drawn."""
+    what, measure = ("depletion", "rate") if "depletion" in answer else ("drawdown", "length")
+    t, factor = np.multiply(answer["times"], units.of("time")[1]), units.of(measure)[1]
+    best, low, high = (np.multiply(answer[key], factor) for key in (what, "low", "high"))
+    labels = axis_label("time", "time", units), axis_label(what, measure, units)
+    limit = answer["available_drawdown"] * factor if "rates" in answer else None
+    beside = [np.multiply(curve, factor) for curve in answer.get("with_barriers", ())]
+    return Band(t, best, low, high, labels, what == "drawdown", limit, beside)

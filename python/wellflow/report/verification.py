@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from wellflow.audit import inputs
-from wellflow.plots.canvas import offscreen
-from wellflow.plots.verification import differences, margins
+from wellflow.plots.comparisons import differences, margins
 from wellflow.report.page import render
 from wellflow.verify.checks import Check
 from wellflow.verify.record import Move
@@ -15,17 +14,15 @@ from wellflow.verify.record import Move
 
 def page(checks: Sequence[Check], known: int, moves: Sequence[Move] | None = None) -> str:
     """One self-contained page. ``known`` is how many cases there are, run or not."""
-    overview = offscreen(9.6, 4.8)
     shares = [_share_of_tolerance(check) for check in checks]
     cases, witnesses = [check.case for check in checks], [check.witness for check in checks]
-    margins(cases, witnesses, shares, ax=overview.add_subplot())
     return render(
         "verification.html",
         checks=checks,
         cases=len(set(cases)),
         known=known,
         moves=moves or [],
-        overview=overview,
+        overview=margins(cases, witnesses, shares),
         figures={check.case: _differences(check) for check in checks if check.table},
         build=inputs.build(),
     )
@@ -44,13 +41,5 @@ def _differences(check: Check) -> Figure:
         "NumPy from the print": [cell.error(cell.numpy) for cell in cells],
         "Fortran from NumPy": [abs(cell.fortran - cell.numpy) / cell.scale for cell in cells],
     }
-    figure = offscreen(8.0, 2.2)
-    differences(
-        [cell.key for cell in cells],
-        pairs,
-        check.tolerance,
-        x_label=check.table.key_name,
-        y_label=f"{check.measure} difference",
-        ax=figure.add_subplot(),
-    )
-    return figure
+    labels = check.table.key_name, f"{check.measure} difference"
+    return differences([cell.key for cell in cells], pairs, check.tolerance, labels)

@@ -558,13 +558,17 @@ class WellField(Described):
         Returns:
             The axes.
         """
-        from wellflow.plots.well_field import drawdown_map
+        from wellflow.plots.contours import contour_map
+        from wellflow.plots.well_field import draw_site
 
         x, y, values = self._map(t, extent, _RESOLUTION, layer, levels, thinning)
         wells = np.array([(well.x, well.y) for well in self.wells])
         lines = [(line.p, line.q, type(line).__name__.lower()) for line in self.boundaries]
         title = "steady state" if t == math.inf else f"t = {t:g}"
-        return drawdown_map(x, y, values, wells, lines, title=title, levels=levels, ax=ax)
+        ax = contour_map(x, y, values, label="drawdown", levels=levels, ax=ax)
+        draw_site(ax, wells, lines)
+        ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), title=title)
+        return ax
 
     def _map(
         self,

@@ -4,9 +4,9 @@ import numpy as np
 
 from wellflow.errors import InputError
 from wellflow.pumptest.fitting.result import FitResult
-from wellflow.pumptest.fitting.verdict import answers_in_words
-from wellflow.pumptest.quantities import UnitNames, axis_label
+from wellflow.pumptest.quantities import UnitNames
 from wellflow.pumptest.tables import Content
+from wellflow.report.forecasts import answers, band_of
 from wellflow.workbench.charts import FAINT, FLAG, Axis, Chart, colour
 from wellflow.workbench.fields import field_of
 from wellflow.workbench.reading import DECISIONS
@@ -19,42 +19,27 @@ def view(session: Session) -> View:
     result = session.result(ignoring=())
     if not isinstance(result, FitResult) or not result.decisions:
         return {}
-    answers, units = result.decisions, result.units
-    charts = {f"forecast-{n}": _chart(it, units) for n, it in enumerate(answers["forecasts"])}
-    if safe := answers.get("safe_yield"):
-        chart = charts["safe-yield"] = _chart(safe, units, "log")
-        chart.series[1] = chart.series[1]._replace(
-            label=f"at {units.text('rate', safe['rates'][0]['low'])}, the low end"
-        )
-        t, to_length = chart.series[1].x, units.of("length")[1]
-        for words, drawdown in zip(("one", "two"), safe["with_barriers"], strict=True):
-            label = "best estimate, with one or two unseen barriers" if words == "one" else ""
-            chart.add("dashes", t, np.multiply(drawdown, to_length), FAINT, label, moves=True)
-        chart.add(
-            "line", t, np.full_like(t, safe["available_drawdown"] * to_length), FLAG, "allowed"
-        )
-    for number, taken in enumerate(answers.get("depletion", ())):
-        charts[f"depletion-{number}"] = _chart(taken, units)
+    found = answers(result)
     return {
-        "headline": result.model,
-        "answers": dict(zip(charts, answers_in_words(answers, units), strict=True)),
+        "answers": {name: words for name, (words, _) in found.items()},
         **session.remarks(result),
-        "charts": charts,
+        "charts": {name: _chart(answer, result.units) for name, (_, answer) in found.items()},
     }
 
 
-def _chart(answer: Content, units: UnitNames, scale: str = "linear") -> Chart:
-    t = np.multiply(answer["times"], units.of("time")[1])
-    what, measure = ("depletion", "rate") if "depletion" in answer else ("drawdown", "length")
-    best, low, high = (
-        np.multiply(answer[key], units.of(measure)[1]) for key in (what, "low", "high")
-    )
-    chart = Chart(
-        Axis(axis_label("time", "time", units), "log" if scale == "log" else "linear"),
-        Axis(axis_label(what, measure, units), downward=what == "drawdown"),
-    )
+def _chart(answer: Content, units: UnitNames) -> Chart:
+    t, best, low, high, labels, downward, limit, with_barriers = band_of(answer, units)
+    time = Axis(labels[0], "linear" if limit is None else "log")
+    chart = Chart(time, Axis(labels[1], downward=downward))
     chart.add("band", t, low, colour(0), "95 % range", upper=high)
-    chart.add("line", t, best, colour(0), "forecast")
+    if limit is None:
+        chart.add("line", t, best, colour(0), "forecast")
+        return chart
+    rate, (one, two) = units.text("rate", answer["rates"][0]["low"]), with_barriers
+    chart.add("line", t, best, colour(0), f"at {rate}, the low end")
+    chart.add("dashes", t, one, FAINT, "best estimate, with one or two unseen barriers", moves=True)
+    chart.add("dashes", t, two, FAINT, moves=True)
+    chart.add("line", t, np.full_like(t, limit), FLAG, "allowed")
     return chart
 
 

@@ -129,7 +129,7 @@ class CaptureZone(Frozen):
         Returns:
             The axes.
         """
-        from wellflow.plots.capture import zone_map
+        from wellflow.plots.well_field import zone_map
 
         return zone_map([(f"well {self.well}, t = {self.time:g}", self.polygons)], self.site, ax=ax)
 
@@ -260,11 +260,11 @@ class CaptureProbability(Frozen):
         Returns:
             The axes.
         """
-        from wellflow.plots.capture import probability_map
+        from wellflow.plots.well_field import probability_map
 
         first = self.zones[0]
         title = f"well {first.well}, t = {first.time:g}"
-        return probability_map(*self.grid(), first.site, title=title, ax=ax)
+        return probability_map(self.grid(), first.site, title=title, ax=ax)
 
     def __repr__(self) -> str:
         areas = f"areas from {self.area.min():.4g} to {self.area.max():.4g}"

@@ -58,7 +58,7 @@ class Pathlines(Frozen):
         Returns:
             The axes.
         """
-        from wellflow.plots.capture import pathline_map
+        from wellflow.plots.well_field import pathline_map
 
         return pathline_map([line[:, :2] for line in self.lines], self.site, ax=ax)
 

@@ -151,7 +151,7 @@ class _Views(Mapped):
         return shown
 
     def _section(self, heads: Array, row: int | None, column: int | None, ax: Axes | None) -> Axes:
-        from wellflow.plots.sections import section
+        from wellflow.plots.heads import section
 
         grid = self.grid
         if (row is None) == (column is None):
