@@ -3,7 +3,7 @@ module heads
    use, intrinsic :: iso_c_binding, only: c_double, c_double_complex
    implicit none(type, external)
    private
-   public :: lay_contour, march_inflows, sum_cones, bank_transforms, follow
+   public :: lay_contour, march_inflows, bank_transforms, follow
 
 contains
 
@@ -18,41 +18,21 @@ contains
    end subroutine lay_contour
 
    !> Screens count from one.
-   subroutine march_inflows(n_nodes, p, measure, n, impedance, n_drives, felt, pumped, first, &
-                            n_phases, held, n_events, when, which, changes, n_lags, lags, n_terms, &
-                            analysis, synthesis, n_times, times, modes, status)
+   subroutine march_inflows(p, measure, impedance, felt, pumped, first, held, when, which, &
+                            changes, lags, analysis, synthesis, times, modes, status)
       !f2py threadsafe
       use constant_heads, only: march
-      integer, intent(in) :: n_nodes, n, n_drives, n_phases, n_events, n_lags, n_terms, n_times
-      complex(c_double_complex), intent(in) :: p(n_nodes), measure(n_nodes)
-      complex(c_double_complex), intent(in) :: impedance(n, n, n_nodes), felt(n, n_drives, n_nodes)
-      real(c_double), intent(in) :: pumped(n, n_drives), when(n_events), changes(n_events)
-      integer, intent(in) :: first(n), held(n, n_phases), which(n_events)
-      real(c_double), intent(in) :: lags(n_lags), analysis(n_lags, n_terms), times(n_times)
-      complex(c_double_complex), intent(in) :: synthesis(n_nodes, n_terms)
-      complex(c_double_complex), intent(out) :: modes(n_nodes, n, n_times)
+      complex(c_double_complex), intent(in) :: p(:), measure(size(p)), synthesis(:, :)
+      complex(c_double_complex), intent(in) :: impedance(:, :, :), felt(:, :, :)
+      real(c_double), intent(in) :: pumped(:, :), when(:), changes(size(when))
+      integer, intent(in) :: first(:), held(:, :), which(size(when))
+      real(c_double), intent(in) :: lags(:), analysis(:, :), times(:)
+      complex(c_double_complex), intent(out) :: modes(size(p), size(first), size(times))
       integer, intent(out) :: status
 
       call march(p, measure, impedance, felt, pumped, first, held > 0, when, which, changes, lags, &
                  analysis, synthesis, times, modes, status)
    end subroutine march_inflows
-
-   subroutine sum_cones(lowest, inner, radius, n_outputs, n_pieces, series, n_sources, places, &
-                        weights, n_points, points, threads, total)
-      !f2py threadsafe
-      use cones, only: read_cone
-      integer, intent(in) :: lowest, n_outputs, n_pieces, n_sources, n_points, threads
-      real(c_double), intent(in) :: inner, radius, series(n_outputs, 14, n_pieces)
-      complex(c_double_complex), intent(in) :: places(n_sources), points(n_points)
-      real(c_double), intent(in) :: weights(n_sources)
-      real(c_double), intent(out) :: total(n_outputs, n_points)
-      integer :: i
-
-      !$omp parallel do num_threads(threads) if (threads > 1 .and. n_points > 2000)
-      do i = 1, n_points
-         call read_cone(lowest, inner, radius, series, places, weights, points(i), total(:, i))
-      end do
-   end subroutine sum_cones
 
    !> It declines an aquifer whose flow to a river is not horizontal.
    subroutine bank_transforms(n_members, n_numbers, numbers, n_points, x, width, far_sign, bed, &

@@ -1,4 +1,4 @@
-!> Pathlines and outlines. A flow arrives as `unpack_flow` takes it, with its table.
+!> Pathlines and outlines. The first arguments of each are the components of `flow_type`.
 module tracking
    use, intrinsic :: iso_c_binding, only: c_double, c_double_complex
    implicit none(type, external)
@@ -8,72 +8,65 @@ module tracking
 contains
 
    !> A particle's steps fill `path` after its offset, as far as the next one's.
-   subroutine track_particles(n_numbers, numbers, n_rows, n_phases, n_periods, n_schedules, table, &
-                              n, starts, times, until, tolerance, offsets, n_path, threads, ends, &
-                              fates, steps, shares, path)
+   subroutine track_particles(x, y, strength, schedule, plain, period, regional, walls, inward, &
+                              signs, wells, radii, rates, edges, grading, table, lowest, density, &
+                              n, starts, time, until, tolerance, offsets, threads, path, ends, &
+                              fates, steps, river, lead)
       !f2py threadsafe
       use pathlines, only: particle_type, track
-      use velocities, only: flow_type, unpack_flow
-      integer, intent(in) :: n_numbers, n_rows, n_phases, n_periods, n_schedules
-      real(c_double), intent(in) :: numbers(n_numbers)
-      real(c_double), intent(in), target :: table(n_rows, n_phases, n_periods, n_schedules)
-      integer, intent(in) :: n, offsets(n + 1), n_path, threads
+      use velocities, only: flow_type
+      real(c_double), intent(in) :: x(:), y(size(x)), strength(size(x)), lowest, density
+      integer, intent(in) :: schedule(size(x)), plain, signs(:), grading
+      complex(c_double_complex), intent(in) :: period, regional, walls(:), inward(:), wells(:)
+      real(c_double), intent(in) :: radii(:), rates(:, :), edges(:)
+      real(c_double), contiguous, intent(in), target :: table(:, :, :, :)
+      integer, intent(in) :: n, offsets(n + 1), threads
       complex(c_double_complex), intent(in) :: starts(n)
-      real(c_double), intent(in) :: times(n), until, tolerance
-      real(c_double), intent(out) :: ends(3, n), shares(2, n), path(3, n_path)
+      real(c_double), intent(in) :: time, until, tolerance
+      real(c_double), intent(inout) :: path(:, :)
+      complex(c_double_complex), intent(out) :: ends(n)
       integer, intent(out) :: fates(n), steps(n)
+      real(c_double), intent(out) :: river(n), lead(n)
       type(flow_type) :: flow
       type(particle_type) :: particle
       integer :: i
 
-      call unpack_flow(numbers, flow)
-      flow%table => table
+      flow = flow_type(x, y, strength, schedule + 1, plain, period, regional, walls, inward, &
+                       signs, wells, radii, rates, edges, grading, table, lowest, density, &
+                       stream=findloc(signs, 0, 1))
       !$omp parallel do private(particle) schedule(dynamic, 16) num_threads(threads) &
       !$omp if (threads > 1 .and. n > 2000)
       do i = 1, n
-         particle = particle_type(starts(i), times(i))
-         call track(flow, particle, until, tolerance, .false., &
-                    path(:, offsets(i) + 1:offsets(i + 1)))
-         ends(:, i) = [particle%z%re, particle%z%im, particle%time]
-         shares(:, i) = [particle%river, particle%lead]
+         particle = particle_type(starts(i), time, tolerance)
+         call track(flow, particle, until, path(:, offsets(i) + 1:offsets(i + 1)))
+         ends(i) = particle%z
          fates(i) = particle%fate
          steps(i) = particle%steps
+         river(i) = particle%river
+         lead(i) = particle%lead
       end do
    end subroutine track_particles
 
-   !> What a line of straight edges becomes between two times; or a count below zero.
-   subroutine carry_ring(n_numbers, numbers, n_rows, n_phases, n_periods, n_schedules, table, n, &
-                         points, times, width, accuracy, room, ring, filled)
+   subroutine carry_ring(x, y, strength, schedule, plain, period, regional, walls, inward, signs, &
+                         wells, radii, rates, edges, grading, table, lowest, density, points, &
+                         times, width, accuracy, ring, filled)
       !f2py threadsafe
-      use pathlines, only: carry_edge, lost, particle_type, track
-      use velocities, only: flow_type, unpack_flow
-      integer, intent(in) :: n_numbers, n_rows, n_phases, n_periods, n_schedules
-      real(c_double), intent(in) :: numbers(n_numbers)
-      real(c_double), intent(in), target :: table(n_rows, n_phases, n_periods, n_schedules)
-      integer, intent(in) :: n, room
-      complex(c_double_complex), intent(in) :: points(n)
+      use outlines, only: carry_outline
+      use velocities, only: flow_type
+      real(c_double), intent(in) :: x(:), y(size(x)), strength(size(x)), lowest, density
+      integer, intent(in) :: schedule(size(x)), plain, signs(:), grading
+      complex(c_double_complex), intent(in) :: period, regional, walls(:), inward(:), wells(:)
+      real(c_double), intent(in) :: radii(:), rates(:, :), edges(:)
+      real(c_double), contiguous, intent(in), target :: table(:, :, :, :)
+      complex(c_double_complex), intent(in) :: points(:)
       real(c_double), intent(in) :: times(2), width, accuracy
-      complex(c_double_complex), intent(out) :: ring(room)
+      complex(c_double_complex), intent(out) :: ring(20000)
       integer, intent(out) :: filled
       type(flow_type) :: flow
-      type(particle_type) :: corner
-      real(c_double) :: no_path(3, 0)
-      integer :: i
 
-      call unpack_flow(numbers, flow)
-      flow%table => table
-      filled = 1
-      do i = 1, n
-         corner = particle_type(points(i), times(1))
-         call track(flow, corner, times(2), 3.0e-4_c_double*accuracy, .true., no_path)
-         if (corner%fate == lost) filled = -1
-         if (i == 1) then
-            ring(1) = corner%z
-         else if (filled > 0) then
-            call carry_edge(flow, times, points(max(i - 1, 1):i), [ring(filled), corner%z], &
-                            width, accuracy, 0, ring, filled)
-         end if
-         if (filled < 0) return
-      end do
+      flow = flow_type(x, y, strength, schedule + 1, plain, period, regional, walls, inward, &
+                       signs, wells, radii, rates, edges, grading, table, lowest, density, &
+                       stream=findloc(signs, 0, 1))
+      call carry_outline(flow, points, times, width, accuracy, ring, filled)
    end subroutine carry_ring
 end module tracking

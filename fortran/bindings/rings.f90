@@ -1,23 +1,27 @@
 !> Tables of one source's drawdown, and the lattices of images that are read from them.
 module rings
-   use, intrinsic :: iso_c_binding, only: c_double
+   use, intrinsic :: iso_c_binding, only: c_double, c_double_complex
    implicit none(type, external)
    private
    public :: read_sources, fold_row, read_images
 
 contains
 
-   subroutine read_sources(lowest, n_outputs, n_pieces, series, n_sources, sources, n_points, x, &
-                           y, total)
+   subroutine read_sources(lowest, n_outputs, n_pieces, series, inner, radius, places, weights, &
+                           n_points, points, threads, total)
       !f2py threadsafe
-      use line_sources, only: sources_from
       use ring_table, only: add_sources
-      integer, intent(in) :: lowest, n_outputs, n_pieces, n_sources, n_points
-      real(c_double), intent(in) :: series(n_outputs, 14, n_pieces), sources(4, n_sources)
-      real(c_double), intent(in) :: x(n_points), y(n_points)
+      integer, intent(in) :: lowest, n_outputs, n_pieces, n_points, threads
+      real(c_double), intent(in) :: series(n_outputs, 14, n_pieces), inner, radius
+      complex(c_double_complex), intent(in) :: places(:), points(n_points)
+      real(c_double), intent(in) :: weights(size(places))
       real(c_double), intent(inout) :: total(n_outputs, n_points)
+      integer :: i
 
-      call add_sources(lowest, series, sources_from(sources), x, y, total)
+      !$omp parallel do num_threads(threads) if (threads > 1 .and. n_points > 2000)
+      do i = 1, n_points
+         call add_sources(lowest, series, inner, radius, places, weights, points(i), total(:, i))
+      end do
    end subroutine read_sources
 
    subroutine fold_row(n_along, along, shares, n_across, across, near, lowest, n_pieces, weights)

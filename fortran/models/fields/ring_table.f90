@@ -1,11 +1,11 @@
 !> Sources read from a table of one source's drawdown, which has any number of outputs.
 !>
-!> Piece k of a table spans k <= ln r**2 < k + 1, and is a Chebyshev series. Beyond the last piece
-!> the drawdown is zero.
+!> Piece k of a table spans k <= 2 ln(r - inner) < k + 1, and is a Chebyshev series. For a line
+!> source `inner` is zero. For a well that has a radius it is just inside the face, so the pieces
+!> close in on that, where the earliest drawdown lies.
 module ring_table
    use chebyshev, only: degree
    use kinds, only: wp
-   use line_sources, only: measure, point_block, source_type
    implicit none(type, external)
    private
    public :: polynomials, locate, add_ring, add_sources
@@ -37,44 +37,52 @@ contains
       terms = polynomials(max(2.0_wp*(logarithm - piece) - 1.0_wp, -1.0_wp))
    end subroutine locate
 
-   !> Add the outputs at one distance.
+   !> Add the outputs at one distance. Beyond the last piece they are zero.
    pure subroutine add_ring(lowest, series, logarithm, weight, total)
       integer, intent(in) :: lowest
       real(wp), contiguous, intent(in) :: series(:, 0:, lowest:) !< (output, term, piece)
       real(wp), intent(in) :: logarithm, weight
       real(wp), contiguous, intent(inout) :: total(:)
-      real(wp) :: terms(0:degree), sum_of_terms
-      integer :: piece, i, k
+      real(wp) :: terms(0:degree)
+      integer :: piece
 
       call locate(logarithm, lowest, piece, terms)
-      if (piece > ubound(series, 3)) return
-      do i = 1, size(total)
-         sum_of_terms = series(i, 0, piece)
-         !GCC$ unroll 13
-         do k = 1, degree
-            sum_of_terms = sum_of_terms + terms(k)*series(i, k, piece)
-         end do
-         total(i) = total(i) + weight*sum_of_terms
-      end do
+      if (piece <= ubound(series, 3)) call add_piece(series(:, :, piece), weight*terms, total)
    end subroutine add_ring
 
-   pure subroutine add_sources(lowest, series, sources, x, y, total)
-      integer, intent(in) :: lowest
-      real(wp), contiguous, intent(in) :: series(:, 0:, lowest:), x(:), y(:)
-      type(source_type), intent(in) :: sources(:)
-      real(wp), contiguous, intent(inout) :: total(:, :) !< (output, point)
-      real(wp) :: logs(point_block), least, most
-      integer :: first, n, s, i
+   pure subroutine add_piece(series, terms, total)
+      real(wp), contiguous, intent(in) :: series(:, 0:)
+      real(wp), intent(in) :: terms(0:degree)
+      real(wp), contiguous, intent(inout) :: total(:)
+      integer :: i
 
-      do first = 1, size(x), point_block
-         n = min(point_block, size(x) - first + 1)
-         do s = 1, size(sources)
-            call measure(sources(s), x(first:), y(first:), logs(:n), least, most)
-            logs(:n) = log(logs(:n))
-            do i = 1, n
-               call add_ring(lowest, series, logs(i), sources(s)%weight, total(:, first + i - 1))
-            end do
-         end do
+      do i = 1, size(total)
+         total(i) = total(i) + dot_product(terms, series(i, 0:degree))
+      end do
+   end subroutine add_piece
+
+   !> Add some sources at one point. Those in a piece are summed before its series is read.
+   pure subroutine add_sources(lowest, series, inner, radius, places, weights, point, total)
+      integer, intent(in) :: lowest
+      real(wp), contiguous, intent(in) :: series(:, 0:, lowest:)
+      real(wp), intent(in) :: inner, radius, weights(:)
+      complex(wp), intent(in) :: places(:), point
+      real(wp), contiguous, intent(inout) :: total(:)
+      real(wp) :: moments(0:degree, lowest:ubound(series, 3)), terms(0:degree), r
+      logical :: used(lowest:ubound(series, 3))
+      integer :: source, piece
+
+      used = .false.
+      do source = 1, size(places)
+         r = sqrt(real(point - places(source))**2 + aimag(point - places(source))**2)
+         call locate(min(2.0_wp*log(max(r, radius) - inner), ubound(series, 3) + 1 - 1.0e-13_wp), &
+                     lowest, piece, terms)
+         if (.not. used(piece)) moments(:, piece) = 0.0_wp
+         moments(:, piece) = moments(:, piece) + weights(source)*terms
+         used(piece) = .true.
+      end do
+      do piece = lowest, ubound(series, 3)
+         if (used(piece)) call add_piece(series(:, :, piece), moments(:, piece), total)
       end do
    end subroutine add_sources
 end module ring_table

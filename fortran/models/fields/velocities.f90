@@ -7,78 +7,38 @@ module velocities
    use kinds, only: pi, wp
    implicit none(type, external)
    private
-   public :: unpack_flow, velocity, clearance, time_at, phase_at
+   public :: velocity, clearance, time_at, phase_at
 
-   !> A boundary.
-   type, public :: wall_type
-      complex(wp) :: point, inward !< a unit normal
-      integer :: sign !< 1 for a barrier, -1 for a river, 0 for a stream
-   end type wall_type
-
+   !> Its first components are the arguments of the same names in fortran/bindings/pathlines.f90.
    type, public :: flow_type
       real(wp), allocatable :: x(:), y(:), strength(:) !< each source's; the last is Q / (2 pi n b)
       integer, allocatable :: schedule(:) !< each source's index in the table
       integer :: plain !< how many come before the images in a stream's bed
       complex(wp) :: period !< unless it is zero, each source stands for an endless row
       complex(wp) :: regional
-      type(wall_type), allocatable :: walls(:)
-      integer :: stream = 0 !< its index among the walls
+      !> A point of each wall, and its unit normal into the aquifer.
+      complex(wp), allocatable :: walls(:), inward(:)
+      integer, allocatable :: signs(:) !< 1 for a barrier, -1 for a river, 0 for a stream
       complex(wp), allocatable :: wells(:)
-      real(wp), allocatable :: radii(:)
-      integer, allocatable :: pumping(:, :) !< the sign of the rate, by (well, period)
+      real(wp), allocatable :: radii(:), rates(:, :) !< the last by (well, period)
       !> Between two edges no rate changes. Time is graded there, as the phase to this power.
       real(wp), allocatable :: edges(:)
       integer :: grading
       !> f times the slope of that grading, by (ln r**2, phase, period, schedule); or one value.
-      real(wp), pointer, contiguous :: table(:, :, :, :) => null()
+      real(wp), pointer, contiguous :: table(:, :, :, :)
       real(wp) :: lowest, density !< the first ln r**2 in the table, and its rows to a unit
+      integer :: stream !< its index among the walls, or zero
    end type flow_type
 
 contains
 
-   !> All but the table, from python/wellflow/models/fields/tracking/flow.py.
-   pure subroutine unpack_flow(numbers, flow)
-      real(wp), intent(in) :: numbers(:)
-      type(flow_type), intent(out) :: flow
-      integer :: sources, walls, wells, periods, at, i
-
-      sources = nint(numbers(1))
-      walls = nint(numbers(2))
-      wells = nint(numbers(3))
-      periods = nint(numbers(4))
-      flow%plain = nint(numbers(5))
-      flow%grading = nint(numbers(6))
-      flow%lowest = numbers(7)
-      flow%density = numbers(8)
-      flow%period = cmplx(numbers(9), numbers(10), wp)
-      flow%regional = cmplx(numbers(11), numbers(12), wp)
-      at = 12
-      flow%x = numbers(at + 1:at + 4*sources:4)
-      flow%y = numbers(at + 2:at + 4*sources:4)
-      flow%strength = numbers(at + 3:at + 4*sources:4)
-      flow%schedule = nint(numbers(at + 4:at + 4*sources:4)) + 1
-      at = at + 4*sources
-      allocate (flow%walls(walls))
-      do i = 1, walls
-         flow%walls(i) = wall_type(cmplx(numbers(at + 1), numbers(at + 2), wp), &
-                                   cmplx(numbers(at + 3), numbers(at + 4), wp), &
-                                   nint(numbers(at + 5)))
-         if (flow%walls(i)%sign == 0) flow%stream = i
-         at = at + 5
-      end do
-      flow%wells = cmplx(numbers(at + 1:at + 3*wells:3), numbers(at + 2:at + 3*wells:3), wp)
-      flow%radii = numbers(at + 3:at + 3*wells:3)
-      at = at + 3*wells
-      flow%edges = numbers(at + 1:at + periods + 1)
-      flow%pumping = reshape(nint(numbers(at + periods + 2:)), [wells, periods])
-   end subroutine unpack_flow
-
    !> The distance from a wall; negative behind it.
-   elemental real(wp) function clearance(wall, z)
-      type(wall_type), intent(in) :: wall
+   pure real(wp) function clearance(flow, wall, z)
+      type(flow_type), intent(in) :: flow
+      integer, intent(in) :: wall
       complex(wp), intent(in) :: z
 
-      clearance = real((z - wall%point)*conjg(wall%inward), wp)
+      clearance = real((z - flow%walls(wall))*conjg(flow%inward(wall)), wp)
    end function clearance
 
    pure real(wp) function time_at(flow, period, phase)
@@ -115,14 +75,11 @@ contains
       divergence = 0.0_wp
       call add_sources(flow, 1, flow%plain, z, period, phase, v, divergence)
       if (flow%stream > 0) then
-         associate (wall => flow%walls(flow%stream))
-            seen = z
-            if (side < 0) seen = z - 2.0_wp*clearance(wall, z)*wall%inward
-            call add_sources(flow, flow%plain + 1, size(flow%x), seen, period, phase, bed, &
-                             divergence)
-            if (side < 0) bed = -conjg(bed)*wall%inward**2
-            v = v + bed
-         end associate
+         seen = z
+         if (side < 0) seen = z - 2.0_wp*clearance(flow, flow%stream, z)*flow%inward(flow%stream)
+         call add_sources(flow, flow%plain + 1, size(flow%x), seen, period, phase, bed, divergence)
+         if (side < 0) bed = -conjg(bed)*flow%inward(flow%stream)**2
+         v = v + bed
       end if
       length = flow%edges(period + 1) - flow%edges(period)
       if (flow%grading > 1) then

@@ -48,22 +48,14 @@ def _stretches(
     """Sources, a few at a time: how far inside a wall each is, where the wall's wet stretch starts
     and ends as measured from it, and its weight.
     """
-    shape, wall, place = region.shapes[well], region.walls[index], complex(region.wells[well])
-    bed, river = region.bed, bool(wall.sign)
-    # The shape's sides are the walls, turned to the angles that images can solve.
-    if bed and not river:
-        wall = bed.wall
-    else:
-        wall = max(shape.sides, key=lambda side: (side.inward / wall.inward).real)
+    shape, wall, place = region.shapes[well], region.side(index, well), complex(region.wells[well])
     if isinstance(shape, Box):
         shape = shape.unfolded(wall)
     places, weights = shape.images(place, reach, tolerance)
     # The well's own flow passes under a bed.
-    parts = [(places, weights, shape.sides)] if river else []
-    if bed:  # its images' drawdown is alike on both sides, so the flow in front counts twice
-        shifts, shares = bed.shifts(place)
-        behind, doubled = np.add.outer(places, shifts), 2 * np.outer(weights, shares)
-        parts.append((behind.ravel(), doubled.ravel(), [*shape.sides, bed.wall]))
+    parts = [(places, weights, shape.sides)] if wall.sign else []
+    if bed := region.bed:  # its images' drawdown is alike on both sides, so their flow counts twice
+        parts.append((*bed.images(place, places, 2 * weights), [*shape.sides, bed.wall]))
     for places, weights, sides in parts:
         start, end = _ends(wall, sides)
         local = (places - wall.point) / wall.inward

@@ -23,7 +23,6 @@ from wellflow.models.fields.moved_wells import in_the_middle, moved_sum
 from wellflow.models.fields.one_river import OneRiver
 from wellflow.models.fields.region import Region, spread
 from wellflow.models.fields.stage import StagedRiver
-from wellflow.models.fields.steady import setting_of
 from wellflow.models.fields.well import Well
 from wellflow.models.forward.line_sources import NUMBERS, LineSum
 from wellflow.models.forward.members import (
@@ -212,7 +211,7 @@ class FieldReader:
 
     def steady_time(self, *, balanced: bool | None = None) -> float:
         """The time that stands for infinity. ``balanced`` is as in ``forward.steady``."""
-        setting = setting_of(self.region, max(well.radius for well in self.wells))
+        setting = self.region.setting(max(well.radius for well in self.wells))
         rates = [well.pumping for well in self.wells]
         if self.driven:
             rates, balanced = timings(self.sum, setting, balanced=balanced)
@@ -342,6 +341,14 @@ class FieldReader:
                     + f"beyond boundaries[{index}]; leave it out{cure}"
                 )
         return points, beyond
+
+    @property
+    def features(self) -> dict[str, list[list[float]]]:
+        """For a result's map, by kind: each well's x and y, and the two points of each boundary."""
+        found = {"well": [[well.x, well.y] for well in self.wells]}
+        for line in self.boundaries:
+            found.setdefault(type(line).__name__.lower(), []).append([*line.p, *line.q])
+        return found
 
     def wet(self, boundary: int | None = None) -> list[int]:
         """The indices of the rivers and streams, or of the one that is named."""

@@ -134,7 +134,8 @@ class FieldSum(NamedTuple):
                 for level in {well.levels[0] for well in imaged}
             }
             for well, each in zip(imaged, total, strict=True):
-                tables[well.levels[0]].add(well.rows, places, each)
+                x, y, radii, weights = well.rows.T
+                tables[well.levels[0]].add(x + 1j * y, weights, radii[0], places, each)
                 if well.lattice:
                     well.lattice.add(tables[well.levels[0]], well.rows, places, each)
         return finite(total)
@@ -198,10 +199,8 @@ class FieldSum(NamedTuple):
         if bed := self.region.bed:
             behind = []
             for well in self.wells:
-                shifts, weights = bed.shifts(well.place)
-                behind.append(
-                    well._replace(rows=_rows(well.place + shifts, well.rows[0, 2], weights))
-                )
+                places, weights = bed.images(well.place, np.array([well.place]), np.ones(1))
+                behind.append(well._replace(rows=_rows(places, well.rows[0, 2], weights)))
             yield behind, bed.folded(points)
 
     def _add(
@@ -251,12 +250,8 @@ class FieldSum(NamedTuple):
         shares: Shares | None = None,
     ) -> RingTable:
         """Of one source of a group, with an output for each level seen and time."""
-
-        def values(r: Array) -> Array:
-            source = LineSum([group._replace(rows=UNIT_SOURCE)], shares)
-            return source.drawdown(self.aquifer, r, t, seen).reshape(-1, r.size)
-
-        return RingTable.tabulated(pieces, values)
+        source = LineSum([group._replace(rows=UNIT_SOURCE)], shares)
+        return RingTable.of_source(source, self.aquifer, pieces, t, seen)
 
     def _imaged(
         self, wells: Sequence[FieldWell], reach: float, points: np.ndarray, times: int

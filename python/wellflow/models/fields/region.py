@@ -19,6 +19,7 @@ from wellflow.models.forward.members import (
     largest,
     per_member,
 )
+from wellflow.models.forward.steady import Setting
 
 TOLERANCE = 1e-10  # of endless rows of images, in W
 
@@ -99,6 +100,26 @@ class Region(NamedTuple):
             for wall in self.walls
         ]
 
+    def side(self, index: int, well: int = 0) -> Wall:
+        """A wall, as it was turned for a well to an angle that images can solve."""
+        wall = self.walls[index]
+        if self.bed and not wall.sign:
+            return self.bed.wall
+        return max(self.shapes[well].sides, key=lambda side: (side.inward / wall.inward).real)
+
+    def setting(self, radius: float) -> Setting:
+        """What its steady state depends on, for wells that are no wider than ``radius``."""
+        clearances = [np.abs(wall.clearance(self.wells)).max() for wall in self.walls]
+        wet, shape = any(wall.sign <= 0 for wall in self.walls), self.shapes[0]
+        length = float(max(radius, np.abs(self.wells).max(), *clearances))
+        length = max(length, self.bed.length if self.bed else 0.0)
+        if not (isinstance(shape, Box) and shape.endless):
+            return Setting(length, wet)
+        pairs = [walls for walls in shape.walls if len(walls) == 2]
+        if any(sign < 0 for walls in pairs for _, sign in walls):
+            return Setting(2 * max(clearances), wet, "bounded")
+        return Setting(2 * length, wet, "closed" if len(pairs) == 2 else "channel")
+
     def reach(self, aquifer: Aquifer, elapsed: float, tolerance: float) -> float:
         """How far off an image still matters, so long after pumping began."""
         return spread(aquifer, elapsed, tolerance / 100) if self.shapes[0].endless else math.inf
@@ -109,10 +130,9 @@ class Region(NamedTuple):
         places, weights = self.shapes[well].images(place, reach, tolerance)
         if not self.bed:
             return Images(places, weights)
-        shifts, shares = self.bed.shifts(place)
-        shifts, shares = np.append(0.0, shifts), np.append(1.0, shares)
-        bank = Bank(self.bed, np.arange(shifts.size * places.size) >= places.size)
-        return Images(np.add.outer(shifts, places).ravel(), np.outer(shares, weights).ravel(), bank)
+        behind, shares = self.bed.images(place, places, weights)
+        bank = Bank(self.bed, np.arange(places.size + behind.size) >= places.size)
+        return Images(np.append(places, behind), np.append(weights, shares), bank)
 
     def mirrored(self, reach: float, tolerance: float) -> Images:
         """The images alone of the first well."""

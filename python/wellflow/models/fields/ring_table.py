@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from numpy.polynomial import chebyshev
 
 from wellflow import _core
 from wellflow._checks import Array, Indices
-from wellflow.models.forward.line_sources import TERMS_PER_CALL
+from wellflow.models.forward.line_sources import TERMS_PER_CALL, CoreAquifer, LineSum
+from wellflow.models.forward.screens import WHOLE, CoreLevel
 
 #: As in fortran/numerics/chebyshev.f90. Piece k of a table spans k <= ln r**2 < k + 1.
 NODES = 14
@@ -44,12 +45,27 @@ class RingTable(NamedTuple):
 
     pieces: range
     series: Array  #: by (piece, term, output)
+    inner: float = 0.0  #: the distance from which its pieces are measured
 
     @classmethod
     def tabulated(cls, pieces: range, values: Callable[[Array], Array]) -> RingTable:
         """From a function that gives the values by (output, distance)."""
         sampled = values(ring_distances(np.array(pieces))).T
         return cls(pieces, np.ascontiguousarray(ANALYSIS @ sampled.reshape(len(pieces), NODES, -1)))
+
+    @classmethod
+    def of_source(
+        cls,
+        source: LineSum,
+        aquifer: CoreAquifer,
+        pieces: range,
+        t: Array,
+        seen: Sequence[CoreLevel] = (WHOLE,),
+    ) -> RingTable:
+        """Of a source at the origin, with an output for each level seen and time."""
+        return cls.tabulated(
+            pieces, lambda r: source.drawdown(aquifer, r, t, seen).reshape(-1, r.size)
+        )
 
     @property
     def outputs(self) -> int:
@@ -64,10 +80,12 @@ class RingTable(NamedTuple):
         first = pieces.start - self.pieces.start
         return self.series[first : first + len(pieces)].reshape(-1, self.outputs)
 
-    def add(self, rows: Array, points: np.ndarray, total: Array) -> None:
-        """Add some sources to ``total``, by (point, output)."""
-        for some in in_runs(points.size, len(rows) * (self.outputs + 10)):
-            x, y = points[some].real.copy(), points[some].imag.copy()
+    def add(
+        self, places: np.ndarray, weights: Array, radius: float, points: np.ndarray, total: Array
+    ) -> None:
+        """Add some sources to ``total``, by (point, output). No point is nearer than the radius."""
+        sources = self.pieces.start, self.series.T, self.inner, radius, places, weights
+        for some in in_runs(points.size, 30 * places.size + NODES * self.outputs):
             _core.fortran.rings.read_sources(
-                self.pieces.start, self.series.T, rows.T, x, y, total[some].T
+                *sources, points[some], _core.get_threads(), total[some].T
             )

@@ -131,11 +131,10 @@ class StagedRiver(NamedTuple):
 
     def _section(self, region: Region) -> tuple[Wall, Wall | None, bool]:
         """Its bank, any wall opposite, and whether all flow is at right angles to it."""
-        own, sides = region.walls[self.wall], list(region.shapes[0].sides)
-        if region.bed and not own.sign:
-            return region.bed.wall, None, all(side.sign > 0 for side in sides)
-        bank = max(sides, key=lambda side: (side.inward / own.inward).real)
-        turns = [(side, side.inward / bank.inward) for side in sides if side is not bank]
+        bank, sides = region.side(self.wall), region.shapes[0].sides
+        if not bank.sign:
+            return bank, None, all(side.sign > 0 for side in sides)
+        turns = [(side, side.inward / bank.inward) for side in sides if side != bank]
         opposite = next((side for side, turn in turns if abs(turn + 1) < 1e-9), None)
         square = (s is opposite or (abs(turn.real) < 1e-9 and s.sign > 0) for s, turn in turns)
         return bank, opposite, all(square) and not region.bed

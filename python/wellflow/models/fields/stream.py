@@ -26,16 +26,22 @@ class Bed(NamedTuple):
     wall: Wall
     length: float  #: 2 T / conductance
 
-    def shifts(self, well: complex, step: float = _STEP) -> tuple[np.ndarray, Array]:
-        """From a well on either side to its images, and their weights."""
+    def images(
+        self, well: complex, places: np.ndarray, weights: Array, step: float = _STEP
+    ) -> tuple[np.ndarray, Array]:
+        """The places and weights of the bed's images of a well on either side.
+
+        They are those of some sources: the well, and its images in walls that cross the stream.
+        """
         clearance = float(self.wall.clearance(well))
         # Below the knee nothing changes with theta, and the nodes hurry to zero.
         knee = max(abs(clearance) / max(self.length, abs(clearance)), 1e-14) / 8
         u = np.arange(-3.3, math.log(_LAST_THETA / knee) + step, step)
         theta = knee * np.exp(u - np.exp(-u))
-        weights = np.exp(-theta) * theta * (1 + np.exp(-u))
+        shares = np.exp(-theta) * theta * (1 + np.exp(-u))
         behind = clearance + abs(clearance) + min(self.length, 1e100) * theta
-        return -behind * self.wall.inward, -weights / weights.sum()
+        images = np.add.outer(-behind * self.wall.inward, places)
+        return images.ravel(), np.outer(-shares / shares.sum(), weights).ravel()
 
     def folded(self, points: np.ndarray) -> np.ndarray:
         """The points as its images see them: those behind it are mirrored to the front."""

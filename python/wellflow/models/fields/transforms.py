@@ -12,7 +12,13 @@ from wellflow import _core
 from wellflow._checks import Array
 from wellflow.models.aquifers import Aquifer
 from wellflow.models.fields.region import Images
-from wellflow.models.fields.ring_table import ANALYSIS, NODES, in_runs, ring_distances
+from wellflow.models.fields.ring_table import (
+    ANALYSIS,
+    NODES,
+    RingTable,
+    pieces_between,
+    ring_distances,
+)
 from wellflow.models.forward.members import OneByOne
 from wellflow.models.forward.network import SCHEDULE, Layout, state
 from wellflow.models.forward.screens import CoreLevel
@@ -95,13 +101,9 @@ class Cone:
         for places, weights, seen in _as_seen(images, points):
             least = np.abs(seen[:, None] - places).min() if places.size * seen.size < 1e6 else 0.0
             most = np.abs(seen - seen[0]).max() + np.abs(places - seen[0]).max()
-            low, high = (
-                math.floor(2 * math.log(max(r, nearest) - self._inner)) for r in (least, most)
-            )
-            series = np.ascontiguousarray(outputs(self._tabulated(range(low, high + 1))))
-            cone = low, self._inner, nearest, series.T, places, weights
-            for run in in_runs(seen.size, 30 * places.size + NODES * total.shape[1]):
-                total[run] += _core.fortran.heads.sum_cones(*cone, seen[run], _core.get_threads()).T
+            pieces = pieces_between(*(max(r, nearest) - self._inner for r in (least, most)))
+            series = np.ascontiguousarray(outputs(self._tabulated(pieces)))
+            RingTable(pieces, series, self._inner).add(places, weights, nearest, seen, total)
         return total
 
     def _tabulated(self, pieces: range) -> np.ndarray:

@@ -32,7 +32,7 @@ from wellflow.models.fields.region import TOLERANCE, refuse_boundaries
 from wellflow.models.fields.regional import UniformFlow, check_regional
 from wellflow.models.fields.tracking.capture import CaptureZone, delineate, points_within
 from wellflow.models.fields.tracking.constant_heads import as_pumped
-from wellflow.models.fields.tracking.flow import Flow
+from wellflow.models.fields.tracking.flow import Flow, water_depth
 from wellflow.models.fields.tracking.pathlines import Pathlines, trace
 from wellflow.models.fields.well import PLACING, Well
 from wellflow.models.forward.members import (
@@ -368,12 +368,9 @@ class WellField(Described):
     ) -> Flow:
         start = _checks.number("start", start)
         span = start, start + _checks.number("time", time, "positive")
-        reader = self._reader
-        if reader.driven:
-            wells = as_pumped(reader, span[1], thinning)
-            plane = self.anisotropy, self.angle, self.tolerance
-            reader = FieldReader(self.aquifer, wells, self.boundaries, *plane)
-        return Flow(reader, self.regional, span, porosity, thickness)
+        schedules = as_pumped(self._reader, span[1], thinning)
+        depth = water_depth(self.aquifer, porosity, thickness)
+        return Flow(self._reader, schedules, self.regional, span, depth)
 
     def best_rates(
         self,

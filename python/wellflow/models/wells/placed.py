@@ -15,7 +15,6 @@ from wellflow.errors import InputError
 from wellflow.models.fields.boundaries import Boundary, checked_boundaries
 from wellflow.models.fields.region import TOLERANCE, Region, refuse_boundaries
 from wellflow.models.fields.stage import StagedRiver
-from wellflow.models.fields.steady import setting_of
 from wellflow.models.forward.broadcasting import broadcast
 from wellflow.models.forward.members import (
     largest,
@@ -294,7 +293,7 @@ class PlacedWell(Impedance):
         return Region.of_well(self.aquifer, self.position, self.boundaries)
 
     def _steady_time(self, drive: Drive) -> float:
-        setting = setting_of(self._region(), max(largest(self._face), self.extent))
+        setting = self._region().setting(max(largest(self._face), self.extent))
         # A slug takes no water for ever, and nor does a constant head in a closed aquifer.
         held = isinstance(drive, ConstantHead) and setting.shape == "closed"
         balanced = True if held or isinstance(drive, Slug) else None

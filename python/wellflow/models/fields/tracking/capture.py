@@ -14,7 +14,6 @@ from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models import maps
 from wellflow.models.fields.tracking.flow import Flow
-from wellflow.models.fields.tracking.site import site_of
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -313,7 +312,7 @@ def delineate(flow: Flow, well: int) -> CaptureZone:
     area = float(shapely.area(parts).sum())
     water = flow.depth * (area - math.pi * float(flow.radii[well]) ** 2)
     rivers = from_rivers(flow, well)
-    return CaptureZone(well, time, polygons, area, water, volume, *rivers, site_of(reader))
+    return CaptureZone(well, time, polygons, area, water, volume, *rivers, reader.features)
 
 
 def _refuse_partial_screen(flow: Flow, well: int, radius: float) -> None:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import replace
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.fields.field_reader import FieldReader
+from wellflow.models.fields.tracking.flow import is_constant
 from wellflow.models.fields.well import Well
 from wellflow.models.schedule import Schedule, as_schedule
 
@@ -17,29 +17,31 @@ from wellflow.models.schedule import Schedule, as_schedule
 _MOST_STEPS, _LEAST_STEPS, _STEPS_IN_ALL = 12, 3, 120
 
 
-def as_pumped(reader: FieldReader, end: float, thinning: bool | None) -> list[Well]:
-    """The wells, with a discharge for each constant head: the steady one, or steps until a time."""
+def as_pumped(reader: FieldReader, end: float, thinning: bool | None) -> list[Schedule]:
+    """Each well's rate. That of a constant head is its steady discharge, or steps until a time."""
     for river in reader.sum.rivers:
         raise InputError(
             f"pathlines need rivers at a steady level, and boundaries[{river.wall}] has a stage; "
             "leave it out, and give any mean flow to or from the river as the regional flow"
         )
-    late = None
-    if all(map(_is_constant, reader.wells)):
+    wells, late = reader.wells, None
+    if not reader.driven:
+        return [as_schedule(well.pumping) for well in wells]
+    if all(map(_is_constant, wells)):
         with contextlib.suppress(InputError):  # with no steady state, the discharges fall for ever
             late = np.array([reader.steady_time()])
     if late is None:
         rates = _stepped(reader, end, thinning)
     else:
         rates = reader.flows(late, thinning).discharge(late)[0].tolist()
-    pairs = zip(reader.wells, rates, strict=True)
-    return [replace(well, rate=rate) if well.constant_head else well for well, rate in pairs]
+    pairs = zip(wells, rates, strict=True)
+    return [as_schedule(rate if well.constant_head else well.pumping) for well, rate in pairs]
 
 
 def _is_constant(well: Well) -> bool:
-    head = well.constant_head
-    given = head.plan.levels if head else as_schedule(well.pumping)
-    return not (np.ptp(given.rates) or given.times[0] > 0 or (head and head.stop is not None))
+    if head := well.constant_head:
+        return head.stop is None and is_constant(head.plan.levels)
+    return is_constant(as_schedule(well.pumping))
 
 
 def _stepped(reader: FieldReader, end: float, thinning: bool | None) -> list[Schedule]:

@@ -17,13 +17,12 @@ from wellflow.errors import ConvergenceError, InputError
 from wellflow.models.aquifers import Aquifer, Layered
 from wellflow.models.fields.field_reader import FieldReader
 from wellflow.models.fields.images import Box, Wedge
-from wellflow.models.fields.region import spread
+from wellflow.models.fields.region import Region, spread
 from wellflow.models.fields.regional import UniformFlow
 from wellflow.models.fields.ring_table import NODES, RingTable, pieces_between
-from wellflow.models.fields.steady import setting_of
 from wellflow.models.forward.line_sources import LineSum
 from wellflow.models.forward.steady import Setting, is_fed, steady_time
-from wellflow.models.schedule import UNIT_STEP, Schedule, as_schedule
+from wellflow.models.schedule import UNIT_STEP, Schedule
 
 _IMAGES = 1e-6  # the tolerance of endless rows of images
 _BED_STEP = 0.4  # between the images in a stream's bed, which leaves about as much
@@ -37,13 +36,13 @@ _TERMS_A_CALL = 100_000  # particles by sources by periods, for Ctrl-C
 
 
 class Tracks(NamedTuple):
-    """Where particles ended, and why; see ``particle_type`` in pathlines.f90."""
+    """What became of some particles; see ``particle_type`` in pathlines.f90."""
 
-    ends: Array  #: x, y and time, by particle
+    ends: np.ndarray
     fates: Indices
+    steps: Indices
     river: Array
     lead: Array
-    paths: list[Array]  #: the same three after each step, if they were asked for
 
 
 class Flow:
@@ -52,61 +51,53 @@ class Flow:
     def __init__(
         self,
         reader: FieldReader,
+        schedules: Sequence[Schedule],
         regional: UniformFlow | None,
         span: tuple[float, float],
-        porosity: float,
-        thickness: float | None,
+        depth: float,
     ) -> None:
-        self.reader, aquifer, region = reader, reader.aquifer, reader.region
-        _refuse_aquifer(aquifer)
-        #: The volume of water beneath a unit area.
-        self.depth = _water_depth(aquifer, porosity, thickness)
-        self.schedules = [as_schedule(well.rate) for well in reader.sum.wells]
-        self.steady = all(np.ptp(s.rates) == 0 and s.times[0] <= 0 for s in self.schedules)
-        switches = np.concatenate([[] if self.steady else s.times for s in self.schedules])
+        #: The depth is the volume of water beneath a unit area.
+        self.reader, self.depth, region = reader, depth, reader.region
+        self.steady = all(map(is_constant, schedules))
+        switches = np.concatenate([[] if self.steady else each.times for each in schedules])
         margin = 1e-9 * (span[1] - span[0])
         inner = switches[(switches > span[0] + margin) & (switches < span[1] - margin)]
         #: Between two of these, no rate changes.
         self.edges: Array = np.union1d(inner, span)
         middles = (self.edges[:-1] + self.edges[1:]) / 2
         #: By (period, well).
-        self.rates = np.array(
-            [s.rates[:1] if self.steady else s.rate_at(middles) for s in self.schedules]
-        ).T
-        self.regional = _regional_discharge(reader, regional) / self.depth
+        self.rates = np.column_stack(
+            [each.rates[:1] if self.steady else each.rate_at(middles) for each in schedules]
+        )
+        self.walls = [region.side(index) for index in range(len(region.walls))]
+        self.regional = _regional_discharge(reader, regional) / depth
         #: Those within which the wells take or give the water.
         self.radii = self._sink_radii(np.array([well.rows[0, 2] for well in reader.sum.wells]))
+        for wall in self.walls[:1]:  # the typed angle may miss the wall's by a little
+            local = self.regional / wall.inward
+            self.regional = wall.inward * (1j * local.imag if wall.sign > 0 else local.real)
 
-        setting = setting_of(region, self.radii.max())
-        self._lowest = self._density = 0.0
-        self._table = np.ones((1, 1, 1, 1))
-        groups, weights, period = [0] * len(self.schedules), self.rates[0], 0j
-        if not self.steady:
-            distinct = list(dict.fromkeys(self.schedules))
-            groups = [distinct.index(each) for each in self.schedules]
-            weights = np.array([float(each.rates.any()) for each in self.schedules])
-            elapsed = span[1] - min(each.times[0] for each in distinct)
-            reach = spread(aquifer, elapsed, _IMAGES / 1000)
-            self._tabulate(distinct, self._graded_times(), reach)
-        elif aquifer.leakance != 0 and is_fed(aquifer, setting.length):
-            late = steady_time(aquifer, Setting(setting.length), [1.0])
-            reach = _leaky_reach(aquifer, setting.length, late)
-            self._tabulate([UNIT_STEP], np.array([[late]]), reach)
+        table, reach = self._steady_table() if self.steady else self._transient_table(schedules)
+        if self.steady:
+            columns, weights = [0] * len(schedules), self.rates[0]
         else:
-            if setting.shape == "closed" and abs(weights.sum()) > 1e-13 * np.abs(weights).sum():
-                raise InputError(
-                    "there is no steady flow: barriers close the aquifer on every side, and "
-                    "nothing feeds it. Give the wells a wf.Schedule with their start and stop"
-                )
-            reach = math.inf
-        shape = region.shapes[0]
-        if reach == math.inf and isinstance(shape, Box) and shape.endless:
-            rows, period = _periodic_rows(shape, region.wells)
-        else:
-            rows = _image_rows(shape, region.wells, reach)
-        sources = self._sources(rows, weights / (math.tau * self.depth), groups)
-        self._terms = (len(sources[0]) + len(sources[1]) + 10) * len(self.rates)
-        self._numbers = self._packed(sources, period)
+            columns = list(map(list(dict.fromkeys(schedules)).index, schedules))
+            weights = np.array([float(each.rates.any()) for each in schedules])
+        sources = _sources(region, reach, weights / (math.tau * depth), columns)
+        self._terms = (sources["x"].size + 10) * len(self.rates)
+        self._arguments = {
+            **table,
+            **sources,
+            "regional": self.regional,
+            "walls": [wall.point for wall in self.walls],
+            "inward": [wall.inward for wall in self.walls],
+            "signs": [wall.sign for wall in self.walls],
+            "wells": region.wells,
+            "radii": self.radii,
+            "rates": self.rates.T,
+            "edges": self.edges,
+            "grading": 1 if self.steady else _GRADING,
+        }
 
     def _sink_radii(self, radii: Array) -> Array:
         """Water passes through the bore of a weak well, so it is narrowed until none does."""
@@ -119,15 +110,40 @@ class Flow:
                 radii[index] /= min(past, 1e3)
         return radii
 
-    def _graded_times(self) -> Array:
-        """By (period, phase)."""
-        phases = int(np.clip(_PHASES_IN_ALL // len(self.rates), _LEAST_PHASES, _MOST_PHASES))
-        shares = np.linspace(0.0, 1.0, phases + 1) ** _GRADING
-        return self.edges[:-1, None] * (1 - shares) + self.edges[1:, None] * shares
+    def _steady_table(self) -> tuple[dict[str, Any], float]:
+        """A table, if leakage needs one; and the distance to which a well is felt."""
+        aquifer, setting = self.reader.aquifer, self.reader.region.setting(self.radii.max())
+        if aquifer.leakance != 0 and is_fed(aquifer, setting.length):
+            late = np.array([steady_time(aquifer, Setting(setting.length), [1.0])])
+            r = setting.length * 1.5 ** np.arange(-50.0, 70.0)
+            cone = LineSum.around(UNIT_STEP).drawdown(aquifer, r, late)[0, 0]
+            reach = float(1.5 * r[cone * aquifer.transmissivity > _IMAGES / 1000].max(initial=r[0]))
+            return self._table([UNIT_STEP], late[None], reach, _STEADY_ROWS), reach
+        if setting.shape == "closed" and abs(self.rates.sum()) > 1e-13 * np.abs(self.rates).sum():
+            raise InputError(
+                "there is no steady flow: barriers close the aquifer on every side, and "
+                "nothing feeds it. Give the wells a wf.Schedule with their start and stop"
+            )
+        return {"table": np.ones((1, 1, 1, 1)), "lowest": 0.0, "density": 0.0}, math.inf
 
-    def _tabulate(self, schedules: Sequence[Schedule], t: Array, reach: float) -> None:
+    def _transient_table(self, schedules: Sequence[Schedule]) -> tuple[dict[str, Any], float]:
+        """The same for each distinct schedule, at graded times in each period."""
+        elapsed = self.edges[-1] - min(each.times[0] for each in schedules)
+        reach = spread(self.reader.aquifer, elapsed, _IMAGES / 1000)
+        phases = int(np.clip(_PHASES_IN_ALL // len(self.rates), _LEAST_PHASES, _MOST_PHASES))
+        phase = np.linspace(0.0, 1.0, phases + 1)
+        t = np.outer(self.edges[:-1], 1 - phase**_GRADING) + np.outer(
+            self.edges[1:], phase**_GRADING
+        )
+        table = self._table(list(dict.fromkeys(schedules)), t, reach, _TRANSIENT_ROWS)
+        table["table"] *= _GRADING * phase[:, None, None] ** (_GRADING - 1)
+        return table, reach
+
+    def _table(
+        self, schedules: Sequence[Schedule], t: Array, reach: float, rows: int
+    ) -> dict[str, Any]:
         """The flow through circles around a well, from the slope of its drawdown's series."""
-        aquifer, rows = self.reader.aquifer, _STEADY_ROWS if self.steady else _TRANSIENT_ROWS
+        aquifer = self.reader.aquifer
         pieces = pieces_between(self.radii.min() / 4, 3 * max(reach, self.radii.min()))
         if (size := len(pieces) * rows * t.size * len(schedules)) > _MOST_VALUES:
             raise InputError(
@@ -136,99 +152,54 @@ class Flow:
             )
         slopes = chebyshev.chebvander(2 * np.arange(rows) / rows - 1, NODES - 2)
         slopes = slopes @ chebyshev.chebder(np.eye(NODES))
-        phase = np.linspace(0.0, 1.0, t.shape[1])
-        grading = 1.0 if self.steady else _GRADING * phase ** (_GRADING - 1)
-        self._table = np.empty((len(pieces) * rows, *t.shape[::-1], len(schedules)), order="F")
+        table = np.empty((len(pieces) * rows, *t.shape[::-1], len(schedules)), order="F")
         for index, schedule in enumerate(schedules):
-            well = LineSum.around(schedule)
-            series = RingTable.tabulated(
-                pieces,
-                lambda r: well.drawdown(aquifer, r, t.ravel())[0],  # noqa: B023
-            ).series
+            cone = RingTable.of_source(LineSum.around(schedule), aquifer, pieces, t.ravel())
             # The flow is -2 pi T r ds/dr, and r ds/dr is four times the slope within a piece.
-            flows = (-4 * math.tau * aquifer.transmissivity * slopes) @ series
-            self._table[..., index] = (flows.reshape(-1, *t.shape) * grading).transpose(0, 2, 1)
-        self._lowest, self._density = pieces.start, rows
-
-    def _sources(
-        self, rows: Sequence[tuple[np.ndarray, Array]], strengths: Array, groups: Sequence[int]
-    ) -> tuple[Array, Array]:
-        """The x, y, strength and schedule of the wells and images; then of those in a bed."""
-        region, parts = self.reader.region, ([np.zeros((0, 4))], [np.zeros((0, 4))])
-        for index in np.flatnonzero(strengths).tolist():
-            sets = [rows[index]]
-            if region.bed:
-                shifts, shares = region.bed.shifts(complex(region.wells[index]), _BED_STEP)
-                sets.append((np.add.outer(shifts, sets[0][0]), np.outer(shares, sets[0][1])))
-            for part, (places, weights) in zip(parts, sets, strict=False):
-                columns = places.real, places.imag, strengths[index] * weights, groups[index]
-                part.append(np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, 4))
-        return np.concatenate(parts[0]), np.concatenate(parts[1])
-
-    def _packed(self, sources: tuple[Array, Array], period: complex) -> Array:
-        region = self.reader.region
-        # Images make exact boundaries of the shape's sides, which typed lines may miss by a little.
-        sides = [*region.shapes[0].sides, *([region.bed.wall] if region.bed else [])]
-        self.walls = [
-            max(sides, key=lambda side: (side.inward / wall.inward).real if side.sign else -2.0)
-            if wall.sign
-            else sides[-1]
-            for wall in region.walls
-        ]
-        for wall in self.walls[:1]:
-            local = self.regional / wall.inward
-            self.regional = wall.inward * (1j * local.imag if wall.sign > 0 else local.real)
-        counts = [sum(map(len, sources)), len(self.walls), region.wells.size, len(self.rates)]
-        table = [len(sources[0]), 1 if self.steady else _GRADING, self._lowest, self._density]
-        parts: list[Any] = [
-            [*counts, *table, period.real, period.imag, self.regional.real, self.regional.imag],
-            *sources,
-            [(z.real, z.imag, n.real, n.imag, sign) for z, n, sign in self.walls],
-            np.column_stack([region.wells.real, region.wells.imag, self.radii]),
-            self.edges,
-            np.sign(self.rates),
-        ]
-        return np.concatenate([np.ravel(part) for part in parts])
+            flows = (-4 * math.tau * aquifer.transmissivity * slopes) @ cone.series
+            table[..., index] = flows.reshape(-1, *t.shape).transpose(0, 2, 1)
+        return {"table": table, "lowest": pieces.start, "density": rows}
 
     def track(
-        self, starts: np.ndarray, times: Array, until: float, tolerance: float, *, paths: bool
+        self,
+        starts: np.ndarray,
+        time: float,
+        until: float,
+        tolerance: float,
+        paths: tuple[Array, Indices] | None = None,
     ) -> Tracks:
-        """Carry particles from their own times to one time, earlier or later."""
-        stride, lines = max(_TERMS_A_CALL // self._terms, 8), []
-        parts: list[Any] = []
+        """Carry particles to another time, earlier or later.
 
-        def run(some: slice, steps: Indices) -> tuple[Array, Indices, Indices, Array, Array]:
-            offsets = np.append(0, steps.cumsum())
-            _checks.result_size("the pathlines' steps", 3 * int(offsets[-1]) * len(parts or [0]))
-            particles = starts[some], times[some], until, tolerance, offsets, offsets[-1] + 1
-            return _core.fortran.tracking.track_particles(
-                self._numbers, self._table, *particles, _core.get_threads()
+        ``paths`` are rows to be filled with x, y and time after each step, and each particle's
+        first row, with one past the end.
+        """
+        rows, offsets = paths or (np.zeros((1, 3)), np.zeros(starts.size + 1, int))
+        stride, parts = max(_TERMS_A_CALL // self._terms, 8), []
+        for first in range(0, max(starts.size, 1), stride):
+            found = _core.fortran.tracking.track_particles(
+                **self._arguments,
+                starts=starts[first : first + stride],
+                time=time,
+                until=until,
+                tolerance=tolerance,
+                offsets=offsets[first : first + stride + 1],
+                threads=_core.get_threads(),
+                path=rows.T,
             )
-
-        for first in range(0, starts.size, stride):
-            some = slice(first, first + stride)
-            ends, fates, steps, shares, _ = run(some, np.zeros(starts[some].size, int))
-            if (fates == _LOST).any():
+            parts.append(Tracks(*found))
+            if (parts[-1].fates == _LOST).any():
                 raise ConvergenceError("a pathline did not reach its end; give a shorter time")
-            parts.append(np.vstack([ends, fates, shares]))
-            if paths:  # now that their lengths are known
-                lines += np.split(run(some, steps)[-1].T, steps.cumsum())[:-1]
-        found = np.hstack([np.zeros((6, 0)), *parts])
-        return Tracks(found[:3].T, found[3].astype(int), found[4], found[5], lines)
+        return Tracks(*map(np.concatenate, zip(*parts, strict=True)))
 
     def carry(
-        self,
-        ring: np.ndarray,
-        times: tuple[float, float],
-        width: float,
-        accuracy: float,
+        self, ring: np.ndarray, times: tuple[float, float], width: float, accuracy: float
     ) -> np.ndarray | None:
         """What a closed line becomes; ``None`` if it is stretched too far to be followed."""
         stride, parts = max(_TERMS_A_CALL // (20 * self._terms // len(self.rates)), 2), []
         for first in range(0, ring.size - 1, stride):
             some = ring[first : first + stride + 1]
             points, count = _core.fortran.tracking.carry_ring(
-                self._numbers, self._table, some, times, width, accuracy, 20_000
+                **self._arguments, points=some, times=times, width=width, accuracy=accuracy
             )
             if count < 0:
                 return None
@@ -236,7 +207,13 @@ class Flow:
         return np.concatenate(parts)
 
 
-def _refuse_aquifer(aquifer: Aquifer) -> None:
+def is_constant(schedule: Schedule) -> bool:
+    """Whether it has one value, from time zero or before."""
+    return not (np.ptp(schedule.rates) or schedule.times[0] > 0)
+
+
+def water_depth(aquifer: Aquifer, porosity: float, thickness: float | None) -> float:
+    """The volume of water beneath a unit area, in an aquifer that can have pathlines."""
     if aquifer.family.no_boundaries:
         raise InputError(
             f"pathlines need an aquifer that is uniform in plan, which wf.{type(aquifer).__name__} "
@@ -247,9 +224,6 @@ def _refuse_aquifer(aquifer: Aquifer) -> None:
             "pathlines lie in one aquifer, and in wf.Layered water passes between several; give "
             "the pumped one alone, as wf.Leaky or wf.AquiferAquitard"
         )
-
-
-def _water_depth(aquifer: Aquifer, porosity: float, thickness: float | None) -> float:
     porosity = _checks.number("porosity", porosity, "positive")
     if porosity > 1:
         raise InputError(f"porosity must be a fraction, not a percentage; got {porosity:g}")
@@ -267,11 +241,30 @@ def _regional_discharge(reader: FieldReader, regional: UniformFlow | None) -> co
     return reader.aquifer.transmissivity * complex(*(fall.real * x + fall.imag * y))
 
 
-def _leaky_reach(aquifer: Aquifer, length: float, late: float) -> float:
-    """The distance beyond which leakage has made up for all that a well takes."""
-    r = length * 1.5 ** np.arange(-50.0, 70.0)
-    cone = LineSum.around(UNIT_STEP).drawdown(aquifer, r, np.array([late]))[0, 0]
-    return float(1.5 * r[cone * aquifer.transmissivity > _IMAGES / 1000].max(initial=r[0]))
+def _sources(
+    region: Region, reach: float, strengths: Array, columns: Sequence[int]
+) -> dict[str, Any]:
+    """The wells that pump and their images; and after those, the images in a stream's bed."""
+    shape = region.shapes[0]
+    if reach == math.inf and isinstance(shape, Box) and shape.endless:
+        rows, period = _periodic_rows(shape, region.wells)
+    else:
+        rows, period = _image_rows(shape, region.wells, reach), 0j
+    wells = np.flatnonzero(strengths).tolist() or [0]
+    sets = [rows[index] for index in wells]
+    plain = sum(places.size for places, _ in sets)
+    if region.bed:
+        sets += [region.bed.images(region.wells[i], *rows[i], _BED_STEP) for i in wells]
+    owners = np.resize(wells, len(sets)).repeat([places.size for places, _ in sets])
+    places, weights = map(np.concatenate, zip(*sets, strict=True))
+    return {
+        "x": places.real.copy(),
+        "y": places.imag.copy(),
+        "strength": strengths[owners] * weights,
+        "schedule": np.array(columns, np.intc)[owners],
+        "plain": plain,
+        "period": period,
+    }
 
 
 def _image_rows(

@@ -170,10 +170,10 @@ def _river_water(
     before = max(arrival - moment, flow.edges[period])
 
     def traced(angles: Array) -> Array:
-        starts, times = place + radius * np.exp(1j * angles), np.full(angles.size, arrival)
-        tracks = flow.track(starts, times, flow.edges[0], 1e-6, paths=False)
-        x, y, _ = flow.track(starts, times, before, 1e-6, paths=False).ends.T
-        inflow = (np.abs(x + 1j * y - place) ** 2 - radius**2).clip(0)
+        starts = place + radius * np.exp(1j * angles)
+        tracks = flow.track(starts, arrival, flow.edges[0], 1e-6)
+        swept = np.abs(flow.track(starts, arrival, before, 1e-6).ends - place)
+        inflow = (swept**2 - radius**2).clip(0)
         return np.array([angles, tracks.river, tracks.lead, inflow])
 
     found = traced(0.1 + np.linspace(0.0, math.tau, angles + 1))

@@ -10,7 +10,6 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array, Indices
 from wellflow.models.fields.tracking.flow import Flow
-from wellflow.models.fields.tracking.site import site_of
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -76,12 +75,18 @@ def trace(flow: Flow, x: Array, y: Array, *, backward: bool) -> Pathlines:
     for place, radius in zip(reader.region.wells, flow.radii * flow.rates.any(axis=0), strict=True):
         inside = np.abs(starts - place) < radius
         starts[inside] = place + radius * np.exp(1j * np.angle(starts[inside] - place))
-    tracks = flow.track(starts, np.full(starts.size, begin), end, _TOLERANCE, paths=True)
-    lines = []
-    for start, path in zip(starts.tolist(), tracks.paths, strict=True):
-        z = np.append(start, path[:, 0] + 1j * path[:, 1])
-        travelled = np.append(0.0, np.abs(path[:, 2] - begin))
-        lines.append(_checks.frozen(np.column_stack([*reader.on_map(z), travelled])))
-    last = np.array([line[-1] for line in lines]).reshape(-1, 3).T.copy()
-    well, boundary = (np.maximum(sign * tracks.fates, 0) - 1 for sign in (1, -1))
-    return Pathlines(last[0], last[1], last[2], well, boundary, tuple(lines), site_of(reader))
+    tracks = flow.track(starts, begin, end, _TOLERANCE)
+    # Now that the paths' lengths are known, they are followed again and recorded.
+    offsets = np.append(0, tracks.steps.cumsum())
+    _checks.result_size("the pathlines' steps", 3 * int(offsets[-1]))
+    rows = np.empty((offsets[-1], 3))
+    flow.track(starts, begin, end, _TOLERANCE, (rows, offsets))
+    z = np.insert(rows[:, 0] + 1j * rows[:, 1], offsets[:-1], starts)
+    travelled = np.insert(np.abs(rows[:, 2] - begin), offsets[:-1], 0.0)
+    points = _checks.frozen(np.column_stack([*reader.on_map(z), travelled]))
+    ends = np.cumsum(tracks.steps + 1)
+    x, y, time = points[ends - 1].T.copy()
+    well, boundary = (np.maximum(sign * tracks.fates.astype(int), 0) - 1 for sign in (1, -1))
+    return Pathlines(
+        x, y, time, well, boundary, tuple(np.split(points, ends)[:-1]), reader.features
+    )
