@@ -13,8 +13,8 @@ from wellflow.cli.batch_table import Row, read_rows
 from wellflow.cli.common import FAILED, warn
 from wellflow.cli.described import described_by, overruled
 from wellflow.cli.fit_options import OPTIONS, GroupedCommand, with_options
-from wellflow.cli.reports import PAPER, check_pdf, report_files
 from wellflow.cli.terminal import Terminal
+from wellflow.cli.writing import PAPER, Outputs, output, pass_outputs
 from wellflow.errors import InputError
 from wellflow.pumptest.batch import Batch, Job, run
 from wellflow.pumptest.quantities import figures
@@ -26,12 +26,12 @@ _Options = dict[str, tuple[str, ...]]
 
 @click.command(cls=GroupedCommand, short_help="Analyse many tests, and report on them together.")
 @click.argument("files", metavar="TESTS.csv | TEST.toml...", nargs=-1, required=True)
-@click.option("--pdf", "pdf_file", metavar="FILE", help="Write the combined report as a PDF.")
+@output("--pdf", kinds.BATCH_PDF, "Write the combined report as a PDF.")
 @PAPER
-@click.option("--html", "html_file", metavar="FILE", help="Write it as one HTML page.")
-@click.option("--csv", "csv_file", metavar="FILE", help="Write a row for each test.")
-@click.option("--readings", "readings_file", metavar="FILE", help="Write every test's readings.")
-@click.option("--json", "json_file", metavar="FILE", help="Write every result, and the statistics.")
+@output("--html", kinds.BATCH_PAGE, "Write it as one HTML page.")
+@output("--csv", kinds.BATCH_TABLE, "Write a row for each test.")
+@output("--readings", kinds.READINGS_TABLE, "Write every test's readings.")
+@output("--json", kinds.BATCH_JSON, "Write every result, and the statistics.")
 @click.option(
     "--jobs",
     type=click.IntRange(1),
@@ -40,14 +40,11 @@ _Options = dict[str, tuple[str, ...]]
 )
 @kinds.FORCE
 @with_options(OPTIONS)
+@pass_outputs
 def batch(
+    outputs: Outputs,
     files: tuple[str, ...],
-    pdf_file: str | None,
     paper: str,
-    html_file: str | None,
-    csv_file: str | None,
-    readings_file: str | None,
-    json_file: str | None,
     jobs: int | None,
     force: bool,
     **options: tuple[str, ...],
@@ -62,21 +59,15 @@ def batch(
     "well radius (m)". An option serves the rows that leave it blank, and replaces what a TOML
     file says. A test that fails is a row with its reason, and makes the exit status 1.
     """
-    outputs = [
-        *((pdf_file, kinds.BATCH_PDF), (html_file, kinds.BATCH_PAGE)),
-        *((csv_file, kinds.BATCH_TABLE), (readings_file, kinds.READINGS_TABLE)),
-        (json_file, kinds.BATCH_JSON),
-    ]
-    _files.check_outputs(outputs, files, force=True)  # until all the inputs are known
-    check_pdf(pdf_file)
+    outputs.check(files, force=True)
     options = {key: values for key, values in options.items() if values}
     with _files.checksums() as checksums:
         rows = [(file, row) for file in files for row in _rows(file)]
     planned = [_job(file, row, options) for file, row in rows]
-    _files.check_outputs(outputs, (*files, *(it for _, its in planned for it in its)), force=force)
+    outputs.check((*files, *(it for _, its in planned for it in its)), force=force)
 
     finish = None
-    if reported := pdf_file is not None or html_file is not None:
+    if outputs.paths.keys() & {"pdf", "html"}:
         from wellflow.report.batch import batch_report, test_blocks
 
         finish = test_blocks
@@ -84,20 +75,14 @@ def batch(
         advance = bar if sys.stderr is not None and sys.stderr.isatty() else _log
         done = run([job for job, _ in planned], advance, jobs, finish)
 
-    tables = (
-        (csv_file, batch_tables.results_csv),
-        (readings_file, batch_tables.readings_csv),
-        (json_file, batch_tables.results_json),
+    outputs.write(
+        csv=lambda: batch_tables.results_csv(done),
+        readings=lambda: batch_tables.readings_csv(done),
+        json=lambda: batch_tables.results_json(done),
+        report=lambda: batch_report(done, checksums, options.get("title", (None,))[0]),
+        paper=paper,
     )
-    contents: dict[str, str | bytes] = {
-        path: table(done) for path, table in tables if path is not None
-    }
-    if reported:
-        title = options.get("title", (None,))[0]
-        contents |= report_files(batch_report(done, checksums, title), html_file, pdf_file, paper)
-    for path, content in contents.items():
-        _files.write(path, content)
-    _print(done, Terminal(stderr="-" in contents))
+    _print(done, Terminal(stderr=outputs.to_stdout))
     if len(done.results) < len(done.outcomes):
         raise click.exceptions.Exit(FAILED)
 

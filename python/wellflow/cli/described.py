@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from wellflow.cli.fit_options import OPTIONS, SWITCH
 from wellflow.descriptions.analysis import dotted
@@ -16,9 +17,8 @@ _NAMED_VALUES = ("fixed", "bounds", "initial", "show")
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 # The keys that an option takes the place of, besides its own.
 _REPLACES = {name: [("pumping", key) for key in keys] for name, keys in EXCLUDED.items()}
-_REPLACES |= {
-    name: [("fit", "model"), ("fit", "method"), ("fit", "at")] for name in ("model", "method")
-}
+_ANALYSIS = [("fit", "model"), ("fit", "method"), ("fit", "at")]
+_REPLACES |= {"model": _ANALYSIS, "method": _ANALYSIS}
 _Options = dict[str, tuple[str, ...]]
 
 
@@ -79,16 +79,14 @@ def _apply(document: Document, options: _Options, path: str | None) -> None:
             raise InputError(f"{flag} is given {len(values)} times; give it once")
         if table == "observation":
             _set_for_wells(document, flag, key, [_value(v, flag, metavar, path) for v in values])
-        elif metavar == "FILE":
-            _set(document, (table, key), flag, _value(values[0], flag, metavar, path))
         else:
-            for place, label, value in _settings(flag, key, metavar, values):
+            for place, label, value in _settings(flag, key, metavar, values, path):
                 _set(document, (table, *place) if table else place, label, value)
 
 
 def _value(value: str, flag: str, shape: str, path: str | None) -> str | bool:
     """An option's value as a description at ``path`` would hold it."""
-    if value and shape == SWITCH:
+    if value and SWITCH.startswith(shape):
         if value.strip().lower() not in _ANSWERS:
             raise InputError(f"{flag} takes yes, no or nothing; got {value!r:.60}")
         return _ANSWERS[value.strip().lower()]
@@ -106,10 +104,9 @@ def _outline(files: tuple[str, ...], options: _Options, *, join: bool, fitted: b
     if len(wells) == 1:
         wells *= max(len(options.get(key, "1")) for key in ("column", "well", "sheet"))
     # The one record of a slug or constant-head test is the tested well's, unless it has a distance.
-    own = (
-        len(wells) == 1 and "distance" not in options and options.keys() & {"slug", "held_drawdown"}
-    )
-    if fitted and not own and len(options.get("distance", ())) != len(wells):
+    own = len(wells) == 1 and options.keys() & {"slug", "held_drawdown"}
+    distances = len(options.get("distance", ()))
+    if fitted and distances != len(wells) and (distances or not own):
         raise InputError(
             f"give one --distance for each well, {len(wells)} in all, as in "
             '--distance "30 m"; for the pumped well itself, give --distance pumped'
@@ -127,16 +124,17 @@ def _table(content: Content, key: str) -> Content:
 
 
 def _wells(content: Content) -> list[Content]:
-    tables = content.get("observation")
-    return [t for t in (tables if isinstance(tables, list) else [tables]) if isinstance(t, dict)]
+    return _items(content.get("observation"), dict)
+
+
+def _items(value: object, kind: type) -> list[Any]:
+    """One item or a list of them, without any of another kind, which the schema will refuse."""
+    return [it for it in (value if isinstance(value, list) else [value]) if isinstance(it, kind)]
 
 
 def _names_of(well: Content) -> list[str]:
     """What a well answers to: its name, then each of its files, with no suffix or as written."""
-    files = well.get("file")
-    paths = [
-        Path(it) for it in (files if isinstance(files, list) else [files]) if isinstance(it, str)
-    ]
+    paths = [Path(file) for file in _items(well.get("file"), str)]
     part = well.get("well") or well.get("column") or well.get("sheet")
     own = [str(well["name"])] if "name" in well else []
     own += [f"{path.stem}: {part}" for path in paths[:1] if part]
@@ -179,7 +177,7 @@ def _set(document: Document, place: tuple[str, ...], label: str, value: object) 
 
 
 def _settings(
-    flag: str, key: str, shape: str, values: tuple[str, ...]
+    flag: str, key: str, shape: str, values: tuple[str, ...], path: str | None
 ) -> Iterator[tuple[tuple[str, ...], str, object]]:
     """What an option sets: the keys within its table, what to call them, and their values."""
 
@@ -198,9 +196,11 @@ def _settings(
             yield (name,), flag, word
     elif key == "changes":
         yield (key,), flag, [halves(value, "=") for value in values]
-    elif SWITCH.startswith(shape):
-        yield (key,), flag, _value(values[0], flag, SWITCH, None)
     elif shape.endswith("..."):
         yield (key,), flag, [word for value in values for word in value.split(",")]
     else:
-        yield ("screen" if key == "well_screen" else key,), flag, values[0]
+        yield (
+            ("screen" if key == "well_screen" else key,),
+            flag,
+            _value(values[0], flag, shape, path),
+        )

@@ -1,8 +1,7 @@
 """The options that are keys of a test's description, and their headings in ``--help``."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import click
 
@@ -166,12 +165,10 @@ def with_options(options: Sequence[KeyOption]) -> Callable[[_Callback], _Callbac
     def decorate(command: _Callback) -> _Callback:
         for each in reversed(options):
             # Every option is collected, so that one given twice is refused and not overwritten.
-            option = partial(
-                click.option, each.flag, each.key, metavar=each.metavar, help=each.help
-            )
+            settings: dict[str, Any] = {"metavar": each.metavar, "help": each.help}
             if SWITCH.startswith(each.metavar):
-                option = partial(option, is_flag=False, flag_value="yes")
-            command = option(multiple=True)(command)
+                settings |= {"is_flag": False, "flag_value": "yes"}
+            command = click.option(each.flag, each.key, multiple=True, **settings)(command)
         return command
 
     return decorate

@@ -1,77 +1,52 @@
 """``wellflow soil``: run a column that is described in TOML."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from typing import Any
 
 import click
 import numpy as np
 
-from wellflow import _files
 from wellflow._units import TIME
 from wellflow.cli import outputs as kinds
-from wellflow.cli.common import Command, image_format, warn
+from wellflow.cli.common import Command
+from wellflow.cli.writing import Outputs, output, pass_outputs, printing_warnings
 from wellflow.descriptions.document import Document
 from wellflow.descriptions.field_files import without_flags
 from wellflow.descriptions.soil_simulation import Simulation, soil_simulation
-from wellflow.errors import InputError, collecting
 from wellflow.models.soil.results import SoilRun
 
 
 @click.command(cls=Command, short_help="Run a soil column under weather.")
 @click.argument("file", metavar="COLUMN.toml")
-@click.option("--csv", "csv_file", metavar="FILE", help="Write the budget at each time.")
-@click.option("--plot", "plot_file", metavar="FILE", help="Write the plots as an image.")
+@output("--csv", kinds.SOIL_TABLE, "Write the budget at each time.")
+@output("--plot", kinds.PLOT, "Write the plots as an image.")
 @kinds.FORCE
-def soil(file: str, csv_file: str | None, plot_file: str | None, force: bool) -> None:
+@pass_outputs
+def soil(outputs: Outputs, file: str, force: bool) -> None:
     """Solve Richards' equation in a column of soil, and print its water budget.
 
     \b
       wellflow examples
       wellflow soil wellflow-examples/examples/soil/pasture.toml --plot pasture.png
     """
-    outputs = (csv_file, kinds.SOIL_TABLE), (plot_file, kinds.PLOT)
-    _files.check_outputs(outputs, [file], force=True)  # until all the inputs are known
-    plot_format = None if plot_file is None else image_format(plot_file)
+    outputs.check([file], force=True)
     document = Document.read(file)
-    try:
-        with _printing_warnings():
-            job = soil_simulation(document)
-    except InputError as error:
-        raise InputError(without_flags(str(error))) from None
-    _files.check_outputs(outputs, document.named_files(), force=force)
-    if job.weather is not None:
-        for note in job.weather.notes:
-            click.echo(f"note: {without_flags(note)}", err=True)
-        for warning in job.weather.warnings:
-            warn(without_flags(warning))
-    with _printing_warnings():
+    with printing_warnings(without_flags) as caveats:
+        job = soil_simulation(document)
+        outputs.check(document.named_files(), force=force)
+        if job.weather is not None:
+            for note in job.weather.notes:
+                click.echo(f"note: {without_flags(note)}", err=True)
+            caveats += job.weather.warnings
+    with printing_warnings():
         run = job.column.simulate(job.times, refinement=job.refinement, **vars(job.conditions))
-    contents: dict[str, str | bytes] = {}
-    if csv_file is not None:
-        contents[csv_file] = _table(job, run)
-    if plot_file is not None and plot_format:
-        contents[plot_file] = _plot(job, run, plot_format)
-    for path, content in contents.items():
-        _files.write(path, content)
-    click.echo(_summary(job, run), err="-" in contents)
-
-
-@contextmanager
-def _printing_warnings() -> Iterator[None]:
-    with collecting() as caveats:
-        try:
-            yield
-        finally:
-            for caveat in caveats:
-                warn(caveat)
+    outputs.write(csv=lambda: _table(job, run), figure=lambda: _figure(job, run))
+    click.echo(_summary(job, run), err=outputs.to_stdout)
 
 
 def _summary(job: Simulation, run: SoilRun) -> str:
     title = "".join(letter if letter.isprintable() else " " for letter in job.title)
-    length, terms = (
-        job.units.length,
-        {name: column.to_numpy() for name, column in run.budget.to_frame().items()},
-    )
+    length = job.units.length
+    terms = {name: column.to_numpy() for name, column in run.budget.to_frame().items()}
     discrepancy = np.abs(terms.pop("discrepancy")).max()
     rows = {name.replace("_", " "): totals[-1] for name, totals in terms.items() if totals.any()}
     rows |= {"final storage": run.storage[-1]} | ({"pond": run.pond[-1]} if run.pond[-1] else {})
@@ -101,9 +76,8 @@ def _table(job: Simulation, run: SoilRun) -> str:
     return str(frame.to_csv(float_format="%.10g", lineterminator="\n"))
 
 
-def _plot(job: Simulation, run: SoilRun, image_type: str) -> bytes:
-    from wellflow.plots.canvas import image
+def _figure(job: Simulation, run: SoilRun) -> Any:
     from wellflow.plots.soil import overview
 
     drawers = run.plot, run.plot_profiles, run.budget.plot
-    return image(overview(*drawers, job.title, job.units.length, job.units.time), image_type)
+    return overview(*drawers, job.title, job.units.length, job.units.time)

@@ -1,19 +1,28 @@
 """The aquifer of a well field, from the fit of a test that its description names."""
 
-from __future__ import annotations
-
 from dataclasses import replace
+from pathlib import PurePath
 
+from wellflow.descriptions.document import Document
 from wellflow.descriptions.field import FieldDescription
-from wellflow.descriptions.field_study import MEMBERS, Ground
-from wellflow.errors import InputError
+from wellflow.descriptions.field_study import MEMBERS, Ground, Study
+from wellflow.errors import InputError, warn
 from wellflow.models.catalogue import with_thickness
+from wellflow.pumptest.assembly.reading import describe
 from wellflow.pumptest.fitting.members import Member
-from wellflow.pumptest.fitting.result import FitResult
 
 
-def tested_ground(described: FieldDescription, result: FitResult) -> tuple[Ground, list[Ground]]:
-    """The best fit's, and those of members that are equally likely."""
+def tested_study(described: FieldDescription, document: Document) -> tuple[Study, str]:
+    """The study for the test's best fit and equally likely members; and a sentence on the test."""
+    document.content["output"] = dict(vars(described.document.units))
+    for question in ("forecast", "safe_yield", "depletion"):
+        document.content.pop(question, None)
+    test = describe(document)
+    if test.method:
+        raise InputError(f"{document.name}: a field needs a model in [fit], and not a method")
+    result = test.fit()
+    for caveat in result.warnings:
+        warn(caveat.reworded(f"{PurePath(document.name).name}: {caveat}"))
     table, best = described.aquifer, result.best_member
     if best.boundaries and table.test_boundaries is None and not described.boundary:
         raise InputError(
@@ -35,4 +44,5 @@ def tested_ground(described: FieldDescription, result: FitResult) -> tuple[Groun
 
     if thinning and table.thinning is None:
         table.thinning = True
-    return ground(best), [ground(member) for member in result.members.draw(MEMBERS)]
+    study = Study(described, ground(best), [ground(each) for each in result.members.draw(MEMBERS)])
+    return study, f"The aquifer is that of the test {test.title!r}, as fitted: {result.model}."
