@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wellflow as wf
-from wellflow.models.near_well.model import _drawdown, site_of
+from wellflow.models.near_well.model import _drawdown
 from wellflow.models.near_well.steps import mesh_for, split_into_periods
 from wellflow.models.schedule import as_schedule
 from wellflow.verify.models.near_well import beside_twin
@@ -224,17 +224,14 @@ def test_drawdown_does_not_jump_where_the_mesh_gains_an_element(name, axis):
     periods = split_into_periods(as_schedule(RATE), t)
 
     def count(factor):
-        return mesh_for(site_of(vary(name, factor)), periods).shape[axis]
+        return mesh_for(vary(name, factor), periods).shape[axis]
 
     low, high = 1.0, 10.0
     assert count(low) != count(high)
     while high / low > 1 + 1e-12:
         middle = np.sqrt(low * high)
         low, high = (middle, high) if count(middle) == count(low) else (low, middle)
-    below, above = (
-        _drawdown(site_of(vary(name, x), limited=False), [[0.0], [10.0]], t, RATE)
-        for x in (low, high)
-    )
+    below, above = (_drawdown(vary(name, x), [[0.0], [10.0]], t, RATE) for x in (low, high))
     # A fit steps by 1e-4, so this spoils a derivative by a thousandth at most.
     assert below == pytest.approx(above, rel=1e-7)
 

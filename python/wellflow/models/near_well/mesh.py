@@ -4,16 +4,13 @@ A fit differences the model, so the mesh must not jump when a hydraulic paramete
 nodes move continuously, and a new element grows from next to nothing.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wellflow._checks import Array
+from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquitard
 from wellflow.models.near_well.site import Site
@@ -66,7 +63,7 @@ class Mesh:
         return DEGREE * (self.elevations.size - 1) + 1, DEGREE * (self.radii.size - 1) + 1
 
     @property
-    def in_aquifer(self) -> NDArray[np.bool_]:
+    def in_aquifer(self) -> Mask:
         return self.elevations[1:] <= 0
 
     @property
@@ -86,7 +83,7 @@ class Mesh:
         return _lump((density * np.diff(self.elevations))[:, None] * _WEIGHTS)
 
     def sample(
-        self, states: Array, steps: NDArray[np.intp], shares: Array, r: Array, elevation: Array
+        self, states: Array, steps: Indices, shares: Array, r: Array, elevation: Array
     ) -> Array:
         """Drawdown at points, each a blend of ``states[steps]`` in the given shares.
 
@@ -121,7 +118,7 @@ def lagrange(nodes: Array, x: Array) -> Array:
     return np.prod((x[:, None, None] - rest) / (nodes[..., None] - rest), axis=-1)
 
 
-def _stencil(edges: Array, x: Array) -> tuple[NDArray[np.intp], Array]:
+def _stencil(edges: Array, x: Array) -> tuple[Indices, Array]:
     x = np.clip(x, edges[0], edges[-1])
     element = np.searchsorted(edges[1:-1], x)
     within = (x - edges[element]) / (edges[element + 1] - edges[element])
@@ -136,15 +133,15 @@ def _lump(by_element: Array) -> Array:
 
 def build_mesh(site: Site, first: float, last: float, rate: float) -> Mesh:
     """A mesh for times from ``first`` after a change of rate to ``last``, and rates to ``rate``."""
-    top, bottom = site.screen
-    horizontal = site.transmissivity / site.thickness
+    top, bottom = site.open_interval
+    horizontal = site.aquifer.transmissivity / site.thickness
     # The finest detail is at the screen, where the flow is fastest and so meets most resistance.
     flux = rate / (2 * math.pi * site.radius * (bottom - top))
     at_screen = 1 / (1 / horizontal + 2 * site.forchheimer * flux)
     radii = _ring_edges(site, first, last, at_screen)
     elevations = _aquifer_edges(site, -bottom, -top, first, at_screen)
-    low, high = DEGREE * np.searchsorted(elevations, [-bottom, -top])
-    storage = site.storativity / site.thickness
+    screen = tuple((DEGREE * np.searchsorted(elevations, [-bottom, -top])).tolist())
+    storage = site.aquifer.storativity / site.thickness
     layers = [(horizontal, horizontal * site.anisotropy, storage, site.forchheimer)]
     layers *= elevations.size - 1
 
@@ -155,15 +152,7 @@ def build_mesh(site: Site, first: float, last: float, rate: float) -> Mesh:
         layers += [(sideways, aquitard.conductivity, aquitard.specific_storage, 0.0)] * heights.size
 
     conductivity, vertical, specific_storage, forchheimer = np.array(layers).T
-    mesh = Mesh(
-        radii,
-        elevations,
-        conductivity,
-        vertical,
-        specific_storage,
-        forchheimer,
-        (int(low), int(high)),
-    )
+    mesh = Mesh(radii, elevations, conductivity, vertical, specific_storage, forchheimer, screen)
     if mesh.factor_size > _MOST_FACTORS:
         raise InputError(
             f"a mesh of {mesh.shape[0]:,} by {mesh.shape[1]:,} nodes needs too much memory; "
@@ -198,15 +187,15 @@ def _leakance(aquitard: Aquitard | None, t: float) -> float:
 
 
 def _ring_edges(site: Site, first: float, last: float, conductivity: float) -> Array:
-    aquitard, transmissivity, beyond = site.aquitard, site.transmissivity, 0.0
+    aquitard, transmissivity, beyond = site.aquitard, site.aquifer.transmissivity, 0.0
     if aquitard and site.isotropic_aquitard:
         # Away from the aquifer's own cone, drawdown fades by exp(-pi/2) in each thickness.
         transmissivity += aquitard.conductivity * aquitard.thickness
         beyond = 2 * aquitard.thickness
-    uptake = site.storativity / first + _leakance(aquitard, first)
-    detail = site.radius * (1.0 if site.screen == (0.0, site.thickness) else _SCREEN_DETAIL)
+    uptake = site.aquifer.storativity / first + _leakance(aquitard, first)
+    detail = site.radius * (_SCREEN_DETAIL if site.screen else 1.0)
     scale = _smooth_minimum(detail, math.sqrt(conductivity * site.thickness / uptake))
-    reach = _REACH * (math.sqrt(transmissivity / site.storativity * last) + beyond)
+    reach = _REACH * (math.sqrt(transmissivity / site.aquifer.storativity * last) + beyond)
     if not scale > 1e-9 * site.radius:
         raise InputError(_NO_MESH)
     return site.radius + _graded(reach, scale, _RING_GROWTH / site.refinement)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,19 +11,17 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.aquifers import AquiferAquitard, Confined, WaterTable
-from wellflow.models.aquifers.base import THICKNESS
+from wellflow.models.aquifers import WaterTable
 from wellflow.models.forward.screens import Level
 from wellflow.models.near_well.mesh import DEGREE, Mesh
 from wellflow.models.near_well.results import NearWellBudget, TypeCurves, water_budget
-from wellflow.models.near_well.site import Site
+from wellflow.models.near_well.site import Site, locate
 from wellflow.models.near_well.steps import march, mesh_for, split_into_periods
-from wellflow.models.parameters import Parameter, Part, Solution, declare
+from wellflow.models.parameters import Solution
 from wellflow.models.results import Frozen
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.wells.drives import Drive
-from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS, likely_loss
-from wellflow.models.wells.source import NO_IMAGES, Images, Kind, Neighbour, Outputs, Source
+from wellflow.models.wells.source import NO_IMAGES, Images, Kind, Neighbour, Outputs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,23 +29,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-_FORCHHEIMER = Parameter(
-    (-2, 2),
-    "the gradient for the square of a unit flux",
-    sign="non-negative",
-    likely=lambda trial: (
-        likely_loss(trial)
-        * (2 * math.pi * trial.value_of("thickness")) ** 2
-        * trial.value_of("well_radius")
-    ),
-    scaling=-1,
-    linear=True,
-    words="Forchheimer coefficient",
-)
-
-
 @dataclass(frozen=True)
-class NearWell(Source):
+class NearWell(Site):
     """Non-Darcy flow to a well, by the finite elements of Dudgeon, Huyakorn and Swan (1973).
 
     In the aquifer the gradient at a flux v is ``v / K + forchheimer * v**2``. The beds are uniform,
@@ -73,18 +56,6 @@ class NearWell(Source):
         [24.4  6.6]
     """
 
-    aquifer: Confined | AquiferAquitard = field(metadata=declare(Part()))
-    _: KW_ONLY
-    thickness: float = field(metadata=declare(THICKNESS))
-    radius: float = field(metadata=declare(RADIUS))
-    casing_radius: float = field(default=0.0, metadata=declare(CASING_RADIUS))
-    forchheimer: float = field(default=0.0, metadata=declare(_FORCHHEIMER))
-    screen: tuple[float, float] | None = None
-    anisotropy: float = 1.0
-    isotropic_aquitard: bool = False
-    refinement: float = 1.0
-    max_iterations: int = 100
-
     published = (
         Solution(
             ("dudgeon-huyakorn-swan",),
@@ -96,29 +67,6 @@ class NearWell(Source):
         ),
     )
     kind = Kind("near-well flow", simulated=True)
-
-    def _check(self) -> None:
-        if not isinstance(self.aquifer, Confined | AquiferAquitard):
-            raise InputError(
-                f"aquifer must be a wf.Confined or a wf.AquiferAquitard; got {self.aquifer!r:.60}"
-            )
-        if self.aquifer.section not in (None, (self.thickness, self.anisotropy)):
-            raise InputError(
-                "the aquifer's thickness or anisotropy differs from the NearWell's; give them to "
-                "the NearWell alone"
-            )
-        if self.isotropic_aquitard not in (True, False):
-            raise InputError(
-                f"isotropic_aquitard must be True or False; got {self.isotropic_aquitard!r:.60}"
-            )
-        _checks.settle_numbers(self, "positive", "anisotropy", "refinement")
-        if not 0.5 <= self.refinement <= 16:
-            raise InputError(f"refinement must be from 0.5 to 16; got {self.refinement:g}")
-        _checks.settle(
-            self,
-            screen=_checked_screen(self.screen, self.thickness),
-            max_iterations=_checks.count("max_iterations", self.max_iterations, most=10_000),
-        )
 
     def drawdown(
         self,
@@ -145,7 +93,7 @@ class NearWell(Source):
         Raises:
             InputError: If, under a water table, the well runs dry or dewaters the aquifer.
         """
-        return _drawdown(site_of(self), r, t, rate, depth, height)
+        return _drawdown(self, r, t, rate, depth, height, can_dry=True)
 
     def simulate(self, t: ArrayLike, rate: float | Schedule = 1.0) -> NearWellRun:
         """Keep the whole cross-section, and the water budget, at each of the times.
@@ -154,16 +102,16 @@ class NearWell(Source):
             t: The time (T).
             rate: The pumping rate (L3/T), or a ``Schedule``.
         """
-        site, times, schedule = site_of(self), _checks.vector("t", t), as_schedule(rate)
+        times, schedule = _checks.vector("t", t), as_schedule(rate)
         periods = split_into_periods(schedule, times)
-        mesh = mesh_for(site, periods)
+        mesh = mesh_for(self, periods)
         shape = (times.size, mesh.shape[0] + 1, mesh.shape[1])
         _checks.result_size(f"the cross-section at {times.size:,} times", math.prod(shape))
         kept = np.zeros(shape)
-        for places, states, steps, shares in march(site, mesh, periods):
+        for places, states, steps, shares in march(self, mesh, periods, can_dry=True):
             for place, step, share in zip(places, steps, shares, strict=True):
                 kept[place] = np.tensordot(share, states[step], axes=1)
-        budget = water_budget(site, mesh, times, schedule, kept)
+        budget = water_budget(self, mesh, times, schedule, kept)
         return NearWellRun(self, times, budget, mesh, kept)
 
     def type_curves(
@@ -189,15 +137,15 @@ class NearWell(Source):
         inverse = _checks.vector("inverse_u", given, "positive")
         r = self.radius if r is None else max(_checks.number("r", r, "non-negative"), self.radius)
         transmissivity, storage = self.aquifer.transmissivity, self.aquifer.storativity
-        site = site_of(self, limited=False)
-        if aquitard := site.aquitard:
+        if aquitard := self.aquitard:
             storage += aquitard.specific_storage * aquitard.thickness
             storage += aquitard.top.specific_yield if isinstance(aquitard.top, WaterTable) else 0
         t = inverse * r**2 * storage / (4 * transmissivity)
         # At this rate the drawdown is W itself.
         rate = 4 * math.pi * transmissivity
         unit_b = 8 * math.pi * self.thickness**2 * r / (rate * transmissivity)
-        curves = [_drawdown(replace(site, forchheimer=b), r, t, rate) for b in lambdas * unit_b]
+        wells = (self.with_values({"forchheimer": b}) for b in lambdas * unit_b)
+        curves = [_drawdown(well, r, t, rate) for well in wells]
         return TypeCurves(lambdas, inverse, np.array(curves))
 
     @property
@@ -227,29 +175,7 @@ class NearWell(Source):
         assert outputs.places is not None
         assert isinstance(drive, Schedule)
         r, level = np.abs(outputs.places), outputs.level
-        site = site_of(self, limited=False)
-        return _drawdown(site, r, t[:, None], drive, level.depth, level.height)
-
-
-def site_of(well: NearWell, *, limited: bool = True) -> Site:
-    """The well's plain numbers. A fit's trials and type curves are not ``limited`` by drying."""
-    aquitard = well.aquifer.aquitard if isinstance(well.aquifer, AquiferAquitard) else None
-    can_dry = limited and aquitard and isinstance(aquitard.top, WaterTable)
-    return Site(
-        transmissivity=well.aquifer.transmissivity,
-        storativity=well.aquifer.storativity,
-        thickness=well.thickness,
-        anisotropy=well.anisotropy,
-        forchheimer=well.forchheimer,
-        aquitard=aquitard,
-        isotropic_aquitard=well.isotropic_aquitard,
-        radius=well.radius,
-        casing_radius=well.casing_radius,
-        screen=well.screen or (0.0, well.thickness),
-        refinement=well.refinement,
-        max_iterations=well.max_iterations,
-        water_table=aquitard.thickness if aquitard and can_dry else math.inf,
-    )
+        return _drawdown(self, r, t[:, None], drive, level.depth, level.height)
 
 
 def _drawdown(
@@ -259,14 +185,16 @@ def _drawdown(
     rate: float | Schedule,
     depth: ArrayLike | None = None,
     height: ArrayLike | None = None,
+    *,
+    can_dry: bool = False,
 ) -> Array:
     given = _checks.aligned(r=r, t=t, depth=depth, height=height)
-    r, elevation, times = site.locate(given[0], given[2], given[3], t=_checks.array("t", given[1]))
+    r, elevation, times = locate(site, given[0], *given[2:], t=_checks.array("t", given[1]))
     shape, r, elevation = r.shape, r.ravel(), elevation.ravel()
     periods = split_into_periods(as_schedule(rate), times.ravel())
     mesh = mesh_for(site, periods)
     values = np.zeros(r.size)
-    for places, states, steps, shares in march(site, mesh, periods):
+    for places, states, steps, shares in march(site, mesh, periods, can_dry):
         values[places] = mesh.sample(states, steps, shares, r[places], elevation[places])
     return values.reshape(shape)[()]
 
@@ -306,16 +234,15 @@ class NearWellRun(Frozen):
             depth: Of a piezometer, below the aquifer's top (L).
             height: Of a piezometer in the aquitard, above the aquifer's top (L).
         """
-        r, elevation = site_of(self.well).locate(*_checks.aligned(r=r, depth=depth, height=height))
+        r, elevation = locate(self.well, *_checks.aligned(r=r, depth=depth, height=height))
         _checks.result_size("times by r", self.times.size * r.size)
         return np.array([self._sample(step, r, elevation) for step in range(self.times.size)])
 
     def _sample(self, step: int, r: Array, elevation: Array) -> Array:
         steps, shares = np.zeros((r.size, 1), dtype=int), np.ones((r.size, 1))
         states = self._states[step : step + 1]
-        return self._mesh.sample(states, steps, shares, r.ravel(), elevation.ravel()).reshape(
-            r.shape
-        )
+        values = self._mesh.sample(states, steps, shares, r.ravel(), elevation.ravel())
+        return values.reshape(r.shape)
 
     def to_frame(self) -> pd.DataFrame:
         """The drawdown in the well, and the budget, with a row for each time."""
@@ -339,30 +266,13 @@ class NearWellRun(Frozen):
                 f"t must be one of the run's times; got {t:g}, and the nearest is "
                 f"{self.times[step]:g}"
             )
-        site, edges = site_of(self.well), self._mesh.elevations
+        site, edges = self.well, self._mesh.elevations
         # Out to where the cone has all but vanished.
         size = np.abs(self._states[step, :-1, ::DEGREE]).max(axis=0)
         last = np.flatnonzero(size[:-1] >= 1e-3 * size[:-1].max())[-1]
         r = np.geomspace(site.radius, self._mesh.radii[last + 1], 160)
         even = np.linspace(edges[0], site.aquitard.thickness if site.aquitard else 0.0, 80)
         elevation = np.union1d(even, edges)
-        top, bottom = site.screen
+        top, bottom = site.open_interval
         values = self._sample(step, *np.meshgrid(r, elevation))
         return cross_section(r, elevation, values, screen=(-bottom, -top), time=t, ax=ax)
-
-
-def _checked_screen(screen: ArrayLike | None, thickness: float) -> tuple[float, float] | None:
-    """The depths of a partial screen, or None for one that spans the aquifer."""
-    if screen is None:
-        return None
-    depths = _checks.vector("screen", screen)
-    # An end that misses the aquifer's by rounding would leave a sliver of an element.
-    slack = 1e-6 * thickness
-    if depths.size != 2 or not -slack <= depths[0] < depths[1] - slack <= thickness:
-        raise InputError(
-            "screen must be the depths (top, bottom) below the aquifer's top, with "
-            f"0 <= top < bottom <= {thickness:g}; got {screen!r:.60}"
-        )
-    top = 0.0 if depths[0] < slack else float(depths[0])
-    bottom = thickness if depths[1] > thickness - slack else float(depths[1])
-    return None if (top, bottom) == (0.0, thickness) else (top, bottom)

@@ -1,20 +1,17 @@
 """The graded time steps of the near-well model, and the march through them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wellflow import _core
-from wellflow._checks import Array
+from wellflow._checks import Array, Indices
 from wellflow.errors import ConvergenceError, InputError
 from wellflow.models.aquifers import WaterTable
 from wellflow.models.near_well.mesh import Mesh, build_mesh, lagrange
-from wellflow.models.near_well.site import Site
+from wellflow.models.near_well.site import Site, check_level
 from wellflow.models.schedule import Schedule, onto_switches
 
 #: The states that one step of the core may look back on.
@@ -37,7 +34,7 @@ class Period:
     rate: float
     length: float
     #: Their places in the flat array of times, earliest first, and the time since the change.
-    places: NDArray[np.intp]
+    places: Indices
     elapsed: Array
 
     @property
@@ -100,13 +97,13 @@ def _top(site: Site, mesh: Mesh) -> tuple[float, float]:
 
 
 def march(
-    site: Site, mesh: Mesh, periods: list[Period]
-) -> Iterator[tuple[NDArray[np.intp], Array, NDArray[np.intp], Array]]:
+    site: Site, mesh: Mesh, periods: list[Period], can_dry: bool
+) -> Iterator[tuple[Indices, Array, Indices, Array]]:
     """Yield ``places, states, steps, shares`` until every time asked for has been passed.
 
     The state at ``places[p]`` is the sum of ``shares[p, k] * states[steps[p, k]]``. A state has
     the mesh's rows, and then the depth of water that has come in through the top. The next call
-    overwrites ``states``.
+    overwrites ``states``. A fit's trials and type curves run without ``can_dry``.
     """
     resistance, capacity = _top(site, mesh)
     section = {
@@ -135,8 +132,15 @@ def march(
             status = _core.fortran.near_well.advance(
                 **section, rate=period.rate, times=times, given=given, states=filled.T
             )
-            _raise_for(status, period, float(times[-1]))
-            site.check_level(float(filled[:, mesh.screen[0], 0].max()), period.rate)
+            if status in (_core.NOT_CONVERGED, _core.SINGULAR):
+                raise ConvergenceError(
+                    f"the near-well model did not converge within a time {times[-1]:g} of the rate "
+                    f"becoming {period.rate:g}; check the units of the parameters, or raise "
+                    "max_iterations"
+                )
+            _core.raise_for(status, "the near-well model")
+            if can_dry:
+                check_level(site, float(filled[:, mesh.screen[0], 0].max()), period.rate)
 
             due = int(np.searchsorted(period.elapsed, times[-1], side="right"))
             for start in range(served, due, _POINTS_AT_ONCE):
@@ -148,12 +152,3 @@ def march(
             oldest += times.size - given
             states[:given] = filled[-given:]
         states[0] = states[given - 1]
-
-
-def _raise_for(status: int, period: Period, elapsed: float) -> None:
-    if status in (_core.NOT_CONVERGED, _core.SINGULAR):
-        raise ConvergenceError(
-            f"the near-well model did not converge within a time {elapsed:g} of the rate becoming "
-            f"{period.rate:g}; check the units of the parameters, or raise max_iterations"
-        )
-    _core.raise_for(status, "the near-well model")
