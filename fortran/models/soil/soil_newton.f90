@@ -19,9 +19,9 @@ module soil_newton
 
    !> The boundary conditions and the potential rates in one period.
    type :: forcing
-      real(wp) :: top !< the rain, or the held head
+      real(wp) :: top !< the rain, or the fixed head
       real(wp) :: evaporation, transpiration !< the demands
-      real(wp) :: base !< the flux, or the held head
+      real(wp) :: base !< the flux, or the fixed head
       real(wp) :: least_evaporation = 0.0_wp
    end type forcing
 

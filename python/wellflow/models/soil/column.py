@@ -1,12 +1,10 @@
 """Richards' equation in a column of layered soil."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wellflow import _checks
 from wellflow._checks import Array
@@ -18,9 +16,6 @@ from wellflow.models.soil.roots import Roots
 from wellflow.models.soil.soils import Soil
 from wellflow.models.soil.solver import solve
 from wellflow.models.soil.specific_yield import Drainage, as_boulton, at_equilibrium, in_time
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 MAX_LAYERS, MAX_REFINEMENT = 1000, 64
 _THINNEST = 1e-7
@@ -88,7 +83,7 @@ class SoilColumn(Shown):
         free_drainage: bool = False,
         refinement: int = 1,
     ) -> SoilRun:
-        """Solve from time zero. Each rate and held head is a number or a ``Schedule``.
+        """Solve from time zero. Each rate and fixed head is a number or a ``Schedule``.
 
         Give one initial condition, and at most one for the base. With none for the base, a water
         table that starts in the column is held where it is, and any other column drains freely.
@@ -114,22 +109,9 @@ class SoilColumn(Shown):
         Returns:
             The heads, the moisture and the water budget at each time.
         """
-        conditions = Conditions(
-            initial_head=initial_head,
-            water_table=water_table,
-            rain=rain,
-            evaporation=evaporation,
-            driest=driest,
-            ponding=ponding,
-            top_head=top_head,
-            transpiration=transpiration,
-            roots=roots,
-            irrigate=irrigate,
-            base_head=base_head,
-            base_flux=base_flux,
-            seepage_face=seepage_face,
-            free_drainage=free_drainage,
-        ).with_base(self.depth)
+        arguments = locals()
+        conditions = Conditions(**{f.name: arguments[f.name] for f in fields(Conditions)})
+        conditions = conditions.with_base(self.depth)
         if roots is not None:
             self._within("the roots' depth", roots.depth[-1])
         return solve(

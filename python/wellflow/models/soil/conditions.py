@@ -1,12 +1,11 @@
 """A column's initial and boundary conditions, and the stress periods that they define."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wellflow import _checks
 from wellflow._checks import Array, Indices
@@ -14,11 +13,8 @@ from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule, as_schedule, onto_switches
 from wellflow.models.soil.roots import Roots
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
 Varying: TypeAlias = float | Schedule
-Profile: TypeAlias = float | Callable[[Array], "ArrayLike"]
+Profile: TypeAlias = float | Callable[[Array], ArrayLike]
 
 # The codes of soil_flow.f90.
 GIVEN_FLUX, FIXED_HEAD, FREE_DRAINAGE, SEEPAGE_FACE = range(4)
@@ -31,13 +27,9 @@ class Periods(NamedTuple):
     ends: Array
     #: The period that ends at each time asked for.
     asked: Indices
-    lengths: Array
-    #: The rain or the fixed head at the surface, and the flux or the fixed head at the base.
-    top: Array
-    base: Array
-    #: The potential rates.
-    evaporation: Array
-    transpiration: Array
+    #: By the core's names: the ``lengths``; the rain or the fixed head at the ``top``; the flux or
+    #: the fixed head at the ``base``; and the potential ``evaporation`` and ``transpiration``.
+    forcing: dict[str, Array]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +78,7 @@ class Conditions:
         values = self.base_head is not None, self.base_flux is not None
         return sum((*values, self.seepage_face, self.free_drainage))
 
-    def with_base(self, depth: float) -> Conditions:
+    def with_base(self, depth: float) -> Self:
         """These conditions, with the base that the initial state implies if none was given."""
         if self._bases_given:
             return self
@@ -224,8 +216,9 @@ class Conditions:
                 f"there are {ends.size:,} times and switches, and the limit is {MAX_PERIODS:,}; "
                 "run the record in parts"
             )
+        lengths = {"lengths": np.diff(ends, prepend=0.0)}
         values = {
             name: np.append(0.0, schedule.rates)[np.searchsorted(schedule.times, ends)]
             for name, schedule in zip(names, schedules, strict=True)
         }
-        return Periods(ends, np.searchsorted(ends, times), np.diff(ends, prepend=0.0), **values)
+        return Periods(ends, np.searchsorted(ends, times), values | lengths)

@@ -33,7 +33,7 @@ class SoilBudget(Frozen):
         times: Those of the run (T). Every other attribute has their shape.
         rain, runoff: What reached the surface, and what ran off it.
         irrigation: What kept the roots from drought, with ``irrigate``.
-        infiltration: The rain, less runoff and the pond's growth; or the inflow at a held head.
+        infiltration: The rain, less runoff and the pond's growth; or the inflow at a fixed head.
         evaporation, transpiration: The actual amounts.
         drainage: Out through the base; negative where a water table feeds the soil.
         storage_change: Found from the heads, and not as the remainder.

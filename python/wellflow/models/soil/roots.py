@@ -1,20 +1,15 @@
 """Where roots are, and the heads at which they can take water."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow._notebook import Shown
 from wellflow.errors import InputError
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, init=False)

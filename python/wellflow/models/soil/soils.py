@@ -1,21 +1,16 @@
 """Soils: moisture and conductivity against pressure head."""
 
-from __future__ import annotations
-
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.parameters import LENGTH, NUMBER, VELOCITY, Described, Parameter, declare
 from wellflow.models.soil import van_genuchten
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 _Property = partial(Parameter, role="measured", scaling=0)
 _CONDUCTIVITY = declare(_Property(VELOCITY, "the conductivity at saturation"))

@@ -1,5 +1,6 @@
 """Runs a soil column in the Fortran core, and computes its water budget."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +63,7 @@ def solve(
     water = totals.water + np.diff(mesh.depths[mesh.contacts]) @ floors
     weather = conditions.top == GIVEN_FLUX
     pond = np.maximum(heads[:, 0], 0.0) * weather
-    rain = np.cumsum(periods.lengths * periods.top)[saved] * weather
+    rain = np.cumsum(periods.forcing["lengths"] * periods.forcing["top"])[saved] * weather
     irrigation = totals.shortfall * conditions.irrigate
     gain = totals.water - totals.water[0]
     entered = rain + totals.inflow - totals.runoff
@@ -94,43 +95,37 @@ def _march(
     """The heads and the totals at the end of each saved period, and the number of steps."""
     heads, height = conditions.start(mesh.depths), np.diff(mesh.depths)
     _check_range(mesh, conditions, heads)
-    column = _column_arguments(mesh, conditions)
     slots = np.zeros(periods.ends.size, np.int32)
     slots[saved] = np.arange(1, saved.size + 1)
     saved_heads = np.empty((saved.size, heads.size))
     totals = _Totals(*np.empty((len(_Totals._fields), saved.size)))
-    running_totals = np.zeros(len(totals) - 1)
+    by_period: dict[str, np.ndarray] = {**periods.forcing, "slots": slots}
+    advance = partial(
+        _core.fortran.soil_column.advance,
+        **_column_arguments(mesh, conditions),
+        **totals._asdict(),
+        tolerance=tolerance,
+        max_iterations=_WORK_A_CALL // heads.size,
+        heads=heads,
+        saved_heads=saved_heads.T,
+        running_totals=np.zeros(len(totals) - 1),
+    )
     step = 1e-3 * height.min() / max(soil.conductivity for soil in mesh.soils)
     elapsed = mass_error = 0.0
     done = steps = node = 0
     detector = _StallDetector(_MOST_STEPS_A_NODE * heads.size)
     while done < slots.size:
-        piece = slice(done, done + _PERIODS_A_CALL)
-        elapsed, step, mass_error, node, finished, taken, status = (
-            _core.fortran.soil_column.advance(
-                **column,
-                **totals._asdict(),
-                lengths=periods.lengths[piece],
-                top=periods.top[piece],
-                base=periods.base[piece],
-                evaporation=periods.evaporation[piece],
-                transpiration=periods.transpiration[piece],
-                slots=slots[piece],
-                tolerance=tolerance,
-                max_iterations=_WORK_A_CALL // heads.size,
-                heads=heads,
-                saved_heads=saved_heads.T,
-                running_totals=running_totals,
-                elapsed=elapsed,
-                step=step,
-                mass_error=mass_error,
-                worst_node=node,
-            )
+        elapsed, step, mass_error, node, finished, taken, status = advance(
+            **{name: values[done : done + _PERIODS_A_CALL] for name, values in by_period.items()},
+            elapsed=elapsed,
+            step=step,
+            mass_error=mass_error,
+            worst_node=node,
         )
         done, steps = done + finished, steps + taken
         if status != _core.OK or detector.has_stalled(done, steps, elapsed):
             cause = "check that the soils, the depths and the rates have the same units"
-            if conditions.base == GIVEN_FLUX and periods.base[done] > 0:
+            if conditions.base == GIVEN_FLUX and periods.forcing["base"][done] > 0:
                 cause = (
                     "base_flux may take more than the soil can give; lower it, or give base_head"
                 )

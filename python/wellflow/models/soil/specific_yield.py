@@ -57,9 +57,8 @@ def _mean_air_content(soil: Soil, one: Array, other: Array) -> Array:
     # Whole panels run from `first` to `last`, and a part of one lies on each side.
     first, last = np.searchsorted(ends[:-1], low), np.searchsorted(ends, high) - 1
     total = totals[last] - totals[first]
-    total += mean(low, ends[first]) * (ends[first] - low) + mean(ends[last], high) * (
-        high - ends[last]
-    )
+    below, above = ends[first], ends[last]
+    total += mean(low, below) * (below - low) + mean(above, high) * (high - above)
     within = last < first
     return np.where(within, mean(low, high), total / np.where(within, 1.0, high - low))
 

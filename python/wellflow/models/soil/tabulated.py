@@ -1,19 +1,14 @@
 """A soil whose curves were measured at a few pressure heads."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.soil.soils import Soil
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 MAX_ROWS = 100_000
 
