@@ -7,27 +7,25 @@ import math
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 from wellflow.classic import PROGRAMS
 from wellflow.errors import InputError, WellflowError
-from wellflow.verify.checks import STOPPED, Case, Check
+from wellflow.verify.checks import REFERENCES, STOPPED, Case, Check
 from wellflow.verify.decks import check_deck
 from wellflow.verify.models import SUBJECTS
 from wellflow.verify.tables import check_table, read_tables
 
 
-def cases(folder: Traversable | None = None) -> dict[str, Callable[[], list[Check]]]:
+def cases(folder: Traversable = REFERENCES) -> dict[str, Callable[[], list[Check]]]:
     """Each case's name, and a function that checks it. By default, the installed references."""
-    folder = folder or files("wellflow").joinpath("reference_outputs")
     found: dict[str, Callable[[], list[Check]]] = {}
     try:
         for program in PROGRAMS:
-            names = sorted(entry.name for entry in folder.joinpath(program).iterdir())
+            names = sorted(entry.name for entry in (folder / program).iterdir())
             for name in (name.removesuffix(".dat") for name in names if name.endswith(".dat")):
                 found[f"{program}/{name}"] = partial(check_deck, folder, program, name)
-        for table in read_tables(folder.joinpath("tables")):
+        for table in read_tables(folder / "tables"):
             found[table.name] = partial(check_table, table)
     except OSError as error:
         raise InputError(

@@ -2,17 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wellflow._arrays import Array
+from wellflow.errors import InputError
 
 TWIN, CLOSED_FORM, TABLE = "NumPy twin", "closed form", "printed table"
 LISTING, OLD_LISTING = "64-bit listing", "32-bit listing"
 #: In place of a witness, for a case that raised an error. The message is its check's ``measure``.
 STOPPED = "none: it stopped"
+REFERENCES = files("wellflow") / "reference_outputs"
+
+
+def stored_text(folder: Traversable, name: str) -> str:
+    """A reference file, with its line ends as they are."""
+    try:
+        return (folder / name).read_bytes().decode()
+    except OSError:
+        raise InputError(f"{folder.name}/{name} is missing; reinstall wellflow") from None
 
 
 class Numbers(NamedTuple):
@@ -104,7 +116,7 @@ class Against(NamedTuple):
     witness: str
     found: ArrayLike
     expected: ArrayLike
-    tolerance: float
+    tolerance: float = 1e-8  # the twins' Laplace inversion is good to about 1e-9
 
     def check(self, case: str) -> Check:
         found = np.atleast_1d(np.asarray(self.found, float))

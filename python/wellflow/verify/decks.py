@@ -11,8 +11,7 @@ from wellflow.classic import registry
 from wellflow.classic.engines import ENGINES
 from wellflow.classic.findings import in_words
 from wellflow.classic.rounding import Expected
-from wellflow.errors import InputError
-from wellflow.verify.checks import LISTING, OLD_LISTING, TWIN, Check, Numbers
+from wellflow.verify.checks import LISTING, OLD_LISTING, TWIN, Check, Numbers, stored_text
 
 _SHARE = "of the 32-bit allowance"
 #: A drawdown whose 32-bit allowance is this part of it comes from a series that has diverged.
@@ -21,21 +20,16 @@ _DIVERGED = 1e-3
 
 def check_deck(folder: Traversable, program: str, name: str) -> list[Check]:
     """A deck against its three witnesses."""
-
-    def text(suffix: str) -> str:
-        try:
-            return folder.joinpath(program).joinpath(name + suffix).read_bytes().decode()
-        except OSError:
-            raise InputError(f"{program}/{name}{suffix} is missing; reinstall wellflow") from None
-
+    cards, listing, old_listing = (
+        stored_text(folder / program, name + suffix) for suffix in (".dat", ".out", ".single.out")
+    )
     case, rounding = f"{program}/{name}", registry.part(program, "rounding")
-    deck = registry.program(program).from_cards(text(".dat"), name=case)
+    deck = registry.program(program).from_cards(cards, name=case)
     run, twin = (registry.part(program, "run").solve(deck, False, each) for each in ENGINES)
     cells, allowance = len(run.printed.values), rounding.expect(run, None).allowance
     apart = float(twin_shares(run, twin, allowance).max())
-    listing = text(".out")
     lines = max(_lines_that_differ(program, r.printout(), listing, allowance) for r in (run, twin))
-    old = read(program, text(".single.out"))
+    old = read(program, old_listing)
     old_share = _worst_share(old, rounding.expect(run, old))
 
     def cell_name(cell: int) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 from wellflow._arrays import Array
 from wellflow._files import PathLike
 from wellflow.audit import inputs, junit
-from wellflow.audit.results import FORMAT_VERSION, finite
+from wellflow.audit.differences import FORMAT_VERSION
+from wellflow.classic.findings import finite
 from wellflow.errors import InputError
 from wellflow.verify.checks import Check
 
@@ -56,19 +57,15 @@ class Earlier(NamedTuple):
             if old is None or numbers is None:
                 continue
             new = numbers.values
-            case, witness = check.case, check.witness
-            if old.size != new.size:
-                counts = "the count of numbers", old.size, new.size
-                found.append(
-                    Move(case, witness, new.size, new.size, check.tolerance, math.inf, *counts)
-                )
-                continue
-            # JSON has one word for every number that is not finite.
-            moved = (old != new) & (np.isfinite(old) | np.isfinite(new))
-            errors = np.where(moved, numbers.errors(old), -1.0)
-            k, count = int(errors.argmax()), int(moved.sum())
-            worst = max(float(errors[k]), 0.0), numbers.name(k), float(old[k]), float(new[k])
-            found.append(Move(case, witness, new.size, count, check.tolerance, *worst))
+            if old.size == new.size:
+                # JSON has one word for every number that is not finite.
+                moved = (old != new) & (np.isfinite(old) | np.isfinite(new))
+                errors = np.where(moved, numbers.errors(old), -1.0)
+                k, count = int(errors.argmax()), int(moved.sum())
+                worst = max(float(errors[k]), 0.0), numbers.name(k), float(old[k]), float(new[k])
+            else:
+                count, worst = new.size, (math.inf, "the count of numbers", old.size, new.size)
+            found.append(Move(check.case, check.witness, new.size, count, check.tolerance, *worst))
         return found
 
 
@@ -119,14 +116,10 @@ def to_junit(checks: Sequence[Check], moves: Sequence[Move] | None = None) -> st
     """A test case for each check, and for each comparison with an earlier run."""
     results: list[tuple[str, Check | Move]] = [(check.kind, check) for check in checks]
     results += [("earlier_run", move) for move in moves or ()]
-    outcomes = [
-        junit.Outcome(
-            group,
-            f"{result.case}: {result.witness}",
-            {"system-out" if result.passed else "failure": [result.summary]},
-        )
-        for group, result in results
-    ]
+    outcomes = []
+    for group, result in results:
+        lines = {"system-out" if result.passed else "failure": [result.summary]}
+        outcomes.append(junit.Outcome(group, f"{result.case}: {result.witness}", lines))
     return junit.to_xml("verify", "verify", outcomes)
 
 

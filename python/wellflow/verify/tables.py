@@ -3,74 +3,40 @@
 import csv
 import tomllib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from importlib.resources.abc import Traversable
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from wellflow import Confined, DelayedYield, MultiAquiferWell, Rek4
 from wellflow._checks import Array
-from wellflow.classic import Rek4
 from wellflow.classic.engines import ENGINES
 from wellflow.classic.rek4.run import solve as solve_rek4
-from wellflow.models import aquifers
 from wellflow.models.aquifers import well_functions
-from wellflow.models.wells import multi_aquifer_well
 from wellflow.reference import approximations as twin_approximations
 from wellflow.reference import aquifers as twin_aquifers
 from wellflow.reference import multi_aquifer_well as twin_well
-from wellflow.verify.checks import TABLE, TWIN, Cell, Check, Numbers, SideBySide
+from wellflow.verify.checks import TABLE, TWIN, Cell, Check, Numbers, SideBySide, stored_text
 
 #: Both engines work in 64 bits, and the worst of their methods, Laplace inversion, keeps 10 digits.
 TWIN_TOLERANCE = 1e-9
 _COMPARED = ("read", "exponent")
 
-
-class Inputs(TypedDict):
-    """A table's section of inputs.toml. Each kind of table has only the keys that it needs."""
-
-    kind: str
-    steps: int
-    steps_on: int
-    steps_off: int
-    rate: float
-    radius: float
-    shutoff_drawdown: float
-    alpha_t: float
-    eta: float
-    confined_storativity: float
-    specific_yield: float
-    delay_index: float
-    distances: list[float]
-    #: One value, or one for each aquifer.
-    transmissivity: float | list[float]
-    storativity: float | list[float]
-    #: One value, or one for each column, by its name.
-    casing_radius: float | dict[str, float]
-
-
-def _each(values: float | list[float]) -> list[float]:
-    return values if isinstance(values, list) else [values]
-
-
-def _casings(inputs: Inputs) -> dict[str, float]:
-    given = inputs["casing_radius"]
-    return given if isinstance(given, dict) else {"": given}
-
-
+#: A table's section of inputs.toml. Each kind of table has the keys that its function reads.
+Inputs = dict[str, Any]
 #: From a table's inputs, the key of each of its rows and an engine: each column, by its name.
 Compute = Callable[[Inputs, Array, str], dict[str, Array]]
 
 
 def _energy(inputs: Inputs, lifts: Array, engine: str) -> dict[str, Array]:
-    (t1, t2), (s1, s2) = _each(inputs["transmissivity"]), _each(inputs["storativity"])
+    (t1, t2), (s1, s2) = inputs["transmissivity"], inputs["storativity"]
     deck = Rek4(
         transmissivity_1=t1,
         transmissivity_2=t2,
         storativity_1=s1,
         storativity_2=s2,
         well_radius=inputs["radius"],
-        casing_radius=_casings(inputs)[""],
+        casing_radius=inputs["casing_radius"],
         rate=inputs["rate"],
         steps=inputs["steps"],
         lift=lifts[0],
@@ -84,14 +50,11 @@ def _falling_rate(inputs: Inputs, steps: Array, engine: str) -> dict[str, Array]
     count, radius = int(steps.max()), inputs["radius"]
     pumping = np.arange(count) % (inputs["steps_on"] + inputs["steps_off"]) < inputs["steps_on"]
     rates, shutoff = inputs["rate"] * pumping, inputs["shutoff_drawdown"]
-    layers = list(zip(_each(inputs["transmissivity"]), _each(inputs["storativity"]), strict=True))
+    layers = list(zip(inputs["transmissivity"], inputs["storativity"], strict=True))
     columns = {}
-    for name, casing in _casings(inputs).items():
+    for name, casing in inputs["casing_radius"].items():
         if engine == "fortran":
-            confined = [aquifers.Confined(t, s) for t, s in layers]
-            well = multi_aquifer_well.MultiAquiferWell(
-                confined, radius=radius, casing_radius=casing
-            )
+            well = MultiAquiferWell([Confined(*layer) for layer in layers], radius, casing)
             level = well.pump(rates, shutoff_drawdown=shutoff, method="thesis").drawdown
         else:
             kernels = [twin_approximations.theis_kernel(radius, t, s, count) for t, s in layers]
@@ -107,24 +70,18 @@ def _boulton_term(inputs: Inputs, x: Array, engine: str) -> dict[str, Array]:
 
 
 def _kernel(inputs: Inputs, steps: Array, engine: str) -> dict[str, Array]:
-    count, s = int(steps.max()), inputs["confined_storativity"]
-    (t,), (elastic,) = _each(inputs["transmissivity"]), _each(inputs["storativity"])
+    count, rows, s = int(steps.max()), steps.astype(int) - 1, inputs["confined_storativity"]
+    t, elastic = inputs["transmissivity"], inputs["storativity"]
     delayed = t, elastic, inputs["specific_yield"], inputs["delay_index"]
     columns = {}
     for r in inputs["distances"]:
         if engine == "fortran":
-            both = (
-                aquifers.DelayedYield(*delayed).kernel(r, count),
-                aquifers.Confined(t, s).kernel(r, count),
-            )
+            both = DelayedYield(*delayed).kernel(r, count), Confined(t, s).kernel(r, count)
         else:
-            drawdown = twin_aquifers.drawdown(
-                twin_aquifers.delayed_yield(*delayed), r, np.arange(1.0, count + 1)
-            )
+            transform = twin_aquifers.delayed_yield(*delayed)
+            drawdown = twin_aquifers.drawdown(transform, r, np.arange(1.0, count + 1))
             both = np.diff(drawdown, prepend=0.0), twin_approximations.theis_kernel(r, t, s, count)
-        columns[f"delayed_{r:g}"], columns[f"confined_{r:g}"] = (
-            k[steps.astype(int) - 1] for k in both
-        )
+        columns[f"delayed_{r:g}"], columns[f"confined_{r:g}"] = np.array(both)[:, rows]
     return columns
 
 
@@ -146,8 +103,7 @@ _KINDS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
+class Table(NamedTuple):
     """A printed table: its inputs, and a row of its CSV file for each cell."""
 
     name: str
@@ -177,10 +133,10 @@ class Table:
 
 def read_tables(folder: Traversable) -> Iterator[Table]:
     """Each table that the folder's inputs.toml lists."""
-    listed = tomllib.loads(folder.joinpath("inputs.toml").read_text("utf-8"))
+    listed = tomllib.loads(stored_text(folder, "inputs.toml"))
     del listed["version"]
     for name, inputs in listed.items():
-        heading, *rows = csv.reader(folder.joinpath(f"{name}.csv").read_text("utf-8").splitlines())
+        heading, *rows = csv.reader(stored_text(folder, f"{name}.csv").splitlines())
         yield Table(name, inputs, heading[0], rows)
 
 

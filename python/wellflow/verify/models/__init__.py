@@ -2,7 +2,7 @@
 
 A case is a function that runs a model, and yields an ``Against`` for its NumPy twin and another
 for a closed form or a published table. ``leaky`` in ``aquifers`` is the case ``aquifers/leaky``.
-Keep each to a few tenths of a second, and give the reason for each tolerance.
+Keep each to a few tenths of a second, and give the reason for any tolerance of its own.
 """
 
 SUBJECTS = (
@@ -20,6 +20,3 @@ SUBJECTS = (
     "soil",
     "ruston",
 )
-
-#: The twins' Euler inversion is good to about 1e-9 of the largest value.
-INVERTED = 1e-8

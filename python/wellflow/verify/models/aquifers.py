@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import exp1, gammaincc, k0
 
+from wellflow import Schedule
 from wellflow._arrays import Array
 from wellflow.models.aquifers import (
     Aquifer,
@@ -20,11 +21,9 @@ from wellflow.models.aquifers import (
     well_functions,
 )
 from wellflow.models.aquifers.double_porosity import DoublePorosity
-from wellflow.models.schedule import Schedule
 from wellflow.reference import aquifers as twin
 from wellflow.reference.special import e1
 from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
-from wellflow.verify.models import INVERTED
 
 T, S = 500.0, 1e-4
 UNIT = 4 * np.pi * T
@@ -45,19 +44,14 @@ def against_twin(
     height: float | None = None,
 ) -> Against:
     """Over eight decades of time."""
-    expected = UNIT * twin.drawdown(transform, R, TIMES)
-    return Against(
-        TWIN,
-        aquifer.drawdown(R, TIMES, UNIT, depth=depth, height=height, thinning=False),
-        expected,
-        INVERTED,
-    )
+    found = aquifer.drawdown(R, TIMES, UNIT, depth=depth, height=height, thinning=False)
+    return Against(TWIN, found, UNIT * twin.drawdown(transform, R, TIMES))
 
 
 def against_late_theis(aquifer: Aquifer, storativity: float) -> Against:
     """In the end, all the storage acts at once."""
     found = aquifer.drawdown(R, LATE, UNIT, thinning=False)
-    return Against(CLOSED_FORM, found, theis_w(R, LATE, storativity), INVERTED)
+    return Against(CLOSED_FORM, found, theis_w(R, LATE, storativity))
 
 
 def theis() -> Iterator[Against]:
@@ -73,9 +67,7 @@ def hantush_jacob() -> Iterator[Against]:
     ratios = np.array([[0.1], [1.9], [3.0]])
     times = ratios**2 / (4 * np.geomspace(1e-3, 5, 7))
     found = well_functions.hantush_jacob(ratios**2 / (4 * times), ratios)
-    yield Against(
-        TWIN, found, 4 * np.pi * twin.drawdown(twin.leaky(1, 1, 1), ratios, times), INVERTED
-    )
+    yield Against(TWIN, found, 4 * np.pi * twin.drawdown(twin.leaky(1, 1, 1), ratios, times))
     yield Against(CLOSED_FORM, well_functions.hantush_jacob(ratios / 2, ratios), k0(ratios), 1e-14)
 
 
@@ -85,9 +77,9 @@ def long_schedule() -> Iterator[Against]:
     rates, t = UNIT * (1 + np.cos(starts)), np.linspace(24.3, 40, 40)
     found = Confined(T, S).drawdown(30.0, t, Schedule(starts, rates))
     expected = twin.drawdown(twin.confined(T, S), 30.0, t[::20], starts, rates)
-    yield Against(TWIN, found[::20], expected, INVERTED)
+    yield Against(TWIN, found[::20], expected)
     summed = theis_w(30.0, t[:, None] - starts) @ np.diff(rates, prepend=0.0) / UNIT
-    yield Against(CLOSED_FORM, found, summed, INVERTED)
+    yield Against(CLOSED_FORM, found, summed)
 
 
 def leaky() -> Iterator[Against]:
@@ -96,7 +88,7 @@ def leaky() -> Iterator[Against]:
     # Hantush's inflection point: at u = r / 2B, W is half of the steady 2 K0(r / B).
     r, leakage = np.geomspace(1, 2000, 12), np.sqrt(T * 300.0)
     found = aquifer.drawdown(r, r * leakage * S / (2 * T), UNIT)
-    yield Against(CLOSED_FORM, found, k0(r / leakage), INVERTED)
+    yield Against(CLOSED_FORM, found, k0(r / leakage))
 
 
 def delayed_yield() -> Iterator[Against]:
@@ -130,9 +122,7 @@ def fractional_flow() -> Iterator[Against]:
     yield against_twin(FractionalFlow(T, S, 2.6, 20.0), twin.fractional_flow(T, S, 2.6, 20.0))
     # In three dimensions, Barker's incomplete gamma function is that of a point source.
     point = gammaincc(0.5, R**2 * S / (4 * T * TIMES)) * 20.0 / R
-    yield Against(
-        CLOSED_FORM, FractionalFlow(T, S, 3, 20.0).drawdown(R, TIMES, UNIT), point, INVERTED
-    )
+    yield Against(CLOSED_FORM, FractionalFlow(T, S, 3, 20.0).drawdown(R, TIMES, UNIT), point)
 
 
 def composite() -> Iterator[Against]:
@@ -140,7 +130,7 @@ def composite() -> Iterator[Against]:
     yield against_twin(aquifer, twin.composite((T, S), (T / 5, 3 * S), 30.0))
     # In the end it is Thiem's cone inside the circle, on Theis's outside it.
     steady = 5 * theis_w(np.maximum(R, 30.0), LATE, 15 * S) + 2 * np.log(np.maximum(30.0 / R, 1))
-    yield Against(CLOSED_FORM, aquifer.drawdown(R, LATE, UNIT), steady, INVERTED)
+    yield Against(CLOSED_FORM, aquifer.drawdown(R, LATE, UNIT), steady)
 
 
 CASES = (

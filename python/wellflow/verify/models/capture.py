@@ -5,16 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import k0, k1
 
+from wellflow import Barrier, River, Schedule, UniformFlow, Well, WellField
 from wellflow.models.aquifers import Confined, DelayedYield, Leaky
-from wellflow.models.fields.boundaries import Barrier, River
-from wellflow.models.fields.regional import UniformFlow
-from wellflow.models.fields.well import Well
-from wellflow.models.fields.well_field import WellField
-from wellflow.models.schedule import Schedule
 from wellflow.reference import aquifers
 from wellflow.reference import pathlines as twin
 from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
-from wellflow.verify.models import INVERTED
 
 T, S, POROSITY, THICKNESS, RATE = 500.0, 0.1, 0.25, 20.0, 800.0
 DEPTH = POROSITY * THICKNESS
@@ -40,9 +35,9 @@ def steady_state() -> Iterator[Against]:
     found = np.append(field.drawdown(x, 0, np.inf), Leaky(T, S, 300.0).drawdown(x, np.inf, RATE))
     well, image = twin.steady_drawdown(aquifers.confined(T, S), np.abs([x - 100, x + 100]))
     leaky = twin.steady_drawdown(aquifers.leaky(T, S, 300.0), x)
-    yield Against(TWIN, found, RATE * np.append(well - image, leaky), INVERTED)
+    yield Against(TWIN, found, RATE * np.append(well - image, leaky))
     closed = np.append(np.log((x + 100) / np.abs(x - 100)), k0(x / np.sqrt(300.0 * T)))
-    yield Against(CLOSED_FORM, found, RATE * closed / (2 * np.pi * T), INVERTED)
+    yield Against(CLOSED_FORM, found, RATE * closed / (2 * np.pi * T))
 
 
 def leaky_pathlines() -> Iterator[Against]:

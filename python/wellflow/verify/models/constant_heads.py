@@ -5,23 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import erf, erfc, erfcx, k0, k1
 
+from wellflow import Barrier, ConstantHead, Gauge, River, Schedule, Stream, Well, WellField
 from wellflow.models.aquifers import Confined, DelayedYield, Leaky
-from wellflow.models.fields.boundaries import Barrier, River, Stream
-from wellflow.models.fields.gauge import Gauge
-from wellflow.models.fields.well import Well
-from wellflow.models.fields.well_field import WellField
-from wellflow.models.schedule import Schedule
-from wellflow.models.wells.drives import ConstantHead
 from wellflow.reference import aquifers, constant_heads
 from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
-from wellflow.verify.models import INVERTED
 from wellflow.verify.models.aquifers import S, T
 
 _PLACES, _RADIUS, _RESISTANCE = np.array([0, 40 + 10j, -15 + 60j]), 0.2, 300.0
 _IDLE, _BANK, _STEP = [Well(50.0, 50.0, 0.0)], ((0, 0), (0, 1)), Schedule([0.0], [1.0])
 
 
-def _held(heads: list[ConstantHead]) -> WellField:
+def _field(heads: list[ConstantHead]) -> WellField:
     pairs = zip(_PLACES, heads, strict=False)
     wells = [Well(z.real, z.imag, head, radius=_RADIUS) for z, head in pairs]
     return WellField(Leaky(T, S, _RESISTANCE), wells)
@@ -37,28 +31,28 @@ def _de_glee(points: np.ndarray) -> np.ndarray:
 def three_wells() -> Iterator[Against]:
     """Each at its own level in a leaky aquifer, and read at enough points to be interpolated."""
     levels, t = np.array([2.0, 3.0, 2.5]), [1e-5, 0.01]
-    field, twin = _held(list(map(ConstantHead, levels))), aquifers.leaky(T, S, _RESISTANCE)
+    field, twin = _field(list(map(ConstantHead, levels))), aquifers.leaky(T, S, _RESISTANCE)
     expected = [
         constant_heads.constant_head_discharge(twin, _PLACES, _RADIUS, levels, each) for each in t
     ]
-    yield Against(TWIN, field.discharge(t), np.array(expected), INVERTED)
+    yield Against(TWIN, field.discharge(t), np.array(expected))
     points = np.linspace(0, 300 + 100j, 400)
     steady = _de_glee(points) @ np.linalg.solve(_de_glee(_PLACES), levels)
-    yield Against(CLOSED_FORM, field.drawdown(points.real, points.imag, 100.0), steady, INVERTED)
+    yield Against(CLOSED_FORM, field.drawdown(points.real, points.imag, 100.0), steady)
 
 
 def turned_on_and_off() -> Iterator[Against]:
     """One well starts late; the other stops, and starts again at a new level."""
     edges, off = np.array([0.0, 0.01, 0.02, 0.03, 0.04]), np.nan
     first = ConstantHead(Schedule([0.0, 0.03], [2.0, 4.0]), stop=0.02)
-    field = _held([first, ConstantHead(Schedule([0.01], [3.0]))])
+    field = _field([first, ConstantHead(Schedule([0.01], [3.0]))])
     levels = np.array([[2.0, off], [2.0, 3.0], [off, 3.0], [4.0, 3.0]])
     site = aquifers.leaky(T, S, _RESISTANCE), _PLACES[:2], _RADIUS, edges, levels
     coarse, fine = (constant_heads.switched_discharge(*site, steps) for steps in (50, 100))
     # The twin's steps of time leave 5e-5, even after Richardson's extrapolation.
     yield Against(TWIN, field.discharge(edges[1:]), 2 * fine - coarse, 1e-4)
     steady = np.linalg.solve(_de_glee(_PLACES)[:2, :2], levels[-1])
-    yield Against(CLOSED_FORM, field.discharge(100.0), steady, INVERTED)
+    yield Against(CLOSED_FORM, field.discharge(100.0), steady)
 
 
 def flood() -> Iterator[Against]:
@@ -73,11 +67,11 @@ def flood() -> Iterator[Against]:
 
         return constant_heads.bank_rise(decay, x, t - start, width=250.0, ramp=True)
 
-    yield Against(TWIN, found, 2 * ramp(0) - 3 * ramp(1) + ramp(3), INVERTED)
+    yield Against(TWIN, found, 2 * ramp(0) - 3 * ramp(1) + ramp(3))
     field = WellField(Confined(T, 0.1), _IDLE, [Stream(*_BANK, 4.0, stage=_STEP)])
     near, bedded = x / np.sqrt(4 * T * t / 0.1), np.sqrt(T * t / 0.1) / (2 * T / 4.0)
     expected = erfc(near) - np.exp(-(near**2)) * erfcx(near + bedded)
-    yield Against(CLOSED_FORM, -field.drawdown(x, 0, t[:, 0]), expected, INVERTED)
+    yield Against(CLOSED_FORM, -field.drawdown(x, 0, t[:, 0]), expected)
 
 
 def tide() -> Iterator[Against]:
@@ -93,7 +87,7 @@ def tide() -> Iterator[Against]:
     sea = River(*_BANK, stage=Schedule(times, levels))
     steps = constant_heads.bank_rise(lambda p: np.sqrt(0.01 * p / T), x, 1.0 - times[:, None])
     found = -WellField(aquifer, _IDLE, [sea]).drawdown(x, 0, 1.0)
-    yield Against(TWIN, found, np.diff(levels, prepend=0.0) @ steps, INVERTED)
+    yield Against(TWIN, found, np.diff(levels, prepend=0.0) @ steps)
 
 
 def confluence() -> Iterator[Against]:
@@ -102,9 +96,9 @@ def confluence() -> Iterator[Against]:
     x, y, t = np.array([0.0, 10.0, 150.0]), np.array([30.0, 80.0, 40.0]), np.array([[0.5], [20.0]])
     found = -WellField(Confined(T, 0.1), _IDLE, rivers).drawdown(x, y, t[:, 0])
     alone = [constant_heads.bank_rise(lambda p: np.sqrt(0.1 * p / T), at, t) for at in (x, y)]
-    yield Against(TWIN, found, 1 - (1 - alone[0]) * (1 - alone[1]), INVERTED)
+    yield Against(TWIN, found, 1 - (1 - alone[0]) * (1 - alone[1]))
     reach = np.sqrt(4 * T * t / 0.1)
-    yield Against(CLOSED_FORM, found, 1 - erf(x / reach) * erf(y / reach), INVERTED)
+    yield Against(CLOSED_FORM, found, 1 - erf(x / reach) * erf(y / reach))
 
 
 CASES = (three_wells, turned_on_and_off, flood, tide, confluence)

@@ -5,16 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import exp1, k0
 
-from wellflow.models.aquifers import Confined, Leaky
+from wellflow import Confined, Ensemble, Leaky, River, Sensitivity, Well, WellField
 from wellflow.models.aquifers.well_functions import hantush_jacob
-from wellflow.models.fields.boundaries import River
-from wellflow.models.fields.well import Well
-from wellflow.models.fields.well_field import WellField
-from wellflow.models.forward.ensemble import Ensemble
-from wellflow.models.forward.sensitivity import Sensitivity
 from wellflow.reference import aquifers, well_field
 from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
-from wellflow.verify.models import INVERTED
 from wellflow.verify.models.aquifers import UNIT, S, T
 
 _WELL, _POINT = 100 + 0j, np.array([40 + 25j])
@@ -32,7 +26,7 @@ def members() -> Iterator[Against]:
         well_field.field_drawdown(aquifers.leaky(each, S, c), [(_WELL, [0], [q])], _POINT, t, _LINE)
         for each, c, q in zip(ts, cs, qs, strict=True)
     ]
-    yield Against(TWIN, found, np.array(expected)[..., 0], INVERTED)
+    yield Against(TWIN, found, np.array(expected)[..., 0])
     steady = k0(_DISTANCES / np.sqrt(ts * cs)[:, None]) @ [1, -1] * qs / (2 * np.pi * ts)
     yield Against(CLOSED_FORM, found[:, 1], steady, 1e-12)  # De Glee's, with its image
 
@@ -61,7 +55,7 @@ def small_calls() -> Iterator[Against]:
     found = np.array([aquifer.drawdown(_DISTANCES[0], t, UNIT), field.drawdown(40, 25, t)])
     ground, wells = aquifers.confined(T, S), [(_WELL, [0], [UNIT])]
     twin = [well_field.field_drawdown(ground, wells, _POINT, t, lines) for lines in ([], _LINE)]
-    yield Against(TWIN, found, np.array(twin)[..., 0], INVERTED)
+    yield Against(TWIN, found, np.array(twin)[..., 0])
     w = exp1(_DISTANCES[:, None] ** 2 * S / (4 * T * t))
     found = np.append(found, hantush_jacob(0.0, 0.5))  # which is De Glee's
     yield Against(CLOSED_FORM, found, np.append([w[0], w[0] - w[1]], 2 * k0(0.5)), 1e-13)

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wellflow import Grid
 from wellflow._arrays import Array
-from wellflow.models.grid import Grid
 from wellflow.reference import grid as twin
 from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
 
 _SHAPE, _SIDE, _RECHARGE = (9, 13), 20.0, 1e-3
 _ROW, _COLUMN = np.indices(_SHAPE)
+_DY, _DX = (np.full(count, _SIDE) for count in _SHAPE)
 _STEPS = np.geomspace(0.1, 100, 5)
 _CONDUCTIVITY = 10 ** (1 + np.sin(_ROW + 2.0 * _COLUMN))
 #: The solvers are asked for a hundredth of what is allowed.
@@ -18,7 +19,7 @@ _ASKED, _ALLOWED = 1e-10, 1e-8
 
 _X = _SIDE * _COLUMN
 _ENDS = np.where(_COLUMN % (_SHAPE[1] - 1) == 0, 10.0, np.nan)
-#: Recharge between two held ends gives a parabola, for which the differences are exact.
+#: Recharge between two fixed heads gives a parabola, for which the differences are exact.
 _MOUND = _RECHARGE * _X * (_X.max() - _X)
 
 
@@ -40,8 +41,7 @@ def _against_twin(solver: str, base: float | None = None) -> Against:
     )
     inflow: Array = np.full(_SHAPE, _RECHARGE * _SIDE**2)
     inflow[4, 8] -= 30.0
-    dy, dx = (np.full(count, _SIDE) for count in _SHAPE)
-    given = _CONDUCTIVITY, 0.1, dx, dy, _STEPS, inflow
+    given = _CONDUCTIVITY, 0.1, _DX, _DY, _STEPS, inflow
     expected = twin.simulate(*given, initial_head=10.0, resistance=river, stage=10.0, base=base)
     return Against(TWIN, run.heads, expected, _ALLOWED)
 
@@ -81,10 +81,9 @@ def cutoff_wall() -> Iterator[Against]:
     ends = _ENDS + 10.0 * (_COLUMN == 0)
     # The twin's plain solve loses a digit for each power of ten in the contrast.
     transmissivity, found = heads(1e-6)
-    dy, dx = (np.full(count, _SIDE) for count in _SHAPE)
-    expected = twin.simulate(transmissivity, 0.1, dx, dy, np.inf, 0.0, fixed_head=ends)
+    expected = twin.simulate(transmissivity, 0.1, _DX, _DY, np.inf, 0.0, fixed_head=ends)
     yield Against(TWIN, found, expected[0], _ALLOWED)
-    # By symmetry, the gravel stands midway between the two held heads.
+    # By symmetry, the gravel stands midway between the two fixed heads.
     yield Against(CLOSED_FORM, heads(1e-12)[1][3:-3, 5:-5], 15.0, _ALLOWED)
 
 

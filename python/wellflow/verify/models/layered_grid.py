@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wellflow import Confined, LayeredGrid, MultiAquiferWell
 from wellflow._arrays import Array
-from wellflow.models.aquifers import Confined
-from wellflow.models.grid import LayeredGrid
 from wellflow.models.grid.layered.multi_cell_well import MultiCellWell
 from wellflow.models.grid.layered.stresses import Rivers, Wells
-from wellflow.models.wells.multi_aquifer_well import MultiAquiferWell
 from wellflow.reference import layered_grid as twin
 from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
 
@@ -17,18 +15,20 @@ _SHAPE, _SIDE, _RECHARGE = (3, 3, 4), 50.0, 1e-3
 _LAYER, _ROW, _COLUMN = np.indices(_SHAPE)
 _LEVELS = np.array([30.0, 20.0, 10.0, 0.0])[:, None, None] + _COLUMN[0]
 _CONDUCTIVITY = 10 ** np.sin(_LAYER + _ROW + 2.0 * _COLUMN)
+_DY, _DX = (np.full(count, _SIDE) for count in _SHAPE[1:])
+#: The same layers, as the grid and as its twin take them.
+_GROUND = _LEVELS[0], _LEVELS[1:], _CONDUCTIVITY
+_TWIN_GROUND = _LEVELS, np.array([_CONDUCTIVITY] * 3), _DX, _DY
 _STEPS = np.array([10.0, 30.0, 100.0])
 #: The solver is asked for a hundredth of what is allowed.
 _ASKED, _ALLOWED = 1e-10, 1e-8
 
 
 def _against_twin(weighting: str, rate: float) -> Against:
-    """Uneven layers with a well, a river, a held cell and recharge."""
+    """Uneven layers with a well, a river, a fixed head and recharge."""
     fixed = np.where((_LAYER == 2) & (_ROW == 0) & (_COLUMN == 0), 25.0, np.nan)
     grid = LayeredGrid(
-        _LEVELS[0],
-        _LEVELS[1:],
-        _CONDUCTIVITY,
+        *_GROUND,
         dx=_SIDE,
         specific_storage=1e-4,
         specific_yield=0.02,
@@ -44,9 +44,8 @@ def _against_twin(weighting: str, rate: float) -> Against:
         gain[2, 1, 3] -= rate
         return gain
 
-    dy, dx = (np.full(count, _SIDE) for count in _SHAPE[1:])
     expected = twin.simulate(
-        *(_LEVELS, np.array([_CONDUCTIVITY] * 3), dx, dy, _STEPS, inflow, 26.0),
+        *(*_TWIN_GROUND, _STEPS, inflow, 26.0),
         specific_storage=1e-4,
         specific_yield=0.02,
         fixed_head=fixed,
@@ -106,13 +105,11 @@ def perching() -> Iterator[Against]:
 def multi_cell_well() -> Iterator[Against]:
     screens = 6.0 * ((_ROW == 1) & (_COLUMN == 2))
     well = MultiCellWell(screens > 0, 90.0, 0.5, conductance=screens, initial_level=26.0)
-    ground = _LEVELS[0], _LEVELS[1:], _CONDUCTIVITY
-    grid = LayeredGrid(*ground, dx=_SIDE, specific_yield=0.1, stresses=[well])
+    grid = LayeredGrid(*_GROUND, dx=_SIDE, specific_yield=0.1, stresses=[well])
     run = grid.simulate(_STEPS[:2], initial_head=26.0, tolerance=_ASKED)
-    dy, dx = (np.full(count, _SIDE) for count in _SHAPE[1:])
     levels: list[Array] = []
     expected = twin.simulate(
-        *(_LEVELS, np.array([_CONDUCTIVITY] * 3), dx, dy, _STEPS[:2], lambda k, h: 0 * h, 26.0),
+        *(*_TWIN_GROUND, _STEPS[:2], lambda k, h: 0 * h, 26.0),
         specific_yield=0.1,
         free_drainage=True,
         wells=[twin.Well(screens, 90.0, np.pi / 4, 26.0)],

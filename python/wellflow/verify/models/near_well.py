@@ -5,10 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import exp1
 
+from wellflow import AquiferAquitard, Aquitard, Confined, NearWell, Schedule, WaterTable
 from wellflow._checks import Array
-from wellflow.models.aquifers import AquiferAquitard, Aquitard, Confined, WaterTable
-from wellflow.models.near_well.model import NearWell
-from wellflow.models.schedule import Schedule
 from wellflow.reference import near_well as twin
 from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
 

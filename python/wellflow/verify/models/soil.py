@@ -2,20 +2,14 @@
 
 import csv
 from collections.abc import Iterator, Sequence
-from importlib.resources import files
 
 import numpy as np
 
+from wellflow import Gardner, Roots, Schedule, SoilColumn, TabulatedSoil, VanGenuchten
 from wellflow._checks import Array
-from wellflow.errors import InputError
-from wellflow.models.schedule import Schedule
-from wellflow.models.soil.column import SoilColumn
-from wellflow.models.soil.roots import Roots
-from wellflow.models.soil.soils import Gardner, VanGenuchten
-from wellflow.models.soil.tabulated import TabulatedSoil
 from wellflow.models.soil.textures import TEXTURES
 from wellflow.reference import soil as twin
-from wellflow.verify.checks import CLOSED_FORM, TWIN, Against
+from wellflow.verify.checks import CLOSED_FORM, REFERENCES, TWIN, Against, stored_text
 
 FINE = "fine solution"
 #: What the default mesh and steps promise for an amount of water.
@@ -42,11 +36,7 @@ NEW_MEXICO = 0.00922, 0.0335, 2.0, 0.102, 0.368
 
 def stored(name: str, case: str | None = None) -> Array:
     """The columns of a reference file; or of the rows that start with the name of a case."""
-    try:
-        text = (files("wellflow") / "reference_outputs" / "soil" / f"{name}.csv").read_text("utf-8")
-    except OSError:
-        raise InputError(f"soil/{name}.csv is missing; reinstall wellflow") from None
-    _, *rows = csv.reader(text.splitlines())
+    _, *rows = csv.reader(stored_text(REFERENCES / "soil", f"{name}.csv").splitlines())
     return np.array([row[1:] for row in rows if row[0] == case] if case else rows, float).T
 
 
@@ -106,7 +96,7 @@ def haverkamp_sand() -> TabulatedSoil:
 
 
 def celia() -> Iterator[Against]:
-    """Infiltration under a held head: into a tabulated sand, and into a dry soil."""
+    """Infiltration under a constant head: into a tabulated sand, and into a dry soil."""
     shares = []
     for name, layer, start, top in (
         ("haverkamp", (40.0, haverkamp_sand()), -61.5, -20.7),
