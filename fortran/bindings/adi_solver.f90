@@ -1,5 +1,6 @@
 !> The parts of an ADI step. Arrays are (column, row), and are changed in place.
 module adi_solver
+   use, intrinsic :: iso_c_binding, only: c_double
    implicit none(type, external)
    private
    public :: predict, iterate, sweep
@@ -7,7 +8,6 @@ module adi_solver
 contains
 
    subroutine predict(step, head, previous, last_change)
-      use, intrinsic :: iso_c_binding, only: c_double
       use adi, only: predict_heads
       !f2py threadsafe
       integer, intent(in) :: step
@@ -18,7 +18,6 @@ contains
 
    subroutine iterate(east, south, diagonal, source, step, tolerance, max_iterations, head, &
                       change, iterations)
-      use, intrinsic :: iso_c_binding, only: c_double
       use adi, only: iterate_adi
       !f2py threadsafe
       real(c_double), intent(in) :: east(:, :), south(:, :), diagonal(:, :), source(:, :)
@@ -33,7 +32,6 @@ contains
    end subroutine iterate
 
    subroutine sweep(east, south, diagonal, source, columns_backwards, rows_backwards, head, change)
-      use, intrinsic :: iso_c_binding, only: c_double
       use adi, only: sweep_heads
       !f2py threadsafe
       real(c_double), intent(in) :: east(:, :), south(:, :), diagonal(:, :), source(:, :)

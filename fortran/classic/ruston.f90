@@ -116,45 +116,32 @@ contains
       end associate
    end function closed_form
 
+   !> The curve on a grid of a given size, from the drawdown of every cell under a unit rate.
    pure subroutine grid_curve(deck, reach, using, well_function, status)
       type(ruston_deck), intent(in) :: deck
-      integer, intent(in) :: reach
+      integer, intent(in) :: reach !< cells from the well to the edge
       type(special_functions), intent(in) :: using
       real(wp), intent(out) :: well_function(:)
       integer, intent(out) :: status
-      real(wp), allocatable :: drawdown(:, :)
-
-      allocate (drawdown(cell(reach, reach), size(well_function)), source=0.0_wp)
-      call drain_grid(deck%transmissivity, deck%storativity, deck%specific_yield, deck%spacing, &
-                      deck%well_radius, reach, using, drawdown, status)
-      well_function = (4*using%pi*deck%transmissivity)*drawdown(cell(1, 0), :)
-   end subroutine grid_curve
-
-   !> The drawdown of every cell, for a unit rate.
-   pure subroutine drain_grid(transmissivity, storativity, specific_yield, spacing, well_radius, &
-                              reach, using, drawdown, status)
-      real(wp), intent(in) :: transmissivity, storativity, specific_yield, spacing, well_radius
-      integer, intent(in) :: reach !< cells from the well to the edge
-      type(special_functions), intent(in) :: using
-      real(wp), intent(out), contiguous :: drawdown(:, :) !< (cell, step), in the order of `cell`
-      integer, intent(out) :: status
+      real(wp), allocatable :: drawdown(:, :) !< (cell, step), in the order of `cell`
       real(wp), allocatable :: influence(:, :, :), drained(:, :), system(:, :), level(:)
       integer :: cells, steps, step, past, k
 
-      cells = size(drawdown, 1)
-      steps = size(drawdown, 2)
+      well_function = 0.0_wp
+      cells = cell(reach, reach)
+      steps = size(well_function)
       allocate (influence(cells, cells, steps), stat=status)
       if (status /= 0) then
          status = status_no_memory
          return
       end if
-      allocate (drained(cells, steps), system(cells, cells), level(cells))
-      call fold_influence(transmissivity, specific_yield, spacing, reach, using, influence)
-      call well_drawdown(transmissivity, storativity, spacing, well_radius, reach, using, drawdown)
+      allocate (drawdown(cells, steps), drained(cells, steps), system(cells, cells), level(cells))
+      call fold_influence(deck, reach, using, influence)
+      call well_drawdown(deck, reach, using, drawdown)
 
       system = influence(:, :, 1)
       do k = 1, cells
-         system(k, k) = system(k, k) + 1.0_wp/(specific_yield*spacing**2)
+         system(k, k) = system(k, k) + 1.0_wp/(deck%specific_yield*deck%spacing**2)
       end do
       call factorise(system, status)
       if (status /= status_ok) return
@@ -169,7 +156,8 @@ contains
          call relieve(influence(:, :, 1), drained(:, step), drawdown(:, step))
          level = drawdown(:, step)
       end do
-   end subroutine drain_grid
+      well_function = (4*using%pi*deck%transmissivity)*drawdown(cell(1, 0), :)
+   end subroutine grid_curve
 
    !> The unknown that stands for the cell at these offsets from the well.
    elemental integer function cell(i, j)
@@ -180,7 +168,7 @@ contains
       cell = far*(far + 1)/2 + min(abs(i), abs(j)) + 1
    end function cell
 
-   pure real(wp) function distance(i, j, spacing)
+   elemental real(wp) function distance(i, j, spacing)
       integer, intent(in) :: i, j
       real(wp), intent(in) :: spacing
 
@@ -188,8 +176,8 @@ contains
    end function distance
 
    !> The rise at each unknown's cell when all the cells of another drain a unit volume.
-   pure subroutine fold_influence(transmissivity, specific_yield, spacing, reach, using, influence)
-      real(wp), intent(in) :: transmissivity, specific_yield, spacing
+   pure subroutine fold_influence(deck, reach, using, influence)
+      type(ruston_deck), intent(in) :: deck
       integer, intent(in) :: reach
       type(special_functions), intent(in) :: using
       real(wp), intent(out) :: influence(:, :, :) !< (here, there, steps later + 1)
@@ -197,11 +185,11 @@ contains
       integer :: i, j, p, q, step
 
       allocate (kernel(cell(2*reach, 2*reach), size(influence, 3)))
-      call square_kernel(transmissivity, specific_yield, spacing, using, kernel(1, :))
+      call square_kernel(deck%transmissivity, deck%specific_yield, deck%spacing, using, kernel(1, :))
       do i = 1, 2*reach
          do j = 0, i
-            call theis_kernel(distance(i, j, spacing), transmissivity, specific_yield, using, &
-                              kernel(cell(i, j), :))
+            call theis_kernel(distance(i, j, deck%spacing), deck%transmissivity, &
+                              deck%specific_yield, using, kernel(cell(i, j), :))
          end do
       end do
       influence = 0.0_wp
@@ -244,9 +232,8 @@ contains
 
    !> The drawdown that the well alone would cause. Its own cell takes the mean of 17 points:
    !> the well's face, and four each at a quarter and half a cell, straight and diagonally.
-   pure subroutine well_drawdown(transmissivity, storativity, spacing, well_radius, reach, using, &
-                                 drawdown)
-      real(wp), intent(in) :: transmissivity, storativity, spacing, well_radius
+   pure subroutine well_drawdown(deck, reach, using, drawdown)
+      type(ruston_deck), intent(in) :: deck
       integer, intent(in) :: reach
       type(special_functions), intent(in) :: using
       real(wp), intent(out) :: drawdown(:, :)
@@ -254,17 +241,16 @@ contains
       real(wp) :: radii(size(weights)), kernel(size(drawdown, 2))
       integer :: i, j, step
 
-      radii = [well_radius, spacing/4, spacing/2, distance(1, 1, spacing/4), &
-               distance(1, 1, spacing/2)]
+      radii = [deck%well_radius, deck%spacing/[4, 2], distance(1, 1, deck%spacing/[4, 2])]
       drawdown(1, :) = 0.0_wp
       do i = 1, size(radii)
-         call theis_kernel(radii(i), transmissivity, storativity, using, kernel)
+         call theis_kernel(radii(i), deck%transmissivity, deck%storativity, using, kernel)
          drawdown(1, :) = drawdown(1, :) + weights(i)*kernel
       end do
       do i = 1, reach
          do j = 0, i
-            call theis_kernel(distance(i, j, spacing), transmissivity, storativity, using, &
-                              drawdown(cell(i, j), :))
+            call theis_kernel(distance(i, j, deck%spacing), deck%transmissivity, &
+                              deck%storativity, using, drawdown(cell(i, j), :))
          end do
       end do
       do step = 2, size(drawdown, 2)
