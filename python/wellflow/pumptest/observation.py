@@ -220,6 +220,16 @@ def changed(well: Observation, **fields: object) -> Observation:
     return copy
 
 
+def joined(wells: Iterable[Observation], column: str) -> Array:
+    """A column of each well's readings, one well after another."""
+    return np.concatenate([getattr(well, column) for well in wells])
+
+
+def by_well(values: Array, wells: Iterable[Observation]) -> list[Array]:
+    """Values at the ``joined`` readings, apart again."""
+    return np.split(values, np.cumsum([well.t.size for well in wells])[:-1])
+
+
 def _readings(name: str, values: object) -> Array:
     """A read-only copy of a column of numbers, in which NaN or a mask marks a gap."""
     column = np.array(_checks.numbers(name, values, gaps=True, most=MAX_READINGS), ndmin=1)

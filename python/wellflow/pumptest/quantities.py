@@ -150,12 +150,10 @@ def implausible(
     if metric is None or low <= metric <= high:
         return
     cures = ["check the units, the rate and the distances", parameter.spoiled_by]
-    yield (
-        Caveat(
-            "implausible",
-            f"The {words(name)}, {units.text(name, value)}, is implausibly "
-            f"{'low' if metric < low else 'high'}: {'; '.join(filter(None, cures))}.",
-        )
+    yield Caveat(
+        "implausible",
+        f"The {words(name)}, {units.text(name, value)}, is implausibly "
+        f"{'low' if metric < low else 'high'}: {'; '.join(filter(None, cures))}.",
     )
 
 

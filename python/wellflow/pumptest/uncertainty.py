@@ -23,8 +23,6 @@ class Spread:
         spare = readings - jacobian.shape[1]
         self.student = float(stdtrit(spare, 0.975)) if spare else math.nan
         self.variance = squares / spare if spare else math.nan
-        #: How far the sum of squares may rise within a 95 % interval.
-        self.allowance = self.student**2 * self.variance
         _, sizes, directions = np.linalg.svd(np.linalg.qr(jacobian, mode="r"))
         seen = sizes > resolved
         self._unseen = directions[~seen]

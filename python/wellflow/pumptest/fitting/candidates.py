@@ -14,8 +14,9 @@ from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.impedance import LineWell
 from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.models.wells.pumping_site import PumpingSite, SoughtBoundary
+from wellflow.pumptest.fitting import priors
 from wellflow.pumptest.fitting.solution import Model, Task
-from wellflow.pumptest.fitting.unknowns import SOUGHT, several_rates
+from wellflow.pumptest.fitting.unknowns import several_rates
 
 
 def with_aquifer(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
@@ -37,7 +38,10 @@ def usual_sites(
 
 
 def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
-    """The usual models with what the well could add, and with one fracture if only it was read."""
+    """The usual models with what the well could add, and with one fracture if only it was read.
+
+    Each has its usual odds.
+    """
     first, choices = models[0].site, test.choices
     inside = [well.pumped for well in test.wells]
     felt = {
@@ -55,9 +59,7 @@ def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
         own = model.site.parameters()
         held = {name for name in own if own[name].parameter.role != "estimated"} - told
         extras = tuple(name for name in felt if felt[name] and name in held)
-        return model._replace(
-            extras=extras, bounds=SOUGHT, supposed=bool(model.site.sought and not first.sought)
-        )
+        return model._replace(extras=extras, supposed=bool(model.site.sought and not first.sought))
 
     tried = list(map(extended, models))
     if (
@@ -69,4 +71,5 @@ def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
         assumed = {} if "storativity" in told else {"storativity": 1e-4}
         fractured = replace(first, well=FracturedWell(first.well.aquifer, 1.0))
         tried.append(Model(fractured, {}, tuple({"loss"} & {*tried[0].extras}), assumed=assumed))
-    return tried
+    odds = priors.model_odds([model.site for model in tried], choices.known)
+    return [model._replace(odds=odd) for model, odd in zip(tried, odds, strict=True)]

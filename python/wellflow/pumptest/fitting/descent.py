@@ -10,12 +10,12 @@ import numpy as np
 from scipy.optimize import least_squares, leastsq
 
 from wellflow._checks import Array
-from wellflow.errors import WellflowError
 from wellflow.models.schedule import Schedule
 from wellflow.models.wells.pumping_site import PumpingSite
+from wellflow.pumptest.fitting import averaging
 from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.fitting.water_table import forward_model
-from wellflow.pumptest.observation import Observation
+from wellflow.pumptest.observation import Observation, joined
 
 _OUT_OF_STEPS = 5  # the status from MINPACK
 _DAMPINGS = np.array([1 / 12, 1.0, 12.0])  # tried together, beside the last that served
@@ -49,7 +49,10 @@ class Optimum:
 
 
 class Misfit:
-    """Weighted residuals at a point of the search, scaled so that no model at all costs one."""
+    """Weighted residuals at a point of the search, scaled so that no model at all costs one.
+
+    A long record is averaged, without loss to the fit.
+    """
 
     def __init__(
         self,
@@ -60,22 +63,21 @@ class Misfit:
         *,
         rough: bool = False,
     ) -> None:
-        self.space = space
+        self.site, self.rate, self.space, self.switches = site, rate, space, site.switches(rate)
+        self.wells = wells = tuple(averaging.fine(well, self.switches) for well in wells)
         self.forward = forward_model(site, rate, wells, space.thinning, rough=rough)
         self._model = self.forward.varying(space.held, space.free)
-        self.wells = tuple(wells)
-        drawdown = np.concatenate([well.drawdown for well in wells])
-        self.factor = np.sqrt(np.concatenate([well.weight for well in wells]))
+        drawdown = joined(wells, "drawdown")
+        self.factor = np.sqrt(joined(wells, "weight"))
         self.size = float(np.linalg.norm(self.factor * drawdown))
         self.factor /= self.size
         self.readings = self.factor * drawdown
         self._last: tuple[bytes, Array] = (b"", self.readings)
         self._slopes = np.empty(0), np.empty(0)
 
-    @property
-    def failure(self) -> WellflowError | None:
-        """Why the model last refused some values."""
-        return self.forward.failure
+    def to(self, wells: Sequence[Observation], *, rough: bool = False) -> Misfit:
+        """That of the same model to other readings."""
+        return Misfit(self.site, self.rate, wells, self.space, rough=rough)
 
     def curves(self, trials: Array) -> Array:
         """The weighted drawdown for each row of free values; infinite where they are refused."""
@@ -83,6 +85,10 @@ class Misfit:
         if not math.isfinite(curves.sum()):
             curves[~np.isfinite(curves).all(axis=1)] = np.inf
         return curves
+
+    def curve(self, optimum: Optimum) -> Array:
+        """The drawdown at the end of a descent."""
+        return (optimum.residuals + self.readings) / self.factor
 
     def at(self, points: Array) -> Array:
         """The residuals at each of several points."""

@@ -32,7 +32,6 @@ def about_parameters(
     point = space.point({name: result.parameters[name].value for name in space.free})
     for i, name in enumerate(space.free):
         estimate, parameter = judged[name], space.parameters[name]
-        shown = units.text(name, estimate.value)
         # The search stays strictly inside its limits, so it ends near a bound and not on it.
         gaps = (point[i] - space.low[i], space.high[i] - point[i])
         side = int(gaps[1] < gaps[0])
@@ -44,17 +43,15 @@ def about_parameters(
             len(space.free) == 2 or limit / math.e < inner < limit * math.e
         )
         if on_limit and (pressed or limit in bounds.get(name, ()) or limit in parameter.limits):
-            yield (
-                Caveat(
-                    "on-bound",
-                    f"The {words(name)} sits on its {('lower', 'upper')[side]} bound, "
-                    f"{units.text(name, limit)}: the readings would take it further, so it is not "
-                    "an estimate, and the other values depend on that bound.",
-                )
+            yield Caveat(
+                "on-bound",
+                f"The {words(name)} sits on its {('lower', 'upper')[side]} bound, "
+                f"{units.text(name, limit)}: the readings would take it further, so it is not "
+                "an estimate, and the other values depend on that bound.",
             )
             yield from implausible(name, parameter, estimate.value, units) if pressed else ()
         elif on_limit or _undetermined(parameter, estimate):
-            yield _why_undetermined(result, name, parameter, shown)
+            yield _why_undetermined(result, name, parameter)
         else:
             yield from implausible(name, parameter, estimate.value, units)
     yield from _out_of_order(judged, space)
@@ -78,10 +75,10 @@ def about_held(result: FitResult, solved: Solution, loose: Solution) -> Iterator
         )
 
 
-def about_distances(result: FitResult, site: PumpingSite) -> Iterator[Caveat]:
+def about_distances(result: FitResult) -> Iterator[Caveat]:
     """An observation well so near that it is surely the pumped well itself."""
     for well in result.observations:
-        r = well.distance(site.position)
+        r = well.distance(result.position)
         metres = in_metres_and_days("well_radius", r, result.units)
         if not well.pumped and metres is not None and metres <= _WIDEST_WELL:
             yield Caveat(
@@ -104,12 +101,10 @@ def about_rivals(
             and _errors_apart(space.parameters[name], estimate, rival[name]) > 5
         ]
         if apart:
-            yield (
-                Caveat(
-                    "second-solution",
-                    f"Another solution fits about as well, with {' and '.join(apart)}. "
-                    "The intervals take it in, but the standard errors do not.",
-                )
+            yield Caveat(
+                "second-solution",
+                f"Another solution fits about as well, with {' and '.join(apart)}. "
+                "The intervals take it in, but the standard errors do not.",
             )
             return
 
@@ -134,13 +129,13 @@ def _undetermined(parameter: Parameter, estimate: Estimate) -> bool:
     return not (estimate.high <= widest * estimate.low and estimate.stderr <= estimate.value)
 
 
-def _why_undetermined(result: FitResult, name: str, parameter: Parameter, shown: str) -> Caveat:
+def _why_undetermined(result: FitResult, name: str, parameter: Parameter) -> Caveat:
     estimate, free = result.parameters[name], result.estimated
     ends = (result.units.text(name, end) for end in (estimate.low, estimate.high))
     spans = "its 95 % interval runs from {} to {}".format(*ends)
     least, most = parameter.limits
     if estimate.high >= most and estimate.low <= max(least, 1e-9 * estimate.value):
-        spans = f"values far from {shown} fit as well"
+        spans = f"values far from {result.units.text(name, estimate.value)} fit as well"
     elif estimate.high == math.inf:
         spans = f"any value above {result.units.text(name, estimate.low)} fits"
     elif estimate.high - estimate.low < estimate.stderr:
@@ -149,9 +144,8 @@ def _why_undetermined(result: FitResult, name: str, parameter: Parameter, shown:
     partners = [words(other) for other, size in zip(free, row, strict=True) if size > 0.98]
     partners.remove(words(name))
     trade = f", and it trades off with the {' and the '.join(partners)}" if partners else ""
-    cure = (
-        f"; otherwise it needs {parameter.needs}" if parameter.needs else ", or use a simpler model"
-    )
+    cure = ", or use a simpler model"
+    cure = f"; otherwise it needs {parameter.needs}" if parameter.needs else cure
     return Caveat(
         "not-determined",
         f"The {words(name)} is not determined: {spans}{trade}. Fix it if it is known{cure}.",
@@ -162,12 +156,10 @@ def _out_of_order(estimates: Mapping[str, Estimate], space: Space) -> Iterator[C
     for name, estimate in estimates.items():
         lesser, meaning = space.parameters[name].exceeds or ("", "")
         if lesser in estimates and estimate.high < estimates[lesser].low:
-            yield (
-                Caveat(
-                    "implausible",
-                    f"The {words(name)} is less than the {words(lesser)}, which is implausible: "
-                    f"{meaning}.",
-                )
+            yield Caveat(
+                "implausible",
+                f"The {words(name)} is less than the {words(lesser)}, which is implausible: "
+                f"{meaning}.",
             )
 
 
@@ -187,21 +179,17 @@ def about_boundary(result: FitResult, site: PumpingSite, space: Space) -> Iterat
         to_image = math.hypot(2 * distance, r)
         if r > 0.05 * distance:
             ends = (result.units.text("length", (to_image + side * r) / 2) for side in (-1, 1))
-            yield (
-                Caveat(
-                    "boundary-direction-unknown",
-                    "The boundary distance assumes a boundary parallel to the line of the wells; "
-                    "in another direction it could be from {} to {}. The coordinates of three "
-                    "wells would settle it.".format(*ends),
-                )
+            yield Caveat(
+                "boundary-direction-unknown",
+                "The boundary distance assumes a boundary parallel to the line of the wells; "
+                "in another direction it could be from {} to {}. The coordinates of three "
+                "wells would settle it.".format(*ends),
             )
     elif "boundary_direction" in space.free and _in_line(offsets):
-        yield (
-            Caveat(
-                "boundary-mirror-image",
-                "The wells lie on one line, so the boundary's mirror image in that line fits as "
-                "well. Bound the boundary direction, or add a well off the line.",
-            )
+        yield Caveat(
+            "boundary-mirror-image",
+            "The wells lie on one line, so the boundary's mirror image in that line fits as "
+            "well. Bound the boundary direction, or add a well off the line.",
         )
 
 

@@ -20,7 +20,7 @@ from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.wells.drives import Slug
 from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting.water_table import forward_model
-from wellflow.pumptest.observation import Observation, changed
+from wellflow.pumptest.observation import Observation, changed, joined
 from wellflow.pumptest.pumping import since_switch
 
 #: The standard deviations that each flaw may have, and the chance of each; the rest is for none.
@@ -142,7 +142,7 @@ def effects(
         if error := wells[i].distance_error:
             always.append((nearer * each[:, i] * error / distances[i])[:, None])
     if isinstance(site.disturbance, Slug) and "displacement" not in slopes:
-        readings = np.concatenate([well.drawdown for well in wells])
+        readings = joined(wells, "drawdown")
         always += [error * readings[:, None] for error in [stated.get("meter", _SLUG)] if error]
     if site.sought and not site.sought.located and "boundary_distance" in slopes:
         # Each well may lie in any direction, which moves its image well by r cos(angle).
@@ -203,7 +203,7 @@ def _of_the_pump(
     """The effects of a rate that falls by its whole size: with the logarithm of time, with its
     root or evenly; of a stated rate that is not that at the start; and, last, of a late start.
     """
-    read = np.unique(np.concatenate([well.t for well in wells])) - rate.start
+    read = np.unique(joined(wells, "t")) - rate.start
     read = read[np.unique(np.linspace(0, read.size - 1, _STEPS).astype(int))]
     # The rate steps between the readings, so that each has that of its own time.
     starts = np.union1d(np.sqrt(read[1:] * read[:-1]) + rate.start, rate.times)
@@ -211,9 +211,8 @@ def _of_the_pump(
     share = np.clip(share, read[0], length) / length
     logged = np.log(share * length / read[0]) / max(math.log(length / read[0]), 1.0)
     shapes = np.array([logged, np.sqrt(share), share])
-    falls = np.vstack(
-        [shapes.mean(axis=0), _SHAPE * (shapes - shapes.mean(axis=0)), 0.6 + 0 * share]
-    )
+    mean = shapes.mean(axis=0)
+    falls = np.vstack([mean, _SHAPE * (shapes - mean), np.full(share.size, 0.6)])
     rates = rate.rates[np.searchsorted(rate.times, starts, "right") - 1]
     changes = np.diff(-falls * rates, prepend=0).T
 
@@ -221,7 +220,8 @@ def _of_the_pump(
     alone = replace(site.with_rivers(), other_wells=())
     grids = [changed(well, t=lags, since=None) for well in wells]
     model = forward_model(alone, as_schedule(1.0), grids, None, rough=True)
-    responses, columns = model.many([{"loss": 0.0}])[0].reshape(len(wells), -1), []
+    responses = model.varying({}, ["loss"])(np.zeros((1, 1))).reshape(len(wells), -1)
+    columns = []
     for well, response in zip(wells, responses, strict=True):
         t = np.append(well.t, rate.start if well.since is None else well.since)
         elapsed = np.maximum(t[:, None] - starts, 1e-300)

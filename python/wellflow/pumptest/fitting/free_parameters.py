@@ -55,6 +55,11 @@ class Choices:
         return choices
 
     @property
+    def known(self) -> dict[str, float]:
+        """The values that are stated, and not guessed."""
+        return self.geometry | self.fixed
+
+    @property
     def asked_for(self) -> set[str]:
         """The parameters that the user evidently wants estimated."""
         return {*self.bounds, *self.initial, *(self.free or ())}
@@ -73,17 +78,16 @@ class Choices:
     ) -> tuple[dict[str, float], list[str], dict[str, float]]:
         """The held values, the free names and their first guesses; ``start`` is an instance's."""
         own = site.parameters()
-        known = {name: it.value for name, it in own.items() if it.parameter.role == "optional"}
+        roles = {name: it.parameter.role for name, it in own.items()}
+        known = {name: own[name].value for name in own if roles[name] == "optional"}
         known |= dict(start) | self.geometry | self.initial | self.fixed
-        held = set(self.fixed) | set(start if self.free is not None else ())
-        for name, (parameter, *_) in own.items():
-            if parameter.role == "measured" and name not in known:
-                raise InputError(f"this model needs {name}: {parameter.meaning}")
-            if parameter.role != "estimated":
-                held.add(name)
-        asked = self.asked_for
-        free = [name for name in own if name not in held or asked & {name, _group(name)}]
-        free = [name for name in free if name not in self.fixed]
+        for name in own:
+            if roles[name] == "measured" and name not in known:
+                raise InputError(f"this model needs {name}: {own[name].parameter.meaning}")
+        sought = {name for name in own if roles[name] == "estimated"}
+        sought -= {*start} if self.free is not None else set()
+        sought |= {name for name in own if self.asked_for & {name, _group(name)}}
+        free = [name for name in own if name in sought and name not in self.fixed]
         given = {*start, *self.initial}
         guesses = {
             name: known[name]

@@ -183,8 +183,8 @@ def fit(
         models = [Model(each, {}) for each in usual_sites(site, options, _located(test))]
     else:
         models = [_model(each, site, options) for each in given]
-    models = _opened(models, form, choices.geometry | choices.fixed, drop=every)
-    stated = dict.fromkeys(choices.asked_for, 1.0) | choices.geometry | choices.fixed
+    models = _opened(models, form, choices.known, drop=every)
+    stated = dict.fromkeys(choices.asked_for, 1.0) | choices.known
     published.refuse_unmet(given, [each.site for each in models], stated)
     unused = options.keys() - {
         name for each in models for name in each.site.well.aquifer.family.options
@@ -211,7 +211,7 @@ def fit(
             return best_of(task, models)
         if not choices.divide(models[0].site, models[0].start)[1]:
             return as_given(task, models[0])
-        return alone(task, solve(task, models[0]))
+        return alone(solve(task, models[0]))
 
     if keep_blunders or robust:
         return fit_to(wells)
@@ -232,7 +232,7 @@ def site_of(
     options = dict(form.options) | {key: arguments[key] for key in arguments.keys() & {"top"}}
     _, site = with_anisotropy(test, replace(site, disturbance=disturbance))
     blank = _model(form.models, site, options)
-    return _opened([blank], form, choices.geometry | choices.fixed, drop=False)[0].site
+    return _opened([blank], form, choices.known, drop=False)[0].site
 
 
 def _true_readings(
@@ -283,7 +283,7 @@ def _site(
     test: Task, position: object, boundaries: object, others: object, find: object
 ) -> PumpingSite:
     """The site, with a blank for its aquifer."""
-    known = test.choices.geometry | test.choices.fixed | test.choices.initial
+    known = test.choices.known | test.choices.initial
     if known.get("casing_radius") and "well_radius" not in known:
         raise InputError("casing_radius needs well_radius too")
     located = _located(test)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -27,21 +26,14 @@ _LISTED = 6
 _LOSS = "The misfit grows with the square of the rate, as a well loss does: free the loss."
 
 
-class Remarks(NamedTuple):
-    warnings: list[Caveat]
-    notes: list[str]
-
-
-def about_residuals(
-    result: FitResult, solved: Solution, posterior: Posterior, thickness: float | None
-) -> Remarks:
-    """Whether what is left over looks like noise, and whether that matters."""
-    wells, told, site = result.observations, Remarks([], []), solved.site
+def about_residuals(result: FitResult, solved: Solution, posterior: Posterior) -> Iterator[str]:
+    """Whether what is left over looks like noise: a ``Caveat`` if it matters, and else a note."""
+    wells = result.observations
     largest = max(float(np.abs(w.drawdown).max()) for w in wells if w.quantity == result.quantity)
     if solved.trust:
-        told.notes.append(_set_aside(result, solved.trust))
+        yield _set_aside(result, solved.trust)
     if solved.best.cost < 1e-12:  # computed readings, whose residuals are rounding
-        return told
+        return
     weighted = [r * np.sqrt(well.weight) for well, r in zip(wells, result.residuals, strict=True)]
     share = result.rmse / largest
     if solved.trust:
@@ -55,32 +47,27 @@ def about_residuals(
         apart = _drift(solved, solved.space.free.index(name))
         lossy = share > _LARGE / 10 and _lacks_a_loss(result, solved)
         if share > _LARGE or apart > _APART or lossy:
-            factor = figures(math.exp(apart), 2)
+            drift = (
+                f"Early and late readings differ on the {words(name)} by a factor of "
+                f"{figures(math.exp(apart), 2)}."
+            )
             sentences = [
                 f"The residuals are systematic, not noise ({size}): the model misses something "
                 "that matters to the estimates.",
-                (
-                    f"Early and late readings differ on the {words(name)} by a factor of {factor}."
-                    if apart > _APART
-                    else ""
-                ),
-                _LOSS if lossy else _hint(result, site, weighted),
-                _partial_screen(result, site, thickness),
+                drift if apart > _APART else "",
+                _LOSS if lossy else _hint(result, solved.site, weighted),
+                _partial_screen(solved),
             ]
-            told.warnings.append(Caveat("systematic-residuals", " ".join(filter(None, sentences))))
+            yield Caveat("systematic-residuals", " ".join(filter(None, sentences)))
         else:
-            told.notes.append(
-                f"Neighbouring readings err alike, but by little ({size}). The ranges allow for it."
-            )
+            alike = f"Neighbouring readings err alike, but by little ({size})."
+            yield f"{alike} The ranges allow for it."
     elif share > 0.1:
-        told.warnings.append(
-            Caveat("poor-fit", f"The fit is poor: {size}. Check the readings and the model.")
-        )
+        yield Caveat("poor-fit", f"The fit is poor: {size}. Check the readings and the model.")
     if len(wells) > 1:
-        told.warnings.extend(_wells_off(result, solved.trust))
+        yield from _wells_off(result, solved.trust)
     if not solved.trust:
-        told.warnings.extend(_outliers(result, weighted))
-    return told
+        yield from _outliers(result, weighted)
 
 
 def _wells_off(result: FitResult, trust: Sequence[Array] | None) -> Iterator[Caveat]:
@@ -109,12 +96,8 @@ def _drift(solved: Solution, lead: int) -> float:
     """How far apart the leading coordinate would be in the two halves of each well's readings,
     if those could differ in it and in nothing else but an offset.
     """
-    best, sizes = solved.best, [well.t.size for well in solved.misfit.wells]
-    late = np.concatenate(
-        [np.log(w.t - w.t[0] + (w.t[-1] - w.t[0]) / 300) for w in solved.misfit.wells]
-    )
-    middles = [(part[0] + part[-1]) / 2 for part in np.split(late, np.cumsum(sizes)[:-1])]
-    late = late > np.repeat(middles, sizes)
+    logs = [np.log(w.t - w.t[0] + (w.t[-1] - w.t[0]) / 300) for w in solved.misfit.wells]
+    best, late = solved.best, np.concatenate([x > (x[0] + x[-1]) / 2 for x in logs])
     extra = np.column_stack([best.jacobian[:, lead], solved.misfit.factor]) * late[:, None]
     columns = np.column_stack([extra, best.jacobian])
     inverse = np.linalg.pinv(columns, rcond=1e-6)[0]
@@ -145,15 +128,12 @@ def _lacks_a_casing(result: FitResult) -> bool:
     return False
 
 
-def _partial_screen(result: FitResult, site: PumpingSite, thickness: float | None) -> str:
+def _partial_screen(solved: Solution) -> str:
     """Vertical flow reaches about one and a half thicknesses, and looks like a skin in the well."""
-    wells = result.observations
-    if site.well.screen or site.disturbance:
-        return ""
-    nearest = min((well.distance(site.position) for well in wells if not well.pumped), default=None)
-    near = thickness is not None and nearest is not None and nearest < 1.5 * thickness
-    skin = result.parameters.get("skin")
-    if not (near or (skin is not None and skin.value > 3)):
+    site, known = solved.site, solved.test.choices.geometry | solved.values
+    distances = [well.distance(site.position) for well in solved.test.wells if not well.pumped]
+    near = any(r < 1.5 * known.get("thickness", 0.0) for r in distances)
+    if site.well.screen or site.disturbance or not (near or known.get("skin", 0.0) > 3):
         return ""
     return (
         "If the pumped well is screened in only part of the aquifer, that is the likely cause: "
@@ -222,11 +202,9 @@ def _outliers(result: FitResult, weighted: Sequence[Array]) -> Iterator[Caveat]:
             worst = 1 + int(np.argmax(spikes * apart))
             others = f", as do {count - 1:,} more" if count > 1 else ""
             gap = result.units.text(well.quantity, abs(well.drawdown[worst] - fitted[worst]))
-            yield (
-                Caveat(
-                    "outlier",
-                    f"{well.name}: the reading at {result.units.text('time', well.t[worst])} "
-                    f"stands apart from its neighbours, {gap} off the curve{others}. Check it, "
-                    "give it a weight of zero, or fit robustly.",
-                )
+            yield Caveat(
+                "outlier",
+                f"{well.name}: the reading at {result.units.text('time', well.t[worst])} "
+                f"stands apart from its neighbours, {gap} off the curve{others}. Check it, "
+                "give it a weight of zero, or fit robustly.",
             )

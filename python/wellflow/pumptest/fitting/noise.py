@@ -21,7 +21,7 @@ from wellflow._checks import Array, Indices
 from wellflow._pickles import released_names
 from wellflow.pumptest.fitting.averaging import counts_of
 from wellflow.pumptest.fitting.flaws import Effects
-from wellflow.pumptest.observation import Observation, changed
+from wellflow.pumptest.observation import Observation, changed, joined
 from wellflow.pumptest.pumping import since_switch
 
 __getattr__ = released_names(__name__)
@@ -52,25 +52,17 @@ class Bins(NamedTuple):
     @classmethod
     def of(cls, wells: Sequence[Observation], switches: Array) -> Bins:
         """For the readings of some wells, one after another."""
-        sizes = [well.t.size for well in wells]
-        t, weight = (np.concatenate([getattr(w, key) for w in wells]) for key in ("t", "weight"))
-        counts, owner = (
-            np.concatenate([counts_of(w) for w in wells]),
-            np.repeat(range(len(sizes)), sizes),
-        )
+        t, weight, sizes = joined(wells, "t"), joined(wells, "weight"), [w.t.size for w in wells]
+        counts = np.concatenate([counts_of(well) for well in wells])
+        owner = np.repeat(range(len(sizes)), sizes)
         begins = np.ones(t.size, bool)
         if max(sizes) > _PARTS:
             step, elapsed = since_switch(t, switches)
             span = _SPAN * max(1.0, switches.size / 8)
             share = np.cumsum(counts) / np.bincount(owner, counts)[owner]
             # The offsets keep round times and counts off the edges, where rounding would decide.
-            cells = (
-                owner,
-                step,
-                np.log(elapsed / elapsed.max()) // span,
-                (share * _PARTS + 0.318) // 1,
-            )
-            begins[1:] = np.any(np.diff(cells), axis=0)
+            parts, spans = (share * _PARTS + 0.318) // 1, np.log(elapsed / elapsed.max()) // span
+            begins[1:] = np.any(np.diff([owner, step, spans, parts]), axis=0)
         edges = np.flatnonzero(begins)
         ends = np.append(edges[1:], t.size) - 1
         total, held = np.add.reduceat(counts, edges), np.add.reduceat(weight, edges)
@@ -95,9 +87,7 @@ class Bins(NamedTuple):
 
     def averaged(self, wells: Sequence[Observation]) -> list[Observation]:
         """The same wells, read once at the mean time of each value."""
-        t, drawdown = (
-            np.concatenate([getattr(w, key) for w in wells]) for key in ("t", "drawdown")
-        )
+        t, drawdown = joined(wells, "t"), joined(wells, "drawdown")
         # Rounding must not carry a mean across a change of rate.
         t = np.clip(self.means(t), t[self.edges], t[np.append(self.edges[1:], 0) - 1])
         drawdown, own = self.means(drawdown), self.wells == np.c_[: len(wells)]
@@ -152,11 +142,14 @@ class Likelihood:
             products, sizes.T, power * max(n - k, 1), self.least
         )
         _core.raise_for(status, "weighing the residuals")
-        log_priors = (np.log(priors) - power * log_determinants / 2)[
-            :, None
-        ] + self.effects.log_chances[some]
+        of_covariances = np.log(priors) - power * log_determinants / 2
+        log_priors = of_covariances[:, None] + self.effects.log_chances[some]
         evidence = log_priors - volumes / 2 - power * n / 2 * np.log(squares)
         return Table(evidence, log_priors, variances, power)
+
+    def likeliest(self, table: Table) -> Hypotheses:
+        """The one cell of a table that has the best chance."""
+        return Hypotheses(self, table, np.array([table.log_evidence.argmax()]))
 
     def whitened(self, covariances: Indices, rows: Array) -> Array:
         """Rows of values, by (covariance, ..., value), as independent errors."""
@@ -193,9 +186,8 @@ class Hypotheses:
         taken = (self._absorbed[cells] @ rows[:, :, None])[:, :, 0]
         squares = np.einsum("ij,ij->i", rows, rows) - np.einsum("ij,ij->i", taken, taken)
         squares = np.maximum(squares, 0.0) + self._likelihood.least
-        return np.nan_to_num(
-            self._log_priors[cells] - self._power * rows.shape[1] / 2 * np.log(squares), nan=-np.inf
-        )
+        found = self._log_priors[cells] - self._power * rows.shape[1] / 2 * np.log(squares)
+        return np.nan_to_num(found, nan=-np.inf)
 
     def amounts(self, residuals: Array) -> Array:
         """How much of each flaw's column the first cell finds in the readings."""
@@ -205,10 +197,8 @@ class Hypotheses:
 
 def _scatter(bins: Bins, residuals: Array, least: float) -> Array:
     """Each value's well's scatter over that of all. A short record is drawn towards the rest."""
-    wells, steps = (
-        bins.wells[1:],
-        np.diff(residuals) ** 2 / (1 / bins.counts[1:] + 1 / bins.counts[:-1]),
-    )
+    steps = np.diff(residuals) ** 2 / (1 / bins.counts[1:] + 1 / bins.counts[:-1])
+    wells = bins.wells[1:]
     same, count = wells == bins.wells[:-1], bins.wells[-1] + 1
     if count == 1 or not same.any():
         return np.ones(residuals.size)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,14 +21,17 @@ from wellflow.pumptest.fitting import flaws, sampling
 from wellflow.pumptest.fitting.noise import Bins, Hypotheses, Likelihood, Table
 from wellflow.pumptest.fitting.priors import Prior
 from wellflow.pumptest.fitting.search_space import Space
-from wellflow.pumptest.fitting.solution import Solution, Task
+from wellflow.pumptest.fitting.solution import Solution
 from wellflow.pumptest.fitting.unknowns import unknowns_of
 from wellflow.pumptest.fitting.water_table import forward_model
+from wellflow.pumptest.observation import Observation, changed, joined
 
 _CELLS = 32  # hypotheses about the errors and flaws, drawn by their chances
 _STEP, _NUDGE = 1e-3, 1e-4
 _LINE_SEARCH = np.array([0.0, 1.0, 0.5, 0.2, 0.05])[:, None]
 _RIVALS, _FAR_BEHIND = 2, 7.0
+#: A point, the residuals there, and their slopes.
+Tangent = tuple[Array, Array, Array]
 
 
 class Mode(NamedTuple):
@@ -41,16 +44,26 @@ class Mode(NamedTuple):
     table: Table
     log_evidence: float
 
+    def flaws(self) -> dict[str, float]:
+        """The chance of each."""
+        effects, chances = self.likelihood.effects, self.table.chances().sum(axis=0)
+        names = dict.fromkeys(filter(None, effects.names))
+        return {name: float(chances[effects.present(name)].sum()) for name in names}
+
+    def effect_of(self, flaws: Collection[str]) -> Array:
+        """How much of each value is due to some flaws, under the likeliest hypothesis."""
+        effects = self.likelihood.effects
+        amounts = self.likelihood.likeliest(self.table).amounts(self.residuals)
+        return effects.columns @ (amounts * np.isin(effects.names, [*flaws]))
+
 
 class Posterior:
     """That of a model whose least-squares solution is known."""
 
-    def __init__(self, test: Task, solved: Solution) -> None:
-        self.solved, self._test, misfit = solved, test, solved.judged
-        self.unknowns, fitted = unknowns_of(test, solved), solved.space
-        free = [
-            name for name in fitted.parameters if name in (*fitted.free, *self.unknowns.sampled)
-        ]
+    def __init__(self, solved: Solution) -> None:
+        test, misfit, fitted = solved.test, solved.judged, solved.space
+        self.solved, self.unknowns = solved, unknowns_of(solved)
+        free = [n for n in fitted.parameters if n in (*fitted.free, *self.unknowns.sampled)]
         held = {name: value for name, value in fitted.held.items() if name not in free}
         bounds = test.choices.bounds
         guesses = {name: solved.values[name] for name in free if solved.values[name]}
@@ -58,12 +71,10 @@ class Posterior:
         self.prior = Prior(self.space, solved.values, bounds, supposed=solved.model.supposed)
         self._root = np.linalg.inv(np.linalg.cholesky(self.prior.precision)).T
 
-        self._bins = Bins.of(misfit.wells, solved.site.switches(test.rate))
+        self._bins = Bins.of(misfit.wells, misfit.switches)
         self.wells = self._bins.averaged(misfit.wells)
-        self._forward = forward_model(
-            solved.site, test.rate, self.wells, fitted.thinning, rough=True
-        )
-        model, self._start = self._forward.varying(held, free), self.space.point(solved.values)
+        forward = forward_model(solved.site, test.rate, self.wells, fitted.thinning, rough=True)
+        model, self._start = forward.varying(held, free), self.space.point(solved.values)
         self._model: Callable[[Array], Array] = lambda points: model(self.space.numbers(points))
         if solved.site.well.kind.simulated:
             self._model = sampling.linearised(self._model, self._start)
@@ -73,13 +84,13 @@ class Posterior:
         self._residuals = self._bins.means(misfit(solved.best.point) / misfit.factor)
         self._offset = curve - self._residuals
         if not np.isfinite(self._offset).all():
-            raise self._forward.failure or ConvergenceError("the model has no finite drawdown")
+            raise forward.failure or ConvergenceError("the model has no finite drawdown")
         self._first = self._likelihood(self._start, self._residuals, self._slopes)
 
     def modes(self, power: float) -> list[Mode]:
         """One for the best solution, and for each rival that leads elsewhere."""
         solved, best = self.solved, self.solved.best
-        modes = [self._mode(self._start, self._residuals, self._slopes, power)]
+        modes = [self._mode((self._start, self._residuals, self._slopes), power)]
         # An optimum that lies far out on a plateau is brought back within the ranges.
         beyond = self.prior.implausible(modes[0].point)
         starts = [self.prior.nearest(modes[0].point)] if beyond else []
@@ -89,12 +100,13 @@ class Posterior:
             if extra < best.cost and all(np.abs(point - other).max() > 0.5 for other in seen):
                 seen.append(point)
                 start = self.space.point(solved.space.values(point))
-                start = np.where(self.space.turns, self._nearest_turn(start), start)
+                nearest_turn = self._start + (start - self._start + np.pi) % math.tau - np.pi
+                start = np.where(self.space.turns, nearest_turn, start)
                 starts += [] if self.prior.implausible(start) else [start]
         starts = starts[: 1 if solved.site.well.screen else _RIVALS]  # a partial screen is slow
         for start in np.clip(starts, self.space.low, self.space.high) if starts else ():
             if np.isfinite((linear := self._linear(start))[0]).all():
-                modes.append(self._mode(start, *linear, power, modes[0].likelihood))
+                modes.append(self._mode((start, *linear), power, modes[0].likelihood))
         distinct: list[Mode] = []
         for mode in sorted(modes, key=lambda mode: -mode.log_evidence):
             near = not (distinct and mode.log_evidence < distinct[0].log_evidence - _FAR_BEHIND)
@@ -113,19 +125,6 @@ class Posterior:
         chances = self._first.table(self._residuals, 3 * self._slopes[:, own], 1.0, plain).chances()
         return float(chances[0].sum()), float(chances[:, present("distance")[plain]].sum())
 
-    def flaws_found(self, mode: Mode) -> dict[str, tuple[float, Array]]:
-        """Each flaw's chance; and how much of it is in each value, under the likeliest cell."""
-        effects, chances = mode.likelihood.effects, mode.table.chances()
-        likeliest = Hypotheses(mode.likelihood, mode.table, np.array([chances.argmax()]))
-        parts = effects.columns * likeliest.amounts(mode.residuals)
-        return {
-            name: (
-                float(chances[:, effects.present(name)].sum()),
-                parts[:, np.array(effects.names) == name].sum(axis=1),
-            )
-            for name in dict.fromkeys(filter(None, effects.names))
-        }
-
     def sample(self, mode: Mode, count: int, rng: np.random.Generator) -> sampling.Sample:
         """So many points about a mode, and its evidence."""
         chances = mode.table.chances().ravel()
@@ -139,11 +138,8 @@ class Posterior:
             moved, precisions = self._steps(hypotheses, means, residuals, mode.slopes)
             there = self._at(moved)
             higher = (new := self._height(hypotheses, each, moved, there)) > height
-            means[higher], residuals[higher], height[higher] = (
-                moved[higher],
-                there[higher],
-                new[higher],
-            )
+            means[higher], residuals[higher] = moved[higher], there[higher]
+            height[higher] = new[higher]
 
         def log_density(kinds: Indices, points: Array) -> Array:
             density = self.prior.log_density(points)
@@ -172,36 +168,31 @@ class Posterior:
         slopes = (found[1 : point.size + 1] - found[point.size + 1 :]).T / (up + down)
         return found[0], np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
 
-    def _nearest_turn(self, point: Array) -> Array:
-        return np.asarray(self._start + (point - self._start + np.pi) % math.tau - np.pi)
-
     def _likelihood(self, point: Array, residuals: Array, slopes: Array) -> Likelihood:
-        values, test = self.space.values(point), self._test
+        site, test = self.solved.site.with_values(self.space.values(point)), self.solved.test
         by_name = dict(zip(self.space.free, slopes.T, strict=True))
         by_distance = np.zeros(residuals.size)
         placed = [well for well in self.wells if not well.pumped]
         if len(placed) > 1 or any(well.distance_error for well in placed):
-            here, nearer = (self._forward.scaled(x).many([values])[0] for x in (1, 1 - _NUDGE))
+            here, nearer = (self._moved(point, factor) for factor in (1, 1 - _NUDGE))
             by_distance = (here - nearer) / _NUDGE
-        site = self.solved.site.with_values(values)
         effects = flaws.effects(site, test.rate, self.wells, test.flaws, by_name, by_distance)
-        readings = np.concatenate([well.drawdown for well in self.wells])
-        return Likelihood(self._bins, readings, residuals, effects)
+        return Likelihood(self._bins, joined(self.wells, "drawdown"), residuals, effects)
 
-    def _mode(
-        self,
-        point: Array,
-        residuals: Array,
-        slopes: Array,
-        power: float,
-        known: Likelihood | None = None,
-    ) -> Mode:
+    def _moved(self, point: Array, factor: float) -> Array:
+        """The readings with each well so many times as far from the pumped one."""
+        site, space = self.solved.site, self.space
+        wells = [_farther(well, site.position, factor) for well in self.wells]
+        model = forward_model(site, self.solved.test.rate, wells, space.thinning, rough=True)
+        return model.varying(space.held, space.free)(space.numbers(point[None]))[0]
+
+    def _mode(self, first: Tangent, power: float, known: Likelihood | None = None) -> Mode:
         """By Gauss and Newton's method, under whichever hypothesis is the likeliest on the way."""
-        first = point, residuals, slopes
+        point, residuals, slopes = first
         likelihood, start = known or self._first, residuals
         for step in range(12):
             table = likelihood.table(residuals, slopes @ self._root, power)
-            likeliest = Hypotheses(likelihood, table, np.array([table.log_evidence.argmax()]))
+            likeliest = likelihood.likeliest(table)
             target = self._steps(likeliest, point[None], residuals[None], slopes)[0]
             points = point + _LINE_SEARCH * (target - point)
             heights = self._height(likeliest, np.zeros(len(points), int), points, self._at(points))
@@ -209,9 +200,8 @@ class Posterior:
                 break
             point = points[heights.argmax()]
             residuals, slopes = self._linear(point)
-            if (
-                not known and residuals @ residuals < start @ start / 4
-            ):  # so the wells' scatter was misjudged
+            # A misfit that falls so far means that the wells' scatter was misjudged.
+            if not known and residuals @ residuals < start @ start / 4:
                 likelihood, start = self._likelihood(point, residuals, slopes), residuals
         names = likelihood.effects.names
         # A pump's rate falls. One that rises is believed only if it explains all but the noise.
@@ -219,7 +209,7 @@ class Posterior:
         if doubted and likeliest.amounts(residuals)[names.index("rate_sag")] < 0:
             steady = copy.copy(likelihood)
             steady.effects = likelihood.effects.without("rate_sag")
-            return self._mode(*first, power, steady)
+            return self._mode(first, power, steady)
         # The table's prior is normal about the point, and stands for the true one's density there.
         volume = np.linalg.slogdet(self._root)[1] + point.size / 2 * math.log(math.tau)
         density = float(self.prior.log_density(np.clip(point, self.space.low, self.space.high)))
@@ -253,9 +243,14 @@ class Posterior:
         """Between two modes, in the standard deviations of whichever has the wider."""
         gap, distances = one.point - other.point, []
         for mode in (one, other):
-            cell = Hypotheses(
-                mode.likelihood, mode.table, np.array([mode.table.chances().argmax()])
-            )
+            cell = mode.likelihood.likeliest(mode.table)
             precision = self._steps(cell, mode.point[None], mode.residuals[None], mode.slopes)[1][0]
             distances.append(np.abs(gap / np.sqrt(np.linalg.inv(precision).diagonal())).max())
         return float(min(distances))
+
+
+def _farther(well: Observation, position: tuple[float, float], factor: float) -> Observation:
+    if well.x is None or well.y is None:
+        return changed(well, r=well.r and well.r * factor)
+    x, y = position
+    return changed(well, x=x + (well.x - x) * factor, y=y + (well.y - y) * factor)

@@ -6,7 +6,7 @@ docs/uncertainty.md gives the same numbers with their sources. Nothing here depe
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.models.parameters import Values
+from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting.free_parameters import Bounds
 from wellflow.pumptest.fitting.search_space import Space
 
@@ -79,9 +80,13 @@ _UNLISTED = 30.0  # the factor by which any other range passes that of the searc
 _OPEN = 0.02  # the share of the members beyond a range's end that leaves it open
 
 
-def model_odds(models: list[Collection[str]], known: Collection[str]) -> list[float]:
-    """The odds of models that have these parameters. Those with the same features share theirs."""
-    features = [frozenset(ODDS.keys() & set(names)) for names in models]
+def model_odds(sites: Sequence[PumpingSite], known: Collection[str]) -> list[float]:
+    """The odds of some models. Those that estimate the same features share theirs."""
+    features = [
+        {name for name, it in site.parameters().items() if it.parameter.role == "estimated"}
+        & ODDS.keys()
+        for site in sites
+    ]
     return [
         math.prod(ODDS[name] for name in sorted(own))
         * (_GIVEN_AQUITARD if own & _LEAKAGE and "aquitard_thickness" in known else 1.0)

@@ -11,15 +11,14 @@ import numpy as np
 from wellflow.models.parameters import Values
 from wellflow.pumptest.fitting.flaws import METER
 from wellflow.pumptest.fitting.members import Band, band
-from wellflow.pumptest.fitting.solution import Solution, Task
+from wellflow.pumptest.fitting.solution import Solution
 from wellflow.pumptest.fitting.weighing import PLAUSIBLE, Weighed
 from wellflow.pumptest.results import Estimate
-from wellflow.pumptest.uncertainty import Spread
 
 
-def as_fitted(solved: Solution, spread: Spread) -> dict[str, Estimate]:
+def as_fitted(solved: Solution) -> dict[str, Estimate]:
     """Every parameter but those held at zero, with the intervals of plain least squares."""
-    space, values = solved.space, solved.values
+    space, values, spread = solved.space, solved.values, solved.spread
     estimates = {name: Estimate.held(values[name]) for name in space.parameters}
     for name, gradient, linear in zip(space.free, np.diag(space.scale), space.linear, strict=True):
         estimates[name] = (spread.linear if linear else spread.positive)(values[name], gradient)
@@ -31,22 +30,19 @@ def as_fitted(solved: Solution, spread: Spread) -> dict[str, Estimate]:
 class Ranges:
     """Those of some models' members, beside the least-squares values of the first."""
 
-    def __init__(self, test: Task, solved: Solution, weighed: Sequence[Weighed]) -> None:
-        self._solved, self._choices = solved, test.choices
+    def __init__(self, solved: Solution, weighed: Sequence[Weighed]) -> None:
+        self._solved, test = solved, solved.test
+        self._known, self._bounds = test.choices.known | solved.values, test.choices.bounds
         self._meter = 0.0 if solved.site.disturbance else test.flaws.get("meter", METER)
+        self._weighed = [each for each in weighed if each.groups]
         # A fractional dimension's transmissivity is of another kind than a plane's.
-        planar = not solved.site.well.aquifer.family.no_boundaries
-        self._weighed = [
-            each
-            for each in weighed
-            if each.groups and not (planar and each.solved.site.well.aquifer.family.no_boundaries)
-        ]
+        if _planar(solved):
+            self._weighed = [each for each in self._weighed if _planar(each.solved)]
         self._open: dict[str, tuple[bool, bool]] = {}
         for each in reversed(self._weighed):
             self._open |= each.posterior.prior.open_ends(each.points)
         # If the search for two values stopped on its way down, neither has an end.
-        free = solved.space.free
-        self._stopped = len(free) == 2 and solved.space.cut_short(solved.best.point).any()
+        self._stopped = len(solved.space.free) == 2 and solved.space.cut_short(solved.best.point)
 
     def of_parameters(self) -> dict[str, tuple[float, float]]:
         """Those that were estimated, and then those of the rivals and the unknowns that matter."""
@@ -58,17 +54,17 @@ class Ranges:
                 names |= dict.fromkeys(own)
         return {name: self._ends({name: 1.0}) for name in names}
 
-    def estimates(self, spread: Spread) -> dict[str, Estimate]:
+    def estimates(self) -> dict[str, Estimate]:
         """Every parameter but those held at zero."""
-        estimates = as_fitted(self._solved, spread)
+        estimates = as_fitted(self._solved)
         for name in (*self._solved.space.free, *self._solved.model.assumed):
             low, high = self._ends({name: 1.0})
             estimates[name] = replace(estimates[name], low=low, high=high)
         return estimates
 
-    def derived(self, spread: Spread) -> dict[str, Estimate]:
+    def derived(self) -> dict[str, Estimate]:
         """What follows from the parameters and from the other values that are known."""
-        free, results, known = self._solved.space.free, {}, self._known()
+        free, spread, known, results = self._solved.space.free, self._solved.spread, self._known, {}
         for name, (_, powers) in self._solved.site.reported.items():
             if not powers.keys() <= known.keys():
                 continue
@@ -87,31 +83,32 @@ class Ranges:
         return bool(found and found.low <= self._solved.values[name] <= found.high)
 
     def _band(self, powers: Values) -> Band | None:
-        stated = self._choices.geometry | self._choices.fixed
+        stated = self._solved.test.choices.known
         groups = [group for each in self._weighed for group in each.groups]
         return band(groups, lambda group: group.product(powers, stated))
-
-    def _known(self) -> dict[str, float]:
-        return self._choices.geometry | self._choices.fixed | self._solved.values
 
     def _ends(self, powers: Values) -> tuple[float, float]:
         """Of a product of powers of parameters. They take in any least-squares value."""
         space, found = self._solved.space, self._band(powers)
         ends = [float(found.low), float(found.high)] if found else []
         if powers.keys() & {*space.free, *self._solved.model.assumed}:
-            value = math.prod(self._known()[name] ** power for name, power in powers.items())
+            value = math.prod(self._known[name] ** power for name, power in powers.items())
             # A value that the members leave out has the meter's error too.
-            free = powers.keys() & {*space.free} - self._choices.bounds.keys()
+            free = powers.keys() & {*space.free} - self._bounds.keys()
             error = self._meter * sum(powers[n] * space.parameters[n].scaling for n in free)
             outside = bool(ends) and not ends[0] <= value <= ends[1]
             ends += [value * math.exp(side * outside * 1.96 * error) for side in (-1, 1)]
         own = space.parameters.get(next(iter(powers))) if len(powers) == 1 else None
         ends = [min(ends), min(max(ends), own.limits[1] if own else math.inf)]
         for name, power in powers.items():
-            bounds = self._choices.bounds.get(name, (None, None))
+            bounds = self._bounds.get(name, (None, None))
             stopped = self._stopped and name in space.free
             for side, is_open in enumerate(self._open.get(name, (False, False))):
                 if (is_open or stopped) and bounds[side] is None:
                     limit = (0.0, math.inf)[side == (power > 0)]
                     ends[side == (power > 0)] = own.limits[side] if own else limit
         return ends[0], ends[1]
+
+
+def _planar(solved: Solution) -> bool:
+    return not solved.site.well.aquifer.family.no_boundaries

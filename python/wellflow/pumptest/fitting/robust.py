@@ -13,13 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.models.schedule import Schedule
-from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting import search
 from wellflow.pumptest.fitting.descent import Misfit, Optimum
-from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.fitting.water_table import forward_model
-from wellflow.pumptest.observation import Observation, changed
+from wellflow.pumptest.observation import Observation, by_well, changed
 
 # In standard deviations. Each loses 5 % of efficiency where the errors are normal.
 _HUBER, _TUKEY = 1.345, 4.685
@@ -29,38 +26,33 @@ _ROUNDS = 25
 
 
 def optimum(
-    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space, *, near: bool
+    plain: Misfit, wells: Sequence[Observation], near: bool
 ) -> tuple[Misfit, Optimum, list[Array], Misfit]:
     """The weighted misfit, its optimum and the weights; and the misfit to readings that have each
     been brought within three standard deviations of the curve, from which errors can be judged.
     """
-    forward = forward_model(site, rate, wells, space.thinning)
-    ends = np.cumsum([well.t.size for well in wells])[:-1]
+    forward = forward_model(plain.site, plain.rate, wells, plain.space.thinning)
 
     def gaps(point: Array) -> tuple[list[Array], list[Array]]:
         """Each well's residuals, and those over their scatter."""
-        curves = np.split(forward(space.values(point)), ends)
+        curves = by_well(forward(plain.space.values(point)), wells)
         residuals = [well.drawdown - curve for well, curve in zip(wells, curves, strict=True)]
         weighted = [r * np.sqrt(well.weight) for well, r in zip(wells, residuals, strict=True)]
         # One noisy well must not be thrown out whole, nor exact readings judged by their rounding.
-        least = max(
-            np.median(np.abs(np.concatenate(weighted))), 1e-7 * misfit.size / forward.size**0.5
-        )
+        typical = np.median(np.abs(pooled := np.concatenate(weighted)))
+        least = max(typical, 1e-7 * misfit.size / pooled.size**0.5)
         return residuals, [r * _MEDIAN_SIZE / max(np.median(np.abs(r)), least) for r in weighted]
 
-    def weighed(trust: Sequence[Array]) -> list[Observation]:
+    def weighed(trust: Sequence[Array]) -> Misfit:
         pairs = zip(wells, trust, strict=True)
-        return [
-            changed(well, weight=well.weight * np.maximum(share, 1e-12)) for well, share in pairs
-        ]
+        return plain.to([changed(w, weight=w.weight * np.maximum(x, 1e-12)) for w, x in pairs])
 
-    trust = [_among_neighbours(well.drawdown) for well in wells]
-    misfit, first = search.optimum(site, rate, weighed(trust), space, near)
-    best = first
+    misfit = weighed([_among_neighbours(well.drawdown) for well in wells])
+    best = first = search.optimum(misfit, near=near)
     for weigh in (_huber, _tukey):
         for _ in range(_ROUNDS):
             trust, last = [weigh(scores) for scores in gaps(best.point)[1]], best.point
-            misfit = search.misfit_to(site, rate, weighed(trust), space)
+            misfit = weighed(trust)
             best = misfit.descend(last, 1e-8, 40)
             if np.linalg.norm(best.jacobian @ (best.point - last)) ** 2 < 1e-6 * best.cost:
                 break
@@ -69,7 +61,7 @@ def optimum(
         changed(well, drawdown=well.drawdown - gap * (1 - _CLIP / np.maximum(abs(score), _CLIP)))
         for well, gap, score in zip(wells, *gaps(best.point), strict=True)
     ]
-    return misfit, best, trust, search.misfit_to(site, rate, winsorised, space)
+    return misfit, best, trust, plain.to(winsorised)
 
 
 def _among_neighbours(readings: Array) -> Array:

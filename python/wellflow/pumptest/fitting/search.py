@@ -19,13 +19,10 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError
 from wellflow.models.parameters import Values
-from wellflow.models.schedule import Schedule
-from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting import averaging
 from wellflow.pumptest.fitting.descent import Misfit, Optimum
 from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.fitting.water_table import TrueDrawdown
-from wellflow.pumptest.observation import Observation
 
 _MOST_TRIALS = 600
 _SAMPLED = 6  # wells, where each is laborious
@@ -41,52 +38,36 @@ class Earlier(NamedTuple):
     best: Optimum | None = None
 
 
-def optimum(
-    site: PumpingSite,
-    rate: Schedule,
-    wells: Sequence[Observation],
-    space: Space,
-    near: bool = False,
-    earlier: Earlier | None = None,
-) -> tuple[Misfit, Optimum]:
-    """The misfit to all the readings, and its least value; or that ``near`` the first guess.
+def optimum(whole: Misfit, *, near: bool, earlier: Earlier | None = None) -> Optimum:
+    """The least value of a misfit; or the least that is ``near`` the first guess.
 
     One model of a ranking is told of the ``earlier`` ones, and is not polished.
     """
-    whole = misfit_to(site, rate, wells, space)
-    short = tuple(averaging.coarse(well, site.switches(rate)) for well in whole.wells)
-    rough = site.well.laborious
+    site, rough = whole.site, whole.site.well.laborious
+    short = tuple(averaging.coarse(well, whole.switches) for well in whole.wells)
     searched = sampled = whole
-    if rough or len(space.free) > 3 or short != whole.wells:
-        searched = sampled = Misfit(site, rate, short, space, rough=True)
+    if rough or len(whole.space.free) > 3 or short != whole.wells:
+        searched = sampled = whole.to(short, rough=True)
     if rough and len(short) > _SAMPLED:
         by_distance = sorted(short, key=lambda well: well.distance(site.position))
         some = [by_distance[round(i)] for i in np.linspace(0, len(short) - 1, _SAMPLED)]
-        sampled = Misfit(site, rate, some, space, rough=True)
-    given = _given_start(searched)
+        sampled = whole.to(some, rough=True)
+    guess = [whole.space.middle(whole.space.initial)] if whole.space.initial else []
+    given = [start for start in guess if np.isfinite(searched(start)).all()]
     if given and site.well.kind.simulated:
         ends = [searched.descend(given[0], 1e-4, 20)]
     elif given and near:
         ends = searched.multistart(np.array(given), steps=8 if rough else 40)
     else:
-        ends = _explore(searched, sampled, given, earlier or Earlier(), laborious=rough)
-    first, *others = ends
-    start = first.point
+        ends = _explore(searched, sampled, given, earlier or Earlier())
+    start, others = ends[0].point, ends[1:]
     if not np.isfinite(whole(start)).all():
-        raise whole.failure or ConvergenceError("the model has no finite drawdown at some reading")
+        raise whole.forward.failure or ConvergenceError("the model has no finite drawdown")
     best = polished(whole, start) if earlier is None else whole.multistart(start[None], steps=1)[0]
     if searched is not whole:
         others = [replace(end, residuals=whole(end.point)) for end in others]
     rivals = tuple((end.point, end.cost - best.cost) for end in others)
-    return whole, replace(best, rivals=rivals)
-
-
-def misfit_to(
-    site: PumpingSite, rate: Schedule, wells: Sequence[Observation], space: Space
-) -> Misfit:
-    """The misfit to some wells, whose long records are averaged without loss."""
-    switches = site.switches(rate)
-    return Misfit(site, rate, [averaging.fine(well, switches) for well in wells], space)
+    return replace(best, rivals=rivals)
 
 
 def polished(misfit: Misfit, start: Array) -> Optimum:
@@ -107,13 +88,12 @@ def polished(misfit: Misfit, start: Array) -> Optimum:
 
 
 def _explore(
-    misfit: Misfit, sampled: Misfit, starts: list[Array], earlier: Earlier, *, laborious: bool
+    misfit: Misfit, sampled: Misfit, starts: list[Array], earlier: Earlier
 ) -> list[Optimum]:
     """The ends of enough descents, the best first. Trials are judged on what is ``sampled``."""
-    space = misfit.space
+    space, laborious = misfit.space, misfit.site.well.laborious
     shapes = max(1, len(space.free) - space.slides)
-    effort, steps, to_beat = min(shapes, 3 if laborious else 7), 40, math.inf
-    bands = _BANDS
+    effort, steps, bands, to_beat = min(shapes, 3 if laborious else 7), 40, _BANDS, math.inf
     if laborious and earlier.best:
         effort, steps, to_beat = min(effort, 2), 15, earlier.best.cost
         if earlier.best.like_noise and earlier.simpler and "skin" in space.free:
@@ -126,11 +106,11 @@ def _explore(
         starts += [at for _, at in _trials(sampled, 12 * max(effort**2 - 2, 1))[: 3 * effort - 2]]
     starts += _corners(sampled, earlier.simpler[-1:] if laborious else earlier.simpler)
     if not (ends := misfit.multistart(np.array(starts), steps, to_beat) if starts else []):
-        raise sampled.failure or ConvergenceError(
+        raise sampled.forward.failure or ConvergenceError(
             "no curve of this model resembles the readings; check their sign, the rate, and any "
             "fixed values and bounds"
         )
-    if len(several := [i for i, n in enumerate(space.free) if space.parameters[n].several]) > 1:
+    if len(several := space.several) > 1:
         # Two of several often merge, so the first is held apart while the rest settle.
         apart = ends[0].point + 4.0 * (np.arange(len(space.free)) == several[0])
         apart = misfit.descend(apart, 1e-3, 20, frozen=several[0]).point
@@ -157,7 +137,7 @@ def _explore(
 def _switched_off(space: Space, point: Array) -> Array:
     """Starts for the models that this one contains: each has one parameter far up or down."""
     leading = {name: space.values(point)[name] for name in space.order[:2]}
-    middle = space.point(space.trial([0.5] * len(space.free), leading))
+    middle = space.middle(leading)
     axes = np.eye(point.size)[[name not in leading for name in space.free]]
     return np.asarray(middle + _FAR / 2 * np.vstack([axes, -axes]))
 
@@ -172,11 +152,8 @@ def _corners(misfit: Misfit, simpler: Sequence[Values]) -> list[Array]:
     """A simpler model is this one with its other parameters at some corner of their limits."""
     space, starts = misfit.space, []
     for values in simpler:
-        given = {name: space.clip(name, values[name]) for name in space.free if name in values}
-        own = [i for i, name in enumerate(space.free) if name not in given][:_CORNERS]
-        corners = np.tile(
-            space.point(space.trial([0.5] * len(space.free), given)), (3 ** len(own), 1)
-        )
+        own = [i for i, name in enumerate(space.free) if name not in values][:_CORNERS]
+        corners = np.tile(space.middle(values), (3 ** len(own), 1))
         corners[:, own] += list(itertools.product((0, -_FAR, _FAR), repeat=len(own)))
         corners = np.clip(corners, space.low, space.high)
         starts.append(corners[(misfit.at(corners) ** 2).sum(axis=1).argmin()])
@@ -187,15 +164,6 @@ def _sharp(end: Optimum) -> bool:
     """Whether every parameter matters here. Descents also agree on a plateau, where one doesn't."""
     noise = math.sqrt(end.cost / end.residuals.size)
     return bool(np.linalg.svd(end.jacobian, compute_uv=False)[-1] > max(noise, 1e-6))
-
-
-def _given_start(misfit: Misfit) -> list[Array]:
-    space = misfit.space
-    if not space.initial:
-        return []
-    given = {name: space.clip(name, value) for name, value in space.initial.items()}
-    start = space.point(space.trial([0.5] * len(space.free), given))
-    return [start] if np.isfinite(misfit(start)).all() else []
 
 
 def _trials(
@@ -209,12 +177,8 @@ def _trials(
     if held:  # the rest go half as far again on either side, if their logarithms are searched
         logged = [not space.parameters[name].linear for name in space.order]
         drawn = np.where(logged, 2 * np.array(shares) - 0.5, shares).tolist()
-    trials = np.array(
-        [
-            [values[name] for name in space.free]
-            for values in (space.trial(each, held) for each in drawn)
-        ]
-    )
+    values = (space.trial(each, held) for each in drawn)
+    trials = np.array([[each[name] for name in space.free] for each in values])
     curves = misfit.curves(trials)
     with np.errstate(all="ignore"):
         matches = curves @ misfit.readings
@@ -231,18 +195,15 @@ def _trials(
         again = np.flatnonzero((trials != scaled).any(axis=1) | (not exact))
         # The slid curves are near enough to say which are worth a true one.
         guessed = np.sum((curves[again] - misfit.readings) ** 2, axis=1)
-        again, rest = np.split(
-            again[guessed.argsort(kind="stable")],
-            [count if any(space.parameters[n].rugged for n in space.free) else max(count // 3, 12)],
-        )
+        rugged = any(space.parameters[name].rugged for name in space.free)
+        most = count if rugged else max(count // 3, 12)
+        again, rest = np.split(again[guessed.argsort(kind="stable")], [most])
         curves[rest] = np.inf
         if again.size:
             curves[again] = misfit.curves(trials[again])
     costs = np.sum((curves - misfit.readings) ** 2, axis=1)
-    points = space.coordinates(trials)
-    return [
-        (shares[alike[i]], points[i]) for i in costs.argsort(kind="stable") if costs[i] < math.inf
-    ]
+    points, order = space.coordinates(trials), costs.argsort(kind="stable")
+    return [(shares[alike[i]], points[i]) for i in order if costs[i] < math.inf]
 
 
 @cache

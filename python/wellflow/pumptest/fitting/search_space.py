@@ -6,6 +6,7 @@ must lie near the span of the readings if they are to say anything about it.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import cache, partial
@@ -88,15 +89,15 @@ class Space:
         initial: Values,
         thinning: Thinning | None = None,
     ) -> None:
-        self.thinning = thinning
         self.held, self.free, self.initial = dict(held), tuple(free), dict(initial)
-        self.scales, self._declared = scales, site.parameters()
+        self.scales, self.thinning, self._declared = scales, thinning, site.parameters()
         self._find = cache(self._search_for)
         self.parameters = {name: item.parameter for name, item in self._declared.items()}
         self.linear = np.array([self.parameters[name].linear for name in free])
         #: The order of a trial's shares: first the parameter that slides the curve, if one does.
         self.order = sorted(free, key=lambda name: not self.parameters[name].slides)
         self.turns = np.array([bool(self.parameters[name].turn) for name in free])
+        self.several = [i for i, name in enumerate(free) if self.parameters[name].several]
         self.slides = bool(scales.slide) and self.parameters[self.order[0]].slides
         self.limits = {name: self.parameters[name].limits for name in free}
         middle = self.trial([0.5] * len(free))
@@ -106,9 +107,7 @@ class Space:
             name: _narrowed(ends, bounds.get(name, (None, None)))
             for name, ends in self._searched.items()
         }
-        self.low, self.high = (
-            self.point({name: ends[side] for name, ends in self.limits.items()}) for side in (0, 1)
-        )
+        self.low, self.high = self.coordinates(np.array([*self.limits.values()], float).T)
 
     def _scale(self, name: str, middle: float) -> float:
         parameter = self.parameters[name]
@@ -126,16 +125,14 @@ class Space:
         low = max(low, parameter.floor or min(middle, start) * 1e-9)
         return low, high if high < math.inf else max(middle, start) * 1e9
 
-    def cut_short(self, point: Array) -> Array:
-        """-1 or 1 for each coordinate on a limit that only the search has, and otherwise 0."""
-        sides = np.zeros(point.size)
+    def cut_short(self, point: Array) -> bool:
+        """Whether any coordinate is on a limit that only the search has."""
         for side, gaps in enumerate((point - self.low, self.high - point)):
-            for i in np.flatnonzero(gaps < 1e-4):
-                name = self.free[i]
+            for name in itertools.compress(self.free, gaps < 1e-4):
                 limit = self.limits[name][side]
                 if limit == self._searched[name][side] != self.parameters[name].limits[side]:
-                    sides[i] = 2 * side - 1
-        return sides
+                    return True
+        return False
 
     def point(self, values: Values) -> Array:
         """The coordinates of a set of values."""
@@ -151,12 +148,12 @@ class Space:
 
     def values(self, point: Array) -> dict[str, float]:
         """Every parameter's value at a point."""
-        return self.each(point[None])[0]
+        return self.held | dict(zip(self.free, self.numbers(point).tolist(), strict=True))
 
-    def each(self, points: Array) -> list[dict[str, float]]:
-        """The values at each of several points."""
-        rows = self.numbers(points).tolist()
-        return [self.held | dict(zip(self.free, row, strict=True)) for row in rows]
+    def middle(self, given: Values) -> Array:
+        """The point nearest some values, with the rest in the middle of their likely ranges."""
+        within = {name: self.clip(name, given[name]) for name in self.free if name in given}
+        return self.point(self.trial([0.5] * len(self.free), within))
 
     def clip(self, name: str, value: float) -> float:
         """The nearest value within a parameter's limits."""
@@ -192,11 +189,8 @@ class Space:
 
     def in_order(self, point: Array) -> Array:
         """The same model, with free values that can change places in falling order."""
-        several = [i for i, name in enumerate(self.free) if self.parameters[name].several]
-        if len(several) < 2:
-            return point
         ordered = point.copy()
-        ordered[several] = np.sort(point[several])[::-1]
+        ordered[self.several] = np.sort(point[self.several])[::-1]
         return ordered if ((ordered >= self.low) & (ordered <= self.high)).all() else point
 
 

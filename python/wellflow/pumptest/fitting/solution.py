@@ -5,8 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
+
+import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
@@ -16,11 +19,16 @@ from wellflow.models.wells.drives import Slug
 from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting import priors, robust, search
 from wellflow.pumptest.fitting.descent import Misfit, Optimum
-from wellflow.pumptest.fitting.free_parameters import Bounds, Choices
+from wellflow.pumptest.fitting.free_parameters import Choices
 from wellflow.pumptest.fitting.search_space import Space, scales_of
-from wellflow.pumptest.fitting.water_table import Thinning, thinning_of
-from wellflow.pumptest.observation import Observation, observation_point
+from wellflow.pumptest.fitting.water_table import Thinning, forward_model, thinning_of
+from wellflow.pumptest.observation import Observation, joined, observation_point
 from wellflow.pumptest.quantities import UnitNames
+from wellflow.pumptest.uncertainty import Spread
+
+_LEAST_COST = 1e-14  # no gauge reads to a part in 1e7
+#: The bounds of extras. One piezometer may tell only the storativity over the anisotropy.
+_SOUGHT = {"anisotropy": (1e-3, 2.0)}
 
 
 class Task(NamedTuple):
@@ -49,14 +57,15 @@ class Model(NamedTuple):
     assumed: Values = MappingProxyType({})
     #: Whether its boundary is one that nothing but the readings speaks for.
     supposed: bool = False
-    #: Where the extras are sought, unless the user says.
-    bounds: Bounds = MappingProxyType({})
+    #: Against the others, before the readings are seen.
+    odds: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The ``site`` has the best ``values``."""
 
+    test: Task
     model: Model
     site: PumpingSite
     values: dict[str, float]
@@ -77,9 +86,44 @@ class Solution:
         thinning, misfit = self.space.thinning, self.misfit
         if thinning is None or not thinning.linear_to:
             return thinning
-        curve = (self.best.residuals + misfit.readings) / misfit.factor
+        curve = misfit.curve(self.best)
         deepest = curve.max(where=curve < 2 * thinning.linear_to, initial=thinning.linear_to)
         return thinning._replace(linear_to=float(deepest))
+
+    @cached_property
+    def drawdown(self) -> Array:
+        """The curve at every reading."""
+        test = self.test
+        if self.misfit.wells == test.wells:
+            return self.misfit.curve(self.best)
+        return forward_model(self.site, test.rate, test.wells, self.space.thinning)({})
+
+    @cached_property
+    def squares(self) -> float:
+        """The weighted sum over every reading, in the units of the misfit."""
+        wells = self.test.wells
+        weights = joined(wells, "weight") * (np.concatenate(self.trust) if self.trust else 1.0)
+        gaps = (joined(wells, "drawdown") - self.drawdown) / self.misfit.size
+        return float(weights @ gaps**2)
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion for independent normal errors, of no less than a gauge can read."""
+        readings = self.drawdown.size
+        variance = max(self.squares, _LEAST_COST) * self.misfit.size**2 / readings
+        return readings * math.log(variance) + len(self.space.free) * math.log(readings)
+
+    @cached_property
+    def spread(self) -> Spread:
+        """The standard errors."""
+        return Spread(self.best.jacobian, self.squares, self.drawdown.size)
+
+
+def rmse_of(wells: Sequence[Observation], drawdown: Array) -> float:
+    """Where there are levels and discharges, it is that of the levels."""
+    squares = (joined(wells, "drawdown") - drawdown) ** 2
+    levels = np.repeat([well.quantity == "length" for well in wells], [w.t.size for w in wells])
+    return math.sqrt(squares.mean(where=levels | ~levels.any()))
 
 
 def solve(
@@ -92,9 +136,7 @@ def solve(
     wells, choices = test.wells, test.choices
     held, free, initial = choices.divide(model.site, model.start)
     initial |= {name: held[name] for name in model.extras if held[name]}
-    held = {name: value for name, value in held.items() if name not in model.extras} | {
-        **model.assumed
-    }
+    held = {name: x for name, x in held.items() if name not in model.extras} | dict(model.assumed)
     free = [name for name in model.site.parameters() if name not in held]
     if not free:
         raise InputError("every parameter is fixed; fit this model alone to see its curve")
@@ -108,16 +150,15 @@ def solve(
             f"{len(free)} parameters need at least {len(free) + 1} readings, and there are "
             f"{readings}; add readings, or fix parameters"
         )
-    bounds = {name: model.bounds[name] for name in model.extras if name in model.bounds}
-    bounds |= choices.bounds
-    thickness = (choices.geometry | choices.fixed).get("thickness")
+    bounds = {name: _SOUGHT[name] for name in _SOUGHT.keys() & model.extras} | dict(choices.bounds)
+    thickness = choices.known.get("thickness")
     thinning = thinning_of(site, wells, thickness, test.thinning, shown=test.water_table)
     space = Space(site, scales_of(site, test.rate, wells), held, free, bounds, initial, thinning)
+    misfit = judged = Misfit(site, test.rate, wells, space)
     if test.robust:
-        misfit, best, trust, judged = robust.optimum(site, test.rate, wells, space, near=bool(near))
+        misfit, best, trust, judged = robust.optimum(misfit, wells, bool(near))
     else:
-        misfit, best = search.optimum(site, test.rate, wells, space, bool(near), earlier)
-        trust, judged = None, misfit
+        best, trust = search.optimum(misfit, near=bool(near), earlier=earlier), None
     values = space.values(best.point)
     for name in free:
         values[name] = space.clip(name, values[name])  # against rounding
@@ -129,4 +170,4 @@ def solve(
         least = priors.RANGES["storativity"].low
         if values["storativity"] < least * math.exp(-2 * priors.RANGES["skin"].high):  # any skin's
             return solve(test, model._replace(assumed={**model.assumed, "storativity": least}))
-    return Solution(model, site.with_values(values), values, misfit, best, judged, trust)
+    return Solution(test, model, site.with_values(values), values, misfit, best, judged, trust)

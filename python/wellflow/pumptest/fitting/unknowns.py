@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from wellflow._checks import Array
 from wellflow.errors import WellflowError
@@ -19,8 +20,6 @@ from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.fitting.solution import Solution, Task, solve
 
 _ANOTHER_RATE = 1.15  # the least ratio of two rates that can tell a well loss from a skin
-#: One piezometer may tell only the storativity over the anisotropy, and both would run off.
-SOUGHT = {"anisotropy": (1e-3, 2.0)}
 
 
 class Unknowns(NamedTuple):
@@ -38,9 +37,10 @@ def several_rates(test: Task) -> bool:
     return bool(rates.any() and rates.max() > _ANOTHER_RATE * rates[rates > 0].min())
 
 
-def unknowns_of(test: Task, solved: Solution) -> Unknowns:
+def unknowns_of(solved: Solution) -> Unknowns:
     """For one model of a test."""
-    site, held, choices, model = solved.site, solved.space.held, test.choices, solved.model
+    test, model, site, held = solved.test, solved.model, solved.site, solved.space.held
+    choices = test.choices
     # With a model to start from, ``free`` lists all that is unknown.
     stated = {*choices.fixed, *(model.start if choices.free is not None else ())}
     usual = {"skin": 0.0, "loss": 0.0} | ({"anisotropy": 1.0} if site.well.screen else {})
@@ -67,25 +67,22 @@ def unknowns_of(test: Task, solved: Solution) -> Unknowns:
     )
 
 
-def set_loose(test: Task, solved: Solution) -> Solution:
+def set_loose(solved: Solution) -> Solution:
     """The optimum with the unknowns free, if holding them has left a misfit that they take up."""
-    unknowns, model = unknowns_of(test, solved), solved.model
+    unknowns, test, model = unknowns_of(solved), solved.test, solved.model
     passes = unknowns.hidden_skin and "storativity" not in test.choices.bounds
     if passes or solved.best.like_noise or model.assumed or not unknowns.sampled:
         return solved
     try:
-        model = model._replace(extras=unknowns.sampled, bounds=SOUGHT)
-        loose = solve(test, model, None, Earlier([solved.values]))
+        loose = solve(test, model._replace(extras=unknowns.sampled), None, Earlier([solved.values]))
     except WellflowError:
         return solved
     return loose if loose.best.cost < solved.best.cost / 2 else solved
 
 
-def completed(
-    test: Task, solved: Solution, space: Space, points: Array, rng: np.random.Generator
-) -> dict[str, Array]:
+def completed(solved: Solution, space: Space, points: Array, rng: Generator) -> dict[str, Array]:
     """Members' values by name, with a draw of each unknown that leaves the readings as they are."""
-    count, site, drawn = len(points), solved.site, unknowns_of(test, solved).drawn
+    count, test, site, drawn = len(points), solved.test, solved.site, unknowns_of(solved).drawn
     values = dict(zip(space.free, space.numbers(points).T, strict=True))
 
     if "skin" in drawn:
@@ -95,13 +92,9 @@ def completed(
     if "loss" in drawn:
         # At the tested rate, a well loss lowers the well just as a skin does.
         skin = values.get("skin", solved.values.get("skin", 0.0))
-        share = (
-            priors.MOST_LOSS
-            * np.maximum(shares((count,), rng) - priors.NO_LOSS, 0)
-            / (1 - priors.NO_LOSS)
-        )
+        share = np.maximum(shares((count,), rng) - priors.NO_LOSS, 0) / (1 - priors.NO_LOSS)
         least = space.parameters["skin"].limits[0] if "skin" in space.parameters else -math.inf
-        part = np.minimum(share * np.abs(skin), skin - least)
+        part = np.minimum(priors.MOST_LOSS * share * np.abs(skin), skin - least)
         screens = site.well.aquifer.screens(site.well.screen, getattr(site.well, "layers", None))
         lead = next((name for name in values if name.endswith("transmissivity")), "")
         per_skin = solved.values[lead] / values[lead] if lead else 1.0

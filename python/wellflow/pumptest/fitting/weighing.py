@@ -14,7 +14,7 @@ from wellflow.pumptest.fitting import priors
 from wellflow.pumptest.fitting.members import Group
 from wellflow.pumptest.fitting.posterior import Posterior
 from wellflow.pumptest.fitting.sampling import resampled
-from wellflow.pumptest.fitting.solution import Solution, Task
+from wellflow.pumptest.fitting.solution import Solution
 from wellflow.pumptest.fitting.unknowns import completed
 from wellflow.pumptest.fitting.water_table import is_slow
 
@@ -31,11 +31,8 @@ class Weighed:
     """One model among several."""
 
     def __init__(self, posterior: Posterior, odds: float, power: float) -> None:
-        self.solved, self.posterior, self._modes = (
-            posterior.solved,
-            posterior,
-            posterior.modes(power),
-        )
+        self.solved, self.posterior = posterior.solved, posterior
+        self._modes = posterior.modes(power)
         #: By mode: the logarithm of the odds times the evidence, and any points drawn.
         self.logs = math.log(odds) + np.array([it.log_evidence for it in self._modes])
         self.drawn: dict[int, Array] = {}
@@ -57,25 +54,21 @@ class Weighed:
                 self.drawn[i], evidence = self.posterior.sample(mode, count, rng)
                 self.logs[i] += evidence - mode.log_evidence
 
-    def settle(self, test: Task, total: float) -> None:
+    def settle(self, total: float) -> None:
         """Take a weight, and members in proportion."""
         self.log_joint = float(np.logaddexp.reduce(self.logs))
         self.weight, modes = math.exp(self.log_joint - total), self._modes
         shares, self.mode = np.exp(self.logs - self.log_joint), modes[self.logs.argmax()]
         for share, mode in zip(shares.tolist(), modes, strict=True):
-            chances, effects = mode.table.chances().sum(axis=0), mode.likelihood.effects
-            for name in dict.fromkeys(filter(None, effects.names)):
-                chance = share * float(chances[effects.present(name)].sum())
-                self.flaws[name] = self.flaws.get(name, 0.0) + chance
+            for name, chance in mode.flaws().items():
+                self.flaws[name] = self.flaws.get(name, 0.0) + share * chance
         if self.weight < _KEPT or not self.drawn:
             return
         rng, site = np.random.default_rng(_SEED), self.solved.site
-        weights = np.concatenate(
-            [np.full(len(x), shares[i] / len(x)) for i, x in self.drawn.items()]
-        )
+        weights = np.hstack([np.full(len(x), shares[i] / len(x)) for i, x in self.drawn.items()])
         chosen = resampled(weights, max(round(_MEMBERS * self.weight), _FEWEST), rng)
         self.points = np.vstack([*self.drawn.values()])[rng.permutation(chosen)]
-        values = completed(test, self.solved, self.posterior.space, self.points, rng)
+        values = completed(self.solved, self.posterior.space, self.points, rng)
         site = replace(site, sought=site.sought and replace(site.sought, located=True))
         self.groups = [Group(site, values, self.weight, self.solved.thinning)]
 
@@ -92,27 +85,27 @@ class Weighed:
         return list(map(self.posterior.space.values, likely)) if len(self.logs) > 1 else []
 
 
-def weigh(test: Task, solutions: Sequence[tuple[Solution, float]]) -> list[Weighed]:
-    """Some solutions with their odds, in the order of their weights."""
-    posteriors = [Posterior(test, solved) for solved, _ in solutions]
+def weigh(solutions: Sequence[Solution]) -> list[Weighed]:
+    """Some models' solutions, in the order of their weights."""
+    posteriors = list(map(Posterior, solutions))
     white = max(each.diagnosis[0] for each in posteriors)
     values = sum(well.t.size for well in posteriors[0].wells)
     power = min(max(priors.DISCOUNT + 2 * white, _FEWEST_VALUES / values), 1.0)
     rare = priors.WRONG_AND_RARE + (1 - priors.WRONG_AND_RARE) * min(2 * white, 1.0)
-    weighed = [
-        Weighed(each, odds * (rare if odds < priors.RARE else 1.0), power)
-        for each, (_, odds) in zip(posteriors, solutions, strict=True)
-    ]
+    weighed = []
+    for each in posteriors:
+        odds = each.solved.model.odds
+        weighed.append(Weighed(each, odds * rare if odds < priors.RARE else odds, power))
     for _ in range(4):  # a draw may show that the leader is not as good as it seemed
         best = max(float(each.logs.max()) for each in weighed)
         for each in weighed:
             each.sample(best)
     total = float(np.logaddexp.reduce(np.concatenate([each.logs for each in weighed])))
     for each in weighed:
-        each.settle(test, total)
+        each.settle(total)
     weighed.sort(key=lambda each: -each.log_joint)
     for i, each in enumerate(weighed):
-        each.twin_of = next((it for it in weighed[:i] if _same_curves(it, each)), None)
+        each.twin_of = next((x for x in weighed[:i] if _same_curves(x.solved, each.solved)), None)
         if each.twin_of:
             each.twin_of.log_joint = float(np.logaddexp(each.twin_of.log_joint, each.log_joint))
     return sorted(weighed, key=lambda each: -each.log_joint)
@@ -120,16 +113,12 @@ def weigh(test: Task, solutions: Sequence[tuple[Solution, float]]) -> list[Weigh
 
 def flaws_of(weighed: Sequence[Weighed]) -> dict[str, float]:
     """The chance of each flaw, over all the models."""
-    return {
-        name: sum(each.weight * each.flaws.get(name, 0.0) for each in weighed)
-        for name in weighed[0].flaws
-    }
+    names = weighed[0].flaws
+    return {name: sum(it.weight * it.flaws.get(name, 0.0) for it in weighed) for name in names}
 
 
-def _same_curves(one: Weighed, other: Weighed) -> bool:
-    labels = {each.solved.site.label for each in (one, other)}
-    aquifers = {each.solved.site.well.aquifer.label for each in (one, other)}
-    thinned = {
-        bool(it and it.linear_to is None) for it in (one.solved.thinning, other.solved.thinning)
-    }
+def _same_curves(*solutions: Solution) -> bool:
+    labels = {each.site.label for each in solutions}
+    aquifers = {each.site.well.aquifer.label for each in solutions}
+    thinned = {bool(it.thinning and it.thinning.linear_to is None) for it in solutions}
     return len(labels) == 2 and aquifers in SAME_CURVES and len(thinned) == 1
