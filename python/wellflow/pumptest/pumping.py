@@ -43,6 +43,18 @@ def since_switch(t: Array, switches: Array) -> tuple[Indices, Array]:
     return step, t - switches[step]
 
 
+def refuse_level_alone(wells: Sequence[Observation], drive: Drive | None) -> None:
+    """Refuse a constant-head test of which only the constant head was read."""
+    if isinstance(drive, ConstantHead) and all(
+        well.pumped and well.quantity == "length" and well.t[-1] <= (drive.end or np.inf)
+        for well in wells
+    ):
+        raise InputError(
+            "at a constant head, the well's own level says nothing of the ground; give its "
+            "wf.Discharge, its recovery after the stop, or another well's drawdown"
+        )
+
+
 def refuse_unlike_slug(wells: Sequence[Observation], slug: Slug) -> None:
     """Refuse readings that begin on the other side of rest, or never come back to it."""
     for well in wells:
@@ -94,7 +106,6 @@ def comparable(wells: tuple[Observation, ...]) -> tuple[tuple[Observation, ...],
     levels, flows = (
         np.mean(np.concatenate([w.weight * w.drawdown**2 for w in kind])) for kind in kinds
     )
-    weighted = (
-        changed(w, weight=w.weight * (levels / flows)) if w in kinds[1] else w for w in wells
-    )
+    ratio = levels / flows
+    weighted = (changed(w, weight=w.weight * ratio) if w in kinds[1] else w for w in wells)
     return tuple(weighted), ["Discharges and levels are each weighted by their own size."]

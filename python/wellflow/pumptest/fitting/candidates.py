@@ -1,40 +1,113 @@
-"""The models that ``auto`` tries."""
+"""The models to fit: those that the user names, or those that ``auto`` tries."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from wellflow.models.aquifers import Aquifer
-from wellflow.models.catalogue import forms
+from wellflow.errors import InputError
+from wellflow.models import published
+from wellflow.models.aquifers import FAMILIES, Aquifer
+from wellflow.models.catalogue import FORMS, forms, with_thickness
 from wellflow.models.fields.boundaries import BOUNDARIES
+from wellflow.models.forward.screens import Span
+from wellflow.models.parameters import Values
 from wellflow.models.plausibility import usual_families
 from wellflow.models.wells.drives import Slug
 from wellflow.models.wells.fractured_well import FracturedWell
 from wellflow.models.wells.impedance import LineWell
+from wellflow.models.wells.placed import PlacedWell
 from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.models.wells.pumping_site import PumpingSite, SoughtBoundary
+from wellflow.models.wells.source import Source
 from wellflow.pumptest.fitting import priors
 from wellflow.pumptest.fitting.solution import Model, Task
+from wellflow.pumptest.fitting.surroundings import located
 from wellflow.pumptest.fitting.unknowns import several_rates
 
 
-def with_aquifer(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
+def _with_aquifer(site: PumpingSite, aquifer: Aquifer) -> PumpingSite:
     well = site.well
     assert isinstance(well, PumpedWell | LineWell)
     return replace(site, well=replace(well, aquifer=aquifer))
 
 
-def usual_sites(
-    site: PumpingSite, options: Mapping[str, str], located: bool
-) -> Iterator[PumpingSite]:
+def opened(
+    models: list[Model], screen: Span | None, angle: float | None, known: Values, drop: bool = False
+) -> list[Model]:
+    """With the well's screen, and any fracture at an angle; ``drop`` omits those that can't be."""
+    if screen is None and angle is None:
+        return models
+    needed = ["thickness"] if screen else []
+    needed += ["well_radius"] if angle is None else []
+    for name in sorted(set(needed) - known.keys()):
+        raise InputError(f"a partial screen needs {name}; give it", option=name)
+    kept: list[Model] = []
+    for site, start, *_ in models:
+        aquifer = site.well.aquifer
+        try:
+            aquifer = with_thickness(aquifer, known["thickness"]) if screen else aquifer
+            well: Source = (
+                PumpedWell(aquifer, known["well_radius"], screen=screen)
+                if angle is None
+                else FracturedWell(aquifer, 1.0, angle=angle, screen=screen)
+            )
+        except InputError:
+            if drop and kept:
+                continue
+            raise
+        kept.append(Model(replace(site, well=well), start))
+    return kept
+
+
+def named(model: object, site: PumpingSite, options: Mapping[str, str]) -> Model:
+    """The site in the form that a model has, and that model's values if it is an instance."""
+    if isinstance(model, Aquifer | Source):
+        aquifer = model if isinstance(model, Aquifer) else model.aquifer
+        for name, chosen in options.items():
+            if aquifer.form().get(name, chosen) != chosen:
+                raise InputError(
+                    f"{name} is {chosen!r}, but the model given has another; leave {name} out"
+                )
+        values = {name: declared.value for name, declared in model.parameters().items()}
+        placed = _with_aquifer(site, model) if isinstance(model, Aquifer) else _around(model, site)
+        return Model(placed, values)
+    for name, family in FAMILIES.items():
+        if model is family or (isinstance(model, str) and model == name):
+            return Model(_with_aquifer(site, forms(family, options)[0]))
+    if isinstance(model, str) and model in FORMS:
+        return Model(named(FORMS[model], site, options).site)
+    if solution := published.named(model):
+        return Model(_with_aquifer(site, published.blank(solution, options)))
+    raise InputError(
+        f"model must be an aquifer's class, such as wf.Confined; one of {', '.join(FAMILIES)} or "
+        "auto; a published name, such as theis, hantush-jacob or neuman; "
+        f"or an aquifer, PumpedWell or NearWell to start from; got {model!r:.60}"
+    )
+
+
+def _around(well: Source, site: PumpingSite) -> PumpingSite:
+    """The site around a well that was given, which may bring its own place and boundaries."""
+    if not isinstance(well, PlacedWell) or not (well.boundaries or any(well.position)):
+        return replace(site, well=well)
+    if any(site.position) and site.position != well.position:
+        raise InputError("position differs from that of the PumpedWell; give it once")
+    if well.boundaries and (site.sought or site.boundaries not in ((), well.boundaries)):
+        raise InputError("the PumpedWell has boundaries, so leave out boundaries and find_boundary")
+    boundaries = tuple(well.boundaries) or site.boundaries
+    return replace(site, well=well, position=well.position, boundaries=boundaries)
+
+
+def usual(test: Task, site: PumpingSite, options: Mapping[str, str]) -> Iterator[Model]:
     """Every usual aquifer; and, if no boundary was mentioned, a confined one beside each kind."""
     # A slug is felt only close by, where neither boundaries nor slow stores show.
     brief = isinstance(site.disturbance, Slug)
     for family in usual_families(slug=brief):
-        yield from (with_aquifer(site, form) for form in forms(family, options, usual=True))
+        for form in forms(family, options, usual=True):
+            yield Model(_with_aquifer(site, form))
     if not (site.mapped or site.sought or site.horizontal_anisotropy or brief):
-        yield from (replace(site, sought=SoughtBoundary(kind, located)) for kind in BOUNDARIES)
+        for kind in BOUNDARIES:
+            yield Model(replace(site, sought=SoughtBoundary(kind, located(test))))
 
 
 def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
@@ -62,11 +135,8 @@ def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
         return model._replace(extras=extras, supposed=bool(model.site.sought and not first.sought))
 
     tried = list(map(extended, models))
-    if (
-        all(inside)
-        and isinstance(first.well, PumpedWell)
-        and not (first.mapped or first.sought or first.disturbance or first.well.screen)
-    ):
+    plain = not (first.mapped or first.sought or first.disturbance or first.well.screen)
+    if all(inside) and isinstance(first.well, PumpedWell) and plain:
         # Its level tells only the storativity times the square of the fracture's length.
         assumed = {} if "storativity" in told else {"storativity": 1e-4}
         fractured = replace(first, well=FracturedWell(first.well.aquifer, 1.0))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from wellflow.errors import InputError, collecting
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.pumptest.fitting.result import FitResult, Place, steps_of
 from wellflow.pumptest.tables import Content
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _TIMES = 60
 _MOST_SWITCHES = 200
@@ -53,6 +56,7 @@ class Depletion(NamedTuple):
 
 
 Decision = Forecast | SafeYield | Depletion
+_TABLES = {Forecast: "forecast", SafeYield: "safe_yield", Depletion: "depletion"}
 
 
 def decided(result: FitResult, decisions: Sequence[Decision]) -> FitResult:
@@ -68,10 +72,7 @@ def decided(result: FitResult, decisions: Sequence[Decision]) -> FitResult:
                 else:
                     answers["safe_yield"] = _safe_yield(result, asked)
             except InputError as error:
-                table = (
-                    "safe_yield" if isinstance(asked, SafeYield) else type(asked).__name__.lower()
-                )
-                raise InputError(f"[{table}]: {error}") from None
+                raise InputError(f"[{_TABLES[type(asked)]}]: {error}") from None
     sentences = (text.reworded(f"{text[0].upper()}{text[1:]}.") for text in caveats)
     return replace(result, warnings=(*result.warnings, *sentences), _decisions=answers)
 
@@ -88,23 +89,18 @@ def _times(rate: Schedule, duration: float) -> Array:
 def _forecast(result: FitResult, asked: Forecast) -> Content:
     r, place = asked.where
     table = result.forecast(_times(asked.rate, asked.duration), asked.rate, r, **place)
-    return {
-        "place": asked.where.content(),
-        "schedule": steps_of(asked.rate),
-        "beyond_test": float(table["beyond_test"].iloc[-1]),
-        "times": table.index.tolist(),
-        **{key: table[key].tolist() for key in ("drawdown", "low", "high")},
-    }
+    beyond = float(table.pop("beyond_test").iloc[-1])
+    return {"place": asked.where.content(), **_answer(asked.rate, beyond, table)}
 
 
 def _depletion(result: FitResult, asked: Depletion) -> Content:
     table = result.depletion(_times(asked.rate, asked.duration), asked.rate)
-    return {
-        "schedule": steps_of(asked.rate),
-        "beyond_test": asked.duration / result.duration,
-        "times": table.index.tolist(),
-        **{key: table[key].tolist() for key in ("depletion", "low", "high")},
-    }
+    return _answer(asked.rate, asked.duration / result.duration, table)
+
+
+def _answer(rate: Schedule, beyond: float, table: pd.DataFrame) -> Content:
+    first = {"schedule": steps_of(rate), "beyond_test": beyond, "times": table.index.tolist()}
+    return first | table.to_dict("list")
 
 
 def _safe_yield(result: FitResult, asked: SafeYield) -> Content:

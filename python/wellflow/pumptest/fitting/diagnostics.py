@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array, Indices
+from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.plots import pumping_test as plots
-from wellflow.plots.pumping_test import Record, few_enough
+from wellflow.plots.pumping_test import Record
 from wellflow.pumptest.derivatives import periods
 from wellflow.pumptest.fitting.plot_view import FEWEST, Fitted, View
 from wellflow.pumptest.observation import Observation, within
@@ -80,21 +80,18 @@ def distance_drawdown(view: View, ax: Axes | None) -> Axes:
     when, records = np.array([view.start + elapsed]), []
     wells = [each for each, read in zip(wells, spanning(elapsed), strict=True) if read]
     for well, record, r in wells:
-        level = np.interp(np.log(elapsed), np.log(well.t - view.start), well.drawdown)
-        records.append(
-            Record(well.name, np.array([r]), np.array([level * view.factor]), number=record.number)
-        )
+        level = np.interp(np.log([elapsed]), np.log(well.t - view.start), well.drawdown)
+        records.append(Record(well.name, np.array([r]), level * view.factor, number=record.number))
     label = view.label(f"{view.words} after {units.text('time', elapsed)}")
-    ax = plots.semi_log(
-        records, time_label=axis_label("distance", "length", units), label=label, ax=ax
-    )
+    along = axis_label("distance", "length", units)
+    ax = plots.semi_log(records, time_label=along, label=label, ax=ax)
     wells.sort(key=lambda each: each[2])
     places, distances = [well for well, _, _ in wells], np.array([r for _, _, r in wells])
     alike = len({(w.depth, w.screen, w.layer, w.lag, w.r is None) for w in places}) == 1
     if cone := alike and places[0].r is not None:  # else the model differs with the direction
         distances = np.geomspace(distances[0], 1.5 * distances[-1], 25)
         places = [replace(places[0], r=float(r)) for r in distances]
-    model = np.array([view.model(place, when)[0] for place in places]) * view.factor
+    model = np.array([view.result.curve(place, when)[0] for place in places]) * view.factor
     plots.model_values(ax, distances, model, joined=cone)
     return ax
 
@@ -125,6 +122,10 @@ class Stage(NamedTuple):
             return "steps"
         return "constant rate" if self.rates[0] else "recovery"
 
+    def shows_in(self, well: Observation) -> bool:
+        """Whether a well has enough readings of it."""
+        return well.t[(well.t > self.start) & (well.t <= self.end)].size >= FEWEST
+
 
 def stages(result: Fitted) -> list[Stage]:
     """The stages of a pumping test that were read."""
@@ -139,44 +140,24 @@ def stages(result: Fitted) -> list[Stage]:
         elif length > 0:
             found.append(Stage(period.start, end, (period.rate,)))
         before = length
-    return [
-        stage
-        for stage in found
-        if any(_rows(well, stage).size >= FEWEST for well in result.observations)
-    ]
+    return [stage for stage in found if any(map(stage.shows_in, result.observations))]
 
 
-def _rows(well: Observation, stage: Stage) -> Indices:
-    return np.arange(*np.searchsorted(well.t, [stage.start, stage.end], "right"))
-
-
-def _during(view: View, stage: Stage, *, log: bool) -> list[Record]:
+def _during(view: View, start: float, end: float, *, log: bool) -> list[Record]:
     records = []
-    for number, well, _ in view.wells:
-        if not (rows := _rows(well, stage)).size:
-            continue
-        t = well.t[rows]
-        some, first, last = few_enough(t - stage.start), t[0] - stage.start, t[-1] - stage.start
-        times = stage.start + np.append(
-            np.geomspace(first, last, 80), np.linspace(first, last, 150)
-        )
-        times = np.append(times, t[[0, -1]])
-        times = np.unique(times if log else np.append(times, view.curve_times(well)))
-        times = times[(times >= t[0]) & (times <= t[-1])]
-        x, along = ((each - stage.start) * view.to_time for each in (t[some], times))
-        y, curve = well.drawdown[rows][some] * view.factor, view.model(well, times) * view.factor
-        wrong = [
-            ((each.t - stage.start) * view.to_time, each.reading * view.factor)
-            for each in view.result.blunders
-            if each.well == well.name and stage.start < each.t <= stage.end
-        ]
-        records.append(Record(well.name, x, y, along, curve, number, left_out=wrong))
+    for well in view.wells:
+        if (t := well.read.t[well.within(start, end)]).size:
+            ends = t[0] - start, t[-1] - start
+            times = start + np.append(np.geomspace(*ends, 80), np.linspace(*ends, 150))
+            times = np.union1d(times, [t[0], t[-1], *([] if log else view.curve_times(well.read))])
+            times = times[(times >= t[0]) & (times <= t[-1])]
+            records.append(view.record(well, times, (start, end)))
     return records
 
 
 def history(view: View, ax: Axes | None) -> Axes:
     """The whole test against arithmetic time."""
-    records = _during(view, Stage(view.start, np.inf, ()), log=False)
+    records = _during(view, view.start, np.inf, log=False)
     return plots.plain(records, time_label=view.time_label, label=view.label(), ax=ax)
 
 
@@ -186,4 +167,4 @@ def plot_stage(view: View, stage: Stage, ax: Axes) -> Axes:
     origin = {"steps": "the first step", "recovery": "the stop"}.get(stage.kind, "this rate began")
     label = axis_label(f"time since {origin}", "time", view.result.units)
     draw = plots.semi_log if log else plots.plain
-    return draw(_during(view, stage, log=log), time_label=label, label=view.label(), ax=ax)
+    return draw(_during(view, *stage[:2], log=log), time_label=label, label=view.label(), ax=ax)

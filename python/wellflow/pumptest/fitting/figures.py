@@ -72,22 +72,20 @@ def _residuals(view: View, ax: Axes | None) -> Axes:
     return plots.residuals(records, time_label=view.time_label, label=label, ax=ax)
 
 
-def _swings(drive: Drive) -> bool:
+def _underdamped(drive: Drive) -> bool:
     return isinstance(drive, Slug) and bool(drive.period)
 
 
 def _decay(view: View, ax: Axes | None) -> Axes:
-    """Hvorslev's plot, on which steady flow to a slug is a line; plain axes if the level swings."""
+    """Hvorslev's plot, on which steady flow to a slug is a line; plain axes if underdamped."""
     if not isinstance(view.result.drive, Slug):
         raise InputError("the plot decay is of a slug test")
-    log = not _swings(view.result.drive)
-    return plots.decay(
-        view.records(), time_label=view.time_label, label=view.label(), log=log, ax=ax
-    )
+    records, log = view.records(), not _underdamped(view.result.drive)
+    return plots.decay(records, time_label=view.time_label, label=view.label(), log=log, ax=ax)
 
 
 def _specific_drawdown(view: View, ax: Axes | None) -> Axes:
-    """The held drawdown over the discharge, whose derivative levels at 1 / (4 pi T)."""
+    """The constant drawdown over the discharge, whose derivative levels at 1 / (4 pi T)."""
     drive, units = view.result.drive, view.result.units
     if not isinstance(drive, ConstantHead):
         raise InputError("the plot specific-drawdown is of a constant-head test")
@@ -97,9 +95,8 @@ def _specific_drawdown(view: View, ax: Axes | None) -> Axes:
         return held / np.where(flow * held > 0, flow, np.nan)
 
     for record, (_, well, _) in zip(view.records(1 / view.factor), view.wells, strict=True):
-        records.append(
-            record._replace(values=over(record.values), curve=over(record.curve), left_out=())
-        )
+        values, curve = over(record.values), over(record.curve)
+        records.append(record._replace(values=values, curve=curve, left_out=()))
         flows = well.drawdown * held > 0
         t, end = well.t[flows] * view.to_time, view.end * view.to_time
         derivatives.append(_slopes(view, records[-1], t, over(well.drawdown[flows]), end))
@@ -111,9 +108,9 @@ def _read_periods(view: View) -> Iterator[tuple[WellRead, Period, slice]]:
     """Each period of pumping or rest that a well has enough readings of, and their rows."""
     for period in periods(view.result.rate):
         for well in view.wells:
-            first, last = np.searchsorted(well.read.t, [period.start, period.end], "right")
-            if last - first >= FEWEST:
-                yield well, period, slice(first, last)
+            rows = well.within(period.start, period.end)
+            if rows.stop - rows.start >= FEWEST:
+                yield well, period, rows
 
 
 def _superposition(view: View, ax: Axes | None) -> Axes:
@@ -128,7 +125,9 @@ def _superposition(view: View, ax: Axes | None) -> Axes:
     records, derivatives = [], []
     for (number, well, residuals), period, rows in found:
         t, level = well.t[rows], well.drawdown[rows]
-        then = float(view.model(well, np.array([period.start]))[0]) if period.follows else 0.0
+        then = (
+            float(view.result.curve(well, np.array([period.start]))[0]) if period.follows else 0.0
+        )
         # The readings have a level of their own at the change, if one was taken about then.
         near = rows.start > 0 and period.start - well.t[rows.start - 1] < 0.2 * period.follows
         seen = then + (residuals[rows.start - 1] if near else 0.0)
@@ -136,19 +135,15 @@ def _superposition(view: View, ax: Axes | None) -> Axes:
         times = period.start + np.geomspace(t[0] - period.start, t[-1] - period.start, 80)
         times = np.minimum(times, t[-1])
         x, y = period.equivalent(schedule, t[some], level[some] - seen)
-        along, curve = period.equivalent(schedule, times, view.model(well, times) - then)
+        along, curve = period.equivalent(schedule, times, view.result.curve(well, times) - then)
         x, along, scale = x * view.to_time, along * view.to_time, usual * view.factor
         record = Record(well.name, x, y * scale, along, curve * scale, number, not period.rate)
         records.append(record)
         # Each slight change of rate jolts the model's slope, which is then smoothed as well.
         derivatives.append(_slopes(view, record, x, record.values, rough=period.drifts))
-    return plots.log_log(
-        records,
-        derivatives,
-        time_label=axis_label("Agarwal's equivalent time", "time", units),
-        label=view.label(f"change of level for {units.text('rate', usual)}"),
-        ax=ax,
-    )
+    time = axis_label("Agarwal's equivalent time", "time", units)
+    label = view.label(f"change of level for {units.text('rate', usual)}")
+    return plots.log_log(records, derivatives, time_label=time, label=label, ax=ax)
 
 
 # Each plot, and its quantity. Without one it shows the levels or, if there are none, the discharge.
@@ -193,18 +188,15 @@ def panels(result: Fitted) -> list[list[str]]:
     if follows_stage(result):
         return [["history"] * 2, ["residuals"] * 2, *flows]
     if isinstance(drive, Slug):
-        last = "residuals" if _swings(drive) else "loglog"
+        last = "residuals" if _underdamped(drive) else "loglog"
         return [["semilog", "decay"], [last, "residuals"], *flows]
     if isinstance(drive, ConstantHead) and flows:
         return [flows[0], ["semilog"] * 2, ["discharge-residuals", "residuals"]]
     varied = isinstance(drive, Schedule) and any(
         period.follows or period.drifts for _, period, _ in _read_periods(View(result, "length"))
     )
-    return [
-        ["loglog", "semilog"],
-        ["superposition" if varied else "residuals", "residuals"],
-        *flows,
-    ]
+    third = "superposition" if varied else "residuals"
+    return [["loglog", "semilog"], [third, "residuals"], *flows]
 
 
 def fit_figure(result: Fitted, kinds: Sequence[str] = (), smoothing: float = SMOOTHING) -> Figure:

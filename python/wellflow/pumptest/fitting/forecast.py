@@ -20,9 +20,10 @@ from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.models.wells.pumping_site import ObservationPoint, PumpingSite
 from wellflow.pumptest.fitting import sampling, water_table
 from wellflow.pumptest.fitting.members import Band, Group, Members, band
-from wellflow.pumptest.fitting.water_table import Thinning, without_losses
+from wellflow.pumptest.fitting.water_table import Ground, without_losses
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.quantities import UnitNames
+from wellflow.pumptest.results import Estimate
 
 __getattr__ = released_names(__name__)
 
@@ -31,6 +32,11 @@ _OPEN = 3.0  # the high over low beyond which a range answers nothing
 _DRAWS = 400
 _MOST_VALUES = 4_000_000  # of all the members together
 _FEWEST_MEMBERS, _SLOW_MEMBERS = 40, 300
+_UNREAD = Caveat(
+    "pumped-well-not-read",
+    "the test did not read the pumped well's level while it pumped, so its skin and losses are "
+    "assumed: rely on the range, and not on the best value",
+)
 
 
 class Forecaster:
@@ -41,27 +47,26 @@ class Forecaster:
 
     def __init__(
         self,
-        site: PumpingSite,
+        ground: Ground,
         rate: Schedule,
         wells: Sequence[Observation],
-        thinning: Thinning | None,
-        base: float | None,
-        groups: Sequence[Group],
+        members: Members,
         point: ObservationPoint,
         well_radius: float | None,
     ) -> None:
+        site, thinning, base = ground
         if well_radius is not None and not isinstance(site.well, LineWell):
             raise InputError("the fitted well has its radius already; leave out well_radius")
-        self._point, self._best = point, Group(future(site, well_radius), {}, 1.0, thinning)
-        self._base = base
+        self._point, self._ground = point, Ground(_future(site, well_radius), thinning, base)
+        self._best = Group(self._ground.site, {}, 1.0, thinning)
         self._best.site.check(point, as_schedule(1.0), fitted=True)
         levels = [well for well in wells if well.quantity == "length"]
         if thinning and thinning.linear_to is None:  # for rivals that were fitted without it
             deepest = max([0.0, *(float(well.drawdown.max()) for well in levels)])
             thinning = thinning._replace(linear_to=deepest)
         self._groups = []
-        for group in groups:
-            ahead = future(group.site, well_radius)
+        for group in members.groups:
+            ahead = _future(group.site, well_radius)
             values = {name: x for name, x in group.values.items() if name in ahead.parameters()}
             self._groups.append(Group(ahead, values, group.weight, group.thinning or thinning))
         self._seen = max(float(well.t[-1]) for well in wells) - rate.start
@@ -71,46 +76,38 @@ class Forecaster:
             site.disturbance or rate.rate_at(well.t).any() for well in levels if well.pumped
         )
         if self._unread:
-            warn(
-                Caveat(
-                    "pumped-well-not-read",
-                    "the test did not read the pumped well's level while it pumped, so its skin "
-                    "and losses are assumed: rely on the range, and not on the best value",
-                )
-            )
+            warn(_UNREAD)
 
     def drawdown(self, rate: Schedule, barriers: int) -> tuple[Array, Array, Array]:
         """The leading drawdown and its band. Pumping that dries a well is refused."""
         point, slope = self._point, _slope(barriers)
         if barriers and (rate.times.size > 1 or rate.start):
             raise InputError("barriers needs a constant rate from time zero; leave it out")
-        water_table.refuse_dry(self._best.site, rate, point, self._best.thinning, self._base)
+        self._ground.refuse_dry(rate, point)
 
         def ask(group: Group) -> Array:
-            if not barriers:
-                return _above_base(group, point, readings(group, rate, point))
-            return _above_base(
-                group, point, steady_drawdown(group, point, slope, self._seen)(rate.rates)
-            )
+            if barriers:
+                true = _steady_drawdown(group, point, slope, self._seen)(rate.rates)
+            else:
+                true = _readings(group, rate, point)
+            return np.minimum(true, _thickness(group, point))
 
-        depth = water_table.dry_depth(self._best.site, point, self._best.thinning, self._base)
+        depth = self._ground.dry_depth(point)
         value, low, high = (np.minimum(each, depth) for each in self._answers(ask))
         self._warn_if_open("drawdown", low[(i := np.abs(high).argmax())], high[i])
         return value, low, high
 
-    def safe_yield(
-        self, available: float, barriers: int, units: UnitNames
-    ) -> tuple[float, float, float]:
+    def safe_yield(self, available: float, barriers: int, units: UnitNames) -> Estimate:
         """The leading rate and its band. A limit that dries the pumped well is refused."""
-        point, slope, (site, *_, thinning) = self._point, _slope(barriers), self._best
-        if available >= (depth := water_table.dry_depth(site, point, thinning, self._base)):
+        point, slope, ground = self._point, _slope(barriers), self._ground
+        if available >= (depth := ground.dry_depth(point)):
             raise InputError(
-                f"an available_drawdown of {available:.4g} reaches "
-                f"{water_table.in_words(depth, thinning)}, so the well would be dry; give less"
+                f"an available_drawdown of {available:.4g} reaches {ground.in_words(depth)}, so "
+                "the well would be dry; give less"
             )
 
         def rates(group: Group, at: ObservationPoint = point, limit: float = available) -> Array:
-            return steady_rates(group, at, limit, slope, self._seen)
+            return _steady_rates(group, at, limit, slope, self._seen)
 
         if np.isinf(rates(self._best)).any():
             raise InputError(
@@ -119,15 +116,15 @@ class Forecaster:
             )
         value, low, high = (float(each[0]) for each in self._answers(rates))
         inside = ObservationPoint(point.t)
-        depth = water_table.dry_depth(site, inside, thinning, self._base)
-        elsewhere = depth < math.inf and not point.pumped and "well_radius" in site.parameters()
+        depth, has_well = ground.dry_depth(inside), "well_radius" in ground.site.parameters()
+        elsewhere = depth < math.inf and not point.pumped and has_well
         if elsewhere and value > (dry := rates(self._best, inside, depth).item()):
             raise InputError(
                 f"the pumped well runs dry at {units.text('rate', dry)}, before the limit at "
                 "that place is reached; set the limit in the pumped well instead"
             )
         self._warn_if_open("safe yield", low, high)
-        return value, low, high
+        return Estimate(value, (high - low) / 3.92, low, high)
 
     def _answers(self, ask: Callable[[Group], Array]) -> tuple[Array, Array, Array]:
         def answer(group: Group) -> Array | None:
@@ -151,32 +148,27 @@ class Forecaster:
         else:
             cure = "a longer test, or an observation well at that distance"
         factor = f"a factor of {most / least:.2g}" if most < 99 * least else "orders of magnitude"
-        warn(
-            Caveat(
-                "question-not-answered",
-                f"the test cannot tell this {what}, which is open by {factor}; it needs {cure}",
-            )
-        )
+        told = f"the test cannot tell this {what}, which is open by {factor}; it needs {cure}"
+        warn(Caveat("question-not-answered", told))
 
 
 def _slope(barriers: int) -> float:
     return float(2 ** _checks.count("barriers", barriers, least=0, most=2))
 
 
-def future(site: PumpingSite, well_radius: float | None) -> PumpingSite:
+def _future(site: PumpingSite, well_radius: float | None) -> PumpingSite:
     """The site after the test, where nothing but its well disturbs the water."""
     well = site.well if well_radius is None else PumpedWell(site.well.aquifer, well_radius)
     return replace(site.with_rivers(), well=well, other_wells=(), disturbance=None)
 
 
-def _above_base(group: Group, point: ObservationPoint, true: Array) -> Array:
-    """A member whose well is dry has its level at the base."""
+def _thickness(group: Group, point: ObservationPoint) -> float:
+    """That of the bed in which a place reads the water table, if it does: a dry member's level."""
     thinning = group.thinning
-    thins = thinning and thinning.reaches(group.site, point)
-    return np.minimum(true, thinning.thickness) if thinning and thins else true
+    return thinning.thickness if thinning and thinning.reaches(group.site, point) else math.inf
 
 
-def readings(group: Group, rate: Schedule, point: ObservationPoint) -> Array:
+def _readings(group: Group, rate: Schedule, point: ObservationPoint) -> Array:
     """Each member's true drawdown, by (member, time); or that of some, if there are many times."""
     site, thinning = group.site, group.thinning
     if group.size == 1:
@@ -186,10 +178,10 @@ def readings(group: Group, rate: Schedule, point: ObservationPoint) -> Array:
     rows = np.column_stack([*group.values.values()])[:most]
     model = water_table.arranged(site, rate, [point], thinning, rough=site.well.laborious)
     run = model.varying({}, list(group.values))
-    return (_tangent(run, rows) if site.well.kind.simulated else run)(rows)
+    return _linearised(run, rows) if site.well.kind.simulated else run(rows)
 
 
-def _tangent(run: Callable[[Array], Array], rows: Array) -> Callable[[Array], Array]:
+def _linearised(run: Callable[[Array], Array], rows: Array) -> Array:
     """A simulation is run once for each parameter, and not for each member."""
     middle, spread = np.median(rows, axis=0), rows.std(axis=0) + 1e-300
     logs = (rows > 0).all(axis=0)
@@ -198,10 +190,10 @@ def _tangent(run: Callable[[Array], Array], rows: Array) -> Callable[[Array], Ar
     )
     with np.errstate(all="ignore"):
         points = np.where(logs, np.log(rows / middle), (rows - middle) / (10 * spread))
-    return lambda _: line(points)
+    return line(points)
 
 
-def steady_drawdown(
+def _steady_drawdown(
     group: Group, point: ObservationPoint, slope: float, seen: float
 ) -> Callable[[Array], Array]:
     """The true drawdown by (member, time), as a function of each member's constant rate.
@@ -215,10 +207,9 @@ def steady_drawdown(
     def for_unit_rate(changes: dict[str, Array]) -> Array:
         changes = {name: x for name, x in changes.items() if name in own}
         changed = site.with_values({name: float(x[0]) for name, x in changes.items()})
-        curves = readings(Group(changed, group.values | changes, group.weight, None), unit, longer)
-        return np.asarray(
-            curves[:, :-1] + (slope - 1) * (curves[:, :-1] - curves[:, -1:]) * (point.t > seen)
-        )
+        curves = _readings(Group(changed, group.values | changes, group.weight, None), unit, longer)
+        gained = (curves[:, :-1] - curves[:, -1:]) * (point.t > seen)
+        return np.asarray(curves[:, :-1] + (slope - 1) * gained)
 
     nothing = np.zeros(group.size)
     linear, loss = for_unit_rate({"loss": nothing}), values.get("loss", nothing) * point.pumped
@@ -229,14 +220,12 @@ def steady_drawdown(
     return lambda rate: thinning.true(ground * rate) + (linear - ground) * rate + loss * rate**2
 
 
-def steady_rates(
+def _steady_rates(
     group: Group, point: ObservationPoint, available: float, slope: float, seen: float
 ) -> Array:
     """Each member's constant rate whose last drawdown is the available one, or dries the well."""
-    thinning: Thinning | None = group.thinning
-    if thinning and thinning.reaches(group.site, point):
-        available = min(available, thinning.thickness)
-    drawdown_at = steady_drawdown(group, point, slope, seen)
+    available = min(available, _thickness(group, point))
+    drawdown_at = _steady_drawdown(group, point, slope, seen)
     first = drawdown_at(np.ones((1, 1)))
     logs = np.zeros((len(first), 1))
     for halving in range(1, 62):
@@ -244,13 +233,15 @@ def steady_rates(
     return np.where(logs > _LOG_RATES - 1, np.inf, np.exp(logs))
 
 
-def depletion(members: Members, position: tuple[float, float], rate: Schedule, t: Array) -> Array:
+def depletion(ground: Ground, members: Members, rate: Schedule, t: Array) -> Array:
     """What the well takes from rivers and streams, by time: the median, the low and the high."""
+    if not isinstance(ground.site.well, LineWell):
+        ground._replace(site=_future(ground.site, None)).refuse_dry(rate, ObservationPoint(t))
     flows, wet = np.zeros((_DRAWS, t.size)), False
     for flow, member in zip(flows, members.draw(_DRAWS), strict=True):
         if any(not isinstance(line, Barrier) for line in member.boundaries):
-            well, wet = Well(*position, rate, layers=getattr(member.well, "layers", None)), True
-            flow[:] = member.field([well]).depletion(t, thinning=False)
+            well = Well(*ground.site.position, rate, layers=getattr(member.well, "layers", None))
+            flow[:], wet = member.field([well]).depletion(t, thinning=False), True
     if not wet:
         raise InputError("the fit has no river or stream; give it one among its boundaries")
     return np.asarray(np.quantile(flows, [0.5, 0.025, 0.975], axis=0).T)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -14,46 +13,31 @@ from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models import published
 from wellflow.models.aquifers import FAMILIES, Aquifer
-from wellflow.models.catalogue import FORMS, forms, with_thickness
-from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, checked_boundaries
+from wellflow.models.fields.boundaries import Boundary
 from wellflow.models.fields.well import Well
 from wellflow.models.forward.screens import Span, checked_span
 from wellflow.models.near_well import NearWell
-from wellflow.models.parameters import Values
-from wellflow.models.plausibility import NEAR_WELL, SIMPLEST
-from wellflow.models.schedule import Schedule
-from wellflow.models.wells.drives import ConstantHead, Drive, Slug
-from wellflow.models.wells.fractured_well import FracturedWell
-from wellflow.models.wells.impedance import LineWell
-from wellflow.models.wells.placed import PlacedWell
-from wellflow.models.wells.pumped_well import PumpedWell
-from wellflow.models.wells.pumping_site import PumpingSite, SoughtBoundary
+from wellflow.models.plausibility import NEAR_WELL
+from wellflow.models.wells.drives import Drive, Slug
+from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.models.wells.source import Source
-from wellflow.pumptest import blunders
-from wellflow.pumptest.fitting.anisotropy import with_anisotropy
-from wellflow.pumptest.fitting.candidates import usual_sites, with_aquifer, with_extras
+from wellflow.pumptest import blunders, pumping
+from wellflow.pumptest.fitting import candidates
 from wellflow.pumptest.fitting.flaws import checked_flaws
 from wellflow.pumptest.fitting.free_parameters import Choices
-from wellflow.pumptest.fitting.one_model import alone, as_given
+from wellflow.pumptest.fitting.one_model import alone
 from wellflow.pumptest.fitting.ranking import best_of, best_of_all, with_water_table
 from wellflow.pumptest.fitting.result import FitResult
-from wellflow.pumptest.fitting.river_stage import idle_schedule, with_stage
-from wellflow.pumptest.fitting.solution import Model, Task, solve
+from wellflow.pumptest.fitting.solution import Model, Task
+from wellflow.pumptest.fitting.surroundings import BLANK_WELL, blank_site, idle_schedule, with_stage
 from wellflow.pumptest.fitting.water_table import as_read
 from wellflow.pumptest.observation import Observation, usable
-from wellflow.pumptest.pumping import (
-    checked_drive,
-    comparable,
-    refuse_unlike_slug,
-    refuse_wrong_sign,
-)
 from wellflow.pumptest.quantities import TOPS, Units, sentences, unit_names
 
 _OneModel: TypeAlias = str | type[Aquifer] | Aquifer | Source
 Models: TypeAlias = _OneModel | Sequence[_OneModel]
 
 GEOMETRY = ("thickness", "aquitard_thickness", "well_radius", "casing_radius")
-_BLANK_WELL = PumpedWell(SIMPLEST.blank(), 1.0)
 
 
 @dataclass(frozen=True)
@@ -150,25 +134,17 @@ def fit(
         (200, 1)
     """
     idle = idle_schedule(rate, boundaries)
-    schedule, disturbance = (idle, None) if idle else checked_drive(rate)
+    schedule, disturbance = (idle, None) if idle else pumping.checked_drive(rate)
     wells, left_out = usable(observations, schedule)
     wells, thickness, thinning = _true_readings(wells, thickness, thinning)
-    if isinstance(disturbance, ConstantHead) and all(
-        well.pumped and well.quantity == "length" and well.t[-1] <= (disturbance.end or math.inf)
-        for well in wells
-    ):
-        raise InputError(
-            "a held well's own level says nothing of the ground; give its wf.Discharge, its "
-            "recovery after the stop, or another well's drawdown"
-        )
+    pumping.refuse_level_alone(wells, disturbance)
     lengths = thickness, aquitard_thickness, well_radius, casing_radius
     geometry = dict(zip(GEOMETRY, lengths, strict=True))
     choices = Choices.checked(geometry, fixed, bounds, initial, free)
     sizes = checked_flaws(flaws, rate_error)
-    told = (*sentences(notes), *left_out)
-    test = Task(wells, schedule, choices, unit_names(units), told, bool(robust), sizes, thinning)
-    site = _site(test, position, boundaries, other_wells, find_boundary)
-    test, site = with_anisotropy(test, replace(site, disturbance=disturbance))
+    told, names = (*sentences(notes), *left_out), unit_names(units)
+    test = Task(wells, schedule, disturbance, choices, names, told, bool(robust), sizes, thinning)
+    test, site = blank_site(test, position, boundaries, other_wells, find_boundary)
     form, model = (model, model.models) if isinstance(model, InWell) else (InWell(model), model)
     given = model if isinstance(model, list | tuple) and model else [model]
     if screen is not None:
@@ -180,59 +156,59 @@ def fit(
 
     every = isinstance(model, str) and model == "auto"
     if every:
-        models = [Model(each, {}) for each in usual_sites(site, options, _located(test))]
+        models = list(candidates.usual(test, site, options))
     else:
-        models = [_model(each, site, options) for each in given]
-    models = _opened(models, form, choices.known, drop=every)
+        models = [candidates.named(each, site, options) for each in given]
+    models = candidates.opened(models, form.screen, form.fracture_angle, choices.known, every)
     stated = dict.fromkeys(choices.asked_for, 1.0) | choices.known
     published.refuse_unmet(given, [each.site for each in models], stated)
-    unused = options.keys() - {
-        name for each in models for name in each.site.well.aquifer.family.options
-    }
-    told += tuple(f"No model here makes use of {name}." for name in sorted(unused))
+    used = {name for each in models for name in each.site.well.aquifer.family.options}
+    told += tuple(f"No model here makes use of {name}." for name in sorted(options.keys() - used))
     if disturbance:
         driven = {name: it.value for name, it in disturbance.parameters().items()}
         models = [Model(each.site, {**each.start, **driven}) for each in models]
-    of_well = _BLANK_WELL.parameters().keys() - _BLANK_WELL.aquifer.parameters().keys()
+    of_well = BLANK_WELL.parameters().keys() - BLANK_WELL.aquifer.parameters().keys()
     cures = dict.fromkeys(of_well - {"well_radius"}, "give well_radius too")
     choices.refuse_unknown_names((each.site for each in models), cures)
     test, models = with_stage(test._replace(notes=told, top=options.get("top")), models)
-    site, told = models[0].site, test.notes
+    site = models[0].site
 
     def fit_to(kept: tuple[Observation, ...]) -> FitResult:
-        if not site.staged:
-            _refuse_wrong_way(kept, schedule, disturbance)
-        kept, weighted = comparable(kept)
-        task = test._replace(wells=kept, notes=(*told, *weighted))
+        if isinstance(disturbance, Slug) and not site.staged:
+            pumping.refuse_unlike_slug(kept, disturbance)
+        elif not site.staged:
+            pumping.refuse_wrong_sign(kept, schedule)
+        kept, weighted = pumping.comparable(kept)
+        task = test._replace(wells=kept, notes=(*test.notes, *weighted))
         if every:
-            return best_of_all(task, with_extras(models, task))
+            return best_of_all(task, candidates.with_extras(models, task))
         task = with_water_table(task, models)
-        if isinstance(model, list | tuple):
-            return best_of(task, models)
-        if not choices.divide(models[0].site, models[0].start)[1]:
-            return as_given(task, models[0])
-        return alone(solve(task, models[0]))
+        return best_of(task, models) if isinstance(model, list | tuple) else alone(task, models[0])
+
+    def curves(result: FitResult, left_out: Sequence[Mask]) -> list[Array]:
+        each = zip(wells, result.fitted, left_out, strict=True)
+        return [result.curve(well, well.t) if out.any() else fitted for well, fitted, out in each]
 
     if keep_blunders or robust:
         return fit_to(wells)
-    return _without_blunders(wells, site.switches(schedule), fit_to)
+    result, found = blunders.screened(wells, site.switches(schedule), fit_to, curves)
+    listed = blunders.in_words(found, wells, result.units)
+    return replace(result, blunders=found, notes=(*listed, *result.notes)) if found else result
 
 
 def site_of(
     model: Models | InWell, wells: tuple[Observation, ...], rate: Drive, arguments: dict[str, Any]
 ) -> PumpingSite:
     """One model as ``fit`` would set it up from these ``arguments``, with blanks for its values."""
-    schedule, disturbance = checked_drive(rate)
     geometry = {name: arguments.get(name) for name in GEOMETRY}
     choices = Choices.checked(geometry, *map(arguments.get, ("fixed", "bounds", "initial", "free")))
-    around = arguments.get("boundaries", ()), arguments.get("other_wells", ())
-    test = Task(wells, schedule, choices, unit_names(None), ())
-    site = _site(test, arguments.get("position", (0, 0)), *around, arguments.get("find_boundary"))
+    absent = {"position": (0, 0), "boundaries": (), "other_wells": (), "find_boundary": None}
+    test = Task(wells, *pumping.checked_drive(rate), choices)
+    _, site = blank_site(test, *(arguments.get(key, x) for key, x in absent.items()))
     form = model if isinstance(model, InWell) else InWell(model)
     options = dict(form.options) | {key: arguments[key] for key in arguments.keys() & {"top"}}
-    _, site = with_anisotropy(test, replace(site, disturbance=disturbance))
-    blank = _model(form.models, site, options)
-    return _opened([blank], form, choices.known, drop=False)[0].site
+    blank = [candidates.named(form.models, site, options)]
+    return candidates.opened(blank, form.screen, form.fracture_angle, choices.known)[0].site
 
 
 def _true_readings(
@@ -250,130 +226,6 @@ def _true_readings(
             "thickness that they were corrected for; give that thickness, or the raw readings"
         )
     return tuple(map(as_read, wells)), thickness, True
-
-
-def _refuse_wrong_way(
-    wells: Sequence[Observation], schedule: Schedule, drive: Drive | None
-) -> None:
-    if isinstance(drive, Slug):
-        refuse_unlike_slug(wells, drive)
-    else:
-        refuse_wrong_sign(wells, schedule)
-
-
-def _without_blunders(
-    wells: Sequence[Observation],
-    switches: Array,
-    fit_to: Callable[[tuple[Observation, ...]], FitResult],
-) -> FitResult:
-    def curves(result: FitResult, left_out: Sequence[Mask]) -> list[Array]:
-        whole = [np.empty(out.size) for out in left_out]
-        for curve, well, fitted, out in zip(whole, wells, result.fitted, left_out, strict=True):
-            curve[~out] = fitted
-            if out.any():
-                curve[out] = result.curve(well, well.t[out])
-        return whole
-
-    result, found = blunders.screened(wells, switches, fit_to, curves)
-    notes = blunders.in_words(found, wells, result.units)
-    return replace(result, blunders=found, notes=(*notes, *result.notes)) if found else result
-
-
-def _site(
-    test: Task, position: object, boundaries: object, others: object, find: object
-) -> PumpingSite:
-    """The site, with a blank for its aquifer."""
-    known = test.choices.known | test.choices.initial
-    if known.get("casing_radius") and "well_radius" not in known:
-        raise InputError("casing_radius needs well_radius too")
-    located = _located(test)
-    kind = None if find is None else _checks.choice("find_boundary", find, BOUNDARIES)
-    site = PumpingSite(
-        _BLANK_WELL if "well_radius" in known else LineWell(_BLANK_WELL.aquifer),
-        _checks.point("position", position),
-        checked_boundaries(boundaries),
-        _checks.several("other_wells", others, Well, "a wf.Well"),
-        SoughtBoundary(kind, located) if kind else None,
-    )
-    if site.sought and site.mapped:
-        raise InputError("give either find_boundary or the known boundaries and wells, not both")
-    return site
-
-
-def _located(test: Task) -> bool:
-    """Whether the wells' places, or the user, can tell the direction of a boundary."""
-    choices, places = test.choices, {(well.x, well.y) for well in test.wells}
-    direction_given = "boundary_direction" in {*choices.fixed, *choices.initial, *choices.bounds}
-    located = all(well.r is None for well in test.wells) and (len(places) > 1 or direction_given)
-    if direction_given and not located:
-        raise InputError("boundary_direction needs the x and y of every observation well")
-    return located
-
-
-def _opened(models: list[Model], form: InWell, known: Values, *, drop: bool) -> list[Model]:
-    """The models with the well's screen and fracture; ``drop`` leaves out those that can't."""
-    if form.screen is None and form.fracture_angle is None:
-        return models
-    needed = ["thickness"] if form.screen else []
-    needed += ["well_radius"] if form.fracture_angle is None else []
-    for name in set(needed) - known.keys():
-        raise InputError(f"a partial screen needs {name}; give it", option=name)
-    opened: list[Model] = []
-    for site, start, *_ in models:
-        aquifer = site.well.aquifer
-        try:
-            aquifer = with_thickness(aquifer, known["thickness"]) if form.screen else aquifer
-            well: Source = (
-                PumpedWell(aquifer, known["well_radius"], screen=form.screen)
-                if form.fracture_angle is None
-                else FracturedWell(aquifer, 1.0, angle=form.fracture_angle, screen=form.screen)
-            )
-        except InputError:
-            if drop and opened:
-                continue
-            raise
-        opened.append(Model(replace(site, well=well), start))
-    return opened
-
-
-def _model(model: object, site: PumpingSite, options: Mapping[str, str]) -> Model:
-    """The site in the form that a model has, and that model's values if it is an instance."""
-    if isinstance(model, Aquifer | Source):
-        aquifer = model if isinstance(model, Aquifer) else model.aquifer
-        for name, chosen in options.items():
-            if aquifer.form().get(name, chosen) != chosen:
-                raise InputError(
-                    f"{name} is {chosen!r}, but the model given has another; leave {name} out"
-                )
-        values = {name: declared.value for name, declared in model.parameters().items()}
-        return Model(
-            with_aquifer(site, model) if isinstance(model, Aquifer) else _around(model, site),
-            values,
-        )
-    for name, family in FAMILIES.items():
-        if model is family or (isinstance(model, str) and model == name):
-            return Model(with_aquifer(site, forms(family, options)[0]), {})
-    if isinstance(model, str) and model in FORMS:
-        return Model(_model(FORMS[model], site, options).site, {})
-    if solution := published.named(model):
-        return Model(with_aquifer(site, published.blank(solution, options)), {})
-    raise InputError(
-        f"model must be an aquifer's class, such as wf.Confined; one of {', '.join(FAMILIES)} or "
-        "auto; a published name, such as theis, hantush-jacob or neuman; "
-        f"or an aquifer, PumpedWell or NearWell to start from; got {model!r:.60}"
-    )
-
-
-def _around(well: Source, site: PumpingSite) -> PumpingSite:
-    """The site around a well that was given, which may bring its own place and boundaries."""
-    if not isinstance(well, PlacedWell) or not (well.boundaries or any(well.position)):
-        return replace(site, well=well)
-    if any(site.position) and site.position != well.position:
-        raise InputError("position differs from that of the PumpedWell; give it once")
-    if well.boundaries and (site.sought or site.boundaries not in ((), well.boundaries)):
-        raise InputError("the PumpedWell has boundaries, so leave out boundaries and find_boundary")
-    boundaries = tuple(well.boundaries) or site.boundaries
-    return replace(site, well=well, position=well.position, boundaries=boundaries)
 
 
 def near_well_start(

@@ -20,9 +20,8 @@ from wellflow.models.fields.well_field import WellField
 from wellflow.models.forward.ensemble import Ensemble
 from wellflow.models.parameters import Values
 from wellflow.models.wells.impedance import LineWell
-from wellflow.models.wells.pumping_site import PumpingSite
+from wellflow.models.wells.pumping_site import PumpingSite, SoughtBoundary
 from wellflow.pumptest.fitting.sampling import resampled
-from wellflow.pumptest.fitting.stored_site import plain_site, restored_site
 from wellflow.pumptest.fitting.water_table import Thinning
 
 if TYPE_CHECKING:
@@ -52,20 +51,43 @@ class Group(NamedTuple):
             return None
         return np.asarray(math.prod(values[name] ** power for name, power in powers.items()))
 
+    def plain(self) -> tuple[Any, ...]:
+        """As a pickle holds it."""
+        thinning = self.thinning and tuple(self.thinning)
+        return plain_site(self.site), self.values, self.weight, thinning
 
-def plain_groups(groups: Sequence[Group]) -> list[tuple[Any, ...]]:
-    """As a pickle holds them."""
-    return [
-        (plain_site(it.site), it.values, it.weight, it.thinning and tuple(it.thinning))
-        for it in groups
-    ]
+    @classmethod
+    def restored(cls, stored: tuple[Any, ...]) -> Group:
+        """From a pickle."""
+        site, values, weight, thinning = stored
+        return cls(restored_site(site), values, weight, thinning and Thinning(*thinning))
 
 
-def restored_groups(stored: Sequence[tuple[Any, ...]]) -> tuple[Group, ...]:
+def plain_site(site: PumpingSite) -> dict[str, Any]:
+    """As a pickle holds it, in public objects and plain data."""
+    line, sought = isinstance(site.well, LineWell), site.sought
+    return {
+        "aquifer": site.well.aquifer,
+        "well": None if line else site.well,
+        "position": site.position,
+        "boundaries": site.boundaries,
+        "other_wells": site.other_wells,
+        "sought": sought and (sought.kind, sought.located, sought.distance, sought.direction),
+        "disturbance": site.disturbance,
+        "anisotropy": (site.horizontal_anisotropy, site.angle),
+    }
+
+
+def restored_site(state: dict[str, Any]) -> PumpingSite:
     """From a pickle."""
-    return tuple(
-        Group(restored_site(site), values, weight, table and Thinning(*table))
-        for site, values, weight, table in stored
+    return PumpingSite(
+        state["well"] or LineWell(state["aquifer"]),
+        state["position"],
+        state["boundaries"],
+        state["other_wells"],
+        SoughtBoundary(*state["sought"]) if state.get("sought") else None,
+        state.get("disturbance"),
+        *state.get("anisotropy", ()),
     )
 
 
@@ -153,10 +175,10 @@ class Members(Shown):
             raise InputError("this result was stored without its errors; fit the test again")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"groups": plain_groups(self.groups)}
+        return {"groups": [group.plain() for group in self.groups]}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self)["groups"] = restored_groups(state["groups"])
+        vars(self)["groups"] = tuple(map(Group.restored, state["groups"]))
 
     def _repr_facts_(self) -> dict[str, object]:
         return {"members": len(self)} | {each.site.label: each.weight for each in self.groups}
@@ -172,12 +194,10 @@ class Members(Shown):
         """A row for each member: its ``model``, its ``weight``, and each parameter that varies."""
         import pandas as pd
 
-        tables = [
-            pd.DataFrame(
-                {"model": it.site.label, "weight": it.weight / it.size, **it.values}, range(it.size)
-            )
-            for it in self.groups
-        ]
+        tables = []
+        for group in self.groups:
+            columns = {"model": group.site.label, "weight": group.weight / group.size}
+            tables.append(pd.DataFrame(columns | group.values, range(group.size)))
         return pd.concat(tables, ignore_index=True)
 
     def draw(self, count: int, *, seed: int = 0) -> list[Member]:
@@ -201,9 +221,8 @@ class Members(Shown):
             model: As ``to_frame`` names it; by default, the likeliest.
         """
         groups = {group.site.label: group for group in reversed(self.groups)}
-        site, values, *_ = groups[
-            _checks.choice("model", model or self.groups[0].site.label, groups)
-        ]
+        label = _checks.choice("model", model or self.groups[0].site.label, groups)
+        site, values, *_ = groups[label]
         source = site.well.aquifer if isinstance(site.well, LineWell) else site.well
         own = {name: x for name, x in values.items() if name in source.parameters()}
         if site.sought or site.boundaries or site.horizontal_anisotropy or not own:

@@ -62,7 +62,13 @@ def _of_curve(test: Task, site: PumpingSite, drawdown: Array) -> dict[str, Any]:
     }
 
 
-def alone(solved: Solution) -> FitResult:
+def alone(test: Task, model: Model) -> FitResult:
+    """The fit of one model; or its curve, if nothing is left to estimate."""
+    given, free, _ = test.choices.divide(model.site, model.start)
+    return _deferred(solve(test, model)) if free else _as_given(test, model, given)
+
+
+def _deferred(solved: Solution) -> FitResult:
     """The result of one model. Its members, which cost several times as much as its optimum, are
     drawn when a range or a warning is first read.
     """
@@ -138,10 +144,9 @@ def finish(
     return replace(result, warnings=warnings, notes=notes, verdict=verdict)
 
 
-def as_given(test: Task, model: Model) -> FitResult:
+def _as_given(test: Task, model: Model, given: dict[str, float]) -> FitResult:
     """The curve of a model whose every value is stated, beside the optimum with them free."""
     choices, own = test.choices, model.site.parameters()
-    given = choices.divide(model.site, model.start)[0]
     freed = [
         name
         for name, value in given.items()
@@ -152,7 +157,7 @@ def as_given(test: Task, model: Model) -> FitResult:
     stated = {name: value for name, value in fixed.items() if name in choices.fixed}
     guesses = {name: given[name] for name in freed}
     loose = test._replace(choices=replace(choices, fixed=stated, initial=guesses, free=None))
-    optimum = alone(solved := solve(loose, model))
+    optimum = _deferred(solved := solve(loose, model))
 
     site, thinning = model.site.with_values(given), solved.space.thinning
     fields = _of_curve(test, site, forward_model(site, test.rate, test.wells, thinning)({}))

@@ -9,6 +9,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.forward.screens import Span
 from wellflow.models.schedule import Schedule
 from wellflow.models.wells.drives import Drive, Slug
 from wellflow.plots.pumping_test import Record, few_enough
@@ -56,6 +57,10 @@ class WellRead(NamedTuple):
     read: Observation
     residuals: Array
 
+    def within(self, start: float, end: float) -> slice:
+        """The rows of its readings after a start, and up to an end."""
+        return slice(*np.searchsorted(self.read.t, [start, end], "right"))
+
 
 class View:
     """A fit's readings of one quantity, levels or discharges, on the scales that suit its drive."""
@@ -89,27 +94,28 @@ class View:
     def label(self, words: str = "") -> str:
         return axis_label(words or self.words, self.quantity, self.result.units)
 
-    def model(self, well: Observation, t: Array) -> Array:
-        return self.result.curve(well, t)
-
     def records(self, turn: float = 1.0) -> list[Record]:
         """Each well's readings, or few enough of them, and the model's curve."""
-        records, factor = [], turn * self.factor
-        for number, well, _ in self.wells:
-            some, times = few_enough(well.t - self.start), self.curve_times(well)
-            t, along = ((each - self.start) * self.to_time for each in (well.t[some], times))
-            curve = self.model(well, times) * factor
-            record = Record(well.name, t, well.drawdown[some] * factor, along, curve, number)
-            wrong = [
-                ((each.t - self.start) * self.to_time, each.reading * factor)
-                for each in self.result.blunders
-                if each.well == well.name
-            ]
-            records.append(record._replace(left_out=wrong))
-        return records
+        return [self.record(each, self.curve_times(each.read), turn=turn) for each in self.wells]
+
+    def record(
+        self, well: WellRead, times: Array, stage: Span | None = None, turn: float = 1.0
+    ) -> Record:
+        """One well's, with its curve at some ``times``; or that of a stage, on its own clock."""
+        (number, read, _), (start, end) = well, stage or (self.start, np.inf)
+        rows, factor = well.within(start, end), turn * self.factor
+        some = rows.start + few_enough(read.t[rows] - start)
+        t, along = ((each - start) * self.to_time for each in (read.t[some], times))
+        wrong = [
+            ((each.t - start) * self.to_time, each.reading * factor)
+            for each in self.result.blunders
+            if each.well == read.name and start < each.t <= end
+        ]
+        values, curve = read.drawdown[some] * factor, self.result.curve(read, times) * factor
+        return Record(read.name, t, values, along, curve, number, left_out=wrong)
 
     def curve_times(self, well: Observation) -> Array:
-        """Times that follow the model through each change of rate, and each swing."""
+        """Times that follow the model through each change of rate, and each oscillation."""
         first, last, start, drive = well.t[0], well.t[-1], self.start, self.result.drive
         switches = self.result.rate.times
         switches = switches[(switches > first) & (switches < last)]

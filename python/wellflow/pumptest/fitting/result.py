@@ -21,14 +21,14 @@ from wellflow.models.parameters import Solution
 from wellflow.models.published import solutions_of
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.wells.drives import Drive
-from wellflow.models.wells.pumping_site import ObservationPoint, PumpingSite
+from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.derivatives import SMOOTHING
 from wellflow.pumptest.fitting import forecast, stored, water_table
 from wellflow.pumptest.fitting.forecast import Forecaster
 from wellflow.pumptest.fitting.members import Group, Member, Members
 from wellflow.pumptest.fitting.verdict import answers_in_words
-from wellflow.pumptest.fitting.water_table import Thinning
-from wellflow.pumptest.observation import Observation, observation_point
+from wellflow.pumptest.fitting.water_table import Ground, Thinning
+from wellflow.pumptest.observation import Observation, by_well, observation_point
 from wellflow.pumptest.quantities import UnitNames
 from wellflow.pumptest.results import Estimate, Result, entries
 from wellflow.pumptest.steps import Step, of_fit
@@ -183,6 +183,10 @@ class FitResult(Result):
         """The best fit in the form of a member: with its boundaries, given or found."""
         return Members((Group(self._with_base(self._site), {}, 1.0, None),)).draw(1)[0]
 
+    @property
+    def _ground(self) -> Ground:
+        return Ground(self._site, self._thinning, self._base)
+
     def _with_base(self, site: PumpingSite) -> PumpingSite:
         return water_table.with_base(site, self._thickness)
 
@@ -211,8 +215,7 @@ class FitResult(Result):
     @property
     def fitted(self) -> tuple[Array, ...]:
         """The model's drawdown at the readings, an array for each observation."""
-        ends = np.cumsum([well.t.size for well in self.observations])
-        return tuple(np.split(self._drawdown, ends[:-1]))
+        return tuple(by_well(self._drawdown, self.observations))
 
     @property
     def residuals(self) -> tuple[Array, ...]:
@@ -234,10 +237,9 @@ class FitResult(Result):
         times = _checks.array("t", t)
         point = observation_point(Observation(times.ravel(), np.zeros(times.size), r, **place))
         self._site.check(point, self._rate, fitted=True)
-        water_table.refuse_dry(self._site, self._rate, point, self._thinning, self._base)
-        return water_table.drawdown(self._site, self._rate, point, self._thinning).reshape(
-            times.shape
-        )
+        self._ground.refuse_dry(self._rate, point)
+        true = water_table.drawdown(self._site, self._rate, point, self._thinning)
+        return true.reshape(times.shape)
 
     def forecast(
         self,
@@ -272,11 +274,10 @@ class FitResult(Result):
 
         times, schedule = _checks.vector("t", t, most=MAX_FORECAST), as_schedule(rate)
         ahead = self._forecaster(times, r, place, well_radius)
-        columns = dict(
-            zip(("drawdown", "low", "high"), ahead.drawdown(schedule, barriers), strict=True)
-        )
+        drawdown, low, high = ahead.drawdown(schedule, barriers)
         beyond = np.maximum(times - schedule.start, 0) / self.duration
-        return pd.DataFrame({**columns, "beyond_test": beyond}, index=pd.Index(times, name="time"))
+        columns = {"drawdown": drawdown, "low": low, "high": high, "beyond_test": beyond}
+        return pd.DataFrame(columns, pd.Index(times, name="time"))
 
     def safe_yield(
         self,
@@ -308,8 +309,7 @@ class FitResult(Result):
         available = _checks.number("available_drawdown", available_drawdown, "positive")
         duration = _checks.number("duration", duration, "positive")
         ahead = self._forecaster(np.array([duration]), r, place, well_radius)
-        value, low, high = ahead.safe_yield(available, barriers, self.units)
-        return Estimate(value, (high - low) / 3.92, low, high)
+        return ahead.safe_yield(available, barriers, self.units)
 
     def depletion(self, t: ArrayLike, rate: float | Schedule) -> pd.DataFrame:
         """What pumping from rest would take from the rivers and streams, known or found.
@@ -325,11 +325,7 @@ class FitResult(Result):
 
         times = _checks.vector("t", t, most=MAX_FORECAST // 10)
         self._refuse_unpumped()
-        schedule = as_schedule(rate)
-        if self.well is not None:
-            site, inside = forecast.future(self._site, None), ObservationPoint(times)
-            water_table.refuse_dry(site, schedule, inside, self._thinning, self._base)
-        flows = forecast.depletion(self.members, self._site.position, schedule, times)
+        flows = forecast.depletion(self._ground, self.members, as_schedule(rate), times)
         return pd.DataFrame(flows, pd.Index(times, name="time"), ["depletion", "low", "high"])
 
     @property
@@ -348,25 +344,18 @@ class FitResult(Result):
         self, t: Array, r: float | None, place: Place, well_radius: float | None
     ) -> Forecaster:
         self._refuse_unpumped()
-        where: Place = (
-            place if r is not None or place.keys() & {"x", "y"} else {**place, "pumped": True}
-        )
-        point = observation_point(Observation(t, np.zeros(t.size), r, **where))
+        if r is None and not place.keys() & {"x", "y"}:
+            place = {**place, "pumped": True}
+        point = observation_point(Observation(t, np.zeros(t.size), r, **place))
         if point.pumped and self.well is None and well_radius is None:
             raise InputError("the pumped well needs well_radius; or give another place, such as r")
         leading = self.parameters.get("transmissivity")
-        codes = {caveat.code for caveat in self.warnings}
-        if "poor-fit" in codes or (
-            leading and not leading.fixed and leading.high > 10 * leading.low
-        ):
-            warn(
-                Caveat(
-                    "forecast-from-poor-fit",
-                    "the fit is poor or leaves the transmissivity open, so do not rely on this",
-                )
-            )
-        test = self._site, self._rate, self.observations, self._thinning, self._base
-        return Forecaster(*test, self.members.groups, point, well_radius)
+        open_ended = leading and not leading.fixed and leading.high > 10 * leading.low
+        if open_ended or any(caveat.code == "poor-fit" for caveat in self.warnings):
+            told = "the fit is poor or leaves the transmissivity open, so do not rely on this"
+            warn(Caveat("forecast-from-poor-fit", told))
+        test = self._ground, self._rate, self.observations
+        return Forecaster(*test, self.members, point, well_radius)
 
     def curve(self, observation: Observation, t: Array) -> Array:
         """The fitted model's readings in one of the test's wells at any times, unchecked.
@@ -380,6 +369,7 @@ class FitResult(Result):
 
     def _content(self) -> Content:
         names, site, drive = self.estimated, self._site, self._site.disturbance
+        best, units = self.optimum, self.units
         places = ("x", "y", "pumped", "depth", "height", "since", "layer", "lag")
         wells = [
             {
@@ -407,14 +397,8 @@ class FitResult(Result):
             "quantity": self.quantity,
             "verdict": list(self.verdict),
             "flaws": dict(self.flaws),
-            "optimum": self.optimum
-            and {
-                "rmse": self.optimum.rmse,
-                "parameters": entries(self.optimum.parameters, self.units),
-            },
-            "plausible": {
-                name: _range(name, *ends, self.units) for name, ends in self.plausible.items()
-            },
+            "optimum": best and {"rmse": best.rmse, "parameters": entries(best.parameters, units)},
+            "plausible": {name: _range(name, *x, units) for name, x in self.plausible.items()},
             "drive": drive and {"kind": drive.label, **asdict(drive)},
             # A candidate that 0.1.0 pickled has no standing, and must not be given the default one.
             "ranking": [
@@ -434,17 +418,16 @@ class FitResult(Result):
                 for well in site.other_wells
             ],
             "observations": wells,
-            **(self._decisions or {}),
+            **self.decisions,
         }
 
     def summary(self) -> str:
         """The verdict and the tables, and any answers that a description asked for."""
-        answers = answers_in_words(self._decisions or {}, self.units)
+        answers = answers_in_words(self.decisions, self.units)
         return "\n\n".join([super().summary(), *(textwrap.fill(text, 100) for text in answers)])
 
     def _repr_facts_(self) -> dict[str, object]:
-        answers = list(answers_in_words(self._decisions or {}, self.units))
-        return super()._repr_facts_() | {"answers": answers}
+        return super()._repr_facts_() | {"answers": answers_in_words(self.decisions, self.units)}
 
     def plot(
         self,

@@ -15,7 +15,7 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.parameters import Values
 from wellflow.models.schedule import Schedule
-from wellflow.models.wells.drives import Slug
+from wellflow.models.wells.drives import ConstantHead, Slug
 from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting import priors, robust, search
 from wellflow.pumptest.fitting.descent import Misfit, Optimum
@@ -23,7 +23,7 @@ from wellflow.pumptest.fitting.free_parameters import Choices
 from wellflow.pumptest.fitting.search_space import Space, scales_of
 from wellflow.pumptest.fitting.water_table import Thinning, forward_model, thinning_of
 from wellflow.pumptest.observation import Observation, joined, observation_point
-from wellflow.pumptest.quantities import UnitNames
+from wellflow.pumptest.quantities import UNNAMED, UnitNames
 from wellflow.pumptest.uncertainty import Spread
 
 _LEAST_COST = 1e-14  # no gauge reads to a part in 1e7
@@ -36,9 +36,10 @@ class Task(NamedTuple):
 
     wells: tuple[Observation, ...]
     rate: Schedule
+    disturbance: Slug | ConstantHead | None
     choices: Choices
-    units: UnitNames
-    notes: tuple[str, ...]
+    units: UnitNames = UNNAMED
+    notes: tuple[str, ...] = ()
     robust: bool = False
     flaws: Values = MappingProxyType({})  #: the standard deviations that are stated
     thinning: bool | None = None
@@ -50,7 +51,7 @@ class Model(NamedTuple):
     """A site in some form, and those of its values that the user gave with it."""
 
     site: PumpingSite
-    start: Values
+    start: Values = MappingProxyType({})
     #: What to estimate besides, if the readings call for it.
     extras: tuple[str, ...] = ()
     #: Values that the readings cannot tell, and that are held for want of better.

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wellflow.models.wells.pumping_site import PumpingSite, SoughtBoundary
-from wellflow.pumptest.fitting.members import Group, plain_groups, restored_groups
-from wellflow.pumptest.fitting.stored_site import plain_site, restored_site
+from wellflow.models.wells.pumping_site import SoughtBoundary
+from wellflow.pumptest.fitting.members import Group, plain_site, restored_site
 from wellflow.pumptest.fitting.water_table import Thinning, thinning_of
 from wellflow.pumptest.observation import changed
 
@@ -17,9 +16,8 @@ State = dict[str, Any]
 
 def plain(state: State) -> State:
     """A result's attributes, with none that is of a private class."""
-    groups = plain_groups(state.get("_groups", ()))
-    thinning = state.get("_thinning")
-    site = plain_site(state["_site"])
+    groups = [group.plain() for group in state["_groups"]]
+    site, thinning = plain_site(state["_site"]), state.get("_thinning")
     return state | {"_site": site, "_groups": groups, "_thinning": thinning and tuple(thinning)}
 
 
@@ -27,24 +25,14 @@ def restored(state: State) -> State:
     """The attributes again, from today's state or an earlier release's."""
     if not isinstance(state.get("_site"), dict):
         return _from_release({"verdict": ()} | state)
-    groups = restored_groups(state["_groups"])
+    site, groups = restored_site(state["_site"]), tuple(map(Group.restored, state["_groups"]))
     thinning = state["_thinning"] and Thinning(*state["_thinning"])
-    return state | {
-        "_site": restored_site(state["_site"]),
-        "_groups": groups,
-        "_thinning": thinning,
-    }
+    return state | {"_site": site, "_groups": groups, "_thinning": thinning}
 
 
-def _group(
-    weight: float,
-    site: PumpingSite,
-    nudged: list[State],
-    steps: np.ndarray,
-    noise: Any,
-    extremes: list[State],
-) -> Group:
+def _group(weight: float, outlook: tuple[Any, ...]) -> Group:
     """Members from what 0.2.0 stored of a model: a covariance, and the ends of its intervals."""
+    site, nudged, steps, noise, extremes = outlook
     own = site.parameters()
     names = [name for name in own if any(each[name] != own[name].value for each in nudged)]
     best, rng = np.array([own[name].value for name in names]), np.random.default_rng(0)
@@ -66,30 +54,25 @@ def _group(
 def _from_release(state: State) -> State:
     if "_setup" in state:  # 0.1.0
         setup, values = vars(state.pop("_setup")), state.pop("_values")
-        site = restored_site(
-            setup | {"aquifer": state["aquifer"], "well": state["well"], "sought": None}
-        )
+        parts = {"aquifer": state["aquifer"], "well": state["well"], "sought": None}
+        site = restored_site(setup | parts)
         if kind := setup["find_boundary"]:
             sought = SoughtBoundary(kind, setup["located"]).with_values(values, "boundary_")
             site = replace(site, sought=sought)
         state |= {"_site": site, "_rate": setup["rate"]}
     if outlooks := state.pop("_outlooks", ()):
-        state["_groups"] = tuple(_group(1 / len(outlooks), *each.members) for each in outlooks)
+        state["_groups"] = tuple(_group(1 / len(outlooks), each.members) for each in outlooks)
     said = re.findall(r"Jacob's correction for a thickness of (\S+)", " ".join(state["notes"]))
     if len(said) == len(state["observations"]):  # 0.2.0 left such a fit in corrected drawdown
-        table = Thinning(float(said[0]))
+        thinning, wells = Thinning(float(said[0])), state["observations"]
         return state | {
-            "_thinning": table,
-            "_groups": tuple(each._replace(thinning=table) for each in state.get("_groups", ())),
-            "_drawdown": table.true(state["_drawdown"]),
-            "observations": tuple(
-                changed(well, drawdown=table.true(well.drawdown)) for well in state["observations"]
-            ),
+            "_thinning": thinning,
+            "_groups": tuple(each._replace(thinning=thinning) for each in state.get("_groups", ())),
+            "_drawdown": thinning.true(state["_drawdown"]),
+            "observations": tuple(changed(w, drawdown=thinning.true(w.drawdown)) for w in wells),
         }
     # Both releases fitted at constant thickness, however deep the drawdown.
-    thinning = (
-        thinning_of(state["_site"], (), None, None) if not state["_site"].disturbance else None
-    )
+    usual = None if state["_site"].disturbance else thinning_of(state["_site"], (), None, None)
     deepest = max(float(state["_drawdown"].max()), 0.0)
-    wet = thinning and deepest < thinning.thickness
-    return state | {"_thinning": thinning._replace(linear_to=deepest) if thinning and wet else None}
+    wet = usual and deepest < usual.thickness
+    return state | {"_thinning": usual._replace(linear_to=deepest) if usual and wet else None}

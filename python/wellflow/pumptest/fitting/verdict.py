@@ -27,11 +27,8 @@ def of_ranges(ranges: Ranges, units: UnitNames) -> str:
     clauses = []
     for name, (low, high) in list(ranges.items())[:_LEADING]:
         unit, factor = units.of(name)
-        count = (
-            max(3, min(6, 2 - int(math.log10(max((high - low) / high, 1e-9)))))
-            if 0 < high < math.inf
-            else 3
-        )
+        width = max((high - low) / high, 1e-9) if 0 < high < math.inf else 1.0
+        count = max(3, min(6, 2 - int(math.log10(width))))
         span = f"is from {figures(low * factor, count)} to {figures(high * factor, count)} {unit}"
         if not high - low < math.inf or 0 <= low < high / 1000:
             span = "is not determined"
@@ -105,18 +102,11 @@ def _what_would_settle(sites: Sequence[PumpingSite], longer: str) -> str:
 
 def answers_in_words(answers: Content, units: UnitNames) -> list[str]:
     """A paragraph for each forecast, for the safe yield, and for each depletion."""
-    paragraphs = []
-    for ahead in answers.get("forecasts", ()):
-        worst = max(range(len(ahead["times"])), key=lambda i: abs(ahead["drawdown"][i]))
-        value, low, high = (
-            units.text("length", ahead[k][worst]) for k in ("drawdown", "low", "high")
-        )
-        paragraphs.append(
-            f"Forecast {_where(ahead['place'], units)}, {_rates(ahead['schedule'], units)}: "
-            "the drawdown is greatest after "
-            f"{units.text('time', ahead['times'][worst])}, at {value} ({low} to {high}). "
-            f"{_beyond(ahead)}".rstrip()
-        )
+    paragraphs = [
+        f"Forecast {_where(it['place'], units)}, {_rates(it['schedule'], units)}: the drawdown is "
+        f"greatest {_peak(it, 'drawdown', 'length', units)}"
+        for it in answers.get("forecasts", ())
+    ]
     if safe := answers.get("safe_yield"):
         plain, one, two = (
             {k: units.text("rate", x) for k, x in it.items()} for it in safe["rates"]
@@ -130,17 +120,18 @@ def answers_in_words(answers: Content, units: UnitNames) -> list[str]:
             f"{plain['value']}, and the most {plain['high']}. {_beyond(safe)} "
             f"{unseen * (safe['beyond_test'] > 1)}".rstrip()
         )
-    for taken in answers.get("depletion", ()):
-        worst = max(range(len(taken["times"])), key=lambda i: abs(taken["depletion"][i]))
-        value, low, high = (
-            units.text("rate", taken[k][worst]) for k in ("depletion", "low", "high")
-        )
-        paragraphs.append(
-            f"Depletion, {_rates(taken['schedule'], units)}: the rivers and streams give most "
-            f"after {units.text('time', taken['times'][worst])}, at {value} ({low} to {high}). "
-            f"{_beyond(taken)}".rstrip()
-        )
-    return paragraphs
+    return paragraphs + [
+        f"Depletion, {_rates(it['schedule'], units)}: the rivers and streams give most "
+        f"{_peak(it, 'depletion', 'rate', units)}"
+        for it in answers.get("depletion", ())
+    ]
+
+
+def _peak(answer: Content, key: str, quantity: str, units: UnitNames) -> str:
+    worst = max(range(len(answer["times"])), key=lambda i: abs(answer[key][i]))
+    value, low, high = (units.text(quantity, answer[k][worst]) for k in (key, "low", "high"))
+    when = units.text("time", answer["times"][worst])
+    return f"after {when}, at {value} ({low} to {high}). {_beyond(answer)}".rstrip()
 
 
 def _rates(schedule: Content, units: UnitNames) -> str:

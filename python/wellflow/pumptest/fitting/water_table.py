@@ -6,20 +6,20 @@ left as they were read, so that models with and without a water table can be ran
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from typing import NamedTuple, Self
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.errors import InputError, WellflowError
+from wellflow.errors import InputError
 from wellflow.models.catalogue import with_thickness
 from wellflow.models.fields.stage import StagedRiver
+from wellflow.models.forward.model import ForwardModel
 from wellflow.models.near_well.model import NearWell
-from wellflow.models.parameters import Values
 from wellflow.models.schedule import Schedule
 from wellflow.models.thinning import true_drawdown
 from wellflow.models.wells.drives import ConstantHead, Slug
@@ -109,84 +109,48 @@ def as_read(well: Observation) -> Observation:
     return changed(well, drawdown=true, jacob_thickness=None)
 
 
-def without_losses(skin: Array) -> dict[str, Array]:
+def without_losses(skin: Any) -> dict[str, Array]:
     """No skin and no well loss, which lower the well and not the water table."""
-    return {"skin": np.minimum(skin, 0.0), "loss": np.zeros(np.shape(skin))}
+    return {"skin": np.minimum(skin, 0.0), "loss": 0 * skin}
 
 
-class TrueDrawdown:
-    """A forward model whose levels follow a thinning water table. It stands for ``SiteModel``."""
+class TrueDrawdown(ForwardModel[PumpingSite]):
+    """Readings whose levels follow a thinning water table, from a model that is ``linear``."""
 
     def __init__(
         self,
         site: PumpingSite,
+        rate: Schedule,
         points: Sequence[ObservationPoint],
         thinning: Thinning,
-        linear: Callable[[Sequence[ObservationPoint]], SiteModel],
+        linear: Callable[[PumpingSite, Schedule, Sequence[ObservationPoint]], SiteModel],
     ) -> None:
+        site = _linear_stages(site, thinning)
         # A change since some time is the difference of two true drawdowns.
         whole = [
             p if p.since is None else p._replace(t=np.append(p.t, p.since), since=None)
             for p in points
         ]
-        self._thinning, self._linear = thinning, linear(whole)
-        self._own = {"skin": 0.0, "loss": 0.0} | {
-            k: it.value for k, it in site.parameters().items()
-        }
+        self._thinning, self._linear = thinning, linear(site, rate, whole)
         sizes = [point.t.size for point in whole]
         self._thins = np.repeat([thinning.reaches(site, point) for point in points], sizes)
         self._inside = np.repeat([point.pumped for point in points], sizes) & self._thins
         self._datum = np.repeat(np.cumsum(sizes) - 1, sizes)
         self._relative = np.repeat([point.since is not None for point in points], sizes)
-        self._read = ~self._relative | (self._datum != np.arange(self._datum.size))
-        self.size = int(self._read.sum())
+        self._kept = ~self._relative | (self._datum != np.arange(self._datum.size))
         held = site.disturbance.size if isinstance(site.disturbance, ConstantHead) else 0.0
         self._drive = thinning.linear(held) / held if held else 1.0
+        together = not site.well.kind.simulated
+        super().__init__(site, self._readings, (int(self._kept.sum()),), together=together)
 
-    @property
-    def failure(self) -> WellflowError | None:
-        """Why the latest trial that has no readings has none."""
-        return self._linear.failure
-
-    def _true(self, linear: Array, lossless: Array | None = None) -> Array:
-        ground = linear if lossless is None else np.where(self._inside, lossless, linear)
-        linear, ground = linear * self._drive, ground * self._drive
+    def _readings(self, site: PumpingSite) -> Array:
+        ground = linear = self._linear.read(site) * self._drive
+        skin, loss = (getattr(site.well, name, 0.0) for name in ("skin", "loss"))
+        if self._inside.any() and (np.any(skin) or np.any(loss)):
+            lossless = self._linear.read(site.with_values(without_losses(skin)))
+            ground = np.where(self._inside, lossless * self._drive, linear)
         true = linear + self._thins * (self._thinning.true(ground) - ground)
-        return np.asarray((true - self._relative * true[..., self._datum])[..., self._read])
-
-    def __call__(self, values: Values) -> Array:
-        linear = self._linear(values)
-        if not self._lossy(values.keys()):
-            return self._true(linear)
-        lossless = without_losses(np.array(values.get("skin", self._own["skin"])))
-        return self._true(
-            linear, self._linear({**values, **{k: float(x) for k, x in lossless.items()}})
-        )
-
-    def many(self, trials: Sequence[Values]) -> Array:
-        """The readings by (trial, reading). The trials have the same names."""
-        return self.varying({}, list(trials[0]))(np.array([[*each.values()] for each in trials]))
-
-    def varying(self, held: Values, free: Sequence[str]) -> Callable[[Array], Array]:
-        """``many``, for rows of the values of some parameters while the rest are held."""
-        linear = self._linear.varying(held, free)
-        if not self._lossy([*free, *(name for name in held if held[name])]):
-            return lambda rows: self._true(linear(rows))
-        own = self._own | dict(held)
-        lossless = self._linear.varying({**held, "skin": min(own["skin"], 0), "loss": 0.0}, free)
-        most = [0.0 if name in ("skin", "loss") else np.inf for name in free]
-        return lambda rows: self._true(linear(rows), lossless(np.minimum(rows, most)))
-
-    def _lossy(self, changed: Collection[str]) -> bool:
-        """Whether the pumped well is read, and may have a skin or a loss."""
-        some = any(name in changed or self._own[name] for name in ("skin", "loss"))
-        return some and bool(self._inside.any())
-
-    def scaled(self, factor: float) -> Self:
-        """The same, with each place so many times as far from the pumped well."""
-        moved = copy.copy(self)
-        vars(moved)["_linear"] = self._linear.scaled(factor)
-        return moved
+        return np.asarray((true - self._relative * true[..., self._datum])[..., self._kept])
 
 
 def forward_model(
@@ -196,7 +160,7 @@ def forward_model(
     thinning: Thinning | None,
     *,
     rough: bool = False,
-) -> SiteModel | TrueDrawdown:
+) -> ForwardModel[PumpingSite]:
     """The quickest model of some wells' readings, for a fit."""
     fitted = thinning if thinning and thinning.linear_to is None else None
     return arranged(site, rate, [observation_point(well) for well in wells], fitted, rough=rough)
@@ -215,14 +179,12 @@ def arranged(
     thinning: Thinning | None,
     *,
     rough: bool = False,
-) -> SiteModel | TrueDrawdown:
+) -> ForwardModel[PumpingSite]:
     """The quickest model of the true drawdown at some places, for many sets of values."""
+    linear = partial(arrange_readings, rough=rough)
     if thinning is None:
-        return arrange_readings(site, rate, points, rough=rough)
-    site = _linear_stages(site, thinning)
-    return TrueDrawdown(
-        site, points, thinning, lambda at: arrange_readings(site, rate, at, rough=rough)
-    )
+        return linear(site, rate, points)
+    return TrueDrawdown(site, rate, points, thinning, linear)
 
 
 def _linear_stages(site: PumpingSite, thinning: Thinning) -> PumpingSite:
@@ -241,8 +203,7 @@ def drawdown(
     """A fitted site's exact readings at one place. Where it is dry, they pass the thickness."""
     if thinning is None or isinstance(site.disturbance, Slug):
         return SiteModel(site, rate, [point])({})
-    site = _linear_stages(site, thinning)
-    return TrueDrawdown(site, [point], thinning, lambda at: SiteModel(site, rate, at))({})
+    return TrueDrawdown(site, rate, [point], thinning, SiteModel)({})
 
 
 def with_base(site: PumpingSite, thickness: float | None) -> PumpingSite:
@@ -256,45 +217,43 @@ def with_base(site: PumpingSite, thickness: float | None) -> PumpingSite:
     return replace(site, well=replace(site.well, aquifer=aquifer))  # type: ignore[type-var]
 
 
-def dry_depth(
-    site: PumpingSite, point: ObservationPoint, thinning: Thinning | None, base: float | None
-) -> float:
-    """The drawdown at which a place is dry; infinite if there is none that is known.
+class Ground(NamedTuple):
+    """A fitted site, and where it runs dry."""
 
-    ``base`` is the stated depth of the base of an aquifer that does not thin, in place of its own.
-    """
-    if thinning and thinning.reaches(site, point):
-        return thinning.thickness
-    layers = getattr(site.well, "layers", None) if point.pumped else [point.level.layer]
-    return (not point.flow and (base or site.well.aquifer.depth_to_base(layers))) or math.inf
+    site: PumpingSite
+    thinning: Thinning | None
+    #: The stated depth of the base of an aquifer that does not thin, in place of its own.
+    base: float | None
 
+    def dry_depth(self, point: ObservationPoint) -> float:
+        """The drawdown at which a place is dry; infinite if there is none that is known."""
+        site, thinning, base = self
+        if thinning and thinning.reaches(site, point):
+            return thinning.thickness
+        layers = getattr(site.well, "layers", None) if point.pumped else [point.level.layer]
+        return (not point.flow and (base or site.well.aquifer.depth_to_base(layers))) or math.inf
 
-def in_words(depth: float, thinning: Thinning | None) -> str:
-    """What lies at a ``dry_depth``."""
-    if thinning and depth == thinning.thickness:
-        return f"the base of an aquifer {depth:.4g} thick"
-    return f"the base of the aquifer, {depth:.4g} under the water table"
+    def in_words(self, depth: float) -> str:
+        """What lies at a ``dry_depth``."""
+        if self.thinning and depth == self.thinning.thickness:
+            return f"the base of an aquifer {depth:.4g} thick"
+        return f"the base of the aquifer, {depth:.4g} under the water table"
 
-
-def refuse_dry(
-    site: PumpingSite,
-    rate: Schedule,
-    point: ObservationPoint,
-    thinning: Thinning | None,
-    base: float | None,
-) -> None:
-    """Refuse pumping that takes the level below the base, at a place or in the pumped well."""
-    if site.disturbance or not point.t.size:
-        return
-    places = {"the aquifer there": point._replace(since=None)}
-    if point.pumped or "well_radius" in site.parameters():
-        # The pumped well is at its lowest as a step of the schedule ends.
-        times = np.append(rate.times[rate.times < point.t.max()], point.t.max())
-        places = {"the pumped well": ObservationPoint(times)} | ({} if point.pumped else places)
-    for name, place in places.items():
-        depth = dry_depth(site, place, thinning, base)
-        if depth < math.inf and (dry := drawdown(site, rate, place, thinning) > depth).any():
-            raise InputError(
-                f"{name} runs dry by the time {place.t[dry].min():.4g}: the level would fall below "
-                f"{in_words(depth, thinning)}; pump less"
-            )
+    def refuse_dry(self, rate: Schedule, point: ObservationPoint) -> None:
+        """Refuse pumping that takes the level below the base, in the pumped well or at a place."""
+        site, thinning, places = self.site, self.thinning, {}
+        if site.disturbance or not point.t.size:
+            return
+        if point.pumped or "well_radius" in site.parameters():
+            # The pumped well is at its lowest as a step of the schedule ends.
+            times = np.append(rate.times[rate.times < point.t.max()], point.t.max())
+            places["the pumped well"] = ObservationPoint(times)
+        if not point.pumped:
+            places["the aquifer there"] = point._replace(since=None)
+        for name, place in places.items():
+            depth = self.dry_depth(place)
+            if depth < math.inf and (dry := drawdown(site, rate, place, thinning) > depth).any():
+                raise InputError(
+                    f"{name} runs dry by the time {place.t[dry].min():.4g}: the level would fall "
+                    f"below {self.in_words(depth)}; pump less"
+                )

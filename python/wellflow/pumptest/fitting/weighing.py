@@ -93,9 +93,9 @@ def weigh(solutions: Sequence[Solution]) -> list[Weighed]:
     power = min(max(priors.DISCOUNT + 2 * white, _FEWEST_VALUES / values), 1.0)
     rare = priors.WRONG_AND_RARE + (1 - priors.WRONG_AND_RARE) * min(2 * white, 1.0)
     weighed = []
-    for each in posteriors:
-        odds = each.solved.model.odds
-        weighed.append(Weighed(each, odds * rare if odds < priors.RARE else odds, power))
+    for posterior in posteriors:
+        odds = posterior.solved.model.odds
+        weighed.append(Weighed(posterior, odds * rare if odds < priors.RARE else odds, power))
     for _ in range(4):  # a draw may show that the leader is not as good as it seemed
         best = max(float(each.logs.max()) for each in weighed)
         for each in weighed:
