@@ -28,7 +28,6 @@ sources = files(
   'numerics/solvers/nested_dissection.f90',
   'models/aquifers/aquifers.f90',
   'models/aquifers/aquitard.f90',
-  'models/aquifers/boulton_integrand.f90',
   'models/aquifers/composite.f90',
   'models/aquifers/confined.f90',
   'models/aquifers/delayed_yield.f90',

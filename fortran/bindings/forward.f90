@@ -9,65 +9,60 @@ module forward
 
 contains
 
-   !> The code of a family of aquifers, and the names of the numbers that follow it; zero and the
-   !> names of a well's state for "state"; and minus one for anything else.
-   subroutine value_names(name, code, names)
-      use families, only: common, table
-      use pumped_well, only: state_names
-      character(len=*), intent(in) :: name
+   !> The names of the numbers in a record, in their order. An aquifer's follow its family's code;
+   !> any other record has the code zero, and an unknown one minus one.
+   subroutine value_names(record, code, names)
+      use families, only: common, plane_names, table
+      use line_sources, only: source_names
+      use pumped_well, only: layout_names, state_names, term_names
+      use radial_flow, only: level_names
+      character(len=*), intent(in) :: record
       integer, intent(out) :: code
       character(len=200), intent(out) :: names
 
       do code = size(table), 1, -1
          names = common//" "//table(code)%names
-         if (table(code)%name == name) return
+         if (table(code)%name == record) return
       end do
-      names = state_names
-      if (name /= "state") code = -1
+      names = ""
+      if (record == "layout") names = layout_names
+      if (record == "level") names = level_names
+      if (record == "plane") names = plane_names
+      if (record == "source") names = source_names
+      if (record == "state") names = state_names
+      if (record == "term") names = term_names
+      if (names == "") code = -1
    end subroutine value_names
 
    !> Slots and skipped count from 0. The points are those of drawdown after the skipped.
-   subroutine add_field(n_members, n_numbers, numbers, n_switches, switches, n_starts, starts, &
-                        n_sources, sources, n_levels, levels, n_seen, seen, n_points, x, y, &
-                        n_times, times, slots, skipped, n_shares, shares, n_moved, n_each, moved, &
-                        by_modes, threads, rows, columns, drawdown, status)
+   subroutine add_field(numbers, switches, starts, sources, levels, seen, x, y, times, slots, &
+                        skipped, shares, moved, by_modes, threads, drawdown, status)
       !f2py threadsafe
       use ensembles, only: add_fields
       use line_sources, only: field_type, unpack_field
-      use radial_flow, only: level_from
-      integer, intent(in) :: n_switches, n_starts, n_sources, n_points, n_times, rows, columns
-      integer, intent(in) :: n_members, n_numbers, n_levels, n_seen, n_shares, n_moved, n_each
-      real(c_double), intent(in) :: numbers(n_members, n_numbers), switches(n_switches, 2)
-      integer, intent(in) :: starts(3, n_starts), slots(n_times), skipped, threads
-      real(c_double), intent(in) :: sources(4, n_sources), levels(5, n_levels), seen(5, n_seen)
-      real(c_double), intent(in) :: x(n_points), y(n_points), times(n_times)
-      complex(c_double_complex), intent(in) :: shares(n_shares) !< by (node, group); or one, unread
-      real(c_double), intent(in) :: moved(n_moved, 4, n_each) !< as in `add_fields`; or one, unread
+      use radial_flow, only: levels_from
+      real(c_double), intent(in) :: numbers(:, :), switches(:, :), sources(:, :), levels(:, :)
+      real(c_double), intent(in) :: seen(:, :), x(:), y(size(x)), times(:)
+      integer, intent(in) :: starts(:, :), slots(size(times)), skipped, threads
+      complex(c_double_complex), intent(in) :: shares(:, :) !< by (node, group); or one, unread
+      real(c_double), intent(in) :: moved(:, :, :) !< as in `add_fields`
       logical, intent(in) :: by_modes
-      real(c_double), intent(inout) :: drawdown(rows, columns, n_seen, n_members)
+      real(c_double), intent(inout) :: drawdown(:, :, :, :)
       integer, intent(out) :: status
       type(field_type) :: field
-      integer :: i
 
       call unpack_field(switches, starts, sources, levels, field)
-      if (n_shares > 1) field%shares = reshape(shares, [n_shares/(n_starts - 1), n_starts - 1])
+      if (size(shares) > 1) field%shares = shares
       field%by_modes = by_modes
-      associate (own => drawdown(skipped + 1:skipped + n_points, :, :, :), &
-                 views => [(level_from(seen(:, i)), i=1, n_seen)])
-         if (n_moved > 1) then
-            call add_fields(numbers, field, views, x, y, times, slots + 1, threads, own, status, &
-                            moved)
-         else
-            call add_fields(numbers, field, views, x, y, times, slots + 1, threads, own, status)
-         end if
-      end associate
+      call add_fields(numbers, field, moved, levels_from(seen), x, y, times, slots + 1, threads, &
+                      drawdown(skipped + 1:skipped + size(x), :, :, :), status)
    end subroutine add_field
 
    !> The nodes at which `add_field` needs shares. No plan has 30,000.
-   subroutine field_nodes(n_switches, switches, n_starts, starts, n_times, times, n, p)
+   subroutine field_nodes(switches, starts, times, n, p)
       use convolution, only: make_plan, plan_type, schedule_type, schedules_from
-      integer, intent(in) :: n_switches, n_starts, n_times, starts(3, n_starts)
-      real(c_double), intent(in) :: switches(n_switches, 2), times(n_times)
+      real(c_double), intent(in) :: switches(:, :), times(:)
+      integer, intent(in) :: starts(:, :)
       integer, intent(out) :: n
       complex(c_double_complex), intent(out) :: p(30000)
       type(schedule_type), allocatable :: schedules(:)
@@ -113,72 +108,68 @@ contains
    !>
    !> Either of x and y may be one value. The frame holds the origin, the sources' two axes, and
    !> each wall as a point and its inward normal.
-   subroutine short_field(n_members, n_numbers, numbers, n_switches, switches, n_starts, starts, &
-                          n_sources, sources, n_levels, levels, n_frame, frame, n_x, x, n_y, y, &
-                          n_times, times, rate, n, drawdown, declined)
+   subroutine short_field(numbers, switches, starts, sources, levels, frame, x, y, times, rate, n, &
+                          drawdown, declined)
       !f2py threadsafe
       use ensembles, only: add_fields
       use line_sources, only: field_type, unpack_field
       use radial_flow, only: level_type
-      integer, intent(in) :: n_members, n_numbers, n_switches, n_starts, n_sources, n_levels
-      integer, intent(in) :: n_frame, n_x, n_y, n_times, n, starts(3, n_starts)
-      real(c_double), intent(in) :: numbers(n_members, n_numbers), switches(n_switches, 2)
-      real(c_double), intent(in) :: sources(4, n_sources), levels(5, n_levels), frame(2, n_frame)
-      real(c_double), intent(in) :: x(n_x), y(n_y), times(n_times), rate
-      real(c_double), target, intent(out) :: drawdown(n*n_times*n_members)
+      real(c_double), intent(in) :: numbers(:, :), switches(:, :), sources(:, :), levels(:, :)
+      real(c_double), intent(in) :: frame(:, :), x(:), y(:), times(:), rate
+      integer, intent(in) :: starts(:, :), n
+      real(c_double), target, intent(out) :: drawdown(n*size(times)*size(numbers, 1))
       integer, intent(out) :: declined
       type(field_type) :: field
       real(c_double), pointer :: table(:, :, :, :)
-      real(c_double) :: along(n), across(n), east, north, near
-      integer :: slots(n_times), i
+      real(c_double) :: along(n), across(n), east, north, near, unmoved(0, 0, 0)
+      integer :: slots(size(times)), i
 
       do i = 1, n
-         east = x(min(i, n_x)) - frame(1, 1)
-         north = y(min(i, n_y)) - frame(2, 1)
+         east = x(min(i, size(x))) - frame(1, 1)
+         north = y(min(i, size(y))) - frame(2, 1)
          along(i) = east*frame(1, 2) + north*frame(1, 3)
          across(i) = east*frame(2, 2) + north*frame(2, 3)
       end do
-      declined = count(.not. abs(times) <= huge(times)) + count(times(2:) < times(:n_times - 1)) &
+      declined = count(.not. abs(times) <= huge(times)) &
+                 + count(times(2:) < times(:size(times) - 1)) &
                  + count(.not. abs(along) + abs(across) <= 1.0e150_c_double)
-      do i = 4, n_frame, 2
+      do i = 4, size(frame, 2), 2
          declined = declined + count((along - frame(1, i))*frame(1, i + 1) &
                                      + (across - frame(2, i))*frame(2, i + 1) < 0)
       end do
       near = 1.0e-6_c_double*maxval(abs(switches(:, 1)))
-      do i = 1, merge(n_switches, 0, near > 0)
+      do i = 1, merge(size(switches, 1), 0, near > 0)
          declined = declined + count(times > switches(i, 1) .and. times <= switches(i, 1) + near)
       end do
       if (declined > 0) return
       call unpack_field(switches, starts, sources, levels, field)
-      do i = 1, n_times
+      do i = 1, size(times)
          slots(i) = i
       end do
       drawdown = 0
-      table(1:n, 1:n_times, 1:1, 1:n_members) => drawdown
-      call add_fields(numbers, field, [level_type()], along, across, times, slots, 1, table, &
-                      declined)
+      table(1:n, 1:size(times), 1:1, 1:size(numbers, 1)) => drawdown
+      call add_fields(numbers, field, unmoved, [level_type()], along, across, times, slots, 1, &
+                      table, declined)
       drawdown = rate*drawdown
       declined = declined + count(.not. abs(drawdown) <= 1.0e290_c_double)
    end subroutine short_field
 
    !> The flow from one straight river or stream, in confined or leaky aquifers. Each step is a
    !> time, a change of rate, and its well's distance. It declines whatever Python would refuse.
-   subroutine short_depletion(n_members, aquifers, n_steps, steps, bed, n_times, times, flow, &
-                              declined)
+   subroutine short_depletion(aquifers, steps, bed, times, flow, declined)
       !f2py threadsafe
       use closed_forms, only: depleted_share
-      integer, intent(in) :: n_members, n_steps, n_times
-      real(c_double), intent(in) :: aquifers(n_members, 2) !< the diffusivity, and 1 / B
-      real(c_double), intent(in) :: steps(3, n_steps), bed, times(n_times)
-      real(c_double), intent(out) :: flow(n_times*n_members)
+      real(c_double), intent(in) :: aquifers(:, :) !< by member: the diffusivity, and 1 / B
+      real(c_double), intent(in) :: steps(:, :), bed, times(:)
+      real(c_double), intent(out) :: flow(size(times)*size(aquifers, 1))
       integer, intent(out) :: declined
-      real(c_double) :: reach(n_times)
+      real(c_double) :: reach(size(times))
       integer :: member, k
 
       flow = 0
-      do member = 1, n_members
-         associate (own => flow((member - 1)*n_times + 1:member*n_times))
-            do k = 1, n_steps
+      do member = 1, size(aquifers, 1)
+         associate (own => flow((member - 1)*size(times) + 1:member*size(times)))
+            do k = 1, size(steps, 2)
                reach = sqrt(aquifers(member, 1)*max(times - steps(1, k), 0.0_c_double))
                own = own + steps(2, k)*depleted_share(steps(3, k), reach, aquifers(member, 2), bed)
             end do

@@ -3,19 +3,9 @@ module heads
    use, intrinsic :: iso_c_binding, only: c_double, c_double_complex
    implicit none(type, external)
    private
-   public :: lay_contour, march_inflows, bank_transforms, follow
+   public :: march_inflows, bank_transforms, follow
 
 contains
-
-   subroutine lay_contour(shortest, longest, spacing, room, p, measure, n)
-      use wide_contour, only: wide_nodes
-      real(c_double), intent(in) :: shortest, longest, spacing
-      integer, intent(in) :: room
-      complex(c_double_complex), intent(out) :: p(room), measure(room)
-      integer, intent(out) :: n
-
-      call wide_nodes(shortest, longest, spacing, p, measure, n)
-   end subroutine lay_contour
 
    !> Screens count from one.
    subroutine march_inflows(p, measure, impedance, felt, pumped, first, held, when, which, &

@@ -3,7 +3,7 @@ module well_functions
    use, intrinsic :: iso_c_binding, only: c_double
    implicit none(type, external)
    private
-   public :: theis_of_one, hantush_of_one, theis, hantush_jacob
+   public :: theis_of_one, hantush_of_one, theis, hantush_jacob, boulton_term
 
 contains
 
@@ -62,4 +62,12 @@ contains
          call hantush_array(u(first:last), r_over_b(first:last), w(first:last))
       end do
    end subroutine hantush_jacob
+
+   subroutine boulton_term(x, alpha_t, eta, term)
+      use delayed_yield_aquifer, only: bracket
+      real(c_double), intent(in) :: x(:), alpha_t(size(x)), eta(size(x))
+      real(c_double), intent(out) :: term(size(x))
+
+      term = bracket(x, alpha_t, eta)
+   end subroutine boulton_term
 end module well_functions

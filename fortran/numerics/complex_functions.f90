@@ -6,7 +6,7 @@ module complex_functions
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: root, decay, exp_array, exp_minus_one, tanh_ratio, cosh_ratio
+   public :: root, decay, exp_array, tanh_ratio, cosh_ratio
    public :: root_array, decay_array, mean_decay
 
 contains
@@ -116,17 +116,6 @@ contains
                          merge(series%im, closed%im, square < 2.5e-5_wp), wp)
       end do
    end subroutine mean_decay
-
-   !> exp(z) - 1
-   elemental complex(wp) function exp_minus_one(z)
-      complex(wp), intent(in) :: z
-
-      if (abs(z) < 1.0_wp) then
-         exp_minus_one = 2.0_wp*exp(0.5_wp*z)*sinh(0.5_wp*z)
-      else
-         exp_minus_one = decay(-z) - 1.0_wp
-      end if
-   end function exp_minus_one
 
    !> tanh(z) / z, for Re z >= 0.
    elemental complex(wp) function tanh_ratio(z)

@@ -2,35 +2,15 @@
 !>
 !> A fit asks for the same readings many times. Each then costs the transform at some sixty nodes
 !> and one sum, however long the schedule is. With nodes a spacing h apart, the error is about
-!> 30 exp(-4.7 / h) of the largest response.
+!> 30 exp(-4.7 / h) of the largest response. python/wellflow/models/forward/contour.py lays them.
 module wide_contour
    use complex_functions, only: exp_array
-   use kinds, only: pi, wp
+   use kinds, only: wp
    implicit none(type, external)
    private
-   public :: wide_nodes, wide_weights, weighted_sums
-
-   real(wp), parameter :: opening = 0.8_wp, vertex = 2.0_wp
+   public :: wide_weights, weighted_sums
 
 contains
-
-   !> The nodes for lags from the shortest to the longest, and dp / (pi p) at each.
-   pure subroutine wide_nodes(shortest, longest, spacing, p, measure, n)
-      real(wp), intent(in) :: shortest, longest, spacing
-      complex(wp), intent(out) :: p(:), measure(:)
-      integer, intent(out) :: n !< how many of them are needed, if there is room
-      complex(wp) :: angle
-      integer :: j
-
-      n = ceiling(min(log(36.0_wp*longest/shortest)/spacing, real(size(p), wp)))
-      p = 0.0_wp
-      measure = 0.0_wp
-      do j = 1, n
-         angle = cmplx(-opening, (j - 0.5_wp)*spacing, wp)
-         p(j) = vertex/longest*(1.0_wp + sin(angle))
-         measure(j) = cmplx(0.0_wp, spacing/pi, wp)*cos(angle)/(1.0_wp + sin(angle))
-      end do
-   end subroutine wide_nodes
 
    !> Each node is a mode that is carried from one switch to the next.
    pure subroutine wide_weights(p, measure, switches, changes, times, weights)

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from wellflow.models.catalogue import FORMS
+from wellflow.models.forward.line_sources import source_rows
+from wellflow.models.forward.packing import columns
+from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.parameters import TIME, Parameter, Scales, Trial
 
 TEST = Scales(first=1e-3, last=10.0, distance=30.0, rate=800.0, drawdown=1.0, offsets=((30, 0),))
@@ -48,3 +51,8 @@ def test_limits_follow_the_sign_unless_they_are_given():
     for sign, allowed in (("any", [True, True, True]), ("positive", [False, False, True])):
         parameter = Parameter(TIME, "a shift", "measured", sign, scaling=0)
         assert parameter.allows(np.array([-1.0, 0.0, 1.0])).tolist() == allowed
+
+
+def test_records_that_cross_as_tuples_have_the_order_that_the_core_names():
+    assert CoreLevel._fields == tuple(vars(columns("level")))
+    assert source_rows(x=1, y=2, radius=3, weight=[4]).tolist() == [[1, 2, 3, 4]]

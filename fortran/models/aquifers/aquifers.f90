@@ -31,11 +31,6 @@ module aquifers
       procedure :: transform => horizontal_transform
    end type horizontal_type
 
-   !> For arrays of aquifers of several families.
-   type, public :: any_aquifer
-      class(aquifer_type), allocatable :: aquifer
-   end type any_aquifer
-
    abstract interface
       !> The transform at each row and node.
       pure subroutine transform_of(aquifer, rings, p, values, status)

@@ -4,7 +4,7 @@ module delayed_yield_aquifer
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: drainage
+   public :: drainage, bracket
 
    type, extends(horizontal_type), public :: delayed_yield_type
       real(wp) :: specific_yield, delay_index
@@ -28,4 +28,20 @@ contains
 
       drainage = specific_yield*p/(1.0_wp + delay_index*p)
    end function drainage
+
+   !> The bracket in Boulton's integral: TERM, in equation 3.2 of the delayed-yield text.
+   elemental real(wp) function bracket(x, alpha_t, eta)
+      real(wp), intent(in) :: x !< the variable of integration
+      real(wp), intent(in) :: alpha_t !< time over the delay index
+      real(wp), intent(in) :: eta !< 1 + specific yield / storativity, above 1
+      real(wp) :: total, difference, skew, slow, fast
+
+      total = eta*(1.0_wp + x**2)
+      difference = sqrt(total**2 - 4.0_wp*eta*x**2)
+      skew = eta*(1.0_wp - x**2)/difference
+      ! mu1 - mu2 is written as (mu1**2 - mu2**2) / (mu1 + mu2), which does not cancel.
+      slow = exp(-2.0_wp*alpha_t*eta*x**2/(total + difference))
+      fast = exp(-0.5_wp*alpha_t*(total + difference))
+      bracket = 1.0_wp - 0.5_wp*((1.0_wp + skew)*slow + (1.0_wp - skew)*fast)
+   end function bracket
 end module delayed_yield_aquifer

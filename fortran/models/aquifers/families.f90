@@ -1,6 +1,6 @@
 !> The list of the families of aquifers, by which one is made from the numbers that f2py can pass.
 module families
-   use aquifers, only: any_aquifer, aquifer_type, horizontal_type
+   use aquifers, only: aquifer_type, horizontal_type
    use aquitard_aquifer, only: aquitard_type
    use composite_aquifer, only: composite_type
    use confined_aquifer, only: confined_type
@@ -38,6 +38,8 @@ module families
       family_type("composite", "radius parts"), &
       family_type("layered", "count planes"), &
       family_type("separate", "count parts")]
+   !> Of each plane of a layered system. The aquifer is a part, and so comes last.
+   character(len=*), parameter, public :: plane_names = "fixed resistance storativity aquifer "
    integer, parameter, public :: confined_family = 1, leaky_family = 2
    !> Where the numbers that every family has stand.
    integer, parameter, public :: at_family = 1, at_transmissivity = 2, at_storativity = 3, &
@@ -110,10 +112,10 @@ contains
          allocate (aquifer%planes(nint(own("count"))))
          next = position(family, "planes")
          do k = 1, size(aquifer%planes)
-            aquifer%planes(k)%fixed = numbers(next) > 0.0_wp
-            aquifer%planes(k)%resistance = numbers(next + 1)
-            aquifer%planes(k)%storativity = numbers(next + 2)
-            next = next + 3
+            aquifer%planes(k)%fixed = numbers(in_plane("fixed")) > 0.0_wp
+            aquifer%planes(k)%resistance = numbers(in_plane("resistance"))
+            aquifer%planes(k)%storativity = numbers(in_plane("storativity"))
+            next = in_plane("aquifer")
             call take_horizontal(numbers, next, aquifer%planes(k)%aquifer)
          end do
       type is (separate_type)
@@ -131,6 +133,12 @@ contains
 
          own = numbers(position(family, name))
       end function own
+
+      pure integer function in_plane(name)
+         character(len=*), intent(in) :: name
+
+         in_plane = next - 1 + position_among(plane_names, name)
+      end function in_plane
    end subroutine unpack_aquifer
 
    recursive subroutine take(own, next, aquifer)
@@ -146,12 +154,12 @@ contains
       real(wp), intent(in) :: own(:)
       integer, intent(inout) :: next
       class(horizontal_type), allocatable, intent(out) :: aquifer
-      type(any_aquifer) :: taken
+      class(aquifer_type), allocatable :: taken
 
-      call take(own, next, taken%aquifer)
-      select type (member => taken%aquifer)
+      call take(own, next, taken)
+      select type (taken)
       class is (horizontal_type)
-         allocate (aquifer, source=member)
+         allocate (aquifer, source=taken)
       end select
    end subroutine take_horizontal
 end module families

@@ -2,9 +2,12 @@
 module radial_flow
    use bessel, only: batch, is_small, k0_far, k0_near, z_k1, z_k1_scaled
    use kinds, only: wp
+   use named_values, only: position
    implicit none(type, external)
    private
-   public :: radial_table, level_from, rings_at, is_whole
+   public :: radial_table, levels_from, rings_at, is_whole
+
+   character(len=*), parameter, public :: level_names = "layer top bottom height lag "
 
    !> A place in the vertical, of a screen or of an observer.
    type, public :: level_type
@@ -43,12 +46,17 @@ module radial_flow
 
 contains
 
-   !> From the five numbers of python/wellflow/models/forward/screens.py.
-   pure type(level_type) function level_from(numbers) result(level)
-      real(wp), intent(in) :: numbers(5)
+   !> From a column of `level_names` for each.
+   pure function levels_from(numbers) result(levels)
+      real(wp), intent(in) :: numbers(:, :)
+      type(level_type) :: levels(size(numbers, 2))
 
-      level = level_type(nint(numbers(1)), numbers(2), numbers(3), numbers(4), numbers(5))
-   end function level_from
+      levels%layer = nint(numbers(position(level_names, "layer"), :))
+      levels%top = numbers(position(level_names, "top"), :)
+      levels%bottom = numbers(position(level_names, "bottom"), :)
+      levels%height = numbers(position(level_names, "height"), :)
+      levels%lag = numbers(position(level_names, "lag"), :)
+   end function levels_from
 
    elemental logical function is_whole(level)
       type(level_type), intent(in) :: level

@@ -1,10 +1,14 @@
 !> Aquifers of any families that meet only through a well. A level's layer chooses one.
 module separate_aquifers
-   use aquifers, only: any_aquifer, aquifer_type
+   use aquifers, only: aquifer_type
    use kinds, only: status_ok, wp
    use radial_flow, only: level_type, rings_at, rings_type
    implicit none(type, external)
    private
+
+   type :: any_aquifer
+      class(aquifer_type), allocatable :: aquifer
+   end type any_aquifer
 
    type, extends(aquifer_type), public :: separate_type
       type(any_aquifer), allocatable :: members(:)

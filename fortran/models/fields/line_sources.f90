@@ -2,10 +2,13 @@
 module line_sources
    use convolution, only: schedule_type, schedules_from
    use kinds, only: wp
-   use radial_flow, only: level_from, level_type
+   use named_values, only: position
+   use radial_flow, only: levels_from, level_type
    implicit none(type, external)
    private
    public :: source_type, sources_from, unpack_field, measure
+
+   character(len=*), parameter, public :: source_names = "x y radius weight "
 
    type :: source_type
       real(wp) :: x, y
@@ -36,28 +39,24 @@ contains
       integer, intent(in) :: starts(:, :) !< each group's first switch and source, and its level
       real(wp), intent(in) :: sources(:, :), levels(:, :)
       type(field_type), intent(out) :: field
-      integer :: i
 
       call schedules_from(switches, starts(1, :), field%schedules)
       field%sources = sources_from(sources)
       field%starts = starts(2, :) + 1
-      allocate (field%levels(size(levels, 2)))
-      do i = 1, size(levels, 2)
-         field%levels(i) = level_from(levels(:, i))
-      end do
+      field%levels = levels_from(levels)
       field%level_of = starts(3, :size(starts, 2) - 1) + 1
    end subroutine unpack_field
 
-   !> From x, y, radius and weight in each column.
+   !> From a column of `source_names` for each.
    pure function sources_from(numbers) result(sources)
       real(wp), intent(in) :: numbers(:, :)
       type(source_type), allocatable :: sources(:)
-      integer :: i
 
       allocate (sources(size(numbers, 2)))
-      do i = 1, size(sources)
-         sources(i) = source_type(numbers(1, i), numbers(2, i), numbers(3, i), numbers(4, i))
-      end do
+      sources%x = numbers(position(source_names, "x"), :)
+      sources%y = numbers(position(source_names, "y"), :)
+      sources%radius = numbers(position(source_names, "radius"), :)
+      sources%weight = numbers(position(source_names, "weight"), :)
    end function sources_from
 
    !> Squared distances from a source to the first points, and their bounds.

@@ -10,14 +10,14 @@ module ensembles
                        leaky_family, position, unpack_aquifer
    use kinds, only: status_ok, wp
    use line_sources, only: field_type, sources_from
-   use pumped_well, only: network_type, unpack_network, unpack_state, well_transform
+   use pumped_well, only: load_member, network_type, well_transform
    use radial_flow, only: level_type
    use well_field, only: add_drawdown, is_plain
    use well_response, only: respond_in_time
    use wide_contour, only: weighted_sums
    implicit none(type, external)
    private
-   public :: add_fields, respond_wells, read_contour, load_member
+   public :: add_fields, respond_wells, read_contour
 
    !> With fewer members, a closed form is vectorised over the points and times instead.
    integer, parameter :: few_members = 8
@@ -26,7 +26,7 @@ contains
 
    !> Add line sources to drawdown(point, slots(time), level seen, member).
    !> A row of numbers that starts with zero goes on with the two aquifers of `add_difference`.
-   subroutine add_fields(numbers, field, seen, x, y, times, slots, threads, drawdown, status, moved)
+   subroutine add_fields(numbers, field, moved, seen, x, y, times, slots, threads, drawdown, status)
       real(wp), contiguous, intent(in) :: numbers(:, :), x(:), y(:)
       type(field_type), intent(in) :: field
       type(level_type), intent(in) :: seen(:)
@@ -34,8 +34,8 @@ contains
       integer, intent(in) :: slots(:), threads
       real(wp), intent(inout) :: drawdown(:, :, :, :)
       integer, intent(out) :: status
-      !> Each member's own sources, by (member, x or y or radius or weight, source).
-      real(wp), intent(in), optional :: moved(:, :, :)
+      !> Each member's own sources, by (member, column, source); unread, if there is one member.
+      real(wp), intent(in) :: moved(:, :, :)
       integer :: members, family, member, half
       logical :: closed
 
@@ -74,7 +74,7 @@ contains
          type(field_type) :: own
 
          call unpack_aquifer(numbers(m, :), aquifer)
-         if (present(moved)) then
+         if (size(moved, 1) > 1) then
             own = field
             own%sources = sources_from(moved(m, :, :))
             call add_drawdown(aquifer, own, seen, x, y, times, slots, team, drawdown(:, :, :, m), &
@@ -92,28 +92,18 @@ contains
          if (family == leaky_family) then
             resistance = numbers(first:last, position(family, "resistance"))
          end if
-         if (present(moved)) own = moved(first:last, :, :)
+         if (size(moved, 1) > 1) own = moved(first:last, :, :)
          call add_members(numbers(first:last, at_transmissivity), &
                           numbers(first:last, at_storativity), field, x, y, times, slots, &
                           drawdown(:, :, 1, first:last), resistance, own)
       end subroutine some_members
    end subroutine add_fields
 
-   !> Give a network one member's aquifer, rings and state.
-   subroutine load_member(member, numbers, rings, states, network)
-      integer, intent(in) :: member
-      real(wp), intent(in) :: numbers(:, :), rings(:, :), states(:, :)
-      type(network_type), intent(inout) :: network
-
-      call unpack_aquifer(numbers(min(member, size(numbers, 1)), :), network%aquifer)
-      call unpack_state(states(min(member, size(states, 1)), :), &
-                        rings(min(member, size(rings, 1)), :), network)
-   end subroutine load_member
-
    !> A network's response to a schedule, by (output, time, member).
-   subroutine respond_wells(numbers, layout, rings, states, schedule, times, threads, values, &
+   subroutine respond_wells(layout, numbers, states, rings, schedule, times, threads, values, &
                             status)
-      real(wp), intent(in) :: numbers(:, :), layout(:), rings(:, :), states(:, :), times(:)
+      type(network_type), intent(in) :: layout
+      real(wp), intent(in) :: numbers(:, :), states(:, :), rings(:, :), times(:)
       type(schedule_type), intent(in) :: schedule
       integer, intent(in) :: threads
       real(wp), intent(out) :: values(:, :, :)
@@ -123,8 +113,8 @@ contains
 
       run = 1
       if (size(values, 3) > 1 .and. size(values, 1) < few_members) then
-         call unpack_network(layout, first)
-         call load_member(1, numbers, rings, states, first)
+         first = layout
+         call load_member(first, 1, numbers, states, rings)
          if (.not. (first%constant_head .or. first%impulse .or. first%inertia > 0.0_wp)) then
             run = min(few_members, (size(values, 3) - 1)/threads + 1)
          end if
@@ -145,17 +135,18 @@ contains
 
          allocate (networks(from:to))
          do m = from, to
-            call unpack_network(layout, networks(m))
-            call load_member(m, numbers, rings, states, networks(m))
+            networks(m) = layout
+            call load_member(networks(m), m, numbers, states, rings)
          end do
          call respond_in_time(networks, schedule, times, values(:, :, from:to), outcome)
       end function some_members
    end subroutine respond_wells
 
    !> A network's readings by (reading, member), from the weights of `wide_contour` on its nodes.
-   subroutine read_contour(numbers, layout, rings, states, n_outputs, p, weights, outputs, noise, &
+   subroutine read_contour(layout, numbers, states, rings, n_outputs, p, weights, outputs, noise, &
                            effort, threads, values, status)
-      real(wp), intent(in) :: numbers(:, :), layout(:), rings(:, :), states(:, :), noise, effort
+      type(network_type), intent(in) :: layout
+      real(wp), intent(in) :: numbers(:, :), states(:, :), rings(:, :), noise, effort
       integer, intent(in) :: n_outputs, outputs(:), threads
       complex(wp), intent(in) :: p(:)
       real(wp), contiguous, intent(in) :: weights(:, :)
@@ -181,11 +172,11 @@ contains
          integer :: m
 
          allocate (transforms(n_outputs, size(p)))
-         call unpack_network(layout, network)
+         network = layout
          network%rings%effort = effort
          outcome = status_ok
          do m = from, to
-            call load_member(m, numbers, rings, states, network)
+            call load_member(network, m, numbers, states, rings)
             call well_transform(network, p, transforms, inflow, outcome)
             if (outcome /= status_ok) return
             call weighted_sums(transforms, weights, outputs, noise, values(:, m))

@@ -3,112 +3,57 @@
 !> Each aquifer's inflow is constant through a step. Its drawdown at the well is then
 !> kernel(1) inflow + memory, where the memory is what all earlier inflows have left behind.
 module multi_aquifer_well
-   use aquifers, only: aquifer_type, drawdown_transform
-   use complex_functions, only: exp_minus_one
-   use kinds, only: status_ok, wp
-   use laplace, only: add_step_weights, fold_slow_nodes, ray_modes, ray_nodes, ray_weight, &
-                      window_nodes, window_of, window_size
-   use radial_flow, only: level_type, rings_at
+   use kinds, only: wp
    implicit none(type, external)
    private
-   public :: pump_type, kernel_modes, step_with_modes
-
-   type :: pump_type
-      real(wp) :: storage !< the casing's area / the length of a step
-      real(wp) :: slope !< 1 / the drawdown at which the rate falls to zero; zero if it never does
-   end type pump_type
+   public :: step_with_modes
 
 contains
 
-   !> Solve one step: equation 24, reduced to one unknown, the drawdown in the well.
-   pure subroutine balance(pump, first_kernel, memory, nominal, drawdown, rate, inflow, stored)
-      type(pump_type), intent(in) :: pump
-      real(wp), intent(in) :: first_kernel(:), memory(:)
-      real(wp), intent(in) :: nominal !< the pump's rate at no drawdown
-      real(wp), intent(inout) :: drawdown !< in: at the start of the step; out: at its end
-      real(wp), intent(out) :: rate, inflow(:)
-      real(wp), intent(out) :: stored !< the rate at which the casing gives up water
-      real(wp) :: admittance, idle_fall, fall
-
-      admittance = sum(1.0_wp/first_kernel) + pump%storage
-      idle_fall = sum((memory - drawdown)/first_kernel)/admittance
-      rate = nominal
-      if (nominal > 0.0_wp) then
-         ! Equation 12. Beyond its shut-off drawdown a pump gives nothing; it does not inject.
-         rate = nominal*max(1.0_wp - pump%slope*(drawdown + idle_fall), 0.0_wp) &
-                /(1.0_wp + pump%slope*nominal/admittance)
-      end if
-      fall = idle_fall + rate/admittance
-      inflow = (fall - (memory - drawdown))/first_kernel
-      stored = pump%storage*fall
-      drawdown = drawdown + fall
-   end subroutine balance
-
-   !> An aquifer's kernel as decaying modes: for m > 1 it is Im sum of gain (1 + shrink)**(m - 2).
-   pure subroutine kernel_modes(aquifer, radius, line_source, dt, duration, first_kernel, gain, &
-                                shrink, status)
-      class(aquifer_type), intent(in) :: aquifer
-      real(wp), intent(in) :: radius, dt, duration
-      logical, intent(in) :: line_source
-      real(wp), intent(out) :: first_kernel
-      complex(wp), allocatable, intent(out) :: gain(:), shrink(:)
-      integer, intent(out) :: status
-      complex(wp), allocatable :: ray(:), transform(:, :)
-      complex(wp) :: weights(window_size)
-
-      allocate (ray, source=ray_nodes(dt, duration))
-      call drawdown_transform(aquifer, rings_at([radius], merge(0.0_wp, radius, line_source), &
-                                                [level_type()], [level_type()]), &
-                              [window_nodes(window_of(dt)), ray], transform, status)
-      if (status /= status_ok) return
-      weights = 0.0_wp
-      call add_step_weights(dt, 1.0_wp, weights)
-      first_kernel = aimag(sum(weights*transform(1, :window_size)))
-      call fold_slow_nodes(transform)
-      associate (p => ray_modes(ray))
-         ! Keeping exp(p dt) - 1 spares slow modes a rounding error that every step repeats.
-         shrink = exp_minus_one(p*dt)
-         gain = ray_weight*transform(1, window_size + 1:window_size + size(p))*shrink*exp(p*dt)
-      end associate
-   end subroutine kernel_modes
-
    !> Steps at a constant cost each. Drawdown is at the end of a step; the rest are its means.
-   subroutine step_with_modes(pump, first_kernel, gain, shrink, offsets, nominal, substeps, &
-                              level, modes, drawdown, rate, inflow, stored, work)
-      type(pump_type), intent(in) :: pump
+   !> For m > 1, an aquifer's kernel is Im sum of gain (1 + shrink)**(m - 2), over its modes.
+   subroutine step_with_modes(storage, slope, first_kernel, gain, shrink, offsets, nominal, &
+                              substeps, level, modes, drawdown, rate, inflow, work)
+      real(wp), intent(in) :: storage !< the casing's area / the length of a substep
+      real(wp), intent(in) :: slope !< 1 / the drawdown at which the rate falls to zero; or zero
       real(wp), intent(in) :: first_kernel(:)
-      complex(wp), intent(in) :: gain(:, :), shrink(:) !< (mode, aquifer) and (mode)
+      real(wp), contiguous, intent(in) :: gain(:, :, :), shrink(:, :) !< laid out as the modes are
       real(wp), intent(in) :: offsets(:) !< of each aquifer's head below the well's first level
-      real(wp), intent(in) :: nominal(:)
+      real(wp), intent(in) :: nominal(:) !< the pump's rate at no drawdown
       integer, intent(in) :: substeps
       real(wp), intent(inout) :: level !< the state between calls, with the modes
       real(wp), contiguous, intent(inout) :: modes(:, :, :) !< (mode, real or imaginary, aquifer)
-      real(wp), intent(out) :: drawdown(:), rate(:), inflow(:, :), stored(:)
+      real(wp), intent(out) :: drawdown(:), rate(:), inflow(:, :)
       real(wp), intent(out) :: work(:) !< rate times drawdown, while water is lifted
-      real(wp) :: gains(size(shrink), 2, size(offsets)), shrinks(size(shrink), 2)
-      real(wp) :: memory(size(offsets)), flows(size(offsets)), pumped, released, share
+      real(wp) :: memory(size(offsets)), flows(size(offsets))
+      real(wp) :: admittance, idle_fall, fall, pumped, share
       integer :: step, substep, i
 
-      shrinks(:, 1) = real(shrink)
-      shrinks(:, 2) = aimag(shrink)
-      gains(:, 1, :) = real(gain)
-      gains(:, 2, :) = aimag(gain)
+      admittance = sum(1.0_wp/first_kernel) + storage
       memory = offsets + sum(modes(:, 2, :), dim=1)
       share = 1.0_wp/substeps
       rate = 0.0_wp
       inflow = 0.0_wp
-      stored = 0.0_wp
       work = 0.0_wp
       do step = 1, size(nominal)
          do substep = 1, substeps
-            call balance(pump, first_kernel, memory, nominal(step), level, pumped, flows, released)
+            ! Equation 24, reduced to one unknown: the fall of the level in the well.
+            idle_fall = sum((memory - level)/first_kernel)/admittance
+            pumped = nominal(step)
+            if (pumped > 0.0_wp) then
+               ! Equation 12. Beyond its shut-off drawdown a pump gives nothing; it does not inject.
+               pumped = pumped*max(1.0_wp - slope*(level + idle_fall), 0.0_wp) &
+                        /(1.0_wp + slope*pumped/admittance)
+            end if
+            fall = idle_fall + pumped/admittance
+            flows = (fall - (memory - level))/first_kernel
+            level = level + fall
             do i = 1, size(offsets)
-               call carry(shrinks, gains(:, :, i), flows(i), modes(:, :, i), memory(i))
+               call carry(shrink, gain(:, :, i), flows(i), modes(:, :, i), memory(i))
             end do
             memory = memory + offsets
             rate(step) = rate(step) + share*pumped
             inflow(:, step) = inflow(:, step) + share*flows
-            stored(step) = stored(step) + share*released
             work(step) = work(step) + share*max(pumped, 0.0_wp)*level
          end do
          drawdown(step) = level

@@ -166,7 +166,9 @@ def reported(
 def _dry(limit: str, where: object) -> InputError:
     error = InputError(
         f"the well runs dry: the level would fall below {limit}. "
-        "Pump less; or, for the linear solution whatever its size, give thinning=False"
+        "Pump less; or, for the linear solution whatever its size, give thinning=False",
+        code="dry-well",
+        subject=limit,
     )
     vars(error)["where"] = np.asarray(where)  # by which an ensemble knows the members that are dry
     return error

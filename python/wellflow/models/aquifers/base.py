@@ -16,7 +16,14 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers.kernels import square_lattice, square_rings, unit_pulse
 from wellflow.models.forward.broadcasting import broadcast
-from wellflow.models.forward.line_sources import NUMBERS, UNIT_WELL, LineSum, Sources, closed_form
+from wellflow.models.forward.line_sources import (
+    NUMBERS,
+    UNIT_WELL,
+    LineSum,
+    Sources,
+    closed_form,
+    source_rows,
+)
 from wellflow.models.forward.packing import packed
 from wellflow.models.forward.screens import (
     MEAN,
@@ -311,10 +318,8 @@ class Aquifer(Described):
             raise InputError(f"a cell's kernel is a sum of wells spread over a plane, and {why}")
         size = _checks.number("size", size, "positive")
         distances, weights = square_rings() if divisions is None else square_lattice(divisions)
-        rows = np.zeros((distances.size, 4))
-        rows[:, 0], rows[:, 3] = size * distances, weights
         pulse, times = unit_pulse(steps, dt)
-        cell = LineSum([Sources(pulse, rows)])
+        cell = LineSum([Sources(pulse, source_rows(x=size * distances, weight=weights))])
         return cell.drawdown(self, np.zeros(1), times, [self.core_level(MEAN)])[..., 0, :, 0]
 
     def saturated_thickness(

@@ -15,7 +15,7 @@ from wellflow.models.aquifers.aquitard import AquiferAquitard, Aquitard, WaterTa
 from wellflow.models.aquifers.base import Aquifer, Family, Horizontal
 from wellflow.models.aquifers.delayed_yield import DelayedYield
 from wellflow.models.forward.members import largest, least
-from wellflow.models.forward.packing import nested, packed
+from wellflow.models.forward.packing import listed, nested, packed
 from wellflow.models.forward.screens import MAX_LAYERS, CoreLevel, Level, Screen, Span
 from wellflow.models.parameters import Part, Solution, declare
 
@@ -155,7 +155,9 @@ class Layered(Aquifer):
                 end = above if below is None else below if above is None else None
                 top = end.top if isinstance(end, Aquitard) else "sealed"
                 plane, fixed = _face(top), top == "fixed"
-            numbers += [fixed, *_link(above, below), *nested([plane])]
+            resistance, storativity = _link(above, below)
+            link = {"fixed": fixed, "resistance": resistance, "storativity": storativity}
+            numbers += listed("plane", link | {"aquifer": nested([plane])})
             count += 1
         return super().core_values() | {"count": count, "planes": numbers}
 

@@ -201,7 +201,7 @@ def neuman(
 def boulton_term(x: ArrayLike, alpha_t: ArrayLike, eta: ArrayLike) -> Array:
     """The bracket in Boulton's integral, which Table 3.1 of the delayed-yield text lists."""
     columns = np.broadcast_arrays(x, alpha_t, eta)
-    term = _core.fortran.wells.boulton_term(*(np.ravel(column) for column in columns))
+    term = _compiled.boulton_term(*(np.ravel(column) for column in columns))
     return term.reshape(columns[0].shape)
 
 

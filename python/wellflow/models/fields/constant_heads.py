@@ -22,7 +22,8 @@ from wellflow.models.fields.lattice import ACCURACY, Lattice
 from wellflow.models.fields.region import Images, Region, spread
 from wellflow.models.fields.ring_table import RingTable
 from wellflow.models.fields.stage import StagedRiver
-from wellflow.models.fields.transforms import Cone, Contour, shortest_lag
+from wellflow.models.fields.transforms import Cone
+from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import finite, switches_of
 from wellflow.models.forward.members import one_by_one
 from wellflow.models.forward.screens import WHOLE, CoreLevel

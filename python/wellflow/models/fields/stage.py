@@ -21,8 +21,9 @@ from wellflow.models.fields.boundaries import Boundary, Wall
 from wellflow.models.fields.depletion import depleting_rings
 from wellflow.models.fields.gauge import Stage, late_time_steps, rises, steps_and_ramps, with_rises
 from wellflow.models.fields.region import TOLERANCE, Region, spread
-from wellflow.models.fields.transforms import Cone, Contour, shortest_lag
+from wellflow.models.fields.transforms import Cone
 from wellflow.models.forward.broadcasting import Rings
+from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import TERMS_PER_CALL, finite, switches_of
 from wellflow.models.forward.members import check_size, joined
 from wellflow.models.forward.packing import as_rows

@@ -1,10 +1,9 @@
-"""A field in the Laplace domain: one contour for all its times, and a well's cone on it."""
+"""A field in the Laplace domain: a well's cone, on one contour for all its times."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,30 +22,8 @@ from wellflow.models.forward.members import OneByOne
 from wellflow.models.forward.network import SCHEDULE, Layout, state
 from wellflow.models.forward.screens import CoreLevel
 
-_SPACING = 0.14  # of the nodes, which leaves 1e-13 of the largest response
 _FEW_DISTANCES = 300  # which need no table
 _RINGS_AT_ONCE = 2000
-
-
-class Contour(NamedTuple):
-    """The other side of fortran/numerics/wide_contour.f90."""
-
-    p: np.ndarray
-    measure: np.ndarray
-
-    @classmethod
-    def between(cls, shortest: float, longest: float) -> Contour:
-        """For the lags between two lengths."""
-        shortest = max(shortest / 2, 1e-250 * longest)
-        room = math.ceil(math.log(36 * longest / shortest) / _SPACING) + 1
-        p, measure, count = _core.fortran.heads.lay_contour(shortest, longest, _SPACING, room)
-        return cls(p[:count], measure[:count])
-
-
-def shortest_lag(switches: Array, t: Array) -> float:
-    """The least by which any of the times follows a switch."""
-    latest = np.searchsorted(switches, t) - 1
-    return float((t - switches[latest]).min(initial=np.inf, where=latest >= 0))
 
 
 class Cone:

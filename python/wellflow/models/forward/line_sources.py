@@ -13,7 +13,7 @@ from wellflow import _core
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.forward.members import OneByOne, check_size
-from wellflow.models.forward.packing import as_rows
+from wellflow.models.forward.packing import as_rows, columns
 from wellflow.models.forward.screens import WHOLE, CoreLevel
 from wellflow.models.schedule import UNIT_STEP, Schedule, onto_switches
 
@@ -26,8 +26,9 @@ _RINGS = 150  # in a usual table
 _MOST_PAIRS, _MOST_MODES = 200_000, 2_000_000
 #: The short paths take so many values of a closed form, or times of a sum, on one thread.
 _SHORT_VALUES, _SHORT_TIMES, _SHORT_TERMS = 2_000_000, 5000, 400
-_NO_SHARES = np.zeros(1, complex)
-UNIT_SOURCE = np.array([[0.0, 0.0, 0.0, 1.0]])
+_NO_SHARES = np.zeros((1, 1), complex)
+#: Where a source's ``x``, ``y``, ``radius`` and ``weight`` stand in its row.
+SOURCE = columns("source")
 NUMBERS = frozenset([float, int, np.float64, np.int64, np.int32])
 _UNMOVED = np.zeros((1, 4, 1), order="F")
 #: As ``short_field`` in fortran/bindings/forward.f90 takes it: no shift, no stretch and no walls.
@@ -51,8 +52,16 @@ class Sources(NamedTuple):
     """Line sources that follow one schedule, and have one screen."""
 
     schedule: Schedule
-    rows: Array  #: x, y, radius and weight of each
+    rows: Array  #: from ``source_rows``
     level: CoreLevel = WHOLE
+
+
+def source_rows(*, weight: Array, x: Any = 0.0, y: Any = 0.0, radius: Any = 0.0) -> Array:
+    """A row for each source. A point is never nearer to one than its ``radius``."""
+    rows = np.empty((len(weight), 4))
+    rows[:, SOURCE.x], rows[:, SOURCE.y] = x, y
+    rows[:, SOURCE.radius], rows[:, SOURCE.weight] = radius, weight
+    return rows
 
 
 class LineSum:
@@ -190,7 +199,10 @@ class LineSum:
         if sources > 2000 or max(group.schedule.times.size for group in groups) > _SHORT_SCHEDULE:
             return False
         schedules = len({group.schedule for group in groups})
-        places = len({(g.schedule.times.size, *row[:3]) for g in groups for row in g.rows.tolist()})
+        placing = [SOURCE.x, SOURCE.y, SOURCE.radius]
+        places = len(
+            {(s.times.size, *at) for s, rows, _ in groups for at in rows[:, placing].tolist()}
+        )
         if not _RINGS < places * points < min(_MOST_PAIRS, _MOST_MODES // modes):
             return False
         # In processor cycles for each node, of which there are some 200.
@@ -203,7 +215,7 @@ class LineSum:
         if self._shares is None:
             return _NO_SHARES
         count, nodes = _core.fortran.forward.field_nodes(self._switches, self._starts, t)
-        return self._shares(numbers, nodes[:count])[self._order].ravel() if count else _NO_SHARES
+        return self._shares(numbers, nodes[:count])[self._order].T if count else _NO_SHARES
 
 
 def closed_form(
@@ -298,5 +310,6 @@ def finite(values: Array) -> Array:
     return values
 
 
+UNIT_SOURCE = source_rows(weight=np.ones(1))
 UNIT_WELL = LineSum([Sources(UNIT_STEP, UNIT_SOURCE)])
 _latest = [(UNIT_STEP, UNIT_WELL)]

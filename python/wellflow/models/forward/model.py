@@ -38,7 +38,7 @@ class ForwardModel(Generic[_Model]):
         together: bool = True,
         moving: bool = False,
     ) -> None:
-        self.model, self.shape, self._read = model, shape, read
+        self.model, self.shape, self.read = model, shape, read
         #: Why the latest member that has no readings has none.
         self.failure: WellflowError | None = None
         declared = model.parameters().items()
@@ -49,7 +49,7 @@ class ForwardModel(Generic[_Model]):
 
     def __call__(self, values: Values) -> Array:
         """The readings for one set of values, or the error by which the model refuses it."""
-        return self._read(self.model.with_values(values))
+        return self.read(self.model.with_values(values))
 
     def many(self, trials: Sequence[Values]) -> Array:
         """The readings by (trial, ...), for trials that all name the same parameters."""

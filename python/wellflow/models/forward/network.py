@@ -15,12 +15,14 @@ from wellflow._checks import Array, Indices
 from wellflow.models.forward.broadcasting import Rings
 from wellflow.models.forward.line_sources import TERMS_PER_CALL, finite, switches_of
 from wellflow.models.forward.members import check_size, joined
-from wellflow.models.forward.packing import as_rows, packed
+from wellflow.models.forward.packing import as_rows, columns, packed, packed_lists
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import Schedule, onto_switches
 
-#: As a source, the schedule itself. Screens count from one, and the levels in wells from minus one.
-SCHEDULE = 0
+#: As sources: the schedule itself, and the drawdown in the well. Its screens count from one.
+SCHEDULE, LEVEL = 0, -1
+_TERM = columns("term")
+_NO_TERMS = np.zeros((0, 4))
 
 
 class Cloud(NamedTuple):
@@ -34,16 +36,16 @@ class Cloud(NamedTuple):
 
 
 class Layout:
-    """A network in the making. Its screens, wells and outputs count from one."""
+    """A network in the making. Its screens and outputs count from one."""
 
-    def __init__(self, wells: Sequence[int] = (1,), rates: Sequence[float] = (1.0,)) -> None:
-        #: The well of each screen, and each well's share of the schedule.
-        self.wells, self.rates = wells, rates
+    def __init__(self) -> None:
         self.screens: list[Array] = []
         self.outputs: list[Array] = []
         self._r: list[Array] = []
         self._radii: list[float] = []
-        self._views: list[float] = []
+        self._sources: list[float] = []
+        self._seen: list[float] = []
+        self._linked: list[Cloud] = []
         self._rings = self._rows = 0
 
     def cloud(self, distances: Array, weights: Array | float = 1.0, radius: float = 0.0) -> Cloud:
@@ -73,35 +75,45 @@ class Layout:
         """The terms by which a source at the first level is felt at the second, by the target
         that stands at each of a cloud's points. A target of zero is none.
         """
-        self._views += [*levels[0], *levels[1], cloud.first, cloud.last]
-        terms = np.empty((cloud.rings.size, 4))
-        terms[:, 0], terms[:, 1] = targets[cloud.points], cloud.rings + (self._rows + 1)
-        terms[:, 2], terms[:, 3] = source, cloud.weights
+        self._sources += levels[0]
+        self._seen += levels[1]
+        self._linked.append(cloud)
+        terms = _terms(targets[cloud.points], cloud.rings + (self._rows + 1), source, cloud.weights)
         self._rows += cloud.last - cloud.first + 1
-        return terms if targets.all() else terms[terms[:, 0] > 0]
+        return terms if targets.all() else terms[terms[:, _TERM.target] > 0]
 
     @staticmethod
     def term(target: int, source: int, weight: float = 1.0) -> Array:
         """A source as it is."""
-        return np.array([[target, 0, source, weight]], float)
+        return _terms([target], 0, source, weight)
 
     def packed(self, outputs: int) -> Network:
         """The finished network."""
-        lists = (self.screens, self.outputs)
-        counts = [self._rings, len(self._views) // 12, *(sum(map(len, each)) for each in lists)]
-        parts: list[Sequence[float] | Array] = [
-            [*counts, len(self.wells), len(self.rates)],
-            self._radii + self._views,
-            *(terms.ravel() for each in lists for terms in each),
-            [*self.wells, *self.rates],
-        ]
-        return Network(np.concatenate(parts), joined(self._r or [np.zeros(1)]), outputs)
+        layout = packed_lists(
+            "layout",
+            radii=self._radii,
+            source_levels=self._sources,
+            seen_levels=self._seen,
+            first_rings=[cloud.first for cloud in self._linked],
+            last_rings=[cloud.last for cloud in self._linked],
+            screens=np.concatenate(self.screens or [_NO_TERMS]).ravel(),
+            outputs=np.concatenate(self.outputs or [_NO_TERMS]).ravel(),
+        )
+        return Network(layout, as_rows(joined(self._r or [np.zeros(1)])), outputs)
+
+
+def _terms(targets: Sequence[int] | Indices, rows: Any, source: int, weights: Any) -> Array:
+    terms = np.empty((len(targets), 4))
+    terms[:, _TERM.target], terms[:, _TERM.row] = targets, rows
+    terms[:, _TERM.source], terms[:, _TERM.weight] = source, weights
+    return terms
 
 
 def state(
     skins: Sequence[Any],
     casing_area: Any = 0.0,
     *,
+    driven: bool = True,
     constant_head: bool = False,
     impulse: bool = False,
     inertia: Any = 0.0,
@@ -109,7 +121,8 @@ def state(
 ) -> Array:
     """What goes with a layout. ``skins`` are what a unit inflow loses at each screen.
 
-    A source that has a radius is widened to ``face``.
+    A source that has a radius is widened to ``face``. A well that is not ``driven`` by the schedule
+    only answers it, as it does a neighbour's.
     """
     return packed("state", locals())
 
@@ -118,14 +131,14 @@ class Network(NamedTuple):
     """A layout, which serves any aquifer's numbers and any state."""
 
     layout: Array
-    rings: Array  #: their distances
+    rings: Array  #: their distances, with a row for each member or one for them all
     outputs: int
 
     def arguments(self, numbers: Array, state: Array) -> tuple[Any, ...]:
         """What the core's calls for members begin with. The last is how many there are."""
-        aquifers, rings, states = as_rows(numbers), as_rows(self.rings), as_rows(state)
-        members = max(len(aquifers), len(rings), len(states))
-        return aquifers, self.layout, rings, states, self.outputs, members
+        aquifers, states = as_rows(numbers), as_rows(state)
+        members = max(len(aquifers), len(states), len(self.rings))
+        return self.layout, aquifers, states, self.rings, self.outputs, members
 
     def respond(self, numbers: Array, state: Array, schedule: Schedule, t: Array) -> Array:
         """The outputs by (time, output), in pieces short enough for Ctrl-C. ``t`` is flat."""
@@ -148,9 +161,7 @@ class Network(NamedTuple):
     def transform(self, numbers: Array, state: Array, p: np.ndarray) -> np.ndarray:
         """The outputs' Laplace transforms for an impulse, by (output, node)."""
         values: np.ndarray
-        values, status = _core.fortran.networks.transform(
-            numbers, self.layout, self.rings, state, self.outputs, p
-        )
+        values, status = _core.fortran.networks.transform(*self.arguments(numbers, state)[:-1], p)
         _core.raise_for(status, "the flow between layers through wells")
         return values
 
@@ -160,8 +171,8 @@ class Network(NamedTuple):
         """The p and the gains (output, mode) with which, between two times, each step response is
         a constant plus ``Im(gain @ exp(p t))``.
         """
-        count, p, gain, status = _core.fortran.wells.response_modes(
-            numbers, self.layout, self.rings, state, self.outputs, shortest, longest
+        count, p, gain, status = _core.fortran.networks.modes(
+            *self.arguments(numbers, state)[:-1], shortest, longest
         )
         _core.raise_for(status, "the well's response")
         return p[:count], gain[:, :count]

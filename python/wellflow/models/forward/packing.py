@@ -1,8 +1,16 @@
-"""Values cross to the core by name, in the order that the core itself states."""
+"""Values cross to the core by name, in the order that the core itself states.
 
-from collections.abc import Iterable, Mapping
+A record is a family of aquifers, or another of those in ``value_names`` of
+fortran/bindings/forward.f90.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from itertools import accumulate
+from types import SimpleNamespace
 from typing import Any
+
+import numpy as np
 
 from wellflow import _core
 from wellflow._checks import Array
@@ -10,20 +18,36 @@ from wellflow.models.forward.members import by_member
 
 
 @cache
-def _layout(family: str) -> tuple[list[int], list[str]]:
-    code, names = _core.fortran.forward.value_names(family)
+def _layout(record: str) -> tuple[list[int], list[str]]:
+    code, names = _core.fortran.forward.value_names(record)
     if code < 0:
-        raise NotImplementedError(f"fortran/models/aquifers/families.f90 does not list {family!r}")
+        raise NotImplementedError(f"fortran/models/aquifers/families.f90 does not list {record!r}")
     return [code] if code else [], names.decode().split()
 
 
-def packed(family: str, values: Mapping[str, Any]) -> Array:
-    """The numbers of a family of aquifers, or of a well's ``"state"``. The last may be a list."""
-    code, names = _layout(family)
+def columns(record: str) -> SimpleNamespace:
+    """The index of each value in a record, for a table that has a row for each of many."""
+    return SimpleNamespace(**{name: index for index, name in enumerate(_layout(record)[1])})
+
+
+def listed(record: str, values: Mapping[str, Any]) -> list[Any]:
+    """A record's numbers. The last of its values may be a list."""
+    code, names = _layout(record)
     numbers = code + [values[name] for name in names]
     if isinstance(last := numbers[-1], list | tuple):
         numbers[-1:] = last
-    return by_member(numbers)
+    return numbers
+
+
+def packed(record: str, values: Mapping[str, Any]) -> Array:
+    """Those as an array, with a row for each member if any of them varies."""
+    return by_member(listed(record, values))
+
+
+def packed_lists(record: str, **lists: Sequence[float] | Array) -> Array:
+    """A record whose values are all lists, as the core's ``named_list`` reads it."""
+    parts = [lists[name] for name in _layout(record)[1]]
+    return np.concatenate([list(accumulate(map(len, parts), initial=len(parts) + 1)), *parts])
 
 
 def nested(parts: Iterable[Array]) -> list[Any]:

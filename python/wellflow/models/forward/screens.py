@@ -69,7 +69,7 @@ MEAN = Level()
 
 
 class CoreLevel(NamedTuple):
-    """A level as fortran/models/aquifers/radial_flow.f90 takes it."""
+    """A level as the core takes it: the ``level_names`` of radial_flow.f90, in their order."""
 
     layer: int = 0
     top: float = 0.0

@@ -96,7 +96,7 @@ def steady_time(
     length, wet, shape = setting
     rest = None if wet and shape == "open" else _rest(aquifer, length)
     if rest is None and not (wet or balanced):
-        raise InputError(_why_none(aquifer, shape))
+        raise _no_steady_state(aquifer, shape)
     if shape == "open":
         return last + max(rest or _LATE[0] * _crossing(aquifer, length), 1e20 * (last - first))
     margin = _MARGINS["bounded" if rest else shape]
@@ -104,13 +104,14 @@ def steady_time(
     return last + max(margin * _settling(aquifer, length), 1e14 * slow, 1e-3 * abs(last))
 
 
-def _why_none(aquifer: Any, shape: str) -> str:
+def _no_steady_state(aquifer: Any, shape: str) -> InputError:
     cure = "add a wf.River or wf.Stream, or leakage as in wf.Leaky"
     if aquifer.family.no_boundaries:
         cure = "an aquifer that leaks throughout, or flow of a dimension above 2.1, has one"
     growth = {"closed": "in proportion to time", "channel": "as the root of time"}
-    return (
-        "t is infinite, but there is no steady state: no river or leakage makes up for what is "
-        f"pumped, so it comes from storage and the drawdown grows {growth.get(shape, 'for ever')}. "
-        f"Give a finite time; or {cure}"
+    why = (
+        "no river or leakage makes up for what is pumped, so it comes from storage and the "
+        f"drawdown grows {growth.get(shape, 'for ever')}"
     )
+    message = f"t is infinite, but there is no steady state: {why}. Give a finite time; or {cure}"
+    return InputError(message, code="no-steady-state", subject=why)

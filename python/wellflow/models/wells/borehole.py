@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from wellflow import _core
 from wellflow._checks import Array
 from wellflow.errors import Caveat, ConvergenceError, warn
-from wellflow.models.aquifers.base import Aquifer
-from wellflow.models.forward.network import SCHEDULE, Layout, Network, state
+from wellflow.models.forward.network import LEVEL, SCHEDULE, Layout, Network, state
 from wellflow.models.forward.packing import nested, packed
 from wellflow.models.forward.screens import CoreLevel
-from wellflow.models.schedule import UNIT_STEP
-from wellflow.models.wells.collocation import Modes, Steps, step_pump
-
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
+from wellflow.models.schedule import UNIT_STEP, Schedule
+from wellflow.models.wells.collocation import Modes, Steps, real_parts, step_pump
 
 _AQUIFER_STEPS_PER_CALL = 2_000_000
 # At this u = radius^2 S / (4 T step), a line source has 1 % less drawdown than a real well.
@@ -31,61 +27,63 @@ _UNSTABLE_U = 0.25
 _INSTANT = 1e-9
 
 
-class Borehole(NamedTuple):
-    """The checked values of a ``MultiAquiferWell``."""
+class Borehole:
+    """The equations of a ``MultiAquiferWell``, whose values are checked already."""
 
-    aquifers: Sequence[Aquifer]
-    radius: float
-    casing_area: float
-    heads: Sequence[float] | None
-    skins: Sequence[float] | None
-
-    @classmethod
-    def of(cls, well: Any) -> Borehole:
-        area = math.pi * well.casing_radius**2
-        return cls(well.aquifers, well.radius, area, well.heads, well.skins)
-
-    def faces(self) -> list[tuple[float, float]]:
-        """For each aquifer, the radius at which it begins, and what a unit inflow loses there."""
-        skins = self.skins or [0.0] * len(self.aquifers)
-        return [
-            (self.radius * math.exp(max(-s, 0.0)), max(s, 0.0) / (math.tau * each.transmissivity))
-            for each, s in zip(self.aquifers, skins, strict=True)
+    def __init__(self, well: Any) -> None:
+        self.aquifers, self.casing_area = well.aquifers, math.pi * well.casing_radius**2
+        skins = well.skins or [0.0] * len(self.aquifers)
+        #: For each aquifer, the radius at which it begins, and what a unit inflow loses there.
+        self.faces = [well.radius * math.exp(max(-skin, 0.0)) for skin in skins]
+        self.losses = [
+            max(skin, 0.0) / (math.tau * each.transmissivity)
+            for each, skin in zip(self.aquifers, skins, strict=True)
         ]
+        heads = np.array(well.heads or [0.0] * len(self.aquifers))
+        #: How far each aquifer's head is below the highest.
+        self.offsets: Array = heads.max() - heads
 
-    def offsets(self) -> Array:
-        """How far each aquifer's head is below the highest."""
-        heads = np.zeros(len(self.aquifers)) if self.heads is None else np.array(self.heads)
-        return heads.max() - heads
-
-    def network(self, *, opening: bool) -> tuple[Network, Array, Array]:
-        """The level and the inflows, under the pump or on ``opening`` the well to unequal heads.
-
-        With the network go the aquifers' numbers and the state.
-        """
-        count, faces, offsets = len(self.aquifers), self.faces(), self.offsets()
-        layout = Layout([1] * count, [float(not opening)])
-        layout.outputs.append(layout.term(1, -1))
-        for screen, (face, _) in enumerate(faces, 1):
-            cloud, level = layout.cloud(np.array([[face]]), 1.0, face), CoreLevel(screen)
-            layout.screens.append(layout.link(cloud, screen, (level, level), np.array([screen])))
-            if opening:
-                layout.screens.append(layout.term(screen, SCHEDULE, offsets[screen - 1]))
-            layout.outputs.append(layout.term(screen + 1, screen))
+    @cached_property
+    def _numbers(self) -> Array:
+        """Of all the aquifers as one, in which a level's layer chooses among them."""
         unit = {"transmissivity": 1.0, "storativity": 1.0, "thickness": 0.0, "anisotropy": 1.0}
         parts = nested(aquifer.numbers for aquifer in self.aquifers)
-        numbers = packed("separate", unit | {"count": count, "parts": parts})
-        return (
-            layout.packed(count + 1),
-            numbers,
-            state([skin for _, skin in faces], self.casing_area),
-        )
+        return packed("separate", unit | {"count": len(self.aquifers), "parts": parts})
+
+    def _face(self, layout: Layout, screen: int, source: int, *, line: bool = False) -> Array:
+        """The terms by which a source is felt at one screen's face."""
+        face, level = self.faces[screen - 1], CoreLevel(screen)
+        cloud = layout.cloud(np.array([[face]]), radius=0.0 if line else face)
+        return layout.link(cloud, source, (level, level), np.array([screen]))
+
+    def _lay_out(self, *, opening: bool) -> tuple[Network, Array]:
+        """The level and the inflows, under the pump or on ``opening`` the well to unequal heads;
+        and the state that goes with that.
+        """
+        layout = Layout()
+        layout.outputs.append(layout.term(1, LEVEL))
+        for screen, offset in enumerate(self.offsets, 1):
+            layout.screens.append(self._face(layout, screen, screen))
+            if opening:
+                layout.screens.append(layout.term(screen, SCHEDULE, offset))
+            layout.outputs.append(layout.term(screen + 1, screen))
+        settings = state(self.losses, self.casing_area, driven=not opening)
+        return layout.packed(len(self.aquifers) + 1), settings
+
+    @cached_property
+    def _pumped(self) -> tuple[Network, Array]:
+        return self._lay_out(opening=False)
+
+    def respond(self, schedule: Schedule, t: Array, *, opening: bool = False) -> Array:
+        """The level and then the inflows, by (time, output)."""
+        network, settings = self._lay_out(opening=True) if opening else self._pumped
+        return network.respond(self._numbers, settings, schedule, t)
 
     def converged_steps(
         self, nominal: Array, dt: float, shutoff: float | None, compared: Borehole | None = None
     ) -> Steps:
         """The converged method. With a ``compared`` well, the work is its at the same rates."""
-        lowest, steps = self.offsets().max(), nominal.size
+        lowest, steps = self.offsets.max(), nominal.size
         return step_pump(
             nominal,
             self.modes(dt, steps),
@@ -96,52 +94,53 @@ class Borehole(NamedTuple):
         )
 
     def modes(self, dt: float, steps: int, *, opening: bool = False) -> Modes:
-        network, numbers, settings = self.network(opening=opening)
+        """The step responses that ``respond`` gives, over so many steps."""
+        network, settings = self._lay_out(opening=True) if opening else self._pumped
         # On opening, inflows start as one over the root of time, which needs twice the reach.
         instant = _INSTANT**2 if opening else _INSTANT
-        p, gain = network.modes(numbers, settings, instant * dt, steps * dt)
-        (after_one,) = network.respond(numbers, settings, UNIT_STEP, np.array([dt]))
+        p, gain = network.modes(self._numbers, settings, instant * dt, steps * dt)
+        (after_one,) = network.respond(self._numbers, settings, UNIT_STEP, np.array([dt]))
         return Modes(p * dt, gain, after_one - (gain @ np.exp(p * dt)).imag)
 
     def thesis_steps(
         self, nominal: Array, dt: float, shutoff: float | None, substeps: int, *, line_source: bool
     ) -> Steps:
-        kernels = self._kernels(dt, substeps, nominal.size, line_source=line_source)
-        drawdown, rate, stored, work = np.empty((4, nominal.size))
+        """The thesis's method, in which each inflow is constant through a substep."""
+        first, gain, shrink = self._kernels(dt / substeps, dt * nominal.size, line=line_source)
+        if line_source:
+            self._warn_too_wide(first, dt, substeps)
+        drawdown, rate, work = np.empty((3, nominal.size))
         inflow = np.empty((nominal.size, len(self.aquifers)))
-        level, modes = np.zeros(1), np.zeros((len(self.aquifers), 2, kernels[2].size)).T
-        storage = self.casing_area * substeps / dt
-        pump = (storage, 1 / shutoff if shutoff else 0.0, *kernels, self.offsets())
+        level, modes = np.zeros(1), np.zeros_like(gain)
+        storage, slope = self.casing_area * substeps / dt, 1 / shutoff if shutoff else 0.0
+        pump = (storage, slope, first + self.losses, gain, shrink, self.offsets)
         stride = max(1, _AQUIFER_STEPS_PER_CALL // (substeps * len(self.aquifers)))
-        for first in range(0, nominal.size, stride):
-            part = slice(first, first + stride)
-            results = (drawdown[part], rate[part], inflow[part].T, stored[part], work[part])
+        for start in range(0, nominal.size, stride):
+            part = slice(start, start + stride)
+            results = (drawdown[part], rate[part], inflow[part].T, work[part])
             _core.fortran.wells.step_modes(*pump, nominal[part], substeps, level, modes, *results)
         if not (np.isfinite(drawdown).all() and np.isfinite(inflow).all()):
             raise ConvergenceError("the thesis's method diverged; leave out method")
         return Steps(drawdown, rate, inflow, work)
 
-    def _kernels(
-        self, dt: float, substeps: int, steps: int, *, line_source: bool
-    ) -> tuple[Array, np.ndarray, np.ndarray]:
+    def _kernels(self, dt: float, duration: float, *, line: bool) -> tuple[Array, Array, Array]:
         """Each aquifer's first kernel coefficient and modal gains, and the modes' decay."""
-        firsts, gains = [], []
-        for index, (aquifer, (face, skin)) in enumerate(
-            zip(self.aquifers, self.faces(), strict=True)
-        ):
-            first, count, gain, shrink, status = _core.fortran.wells.modes_of(
-                aquifer.numbers, face, line_source, dt / substeps, dt * steps
-            )
-            _core.raise_for(status, "the well's kernel")
-            firsts.append(first + skin)
-            gains.append(gain[:count])
+        layout, screens = Layout(), range(1, len(self.aquifers) + 1)
+        layout.outputs += [self._face(layout, screen, SCHEDULE, line=line) for screen in screens]
+        network, settings = layout.packed(len(screens)), state([0.0])
+        (first,) = network.respond(self._numbers, settings, UNIT_STEP, np.array([dt]))
+        p, gain = network.modes(self._numbers, settings, dt, duration)
+        shrink = np.expm1(p * dt)  # exp(p dt) would round slow modes alike at every step
+        return first, real_parts(gain * shrink * np.exp(p * dt)), real_parts(shrink)
+
+    def _warn_too_wide(self, first: Array, dt: float, substeps: int) -> None:
+        for index, (aquifer, face) in enumerate(zip(self.aquifers, self.faces, strict=True)):
             # The u that Theis's logarithmic form would need to give this first substep.
-            u = math.exp(-np.euler_gamma - 4 * math.pi * aquifer.transmissivity * first)
-            if line_source and (u / substeps > _INACCURATE_U or u > _UNSTABLE_U):
+            u = math.exp(-np.euler_gamma - 4 * math.pi * aquifer.transmissivity * first[index])
+            if u / substeps > _INACCURATE_U or u > _UNSTABLE_U:
                 sentence = (
                     f"aquifers[{index}]: in steps of {dt / substeps:g}, a well of radius "
                     f"{face:g} is too wide to be a line source, so its drawdown may be off "
                     "by more than 1 %; leave out method, or pass line_source=False"
                 )
                 warn(Caveat("line-source-too-wide", sentence))
-        return np.array(firsts), np.array(gains).T, shrink[:count]

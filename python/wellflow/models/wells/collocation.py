@@ -94,11 +94,16 @@ def step_pump(
         )
         fed = np.pad(fed, ((0, 0), (0, free.size)))
 
-    matrices = (_parts(np.expm1(p)), _parts(fed), _parts(1j * rows.conj()), np.vstack(from_rates))
+    matrices = (
+        real_parts(np.expm1(p)),
+        real_parts(fed),
+        real_parts(1j * rows.conj()),
+        np.vstack(from_rates),
+    )
     lifted = points.size if compared else 0
     pump = (*matrices, weights, panel, lifted, 1 / shutoff if shutoff else 0.0)
     (rate, work), outputs = np.empty((2, nominal.size)), np.empty((nominal.size, len(gain)))
-    modes, stride = _parts(start), max(1, _PRODUCTS_PER_CALL // (4 * rows.size))
+    modes, stride = real_parts(start), max(1, _PRODUCTS_PER_CALL // (4 * rows.size))
     for first in range(0, nominal.size, stride):
         part = slice(first, first + stride)
         results = rate[part], work[part], outputs[part].T
@@ -142,6 +147,6 @@ def _phi(x: np.ndarray, count: int) -> np.ndarray:
     return np.where(small, series[: -count - 1 : -1], closed[1:])
 
 
-def _parts(values: np.ndarray) -> Array:
+def real_parts(values: np.ndarray) -> Array:
     """From (..., mode) to the core's (mode, real or imaginary, ...)."""
     return np.ascontiguousarray(np.stack([values.real, values.imag], axis=-2)).T

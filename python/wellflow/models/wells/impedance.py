@@ -22,7 +22,7 @@ from wellflow.models.forward.members import (
     per_member,
     positive_part,
 )
-from wellflow.models.forward.network import SCHEDULE, Cloud, Layout, Network, state
+from wellflow.models.forward.network import LEVEL, SCHEDULE, Cloud, Layout, Network, state
 from wellflow.models.forward.screens import Screen
 from wellflow.models.parameters import Part, declare
 from wellflow.models.schedule import UNIT_STEP, Schedule, as_schedule, onto_switches
@@ -109,7 +109,7 @@ class Impedance(Source):
         by_layer = any(outputs.inflow and outputs.level.layer is not None for outputs in wanted)
         if self.kind.circular and not (neighbour or images.weights.size or by_layer):
             screens = merged_screens(self.aquifer, screens)
-        layout = Layout([1] * len(screens), [0.0 if neighbour else 1.0])
+        layout = Layout()
         if not passive or any(outputs.places is None for outputs in wanted):
             clouds = self._clouds(layout, np.array([self._level_place]), images, screens, neighbour)
             for target, screen in enumerate(screens, 1):
@@ -136,7 +136,7 @@ class Impedance(Source):
                     layout.term(count + 1, i) for i in self._through(outputs, screens)
                 ]
             else:
-                layout.outputs.append(layout.term(count + 1, -1))
+                layout.outputs.append(layout.term(count + 1, LEVEL))
             count += outputs.count
         return layout.packed(count)
 
@@ -181,9 +181,8 @@ class Impedance(Source):
         """
         area = math.pi * self.casing_radius**2
         if not (own and isinstance(drive, Slug)):
-            return state(
-                self._skins(), area, constant_head=isinstance(drive, ConstantHead), face=self._face
-            )
+            held = isinstance(drive, ConstantHead)
+            return state(self._skins(), area, driven=own, constant_head=held, face=self._face)
         inertia = (drive.period / math.tau) ** 2 / area if drive.period is not None else 0.0
         return state(self._skins(), area, impulse=True, inertia=inertia, face=self._face)
 

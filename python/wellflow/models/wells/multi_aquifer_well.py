@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -105,7 +106,7 @@ class MultiAquiferWell(Described):
         self._check()
 
     def _check(self) -> None:
-        for aquifer, (face, _) in zip(self.aquifers, self._borehole.faces(), strict=True):
+        for aquifer, face in zip(self.aquifers, self._borehole.faces, strict=True):
             aquifer.check_radius(face)
 
     @overload
@@ -222,9 +223,9 @@ class MultiAquiferWell(Described):
         times = dt * np.arange(1.0, nominal.size + 1)
         return PumpRun(times, drawdown, rate, inflow, stored, work, self, settings)
 
-    @property
+    @cached_property
     def _borehole(self) -> Borehole:
-        return Borehole.of(self)
+        return Borehole(self)
 
     def _respond(self, t: ArrayLike, rate: float | Schedule, thinning: bool | None) -> Array:
         """The level and then the inflows, along a last axis."""
@@ -233,13 +234,11 @@ class MultiAquiferWell(Described):
         balanced = False if len(self.aquifers) > 1 else None
         late = (steady_time(each, site, [schedule], balanced=balanced) for each in self.aquifers)
         times = checked_times(t, lambda: max(late))
-        network, numbers, settings = self._borehole.network(opening=False)
-        values = network.respond(numbers, settings, schedule, times.ravel())
-        if self._borehole.offsets().any():
+        values = self._borehole.respond(schedule, times.ravel())
+        if self._borehole.offsets.any():
             if schedule.times[0] < 0:
                 raise InputError("rate must not start before time zero, when the well is opened")
-            network, numbers, settings = self._borehole.network(opening=True)
-            values = values + network.respond(numbers, settings, UNIT_STEP, times.ravel())
+            values = values + self._borehole.respond(UNIT_STEP, times.ravel(), opening=True)
         values[..., 0] = self._reported(values[..., 0], values[..., 1:], thinning, rate)
         return reshaped(values, times.shape + values.shape[-1:], 2)
 
@@ -250,14 +249,9 @@ class MultiAquiferWell(Described):
                 "Jacob's correction does not hold where several aquifers share one level; leave "
                 "out thinning, or use wf.NearWell or wf.LayeredGrid"
             )
-        each = zip(
-            self.aquifers,
-            self._borehole.offsets(),
-            self._borehole.faces(),
-            np.moveaxis(inflow, -1, 0),
-            strict=True,
-        )
-        for aquifer, offset, (_, skin), flow in each:
+        well, flows = self._borehole, np.moveaxis(inflow, -1, 0)
+        each = zip(self.aquifers, well.offsets, well.losses, flows, strict=True)
+        for aquifer, offset, skin, flow in each:
             if thickness := checked_thickness(aquifer, thinning, rate=rate):
                 own = reported(
                     level - offset, thickness, thinning, losses=per_member(skin, 1) * flow

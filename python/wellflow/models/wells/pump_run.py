@@ -97,10 +97,10 @@ class PumpRun(Frozen):
             well, aquifers=[well.aquifers[index]], casing_radius=0.0, heads=None, skins=skins
         )
         lifts = _checks.array("lift", lift)
-        higher = lifts + Borehole.of(well).offsets()[index]
+        higher = lifts + Borehole(well).offsets[index]
         if shutoff := settings.get("shutoff_drawdown"):  # the rate changes within each step
             pump = settings["rates"], settings["dt"], shutoff
-            work = Borehole.of(well).converged_steps(*pump, Borehole.of(alone)).work
+            work = Borehole(well).converged_steps(*pump, Borehole(alone)).work
             return 1 - self.energy(lifts) / self._energy(work, higher)
         return 1 - self.energy(lifts) / alone.pump(self.rate, thinning=False, **settings).energy(
             higher

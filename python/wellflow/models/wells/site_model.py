@@ -14,6 +14,7 @@ from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.models.fields.region import TOLERANCE, Region
 from wellflow.models.fields.stage import StagedRiver
+from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import finite, switches_of
 from wellflow.models.forward.members import joined, largest, one_by_one, per_member
 from wellflow.models.forward.model import ForwardModel
@@ -27,6 +28,7 @@ from wellflow.models.wells.staged import stage_readings
 
 _WELLS_A_CALL = 8
 _MOST_WEIGHTS = 10_000_000
+_SHORTEST = 1e-33  # of the longest lag, which keeps a contour to 400 nodes
 
 
 class SiteModel(ForwardModel[PumpingSite]):
@@ -179,13 +181,11 @@ class ContourSiteModel(SiteModel):
         t = np.concatenate([point.t for point in points])
         own = UNIT_STEP if site.disturbance else rate
         times = [(each, onto_switches(each, t)) for each in (own, *self._schedules)]
-        shortest = min(_shortest_lag(*each) for each in times)
         longest = max(self._elapsed, 0.0) or 1.0
-        nodes, measure, count = _core.fortran.networks.contour_nodes(
-            min(shortest, longest), longest, spacing
-        )
-        self._nodes, error = nodes[:count], 30 * math.exp(-4.7 / spacing)
-        self._weights = [_weights(self._nodes, measure[:count], error, *each) for each in times]
+        shortest = min(longest, *(shortest_lag(each.times, read) for each, read in times))
+        contour = Contour.spaced(max(shortest, _SHORTEST * longest), longest, spacing)
+        self._nodes, error = contour.p, 30 * math.exp(-4.7 / spacing)
+        self._weights = [_weights(contour, error, *each) for each in times]
         sizes = [point.t.size for point in points]
         self._outputs = np.repeat(np.arange(len(points), dtype=np.intc), sizes)
         self._losses = None
@@ -264,15 +264,8 @@ def arrange_readings(
     return ContourSiteModel(site, rate, points, rough=rough)
 
 
-def _shortest_lag(schedule: Schedule, t: Array) -> float:
-    latest = np.searchsorted(schedule.times, t) - 1
-    return float((t - schedule.times[latest]).min(initial=np.inf, where=latest >= 0))
-
-
-def _weights(
-    nodes: np.ndarray, measure: np.ndarray, error: float, schedule: Schedule, t: Array
-) -> _Weights:
+def _weights(contour: Contour, error: float, schedule: Schedule, t: Array) -> _Weights:
     order, switches = t.argsort(kind="stable"), switches_of(schedule)
-    weights = np.empty((t.size, nodes.size), complex)
-    weights[order] = _core.fortran.networks.contour_weights(nodes, measure, switches.T, t[order]).T
+    weights = np.empty((t.size, contour.p.size), complex)
+    weights[order] = _core.fortran.networks.contour_weights(*contour, switches.T, t[order]).T
     return _Weights(weights.view(float).T, error * float(np.abs(switches[1]).max()))

@@ -17,6 +17,7 @@ from wellflow.errors import InputError
 from wellflow.models.fields.region import Region
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.forward.members import OneByOne, joined, largest
+from wellflow.models.schedule import UNIT_STEP
 from wellflow.models.wells.drives import ConstantHead, Drive
 from wellflow.models.wells.impedance import Impedance
 from wellflow.models.wells.source import Images, Outputs
@@ -59,7 +60,7 @@ def stage_readings(
             values = river.transform(aquifer, region, some.places, seen, p, longest)
         if not reacts:
             return values
-        state = well.state(drive, own=False)
+        state = well.state(drive if held else UNIT_STEP)
         if aquifer.numbers.ndim > 1 or state.ndim > 1:
             raise OneByOne
         answer = well.network([some], drive, images, None).transform(aquifer.numbers, state, p)
