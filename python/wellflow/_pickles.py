@@ -121,7 +121,8 @@ _MOVED = {
 _RELEASED_PATHS = """
     audit.archive audit.judge audit.results
     models.boundaries models.classic models.classic.ruston models.grid_results models.images
-    models.fields.allocation models.fields.images models.fields.region models.fields.stream
+    models.fields.allocation models.fields.best_rates models.fields.images models.fields.region
+    models.fields.stream
     models.grid.model models.grid.results
     models.layered_grid models.layered_grid.model models.layered_grid.results
     models.layered_grid.stresses models.multi_aquifer_well models.near_well.mesh

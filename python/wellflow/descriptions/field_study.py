@@ -19,7 +19,7 @@ from wellflow.descriptions.layers import layered_system
 from wellflow.descriptions.schedules import Clock
 from wellflow.errors import Caveat, InputError, warn
 from wellflow.models.aquifers import Aquifer
-from wellflow.models.fields.best_rates import BestRates
+from wellflow.models.fields.optimisation.result import BestRates
 from wellflow.models.fields.boundaries import Boundary
 from wellflow.models.fields.regional import UniformFlow
 from wellflow.models.fields.tracking.capture import CaptureProbability, CaptureZone

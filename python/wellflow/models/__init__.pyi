@@ -1,5 +1,5 @@
-from .fields.allocation import Limit as Limit
-from .fields.best_rates import BestRates as BestRates
+from .fields.optimisation.result import BestRates as BestRates
+from .fields.optimisation.result import Limit as Limit
 from .fields.tracking.capture import CaptureProbability as CaptureProbability
 from .fields.tracking.capture import CaptureZone as CaptureZone
 from .fields.tracking.pathlines import Pathlines as Pathlines

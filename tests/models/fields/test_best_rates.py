@@ -7,7 +7,7 @@ from scipy import special
 
 import wellflow as wf
 from support.aquifers import PAIRS, UNIT, S, T
-from wellflow.models.fields import allocation, linear_program
+from wellflow.models.fields.optimisation import cutting_planes, linear_program
 
 CONFINED = wf.Confined(T, S)
 PAIR = wf.WellField(CONFINED, [wf.Well(0, 0, 0), wf.Well(200, 0, 0)])
@@ -122,7 +122,7 @@ def test_rows_added_as_they_break_give_the_same(monkeypatch):
     (x, y), edges = random.uniform(0, 300, (2, 200)), 0.1 * np.arange(13)
     volumes = []
     for small in (0, np.inf):
-        monkeypatch.setattr(allocation, "_SMALL", small)
+        monkeypatch.setattr(cutting_planes, "_SMALL", small)
         best = field.best_rates(edges[1:], x, y, most_drawdown=3, periods=edges)
         assert best.field.drawdown(x, y, edges[1:]).max() == pytest.approx(3, rel=MET)
         volumes.append(best.volume)

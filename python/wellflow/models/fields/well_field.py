@@ -16,18 +16,17 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models import maps
 from wellflow.models.aquifers.base import Aquifer, check_aquifer
-from wellflow.models.fields.allocation import solve
 from wellflow.models.fields.anisotropy import ANGLE, HORIZONTAL_ANISOTROPY
-from wellflow.models.fields.best_rates import BestRates
 from wellflow.models.fields.boundaries import BOUNDARY_LIST, Boundary, checked_boundaries
 from wellflow.models.fields.field_reader import FieldReader
-from wellflow.models.fields.rate_question import (
-    Question,
+from wellflow.models.fields.optimisation.arguments import (
     checked_groups,
     checked_span,
-    chosen_wells,
     limited_points,
 )
+from wellflow.models.fields.optimisation.cutting_planes import solve
+from wellflow.models.fields.optimisation.problem import RateProblem
+from wellflow.models.fields.optimisation.result import BestRates
 from wellflow.models.fields.region import TOLERANCE, refuse_boundaries
 from wellflow.models.fields.regional import UniformFlow, check_regional
 from wellflow.models.fields.tracking.capture import CaptureZone, delineate, points_within
@@ -440,10 +439,8 @@ class WellField(Described):
         xs, ys = _checks.array("x", x), _checks.array("y", y)
         reader = self._reader
         points = limited_points(reader, xs, ys, (depth, screen, layer), thinning)
-        times, edges, late = checked_span(t, periods, lambda: reader.steady_time(balanced=False))
-        chosen = chosen_wells(fixed, self.wells)
-        alike = checked_groups(groups, chosen, len(self.wells))
-        wet = [] if most_depletion is None else reader.wet()
+        times, edges = checked_span(t, periods, lambda: reader.steady_time(balanced=False))
+        alike = checked_groups(groups, fixed, self.wells)
         limits = {
             "most_drawdown": most_drawdown,
             "least_drawdown": least_drawdown,
@@ -452,17 +449,13 @@ class WellField(Described):
             "most_rate": most_rate,
             "least_rate": least_rate,
         }
-        water_table = reader.water_table(chosen, thinning)
-        linear = reader.sum_for(bool(checked_thickness(self.aquifer, thinning, [0])))
-        question = Question(linear, alike, points, water_table, wet, times, edges)
-        rates, binding = solve(question.program(limits, goal)._replace(steady=late))
-        if late:
-            question = question._replace(edges=(edges := np.array([edges[0], np.inf])))
+        problem = RateProblem(reader, alike, times, edges, points, limits, thinning)
+        rates, binding = solve(problem, goal)
         wells = list(self.wells)
-        for index, schedule in question.schedules(rates).items():
+        for index, schedule in problem.schedules(rates).items():
             wells[index] = replace(wells[index], rate=schedule)
-        each, limited = question.by_well(rates), question.for_each_well(binding)
-        return BestRates(each, edges, chosen, limited, replace(self, wells=wells))
+        chosen = tuple(problem.wells)
+        return BestRates(problem.by_well(rates), edges, chosen, binding, replace(self, wells=wells))
 
     def to_xarray(
         self,

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array
-from wellflow.models.fields.allocation import Limit
+from wellflow._pickles import by_public_name
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -17,6 +17,28 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Field = TypeVar("_Field")
+
+
+class Limit(NamedTuple):
+    """One limit that binds the result of ``WellField.best_rates``.
+
+    Attributes:
+        name: The argument that set it; or ``"dry_well"`` or ``"dry_point"``, where a water table
+            reaches the aquifer's base or the bottom of a well's screen.
+        time: When it binds [T]. For a limit on rates, the start of the period.
+        place: The index of its point or well.
+        value: The limit, as it was given.
+        worth: The volume that would be gained, or saved, for each unit by which it was eased.
+    """
+
+    name: str
+    time: float
+    place: int | None
+    value: float
+    worth: float
+
+    if not TYPE_CHECKING:  # type: ignore[misc]
+        __reduce_ex__ = by_public_name
 
 
 @dataclass(frozen=True, eq=False, repr=False)

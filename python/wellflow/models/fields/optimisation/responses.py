@@ -10,11 +10,9 @@ from numpy.polynomial import chebyshev
 
 from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
+from wellflow.models.fields.ring_table import ANALYSIS, NODES, POINTS
 from wellflow.models.schedule import Schedule, onto_switches
 
-# A step response is interpolated in the logarithm of time, to 1e-11, with 14 nodes to each unit.
-_NODES = chebyshev.chebpts1(14)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _NODES.size - 1))
 _MOST_VALUES, _COEFFICIENTS_AT_ONCE = 100_000_000, 300_000
 _MOST_SIMULATED = 1000
 
@@ -42,7 +40,7 @@ class Response:
         self._shape = longest.shape
         #: Each item's largest response to a unit rate; never zero.
         self.sizes: Array = np.maximum(longest.max(axis=0), 1e-9 * longest.max() or 1.0)
-        #: Chebyshev series by (well, item, term), for each unit of ln(longest / lag) in use.
+        #: Chebyshev series, good to 1e-11, by (well, item, term): one for each unit of ln lag.
         self._series: dict[int, Array] = {}
 
     def rows(self, t: Array, items: Indices) -> Array:
@@ -59,7 +57,7 @@ class Response:
                 lags = np.maximum(t[some, None] - edges, 0.0)
                 distinct = np.unique(np.append(lags, 0.0))
                 piece, part = np.divmod(np.log(self._longest / distinct[1:]).clip(0), 1.0)
-                terms = chebyshev.chebvander(2 * part - 1, _NODES.size - 1)
+                terms = chebyshev.chebvander(2 * part - 1, NODES - 1)
                 values = np.zeros((distinct.size, wells))
                 values[1:] = np.einsum("ln,lwn->lw", terms, series[piece.astype(int)])
                 steps = values.take(np.searchsorted(distinct, lags), axis=0)
@@ -70,13 +68,13 @@ class Response:
         pieces = np.arange(len(self._series), int(np.log(self._longest / shortest) + 1e-9) + 1)
         if not pieces.size:
             return
-        if (size := (pieces[-1] + 1) * _NODES.size * np.prod(self._shape)) > _MOST_VALUES:
+        if (size := (pieces[-1] + 1) * NODES * np.prod(self._shape)) > _MOST_VALUES:
             raise InputError(
                 f"the responses would hold {size:,} values, and the limit is {_MOST_VALUES:,}; "
                 "use fewer points"
             )
-        lags = self._longest * np.exp(-(pieces[:, None] + (_NODES + 1) / 2))
-        series = self._steps(lags.ravel()).reshape(*self._shape, *lags.shape) @ _TO_SERIES.T
+        lags = self._longest * np.exp(-(pieces[:, None] + (POINTS + 1) / 2))
+        series = self._steps(lags.ravel()).reshape(*self._shape, *lags.shape) @ ANALYSIS.T
         self._series |= zip(pieces.tolist(), np.moveaxis(series, 2, 0), strict=True)
 
 
@@ -99,9 +97,8 @@ class SimulatedResponse(Response):
         rows, trial = np.zeros((t.size, count)), np.zeros(count)
         for column in range(shape[1] * int(np.searchsorted(self._edges[:-1], times[-1]))):
             trial[:], trial[column] = 0.0, rate
-            rows[:, column] = (self.simulate(trial.reshape(shape), times) - idle)[
-                time, items
-            ] / rate
+            change = self.simulate(trial.reshape(shape), times) - idle
+            rows[:, column] = change[time, items] / rate
         return np.where(np.abs(rows) > 1e-9 * self.sizes[items, None], rows, 0.0)
 
 

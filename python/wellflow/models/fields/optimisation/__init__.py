@@ -1,0 +1,1 @@
+"""``WellField.best_rates``: pumping rates by the response-matrix method."""
