@@ -22,9 +22,8 @@ from matplotlib.figure import Figure
 from wellflow import _checks
 from wellflow._version import VERSION
 from wellflow.errors import Caveat, InputError, warn
-from wellflow.plots.canvas import image
 from wellflow.plots.fonts import OWN_FONTS, foreign, missing
-from wellflow.report.page import render
+from wellflow.report.page import encoded, render
 
 #: Each size of paper, by Typst's name for it.
 PAPERS = {"a4": "a4", "letter": "us-letter"}
@@ -91,8 +90,7 @@ class Plot:
     def of(cls, figure: Figure, caption: str, *, shrinks: bool = False) -> Plot:
         """A figure, drawn now."""
         width, height = figure.get_size_inches()
-        png = base64.b64encode(image(figure, dpi=round(1450 / width))).decode()
-        return cls(png, float(height / width), caption, shrinks)
+        return cls(encoded(figure, round(1450 / width)), float(height / width), caption, shrinks)
 
 
 Block: TypeAlias = Heading | Paragraph | Items | Facts | Table | Plot

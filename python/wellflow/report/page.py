@@ -1,6 +1,7 @@
 """What every HTML page shares: the template engine, the style and embedded figures."""
 
 import base64
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -11,22 +12,21 @@ from wellflow._version import VERSION
 from wellflow.plots.canvas import image
 
 
-def _template(name: str) -> str:
-    return files("wellflow.report").joinpath("templates").joinpath(name).read_text("utf-8")
+@cache
+def templates(package: str) -> jinja2.Environment:
+    """Those in a package's folder ``templates``, which escape every value."""
+    # PackageLoader needs a real folder, which an editable install does not have.
+    folder = files(package) / "templates"
+    loader = jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8"))
+    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
 
 
-def _data_url(figure: Figure) -> str:
-    return "data:image/png;base64," + base64.b64encode(image(figure)).decode()
+def encoded(figure: Figure, dpi: int = 130) -> str:
+    """A figure as a PNG in base 64."""
+    return base64.b64encode(image(figure, dpi=dpi)).decode()
 
 
 def render(template: str, **values: Any) -> str:
-    """Fill a template, escaping every value. ``figure | data_url`` embeds a figure."""
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_template),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["data_url"] = _data_url
-    return environment.get_template(template).render(version=VERSION, **values)
+    """Fill a report's template. ``encoded(figure)`` embeds a figure."""
+    strict = templates("wellflow.report").overlay(undefined=jinja2.StrictUndefined)
+    return strict.get_template(template).render(version=VERSION, encoded=encoded, **values)

@@ -38,7 +38,7 @@ class Series(NamedTuple):
     colour: str = INK
     label: str = ""
     moves: bool = False
-    upper: ArrayLike | None = None  #: of a band
+    upper: ArrayLike = ()  #: of a band
 
 
 @dataclass
@@ -49,7 +49,7 @@ class Chart:
     y: Axis
     series: list[Series] = field(default_factory=list)
     gesture: tuple[str, Literal["shift", "slide", "span", "point", "line"]] | None = None
-    #: The ends of the x axis, if the series hold only as much of a long record as is in view.
+    #: The ends of both axes, if the series hold only as much of a long record as is in view.
     whole: tuple[tuple[float, float], tuple[float, float]] | None = None
 
     def add(self, *series: Any, **more: Any) -> None:
@@ -63,19 +63,10 @@ class Chart:
     def content(self, *, moving: bool = False) -> dict[str, Any]:
         """For JSON. While a curve is ``moving``, what stands still is not sent again."""
         fixed = [it for it in self.series if not it.moves and it.mark not in ("upright", "level")]
-        ranges = [
-            _range(self.x, [each.x for each in fixed]),
-            _range(
-                self.y,
-                [y for it in fixed for y in (it.y, it.upper) if y is not None],
-                _MOST_DECADES,
-            ),
-        ]
-        if self.whole:
-            ranges = [_range(*each) for each in zip((self.x, self.y), self.whole, strict=True)]
+        xs, ys = self.whole or ([it.x for it in fixed], [np.append(it.y, it.upper) for it in fixed])
         return {
-            "x": self.x._asdict() | {"range": ranges[0]},
-            "y": self.y._asdict() | {"range": ranges[1]},
+            "x": self.x._asdict() | {"range": _range(self.x, xs)},
+            "y": self.y._asdict() | {"range": _range(self.y, ys, _MOST_DECADES)},
             "gesture": self.gesture,
             "thinned": bool(self.whole),
             "series": [
@@ -86,17 +77,14 @@ class Chart:
         }
 
     def _data(self, series: Series) -> dict[str, list[float | None]]:
-        columns = {
-            "x": (series.x, self.x),
-            "y": (series.y, self.y),
-            "upper": (series.upper, self.y),
-        }
-        data = {}
-        for name, (given, axis) in columns.items():
-            values = np.atleast_1d(np.asarray(() if given is None else given, float))
-            if values.size or name != "upper":
-                data[name] = np.where(_drawable(values, axis), values, np.array(None)).tolist()
-        return data
+        data = {"x": _listed(series.x, self.x), "y": _listed(series.y, self.y)}
+        return data | ({"upper": _listed(series.upper, self.y)} if series.mark == "band" else {})
+
+
+def _listed(given: ArrayLike, axis: Axis) -> list[float | None]:
+    """With ``None`` for what the axis cannot show."""
+    values = np.atleast_1d(np.asarray(given, float))
+    return list(np.where(_drawable(values, axis), values, np.array(None)))
 
 
 def _drawable(values: Any, axis: Axis) -> Any:

@@ -61,6 +61,13 @@ class Field:
         plain = self.kind == "number" and re.fullmatch(r"\d*\.?\d+(e-?\d\d?)?", text)
         return (int(text) if text.isdecimal() else float(text)) if plain else text
 
+    def changes(self, text: str, unit: str) -> dict[str, Any]:
+        """The edit that some typing makes. A switch that is off needs no key."""
+        value = self.value(text, unit)
+        if value is None or (self.kind == "switch" and not value):
+            return {self.key: None}
+        return {self.key: value} | dict.fromkeys(self.excludes)
+
     def shown(self, value: Any) -> tuple[str, str]:
         """A description's value, as the control's text and unit."""
         if isinstance(value, dict):
@@ -80,10 +87,8 @@ class Field:
 
 
 def _drive(key: str, label: str, **details: Any) -> Field:
-    excludes = [f"pumping.{other}" for other in EXCLUDED[key]]
-    return Field(
-        f"pumping.{key}", label, excludes=(*excludes, "fit.initial.displacement"), **details
-    )
+    excludes = (*(f"pumping.{other}" for other in EXCLUDED[key]), "fit.initial.displacement")
+    return Field(f"pumping.{key}", label, excludes=excludes, **details)
 
 
 def _place(key: str, label: str, **details: Any) -> Field:
@@ -111,7 +116,7 @@ _FIELDS = [
     Field("pumping.changes", "Later rates", kind="rows", hint="2 h, 900 m3/d\n(one on each line)"),
     Field("pumping.stop", "Stopped after", _TIMES),
     Field("pumping.start", "Start", hint="auto, or 2024-03-25 09:00"),
-    Field("pumping.period", "Period of swing", ("s", "min"), hint="or auto"),
+    Field("pumping.period", "Period of oscillation", ("s", "min"), hint="or auto"),
     Field("pumping.rate_unit", "Unit of flow", choices=_RATES),
     Field("pumping.well_radius", "Well's radius", _LENGTHS),
     Field("pumping.casing_radius", "Casing's radius", _LENGTHS),

@@ -41,19 +41,17 @@ class Folder:
 
     def unused(self, name: str) -> str:
         """The name, with a number if it is taken."""
-        return next(each for each in _numbered(name) if not os.path.lexists(self.root / each))
+        return next(each for each in _numbered(name) if not self._taken(each))
 
     def keep(self, name: str, data: bytes, beside: str = "") -> str:
         """Store a file that was dropped in, under a name of its own, which is returned."""
         plain = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")
         plain = f"{Path(plain).stem[:60] or 'readings'}{Path(plain).suffix[:10]}"
-        for each in _numbered((Path(beside).parent / plain).as_posix()):
-            if not os.path.lexists(self.root / each):
-                _files.write(self.path(each), data)
-                return each
-            if self._holds(each, data):
-                return each
-        raise AssertionError
+        names = _numbered((Path(beside).parent / plain).as_posix())
+        name = next(each for each in names if not self._taken(each) or self._holds(each, data))
+        if not self._taken(name):
+            _files.write(self.path(name), data)
+        return name
 
     def save(self, name: str, text: str, *, replacing: str | None) -> None:
         """Write a description. It replaces only a file that holds the text ``replacing``."""
@@ -97,7 +95,7 @@ class Folder:
         title = group if file == "test.toml" else Path(file).stem
         for folder in _numbered(f"example-{title}"):
             intact = all(self._holds(f"{folder}/{each}", data) for each, data in content.items())
-            if intact or not os.path.lexists(self.root / folder):
+            if intact or not self._taken(folder):
                 break
         for each, data in () if intact else content.items():
             try:
@@ -106,6 +104,9 @@ class Folder:
                 raise InputError(f"{folder}: cannot make it ({error.strerror})") from None
             _files.write(path, data)
         return f"{folder}/{file}"
+
+    def _taken(self, name: str) -> bool:
+        return os.path.lexists(self.root / name)
 
     def _holds(self, name: str, data: bytes) -> bool:
         try:

@@ -1,88 +1,32 @@
 """Carries out the page's request, and answers with the page as it then stands."""
 
 import traceback
-from functools import cache, partial
+from functools import partial
 from importlib import import_module
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
-
 from wellflow.descriptions.document import Mistake
 from wellflow.errors import InputError, WellflowError, collecting
-from wellflow.workbench.draft import Draft
+from wellflow.report.page import templates
 from wellflow.workbench.fields import WELL, Field, field_of
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session, key_of
+from wellflow.workbench.session import Request, Session, View, key_of
 
 STEPS = ("data", "clean", "match", "lines", "fit", "forecast", "keep")
 _FAULT = "wellflow met a fault of its own, which the terminal shows. Your work is kept."
 
 
-@cache
-def _templates() -> jinja2.Environment:
-    # PackageLoader needs a real folder, which an editable install does not have.
-    folder = files("wellflow.workbench") / "templates"
-    loader = jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8"))
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+def _render(template: str, **values: Any) -> str:
+    return templates("wellflow.workbench").get_template(f"{template}.html").render(**values)
 
 
 def frame(token: str) -> str:
     """The page before it has asked for its content."""
-    return _templates().get_template("frame.html").render(token=token)
+    return _render("frame", token=token)
 
 
 def _step(name: str) -> Any:
     return import_module(f"wellflow.workbench.steps.{name}")
-
-
-def _set(session: Session, request: Request) -> None:
-    field = field_of(request.key)
-    value = field.value(request.value, request.unit)
-    if field.kind == "switch" and not value:
-        value = None
-    session.edit({field.key: value} | dict.fromkeys(field.excludes if value is not None else ()))
-
-
-def _choose(session: Session, request: Request) -> None:
-    if request.key in ("step", "well"):
-        session.refused.clear()
-        session.chosen.pop("zoom", None)
-    if request.key != "well" or request.value.isdecimal():
-        session.chosen[request.key] = request.value
-
-
-def _travel(session: Session, request: Request) -> None:
-    session.refused.clear()
-    session.failure = None
-    (session.history.undo if request.action == "undo" else session.history.redo)()
-
-
-def _cancel(session: Session, request: Request) -> None:
-    session.worker.stop()
-
-
-def _accept(session: Session, request: Request) -> None:
-    session.edit({"fit.accept": [*session.draft.listed("fit.accept"), request.value]})
-
-
-def _action(name: str) -> Action:
-    """An action of the whole page, or one such as ``match.drag``."""
-    step, _, own = name.rpartition(".")
-    actions: dict[str, Action] = {
-        "show": lambda session, request: session.worker.poll(),
-        "set": _set,
-        "choose": _choose,
-        "undo": _travel,
-        "redo": _travel,
-        "cancel": _cancel,
-        "accept": _accept,
-        "save": lambda session, request: session.history.save(),
-    }
-    if (action := (_step(step).ACTIONS if step in STEPS else actions).get(own)) is None:
-        raise InputError("the page is out of date; reload it")
-    return action
 
 
 def answer(session: Session, asked: dict[str, Any]) -> dict[str, Any]:
@@ -95,10 +39,17 @@ def answer(session: Session, asked: dict[str, Any]) -> dict[str, Any]:
         }
     with collecting():  # a result carries its own warnings
         try:
-            _action(request.action)(session, request)
+            _act(session, request)
         except Exception as error:
             _refuse(session, request, error)
         return _page(session, moving=request.moving)
+
+
+def _act(session: Session, request: Request) -> None:
+    step, _, name = request.action.rpartition(".")
+    if not (action := getattr(_step(step if step in STEPS else "shared"), f"on_{name}", None)):
+        raise InputError("the page is out of date; reload it")
+    action(session, request)
 
 
 def _refuse(session: Session, request: Request, error: Exception) -> None:
@@ -136,7 +87,6 @@ class Form:
     def __init__(self, session: Session, mistakes: list[Mistake]) -> None:
         self._session, self._refused = session, dict(session.refused)
         self._mistakes = list(mistakes)
-        self.draft: Draft = session.draft
         self._shown: set[str] = set()
 
     def refusal(self, control: str) -> tuple[str, str, str]:
@@ -149,13 +99,13 @@ class Form:
             return None
         self._shown.add(key)
         field, name = field_of(key), f"in-{key}"
-        text, unit = field.shown(self.draft.get(key))
+        text, unit = field.shown(self._session.draft.get(key))
         own = [each for each in self._mistakes if self._at(each, key)]
         self._mistakes = [each for each in self._mistakes if each not in own]
         typed, typed_unit, message = self.refusal(name)
         choices = next((each.choices for each in own if each.choices), field.choices)
         if field.kind == "file":
-            choices = tuple(self._session.folder.field_files(self.draft.name))
+            choices = tuple(self._session.folder.field_files(self._session.draft.name))
         if self._session.kind == "slug" and "s" in field.units:
             unit = unit or "s"
         message = message or " ".join(each.message for each in own)
@@ -218,7 +168,3 @@ def _names(session: Session) -> list[str]:
         return [well.name for well in session.test.observations]
     tables = enumerate(session.draft.wells, 1)
     return [f"{number}: {it.get('name') or it.get('file')}" for number, it in tables]
-
-
-def _render(template: str, **given: Any) -> str:
-    return _templates().get_template(f"{template}.html").render(**given)

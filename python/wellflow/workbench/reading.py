@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -109,22 +110,16 @@ class Reader:
         content, table = without(draft.content, ANALYSIS), draft.wells[number]
         pumping = draft.get("pumping") if isinstance(draft.get("pumping"), dict) else {}
         if pumping.keys().isdisjoint(DRIVES):
-            pumping = pumping | (
-                {drive: "1 m"} if drive in (SLUG, CONSTANT_HEAD) else {"rate": "1 m3/d"}
-            )
+            trial = {drive: "1 m"} if drive in (SLUG, CONSTANT_HEAD) else {"rate": "1 m3/d"}
+            pumping = pumping | trial
         if table.keys().isdisjoint(PLACES):
             table = table | {"pumped": True}
         content |= {"pumping": pumping, "observation": [table]}
-        raw, mistakes = self._attempt(
-            self.document(draft, content), _first_record, ("observation", 0)
-        )
-        levels = None
+        first, levels = ("observation", 0), None
+        raw, mistakes = self._attempt(self.document(draft, content), _first_record, first)
         if raw is not None:
-            test, mistakes = self._attempt(
-                self.document(draft, content),
-                lambda document: describe(document, fitted=False),
-                ("observation", 0),
-            )
+            unfitted = partial(describe, fitted=False)
+            test, mistakes = self._attempt(self.document(draft, content), unfitted, first)
             levels = test.levels[0] if test and test.levels else None
         own = [
             each._replace(location=("observation", number, *each.location[2:]))

@@ -13,7 +13,7 @@ from wellflow.workbench.charts import FLAG, Axis, Chart, colour
 _MOST_FLAGS = 1000
 
 
-class Paper:
+class RecordAxes:
     """A record's axes, in the file's own units. ``zoom`` is the part of the x axis in view."""
 
     def __init__(self, raw: Record) -> None:

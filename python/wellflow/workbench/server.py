@@ -54,18 +54,15 @@ class Workbench:
     async def serve(self, listening: Callable[[], object], *, browser: bool) -> None:
         """Answer the page until the process is interrupted or ended."""
         routes: Any = [
-            (path, handler, {"bench": self})
-            for path, handler in {
-                "/": _Page,
-                "/do": _Action,
-                "/upload": _Upload,
-                "/download": _Download,
-                r"/static/(\w+\.(?:js|css))": _Static,
-                r"/bokeh/(bokeh(?:-api)?\.min\.js)": _Bokeh,
-            }.items()
+            ("/", _Page),
+            ("/do", _Action),
+            ("/upload", _Upload),
+            ("/download", _Download),
+            (r"/static/(\w+\.(?:js|css))", _Static),
+            (r"/bokeh/(bokeh(?:-api)?\.min\.js)", _Bokeh),
         ]
         # Tornado's own log would hold the token.
-        application = tornado.web.Application(routes, log_function=lambda handler: None)
+        application = tornado.web.Application(routes, bench=self, log_function=lambda handler: None)
         server = HTTPServer(application, max_buffer_size=(MAX_MEGABYTES + 1) * 1_000_000)
         server.add_sockets(self._sockets)
         loop, ended = asyncio.get_running_loop(), asyncio.Event()
@@ -84,8 +81,9 @@ class Workbench:
 class _Guarded(tornado.web.RequestHandler):
     """Checks each request before it takes in any of its body."""
 
-    def initialize(self, bench: Workbench) -> None:
-        self.bench, self.session = bench, bench.session
+    def initialize(self) -> None:
+        self.bench: Workbench = self.settings["bench"]
+        self.session = self.bench.session
         self.chunks: list[bytes] = []
 
     def set_default_headers(self) -> None:
@@ -162,7 +160,6 @@ class _Download(_Guarded):
         download, self.session.download = self.session.download, None
         if download is None:
             raise tornado.web.HTTPError(404)
-        self.set_header(
-            "Content-Disposition", f"attachment; filename*=UTF-8''{quote(download.name)}"
-        )
+        name = quote(download.name)
+        self.set_header("Content-Disposition", f"attachment; filename*=UTF-8''{name}")
         self.send(download.data, "application/octet-stream")

@@ -1,9 +1,10 @@
-"""The work in hand: a draft with its history, the page's choices, and the results so far."""
+"""A session: a draft with its history, the page's choices and requests, and the results."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from wellflow.descriptions.document import Mistake
 from wellflow.descriptions.field_files import without_flags
@@ -18,6 +19,27 @@ from wellflow.workbench.reading import DECISIONS, Reader, Well
 
 _MOST_RESULTS = 8
 _WORDS = ("title", "project")
+
+
+@dataclass(frozen=True)
+class Request:
+    """One action, and what the control held."""
+
+    action: str = "show"
+    #: The control, beside which any refusal is shown.
+    id: str = ""
+    key: str = ""
+    value: str = ""
+    unit: str = ""
+    #: Of a gesture on a chart: where it began and where it is, as x and y on the chart's axes.
+    points: Sequence[float] = ()
+    #: Whether the gesture or the slider is still moving, so that nothing is to be written yet.
+    moving: bool = False
+    data: bytes = b""
+
+
+#: What a step's template is filled with. Its ``charts`` are by name.
+View: TypeAlias = dict[str, Any]
 
 
 def key_of(mistake: Mistake) -> str:
@@ -65,11 +87,9 @@ class Session:
 
     @property
     def well(self) -> Well:
-        return (
-            self.reader.well(self.draft, self.number, self.kind)
-            if self.draft.wells
-            else Well(None, None, [])
-        )
+        if not self.draft.wells:
+            return Well(None, None, [])
+        return self.reader.well(self.draft, self.number, self.kind)
 
     def ready(self) -> PumpingTest:
         """The test, which must have been read."""

@@ -72,7 +72,7 @@ class Sheet:
                 yield _Stretch(number, t[some], well.drawdown[rows][some], period)
 
     def _curve_times(self, well: Observation, shown: bool) -> Array:
-        """Times that reach a little past the readings, and follow each change of rate or swing."""
+        """Times that reach a little past the readings, and follow each change of rate or oscillation."""
         if not shown:
             return well.t[:1]
         first, last = well.t[0] - self.origin, well.t[-1] - self.origin
@@ -91,14 +91,14 @@ class Sheet:
         t = self.origin + np.unique(np.concatenate(times))
         return t if well.since is None else t[t >= well.since]
 
-    def _way(self, well: Observation) -> float:
+    def _slope_sign(self, well: Observation) -> float:
         """The derivative of a slug's level, or of a flow, is that of its fall."""
         return -1.0 if well.pumped and not self._pumped else 1.0
 
     def _slope(self, well: Observation) -> tuple[Array, Array]:
         steady = well.t <= self._steady_until
         x, y = self.place(well.t[steady], well.drawdown[steady])
-        return _derivative(x, y * self._way(well))
+        return _derivative(x, y * self._slope_sign(well))
 
     def place(self, t: Array, readings: Array) -> tuple[Array, Array]:
         """Where on the sheet some readings are, unless its time is Agarwal's."""
@@ -156,7 +156,7 @@ class Sheet:
             series.append(Series("line", x, y, ink, moves=True))
             if derivative:
                 steady = slice(None) if of.period else t <= self._steady_until
-                x, y = x[steady], y[steady] * self._way(self.wells[of.number])
+                x, y = x[steady], y[steady] * self._slope_sign(self.wells[of.number])
                 slopes = log_derivative(x, y, x, 0.0) if x.size > 2 else x * np.nan
                 series.append(Series("dashes", x, slopes, ink, moves=True))
         return series

@@ -1,1 +1,4 @@
-"""The page's steps. Each has a template, a ``view`` that fills it, and the ``ACTIONS`` it takes."""
+"""The page's steps. Each has a template, and a ``view`` that fills it.
+
+A control's action ``STEP.NAME`` calls that module's ``on_NAME``; with no step, that of ``shared``.
+"""

@@ -8,9 +8,8 @@ from wellflow.records.corrections import series
 from wellflow.records.corrections.history import Levels
 from wellflow.records.start import start_instant
 from wellflow.workbench.charts import FAINT, INK, Chart, colour
-from wellflow.workbench.record_charts import Paper
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session
+from wellflow.workbench.record_charts import RecordAxes
+from wellflow.workbench.session import Request, Session, View
 
 #: Each tool's name, how it is used, and how its gesture is drawn.
 TOOLS = {
@@ -28,17 +27,17 @@ def view(session: Session) -> View:
     shown: View = {"tools": TOOLS, "tool": tool, "start_key": _start_key(session), "charts": {}}
     if raw is None:
         return shown
-    paper, zoom = Paper(raw), session.chosen.get("zoom")
+    axes, zoom = RecordAxes(raw), session.chosen.get("zoom")
     if levels and levels.corrections:
-        main = paper.corrected(levels, zoom)
-        shown["charts"] = {"raw": paper.as_read(levels), "corrections": paper.corrections(levels)}
+        main = axes.corrected(levels, zoom)
+        shown["charts"] = {"raw": axes.as_read(levels), "corrections": axes.corrections(levels)}
     else:
-        main = paper.as_read(levels, zoom)
+        main = axes.as_read(levels, zoom)
     shown["charts"]["record"] = main
     if gesture := TOOLS[tool][2]:
         main.gesture = f"clean.{tool}", gesture  # type: ignore[assignment]
     if levels:
-        _mark(session, main, paper, levels)
+        _mark(session, main, axes, levels)
         told = session.test or levels.readings
         shown["steps"] = [(name, session.plain(what)) for name, what in levels.steps()[1:]]
         shown["warnings"] = list(map(session.plain, told.warnings))
@@ -46,28 +45,28 @@ def view(session: Session) -> View:
     return shown
 
 
-def _mark(session: Session, chart: Chart, paper: Paper, levels: Levels) -> None:
+def _mark(session: Session, chart: Chart, axes: RecordAxes, levels: Levels) -> None:
     read, test = levels.readings, session.test
-    chart.add("upright", paper.x(levels.start), (), INK, "stop" if read.from_stop else "start")
+    chart.add("upright", axes.x(levels.start), (), INK, "stop" if read.from_stop else "start")
     if read.measure in ("head", "depth"):
         fall = read.drawdown[-1] / Units(*read.units).convert(1.0, 1.0, LENGTH)
         static = levels.corrected.values[-1] - fall * (1 if series.downward(read.measure) else -1)
-        chart.add("level", (), static / paper.size, colour(2), "static level")
+        chart.add("level", (), static / axes.size, colour(2), "static level")
     if test is None:
         return
     zero, second = _zero(session), Units(*read.units).convert(1.0, 1.0, TIME)
     if not read.from_stop and 1 < test.rate.times.size < 50:
-        changes = paper.x(zero + test.rate.times[1:] / second)
+        changes = axes.x(zero + test.rate.times[1:] / second)
         chart.add("upright", changes, (), FAINT, "change of rate")
     ends = [t for t in test.observations[session.number].window or () if t is not None]
     if ends:
-        chart.add("upright", paper.x(zero + np.array(ends) / second), (), colour(1), "span in use")
+        chart.add("upright", axes.x(zero + np.array(ends) / second), (), colour(1), "span in use")
 
 
-def _paper(session: Session) -> Paper:
+def _axes(session: Session) -> RecordAxes:
     if session.well.raw is None:
         raise InputError("the file has not been read; see the Data step")
-    return Paper(session.well.raw)
+    return RecordAxes(session.well.raw)
 
 
 def _key(session: Session, key: str) -> str:
@@ -91,46 +90,38 @@ def _start_key(session: Session) -> str:
     return own if alone or session.draft.get(own) is not None else "pumping.start"
 
 
-def _start(session: Session, request: Request) -> None:
-    paper = _paper(session)
-    session.edit({_start_key(session): paper.raw.stamp(paper.nearest(request.points[2]))})
+def on_start(session: Session, request: Request) -> None:
+    axes = _axes(session)
+    session.edit({_start_key(session): axes.raw.stamp(axes.nearest(request.points[2]))})
 
 
-def _static(session: Session, request: Request) -> None:
-    paper = _paper(session)
-    figures = max(0, 3 + int(np.ceil(np.log10(paper.size) - 1e-9)))  # to a millimetre
-    session.edit({_key(session, "static"): f"{request.points[3]:.{figures}f} {paper.raw.unit}"})
+def on_static(session: Session, request: Request) -> None:
+    axes = _axes(session)
+    figures = max(0, 3 + int(np.ceil(np.log10(axes.size) - 1e-9)))  # to a millimetre
+    session.edit({_key(session, "static"): f"{request.points[3]:.{figures}f} {axes.raw.unit}"})
 
 
-def _within(paper: Paper, request: Request) -> tuple[float, float]:
+def _within(axes: RecordAxes, request: Request) -> tuple[float, float]:
     """The first and the last reading that a drag crossed, or the one nearest to a click."""
-    first, last = sorted(map(paper.instant, request.points[::2]))
-    inside = paper.instants[(paper.instants >= first) & (paper.instants <= last)]
+    first, last = sorted(map(axes.instant, request.points[::2]))
+    inside = axes.instants[(axes.instants >= first) & (axes.instants <= last)]
     if not inside.size:
-        inside = np.array([paper.nearest(request.points[2])])
+        inside = np.array([axes.nearest(request.points[2])])
     return float(inside.min()), float(inside.max())
 
 
-def _span(session: Session, request: Request) -> None:
-    paper, zero = _paper(session), _zero(session)
-    first, last = _within(paper, request)
+def on_span(session: Session, request: Request) -> None:
+    axes, zero = _axes(session), _zero(session)
+    first, last = _within(axes, request)
     if first == last or last <= zero:
         raise InputError("drag across several readings after the start")
     size, unit = min(series.time_unit((last - zero) / 10), (60.0, "min"))
-    ends = {"from": first > zero and first, "to": last < paper.instants.max() and last}
+    ends = {"from": first > zero and first, "to": last < axes.instants.max() and last}
     times = {key: f"{(t - zero) / size:.8g} {unit}" if t else None for key, t in ends.items()}
     session.edit({_key(session, key): time for key, time in times.items()})
 
 
-def _leave_out(session: Session, request: Request) -> None:
-    paper, key = _paper(session), _key(session, "leave_out")
-    first, last = map(paper.raw.stamp, _within(paper, request))
+def on_leave_out(session: Session, request: Request) -> None:
+    axes, key = _axes(session), _key(session, "leave_out")
+    first, last = map(axes.raw.stamp, _within(axes, request))
     session.edit({key: [*session.draft.listed(key), first if first == last else [first, last]]})
-
-
-ACTIONS: dict[str, Action] = {
-    "start": _start,
-    "static": _static,
-    "span": _span,
-    "leave_out": _leave_out,
-}

@@ -9,12 +9,11 @@ from wellflow import _files
 from wellflow.descriptions.pumping_test import EXCLUDED
 from wellflow.errors import InputError
 from wellflow.records.tables.units import shown
-from wellflow.workbench import record_charts
 from wellflow.workbench.draft import Draft
 from wellflow.workbench.fields import KINDS, field_of
 from wellflow.workbench.folder import examples
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session
+from wellflow.workbench.record_charts import RecordAxes
+from wellflow.workbench.session import Request, Session, View
 
 _ROWS_SHOWN, _LINES_SHOWN = 4, 20
 
@@ -29,15 +28,15 @@ def view(session: Session) -> View:
     if raw is None:
         return shown_now | {"preview": _first_lines(session)}
     told = levels.readings if levels else raw
-    paper = record_charts.Paper(raw)
+    axes = RecordAxes(raw)
     rows = sorted({*range(min(_ROWS_SHOWN, raw.values.size)), raw.values.size - 1})
     return shown_now | {
         "unit": shown(raw.unit),
         "rows": [
-            (raw.lines[i], raw.stamp(raw.instants[i]), raw.values[i] / paper.size) for i in rows
+            (raw.lines[i], raw.stamp(raw.instants[i]), raw.values[i] / axes.size) for i in rows
         ],
         "notes": [session.plain(each) for each in (*told.notes, *told.warnings)],
-        "charts": {"record": paper.as_read(levels, session.chosen.get("zoom"))},
+        "charts": {"record": axes.as_read(levels, session.chosen.get("zoom"))},
     }
 
 
@@ -45,9 +44,8 @@ def _first_lines(session: Session) -> str:
     """The top of a text file, from which a question about it can be answered."""
     with suppress(InputError, OSError, IndexError):
         name = session.draft.listed(f"observation.{session.number}.file")[0]
-        with session.folder.path(session.reader.document(session.draft).path(str(name))).open(
-            "rb"
-        ) as file:
+        path = session.folder.path(session.reader.document(session.draft).path(str(name)))
+        with path.open("rb") as file:
             return "\n".join(_files.decode(file.read(8000), "").splitlines()[:_LINES_SHOWN])
     return ""
 
@@ -73,7 +71,7 @@ def _afresh(session: Session) -> None:
     session.chosen, session.refused, session.failure, session.last_set = {}, {}, None, ""
 
 
-def _upload(session: Session, request: Request) -> None:
+def on_upload(session: Session, request: Request) -> None:
     named = map(Path, session.reader.document(session.draft).named_files())
     awaited = [path for path in named if not os.path.lexists(path)]
     name = session.folder.keep(request.value, request.data, session.draft.name)
@@ -88,40 +86,36 @@ def _upload(session: Session, request: Request) -> None:
     session.edit({field.key: value} | dict.fromkeys(field.excludes))
 
 
-def _paste(session: Session, request: Request) -> None:
+def on_paste(session: Session, request: Request) -> None:
     if not request.value.strip():
         raise InputError("paste two columns first: the times, and the levels")
     take(session, session.folder.keep("pasted.csv", request.value.encode(), session.draft.name))
 
 
-def _add(session: Session, request: Request) -> None:
+def on_add(session: Session, request: Request) -> None:
     if request.value:
         take(session, (Path(session.draft.name).parent / request.value).as_posix())
 
 
-def _new(session: Session, request: Request) -> None:
+def on_new(session: Session, request: Request) -> None:
     session.history.advance(Draft(session.folder.unused("test.toml")))
     _afresh(session)
 
 
-def _kind(session: Session, request: Request) -> None:
+def on_kind(session: Session, request: Request) -> None:
     if (kind := request.value) in KINDS:
         changes: dict[str, object] = dict.fromkeys(f"pumping.{key}" for key in EXCLUDED[kind])
         session.edit(changes | ({"pumping.slug": "auto"} if kind == "slug" else {}))
         session.chosen["kind"] = kind
 
 
-def _remove(session: Session, request: Request) -> None:
+def on_remove(session: Session, request: Request) -> None:
     session.edit({f"observation.{session.number}": None})
 
 
-ACTIONS: dict[str, Action] = {
-    "upload": _upload,
-    "paste": _paste,
-    "add": _add,
-    "open": lambda session, request: take(session, request.value),
-    "example": lambda session, request: take(session, session.folder.copy_example(request.value)),
-    "new": _new,
-    "kind": _kind,
-    "remove": _remove,
-}
+def on_open(session: Session, request: Request) -> None:
+    take(session, request.value)
+
+
+def on_example(session: Session, request: Request) -> None:
+    take(session, session.folder.copy_example(request.value))

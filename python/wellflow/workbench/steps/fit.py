@@ -11,9 +11,8 @@ from wellflow.pumptest.fitting.members import Group
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.observation import changed, observation_point
 from wellflow.pumptest.steps import step_rows
-from wellflow.workbench.charts import FLAG, INK, Chart, colour
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session
+from wellflow.workbench.charts import FLAG, INK, Chart, Series, colour
+from wellflow.workbench.session import Request, Session, View
 from wellflow.workbench.sheet import EQUIVALENT
 from wellflow.workbench.steps import match
 
@@ -59,40 +58,37 @@ def _chart(session: Session, result: FitResult) -> Chart:
     wells = [changed(well, t=t) for well, t in zip(sheet.wells, sheet.times, strict=True)]
     chart = sheet.chart([result.curve(well, well.t) for well in wells])
     rivals = {label: it for label, it in _plausible(result).items() if label != result.model}
-    if rivals:
-        chart.series = [
-            each._replace(colour=INK, label=result.model if each.mark == "line" else "")
-            if each.moves
-            else each
-            for each in chart.series
-        ]
+    if rivals:  # whose colours then tell the models apart, and not the wells
+        chart.series = [_of(result.model, INK, it) if it.moves else it for it in chart.series]
     for number, (label, (site, *_, thinning)) in enumerate(rivals.items(), len(wells)):
-        curves = [
-            water_table.drawdown(site, result.rate, observation_point(w), thinning) for w in wells
-        ]
-        for each in sheet.model(curves, derivative=chart.y.scale == "log"):
-            chart.series.append(
-                each._replace(colour=colour(number), label=label * (each.mark == "line"))
-            )
+        points = map(observation_point, wells)
+        curves = [water_table.drawdown(site, result.rate, point, thinning) for point in points]
+        drawn = sheet.model(curves, derivative=chart.y.scale == "log")
+        chart.series += [_of(label, colour(number), each) for each in drawn]
     left_out = [(it.t, it.reading) for it in result.blunders]
     if left_out and sheet.axes != EQUIVALENT and sheet.quantity == result.quantity:
         chart.add("crosses", *sheet.place(*np.array(left_out).T), FLAG, "left out as wrong")
     return chart
 
 
-def _fit(session: Session, request: Request) -> None:
+def _of(model: str, ink: str, series: Series) -> Series:
+    """A curve in a model's colour. Its derivative stays out of the legend."""
+    return series._replace(colour=ink, label=model if series.mark == "line" else "")
+
+
+def on_fit(session: Session, request: Request) -> None:
     model, one = session.ready().model, match.model_of(session)
     match.use_model(session, {} if model == one else {"fit.model": one})
     session.analyse()
 
 
-def _rank(session: Session, request: Request) -> None:
+def on_rank(session: Session, request: Request) -> None:
     listed = isinstance(session.ready().model, list)
     session.edit(({} if listed else {"fit.model": "auto"}) | match.NO_METHOD)
     session.analyse()
 
 
-def _adopt(session: Session, request: Request) -> None:
+def on_adopt(session: Session, request: Request) -> None:
     """Make one of the plausible models the description's, at its best values."""
     result = session.result()
     if not isinstance(result, FitResult) or request.value not in _plausible(result):
@@ -112,6 +108,3 @@ def _adopt(session: Session, request: Request) -> None:
             changes[f"fit.initial.{name}"] = match.written(session, name, value)
     match.use_model(session, changes)
     session.chosen["step"] = "match"
-
-
-ACTIONS: dict[str, Action] = {"fit": _fit, "rank": _rank, "adopt": _adopt}

@@ -10,8 +10,7 @@ from wellflow.report.forecasts import answers, band_of
 from wellflow.workbench.charts import FAINT, FLAG, Axis, Chart, colour
 from wellflow.workbench.fields import field_of
 from wellflow.workbench.reading import DECISIONS
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session
+from wellflow.workbench.session import Request, Session, View
 from wellflow.workbench.steps.match import NO_METHOD
 
 
@@ -43,17 +42,12 @@ def _chart(answer: Content, units: UnitNames) -> Chart:
     return chart
 
 
-def _set(session: Session, request: Request) -> None:
-    field = field_of(request.key)
-    value = field.value(request.value, request.unit)
-    others = {} if value is None else dict.fromkeys(field.excludes) | NO_METHOD
-    session.edit({field.key: value} | others)
+def on_set(session: Session, request: Request) -> None:
+    changes = field_of(request.key).changes(request.value, request.unit)
+    session.edit(changes if changes[request.key] is None else changes | NO_METHOD)
 
 
-def _work_out(session: Session, request: Request) -> None:
+def on_work_out(session: Session, request: Request) -> None:
     if not any(map(session.draft.get, DECISIONS)):
         raise InputError("give a rate to forecast for, or the drawdown that is allowed")
     session.analyse()
-
-
-ACTIONS: dict[str, Action] = {"set": _set, "work_out": _work_out}

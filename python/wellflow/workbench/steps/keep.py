@@ -5,8 +5,7 @@ from pathlib import Path
 from wellflow import _files
 from wellflow.errors import InputError
 from wellflow.workbench.draft import Draft
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session
+from wellflow.workbench.session import Request, Session, View
 
 REPORTS = {"html": "HTML", "a4": "PDF, A4", "letter": "PDF, Letter"}
 
@@ -17,20 +16,17 @@ def view(session: Session) -> View:
     return {"analysis": analysis, "reports": REPORTS, "name": Path(session.draft.name).name}
 
 
-def _text(session: Session, request: Request) -> None:
+def on_text(session: Session, request: Request) -> None:
     text = _files.plain(request.value).rstrip("\n") + "\n"
     session.history.advance(Draft(session.draft.name, text))
     session.failure, session.last_set = None, ""
 
 
-def _report(session: Session, request: Request) -> None:
+def on_report(session: Session, request: Request) -> None:
     if request.value not in REPORTS:
         raise InputError(f"a report is one of {', '.join(REPORTS)}")
     session.analyse(request.value)
 
 
-ACTIONS: dict[str, Action] = {
-    "text": _text,
-    "save": lambda session, request: session.history.save(request.value),
-    "report": _report,
-}
+def on_save(session: Session, request: Request) -> None:
+    session.history.save(request.value)

@@ -15,8 +15,7 @@ from wellflow.pumptest.quantities import axis_label
 from wellflow.workbench.charts import FAINT, INK, Axis, Chart, colour, time_unit
 from wellflow.workbench.fields import field_of
 from wellflow.workbench.reading import DECISIONS
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session
+from wellflow.workbench.session import Request, Session, View
 
 TITLES = {
     "cooper-jacob": "Cooper-Jacob, time",
@@ -115,7 +114,7 @@ def _keep(session: Session, method: str, changes: dict[str, Any]) -> None:
     session.edit({**changes, **_line(session, method), **changes, "fit.at": None, **analysis})
 
 
-def _draw(session: Session, request: Request) -> None:
+def on_draw(session: Session, request: Request) -> None:
     test, method, (unit, factor) = session.ready(), _method(session), _time_unit(session)
     tested = (well for well in test.observations if well.pumped and method in SLUG_METHODS)
     t = next(tested, test.observations[session.number]).t
@@ -131,21 +130,15 @@ def _draw(session: Session, request: Request) -> None:
     _keep(session, method, {key: f"{time * factor:.8g} {unit}" for key, time in ends.items()})
 
 
-def _set(session: Session, request: Request) -> None:
-    value = field_of(request.key).value(request.value, request.unit)
-    _keep(session, _method(session), {request.key: value})
+def on_set(session: Session, request: Request) -> None:
+    _keep(session, _method(session), field_of(request.key).changes(request.value, request.unit))
 
 
-def _report(session: Session, request: Request) -> None:
+def on_report(session: Session, request: Request) -> None:
     method = _method(session)
-    session.edit(
-        {"fit.method": method} | _line(session, method) | dict.fromkeys(("fit.model", *DECISIONS))
-    )
+    displaced = dict.fromkeys(("fit.model", *DECISIONS))
+    session.edit({"fit.method": method} | _line(session, method) | displaced)
 
 
-ACTIONS: dict[str, Action] = {
-    "method": lambda session, request: _keep(session, request.value, {}),
-    "draw": _draw,
-    "set": _set,
-    "report": _report,
-}
+def on_method(session: Session, request: Request) -> None:
+    _keep(session, request.value, {})

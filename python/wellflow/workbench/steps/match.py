@@ -19,8 +19,7 @@ from wellflow.workbench.charts import FLAG, Chart, time_unit
 from wellflow.workbench.draft import Draft
 from wellflow.workbench.fields import FIELDS, Field
 from wellflow.workbench.reading import ANALYSIS
-from wellflow.workbench.request import Action, Request, View
-from wellflow.workbench.session import Session
+from wellflow.workbench.session import Request, Session, View
 from wellflow.workbench.sheet import EQUIVALENT, Sheet
 
 #: A straight-line method gives way to a model as soon as one is matched or fitted.
@@ -188,7 +187,7 @@ def _try(session: Session, request: Request, values: dict[str, float], *changed:
     _write(session, values, changes)
 
 
-def _drag(session: Session, request: Request) -> None:
+def on_drag(session: Session, request: Request) -> None:
     x0, y0, x1, y1 = request.points
     sheet, curve = sheet_of(session), curve_of(session)
     higher = y1 / y0 if sheet.axes in ("log-log", EQUIVALENT) else 1.0
@@ -196,13 +195,13 @@ def _drag(session: Session, request: Request) -> None:
     _try(session, request, moved)
 
 
-def _slide(session: Session, request: Request) -> None:
+def on_slide(session: Session, request: Request) -> None:
     parameter, position = curve_of(session).parameters[request.key], float(request.value)
     value = min(position if parameter.linear else 10**position, parameter.limits[1])
     _try(session, request, values_of(session) | {request.key: value}, request.key)
 
 
-def _type(session: Session, request: Request) -> None:
+def on_type(session: Session, request: Request) -> None:
     name, units = request.key, session.ready().units
     dimension = curve_of(session).parameters[name].dimension
     typed = Field("", "", (units.of(name)[0],) if dimension != NUMBER else ()).value(request.value)
@@ -213,7 +212,7 @@ def _type(session: Session, request: Request) -> None:
     _write(session, values, _placed(session, name, typed, held=name in curve_of(session).held))
 
 
-def _hold(session: Session, request: Request) -> None:
+def on_hold(session: Session, request: Request) -> None:
     name, held, values = request.key, request.value == "yes", values_of(session)
     value: object = written(session, name, values[name])
     if (given := session.draft.get(f"fit.{'initial' if held else 'fixed'}.{name}")) is not None:
@@ -250,19 +249,9 @@ def _unknown_values(session: Session, draft: Draft) -> dict[str, Any]:
     return changes | ({} if kept == free else {"fit.free": kept or None})
 
 
-def _model(session: Session, request: Request) -> None:
+def on_model(session: Session, request: Request) -> None:
     use_model(session, {"fit.model": request.value})
 
 
-def _form(session: Session, request: Request) -> None:
+def on_form(session: Session, request: Request) -> None:
     use_model(session, {request.key: request.value or None})
-
-
-ACTIONS: dict[str, Action] = {
-    "drag": _drag,
-    "slide": _slide,
-    "type": _type,
-    "hold": _hold,
-    "model": _model,
-    "form": _form,
-}
