@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,14 +83,9 @@ def step_rows(steps: Sequence[dict[str, Any]]) -> list[tuple[str, ...]]:
         key.replace("_", " ") + (f" ({item['unit']})" if item["unit"] else "")
         for key, item in steps[0].items()
     )
-    rows = [
-        (
-            str(number),
-            *(
-                f"{100 * item['value']:.0f} %" if key == "efficiency" else figures(item["value"])
-                for key, item in step.items()
-            ),
-        )
-        for number, step in enumerate(steps, 1)
-    ]
+    rows = [(str(number), *starmap(_cell, step.items())) for number, step in enumerate(steps, 1)]
     return [("step", *headings), *rows]
+
+
+def _cell(key: str, item: dict[str, Any]) -> str:
+    return f"{100 * item['value']:.0f} %" if key == "efficiency" else figures(item["value"])

@@ -41,21 +41,14 @@ def parameter_rows(content: Content) -> list[tuple[str, ...]]:
 
 def ranking_rows(content: Content) -> list[tuple[str, ...]]:
     """The table of the models that were fitted, headings first; empty if none were ranked."""
-    rows: list[tuple[str, ...]] = [
-        (
-            item["model"],
-            str(item["estimated"]),
-            figures(item["rmse"], 3),
-            f"{item['delta']:.1f}",
-            f"{item['weight']:.2f}",
-            _standing(item, content["ranking"][0]),
-        )
-        for item in content.get("ranking", ())
-        if not item["problem"]
-    ]
-    return (
-        [("model", "parameters", "RMSE", "above best", "weight", "standing"), *rows] if rows else []
-    )
+    rows: list[tuple[str, ...]] = []
+    for item in content.get("ranking", ()):
+        if not item["problem"]:
+            scores = figures(item["rmse"], 3), f"{item['delta']:.1f}", f"{item['weight']:.2f}"
+            standing = _standing(item, content["ranking"][0])
+            rows.append((item["model"], str(item["estimated"]), *scores, standing))
+    headings = ("model", "parameters", "RMSE", "above best", "weight", "standing")
+    return [headings, *rows] if rows else []
 
 
 def _standing(item: Content, best: Content) -> str:
@@ -93,12 +86,8 @@ def summary(content: Content) -> str:
     # A ranking leads with what it cannot tell; one model's verdict only repeats its table.
     cited = (f"Solution: {each['title']}" for each in content.get("solutions", ()))
     heading = "\n".join([headline(content), *cited])
-    parts = [
-        verdict if tables[1] or content.get("optimum") else "",
-        heading,
-        *map(_aligned, filter(None, tables)),
-    ]
-    return "\n\n".join(filter(None, parts))
+    lead = verdict if tables[1] or content.get("optimum") else ""
+    return "\n\n".join(filter(None, [lead, heading, *map(_aligned, tables)]))
 
 
 def _aligned(rows: list[tuple[str, ...]]) -> str:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug
 from wellflow.pumptest.assembly.pumping_test import PumpingTest
@@ -51,6 +52,8 @@ class Analysis:
     """A result, and its test if that is known."""
 
     def __init__(self, result: FitResult | HandResult, test: PumpingTest | None) -> None:
+        if not isinstance(result, FitResult | HandResult):
+            raise InputError(f"result must be a fit or a straight line; got {result!r:.60}")
         self.result, self.test, self.units = result, test, result.units
         self.fit = result if isinstance(result, FitResult) else None
         self.content: Content = result.to_dict()
@@ -96,9 +99,8 @@ class Analysis:
         pumped += ["constant-rate"] if len(constant) == 1 else []
         if not isinstance(drive, Schedule) or not (pumped or constant):
             return "Recovery test" if kinds else "Pumping test"
-        if len(constant) > 1 or np.count_nonzero(drive.rates) > sum(
-            len(stage.rates) for stage in self.stages
-        ):
+        staged = sum(len(stage.rates) for stage in self.stages)
+        if len(constant) > 1 or np.count_nonzero(drive.rates) > staged:
             pumped = ["variable-rate"]
         what = "injection" if drive.rates.max() <= 0 else "pumping"
         recovery = ", with recovery" if "recovery" in kinds else ""
@@ -123,7 +125,7 @@ class Analysis:
         name, factor = self.units.of(self.content.get("quantity", "length"))
         return f"{wording.number(self.result.rmse * factor, 2)}\xa0{wording.unit(name)}".rstrip()
 
-    def told(self, sentences: Iterable[str]) -> list[str]:
+    def for_reader(self, sentences: Iterable[str]) -> list[str]:
         """Notes or warnings, each once, as a reader should meet them."""
         return list(dict.fromkeys(wording.for_reader(each, self.files) for each in sentences))
 
@@ -131,18 +133,16 @@ class Analysis:
     def notes(self) -> list[str]:
         """What was assumed, without the notes on models that could not be fitted."""
         problems = [each.problem for each in (self.fit.ranking if self.fit else ()) if each.problem]
-        return self.told(it for it in self.result.notes if not any(x in it for x in problems))
+        return self.for_reader(it for it in self.result.notes if not any(x in it for x in problems))
+
+    def estimate_row(self, name: str) -> tuple[str, ...]:
+        """A parameter's label, value, range and unit."""
+        entry = self.estimates[name]
+        return wording.label(name), *wording.value_and_range(entry), wording.unit(entry["unit"])
 
     def estimates_table(self, names: Iterable[str], caption: str = "") -> Table:
         """Some parameters, each with its one range."""
-        rows = [
-            (
-                wording.label(name),
-                *wording.value_and_range(self.estimates[name]),
-                wording.unit(self.estimates[name]["unit"]),
-            )
-            for name in names
-        ]
+        rows = [self.estimate_row(name) for name in names]
         return Table(("Quantity", "Value", "95 % range", "Unit"), rows, "wrrl", caption)
 
 
@@ -153,22 +153,15 @@ def project_pairs(project: Mapping[str, str]) -> list[tuple[str, str]]:
 
 def project_facts(project: Mapping[str, str]) -> list[Block]:
     """The same as a block, if there are any."""
-    return [Facts(project_pairs(project), across=2)] if project else []
+    return [Facts(project_pairs(project))] if project else []
 
 
 def input_files(checksums: Mapping[str, str], *, new_page: bool = False) -> list[Block]:
     """The section by which a reviewer can tell that some files are the ones that were analysed."""
     names = wording.short_names(checksums)
-    rows: Sequence[tuple[str, str]] = list(
-        dict.fromkeys((names[path], digest) for path, digest in checksums.items())
-    )
+    rows = list(dict.fromkeys((names[path], digest) for path, digest in checksums.items()))
     if not rows:
         return []
-    words = (
-        "Each checksum is of the file as it was read. Any change to a file changes its checksum."
-    )
-    return [
-        Heading("Input files", new_page=new_page),
-        Paragraph(words, "lead"),
-        Table(("File", "SHA-256"), rows, "wm"),
-    ]
+    text = "Each checksum is of the file as it was read. Any change to a file changes its checksum."
+    table = Table(("File", "SHA-256"), rows, "wm")
+    return [Heading("Input files", new_page=new_page), Paragraph(text, "lead"), table]

@@ -1,7 +1,6 @@
 """The combined report of many tests."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from wellflow.report.document import (
     Report,
     Table,
 )
+from wellflow.report.estimates import RANGES_OF_FITS, RANGES_OF_LINES, solutions_table
 from wellflow.report.forecasts import forecasts
 
 
@@ -36,10 +36,10 @@ def test_blocks(result: FitResult | HandResult, test: PumpingTest) -> tuple[str,
         facts = [pair for pair in facts if pair[0] != "Read in"]
     return analysis.kind, [
         Paragraph(pumping_test.solution_in_words(analysis), "lead"),
-        Facts(facts, across=2),
+        Facts(facts),
         pumping_test.leading_estimates(analysis),
         fit_plots.main_plot(analysis, height=4.6),
-        *(Paragraph(text, "caution") for text in analysis.told(result.warnings)),
+        *(Paragraph(text, "caution") for text in analysis.for_reader(result.warnings)),
         *pumping_test.step_table(analysis),
         *(forecasts(analysis.fit, headed=False) if analysis.fit else ()),
         Items(analysis.notes),
@@ -126,11 +126,11 @@ def _failure(outcome: Outcome) -> str:
 
 def _methods(results: Sequence[FitResult | HandResult]) -> Iterator[Block]:
     yield Heading("Methods")
-    yield pumping_test.solutions_table(each for result in results for each in result.solutions)
+    yield solutions_table(each for result in results for each in result.solutions)
     if any(isinstance(result, FitResult) for result in results):
-        yield Paragraph(pumping_test.RANGES_OF_FITS, "note")
+        yield Paragraph(RANGES_OF_FITS, "note")
     if any(isinstance(result, HandResult) for result in results):
-        yield Paragraph(pumping_test.RANGES_OF_LINES, "note")
+        yield Paragraph(RANGES_OF_LINES, "note")
 
 
 def _one_test(outcome: Outcome, project: Mapping[str, str], *, first: bool) -> list[Block]:
@@ -138,6 +138,5 @@ def _one_test(outcome: Outcome, project: Mapping[str, str], *, first: bool) -> l
     kind, (solution, facts, *rest) = outcome.finished
     pairs = project_pairs({key: it for key, it in outcome.project.items() if key not in project})
     pairs += [("Remarks", outcome.job.remarks)] if outcome.job.remarks else []
-    facts = replace(facts, pairs=[*facts.pairs, *pairs])
     heading = Heading(f"{outcome.job.name}: {kind[0].lower()}{kind[1:]}", 2, new_page=not first)
-    return [heading, solution, facts, *rest]
+    return [heading, solution, Facts([*facts.pairs, *pairs]), *rest]

@@ -57,10 +57,9 @@ class Items:
 
 @dataclass(frozen=True)
 class Facts:
-    """Labels and their values, so many pairs to a line."""
+    """Labels and their values, two pairs to a line."""
 
     pairs: Sequence[tuple[str, str]]
-    across: int = 1
 
 
 @dataclass(frozen=True)

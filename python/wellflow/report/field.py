@@ -64,13 +64,12 @@ def _row(finding: Finding, units: Units) -> list[str]:
 def _binding(study: Study) -> list[str]:
     """The limits that decide the best rates, in words."""
     units, sentences = study.described.document.units, []
+    wells = study.described.well_names
     for limit in study.best_rates.binding if study.best_rates else ():
         where = ""
         if limit.place is not None:
             of_well = limit.name.endswith(("rate", "well"))
-            name = (
-                study.described.well_names[limit.place] if of_well else study.limited(limit.place)
-            )
+            name = wells[limit.place] if of_well else study.limited(limit.place)
             where = f" at {name}"
         unit = units.label(LENGTH if "drawdown" in limit.name or "dry" in limit.name else RATE)
         what = "the aquifer's base or the screen's" if "dry" in limit.name else limit.name
@@ -106,8 +105,8 @@ def report(drawn: FieldMap, tested: str, warnings: Sequence[str]) -> Report:
     study, units = drawn.study, drawn.study.described.document.units
     caption = "The capture zones, by their times of travel." if study.zones else ""
     if drawn.time is not None:
-        moment = "in the steady state" if drawn.time == math.inf else "after "
-        moment += "" if drawn.time == math.inf else when(drawn.time, units.time)
+        steady = drawn.time == math.inf
+        moment = "in the steady state" if steady else f"after {when(drawn.time, units.time)}"
         caption = f"Drawdown {moment}. {caption}".strip()
     blocks: list[Block] = [Heading("Map"), Plot.of(drawn.figure(), caption, shrinks=True)]
     blocks += [Heading("Results"), *(Paragraph(each, "caution") for each in warnings)]
@@ -148,16 +147,15 @@ def _assumptions(study: Study, tested: str) -> Iterator[Block]:
         through = " and ".join(f"({x:.9g}, {y:.9g})" for x, y in (line.p, line.q))
         bed = getattr(line, "conductance", None)
         leaks = f", with a conductance of {said(bed, (1, -1))}" if bed else ""
-        facts.append(
-            (wording.capital(name), f"A {type(line).__name__.lower()} through {through}{leaks}")
-        )
+        kind = type(line).__name__.lower()
+        facts.append((wording.capital(name), f"A {kind} through {through}{leaks}"))
     yield Table(["quantity", "value"], facts, "wW", "The aquifer and its boundaries.")
     rows = []
     for name, table, well in zip(described.well_names, described.well, field.wells, strict=True):
-        if table.chosen or table.drawdown is not None:
-            drive = (
-                "its best rate" if table.chosen else f"held at {said(table.drawdown or 0, LENGTH)}"
-            )
+        if table.chosen:
+            drive = "its best rate"
+        elif table.drawdown is not None:
+            drive = f"held at {said(table.drawdown, LENGTH)}"
         else:
             steps = list(zip(well.rate.times, well.rate.rates, strict=True))  # type: ignore[union-attr]
             words = (f"{said(q, RATE)} from {when(t, units.time)}" for t, q in steps[:6])

@@ -120,19 +120,14 @@ def wells_section(analysis: Analysis) -> Iterator[Block]:
         return
     yield Heading("The wells")
     if pairs := construction(analysis):
-        yield Facts(pairs, across=2)
+        yield Facts(pairs)
     if analysis.stated("well_radius") is None:
         yield Paragraph("The radius of the tested well was not given; it is taken as a line.")
-    rows = [
-        (
-            well.name,
-            _opening(well, analysis),
-            "" if well.pumped else wording.given(float(f"{well.distance(read.position):.4g}")),
-            f"{well.t.size:,}",
-            *(duration(well.t[end], read.units) for end in (0, -1)),
-        )
-        for well in read.observations
-    ]
+    rows = []
+    for well in read.observations:
+        away = "" if well.pumped else wording.given(float(f"{well.distance(read.position):.4g}"))
+        first, last = (duration(t, read.units) for t in well.t[[0, -1]])
+        rows.append((well.name, _opening(well, analysis), away, f"{well.t.size:,}", first, last))
     headings = ("Well", "Construction", heading("Distance", read.units.length), "Readings")
     caption = "The wells that were read. Any depths are below the aquifer's top or water table."
     yield Table((*headings, "First", "Last"), rows, "wWrrrr", caption)
@@ -172,29 +167,28 @@ def _plan(analysis: Analysis, read: Fitted) -> Iterator[Block]:
     figure, unit = offscreen(WIDTH, 3.1), (f"({read.units.length})" if read.units.length else "")
     drawings.plan(figure.subplots(), read.position, placed, others, lines, unit)
     centre = "The tested well is at" if read.rate.rates.any() else "Distances are from the bank at"
-    told = [f"Plan of the site. {centre} {_point(read.position)}."]
-    told += [f"A {kind} passes through {_point(p)} and {_point(q)}." for kind, p, q in lines]
-    told += [f"Another well pumped at {_point(place)}." for place in others[:_WELLS_DRAWN]]
-    yield Plot.of(figure, " ".join(told))
+    sentences = [f"Plan of the site. {centre} {_point(read.position)}."]
+    sentences += [f"A {kind} passes through {_point(p)} and {_point(q)}." for kind, p, q in lines]
+    sentences += [f"Another well pumped at {_point(place)}." for place in others[:_WELLS_DRAWN]]
+    yield Plot.of(figure, " ".join(sentences))
 
 
-def schedule_table(schedule: Schedule, units: UnitNames, caption: str) -> Iterator[Block]:
+def schedule_table(schedule: Schedule, units: UnitNames, caption: str) -> Block:
     """Each rate and when it held; or, of many, their range."""
     if schedule.times.size > _RATES_LISTED:
         mean = np.average(schedule.rates[:-1], weights=np.diff(schedule.times))
-        yield Paragraph(
+        return Paragraph(
             f"The rate changes {schedule.times.size - 1:,} times. Until the last change, at "
             f"{duration(schedule.times[-1], units)}, its mean is "
             f"{quantity('rate', float(f'{mean:.4g}'), units)}."
         )
-        return
     factor = units.of("rate")[1]
     starts = [wording.given(time * units.of("time")[1]) for time in schedule.times]
     spans = [*(duration(span, units) for span in np.diff(schedule.times)), "to the end"]
     rates = [wording.given(rate * factor) for rate in schedule.rates]
     rows = [(str(n), *row) for n, row in enumerate(zip(starts, spans, rates, strict=True), 1)]
     start, rate = axis_label("From", "time", units), wording.unit(axis_label("Rate", "rate", units))
-    yield Table(("Period", start, "Lasting", rate), rows, "lrrr", caption)
+    return Table(("Period", start, "Lasting", rate), rows, "lrrr", caption)
 
 
 def records_section(levels: Sequence[Levels]) -> Iterator[Block]:
@@ -205,19 +199,15 @@ def records_section(levels: Sequence[Levels]) -> Iterator[Block]:
     files = wording.short_names(it for well in levels for it in well.raw.source.split(" + "))
     treated = [w for w in levels if w.corrections or w.flags or w.raw.clock != "elapsed"]
     for well in treated:
-        rows = [
-            (wording.capital(step), wording.for_reader(outcome, files))
-            for step, outcome in well.steps()
-        ]
+        rows = [(wording.capital(step), wording.for_reader(it, files)) for step, it in well.steps()]
         yield Table(("Step", "Outcome"), rows, "lw", f"The record of {well.name}.")
         if well in treated[:_WELLS_DRAWN]:
             caption = f"{well.name}: the record as it was read, any corrections, and the result."
             yield Plot.of(well.figure(), caption, shrinks=True)
     if plain := [well for well in levels if well not in treated]:
-        outcomes = [[text for _, text in well.steps()] for well in plain]
-        table = [
-            (well.name, wording.for_reader(told[0], files), told[-1])
-            for well, told in zip(plain, outcomes, strict=True)
-        ]
+        table = []
+        for well in plain:
+            outcomes = [text for _, text in well.steps()]
+            table.append((well.name, wording.for_reader(outcomes[0], files), outcomes[-1]))
         caption = "Records that were read as they stand."
         yield Table(("Well", "As read", "Drawdown"), table, "wWW", caption)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -52,6 +53,15 @@ _CAPTIONS = {
 _LONGEST = (
     "The constant-rate stage and its derivative, on the equivalent time that allows for the "
     f"earlier pumping. {_DERIVATIVE}"
+)
+_WELLS = (
+    "The wells compared, while the first rate holds. In a uniform confined aquifer, all follow one "
+    "curve against t/r², and the nearer lie on a line against log distance."
+)
+_REGIMES = (
+    "Regimes of flow, while the first rate holds. A straight stretch shows linear flow, as in a "
+    "channel or to a fracture; bilinear flow, in a fracture of finite conductivity; or spherical "
+    "flow, to a short screen."
 )
 _FOR_SLUGS = {
     "semilog": "The normalised head: the distance from rest, over the initial displacement.",
@@ -158,7 +168,7 @@ def diagnostic_plots(analysis: Analysis, smoothing: float) -> Iterator[Plot]:
         kinds = ["loglog"] if pumped else ["semilog"]
     elif len(analysis.stages) < 2:
         kinds = [kind for kind in kinds if kind != _main_kind(read)]
-    elif pumped:
+    else:
         kinds = [kind for kind in kinds if kind != "semilog"]
     height = 3.6 if len(read.observations) < 3 else 5.2
     smoothed = f" Derivatives are taken over {smoothing:g} of a log cycle on either side."
@@ -172,35 +182,16 @@ def diagnostic_plots(analysis: Analysis, smoothing: float) -> Iterator[Plot]:
     for kind in kinds:
         derived = kind in ("loglog", "superposition", "specific-drawdown")
         figure = _row(read, [kind], 3.0 if "residuals" in kind else height, smoothing)
-        yield Plot.of(figure, _caption(read, kind) + smoothed * derived)
+        yield Plot.of(figure, _caption(read, kind) + (smoothed if derived else ""))
     if pumped and not follows_stage(read):
         yield from _comparisons(read)
 
 
 def _comparisons(read: Fitted) -> Iterator[Plot]:
     """Those of several wells, and of the regimes of flow, if the first rate was read."""
-    distances = {
-        well.distance(read.position)
-        for well in read.observations
-        if not well.pumped and well.height is None
-    }
-    groups = [
-        (
-            ["composite", "distance-drawdown"] if len(distances) > 1 else [],
-            "The wells compared, while the first rate holds. In a uniform confined aquifer, all "
-            "follow one curve against t/r², and the nearer lie on a line against log distance.",
-        ),
-        (
-            list(REGIMES),
-            "Regimes of flow, while the first rate holds. A straight stretch shows linear flow, as "
-            "in a channel or to a fracture; bilinear flow, in a fracture of finite conductivity; "
-            "or spherical flow, to a short screen.",
-        ),
-    ]
-    for kinds, caption in groups:
-        try:
-            figure = _row(read, kinds, 3.5 if len(kinds) == 2 else 2.9, 0.0) if kinds else None
-        except InputError:  # only later rates, the recovery or discharges were read
-            continue
-        if figure:
-            yield Plot.of(figure, caption)
+    wells = [well for well in read.observations if not well.pumped and well.height is None]
+    with suppress(InputError):  # only later rates, the recovery or discharges were read
+        if len({well.distance(read.position) for well in wells}) > 1:
+            yield Plot.of(_row(read, ["composite", "distance-drawdown"], 3.5, 0.0), _WELLS)
+    with suppress(InputError):
+        yield Plot.of(_row(read, list(REGIMES), 2.9, 0.0), _REGIMES)

@@ -42,7 +42,7 @@ def forecasts(result: FitResult, *, headed: bool) -> Iterator[Block]:
             rate = rates_in_words(schedule, units)
             title = f"Pumping at {rate}"
             if np.count_nonzero(schedule.rates) > 1 or schedule.start:
-                table += schedule_table(schedule, units, "The rates of this forecast.")
+                table = [schedule_table(schedule, units, "The rates of this forecast.")]
         else:
             rate = wording.typeset(units.text("rate", answer["rates"][0]["low"]))
             title = f"Pumping at the safe yield, {rate}"

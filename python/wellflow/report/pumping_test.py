@@ -1,16 +1,14 @@
-"""The report of one aquifer test: its first page, its analysis, and the order of its sections."""
+"""The report of one aquifer test: its first page, its pumping, and the order of its sections."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from wellflow._wording import counted
 from wellflow.errors import InputError, WellflowError
-from wellflow.models.parameters import Solution
-from wellflow.models.published import title_of
 from wellflow.models.schedule import Schedule
 from wellflow.pumptest import steps
 from wellflow.pumptest.assembly.pumping_test import PumpingTest
@@ -21,25 +19,14 @@ from wellflow.pumptest.hand.result import HandResult
 from wellflow.pumptest.hand.whole_test import by_hand
 from wellflow.records.corrections.history import Levels
 from wellflow.report import field_work, fit_plots, wording
-from wellflow.report.allowances import allowances
 from wellflow.report.analysis import Analysis, input_files, project_facts
-from wellflow.report.document import Block, Facts, Heading, Items, Paragraph, Report, Table
+from wellflow.report.document import Block, Facts, Heading, Paragraph, Report, Table
+from wellflow.report.estimates import analysis_section
 from wellflow.report.forecasts import forecasts_section
 
 _ON_FIRST_PAGE = 6
-_MOST_CORRELATED = 9
 #: The warnings that no reader of the first page alone should miss.
 _SERIOUS = (*MISFITS, "given-values-miss", "held-against-readings", "implausible", "search-stopped")
-RANGES_OF_FITS = (
-    "Each range holds 95 % of a weighted set of models that agree with the readings. It allows for "
-    "errors that persist from one reading to the next, and for what the test cannot tell, such as "
-    "an error in the static level or in any rate, a trend, or an unknown skin."
-)
-RANGES_OF_LINES = (
-    "The range of a straight-line method is that of its line alone. It assumes that the method "
-    "applies and that the readings err independently, and leaves out any error in the rate, the "
-    "distances and the dimensions of the well."
-)
 
 
 def report(
@@ -59,7 +46,8 @@ def report(
     """
     if not isinstance(test, PumpingTest | None):
         raise InputError(f"test must be what read_test returns, or None; got {test!r:.60}")
-    return _report(result, test, title, test.levels if test else (), checked_smoothing(smoothing))
+    smoothing = checked_smoothing(smoothing)
+    return _report(Analysis(result, test), title, test.levels if test else (), smoothing)
 
 
 def page(
@@ -72,24 +60,19 @@ def page(
         title: The report's title.
         levels: The raw records, whose way to drawdown is to be shown.
     """
-    return _report(result, None, title, levels, SMOOTHING).html()
+    return _report(Analysis(result, None), title, levels, SMOOTHING).html()
 
 
 def _report(
-    result: FitResult | HandResult,
-    test: PumpingTest | None,
-    title: str | None,
-    levels: Sequence[Levels],
-    smoothing: float,
+    analysis: Analysis, title: str | None, levels: Sequence[Levels], smoothing: float
 ) -> Report:
-    if not isinstance(result, FitResult | HandResult):
-        raise InputError(f"result must be a fit or a straight line; got {result!r:.60}")
-    analysis, project = Analysis(result, test), test.project if test else {}
+    test = analysis.test
+    project = test.project if test else {}
     sections: list[Block] = [
         *field_work.wells_section(analysis),
         *_pumping(analysis),
         *field_work.records_section(levels),
-        *_analysis(analysis),
+        *analysis_section(analysis),
     ]
     if diagnostics := list(fit_plots.diagnostic_plots(analysis, smoothing)):
         sections += [Heading("Diagnostic plots"), *diagnostics]
@@ -105,7 +88,7 @@ def _report(
 def _first_page(analysis: Analysis) -> Iterator[Block]:
     result, fit = analysis.result, analysis.fit
     yield Heading("The test")
-    yield Facts([("Type", analysis.kind), *field_work.test_facts(analysis)], across=2)
+    yield Facts([("Type", analysis.kind), *field_work.test_facts(analysis)])
     yield Heading("Result")
     yield Paragraph(solution_in_words(analysis), "lead")
     yield leading_estimates(analysis)
@@ -113,8 +96,8 @@ def _first_page(analysis: Analysis) -> Iterator[Block]:
         words = answers_in_words({"safe_yield": safe}, fit.units)[0]
         yield Paragraph(wording.typeset(re.split(r"(?<=\.) (?=[A-Z])", words)[0]))
     grave = [each for each in result.warnings if getattr(each, "code", "") in _SERIOUS]
-    cautions = analysis.told(grave)[:1]
-    if more := len(analysis.told(result.warnings)) - len(cautions):
+    cautions = analysis.for_reader(grave)[:1]
+    if more := len(analysis.for_reader(result.warnings)) - len(cautions):
         count = counted(more, "more caution" if cautions else "caution")
         cautions.append(f"See Analysis for {count} on this result.")
     if cautions:
@@ -131,33 +114,28 @@ def solution_in_words(analysis: Analysis) -> str:
     beside = f"; with {wording.joined(f'a {kind} boundary' for kind in lines)}" if lines else ""
     if "stage" in result.model.split(" + "):
         beside += ", whose changing stage is allowed for"
-    told = (
+    text = (
         f"Solution: {titles}{beside}. The root-mean-square error (RMSE) is {analysis.misfit}, over "
         f"{counted(result.readings, 'reading')}."
     )
     if fit and not fit.estimated:
-        told += " The values were given, and not fitted."
+        text += " The values were given, and not fitted."
     for note in result.notes:
         if getattr(note, "code", "") == "flaw-taken-off":
-            told += f" {wording.typeset(note)}"
+            text += f" {wording.typeset(note)}"
     if fit and (rivals := sum(each.plausible for each in fit.ranking[1:])):
-        told += f" The ranges also span {counted(rivals, 'other solution')} that may hold."
-    return told
+        text += f" The ranges also span {counted(rivals, 'other solution')} that may hold."
+    return text
 
 
 def leading_estimates(analysis: Analysis) -> Table:
     """What was estimated or, if every value was given, those values beside the optimum's."""
     if optimum := analysis.fit and analysis.fit.optimum:
         best = Analysis(optimum, None)
-        rows = [
-            (
-                wording.label(name),
-                wording.given(analysis.estimates[name]["value"]),
-                *wording.value_and_range(best.estimates[name]),
-                wording.unit(best.estimates[name]["unit"]),
-            )
-            for name in optimum.estimated
-        ]
+        rows = []
+        for name in optimum.estimated:
+            label, *fitted = best.estimate_row(name)
+            rows.append((label, wording.given(analysis.estimates[name]["value"]), *fitted))
         (own, _, unit), least = analysis.misfit.partition("\xa0"), best.misfit.partition("\xa0")[0]
         rows.append(("Misfit, RMSE", own, least, "", unit))
         return Table(("Quantity", "Given", "Best fit", "95 % range", "Unit"), rows, "wrrrl")
@@ -173,7 +151,7 @@ def _pumping(analysis: Analysis) -> Iterator[Block]:
     if varies or table:
         yield Heading("The pumping")
     if read and varies:
-        yield from field_work.schedule_table(read.rate, read.units, "The pumping schedule.")
+        yield field_work.schedule_table(read.rate, read.units, "The pumping schedule.")
         yield from fit_plots.history_plots(analysis)
     yield from table
 
@@ -201,80 +179,3 @@ def step_table(analysis: Analysis) -> Iterator[Block]:
             "l" + "r" * (len(headings) - 1),
             caption + basis,
         )
-
-
-def solutions_table(solutions: Iterable[Solution]) -> Table:
-    """Each solution's source and assumptions."""
-    rows = [(f"{each.title}. {each.source}.", each.assumptions) for each in solutions]
-    return Table(("Solution and source", "Assumptions"), list(dict.fromkeys(rows)), "ww")
-
-
-def _analysis(analysis: Analysis) -> Iterator[Block]:
-    result, fit = analysis.result, analysis.fit
-    yield Heading("Analysis")
-    yield solutions_table(result.solutions)
-    yield Heading("Estimates", 2)
-    if fit and fit.verdict:
-        yield Paragraph(" ".join(analysis.told(_verdict(fit))))
-    yield analysis.estimates_table(
-        analysis.estimates, "The parameters, and what follows from them."
-    )
-    if not fit or fit.estimated:
-        yield Paragraph(RANGES_OF_FITS if fit else RANGES_OF_LINES, "note")
-    if fit and fit.estimated:
-        yield from allowances(analysis, fit)
-    if fit:
-        yield from _quality(analysis, fit)
-    yield Heading("Cautions", 2)
-    yield from (Paragraph(text, "caution") for text in analysis.told(result.warnings))
-    if result.blunders:
-        count = counted(len(result.blunders), "reading")
-        yield Paragraph(f"Left out as wrong beyond doubt: {count}, listed below.", "caution")
-    elif fit and fit.optimum and not result.warnings:
-        yield Paragraph("Each value that was given lies within the range that the readings allow.")
-    elif not result.warnings:
-        yield Paragraph("The checks found no reason to doubt this result.")
-    if analysis.notes:
-        yield from (Heading("What was assumed", 2), Items(analysis.notes))
-
-
-def _verdict(fit: FitResult) -> list[str]:
-    """The first sentence of a ranking's verdict names models, which get their published names."""
-    first, *rest = fit.verdict
-    if labels := sorted((each.model for each in fit.ranking), key=len, reverse=True):
-        first = re.sub("|".join(map(re.escape, labels)), lambda found: title_of(found[0]), first)
-    return [first, *rest]
-
-
-def _quality(analysis: Analysis, fit: FitResult) -> Iterator[Block]:
-    """The solutions that remain open, each well's misfit, and the correlations."""
-    unit, factor = fit.units.of(fit.quantity)
-    if len(plausible := [each for each in fit.ranking if each.plausible]) > 1:
-        rows = [
-            (
-                wording.capital(title_of(each.model)),
-                wording.number(each.rmse * factor),
-                f"{100 * each.weight:.0f} %",
-            )
-            for each in plausible
-        ]
-        headings = ("Solution", wording.heading("RMSE", unit), "Weight")
-        yield Table(headings, rows, "wrr", "The solutions that the readings leave open.")
-    if len(fit.observations) > 1:
-        wells = []
-        for well in analysis.content["observations"]:
-            unit, factor = fit.units.of(well["quantity"])
-            misfit = wording.number(well["rmse"] * factor, 2)
-            wells.append((well["name"], f"{well['readings']:,}", misfit, wording.unit(unit)))
-        yield Table(("Well", "Readings", "RMSE", "Unit"), wells, "wrrl", "The misfit in each well.")
-    if 1 < (count := len(fit.estimated)) <= _MOST_CORRELATED:
-        matrix = [
-            (
-                f"{i + 1}\xa0\xa0{wording.label(name)}",
-                *(f"{x:z.2f}".replace("nan", "?") if j < i else "" for j, x in enumerate(row[:-1])),
-            )
-            for i, (name, row) in enumerate(zip(fit.estimated, fit.correlation, strict=True))
-        ]
-        caption = "Correlations. Near 1 or -1, a change in one parameter can make up for another."
-        headings_ = ("Parameter", *map(str, range(1, count)))
-        yield Table(headings_, matrix, "w" + "r" * (count - 1), caption)

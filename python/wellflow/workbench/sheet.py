@@ -72,7 +72,7 @@ class Sheet:
                 yield _Stretch(number, t[some], well.drawdown[rows][some], period)
 
     def _curve_times(self, well: Observation, shown: bool) -> Array:
-        """Times that reach a little past the readings, and follow each change of rate or oscillation."""
+        """Times to a little past the readings, which follow changes of rate and oscillations."""
         if not shown:
             return well.t[:1]
         first, last = well.t[0] - self.origin, well.t[-1] - self.origin

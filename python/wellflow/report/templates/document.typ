@@ -66,7 +66,7 @@
 }
 
 #let facts-block(it) = block(grid(
-  columns: (21.5mm, 1fr) * it.across, column-gutter: (2mm, 7mm, 2mm), row-gutter: 0.6em,
+  columns: (21.5mm, 1fr) * 2, column-gutter: (2mm, 7mm, 2mm), row-gutter: 0.6em,
   ..it.pairs.map(((label, value)) => (text(grey, label), wrapped(value, 26))).flatten(),
 ))
 
