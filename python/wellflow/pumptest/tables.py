@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 from wellflow.pumptest.quantities import figures
@@ -87,10 +88,11 @@ def summary(content: Content) -> str:
     cited = (f"Solution: {each['title']}" for each in content.get("solutions", ()))
     heading = "\n".join([headline(content), *cited])
     lead = verdict if tables[1] or content.get("optimum") else ""
-    return "\n\n".join(filter(None, [lead, heading, *map(_aligned, tables)]))
+    return "\n\n".join(filter(None, [lead, heading, *map(aligned, tables)]))
 
 
-def _aligned(rows: list[tuple[str, ...]]) -> str:
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """A table as lines of text, without its empty columns. The headings come first."""
     columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
     padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
     return "\n".join("  ".join(cells).rstrip() for cells in zip(*padded, strict=True))

@@ -11,6 +11,7 @@ from wellflow import _files
 from wellflow._units import LENGTH, NUMBER, RATE, Dimension, Units
 from wellflow.descriptions.field_study import Finding, Study
 from wellflow.pumptest.quantities import figures
+from wellflow.pumptest.tables import aligned
 from wellflow.report import wording
 from wellflow.report.document import Block, Heading, Items, Paragraph, Plot, Report, Table
 from wellflow.report.field_map import FieldMap, when
@@ -81,8 +82,7 @@ def summary(study: Study) -> str:
     """The tables, for a terminal."""
     parts = [title_of(study)]
     for quantity, caption, rows in _tables(study):
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        lines = aligned(rows).split("\n")
         if quantity == "best rate" and (limits := _binding(study)):
             lines.append(f"Bound by: {'; '.join(limits[:8])}{'; ...' if limits[8:] else ''}")
         parts.append("\n  ".join([caption, *lines]))

@@ -1,6 +1,6 @@
 """A test's readings on a sheet of graph paper, over which any model's curve can be laid."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,6 @@ from wellflow.pumptest.pumping import first_step
 from wellflow.pumptest.quantities import axis_label
 from wellflow.workbench.charts import INK, Axis, Chart, Series, colour, time_unit
 
-#: A model's readings in each of the test's wells, at some times for each.
-Curves = Callable[[Sequence[Array]], Sequence[Array]]
 EQUIVALENT = "equivalent time"
 _ALONG, _AFTER_A_CHANGE, _SLOPES, _MOST_CHANGES = 70, 20, 60, 30
 

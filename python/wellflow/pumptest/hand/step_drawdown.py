@@ -86,9 +86,9 @@ def by_steps(wells: Sequence[Observation], schedule: Schedule, units: UnitNames)
         index = np.unique(step[late], return_inverse=True)[1]
         weight = well.weight[late]
         means = np.bincount(index, weight * history[late]) / np.bincount(index, weight)
-        swing = history[late] - means[index]
-        if swing.any():
-            slope = float((weight * swing) @ well.drawdown[late] / ((weight * swing) @ swing))
+        centred = history[late] - means[index]
+        if centred.any():
+            slope = float((weight * centred) @ well.drawdown[late] / ((weight * centred) @ centred))
             note = f"Each drawdown is that of its rate alone, after {units.text('time', duration)}."
     alone = well.drawdown[ends] - slope * (history[ends] - rates[ends] * np.log10(duration))
     result = step_test(rates[ends], alone, units=units)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from wellflow import _checks
 from wellflow._checks import Point
@@ -80,10 +81,9 @@ def by_hand(
             raise InputError(f"{method} takes one record of the tested well; got {len(tested)}")
         shape = {"well_radius": well_radius, "casing_radius": casing_radius, "screen": screen}
         shape |= {"thickness": thickness, "anisotropy": 1.0 if anisotropy is None else anisotropy}
+        apply: Callable[..., HandResult] = slugs.hvorslev
         if method == "bouwer-rice":
-            shape["filter_pack_porosity"] = filter_pack_porosity
-        apply: Callable[..., HandResult]
-        apply = slugs.hvorslev if method == "hvorslev" else slugs.bouwer_rice
+            apply = partial(slugs.bouwer_rice, filter_pack_porosity=filter_pack_porosity)
         result = apply(tested[0], rate, units=names, keep_blunders=keep_blunders, **shape)
         others = ("Only the tested well is used.",) if len(every) > 1 else ()
         return replace(result, notes=(*given, *others, *result.notes))
