@@ -419,7 +419,7 @@ def mualem_conductivity(
 
 def _suction(head: Array, alpha: Array, n: Array) -> Array:
     """The suction times alpha, on a curve whose n is possible."""
-    if np.any(n <= 1):
+    if (n <= 1).any():
         raise InputError(f"n must be greater than 1; got {n.min():g}")
     return alpha * np.maximum(-head, 0.0)
 
@@ -444,7 +444,7 @@ def _retention(
 
 def _fraction(name: str, value: object) -> Array:
     values = _checks.array(name, value, "non-negative")
-    if np.any(values > 1):
+    if (values > 1).any():
         raise InputError(
             f"{name} must be a fraction by volume, from 0 to 1, not a percentage; "
             f"got {values.max():g}"
