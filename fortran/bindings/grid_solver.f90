@@ -1,47 +1,44 @@
-!> The grid's solvers. Arrays are (column, row), and the last index of `faces` is east, south.
+!> The grid's solvers. Arrays are (column, row).
 !> The caller owns all memory, so a solve can be left and taken up again.
 module grid_solver
+   use, intrinsic :: iso_c_binding, only: c_double
+   use conjugate_gradients, only: guess_from_earlier, iterate_cg
+   use multigrid, only: build_grids, total_size
+   use nested_dissection, only: factor_box, plan_boxes, plan_sizes, solve_boxes
    implicit none(type, external)
    private
-   public :: work_size, build, guess, iterate, subtract, sum_absolute, plan, factor, substitute
+   public :: work_size, build, guess, iterate, plan, factor, substitute
 
 contains
 
    subroutine work_size(columns, rows, length)
-      use multigrid, only: total_size
       integer, intent(in) :: columns, rows
       integer, intent(out) :: length
 
       length = total_size(columns, rows)
    end subroutine work_size
 
-   subroutine build(n, rows, length, faces, sink, threads, work)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use multigrid, only: build_grids
+   subroutine build(n, rows, length, east, south, sink, threads, work)
       !f2py threadsafe
       integer, intent(in) :: n, rows, length, threads
-      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows)
+      real(c_double), intent(in) :: east(n, rows), south(n, rows), sink(n, rows)
       real(c_double), intent(inout) :: work(length)
 
-      call build_grids(n, rows, faces(:, :, 1), faces(:, :, 2), sink, threads, work)
+      call build_grids(n, rows, east, south, sink, threads, work)
    end subroutine build
 
-   subroutine guess(n, rows, kept, faces, sink, b, earlier, threads, x)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use conjugate_gradients, only: guess_from_earlier
+   subroutine guess(n, rows, kept, east, south, sink, b, earlier, threads, x)
       !f2py threadsafe
       integer, intent(in) :: n, rows, kept, threads
-      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), b(n, rows)
+      real(c_double), intent(in) :: east(n, rows), south(n, rows), sink(n, rows), b(n, rows)
       real(c_double), intent(in) :: earlier(n, rows, kept)
       real(c_double), intent(inout) :: x(n, rows)
 
-      call guess_from_earlier(n, rows, faces(:, :, 1), faces(:, :, 2), sink, b, earlier, threads, x)
+      call guess_from_earlier(n, rows, east, south, sink, b, earlier, threads, x)
    end subroutine guess
 
    subroutine iterate(n, rows, length, b, goal, until, most, threads, work, x, last_alignment, &
                       last_done, alignment, done, finished)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use conjugate_gradients, only: iterate_cg
       !f2py threadsafe
       integer, intent(in) :: n, rows, length, until, most, threads, last_done
       real(c_double), intent(in) :: b(n, rows), goal, last_alignment
@@ -55,46 +52,23 @@ contains
       call iterate_cg(n, rows, b, goal, until, most, threads, work, x, alignment, done, finished)
    end subroutine iterate
 
-   subroutine subtract(n, rows, faces, sink, x, threads, residual, remaining)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use five_point, only: subtract_product
-      !f2py threadsafe
-      integer, intent(in) :: n, rows, threads
-      real(c_double), intent(in) :: faces(n, rows, 2), sink(n, rows), x(n, rows)
-      real(c_double), intent(inout) :: residual(n, rows)
-      real(c_double), intent(out) :: remaining
-
-      call subtract_product(n, rows, faces(:, :, 1), faces(:, :, 2), sink, x, threads, residual, &
-                            remaining)
-   end subroutine subtract
-
-   subroutine sum_absolute(n, values, total)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use five_point, only: absolute_sum
-      !f2py threadsafe
-      integer, intent(in) :: n
-      real(c_double), intent(in) :: values(n)
-      real(c_double), intent(out) :: total
-
-      total = absolute_sum(n, values)
-   end subroutine sum_absolute
-
-   subroutine plan(extent, boxes, sizes)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use nested_dissection, only: plan_boxes
+   subroutine plan(extent, boxes, box_count, factor_count, stack_size, side)
       !f2py threadsafe
       integer, intent(in) :: extent(2)
       integer, intent(inout) :: boxes(:, :)
-      real(c_double), intent(out) :: sizes(4)
+      real(c_double), intent(out) :: box_count, factor_count, stack_size, side
+      type(plan_sizes) :: sizes
 
-      call plan_boxes(extent, boxes, sizes)
+      call plan_boxes(extent, [1, 1, extent], 0.0_c_double, boxes, sizes)
+      box_count = sizes%boxes
+      factor_count = sizes%factors
+      stack_size = sizes%stack
+      side = sizes%side
    end subroutine plan
 
    !> Here and in `substitute` the grid's arrays are flat. The boxes may be given in instalments.
    subroutine factor(extent, east, south, sink, boxes, side, place, links, stack, factors, depth, &
                      length)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use nested_dissection, only: factor_box
       !f2py threadsafe
       integer, intent(in) :: extent(2), boxes(:, :), side, depth, length
       real(c_double), intent(in) :: east(:), south(:), sink(:)
@@ -109,8 +83,6 @@ contains
    end subroutine factor
 
    subroutine substitute(extent, boxes, side, factors, x, length)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use nested_dissection, only: solve_boxes
       !f2py threadsafe
       integer, intent(in) :: extent(2), boxes(:, :), side, length
       real(c_double), intent(in) :: factors(length)

@@ -1,6 +1,10 @@
 !> Algebraic multigrid for a grid whose arrays are flat. Its coarse networks live behind a handle,
-!> which the caller must close. The grid's own arrays stay the caller's, and come with each call.
+!> which the caller must close. The grid's own arrays stay the caller's, and must outlive the
+!> solves that follow `prepare`.
 module network_solver
+   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_loc, c_long_long, c_null_ptr
+   use algebraic_multigrid, only: level, drop_below, prepare_level, take_steps
+   use cell_networks, only: multiply_grid
    implicit none(type, external)
    private
    public :: open_hierarchy, list_links, close_hierarchy, prepare, iterate, outflow
@@ -9,8 +13,6 @@ contains
 
    !> `slots` is how many directions the Krylov steps keep. The handle is 0 if memory runs out.
    subroutine open_hierarchy(cells, strides, symmetric, slots, handle)
-      use, intrinsic :: iso_c_binding, only: c_loc, c_long_long
-      use algebraic_multigrid, only: level
       integer, intent(in) :: cells, strides(:), slots
       logical, intent(in) :: symmetric
       integer(c_long_long), intent(out) :: handle
@@ -34,8 +36,6 @@ contains
 
    !> Give the network links of its own, in place of a grid's. All three count from 1.
    subroutine list_links(handle, near, far, first)
-      use, intrinsic :: iso_c_binding, only: c_f_pointer, c_long_long, c_null_ptr
-      use algebraic_multigrid, only: level
       integer(c_long_long), intent(in) :: handle
       integer, intent(in) :: near(:), far(:), first(:)
       type(level), pointer :: top
@@ -49,8 +49,6 @@ contains
    end subroutine list_links
 
    subroutine close_hierarchy(handle)
-      use, intrinsic :: iso_c_binding, only: c_f_pointer, c_long_long, c_null_ptr
-      use algebraic_multigrid, only: level, drop_below
       integer(c_long_long), intent(in) :: handle
       type(level), pointer :: top
 
@@ -60,12 +58,10 @@ contains
    end subroutine close_hierarchy
 
    subroutine prepare(handle, forth, back, sink, anew, stat, links, n)
-      use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_long_long, c_null_ptr
-      use algebraic_multigrid, only: level, prepare_level
       !f2py threadsafe
       integer(c_long_long), intent(in) :: handle
       integer, intent(in) :: links, n
-      real(c_double), target, intent(in) :: forth(links), back(links), sink(n)
+      real(c_double), target, intent(inout) :: forth(links), back(links), sink(n)
       logical, intent(in) :: anew
       integer, intent(out) :: stat
       type(level), pointer :: top
@@ -80,14 +76,10 @@ contains
    end subroutine prepare
 
    !> Go on from `done` steps, which is 0 for a new right-hand side.
-   subroutine iterate(handle, forth, back, sink, goal, done, most, x, residual, remaining, steps, &
-                      stat, links, n)
-      use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_long_long, c_null_ptr
-      use algebraic_multigrid, only: level, take_steps
+   subroutine iterate(handle, goal, done, most, x, residual, remaining, steps, stat, n)
       !f2py threadsafe
       integer(c_long_long), intent(in) :: handle
-      integer, intent(in) :: links, n, done, most
-      real(c_double), target, intent(in) :: forth(links), back(links), sink(n)
+      integer, intent(in) :: n, done, most
       real(c_double), intent(in) :: goal
       real(c_double), intent(inout) :: x(n), residual(n)
       real(c_double), intent(out) :: remaining
@@ -95,9 +87,6 @@ contains
       type(level), pointer :: top
 
       call c_f_pointer(transfer(handle, c_null_ptr), top)
-      top%net%forth => forth
-      top%net%back => back
-      top%net%sink => sink
       top%steps = done
       stat = 0
       remaining = -1
@@ -110,21 +99,11 @@ contains
    end subroutine iterate
 
    subroutine outflow(strides, forth, back, sink, x, y, links, n)
-      use, intrinsic :: iso_c_binding, only: c_double
-      use cell_networks, only: network, multiply
       !f2py threadsafe
       integer, intent(in) :: strides(:), links, n
-      real(c_double), target, intent(in) :: forth(links), back(links), sink(n)
-      real(c_double), intent(in) :: x(n)
+      real(c_double), intent(in) :: forth(links), back(links), sink(n), x(n)
       real(c_double), intent(out) :: y(n)
-      type(network) :: net
 
-      net%cells = n
-      net%ways = size(strides)
-      net%strides(:size(strides)) = strides
-      net%forth => forth
-      net%back => back
-      net%sink => sink
-      call multiply(net, x, y)
+      call multiply_grid(n, strides, forth, back, sink, x, y)
    end subroutine outflow
 end module network_solver

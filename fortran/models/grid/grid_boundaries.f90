@@ -8,11 +8,12 @@ module grid_boundaries
    private
    public :: boundary_terms, add_terms, term_flow, stop_at_ramps
 
-   !> The arrays stay the caller's. Cells count from 0.
+   !> The arrays stay the caller's. Cells and accounts count from 0.
    type :: boundary_terms
-      integer, pointer, contiguous :: cells(:) => null(), ramp(:) => null()
+      integer, pointer, contiguous :: cells(:) => null(), account(:) => null(), ramp(:) => null()
       real(wp), pointer, contiguous :: rate(:) => null(), conductance(:) => null()
       real(wp), pointer, contiguous :: stage(:) => null(), low(:) => null(), high(:) => null()
+      real(wp), pointer, contiguous :: gives(:) => null() !< each inflow, from `add_terms`
    end type boundary_terms
 
    !> The kinds of ramp; any other is straight.
@@ -20,43 +21,30 @@ module grid_boundaries
 
 contains
 
-   pure subroutine add_terms(t, picard, least_slope, head, change, inflow, sink, gives, flows, &
-                             noise, stored_noise)
+   subroutine add_terms(t, picard, least_slope, head, change, inflow, sink, flows, noise, &
+                        stored_noise)
       type(boundary_terms), intent(in) :: t
       logical, intent(in) :: picard !< whether the slopes leave out how a ramp changes
       real(wp), intent(in) :: least_slope !< the share of its slope that an idle term keeps
       real(wp), contiguous, intent(in) :: head(0:), change(0:)
       real(wp), contiguous, intent(inout) :: inflow(0:), sink(0:)
-      real(wp), contiguous, intent(out) :: gives(:)
-      real(wp), contiguous, intent(inout) :: flows(:, 0:) !< (in or out, layer)
-      real(wp), intent(out) :: noise, stored_noise !< as of `balance_cells`
-      real(wp) :: flow, slope, gained, lost, summed, stored
+      real(wp), intent(inout) :: flows(:, 0:, 0:), noise, stored_noise !< as of `balance_cells`
+      real(wp) :: flow, slope
       integer :: k, cell, layer, plan
 
-      summed = 0.0_wp
-      stored = 0.0_wp
-      plan = size(head)/size(flows, 2)
-      k = 1
-      do while (k <= size(gives))
-         layer = t%cells(k)/plan
-         gained = 0.0_wp
-         lost = 0.0_wp
-         do k = k, size(gives)
-            cell = t%cells(k)
-            if (cell < layer*plan .or. cell >= (layer + 1)*plan) exit
-            call term_flow(t, k, picard, least_slope, head(cell), change(cell), flow, slope)
-            gives(k) = flow
-            inflow(cell) = inflow(cell) + flow
-            sink(cell) = sink(cell) + slope
-            gained = gained + max(flow, 0.0_wp)
-            lost = lost + max(-flow, 0.0_wp)
-            summed = summed + slope*abs(change(cell))
-            stored = stored + slope*abs(head(cell))
-         end do
-         flows(:, layer) = flows(:, layer) + [gained, lost]
+      plan = size(head)/size(flows, 3)
+      do k = 1, size(t%cells)
+         cell = t%cells(k)
+         layer = cell/plan
+         call term_flow(t, k, picard, least_slope, head(cell), change(cell), flow, slope)
+         t%gives(k) = flow
+         inflow(cell) = inflow(cell) + flow
+         sink(cell) = sink(cell) + slope
+         flows(1, t%account(k), layer) = flows(1, t%account(k), layer) + max(flow, 0.0_wp)
+         flows(2, t%account(k), layer) = flows(2, t%account(k), layer) + max(-flow, 0.0_wp)
+         noise = noise + slope*abs(change(cell))
+         stored_noise = stored_noise + slope*abs(head(cell))
       end do
-      noise = summed
-      stored_noise = stored
    end subroutine add_terms
 
    !> The inflow of term k, and how it falls with the head.
@@ -101,18 +89,17 @@ contains
       type(boundary_terms), intent(in) :: t
       real(wp), intent(in) :: head(0:), change(0:)
       real(wp), intent(inout) :: correction(0:)
-      integer, intent(out) :: stopped
+      logical, intent(inout) :: stopped !< is set if any is
       real(wp) :: old, new
       integer :: k
 
-      stopped = 0
       do k = 1, size(t%cells)
          if (t%ramp(k) == clamped .and. .not. t%conductance(k) > 0) cycle
          old = head(t%cells(k)) + change(t%cells(k))
          new = old + correction(t%cells(k))
          if (min(old, new) > t%low(k) .or. max(old, new) < t%high(k)) cycle
          correction(t%cells(k)) = 0.5_wp*(t%low(k) + t%high(k)) - old
-         stopped = stopped + 1
+         stopped = .true.
       end do
    end subroutine stop_at_ramps
 end module grid_boundaries

@@ -5,7 +5,7 @@
 !> it stands for. Each column of cells is moved only as far as it takes to give that change.
 module grid_damping
    use grid_faces, only: method, saturation, convertible, converts_storage, upstream
-   use grid_network, only: cell_network
+   use grid_network, only: cell_network, solve_column
    use kinds, only: wp
    implicit none(type, external)
    private
@@ -18,26 +18,23 @@ module grid_damping
 
 contains
 
-   subroutine damp_columns(g, how, per_time, head, change, sink, forth, back, correction, damped)
+   subroutine damp_columns(g, how, head, change, correction, damped)
       type(cell_network), intent(in) :: g
       type(method), intent(in) :: how
-      real(wp), intent(in) :: per_time
-      real(wp), contiguous, intent(in) :: head(:), change(:), sink(:)
-      real(wp), intent(in) :: forth(size(head), g%ways), back(size(head), g%ways)
+      real(wp), contiguous, intent(in) :: head(:), change(:)
       real(wp), contiguous, intent(inout) :: correction(:)
-      integer, intent(out) :: damped !< how many columns
+      logical, intent(inout) :: damped !< is set if any column is
       real(wp), dimension(g%layers) :: height, thickness, own, wetting, up, down, moves
       real(wp), dimension(4, g%layers) :: spread, sill
       integer :: plan, column, i, k
 
       plan = g%columns*g%rows
-      damped = 0
       do column = 1, plan
          do i = column, size(head), plan
             if (overshoots(i)) exit
          end do
          if (i > size(head)) cycle
-         damped = damped + 1
+         damped = .true.
          do k = 1, g%layers
             call describe(column + (k - 1)*plan, k)
          end do
@@ -66,29 +63,28 @@ contains
       !> Each face adds spread move**2 / 2 for the part of a rise that is over its sill.
       subroutine describe(cell, layer)
          integer, intent(in) :: cell, layer
-         integer :: way, stride, side, other, face, k
+         integer :: way, side, other, face, k
          real(wp) :: drop
 
          thickness(layer) = max(g%top(cell) - g%bottom(cell), tiny(1.0_wp))
          height(layer) = (head(cell) - g%bottom(cell)) + change(cell)
-         own(layer) = sink(cell)
+         own(layer) = g%sink(cell)
          wetting(layer) = 0.0_wp
          spread(:, layer) = 0.0_wp
          sill(:, layer) = 0.0_wp
          up(layer) = 0.0_wp
          down(layer) = 0.0_wp
-         if (layer > 1) up(layer) = back(cell - plan, 3)
-         if (layer < g%layers) down(layer) = forth(cell, 3)
-         if (per_time > 0 .and. btest(g%flags(cell), converts_storage)) then
-            wetting(layer) = per_time*g%drainable(cell)*thickness(layer)
+         if (layer > 1) up(layer) = g%back(cell - plan, 3)
+         if (layer < g%layers) down(layer) = g%forth(cell, 3)
+         if (how%per_time > 0 .and. btest(g%flags(cell), converts_storage)) then
+            wetting(layer) = how%per_time*g%drainable(cell)*thickness(layer)
          end if
          do way = 1, 2
-            stride = merge(1, g%columns, way == 1)
             do side = -1, 1, 2
-               other = cell + side*stride
+               other = cell + side*g%strides(way)
                if (other < 1 .or. other > size(head)) cycle
                face = min(cell, other)
-               own(layer) = own(layer) + merge(forth(face, way), back(face, way), side > 0)
+               own(layer) = own(layer) + merge(g%forth(face, way), g%back(face, way), side > 0)
                if (how%mean /= upstream .or. .not. btest(g%flags(cell), convertible)) cycle
                k = 2*way - merge(1, 0, side < 0)
                drop = (head(cell) - head(other)) + (change(cell) - change(other))
@@ -108,40 +104,25 @@ contains
       real(wp), dimension(n), intent(in) :: height, thickness, own, wetting, up, down
       real(wp), intent(in) :: spread(4, n), sill(4, n)
       real(wp), intent(inout) :: moves(n)
-      real(wp), dimension(n) :: share, slope, wanted, excess, pivot
-      real(wp) :: extra, steep, carried, passed, scale
+      real(wp), dimension(n) :: share, slope, wanted, given, extra, steep, new
+      logical :: settled
       integer :: pass, k
 
       call saturation(height/thickness, rounding, share, slope)
       wanted = own*moves
       wanted(2:) = wanted(2:) + up(2:)*moves(2:) - down(:n - 1)*moves(:n - 1)
       wanted(:n - 1) = wanted(:n - 1) + down(:n - 1)*moves(:n - 1) - up(2:)*moves(2:)
-      excess = moves
+      given = moves
+      ! Newton's method on the column.
       do pass = 1, 60
-         ! Newton's method on the column, which is tridiagonal. `excess` keeps the given moves.
-         block
-            real(wp) :: right(n), new(n)
-
-            carried = 0.0_wp
-            passed = 0.0_wp
-            do k = 1, n
-               call surplus(k, moves(k), excess(k) > 0, extra, steep)
-               carried = own(k) + steep + up(k)*carried
-               pivot(k) = 0.0_wp
-               if (carried + down(k) > tiny(1.0_wp)) pivot(k) = 1/(carried + down(k))
-               carried = carried*pivot(k)
-               right(k) = (wanted(k) - extra + steep*moves(k) + passed)*pivot(k)
-               passed = down(k)*right(k)
-            end do
-            new(n) = right(n)
-            do k = n - 1, 1, -1
-               new(k) = right(k) + up(k + 1)*pivot(k)*new(k + 1)
-            end do
-            new = min(max(new, min(excess, 0.0_wp)), max(excess, 0.0_wp))
-            scale = maxval(abs(new - moves) - 0.01_wp*min(abs(new), abs(height + new)))
-            moves = new
-         end block
-         if (scale <= 0) exit
+         do k = 1, n
+            call surplus(k, moves(k), given(k) > 0, extra(k), steep(k))
+         end do
+         new = solve_column(own + steep, up, down, wanted - extra + steep*moves, [(.true., k=1, n)])
+         new = min(max(new, min(given, 0.0_wp)), max(given, 0.0_wp))
+         settled = all(abs(new - moves) <= 0.01_wp*min(abs(new), abs(height + new)))
+         moves = new
+         if (settled) exit
       end do
    contains
       !> The outflow beyond what the slopes foresee, and its rate of change with the move.

@@ -4,7 +4,6 @@
 !> Flow Model". Each flow comes with its slopes, as `cell_networks` has them: `forth` for the head
 !> on the near side and `back` for that on the far side.
 module grid_faces
-   use grid_network, only: log_mean
    use kinds, only: wp
    implicit none(type, external)
    private
@@ -16,26 +15,32 @@ module grid_faces
    !> their height.
    integer, parameter, public :: convertible = 0, converts_storage = 1, over_convertible = 2
    integer, parameter, public :: pinched = 3, full_barriers = 4
-   !> For each of the next three choices: the head has no effect.
-   integer, parameter, public :: constant = 0
+   !> Each of the next three choices is its position among its names. With the first, the head has
+   !> no effect.
+   integer, parameter, public :: constant = 1
    !> The means of two cells' saturations, by which a full face's conductance is scaled. Dupuit's is
    !> that of the saturated thicknesses, in an aquifer with no top.
-   integer, parameter, public :: upstream = 1, harmonic = 2, arithmetic = 3, dupuit = 5
+   character(len=*), parameter, public :: means = &
+      "constant upstream dupuit harmonic arithmetic logarithmic "
+   integer, parameter, public :: upstream = 2, dupuit = 3, harmonic = 4, arithmetic = 5
    !> Whose saturations scale a vertical conductance.
-   integer, parameter :: upper = 1, both = 2
-   !> The elastic storage of a cell that is not full: none, by its head, or else by mean pressure.
+   character(len=*), parameter, public :: dewaterings = "none upper both "
+   integer, parameter :: upper = 2, both = 3
+   !> The elastic storage of a cell that is not full.
+   character(len=*), parameter, public :: storage_rules = "constant when_full by_head by_pressure "
    integer, parameter :: when_full = 2, by_head = 3
    !> Under free drainage, the share of a conductance that is kept in slopes which are truly zero.
    real(wp), parameter :: drainage_slope = 1.0e-4_wp
 
    type :: method
-      integer :: mean, dewatering, storage
-      logical :: perched !< MODFLOW's rule for flow into a cell that is not full
-      logical :: free_drainage !< that of `limit_drainage`
-      logical :: picard !< leave out the slopes of the conductances
-      real(wp) :: rounding !< the share of a cell over which each corner is rounded
-      real(wp) :: residual_saturation !< what is left to a dry cell's faces
-      real(wp) :: least_slope !< the same, but in the slopes alone
+      integer :: mean = constant, dewatering = constant, storage = constant
+      logical :: perched = .false. !< MODFLOW's rule for flow into a cell that is not full
+      logical :: free_drainage = .false. !< that of `limit_drainage`
+      logical :: picard = .false. !< leave out the slopes of the conductances
+      real(wp) :: per_time = 0.0_wp !< 1 / the length of the step; zero for a steady state
+      real(wp) :: rounding = 0.0_wp !< the share of a cell over which each corner is rounded
+      real(wp) :: residual_saturation = 0.0_wp !< what is left to a dry cell's faces
+      real(wp) :: least_slope = 0.0_wp !< the same in the slopes alone, also of an idle boundary
    end type method
 
 contains
@@ -75,12 +80,11 @@ contains
 
    !> What storage gives in a step, and how that falls with the head. The volumes that are
    !> differenced are added to `terms`, since their rounding limits the balance.
-   pure subroutine store_row(n, how, per_time, flags, top, bottom, elastic, drainable, head, &
-                             change, released, sink, terms)
+   pure subroutine store_row(n, how, flags, top, bottom, elastic, drainable, head, change, &
+                             released, sink, terms)
       integer, intent(in) :: n, flags(n)
       type(method), value :: how
-      real(wp), intent(in) :: top(n), bottom(n), head(n), change(n)
-      real(wp), intent(in) :: per_time, elastic(n), drainable(n)
+      real(wp), intent(in) :: top(n), bottom(n), elastic(n), drainable(n), head(n), change(n)
       real(wp), intent(out) :: released(n), sink(n)
       real(wp), intent(inout) :: terms
       real(wp) :: b, per_length, height, old, new, old_slope, slope, gain, swell, stiff, lost
@@ -111,13 +115,13 @@ contains
          stiff = merge(0.0_wp, new, only_full > 0 .and. new < 1)
          stiff = stiff + newton*datum*slope*(head(i) + change(i))*per_length
          converts = iand(flags(i), 2**converts_storage) /= 0
-         released(i) = -per_time*merge(elastic(i)*swell + drainable(i)*gain, &
-                                       elastic(i)*change(i), converts)
-         sink(i) = per_time*merge(elastic(i)*stiff + drainable(i)*max(slope, how%least_slope), &
-                                  elastic(i), converts)
+         released(i) = -how%per_time*merge(elastic(i)*swell + drainable(i)*gain, &
+                                           elastic(i)*change(i), converts)
+         sink(i) = how%per_time*merge(elastic(i)*stiff + drainable(i)*max(slope, how%least_slope), &
+                                      elastic(i), converts)
          total = total + merge(lost*(elastic(i) + drainable(i)), 0.0_wp, converts)
       end do
-      terms = terms + per_time*total
+      terms = terms + how%per_time*total
    end subroutine store_row
 
    !> Faces whose saturation is that of the cell with the higher head.
@@ -189,6 +193,18 @@ contains
          end if
       end function conductance
    end subroutine averaged_row
+
+   elemental real(wp) function log_mean(a, b)
+      real(wp), intent(in) :: a, b
+      real(wp) :: spread
+
+      spread = (a - b)/(a + b)
+      if (abs(spread) > 1.0e-4_wp) then
+         log_mean = (a - b)/log(max(a, tiny(a))/max(b, tiny(b)))
+      else
+         log_mean = 0.5_wp*(a + b)*(1 - spread**2/3)
+      end if
+   end function log_mean
 
    !> The faces under a row, where cells that are not full change them. `weight` is the upper
    !> cell's share of the resistance, and `gap` how far the lower head is below its cell's top.

@@ -4,11 +4,13 @@
 !> one cell enters the next to the last bit, and a cell's flows are summed with their rounding
 !> errors. Otherwise fast flow inside a cut-off wall would hide what seeps through it.
 module grid_flow
-   use five_point, only: team_size, last_of
+   use, intrinsic :: iso_fortran_env, only: int8
+   use five_point, only: team_size, last_of, absolute_sum
+   use grid_boundaries, only: boundary_terms, add_terms
    use grid_faces, only: method, saturate_row, store_row, upstream_row, averaged_row, &
                          vertical_row, limit_drainage, constant, upstream, dupuit, pinched, &
                          full_barriers
-   use grid_network, only: cell_network
+   use grid_network, only: cell_network, hold_cells
    use kinds, only: wp
    implicit none(type, external)
    private
@@ -20,19 +22,20 @@ module grid_flow
 
 contains
 
-   !> Add to each cell's sources its net inflow from its neighbours and its storage.
-   subroutine balance_cells(g, how, per_time, start, head, change, threads, inflow, sink, faces, &
-                            storage, from_below, noise, stored_noise)
+   !> Add to each cell's sources its net inflow from its neighbours, its storage and its boundaries.
+   !> The slopes go into `g`.
+   subroutine balance_cells(g, how, t, start, head, change, threads, storage_account, &
+                            held_account, inflow, flows, from_below, residual, noise, stored_noise)
       type(cell_network), intent(in) :: g
       type(method), intent(in) :: how
-      real(wp), intent(in) :: per_time !< 1 / the length of the step; zero for a steady state
+      type(boundary_terms), intent(in) :: t
       !> The heads when the step began. Where storage converts, they must be `head` itself.
       real(wp), contiguous, intent(in) :: start(:), head(:), change(:)
-      integer, intent(in) :: threads
-      real(wp), contiguous, intent(inout) :: inflow(:), sink(:)
-      !> (cell and direction, forth or back); one value if they are not wanted.
-      real(wp), contiguous, intent(inout) :: faces(:, :)
-      real(wp), intent(out) :: storage(:, :), from_below(:, :) !< (in or out, layer)
+      integer, intent(in) :: threads, storage_account, held_account
+      real(wp), contiguous, intent(inout) :: inflow(:)
+      real(wp), intent(inout) :: flows(:, 0:, :) !< (in or out, account, layer)
+      real(wp), intent(out) :: from_below(:, :) !< (in or out, layer)
+      real(wp), intent(out) :: residual !< the sum of the absolute net inflows
       !> The sum of the terms whose rounding limits this balance, and the same for stored heads.
       real(wp), intent(out) :: noise, stored_noise
       real(wp) :: by_row(stored_terms, g%rows)
@@ -44,29 +47,31 @@ contains
       do layer = 1, g%layers
          !$omp parallel do num_threads(bands)
          do band = 1, bands
-            call balance_rows(g, how, per_time, start, head, change, layer, &
+            call balance_rows(g, how, start, head, change, layer, &
                               last_of(band - 1, bands, g%rows) + 1, last_of(band, bands, g%rows), &
-                              inflow, sink, faces, by_row)
+                              inflow, by_row)
          end do
-         storage(:, layer) = sum(by_row(from_storage:into_storage, :), 2)
+         flows(:, storage_account, layer) = sum(by_row(from_storage:into_storage, :), 2)
          from_below(:, layer) = sum(by_row(rising:sinking, :), 2)
          noise = noise + sum(by_row(terms, :))
          stored_noise = stored_noise + sum(by_row(stored_terms, :))
       end do
+      call add_terms(t, how%picard, how%least_slope, head, change, inflow, g%sink, flows, noise, &
+                     stored_noise)
+      call hold_cells(g, inflow, flows(:, held_account, :))
+      residual = absolute_sum(size(inflow), inflow)
    end subroutine balance_cells
 
-   subroutine balance_rows(g, how, per_time, start, head, change, layer, first, last, inflow, &
-                           sink, faces, by_row)
+   subroutine balance_rows(g, how, start, head, change, layer, first, last, inflow, by_row)
       type(cell_network), intent(in) :: g
       type(method), intent(in) :: how
-      real(wp), intent(in) :: per_time
       real(wp), contiguous, intent(in) :: start(:), head(:), change(:)
       integer, intent(in) :: layer, first, last
-      real(wp), contiguous, intent(inout) :: inflow(:), sink(:), faces(:, :), by_row(:, :)
+      real(wp), contiguous, intent(inout) :: inflow(:), by_row(:, :)
       real(wp), dimension(g%columns) :: share, slope, next, next_slope, drop, spare
       real(wp), dimension(g%columns) :: released, from_north, southward, downward
       real(wp) :: eastward(0:g%columns), forth(g%columns, 3), back(g%columns, 3), volumes
-      integer :: n, plan, row, a, z, way, at
+      integer :: n, plan, row, a, z
 
       n = g%columns
       plan = n*g%rows
@@ -85,16 +90,13 @@ contains
          if (how%mean /= constant) share = next
          if (how%mean /= constant) slope = next_slope
          if (row < g%rows) call saturate(a + n, next, next_slope)
-         call across(2, n, merge(n, 0, row < g%rows), next, next_slope, southward)
+         call across(2, merge(n, 0, row < g%rows), next, next_slope, southward)
          if (row < first) cycle
-         call across(1, 1, n - 1, share(2:), slope(2:), eastward(1:))
+         call across(1, n - 1, share(2:), slope(2:), eastward(1:))
          if (layer < g%layers) call down()
          call store()
-         do way = 1, g%ways
-            at = (way - 1)*size(head)
-            if (size(faces) > 1) faces(at + a:at + z, 1) = forth(:, way)
-            if (size(faces, 2) > 1) faces(at + a:at + z, 2) = back(:, way)
-         end do
+         if (.not. associated(g%forth, g%full)) g%forth(a:z, :) = forth(:, :g%ways)
+         if (.not. associated(g%back, g%forth)) g%back(a:z, :) = back(:, :g%ways)
          call sum_row(n, released, eastward, from_north, southward, downward, forth, head(a:z), &
                       change(a:z), inflow(a:z), by_row(:, row))
          by_row(terms, row) = by_row(terms, row) + volumes
@@ -115,28 +117,27 @@ contains
 
       subroutine store()
          volumes = 0.0_wp
-         if (.not. per_time > 0.0_wp) then
-            sink(a:z) = 0.0_wp
+         if (.not. how%per_time > 0.0_wp) then
+            g%sink(a:z) = 0.0_wp
          else if (how%storage == constant) then
-            call store_elastic(n, per_time, g%elastic(a:), start(a:), head(a:), change(a:), &
-                               released, sink(a:))
+            call store_elastic(n, how%per_time, g%elastic(a:), start(a:), head(a:), change(a:), &
+                               released, g%sink(a:))
          else
-            call store_row(n, how, per_time, g%flags(a:z), g%top(a:z), g%bottom(a:z), &
-                           g%elastic(a:z), g%drainable(a:z), head(a:z), change(a:z), released, &
-                           sink(a:z), volumes)
+            call store_row(n, how, g%flags(a:), g%top(a:), g%bottom(a:), g%elastic(a:), &
+                           g%drainable(a:), head(a:), change(a:), released, g%sink(a:), volumes)
          end if
       end subroutine store
 
-      !> The first m faces of the row, to the cells a stride further on.
-      subroutine across(way, stride, m, far, far_slope, flow)
-         integer, intent(in) :: way, stride, m
+      !> The first m faces of the row, to the east or to the south.
+      subroutine across(way, m, far, far_slope, flow)
+         integer, intent(in) :: way, m
          real(wp), intent(in) :: far(m), far_slope(m)
          real(wp), intent(out) :: flow(n)
          integer :: e, b, f
 
          e = a + m - 1
-         b = a + stride
-         f = e + stride
+         b = a + g%strides(way)
+         f = e + g%strides(way)
          flow(m + 1:) = 0.0_wp
          forth(m + 1:, way) = 0.0_wp
          back(m + 1:, way) = 0.0_wp
@@ -298,7 +299,7 @@ contains
    !> head has moved in the step, and the lowest and the highest head.
    subroutine summarise_heads(counted, error, scale, start, head, change, threads, ratio, moved, &
                               lowest, highest)
-      integer, contiguous, intent(in) :: counted(:)
+      integer(int8), contiguous, intent(in) :: counted(:)
       real(wp), contiguous, intent(in) :: error(:), scale(:), start(:), head(:), change(:)
       integer, intent(in) :: threads
       real(wp), intent(out) :: ratio, moved, lowest, highest

@@ -6,8 +6,8 @@
 !> it drains freely. So Newton's method converges, if no move goes past the least on its line.
 module grid_relaxation
    use grid_boundaries, only: boundary_terms, term_flow
-   use grid_faces, only: method, saturate_row, store_row, limit_drainage
-   use grid_network, only: cell_network
+   use grid_faces, only: method, saturate_row, store_row, limit_drainage, constant
+   use grid_network, only: cell_network, solve_column
    use kinds, only: wp
    implicit none(type, external)
    private
@@ -18,15 +18,15 @@ module grid_relaxation
 
 contains
 
-   subroutine relax_columns(g, how, per_time, order, free, first, terms, sources, reach, head, &
+   subroutine relax_columns(g, how, terms, order, free, by_cell, first, sources, reach, head, &
                             change)
       type(cell_network), intent(in) :: g
       type(method), intent(in) :: how
-      real(wp), intent(in) :: per_time
+      type(boundary_terms), intent(in) :: terms
       integer, intent(in) :: order(:) !< columns, from 0
       integer, intent(in) :: free(:) !< zero where the head is not to be found
-      integer, intent(in) :: first(:) !< of each cell's terms, from 0
-      type(boundary_terms), intent(in) :: terms !< in order of cell
+      !> The terms in order of cell, and the first of each cell's in that order; both from 0.
+      integer, intent(in) :: by_cell(:), first(:)
       real(wp), intent(in) :: reach !< the longest move
       real(wp), contiguous, intent(in) :: sources(:), head(:)
       real(wp), contiguous, intent(inout) :: change(:)
@@ -45,7 +45,7 @@ contains
          start = sum(abs(net))
          do pass = 1, 30
             if (.not. sum(abs(net)) > settled*start) exit
-            call find_moves()
+            moves = solve_column(own, back(:n - 1), forth(1:), net, free(cells) /= 0)
             longest = maxval(abs(moves))
             if (.not. longest > epsilon(1.0_wp)*maxval(abs(trial))) exit
             if (longest > reach) moves = moves*(reach/longest)
@@ -67,7 +67,7 @@ contains
          do layer = 1, n
             do side = 1, 4
                way = (side + 1)/2
-               other = cells(layer) + merge(1, g%columns, way == 1)*(-1)**side
+               other = cells(layer) + g%strides(way)*(-1)**side
                if (other < 1 .or. other > size(head)) cycle
                full(side, layer) = g%full(min(cells(layer), other), way)
                drop(side, layer) = (head(cells(layer)) - head(other)) - change(other)
@@ -89,10 +89,13 @@ contains
          do layer = 1, n
             i = cells(layer)
             if (free(i) == 0) cycle
-            if (per_time > 0) then
-               call store_row(1, how, per_time, g%flags(i:), g%top(i:), g%bottom(i:), &
-                              g%elastic(i:), g%drainable(i:), head(i:), x(layer:), net(layer:), &
-                              own(layer:), unused)
+            if (how%per_time > 0 .and. how%storage == constant) then
+               own(layer) = how%per_time*g%elastic(i)
+               net(layer) = -own(layer)*x(layer)
+            else if (how%per_time > 0) then
+               call store_row(1, how, g%flags(i:), g%top(i:), g%bottom(i:), g%elastic(i:), &
+                              g%drainable(i:), head(i:), x(layer:), net(layer:), own(layer:), &
+                              unused)
             end if
             net(layer) = net(layer) + sources(i)
             call saturate_row(1, how, g%flags(i:), g%top(i:), g%bottom(i:), head(i:), x(layer:), &
@@ -103,7 +106,8 @@ contains
             own(layer) = own(layer) + sum(full(:, layer)*(max(upwind, how%least_slope) &
                                                           + slope(1)*max(fall, 0.0_wp)))
             do term = first(i) + 1, first(i + 1)
-               call term_flow(terms, term, .false., how%least_slope, head(i), x(layer), flow, steep)
+               call term_flow(terms, by_cell(term) + 1, .false., how%least_slope, head(i), &
+                              x(layer), flow, steep)
                net(layer) = net(layer) + flow
                own(layer) = own(layer) + steep
             end do
@@ -123,27 +127,6 @@ contains
          end do
          where (free(cells) == 0) net = 0.0_wp
       end subroutine evaluate
-
-      subroutine find_moves()
-         real(wp) :: pivot(n), carried, passed
-         integer :: layer
-
-         carried = 1.0_wp
-         passed = 0.0_wp
-         do layer = 1, n
-            carried = own(layer) + back(layer - 1)*carried
-            pivot(layer) = 0.0_wp
-            if (free(cells(layer)) /= 0 .and. carried + forth(layer) > tiny(1.0_wp)) then
-               pivot(layer) = 1/(carried + forth(layer))
-            end if
-            carried = merge(carried*pivot(layer), 1.0_wp, pivot(layer) > 0)
-            moves(layer) = (net(layer) + forth(layer - 1)*passed)*pivot(layer)
-            passed = moves(layer)
-         end do
-         do layer = n - 1, 1, -1
-            moves(layer) = moves(layer) + back(layer)*pivot(layer)*moves(layer + 1)
-         end do
-      end subroutine find_moves
 
       !> Take the moves, or if they overshoot the share of them that does so only a little.
       subroutine search_line()

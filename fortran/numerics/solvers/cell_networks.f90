@@ -9,7 +9,7 @@ module cell_networks
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: network, ends, multiply, factor, smooth
+   public :: network, ends, multiply, multiply_grid, factor, smooth
 
    type :: network
       integer :: cells = 0, links = 0, ways = 0, strides(3) = 0

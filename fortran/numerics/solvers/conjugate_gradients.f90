@@ -10,7 +10,7 @@ module conjugate_gradients
    use five_point, only: team_size, last_of, multiply_row, dot, absolute_sum
    use grid_lines, only: add_to_row, factors_width, line_width, solve_line, to_line
    use kinds, only: wp
-   use multigrid, only: ends_of, v_cycle
+   use multigrid, only: grid_level, level_in, v_cycle
    implicit none(type, external)
    private
    public :: guess_from_earlier, iterate_cg
@@ -86,42 +86,38 @@ contains
                          finished)
       integer, intent(in) :: columns, rows, until, most, threads
       real(wp), intent(in) :: b(columns, rows), goal
-      real(wp), contiguous, intent(inout) :: work(:) !< from `build_grids`
+      real(wp), contiguous, target, intent(inout) :: work(:) !< from `build_grids`
       real(wp), intent(inout) :: x(columns, rows)
       real(wp), intent(inout) :: alignment !< residual . preconditioned residual; at first, zero
       integer, intent(inout) :: done !< the iterations so far
       logical, intent(out) :: finished
       real(wp) :: last_alignment, memory, energy, remaining
-      integer :: n, team, e(4), c(4)
+      type(grid_level) :: g, coarse
+      integer :: n, team
 
       n = line_width(columns)
       team = team_size(n, rows, threads)
-      e = ends_of(n, rows)
-      c = e(4) + ends_of(n, (rows + 1)/2)
-      associate (south => work(:e(1)), factors => work(e(1) + 1:e(2)), &
-                 vectors => work(e(2) + 1:e(4)))
-         if (done == 0) call reduce(columns, n, rows, south, factors, b, team, vectors)
-         do
-            done = done + 1
-            remaining = 0.0_wp
-            if (rows > 1) then
-               last_alignment = alignment
-               call restrict(n, rows, south, factors, vectors, team, work(c(2) + 1:c(3)), alignment)
-               call v_cycle(n, (rows + 1)/2, threads, work(e(4) + 1:))
-               alignment = alignment + dot_of_rows(n, (rows + 1)/2, work(c(2) + 1:c(3)), &
-                                                   work(c(3) + 1:c(4)), team)
-               memory = 0.0_wp
-               if (last_alignment > 0.0_wp) memory = alignment/last_alignment
-               call turn(n, rows, south, factors, work(c(3) + 1:c(4)), memory, team, vectors, &
-                         energy)
-               ! Without energy the residual is zero, or rounding has taken over.
-               if (energy > 0.0_wp) call move(n, rows/2, alignment/energy, team, vectors, remaining)
-            end if
-            finished = .not. remaining > goal .or. done >= most
-            if (finished .or. done >= until) exit
-         end do
-         if (finished) call restore(columns, n, rows, south, factors, b, vectors, team, x)
-      end associate
+      g = level_in(work, n, rows)
+      if (done == 0) call reduce(columns, n, rows, g%south, g%factors, b, team, g%vectors)
+      do
+         done = done + 1
+         remaining = 0.0_wp
+         if (rows > 1) then
+            coarse = level_in(g%coarser, n, (rows + 1)/2)
+            last_alignment = alignment
+            call restrict(n, rows, g%south, g%factors, g%vectors, team, coarse%b, alignment)
+            call v_cycle(coarse, threads)
+            alignment = alignment + dot_of_rows(n, coarse%rows, coarse%b, coarse%x, team)
+            memory = 0.0_wp
+            if (last_alignment > 0.0_wp) memory = alignment/last_alignment
+            call turn(n, rows, g%south, g%factors, coarse%x, memory, team, g%vectors, energy)
+            ! Without energy the residual is zero, or rounding has taken over.
+            if (energy > 0.0_wp) call move(n, rows/2, alignment/energy, team, g%vectors, remaining)
+         end if
+         finished = .not. remaining > goal .or. done >= most
+         if (finished .or. done >= until) exit
+      end do
+      if (finished) call restore(columns, n, rows, g%south, g%factors, b, g%vectors, team, x)
    end subroutine iterate_cg
 
    !> Start from zero on the even rows. Their residual is what solving the odd ones leaves.

@@ -8,7 +8,7 @@ module five_point
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: row_before, team_size, last_of, multiply_row, subtract_product, dot, absolute_sum
+   public :: row_before, team_size, last_of, multiply_row, dot, absolute_sum
 
    !> With fewer cells than this, a thread saves too little to risk waiting for it.
    integer, parameter :: cells_per_thread = 30000
@@ -52,28 +52,6 @@ contains
                          + east(2:n - 1, j)*(x(2:n - 1, j) - x(3:, j))
       outflow(n) = outflow(n) + east(n - 1, j)*(x(n, j) - x(n - 1, j))
    end subroutine multiply_row
-
-   !> Take the matrix times x from a residual.
-   subroutine subtract_product(n, rows, east, south, sink, x, threads, residual, remaining)
-      integer, intent(in) :: n, rows, threads
-      real(wp), intent(in) :: east(n, rows), south(n, rows), sink(n, rows), x(n, rows)
-      real(wp), intent(inout) :: residual(n, rows)
-      real(wp), intent(out) :: remaining !< the sum of the absolute residuals afterwards
-      real(wp) :: by_row(rows)
-      integer :: j
-
-      !$omp parallel do num_threads(team_size(n, rows, threads))
-      do j = 1, rows
-         block
-            real(wp) :: outflow(n)
-
-            call multiply_row(n, rows, east, south, sink, x, j, outflow)
-            residual(:, j) = residual(:, j) - outflow
-            by_row(j) = absolute_sum(n, residual(:, j))
-         end block
-      end do
-      remaining = sum(by_row)
-   end subroutine subtract_product
 
    !> As `dot_product`, which the compiler may not reorder and so cannot vectorise.
    pure real(wp) function dot(n, a, b) result(total)

@@ -6,26 +6,37 @@
 !> again a five-point network, which stands in for the exact elimination of the even rows. The
 !> cycle is symmetric and positive definite however rough that stand-in is.
 !>
-!> Rows are the lines of `grid_lines`. `work` holds four arrays for each grid in turn, from the
-!> finest: south, the factors, b and x. Threads take bands of rows, and the result does not depend
-!> on their number.
+!> Rows are the lines of `grid_lines`. `work` holds the arrays of each grid in turn, from the
+!> finest. Threads take bands of rows, and the result does not depend on their number.
 module multigrid
    use five_point, only: last_of, row_before, team_size
    use grid_lines, only: eastern, factor_line, factors_width, line_width, solve_line, to_line
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: ends_of, total_size, build_grids, v_cycle
+   public :: grid_level, level_in, total_size, build_grids, v_cycle
+
+   !> One grid's parts of `work`, and the part that is left for the coarser ones.
+   type :: grid_level
+      integer :: n, rows !< the width of a line, and the number of lines
+      real(wp), pointer, contiguous :: south(:), factors(:), b(:), x(:), coarser(:)
+      real(wp), pointer, contiguous :: vectors(:) !< b and x together
+   end type grid_level
 
 contains
 
-   !> Where each of the four arrays of a grid ends, for lines of n cells.
-   pure function ends_of(n, rows) result(ends)
+   !> The grid that some work begins with.
+   type(grid_level) function level_in(work, n, rows) result(g)
+      real(wp), contiguous, target, intent(in) :: work(:)
       integer, intent(in) :: n, rows
-      integer :: ends(4)
+      integer :: cells, at
 
-      ends = rows*([1, 1, 2, 3]*n + [0, 1, 1, 1]*factors_width(n))
-   end function ends_of
+      cells = n*rows
+      at = cells + factors_width(n)*rows
+      g = grid_level(n, rows, south=work(:cells), factors=work(cells + 1:at), &
+                     b=work(at + 1:at + cells), x=work(at + cells + 1:at + 2*cells), &
+                     vectors=work(at + 1:at + 2*cells), coarser=work(at + 2*cells + 1:))
+   end function level_in
 
    !> The length of `work`.
    pure integer function total_size(columns, rows)
@@ -35,7 +46,7 @@ contains
       total_size = 0
       kept = rows
       do
-         total_size = total_size + maxval(ends_of(line_width(columns), kept))
+         total_size = total_size + kept*(3*line_width(columns) + factors_width(line_width(columns)))
          if (kept == 1) exit
          kept = (kept + 1)/2
       end do
@@ -45,30 +56,25 @@ contains
    subroutine build_grids(columns, rows, east, south, sink, threads, work)
       integer, intent(in) :: columns, rows, threads
       real(wp), intent(in) :: east(columns, rows), south(columns, rows), sink(columns, rows)
-      real(wp), contiguous, intent(inout) :: work(:)
-      integer :: n, kept, j, e(4), c(4)
+      real(wp), contiguous, target, intent(inout) :: work(:)
+      type(grid_level) :: g, coarse
+      integer :: j
 
       ! Until the first cycle, a grid's b and x hold its east and its sink.
-      n = line_width(columns)
-      e = ends_of(n, rows)
-      !$omp parallel do num_threads(team_size(n, rows, threads))
+      g = level_in(work, line_width(columns), rows)
+      !$omp parallel do num_threads(team_size(g%n, rows, threads))
       do j = 0, rows - 1
-         call to_line(columns, south(:, j + 1), work(j*n + 1:))
-         call to_line(columns, east(:, j + 1), work(e(2) + j*n + 1:))
-         call to_line(columns, sink(:, j + 1), work(e(3) + j*n + 1:))
+         call to_line(columns, south(:, j + 1), g%south(j*g%n + 1:))
+         call to_line(columns, east(:, j + 1), g%b(j*g%n + 1:))
+         call to_line(columns, sink(:, j + 1), g%x(j*g%n + 1:))
       end do
-      kept = rows
-      j = 0
-      do while (kept > 1)
-         c = e(4) + ends_of(n, (kept + 1)/2)
-         call coarsen(n, kept, work(e(2) + 1:e(3)), work(j + 1:e(1)), work(e(3) + 1:e(4)), &
-                      threads, work(e(1) + 1:e(2)), work(c(2) + 1:c(3)), work(e(4) + 1:c(1)), &
-                      work(c(3) + 1:c(4)), work(c(1) + 1:c(2)))
-         kept = (kept + 1)/2
-         j = e(4)
-         e = c
+      do while (g%rows > 1)
+         coarse = level_in(g%coarser, g%n, (g%rows + 1)/2)
+         call coarsen(g%n, g%rows, g%b, g%south, g%x, threads, g%factors, coarse%b, coarse%south, &
+                      coarse%x, coarse%factors)
+         g = coarse
       end do
-      call factor_line(n, work(e(2) + 1:e(3)), work(e(3) + 1:e(4)), work(e(1) + 1:e(2)))
+      call factor_line(g%n, g%b, g%x, g%factors)
    end subroutine build_grids
 
    subroutine coarsen(n, rows, east, south, sink, threads, factors, coarse_east, coarse_south, &
@@ -133,25 +139,23 @@ contains
       east_below = 0.5_wp*east*(follows_below + next)
    end subroutine share_row
 
-   !> An approximate solution x for the right-hand side b, of the first grid in `work`.
-   recursive subroutine v_cycle(n, rows, threads, work)
-      integer, intent(in) :: n, rows, threads
-      real(wp), contiguous, intent(inout) :: work(:)
-      integer :: bands, e(4), c(4)
+   !> An approximate solution x for a grid's right-hand side b.
+   recursive subroutine v_cycle(g, threads)
+      type(grid_level), intent(in) :: g
+      integer, intent(in) :: threads
+      type(grid_level) :: coarse
+      integer :: bands
 
-      e = ends_of(n, rows)
-      if (rows == 1) then
-         work(e(3) + 1:e(4)) = work(e(2) + 1:e(3))
-         call solve_line(n, work(e(1) + 1:e(2)), work(e(3) + 1:e(4)))
+      if (g%rows == 1) then
+         g%x = g%b
+         call solve_line(g%n, g%factors, g%x)
          return
       end if
-      c = e(4) + ends_of(n, (rows + 1)/2)
-      bands = team_size(n, rows, threads)
-      call descend(n, rows, work(:e(1)), work(e(1) + 1:e(2)), work(e(2) + 1:e(3)), bands, &
-                   work(e(3) + 1:e(4)), work(c(2) + 1:c(3)))
-      call v_cycle(n, (rows + 1)/2, threads, work(e(4) + 1:))
-      call ascend(n, rows, work(:e(1)), work(e(1) + 1:e(2)), work(e(2) + 1:e(3)), &
-                  work(c(3) + 1:c(4)), bands, work(e(3) + 1:e(4)))
+      coarse = level_in(g%coarser, g%n, (g%rows + 1)/2)
+      bands = team_size(g%n, g%rows, threads)
+      call descend(g%n, g%rows, g%south, g%factors, g%b, bands, g%x, coarse%b)
+      call v_cycle(coarse, threads)
+      call ascend(g%n, g%rows, g%south, g%factors, g%b, coarse%x, bands, g%x)
    end subroutine v_cycle
 
    !> The even row that closes a band; for the last band it may lie just outside the grid.

@@ -12,7 +12,7 @@ module nested_dissection
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: plan_boxes, factor_box, solve_boxes
+   public :: plan_sizes, plan_boxes, factor_box, solve_boxes
 
    !> A box's record: its corners, as (column, row), then where its ring's links wait on the stack
    !> and where its factors start.
@@ -22,41 +22,39 @@ module nested_dissection
    !> The columns of a front that are updated by one matrix product.
    integer, parameter :: panel = 48
 
+   !> How many boxes, factors and values on the stack there are, and the side of the largest front.
+   !> They are real, since those of a grid that is too large would overflow an integer.
+   type :: plan_sizes
+      real(wp) :: boxes = 0.0_wp, factors = 0.0_wp, stack = 0.0_wp, side = 0.0_wp
+   end type plan_sizes
+
 contains
 
-   !> List the boxes, each after its halves, for as long as `boxes` has room.
-   pure subroutine plan_boxes(extent, boxes, sizes)
-      integer, intent(in) :: extent(2) !< the columns and rows of the grid
+   !> List a box after its halves, for as long as `boxes` has room.
+   pure recursive subroutine plan_boxes(extent, box, stack, boxes, sizes)
+      integer, intent(in) :: extent(2), box(4) !< the columns and rows of the grid; and the corners
+      real(wp), intent(in) :: stack !< the values that wait on it
       integer, intent(inout) :: boxes(:, :) !< (record, box)
-      !> The boxes, the factors, the values on the stack, and the side of the largest front. They
-      !> are real, since those of a grid that is too large would overflow an integer.
-      real(wp), intent(out) :: sizes(4)
-
-      sizes = 0.0_wp
-      call plan_box(extent, [1, 1, extent], 0.0_wp, boxes, sizes)
-   end subroutine plan_boxes
-
-   pure recursive subroutine plan_box(extent, box, stack, boxes, sizes)
-      integer, intent(in) :: extent(2), box(4)
-      real(wp), intent(in) :: stack
-      integer, intent(inout) :: boxes(:, :)
-      real(wp), intent(inout) :: sizes(4)
+      type(plan_sizes), intent(inout) :: sizes
       integer :: line(4), halves(4, 2)
       real(wp) :: pivots, ring
 
       call cut(box, line, halves)
       if (any(line /= box)) then
-         call plan_box(extent, halves(:, 1), stack, boxes, sizes)
+         call plan_boxes(extent, halves(:, 1), stack, boxes, sizes)
          ring = ring_size(extent, halves(:, 1))
-         call plan_box(extent, halves(:, 2), stack + (ring + 1)**2, boxes, sizes)
+         call plan_boxes(extent, halves(:, 2), stack + (ring + 1)**2, boxes, sizes)
       end if
       pivots = area(line)
       ring = ring_size(extent, box)
-      sizes(1) = sizes(1) + 1
-      if (sizes(1) <= size(boxes, 2)) boxes(:, nint(sizes(1))) = [box, nint([stack, sizes(2)])]
-      sizes(2) = sizes(2) + pivots*(ring + (pivots + 1)/2)
-      sizes(3:) = max(sizes(3:), [stack + (ring + 1)**2, pivots + ring + 1])
-   end subroutine plan_box
+      sizes%boxes = sizes%boxes + 1
+      if (sizes%boxes <= size(boxes, 2)) then
+         boxes(:, nint(sizes%boxes)) = [box, nint([stack, sizes%factors])]
+      end if
+      sizes%factors = sizes%factors + pivots*(ring + (pivots + 1)/2)
+      sizes%stack = max(sizes%stack, stack + (ring + 1)**2)
+      sizes%side = max(sizes%side, pivots + ring + 1)
+   end subroutine plan_boxes
 
    !> The line across the middle of a box's longer side. A small box is its own line.
    pure subroutine cut(box, line, halves)

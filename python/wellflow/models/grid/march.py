@@ -121,7 +121,7 @@ class March:
                     levels[k], rates[k], inflows[k] = multi.start, multi.pumped, multi.inflow
                     _warn_of_low_level(goals, multi, where)
                 report(k + 1, steps)
-        found = heads, hydrographs, flows.swapaxes(1, 2), from_below, iterations
+        found = heads, hydrographs, flows, from_below, iterations
         of_wells = {"well_levels": levels, "well_rates": rates, "well_inflows": inflows}
         return Solution(*found, wells, asked, pumped, of_wells, tuple(caveats))
 

@@ -16,7 +16,6 @@ from wellflow.errors import InputError
 from wellflow.models.grid import inputs
 from wellflow.models.grid.engine.convergence import Goals
 from wellflow.models.grid.engine.equations import Equations
-from wellflow.models.grid.engine.forcing import Forcing
 from wellflow.models.grid.inputs import ByCell, Cell, Shape
 from wellflow.models.grid.labels import MAP
 from wellflow.models.grid.layout import Layout
@@ -128,7 +127,7 @@ class _Model(Layout, ABC):
             inputs.refuse_no_data("initial_head", head, free)
         self._check_labels(labels)
         network, head = self._network(head, steady=bounds is None)
-        return Equations(network, Forcing(network, boundaries), TERMS, head)
+        return Equations(network, boundaries, TERMS, head)
 
     @abstractmethod
     def _network(self, head: Array | None, steady: bool) -> tuple[AquiferNetwork, Array]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.models.grid.engine.network import DUPUIT, Network, Walls
+from wellflow.models.grid.engine.network import Network, Walls
 from wellflow.models.grid.layout import Layout
 
 #: The least saturated thickness in a conductance, as a share of the greatest at the start.
@@ -23,9 +23,9 @@ class AquiferNetwork(Network):
 
     def unconfine(self, base: Array, head: Array) -> None:
         """Scale the conductances by the saturated thickness, which starts from these heads."""
-        self.levels = self.bottom = np.ascontiguousarray(np.where(self.active, base, 0.0))
+        self.bottom = np.ascontiguousarray(np.where(self.active, base, 0.0))
         thickest = float((head - self.bottom).max(where=self.active, initial=0.0)) or 1.0
-        self.method.mean, self.method.residual_saturation = DUPUIT, _LEAST_THICKNESS * thickest
+        self.method.mean, self.method.residual_saturation = "dupuit", _LEAST_THICKNESS * thickest
 
     def find_capacities(self) -> None:
         self.elastic = np.outer(self.dy, self.dx)
@@ -36,7 +36,7 @@ class AquiferNetwork(Network):
         grid = self._grid
         if self._conduction:
             along_x, anisotropy = grid.by_cell(self._conduction), grid.by_cell("anisotropy")
-            self.join_layer(0, along_x, anisotropy, np.ones(()), "harmonic")
+            self.join_layer(0, along_x, anisotropy, np.broadcast_to(1.0, self.shape), "harmonic")
             return
         along_x, along_y = (getattr(grid, f"transmissivity_{axis}") for axis in "xy")
         self.full[0, :, :-1] = along_x * self.dy[:, None] / np.diff(grid.x)

@@ -28,18 +28,19 @@ THROTTLE = 0.01
 
 def well_terms(values: Values, network: Network, places: Indices) -> list[Term]:
     """Pumping at a "rate", which fades within a "throttle" of a convertible cell's bottom."""
-    rate, convertible = values["rate"], network.convertible.flat[places]
-    if not convertible.any():
-        return [Term(rate=-rate)]
+    rate = values["rate"]
+    if not network.converts:
+        return [Term(places, rate=-rate)]
+    convertible = network.convertible.flat[places]
     height = values.get("throttle", THROTTLE) * network.thickness(places)
     fades, bottom = (rate > 0) & (height > 0) & convertible, network.bottom.flat[places]
     low, high = np.where(fades, bottom, -math.inf), np.where(fades, bottom + height, math.inf)
-    return [Term(np.where(fades, S_CURVE, CLAMPED), -rate, low=low, high=high)]
+    return [Term(places, ramp=np.where(fades, S_CURVE, CLAMPED), rate=-rate, low=low, high=high)]
 
 
 def recharge_terms(values: Values, network: Network, places: Indices) -> list[Term]:
     """An inflow at a "rate" in length per time."""
-    return [Term(rate=values["rate"] * network.areas(places))]
+    return [Term(places, rate=values["rate"] * network.areas(places))]
 
 
 def edge_boundaries(

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wellflow import _core
-from wellflow._checks import Array, Indices, Mask
+from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid.engine.convergence import ROUNDING, Balance
-from wellflow.models.grid.engine.forcing import Forcing, Term, table_of
-from wellflow.models.grid.engine.network import BOTH, CONSTANT, DUPUIT, UNUSED, Network
+from wellflow.models.grid.engine.forcing import Boundary, Forcing, Table, Term
+from wellflow.models.grid.engine.network import Network
 from wellflow.models.grid.engine.wells import ACCOUNT, MultiCellWells
 from wellflow.models.grid.inputs import Cell, cell_at, first_cell
-from wellflow.models.grid.solvers.matrix import Matrix, absolute_sum, sums
+from wellflow.models.grid.solvers.matrix import Matrix, sums
 
 _model = _core.fortran.grid_model
 
@@ -40,62 +40,62 @@ class Equations:
     """Holds trial heads as the sum of ``head`` and ``change``, and finds what they leave over.
 
     After ``balance``, ``residual`` is each cell's net inflow, and ``matrix`` turns a further change
-    into a net outflow. Inactive and fixed cells are cut out of it. ``flows`` is (account, layer,
+    into a net outflow. Inactive and fixed cells are cut out of it. ``flows`` is (layer, account,
     in or out), and ``from_below`` (layer, in or out).
     """
 
     def __init__(
-        self, network: Network, forcing: Forcing, accounts: Sequence[str], head: Array
+        self, network: Network, boundaries: Sequence[Boundary], accounts: Sequence[str], head: Array
     ) -> None:
-        self.network, self.forcing, shape = network, forcing, network.shape
+        self.network, self.method, shape = network, network.method, network.shape
+        self.forcing = Forcing(network, boundaries, accounts)
+        self.wells = wells = MultiCellWells(network, boundaries)
         self.head = self._start = np.ascontiguousarray(np.where(network.present, head, 0.0))
         for layer in range(1, network.layers):
             np.copyto(self.head[layer], self.head[layer - 1], where=network.pass_through[layer])
         self.change, self.residual = np.zeros(shape), np.zeros(shape)
-        symmetric = network.method.mean in (CONSTANT, DUPUIT) and not network.method.free_drainage
-        self._sides = 1 if symmetric else 2
-        faces = np.broadcast_to(0.0, (self._sides, *network.full.shape))  # until ``begin``
-        self.wells = wells = MultiCellWells(network, forcing.boundaries)
-        self.matrix = Matrix(faces, np.zeros(shape), wells.links if wells.count else None)
         self.fixed, self._held = np.broadcast_to(False, shape), np.empty(0, np.intc)
-        self.flows = np.zeros((len(accounts), network.layers, 2))
-        self._books = {name: flows.T for name, flows in zip(accounts, self.flows, strict=True)}
+        self.matrix = Matrix(*self._slopes(), np.zeros(shape), wells.links if wells.count else None)
+        self.flows = np.zeros_like(self.forcing.source_flows)
         self.from_below = np.zeros((network.layers, 2))
         #: Counts the changes in what is joined to what, or to a known head.
         self.layout = 0
-        self.per_time = math.nan
 
-    @property
-    def free(self) -> Mask:
-        return self.network.present & ~self.fixed
+    def _slopes(self) -> tuple[Array, Array]:
+        """Room for the matrix's forth and back. Constant conductances may serve as they are."""
+        mean, full = self.method.mean, self.network.full
+        if self.network.converts:
+            return np.zeros(full.shape), np.zeros(full.shape)
+        both = full if mean == "constant" and not self._held.size else np.zeros(full.shape)
+        return both, both
 
     def begin(self, step: int, per_time: float) -> None:
         """Take up a step's stresses; ``per_time`` is 1 / its length, or 0 if it is steady."""
-        network, method, changed = self.network, self.network.method, self.forcing.advance(step)
+        network, method, matrix = self.network, self.method, self.matrix
+        changed = self.forcing.advance(step)
         rejoin = not self.layout or "barriers" in changed
         if "fixed_heads" in changed:
             rejoin |= self._fix_heads()
         if rejoin:
             network.join(self.fixed, self.forcing.walls())
-            # Constant conductances serve as they are, unless fixed cells must be cut out of them.
-            self._as_joined = method.mean == CONSTANT and self._sides == 1 and not self._held.size
-            shape = self.matrix.faces.shape
-            self.matrix.faces = network.full[None] if self._as_joined else np.zeros(shape)
-        if first_transient := per_time and network.elastic is UNUSED:
+            matrix.forth, matrix.back = self._slopes()
+        if first_transient := per_time and not network.elastic.size:
             network.find_capacities()
         if rejoin or first_transient:
-            self._arrays = network.arguments()
+            slopes = {"forth": network.by_face(matrix.forth), "back": network.by_face(matrix.back)}
+            #: The core's record of the cells points at these, so they are kept.
+            self._arrays = network.arguments() | slopes | {"sink": matrix.sink.ravel()}
+            self._cells = _model.describe_cells(**self._arrays, held=self._held)
         if rejoin or changed:
-            self._tabulate(None if rejoin else changed)
-        if rejoin or changed - _RATES or not math.isclose(per_time, self.per_time):
-            self.matrix.revision = object()
-        self.per_time = per_time
-        elastic = not per_time or method.storage_rule == CONSTANT
+            self._tabulate(changed, anew=rejoin)
+        if rejoin or changed - _RATES or not math.isclose(per_time, method.per_time):
+            matrix.revision = object()
+        elastic = not per_time or method.storage_rule == "constant"
         #: Whether every outflow is convex in its head, on one layer. Then the error has a bound.
-        self.convex = self.matrix.five_point and elastic and not self._limited_above
-        constant = method.mean == CONSTANT and not method.free_drainage and self.wells.linear
+        self.convex = matrix.five_point and elastic and not self._limited_above
+        constant = method.mean == "constant" and self.wells.linear
         self.linear = constant and elastic and not (self._limited_above or self._limited_below)
-        method.least_slope = 0.0 if self.convex else _LEAST_SLOPE
+        method.per_time, method.least_slope = per_time, 0.0 if self.convex else _LEAST_SLOPE
 
     def _fix_heads(self) -> bool:
         """Set the fixed heads, and say whether they are in other cells than before."""
@@ -111,159 +111,126 @@ class Equations:
             )
         return moved
 
-    def _tabulate(self, changed: set[str] | None) -> None:
+    def _tabulate(self, changed: set[str], anew: bool) -> None:
+        """Take up the accounts that have changed; ``anew``, all of them, as the free cells have."""
         forcing = self.forcing
+        if anew:
+            self.free, changed = self.network.present & ~self.fixed, {ACCOUNT, *forcing.accounts}
         forcing.tabulate(self.free, changed)
-        if changed is None or ACCOUNT in changed:
+        if ACCOUNT in changed:
             self.wells.tabulate(dict(forcing.acting(ACCOUNT)))
-        self.layout += changed is None or bool(changed - _RATES)
-        tables = forcing.tables.values()
-        self._gives = {name: np.zeros(t["cells"].size) for name, t in forcing.tables.items()}
-        self._limited_below = any(t["low"].max() > -math.inf for t in tables)
-        self._limited_above = any(t["high"].min() < math.inf for t in tables)
+        self.layout += bool(changed - _RATES)
+        table = forcing.table
+        self._limited_below = np.count_nonzero(np.isfinite(table.low)) > 0
+        self._limited_above = np.count_nonzero(np.isfinite(table.high)) > 0
         #: Whether anything flows regardless of the heads.
-        rates = [*forcing.source_flows.values(), self.wells.rate, *(t["rate"] for t in tables)]
-        self.driven = any(map(np.count_nonzero, rates))
+        self.driven = any(
+            map(np.count_nonzero, (table.rate, forcing.source_flows, self.wells.rate))
+        )
 
-    def _heads(self) -> dict[str, Array]:
-        return {"head": self.head.ravel(), "change": self.change.ravel()}
-
-    def _state(self) -> dict[str, object]:
-        method = vars(self.network.method)
-        return {**self._arrays, **method, **self._heads(), "per_time": self.per_time}
+    def _state(self, terms: Table) -> tuple[np.ndarray, ...]:
+        """What the core's ``balance``, ``damp`` and ``relax`` begin with."""
+        how = _model.describe_method(**vars(self.method))
+        return self._cells, how, terms.record, self.head.ravel(), self.change.ravel()
 
     def balance(self) -> Balance:
         """Evaluate the equations."""
-        matrix, forcing, books = self.matrix, self.forcing, self._books
-        self.residual[...], self.flows[...] = forcing.sources, 0.0
-        cells = {"inflow": self.residual.ravel(), "sink": matrix.sink.ravel()}
-        faces = matrix.faces.reshape(self._sides, -1).T
-        noise, stored_noise = _model.balance(
-            **self._state(),
-            **cells,
+        forcing, wells = self.forcing, self.wells
+        self.residual[...], self.flows[...] = forcing.sources, forcing.source_flows
+        well_noise = self._balance_wells() if wells.count else 0.0
+        gained, lost, residual, noise, stored_noise = _model.balance(
+            *self._state(forcing.table),
             start=self._start.ravel(),
             threads=_core.get_threads(),
-            faces=UNUSED[None] if self._as_joined else faces,
-            storage=books["storage"],
+            storage_account=forcing.accounts.index("storage"),
+            held_account=forcing.accounts.index("fixed_heads"),
+            inflow=self.residual.ravel(),
+            flows=self.flows.T,
             from_below=self.from_below.T,
         )
-        for account, flows in forcing.source_flows.items():
-            books[account][...] = flows.T
-        for account, table in forcing.tables.items():
-            more, more_stored = _model.terms(
-                **table,
-                **self._heads(),
-                **cells,
-                picard=self.network.method.picard,
-                least_slope=self.network.method.least_slope,
-                gives=self._gives[account],
-                flows=books[account],
-            )
-            noise, stored_noise = noise + more, stored_noise + more_stored
-        if self.wells.count:
-            noise += self._balance_wells()
-        if self._held.size:
-            _model.hold(
-                self._held, matrix.strides, **cells, faces=faces, flows=books["fixed_heads"]
-            )
+        if wells.count:
+            np.add.at(self.matrix.sink.ravel(), wells.cells, wells.links.to_known)
         if not self.linear:
-            matrix.revision = object()
-        inflow, outflow = self.flows.sum(axis=(0, 1)).tolist()
-        flow, gap, residual = (
-            max(inflow, outflow),
-            abs(inflow - outflow),
-            absolute_sum(self.residual),
-        )
-        return Balance(flow, gap, residual, ROUNDING * (noise + flow), ROUNDING * stored_noise)
+            self.matrix.revision = object()
+        flow = max(gained, lost)
+        noise = ROUNDING * (noise + well_noise + flow)
+        return Balance(flow, abs(gained - lost), residual, noise, ROUNDING * stored_noise)
 
     def _balance_wells(self) -> float:
-        wells = self.wells
-        noise = wells.balance(self.head, self.change, self.fixed, self.per_time)
+        wells, flows = self.wells, self.flows[:, self.forcing.accounts.index("wells")]
+        noise = wells.balance(self.head, self.change, self.fixed)
         np.subtract.at(self.residual.ravel(), wells.cells, wells.inflow)
-        np.add.at(self.matrix.sink.ravel(), wells.cells, wells.links.to_known)
-        way = (wells.inflow > 0).astype(int)
-        np.add.at(
-            self._books["wells"], (way, wells.cells // self.head[0].size), np.abs(wells.inflow)
-        )
+        layer, way = wells.cells // self.head[0].size, (wells.inflow > 0).astype(int)
+        np.add.at(flows, (layer, way), np.abs(wells.inflow))
         return noise
 
     def extent(self, counted: Mask, sink: Array) -> Extent:
         """After ``balance``: over some cells, and with this in place of its sink."""
-        found = _model.extent(
-            counted=counted.ravel(),
-            error=self.residual.ravel(),
-            scale=sink.ravel(),
-            start=self._start.ravel(),
-            **self._heads(),
-            threads=_core.get_threads(),
+        found = Extent(
+            *_model.extent(
+                counted=counted.ravel().view(np.int8),
+                error=self.residual.ravel(),
+                scale=sink.ravel(),
+                start=self._start.ravel(),
+                head=self.head.ravel(),
+                change=self.change.ravel(),
+                threads=_core.get_threads(),
+            )
         )
-        return Extent(*found) if counted.any() else Extent(0.0, 0.0, 0.0, 0.0)
+        return Extent(0.0, 0.0, 0.0, 0.0) if found.lowest > found.highest else found
 
     def pumped(self) -> Array:
         """After ``balance``: what each of the forcing's wells takes."""
-        wells = self.forcing.wells
-        if (table := self.forcing.tables.get("wells")) is None:
-            return np.zeros(wells.size)
-        return sums(np.searchsorted(wells, table["cells"]), -self._gives["wells"], wells.size)
+        wells, table = self.forcing.wells, self.forcing.table
+        rows = table.account == self.forcing.accounts.index("wells")
+        return sums(np.searchsorted(wells, table.cells[rows]), -table.gives[rows], wells.size)
 
     def dry_well(self) -> Cell | None:
         """After ``balance``: a cell from which a well takes water that is not there."""
         wells, network = self.forcing.wells, self.network
+        if not network.converts:
+            return None
         head = self.head.flat[wells] + self.change.flat[wells]
         dry = network.convertible.flat[wells] & (head < network.bottom.flat[wells])
         places = wells[dry & (self.pumped() > 0) if dry.any() else dry]
         return cell_at(places[0], network.shape) if len(places) else None
 
-    def acting_cells(self, least: float) -> Indices:
-        """After ``balance``: the cells with a flow over ``least``, or a term that can feed them."""
-        found = [np.empty(0, np.intc)]
-        for name, table in self.forcing.tables.items():
-            feeds = (table["conductance"] > 0) & (table["stage"] > table["low"])
-            found.append(table["cells"][feeds | (np.abs(self._gives[name]) > least)])
-        return np.concatenate(found)
+    def above_beds(self) -> Array:
+        """The height of the head above the lower limit of each of the table's terms."""
+        table = self.forcing.table
+        return (self.head.take(table.cells) - table.low) + self.change.take(table.cells)
 
-    def above_beds(self) -> list[tuple[dict[str, np.ndarray], Array]]:
-        """Each table of terms, and the heads' heights above its lower limits."""
-        return [
-            (t, (self.head.take(t["cells"]) - t["low"]) + self.change.take(t["cells"]))
-            for t in self.forcing.tables.values()
-            if self._limited_below
-        ]
-
-    def damp(self, correction: Array) -> int:
-        """After ``balance``: shorten a correction where need be, and give in how many places."""
-        count, flat = 0, correction.ravel()
+    def damp(self, correction: Array) -> bool:
+        """After ``balance``: shorten a correction where need be, and say whether it was."""
         if self.linear or self.convex:
-            return count
-        if self.network.levels is not UNUSED:
-            count += _model.damp(**self._state(), **self.matrix.flat(), correction=flat)
-        for table in self.forcing.tables.values():
-            count += _model.damp_terms(**table, **self._heads(), correction=flat)
-        return int(count)
+            return False
+        return bool(_model.damp(*self._state(self.forcing.table), correction=correction.ravel()))
 
     def relax(self, reach: float) -> None:
         """Balance each column with its neighbours, uphill and then downhill, within a reach."""
-        network = self.network
-        # The core takes no empty array, so there is one term to spare, beyond the last cell.
-        wells, heads = self.wells, (self.head + self.change).take(self.wells.cells)
-        screens = Term(0, -wells.inflow, wells.links.forth + wells.links.to_known, heads)
-        spare = table_of([(wells.cells, screens), (np.array([self.head.size]), Term())])
-        tables = [*self.forcing.tables.values(), spare]
-        terms = {name: np.concatenate([table[name] for table in tables]) for name in spare}
-        by_cell = np.argsort(terms["cells"], kind="stable")
-        fixed = {name: column[by_cell] for name, column in terms.items()}
-        fixed["first"] = np.append(0, np.bincount(terms["cells"])[:-1].cumsum())
-        fixed["free"] = (self.free | network.pass_through).ravel()
-        fixed["sources"] = np.broadcast_to(self.forcing.sources, network.shape).ravel()
+        network, wells = self.network, self.wells
+        screens = Term(
+            wells.cells,
+            rate=-wells.inflow,
+            conductance=wells.links.forth + wells.links.to_known,
+            stage=(self.head + self.change).take(wells.cells),
+        )
+        table = Table([*self.forcing.table.terms, (0, screens)])
+        given = {
+            "by_cell": np.argsort(table.cells, kind="stable"),
+            "first": np.append(0, np.bincount(table.cells, minlength=self.head.size).cumsum()),
+            "free": (self.free | network.pass_through).ravel(),
+            "sources": np.broadcast_to(self.forcing.sources, network.shape).ravel(),
+        }
         for sign in (1, -1):
             level = (self.head + self.change).min(axis=0, where=network.present, initial=np.inf)
             order = np.argsort(sign * level, axis=None, kind="stable")
-            _model.relax(**self._state(), **fixed, order=order, reach=reach)
+            _model.relax(*self._state(table), **given, order=order, reach=reach)
 
     def wet(self, rise: Array | float = 0.0) -> Mask:
         """The cells that are confined, or hold water now or after a rise."""
         network = self.network
-        if network.method.mean in (CONSTANT, DUPUIT):
+        if not network.converts:
             return network.present
         level = self.head + self.change
         np.add(level, rise, out=level, where=np.greater(rise, 0))
@@ -281,7 +248,7 @@ class Equations:
         if not (dry := self.free & ~wet).any():
             return None
         gone = dry.copy()
-        if network.method.free_drainage and network.method.dewatering != BOTH:
+        if self.method.free_drainage and self.method.dewatering != "both":
             for layer in range(1, network.layers):
                 wet[layer] |= wet[layer - 1] & (
                     network.present[layer] | network.pass_through[layer]
@@ -289,7 +256,7 @@ class Equations:
             gone &= ~wet
         if not network.drop(dry, gone):
             return None
-        self._tabulate(None)
+        self._tabulate(set(), anew=True)
         return dry
 
     def fold(self) -> None:

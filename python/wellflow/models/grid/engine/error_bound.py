@@ -33,6 +33,8 @@ class ErrorBound:
     def __init__(self, system: Equations, solver: Solver) -> None:
         self._system, self._solver = system, solver
         self._rise: Array | None = None
+        #: The outflow that the rise drives, and the revision of the matrix that this is for.
+        self._outflow, self._revision = np.empty(0), object()
 
     def find(self, imbalance: float, allowed: float) -> float:
         """After ``balance``: the most that any head is off by, given its extent's imbalance."""
@@ -45,33 +47,35 @@ class ErrorBound:
             self._rise = np.zeros_like(matrix.sink)
             if self._solver.name == "adi":
                 self._solver = Solver(matrix)
-        return min(imbalance, self._by_supersolution(matrix, self._rise))
+        if self._revision is not matrix.revision and not self._find_rise(matrix, self._rise):
+            return imbalance
+        share = system.extent(system.free, self._outflow).imbalance
+        return min(imbalance, share * float(self._rise.max()))
 
     def _firm_matrix(self, fall: float) -> Matrix:
         """The matrix without those rivers that would lose contact if the heads fell by so much."""
-        matrix = self._system.matrix
-        for table, above in self._system.above_beds():
-            if (weak := (above >= 0) & (above < fall)).any():
-                lost = np.bincount(
-                    table["cells"][weak], table["conductance"][weak], matrix.sink.size
-                )
-                sink = matrix.sink - (1 + 1e-15) * lost.reshape(matrix.sink.shape)
-                matrix = Matrix(matrix.faces, np.maximum(sink, 0.0))
-        return matrix
+        system, matrix, table = self._system, self._system.matrix, self._system.forcing.table
+        if system.linear:
+            return matrix
+        above = system.above_beds()
+        if not (weak := (above >= 0) & (above < fall)).any():
+            return matrix
+        lost = np.bincount(table.cells[weak], table.conductance[weak], matrix.sink.size)
+        sink = matrix.sink - (1 + 1e-15) * lost.reshape(matrix.sink.shape)
+        return Matrix(matrix.forth, matrix.back, np.maximum(sink, 0.0))
 
-    def _by_supersolution(self, matrix: Matrix, rise: Array) -> float:
-        """Infinite if the solver cannot find one."""
-        source, residual = matrix.diagonal(), self._system.residual
+    def _find_rise(self, matrix: Matrix, rise: Array) -> bool:
+        """Make the rise a supersolution, and say whether the solver could."""
+        source, self._revision = matrix.diagonal(), object()
         for attempt in range(_MOST_ATTEMPTS):
-            outflow = matrix.outflow(rise)
-            if np.all(outflow >= _LEAST_OUTFLOW * source):
-                with np.errstate(divide="ignore", over="ignore"):
-                    np.divide(np.abs(residual), outflow, out=outflow, where=residual != 0)
-                return float(outflow.max(where=residual != 0, initial=0)) * float(rise.max())
+            self._outflow = outflow = matrix.outflow(rise)
+            if (outflow >= _LEAST_OUTFLOW * source).all():
+                self._revision = matrix.revision
+                return True
             left = np.subtract(source, outflow, out=outflow)
             goal = _CUT * float(np.abs(left).sum())
             if (attempt and self._solver.exhausted) or not math.isfinite(goal):
                 break
             self._solver.solve(matrix, left, rise, goal, _MOST_ITERATIONS)
         rise.fill(0.0)
-        return math.inf
+        return False

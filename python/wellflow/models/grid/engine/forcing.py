@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wellflow import _core
 from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid.engine.network import Network, Walls
@@ -19,15 +21,16 @@ from wellflow.models.grid.solvers.matrix import sums
 CLAMPED, STRAIGHT, S_CURVE, CUBIC = range(4)
 #: These accounts never depend on the heads and may cover the grid, so they are held as one map.
 _SOURCES = ("recharge", "edges")
+#: These are not in the table of terms either.
+_APART = {"fixed_heads", "barriers", "multi_cell_wells", *_SOURCES}
 
 Values = Mapping[str, Array]
-#: The members of the core's ``boundary_terms``.
-Table = dict[str, np.ndarray]
 
 
 class Term(NamedTuple):
     """An inflow of rate + conductance (stage - head), changed by ``ramp`` and its two levels."""
 
+    cells: Indices  #: in the flattened grid
     ramp: int | Indices = CLAMPED
     rate: float | Array = 0.0
     conductance: float | Array = 0.0
@@ -37,7 +40,7 @@ class Term(NamedTuple):
 
 
 def _as_given(values: Mapping[str, Any], network: Network, places: Indices) -> list[Term]:
-    return [Term(**values)]
+    return [Term(places, **values)]
 
 
 @dataclass(eq=False)
@@ -53,34 +56,74 @@ class Boundary:
     sinks: bool = False  #: whether it moves down from a cell that has dried for good
 
 
+class Table:
+    """Terms, each with the number of its account, as the core's ``boundary_terms``."""
+
+    def __init__(self, terms: Sequence[tuple[int, Term]]) -> None:
+        size = sum(term.cells.size for _, term in terms)
+        self.cells, self.account, self.ramp = np.zeros((3, size), np.intc)
+        self.rate, self.conductance, self.stage, self.low, self.high = np.zeros((5, size))
+        #: Each row's inflow in the last balance.
+        self.gives = np.zeros(size)
+        self.record = _core.fortran.grid_model.describe_terms(**vars(self))
+        self.terms: Sequence[tuple[int, Term]] = ()
+        self._write(terms)
+
+    def updated(self, terms: Sequence[tuple[int, Term]]) -> Table:
+        """This table with the terms that are new, or another if their sizes differ."""
+        if [term.cells.size for _, term in terms] != [term.cells.size for _, term in self.terms]:
+            return Table(terms)
+        self._write(terms)
+        return self
+
+    def _write(self, terms: Sequence[tuple[int, Term]]) -> None:
+        start = 0
+        for k, (account, term) in enumerate(terms):
+            rows = slice(start, start + term.cells.size)
+            if not self.terms or term is not self.terms[k][1]:
+                self.account[rows] = account
+                for name, values in zip(Term._fields, term, strict=True):
+                    getattr(self, name)[rows] = values
+            start = rows.stop
+        self.terms = terms
+
+
 class Forcing:
     """The boundaries that act in the current step."""
 
-    def __init__(self, network: Network, boundaries: Sequence[Boundary]) -> None:
-        self._network, self.boundaries = network, [each for each in boundaries if each.places.size]
-        self._spans = np.array([each.span for each in self.boundaries], float).reshape(-1, 2).T
+    def __init__(
+        self, network: Network, boundaries: Sequence[Boundary], accounts: Sequence[str]
+    ) -> None:
+        self._network, self.accounts = network, accounts
+        self._starting: dict[float, list[Boundary]] = defaultdict(list)
+        for each in boundaries:
+            if each.places.size and each.span[0] < each.span[1]:
+                self._starting[each.span[0]].append(each)
         self._now: dict[Boundary, Values] = {}
-        wells = [each.places for each in self.boundaries if each.account == "wells"]
+        wells = [each.places for each in boundaries if each.account == "wells"]
         #: The cells that ever have a well, in the flattened grid.
         self.wells: Indices = np.unique(_joined(wells, int))
-        #: By account: the terms that the core evaluates, and the flows of the others, which are
-        #: (layer, in or out) and add up to the map ``sources``.
-        self.tables: dict[str, Table] = {}
-        self.source_flows: dict[str, Array] = {}
+        self._terms: dict[str, list[Term]] = {}
+        self.table = Table([])
+        #: The inflow that is not in the table, by cell and by (layer, account, in or out).
         self.sources: Array | float = 0.0
+        self.source_flows = np.zeros((network.layers, len(accounts), 2))
 
     def advance(self, step: int) -> set[str]:
-        """Go to a step, and give the accounts that have changed."""
-        first, last = self._spans
-        before, self._now, changed = self._now, {}, set()
-        for each in (self.boundaries[k] for k in np.flatnonzero((first <= step) & (step < last))):
-            old = before.pop(each, None)
-            new = self._now[each] = each.values(step) if old is None or each.varies else old
-            if old is None or (
-                each.varies and not all(np.array_equal(new[k], old[k]) for k in new)
-            ):
+        """Go on to the next step, and give the accounts that have changed."""
+        changed = set()
+        for each, old in list(self._now.items()):
+            if step >= each.span[1]:
+                del self._now[each]
                 changed.add(each.account)
-        return changed | {each.account for each in before}
+            elif each.varies:
+                new = self._now[each] = each.values(step)
+                if any(np.count_nonzero(new[name] != old[name]) for name in new):
+                    changed.add(each.account)
+        for each in self._starting.pop(step, ()):
+            self._now[each] = each.values(step)
+            changed.add(each.account)
+        return changed
 
     def acting(self, account: str) -> list[tuple[Boundary, Values]]:
         return [item for item in self._now.items() if item[0].account == account]
@@ -107,45 +150,32 @@ class Forcing:
         places, rates = self._gathered("wells", "rate")
         return sums(np.searchsorted(self.wells, places), rates, self.wells.size)
 
-    def tabulate(self, free: Mask, changed: set[str] | None = None) -> None:
-        """List the terms that act on the ``free`` cells, for some accounts or else for all."""
-        if changed is None:
-            changed = {each.account for each in self.boundaries}
-        for account in sorted(changed - {"fixed_heads", "barriers", "multi_cell_wells", *_SOURCES}):
-            self.tables.pop(account, None)
-            if terms := self._terms(account, free):
-                self.tables[account] = table_of(terms)
+    def tabulate(self, free: Mask, changed: set[str]) -> None:
+        """Take up the terms of some accounts that act on the ``free`` cells."""
+        for account in sorted(changed - _APART):
+            self._terms[account] = self._terms_of(account, free)
+        number = self.accounts.index
+        listed = [(number(name), term) for name, terms in self._terms.items() for term in terms]
+        self.table = self.table.updated(listed)
         if changed.isdisjoint(_SOURCES):
             return
-        self.sources, self.source_flows = 0.0, {}
+        self.sources, self.source_flows[...] = 0.0, 0.0
         for account in _SOURCES:
-            for places, term in self._terms(account, free):
-                by_cell = sums(places, term.rate, free.size).reshape(self._network.layers, -1)
-                flows = np.transpose([np.maximum(way * by_cell, 0).sum(axis=1) for way in (1, -1)])
-                self.source_flows[account] = self.source_flows.get(account, 0.0) + flows
+            for term in self._terms_of(account, free):
+                by_cell = sums(term.cells, term.rate, free.size).reshape(self._network.layers, -1)
+                flows = [np.maximum(way * by_cell, 0).sum(axis=1) for way in (1, -1)]
+                self.source_flows[:, number(account)] += np.transpose(flows)
                 self.sources = self.sources + by_cell.reshape(free.shape)
 
-    def _terms(self, account: str, free: Mask) -> list[tuple[Indices, Term]]:
+    def _terms_of(self, account: str, free: Mask) -> list[Term]:
         found, network = [], self._network
         for each, values in self.acting(account):
             places = _first_wet_below(each.places, network) if each.sinks else each.places
-            if not (acts := free.ravel()[places]).all():
+            if not (acts := free.take(places)).all():
                 places, values = places[acts], {name: v[acts] for name, v in values.items()}
             if places.size:
-                found += [(places, term) for term in each.terms(values, network, places)]
+                found += each.terms(values, network, places)
         return found
-
-
-def table_of(terms: Sequence[tuple[Indices, Term]]) -> Table:
-    """Some terms, each with its cells, as the core takes them."""
-    size, start = sum(places.size for places, _ in terms), 0
-    table: Table = {name: np.empty(size, np.intc) for name in ("cells", "ramp")}
-    table |= {name: np.empty(size) for name in Term._fields[1:]}
-    for places, term in terms:
-        for column, values in zip(table.values(), (places, *term), strict=True):
-            column[start : start + places.size] = values
-        start += places.size
-    return table
 
 
 def _joined(parts: Sequence[np.ndarray], kind: type) -> np.ndarray:

@@ -9,31 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wellflow import _core
 from wellflow._checks import Array, Indices, Mask
 from wellflow.models.grid.engine.picard_settings import Picard
 
-# The choices and the flags of fortran/models/grid/grid_faces.f90.
-CONSTANT, UPSTREAM, HARMONIC, ARITHMETIC, LOGARITHMIC, DUPUIT = range(6)
-BOTH = 2  #: of ``dewatering``
-BY_MEAN_PRESSURE, WHEN_FULL, BY_HEAD = range(1, 4)
+# The flags of fortran/models/grid/grid_faces.f90.
 CONVERTIBLE, CONVERTS_STORAGE, OVER_CONVERTIBLE, PINCHED, FULL_BARRIERS = 1, 2, 4, 8, 16
-#: The core takes no empty array.
-UNUSED: Array = np.zeros(1)
-
-_ARRAYS = "flags", "levels", "full", "weight", "upper_share", "barrier", "elastic", "drainable"
 
 
 @dataclass
 class Method:
     """How flow and storage follow the heads. These are the members of the core's ``method``."""
 
-    mean: int = CONSTANT
-    dewatering: int = CONSTANT
-    storage_rule: int = CONSTANT
+    mean: str = "constant"
+    dewatering: str = "none"
+    storage_rule: str = "constant"
     perched: bool = False
     free_drainage: bool = False
     picard: bool = False
+    per_time: float = 0.0
     rounding: float = 0.0
     residual_saturation: float = 0.0
     least_slope: float = 0.0
@@ -65,12 +58,12 @@ class Network(ABC):
         self.follows_modflow = False
         self.pass_through: Mask = np.broadcast_to(False, self.shape)
         self.convertible = self._closed = self.pass_through
-        self.top: Array = np.broadcast_to(0.0, self.shape)
-        self.bottom = self.top
         self.full = np.zeros((2 + (self.layers > 1), *self.shape))
-        self.flags: Indices = np.zeros(1, np.intc)
-        self.levels = self.weight = self.upper_share = self.barrier = UNUSED
-        self.elastic = self.drainable = UNUSED
+        # These stay empty unless the method needs them.
+        self.flags: Indices = np.empty(0, np.intc)
+        empty: Array = np.empty(0)
+        self.top = self.bottom = self.elastic = self.drainable = empty
+        self.weight = self.upper_share = self.barrier = empty
 
     @abstractmethod
     def find_conductances(self, walls: Sequence[Walls]) -> None:
@@ -84,9 +77,14 @@ class Network(ABC):
         """Refuse heads at which the storage is unknown."""
 
     @property
+    def converts(self) -> bool:
+        """Whether any cell is convertible."""
+        return self.method.mean not in ("constant", "dupuit")
+
+    @property
     def rewets(self) -> bool:
         """Whether water can reach a dry cell."""
-        return self.method.mean in (CONSTANT, UPSTREAM, DUPUIT)
+        return self.method.mean in ("constant", "upstream", "dupuit")
 
     def areas(self, places: Indices) -> Array:
         """Of some cells of the flattened grid."""
@@ -96,44 +94,41 @@ class Network(ABC):
         """From the top to the bottom of some cells."""
         return self.top.flat[places] - self.bottom.flat[places]
 
+    def stores(self) -> Mask:
+        """The cells that have storage, once ``find_capacities`` has run."""
+        return (self.elastic + self.drainable if self.drainable.size else self.elastic) > 0
+
     def arguments(self) -> dict[str, object]:
-        """The sizes and arrays that the core's ``balance``, ``damp`` and ``relax`` share."""
-        sizes = {"columns": self.dx.size, "rows": self.dy.size, "layers": self.layers}
-        return sizes | {name: getattr(self, name).ravel() for name in _ARRAYS}
+        """Its members of the core's ``cell_network``."""
+        by_cell = "flags", "top", "bottom", "upper_share", "elastic", "drainable"
+        return {
+            **{"columns": self.dx.size, "rows": self.dy.size, "layers": self.layers},
+            **{name: getattr(self, name).ravel() for name in by_cell},
+            **{name: self.by_face(getattr(self, name)) for name in ("full", "weight", "barrier")},
+        }
+
+    def by_face(self, values: Array) -> Array:
+        """A view of the values of faces as the core's (cell, direction)."""
+        return values.reshape(-1, self.active.size).T
 
     def join_layer(
         self, layer: int, along_x: Array, anisotropy: Array, thickness: Array, averaging: str
     ) -> None:
         """Find the conductances between the cells of one layer."""
-        plan = self.shape[-2:]
-        present = self.present.reshape(-1, *plan)[layer]
-        along_x = along_y = along_x if present.all() else np.where(present, along_x, 0.0)
-        if np.any(anisotropy != 1):
-            along_y = along_x * np.where(present, anisotropy, 1.0)
-        east, south = self.full.reshape(len(self.full), -1, *plan)[:2, layer]
-        _core.fortran.grid_model.join(
-            logarithmic=averaging.endswith("logarithmic"),
-            mean_thickness=averaging.startswith("thickness"),
-            along_x=along_x.T,
-            along_y=along_y.T,
-            thickness=np.where(present, thickness, 1.0).T,
-            dx=self.dx,
-            dy=self.dy,
-            east=east.T,
-            south=south.T,
-            weight=(
-                weight := np.full((2, *plan), 0.5) if not self.rewets else UNUSED[None, None]
-            ).T,
-        )
-        if not self.rewets:
-            self.weight[:, layer] = weight
+        east, south = self.full.reshape(len(self.full), -1, *along_x.shape)[:2, layer]
+        to_east, east_weight = _between_rows(along_x.T, thickness.T, self.dx, averaging)
+        np.multiply(to_east.T, self.dy[:, None], out=east[:, :-1])
+        to_south, south_weight = _between_rows(along_x * anisotropy, thickness, self.dy, averaging)
+        np.multiply(to_south, self.dx, out=south[:-1])
+        if self.weight.size:
+            self.weight[0, layer, :, :-1], self.weight[1, layer, :-1] = east_weight.T, south_weight
 
     def join(self, fixed: Mask, walls: Sequence[Walls]) -> None:
         """Find the conductances. Two cells of fixed head exchange nothing."""
         with np.errstate(all="ignore"):
             self.find_conductances(walls)
         self._cut(fixed, np.logical_and)
-        self._cut(self._closed, np.logical_or, ways=2)
+        self._cut(self._closed | self.pass_through, np.logical_or, ways=2)
         self._cut(~(self.present | self.pass_through), np.logical_or)
 
     def drop(self, dry: Mask, cells: Mask) -> bool:
@@ -145,7 +140,7 @@ class Network(ABC):
         self.present &= ~cells
         self.convertible = self.convertible & ~cells
         self.flags[cells] = 0
-        if self.elastic is not UNUSED:
+        if self.elastic.size:
             self.elastic[cells] = 0.0
         self._cut(cells, np.logical_or)
         return True
@@ -154,3 +149,23 @@ class Network(ABC):
         for full, axis in zip(self.full, (-1, -2, -3)[:ways], strict=False) if cells.any() else ():
             along = cells.swapaxes(0, axis)
             np.copyto(full.swapaxes(0, axis)[:-1], 0.0, where=rule(along[:-1], along[1:]))
+
+
+def _between_rows(
+    conductivity: Array, thickness: Array, heights: Array, averaging: str
+) -> tuple[Array, Array]:
+    """The conductance of a unit width from each row to the next, and the first's part in it."""
+    near_thickness, far_thickness = thickness[:-1], thickness[1:]
+    if of_conductivities := averaging.startswith("thickness"):
+        near_thickness = far_thickness = (near_thickness + far_thickness) / 2
+    near, far = conductivity[:-1] * near_thickness, conductivity[1:] * far_thickness
+    half = heights[:, None] / 2
+    if averaging.endswith("logarithmic"):
+        gap = np.abs(near - far)
+        mean = np.where(gap > 0, gap / np.log1p(gap / np.minimum(near, far)), near)
+        conductance, part = mean / (half[:-1] + half[1:]), near / (near + far)
+    else:
+        resistance = half[:-1] / near
+        conductance = 1 / (resistance + half[1:] / far)
+        part = resistance * conductance
+    return conductance, thickness[:-1] / (2 * near_thickness) if of_conductivities else part

@@ -56,7 +56,7 @@ class _Path:
             self._anchor_lone_cells()
             step = solve().flatten()
             if wells.lagged is not None:
-                step = np.append(step, wells.response(step, system.per_time) - wells.lagged)
+                step = np.append(step, wells.response(step) - wells.lagged)
             signed = self._largest(step)
             if not 0 < (largest := abs(signed)) < math.inf:
                 self._evaluate()
@@ -74,7 +74,7 @@ class _Path:
     def _anchor_lone_cells(self) -> None:
         """MODFLOW gives a cell with no link and no slope a slope of 1."""
         system, sink = self._system, self._system.matrix.sink
-        if system.per_time:
+        if system.method.per_time:
             return
         lone = system.free & (sink < _NO_SLOPE)
         for full, axis in zip(system.network.full, (-1, -2, -3), strict=False):

@@ -20,7 +20,6 @@ from wellflow.models.grid.engine.convergence import (
     head_rounding,
 )
 from wellflow.models.grid.engine.equations import Equations
-from wellflow.models.grid.engine.network import CONSTANT, DUPUIT, UPSTREAM
 from wellflow.models.grid.engine.well_posedness import Regions
 from wellflow.models.grid.inputs import Cell, first_cell
 from wellflow.models.grid.solvers.acceleration import Anderson, EarlierSteps
@@ -65,14 +64,12 @@ class Stepper:
     """
 
     def __init__(self, system: Equations, goals: Goals, solver: str, keeps_level: bool) -> None:
-        self._system, self._goals, network = system, goals, system.network
+        self._system, self._goals = system, goals
         self._solver = Solver(system.matrix, solver)
         self._regions = Regions(system, goals, keeps_level)
         self._bound = error_bound.ErrorBound(system, self._solver)
         self._earlier: EarlierSteps | None = EarlierSteps(system.matrix)
-        highest = network.top.max(where=network.present, initial=-np.inf)
-        self._height = float(highest - network.bottom.min(where=network.present, initial=np.inf))
-        self._dupuit = network.method.mean == DUPUIT
+        self._dupuit = system.method.mean == "dupuit"
         #: How much further than the flows the heads last needed the residual to fall.
         self._margin = 1.0
         self._damping = 1.0
@@ -84,8 +81,8 @@ class Stepper:
         system, goals, network = self._system, self._goals, self._system.network
         system.begin(index, per_time)
         # Picard's iteration has no damping, without which freely draining cells overshoot.
-        lagged = network.follows_modflow or not network.method.free_drainage
-        network.method.picard = lagged and not network.rewets
+        lagged = network.follows_modflow or not system.method.free_drainage
+        system.method.picard = lagged and not network.rewets
         self._relaxing, self._mixer, self._first_dry = False, Anderson(), None
         self._drop_dry_cells(where)
         balance = system.balance()
@@ -103,7 +100,7 @@ class Stepper:
             final = system.linear or system.convex or goals.out_of_iterations(step)
             if final or math.isnan(step.excess) or not goals.has_failed(step):
                 break
-            network.method.picard = False
+            system.method.picard = False
         self._accept(step)
         self._regions.check_solution(step.balance.flow, where)
         if index + 1 == goals.steps:
@@ -119,6 +116,12 @@ class Stepper:
     @cached_property
     def _correction(self) -> Array:
         return np.zeros_like(self._system.head)
+
+    @cached_property
+    def _height(self) -> float:
+        """From the lowest bottom of the layers to their highest top."""
+        network = self._system.network
+        return float(network.top[network.active].max() - network.bottom[network.active].min())
 
     @property
     def _in_place(self) -> bool:
@@ -166,8 +169,8 @@ class Stepper:
 
     def _continuation(self, step: Step, saturations: tuple[float, ...]) -> None:
         """Start again with a small conductance in dry cells, which is reduced to zero."""
-        system, method = self._system, self._system.network.method
-        if not saturations or method.mean != UPSTREAM:
+        system, method = self._system, self._system.method
+        if not saturations or method.mean != "upstream":
             return
         system.change.fill(0.0)
         for method.residual_saturation in (*saturations, 0.0):
@@ -233,7 +236,7 @@ class Stepper:
         system, network, residual = self._system, self._system.network, step.balance.residual
         most = self._goals.most - step.iterations
         least = ROUNDING if system.linear else _PARTIAL_SOLVE if system.convex else _ROUGH
-        if rough and not network.method.picard:
+        if rough and not system.method.picard:
             most, sink = min(most, _MOST_ROUGH), system.matrix.sink
             areas = np.outer(network.dy, network.dx)
             storage = self._damping * residual / (self._height * areas.sum() * network.layers)
@@ -254,12 +257,12 @@ class Stepper:
 
     def _move(self, step: Step) -> bool:
         """Take so much of the correction as is safe. Says whether the answer still seems far."""
-        system, correction, method = self._system, self._correction, self._system.network.method
-        rough = bool(system.damp(correction))
+        system, correction, method = self._system, self._correction, self._system.method
+        rough = system.damp(correction)
         if rough and not method.picard:
             reach = self._height + float(np.abs(system.change).mean())
             np.clip(correction, -reach, reach, out=correction)
-        if self._dupuit and any(map(np.any, self._crossings())):
+        if self._dupuit and system.forcing.table.terms and self._crossings().any():
             self._mixer = Anderson()  # mixing across the kink at a river's bed goes in circles
         elif self._dupuit:
             self._mixer.mix(correction)
@@ -271,7 +274,7 @@ class Stepper:
         if system.convex and self._solver.exact:
             system.fold()
         self._relaxing |= step.idle >= _RELAX
-        if rough and self._relaxing and method.mean in (CONSTANT, UPSTREAM):
+        if rough and self._relaxing and method.mean in ("constant", "upstream"):
             system.relax(self._height)
         if self._drop_dry_cells(step.where):
             step.best, rough = math.inf, True
@@ -279,12 +282,10 @@ class Stepper:
         self._smooth = not (rough or step.idle)
         return rough
 
-    def _crossings(self) -> list[Array]:
-        """By table: 1 where the correction brings a river into contact, and -1 where it ends it."""
-        return [
-            1.0 * (above + self._correction.take(table["cells"]) >= 0) - (above >= 0)
-            for table, above in self._system.above_beds()
-        ]
+    def _crossings(self) -> Array:
+        """By term: 1 where the correction brings a river into contact, and -1 where it ends it."""
+        above, cells = self._system.above_beds(), self._system.forcing.table.cells
+        return np.subtract(above + self._correction.take(cells) >= 0, above >= 0, dtype=float)
 
     def _is_settled(self, step: Step) -> bool:
         """Judge the heads, once the flows balance. Without a bound, after ``_solve``."""
@@ -301,7 +302,7 @@ class Stepper:
         else:
             step.error = _CAUTION * float(np.abs(self._correction).max(where=wet, initial=0.0))
             # Once a river loses contact, the next correction may be of any size.
-            lost = system.convex and any(np.any(way < 0) for way in self._crossings())
+            lost = system.convex and (self._crossings() < 0).any()
             if lost and step.idle < _PERTURB:
                 step.error = math.inf
         step.head_excess = step.error / allowed
@@ -312,6 +313,7 @@ class Stepper:
         return step.head_excess <= 1 and not goals.budget_is_open(step)
 
     def _thickness(self) -> Array:
+        """Of Dupuit's aquifer, and zero outside it."""
         system = self._system
         return (system.head - system.network.bottom) + system.change
 
@@ -359,7 +361,7 @@ class Stepper:
         """The cell whose head is furthest below the base of Dupuit's aquifer, if any is."""
         if not self._dupuit:
             return None
-        thickness = np.where(self._system.network.active, self._thickness(), 0.0)
+        thickness = self._thickness()
         # A cell that starts empty and stays so comes out within the solver's error of its base.
         if not thickness.min() < -self._goals.tolerance * max(thickness.max(), 0.0):
             return None

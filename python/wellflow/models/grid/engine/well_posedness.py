@@ -1,7 +1,5 @@
 """Checks that each connected region of a grid has storage or a head boundary."""
 
-from typing import cast
-
 import numpy as np
 
 from wellflow import _core
@@ -28,31 +26,24 @@ class Regions:
     def check(self, where: str) -> None:
         """After ``balance``: refuse a region whose heads have no unique value."""
         system, network = self._system, self._system.network
-        if (state := (system.layout, not system.per_time)) == self._checked:
+        if (state := (system.layout, not system.method.per_time)) == self._checked:
             return
         self._checked, self._labels, anchored = state, None, system.fixed.copy()
-        if system.per_time:
-            anchored |= (network.elastic > 0) | (network.drainable > 0)
+        if system.method.per_time:
+            anchored |= network.stores()
         anchored &= network.present
         if np.array_equal(anchored, network.present):
             return
-        labels = cast("Indices", np.empty(network.shape, np.intc))
-        self._labels = labels
-        _core.fortran.grid_model.regions(
-            system.matrix.strides, network.full.ravel(), labels.ravel()
-        )
-        tables = system.forcing.tables.values()
-        for table in tables:
-            feels_head = (table["conductance"] != 0) | (table["ramp"] != CLAMPED)
-            anchored.flat[table["cells"][feels_head]] = True
+        self._labels = labels = self._label(network.full)
+        table = system.forcing.table
+        anchored.flat[table.cells[(table.conductance != 0) | (table.ramp != CLAMPED)]] = True
         rates = np.zeros(network.shape)
         if system.wells.count:
-            system.wells.join_regions(labels, anchored, rates, system.per_time)
+            system.wells.join_regions(labels, anchored, rates)
         if not (floating := self._without(labels, anchored)).any():
             return
         self._checked, rates = None, rates + system.forcing.sources
-        for table in tables:
-            np.add.at(rates.ravel(), table["cells"], table["rate"])
+        np.add.at(rates.ravel(), table.cells, table.rate)
         net, gross = (np.bincount(labels.ravel(), r.ravel()) for r in (rates, np.abs(rates)))
         forced = floating & (np.abs(net) > self._goals.tolerance * gross)[labels]
         cells = forced if forced.any() else floating
@@ -77,23 +68,23 @@ class Regions:
         if system.linear or not network.picard:
             return
         wet, head, anchored = system.wet(), system.head + system.change, system.fixed.copy()
-        if system.per_time:
+        if system.method.per_time:
             empty = (network.flags & CONVERTS_STORAGE > 0) & (head <= network.bottom)
-            anchored |= ((network.elastic > 0) | (network.drainable > 0)) & ~empty
+            anchored |= network.stores() & ~empty
         if not (wet & ~anchored).any():
             return
         links = self._open_links(head, tolerance * flow)
         if network.method.perched and network.layers > 1:
             falls = (network.convertible & (head < network.top))[1:] & (links[2, :-1] > 0)
             links[2, :-1][falls], anchored[:-1][falls] = 0.0, True
-        labels = cast("Indices", np.empty(network.shape, np.intc))
-        _core.fortran.grid_model.regions(system.matrix.strides, links.ravel(), labels.ravel())
+        table = system.forcing.table
+        feeds = (table.conductance > 0) & (table.stage > table.low)
+        anchored.flat[table.cells[feeds | (np.abs(table.gives) > tolerance * flow)]] = True
         anchored.flat[system.wells.cells] = True
-        anchored.flat[system.acting_cells(tolerance * flow)] = True
         thickness = network.top - network.bottom
         holds = ~network.convertible | (head - network.bottom > _NEARLY_DRY * thickness)
         moved = np.abs(system.change) > tolerance * thickness
-        if (free := self._without(labels, anchored) & holds & moved).any():
+        if (free := self._without(self._label(links), anchored) & holds & moved).any():
             self._goals.warn_once(
                 "level-not-unique",
                 f"in {where}, neither storage nor a boundary acts on the region of cell "
@@ -121,21 +112,30 @@ class Regions:
         sunk = self._without(labels, (system.matrix.sink > 0) | system.fixed)
         if not sunk.any():
             return False
-        net_inflow, lifted = np.bincount(labels.ravel(), system.residual.ravel()), False
-        for table in system.forcing.tables.values():
-            idle = sunk.ravel()[table["cells"]] & (table["conductance"] > 0)
-            cells, bed = table["cells"][idle], table["low"][idle]
-            # These rivers already give all they can, so a net loss can never be made good.
-            for region in (theirs := labels.flat[cells])[net_inflow[theirs] <= 0][:1]:
-                raise ConvergenceError(
-                    f"{where} has no unique solution: the heads around cell "
-                    f"{first_cell(labels == region)} fall below every river bed, and nothing else "
-                    "fixes their level; pump less, or add a fixed_head"
-                )
-            lift = bed - system.head.flat[cells]
-            system.change.flat[cells] = lift + 4 * np.spacing(np.abs(lift) + np.abs(bed))
-            lifted |= bool(cells.size)
-        return lifted
+        table, net_inflow = (
+            system.forcing.table,
+            np.bincount(labels.ravel(), system.residual.ravel()),
+        )
+        idle = sunk.take(table.cells) & (table.conductance > 0)
+        cells, bed = table.cells[idle], table.low[idle]
+        # These rivers already give all they can, so a net loss can never be made good.
+        for region in (theirs := labels.flat[cells])[net_inflow[theirs] <= 0][:1]:
+            raise ConvergenceError(
+                f"{where} has no unique solution: the heads around cell "
+                f"{first_cell(labels == region)} fall below every river bed, and nothing else "
+                "fixes their level; pump less, or add a fixed_head"
+            )
+        lift = bed - system.head.flat[cells]
+        system.change.flat[cells] = lift + 4 * np.spacing(np.abs(lift) + np.abs(bed))
+        return bool(cells.size)
+
+    def _label(self, links: Array) -> Indices:
+        """The number of each cell's region."""
+        system = self._system
+        found = _core.fortran.grid_model.regions(
+            system.matrix.strides, links.ravel(), system.head.size
+        )
+        return np.reshape(found, system.head.shape)
 
     def _without(self, labels: Indices, cells: Mask) -> Mask:
         """The cells of the regions that have none of these."""

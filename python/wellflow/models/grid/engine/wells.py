@@ -63,7 +63,11 @@ class MultiCellWells:
     def _sum(self, by_screen: Array) -> Array:
         return sums(self._well, by_screen, self.count)
 
-    def balance(self, head: Array, change: Array, fixed: Mask, per_time: float) -> float:
+    def _storage(self) -> Array:
+        """What each well's casing takes up in this step, for a unit rise."""
+        return self._network.method.per_time * self._given["casing_area"]
+
+    def balance(self, head: Array, change: Array, fixed: Mask) -> float:
         """Find the levels at these heads. Gives the sum of the terms that limit their rounding."""
         given, links, idle = self._given, self.links, np.zeros(self.count)
         head, change = head.take(self.cells), change.take(self.cells)
@@ -72,7 +76,7 @@ class MultiCellWells:
         start = np.nan_to_num(self.start)
         self._above = (head - start[self._well]) + change
         self._base = given["bottom"] - start[self._well]
-        storage, rate, held = per_time * given["casing_area"], self.rate, self.fixed
+        storage, rate, held = self._storage(), self.rate, self.fixed
         rise = np.where(held, given["fixed_level"] - start, self.rise)
         if self._limited.any():
             lowest = np.where(self._limited, given["lowest_level"] - start, idle)
@@ -137,21 +141,21 @@ class MultiCellWells:
             rise = np.where(moving & ~idle, new, rise)
         return rise
 
-    def response(self, correction: Array, per_time: float) -> Array:
+    def response(self, correction: Array) -> Array:
         """After ``balance``: the rises that go with a correction of the heads, to first order."""
         _, forth, back = self._flows(self.rise)
-        slope = self._sum(back) + per_time * self._given["casing_area"]
+        slope = self._sum(back) + self._storage()
         moves = (slope > 0) & ~self.fixed
         gain = self._sum(forth * correction.take(self.cells))
         return self.rise + np.divide(gain, slope, out=np.zeros(self.count), where=moves)
 
-    def join_regions(self, labels: Indices, anchored: Mask, rates: Array, per_time: float) -> None:
+    def join_regions(self, labels: Indices, anchored: Mask, rates: Array) -> None:
         """Merge the regions that wells connect, and add their anchors and rates to the maps."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
         cells, well = self.cells[self._full > 0], self._well[self._full > 0]
-        firm = self.fixed | self._limited | (per_time * self._given["casing_area"] > 0)
+        firm = self.fixed | self._limited | (self._storage() > 0)
         anchored.flat[cells[firm[well]]] = True
         np.subtract.at(rates.ravel(), cells, self.rate[well] / np.bincount(well)[well])
         size = labels.max() + 1 + self.count

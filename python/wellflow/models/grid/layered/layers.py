@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 AVERAGINGS = ("harmonic", "logarithmic", "thickness-harmonic", "thickness-logarithmic")
-#: In the order of fortran/models/grid/grid_faces.f90.
 DEWATERINGS = ("none", "upper", "both")
 
 _SIGNS: dict[str, Sign] = {

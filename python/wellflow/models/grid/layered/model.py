@@ -14,7 +14,6 @@ from wellflow.errors import InputError
 from wellflow.models.grid import inputs
 from wellflow.models.grid.engine.convergence import Goals
 from wellflow.models.grid.engine.equations import Equations
-from wellflow.models.grid.engine.forcing import Forcing
 from wellflow.models.grid.inputs import Cell
 from wellflow.models.grid.labels import LAYERS, Labels, as_mapping
 from wellflow.models.grid.layered.layers import Layers
@@ -158,7 +157,7 @@ class LayeredGrid(Layers):
         start = self._first_heads(head, labels, steady=not march.per_time[0])
         self._check_labels(labels)
         network = LayeredNetwork(self)
-        return Equations(network, Forcing(network, boundaries), TERMS, start)
+        return Equations(network, boundaries, TERMS, start)
 
     def _first_heads(self, given: object, labels: Labels, *, steady: bool) -> Array:
         active, convertible = self._active(), self.by_cell("convertible")

@@ -9,13 +9,12 @@ import numpy as np
 from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid.engine import network as core
-from wellflow.models.grid.engine.network import UNUSED, Network, Walls
-from wellflow.models.grid.layered.layers import DEWATERINGS, Layers
+from wellflow.models.grid.engine.network import Network, Walls
+from wellflow.models.grid.layered.layers import Layers
 
 #: The share of a cell's thickness over which upstream weighting rounds the corners of its
 #: saturation. MODFLOW 6 takes the same.
 _ROUNDED = 1e-6
-_MEANS = {"harmonic": core.HARMONIC, "logarithmic": core.LOGARITHMIC}
 #: The resistance between two pass-through cells, as a share of that of the half cell below them.
 _PASS_THROUGH_LINK = 1e-7
 
@@ -26,8 +25,8 @@ class LayeredNetwork(Network):
     def __init__(self, grid: Layers) -> None:
         super().__init__(grid.by_cell("active"), grid.column_widths, grid.row_heights)
         self._grid, method, self.pass_through = grid, self.method, _pass_through_cells(grid)
-        self.levels = np.nan_to_num(grid.levels, copy=False, nan=0.0, posinf=0.0, neginf=0.0)
-        self.top, self.bottom = self.levels[:-1], self.levels[1:]
+        levels = np.nan_to_num(grid.levels, copy=False, nan=0.0, posinf=0.0, neginf=0.0)
+        self.top, self.bottom = levels[:-1], levels[1:]
         self.convertible = grid.by_cell("convertible") & self.active
         self._drains = grid.by_cell("convertible_storage") & self.active
         self.follows_modflow = not grid.free_drainage or grid.picard is not None
@@ -39,13 +38,13 @@ class LayeredNetwork(Network):
         self.picard = grid.picard
         method.rounding = _ROUNDED if grid.weighting == "upstream" else 0.0
         if self._drains.any():
-            by_pressure = core.BY_MEAN_PRESSURE if grid.elastic_when_unconfined else core.WHEN_FULL
-            method.storage_rule = core.BY_HEAD if grid.elastic_from_datum else by_pressure
+            by_pressure = "by_pressure" if grid.elastic_when_unconfined else "when_full"
+            method.storage_rule = "by_head" if grid.elastic_from_datum else by_pressure
         if self.convertible.any() and grid.weighting == "upstream":
-            method.mean = core.UPSTREAM
+            method.mean = "upstream"
         elif self.convertible.any():
-            method.mean = _MEANS.get(grid.averaging, core.ARITHMETIC)
-            method.dewatering = DEWATERINGS.index(grid.dewatering)
+            method.mean = "arithmetic" if grid.averaging.startswith("thickness") else grid.averaging
+            method.dewatering = grid.dewatering
             method.perched = grid.perched and not grid.free_drainage
             self.weight = np.zeros((2, *self.shape))
         if (grid.free_drainage or grid.perched) and not method.perched:
@@ -67,7 +66,7 @@ class LayeredNetwork(Network):
             self.drainable = np.where(self._drains & self.present, drainable, 0.0)
 
     def check_storage(self, head: Array) -> None:
-        unknown = self._grid.specific_yield is None and self.method.storage_rule != core.CONSTANT
+        unknown = self._grid.specific_yield is None and self.method.storage_rule != "constant"
         if unknown and np.any(self._drains & self.present & (head < self.top)):
             raise InputError("a water table needs specific_yield in a step that is not steady")
         if self._grid.specific_storage is None and (unknown or not self._drains.any()):
@@ -83,7 +82,7 @@ class LayeredNetwork(Network):
             self.join_layer(k, conductivity[k], anisotropy[k], self._thickness(k), grid.averaging)
         if self.layers > 1:
             self._join_down()
-        self.barrier = UNUSED
+        self.barrier = np.empty(0)
         for wall in walls:
             self._add_barriers(wall)
 
@@ -103,7 +102,7 @@ class LayeredNetwork(Network):
                 passing, np.maximum(below, _PASS_THROUGH_LINK * nearest), half + below
             )
             self.full[2, layer] = np.nan_to_num(areas / resistance, posinf=0.0)
-            if self.upper_share is not UNUSED:
+            if self.upper_share.size:
                 self.upper_share[layer] = np.nan_to_num(half / resistance, posinf=0.0)
             # As in MODFLOW, a confined cell that is not full adds no resistance to flow from above.
             thinned = grid.by_cell("thickness")[layer] < self.top[layer] - self.bottom[layer]
@@ -121,7 +120,7 @@ class LayeredNetwork(Network):
         resistance = 1 / (walls.leakance * area)
         follows = (walls.leakance > 0) & (not self.rewets)
         if follows.any():
-            if self.barrier is UNUSED:
+            if not self.barrier.size:
                 self.barrier = np.zeros(self.full.size)
             np.add.at(
                 self.barrier,

@@ -168,7 +168,7 @@ class Evapotranspiration(Areal):
             height = (depths[k] - depths[k - 1]) * values["depth"]
             low = high - np.maximum(height, _LEAST_RAMP * network.thickness(places))
             conductance = most * (shares[k - 1] - shares[k]) / (high - low)
-            terms.append(Term(conductance=conductance, stage=low, low=low, high=high))
+            terms.append(Term(places, conductance=conductance, stage=low, low=low, high=high))
         return terms
 
 
@@ -190,7 +190,7 @@ class GeneralHeads(Stress):
     _signs: ClassVar[dict[str, Sign]] = {"head": "any", "conductance": "non-negative"}
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
-        return [Term(conductance=values["conductance"], stage=values["head"])]
+        return [Term(places, conductance=values["conductance"], stage=values["head"])]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -222,7 +222,7 @@ class Rivers(Stress):
                 f"Rivers: a stage of {stage[low[0]]:g} is below its bed, {bed[low[0]]:g}; both are "
                 "levels above the datum"
             )
-        return [Term(conductance=values["conductance"], stage=stage, low=bed)]
+        return [Term(places, conductance=values["conductance"], stage=stage, low=bed)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -257,7 +257,9 @@ class Drains(Stress):
         high = low + np.abs(values["ramp"])
         shape = np.where(high > low, CUBIC if self.cubic else STRAIGHT, CLAMPED)
         high = np.where(high > low, high, math.inf)
-        return [Term(shape, 0.0, values["conductance"], low, low, high)]
+        return [
+            Term(places, shape, conductance=values["conductance"], stage=low, low=low, high=high)
+        ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,7 +9,7 @@ import numpy as np
 
 from wellflow import _core
 from wellflow._checks import Array
-from wellflow.models.grid.solvers.matrix import Matrix, absolute_sum
+from wellflow.models.grid.solvers.matrix import Matrix
 
 _solver = _core.fortran.network_solver
 
@@ -27,7 +27,7 @@ class Aggregation:
     patience = 200
 
     def __init__(self, matrix: Matrix) -> None:
-        symmetric, sink = len(matrix.faces) == 1, matrix.sink
+        symmetric, sink = matrix.back is matrix.forth, matrix.sink
         slots = 2 if symmetric else min(max(_ROOM // sink.size, 2), _MOST_DIRECTIONS)
         self._nodes = sink.size + (matrix.wells.sink.size if matrix.wells else 0)
         self._handle = _solver.open_hierarchy(self._nodes, matrix.strides, symmetric, slots)
@@ -46,6 +46,7 @@ class Aggregation:
         self._fresh = self._lost >= _REGROUPING
         if self._fresh:
             self._lost = 0.0
+        #: The core reads these until the next call.
         self._values = matrix.listed() if matrix.wells else matrix.flat()
         if matrix.wells:
             self._values |= {name: self._values[name][self._order] for name in ("forth", "back")}
@@ -61,15 +62,12 @@ class Aggregation:
         return done
 
     def _iterate(self, matrix: Matrix, residual: Array, x: Array, goal: float, most: int) -> int:
-        arrays = self._values | {"x": x, "residual": residual}
-        first = remaining = absolute_sum(residual)
+        first = remaining = float(np.abs(residual).sum())
         done = 0
         while done < most and (remaining > goal or not done):
             due = most if self._fresh else math.ceil(self._expected(first, goal)) + 2 * _REGROUPING
             until = min(most, due, done + _WORK_PER_CALL // x.size + 1)
-            remaining, done, failed = _solver.iterate(
-                self._handle, **arrays, goal=goal, done=done, most=until
-            )
+            remaining, done, failed = _solver.iterate(self._handle, goal, done, until, x, residual)
             if failed:
                 raise MemoryError
             if remaining > goal and due <= done < most:

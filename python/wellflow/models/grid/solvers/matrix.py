@@ -23,15 +23,16 @@ class WellLinks:
         known, given = fixed.take(self.cells), held[self.wells]
         self.sink = (sink + np.bincount(self.wells, back * known, sink.size)) * ~held
         self.forth, self.back = forth * ~(known | given), back * ~(known | given)
-        self.to_known = forth * given
+        self.to_known = forth * (given & ~known)
 
 
 @dataclass(eq=False)
 class Matrix:
     """A face carries forth x(i) - back x(j) to the next cell, and a cell also loses sink x."""
 
-    #: (forth or back, then east, south or down, then the grid's axes); one side if symmetric.
-    faces: Array
+    #: (east, south or down, then the grid's axes). They are one array if they are symmetric.
+    forth: Array
+    back: Array
     sink: Array
     wells: WellLinks | None = None
     #: Is replaced whenever the values change, so that a solver knows when to prepare anew.
@@ -40,22 +41,25 @@ class Matrix:
     @property
     def five_point(self) -> bool:
         """Whether these are the symmetric equations of a single layer."""
-        return self.faces.shape[:2] == (1, 2) and not self.wells
+        return self.back is self.forth and len(self.forth) == 2 and not self.wells
 
     @property
     def strides(self) -> list[int]:
         """How far on, in the flattened grid, the cell beyond each kind of face lies."""
         *_, rows, columns = self.sink.shape
-        return [1, columns, rows * columns][: self.faces.shape[1]]
+        return [1, columns, rows * columns][: len(self.forth)]
 
     def flat(self) -> dict[str, Array]:
         """The arguments of the core's solver of networks."""
-        forth, back = self.faces[0].ravel(), self.faces[-1].ravel()
-        return {"forth": forth, "back": back, "sink": self.sink.ravel()}
+        return {"forth": self.forth.ravel(), "back": self.back.ravel(), "sink": self.sink.ravel()}
 
     def planar(self) -> dict[str, Array]:
         """The arguments of the core's solvers of one layer."""
-        return {"faces": self.faces.reshape(2, *self.sink.shape[-2:]).T, "sink": plane(self.sink)}
+        return {
+            "east": plane(self.forth[0]),
+            "south": plane(self.forth[1]),
+            "sink": plane(self.sink),
+        }
 
     def outflow(self, x: Array) -> Array:
         """The matrix times x."""
@@ -79,7 +83,7 @@ class Matrix:
     def listed(self) -> dict[str, Array]:
         """As ``flat``, but for a list of links that includes the wells'."""
         parts = {"sink": [self.sink.ravel()]}
-        for name, side in (("forth", self.faces[0]), ("back", self.faces[-1])):
+        for name, side in (("forth", self.forth), ("back", self.back)):
             parts[name] = [
                 f.ravel()[:-stride] for f, stride in zip(side, self.strides, strict=True)
             ]
@@ -89,9 +93,9 @@ class Matrix:
 
     def diagonal(self) -> Array:
         """The sum of each cell's conductances and its sink."""
-        total: Array = self.faces[0].sum(axis=0)
+        total: Array = self.forth.sum(axis=0)
         total += self.sink
-        for back, stride in zip(self.faces[-1], self.strides, strict=True):
+        for back, stride in zip(self.back, self.strides, strict=True):
             total.ravel()[stride:] += back.ravel()[:-stride]
         return total
 
@@ -104,8 +108,3 @@ def sums(groups: Indices, values: Array | float, count: int) -> Array:
 def plane(values: Array) -> Array:
     """A view of one layer's values as the core's (column, row)."""
     return values.reshape(values.shape[-2:]).T
-
-
-def absolute_sum(values: Array) -> float:
-    """The norm in which residuals are measured."""
-    return float(_core.fortran.grid_solver.sum_absolute(values.ravel()))

@@ -52,17 +52,15 @@ class Adi:
         self._diagonal = np.where(matrix.diagonal() > 0, matrix.sink, 1.0)
 
     def solve(self, matrix: Matrix, residual: Array, x: Array, goal: float, most: int) -> int:
-        done, remaining, (east, south) = 0, np.inf, matrix.faces[0]
+        done, remaining, (east, south) = 0, np.inf, matrix.forth
         while remaining > goal and done < most:
             correction, sweeps = np.zeros_like(x), min(most - done, self._BURST)
             _, iterations = _core.fortran.adi_solver.iterate(
                 east.T, south.T, self._diagonal.T, residual.T, 1, 0.0, sweeps, correction.T
             )
             x += correction
-            remaining = _solver.subtract(
-                **matrix.planar(), x=correction.T, threads=_core.get_threads(), residual=residual.T
-            )
-            done += iterations
+            residual -= matrix.outflow(correction)
+            done, remaining = done + iterations, np.abs(residual).sum()
         return done
 
 
@@ -87,7 +85,7 @@ class Elimination:
         self._work = np.zeros(matrix.sink.size, np.intc), np.empty(self._side**2), np.empty(stack)
 
     def prepare(self, matrix: Matrix) -> None:
-        arrays = [values.ravel() for values in (*matrix.faces[0], matrix.sink)]
+        arrays = [values.ravel() for values in (*matrix.forth, matrix.sink)]
         for first in range(0, self._boxes.shape[1], self._BOXES_PER_CALL):
             boxes = self._boxes[:, first : first + self._BOXES_PER_CALL]
             _solver.factor(self._extent, *arrays, boxes, self._side, *self._work, self._factors)
