@@ -1,16 +1,17 @@
 """The tables of a pumping test that say what to estimate, what to forecast and how to show it."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic import Field, PlainValidator
 
-from wellflow._units import NUMBER, RATE, TIME, Dimension
+from wellflow._units import NUMBER, RATE, TIME
 from wellflow.descriptions import values as v
 from wellflow.descriptions.document import KEY, Content, Document, plain_key
 from wellflow.descriptions.layers import LayerIndex
 from wellflow.descriptions.schedules import Rates, Time
-from wellflow.descriptions.table import Table
+from wellflow.descriptions.table import Reader, Table
 from wellflow.errors import InputError
 from wellflow.models import published
 from wellflow.models.aquifers import FAMILIES
@@ -47,27 +48,24 @@ class ParameterValues(Table):
         return dotted(content) if isinstance(content, dict) else content
 
     @classmethod
-    def declared_keys(cls, content: Content, info: ValidationInfo) -> dict[str, PlainValidator]:
+    def declared_keys(cls, content: Content) -> dict[str, Reader]:
         found = {name: declared(name) for name in (*PARAMETERS, *content)}
-        return {name: cls._validator(each.dimension) for name, each in found.items() if each}
+        return {name: v.quantity(each.dimension) for name, each in found.items() if each}
 
-    @classmethod
-    def _validator(cls, dimension: Dimension) -> PlainValidator:
-        return v.quantity(dimension)
+
+def _bounds(each: Reader, value: object, document: Document) -> tuple[float | None, ...]:
+    if not isinstance(value, dict) or not value or value.keys() - set(_ENDS):
+        raise InputError(f"{KEY} needs a min, a max or both; got {value!r:.60}")
+    return tuple(each.read(value[end], document) if end in value else None for end in _ENDS)
 
 
 class ParameterBounds(ParameterValues):
     """``bounds``: a ``min``, a ``max`` or both for any parameter."""
 
     @classmethod
-    def _validator(cls, dimension: Dimension) -> PlainValidator:
-        def bounds(value: object, info: ValidationInfo) -> tuple[float | None, ...]:
-            if not isinstance(value, dict) or not value or value.keys() - set(_ENDS):
-                raise InputError(f"{KEY} needs a min, a max or both; got {value!r:.60}")
-            ends = {end: v.read(v.quantity(dimension), value[end], info) for end in value}
-            return tuple(map(ends.get, _ENDS))
-
-        return PlainValidator(bounds)
+    def declared_keys(cls, content: Content) -> dict[str, Reader]:
+        values = super().declared_keys(content)
+        return {name: Reader(partial(_bounds, each)) for name, each in values.items()}
 
 
 def _parameter_name(value: object) -> str:
@@ -198,9 +196,7 @@ SHOWN |= {"time": TIME, "rate": RATE, "conductivity": VELOCITY}
 class Show(Table):
     """``[output.show]``: a unit for any quantity."""
 
-    @classmethod
-    def declared_keys(cls, content: Content, info: ValidationInfo) -> dict[str, PlainValidator]:
-        return {name: v.unit_of(dimension) for name, dimension in SHOWN.items()}
+    DECLARED = {name: v.unit_of(dimension) for name, dimension in SHOWN.items()}
 
 
 class FitOutput(v.Output):

@@ -2,47 +2,47 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
+from pydantic import AfterValidator, Field, PlainValidator
 
-from wellflow._units import NUMBER, TIME, tidy
+from wellflow._units import TIME, tidy
 from wellflow.descriptions import values as v
 from wellflow.descriptions.document import KEY, Content, Document
-from wellflow.descriptions.layers import Layer, LayerIndex, name_layers
+from wellflow.descriptions.layers import LayerIndex, Layers, name_layers
+from wellflow.descriptions.model_tables import ModelTable
 from wellflow.descriptions.schedules import Clock
-from wellflow.descriptions.table import EMPTY, Description, Table
+from wellflow.descriptions.table import EMPTY, Description, Reader, Table
 from wellflow.descriptions.well_field import BoundaryTable, WellTable
 from wellflow.descriptions.well_list import WellList, listed_wells
 from wellflow.errors import InputError
 from wellflow.models import maps
-from wellflow.models.aquifers import FAMILIES, Aquifer
-from wellflow.models.catalogue import forms, with_thickness
+from wellflow.models.aquifers import FAMILIES
 from wellflow.models.fields.well import Well
-from wellflow.models.forward.screens import MAX_LAYERS
-from wellflow.models.parameters import VELOCITY
 from wellflow.models.schedule import Schedule
 from wellflow.models.wells.drives import ConstantHead
 
 STEADY = "steady"
+LIMITS = ("most_drawdown", "least_drawdown")
 _MODELS = {name: kind for name, kind in FAMILIES.items() if not kind.family.no_boundaries}
 
 
-def _time(value: object, info: ValidationInfo) -> float:
+def _time(value: object, document: Document) -> float:
     if tidy(str(value)).lower() in (STEADY, "steady state", "inf"):
         return math.inf
-    return float(v.read(v.quantity(TIME, "positive"), value, info))
+    return float(v.quantity(TIME, "positive").read(value, document))
 
 
-def _ranged(one: Any) -> PlainValidator:
-    """The validator of a value, or of a ``min`` and a ``max``. It gives both ends."""
+def _ranged(one: Callable[[object], float]) -> PlainValidator:
+    """The validator of a pure number, or of a ``min`` and a ``max``. It gives both ends."""
 
-    def ends(value: object, info: ValidationInfo) -> tuple[float, ...]:
+    def ends(value: object) -> tuple[float, ...]:
         given = value if isinstance(value, dict) else {"min": value, "max": value}
         if given.keys() != {"min", "max"}:
             raise v.must_be("one value, or { min = ..., max = ... }", value)
-        low, high = (one(given[end], info) for end in ("min", "max"))
+        low, high = one(given["min"]), one(given["max"])
         if low > high:
             raise InputError(f"{KEY} has its min above its max")
         return low, high
@@ -50,14 +50,10 @@ def _ranged(one: Any) -> PlainValidator:
     return PlainValidator(ends)
 
 
-def _porosity(value: object, info: ValidationInfo) -> float:
+def _porosity(value: object) -> float:
     if not (porosity := v.fraction(value)):
         raise v.must_be("above zero", value)
     return porosity
-
-
-def _gradient(value: object, info: ValidationInfo) -> float:
-    return v.fraction(value)
 
 
 def _crs(value: object) -> str:
@@ -69,79 +65,33 @@ def _crs(value: object) -> str:
 
 
 #: A time since pumping began, or the steady state.
-When = Annotated[float, PlainValidator(_time)]
+When = Annotated[float, Reader(_time)]
 Times = Annotated[v.Several[When], Field(max_length=1000), AfterValidator(lambda t: sorted({*t}))]
 
 
-def _blank(content: Content) -> Aquifer:
-    kind = _MODELS[v.keyword(content.get("model", "confined"), _MODELS)]
-    options = kind.family.options.items()
-    chosen = {key: v.keyword(content[key], it.choices) for key, it in options if key in content}
-    return with_thickness(forms(kind, chosen)[0], 1.0)
-
-
-class AquiferTable(Table):
+class AquiferTable(ModelTable):
     """``[aquifer]``: a model with its parameters as further keys, or a test that gives them."""
 
+    MODELS, NAMED_BY = _MODELS, "model"
     model: Annotated[str, v.one_of(*_MODELS)] = "confined"
     test: v.File | None = None
     test_boundaries: v.Switch | None = None
-    conductivity: Annotated[float, v.quantity(VELOCITY, "positive")] | None = None
-    thickness: v.Length | None = None
     porosity: Annotated[tuple[float, float], _ranged(_porosity)] | None = None
     horizontal_anisotropy: v.Positive | None = None
     angle: v.Number | None = None
     thinning: v.Switch | None = None
 
     @classmethod
-    def declared_keys(cls, content: Content, info: ValidationInfo) -> dict[str, PlainValidator]:
-        try:
-            blank = _blank(content)
-        except InputError:  # a wrong model is reported by its field, and a wrong option below
-            try:
-                blank = _blank({"model": content.get("model", "confined")})
-            except InputError:
-                return dict.fromkeys(content, PlainValidator(lambda value, _: value))
-        keys = {key: v.one_of(*option.choices) for key, option in blank.family.options.items()}
-        return keys | {key: v.parameter(it.parameter) for key, it in blank.parameters().items()}
-
-    @classmethod
     def rules(cls, content: Content) -> Iterator[str]:
-        if "conductivity" in content and (
-            "transmissivity" in content or "thickness" not in content
-        ):
-            yield "has a conductivity, which needs the thickness, and no transmissivity"
         if "test_boundaries" in content and "test" not in content:
             yield "has test_boundaries, but no test"
-
-    def numbers(self) -> list[str]:
-        """The keys that belong to a model of its own."""
-        return [*self.model_fields_set & {"model", "conductivity"}, *(self.model_extra or ())]
-
-    def build(self, *, steady: bool) -> Aquifer:
-        """The model. Flow that is only ever ``steady`` needs no storage."""
-        given = self.given()
-        blank = _blank(given)
-        if self.conductivity and self.thickness:
-            given["transmissivity"] = self.conductivity * self.thickness
-        if steady:
-            given = {"storativity": 1e-4} | given
-        if not self.thickness and blank.parameters()["thickness"].parameter.omissible:
-            if "anisotropy" in given:
-                raise InputError("has an anisotropy, which needs its thickness too")
-            blank = dataclasses.replace(blank, thickness=None, anisotropy=None)  # type: ignore[call-arg]
-        declared = blank.parameters()
-        needed = (key for key, it in declared.items() if it.parameter.role != "optional")
-        if missing := [key for key in needed if key not in given]:
-            raise InputError(f"is {self.model}, which needs {', '.join(missing)}; or name a test")
-        return blank.with_values({key: given[key] for key in declared if key in given})
 
 
 class Regional(Table):
     """``[regional]``: the natural flow."""
 
-    gradient: Annotated[tuple[float, float], _ranged(_gradient)] = Field(examples=["0.002"])
-    angle: Annotated[tuple[float, float], _ranged(v.quantity(NUMBER).func)] = Field(
+    gradient: Annotated[tuple[float, float], _ranged(v.fraction)] = Field(examples=["0.002"])
+    angle: Annotated[tuple[float, float], _ranged(v.number)] = Field(
         examples=["90  # whither the head falls, in degrees anticlockwise from the x axis"]
     )
 
@@ -245,7 +195,7 @@ class FieldDescription(Description):
     times: Times | None = None
     start: v.Start | None = None
     aquifer: AquiferTable = EMPTY
-    layer: Annotated[list[Layer], v.tables(most=MAX_LAYERS)] = []
+    layer: Layers = []
     regional: Regional | None = None
     boundary: Annotated[list[FieldBoundary], v.tables(most=4)] = []
     well: Annotated[list[FieldWell], v.tables(1, 5000)] = Field([], validate_default=True)
@@ -278,6 +228,12 @@ class FieldDescription(Description):
             for number, line in enumerate(self.boundary, 1)
         ]
 
+    def places(self, *, limited: bool = False) -> list[tuple[str, Any]]:
+        """The name and the table of each point, and then of each well."""
+        wells = zip(self.well_names, self.well, strict=True)
+        places = [*((point.name, point) for point in self.point), *wells]
+        return [(name, table) for name, table in places if not limited or table.given(*LIMITS)]
+
     @property
     def steady(self) -> bool:
         """Whether nothing that it asks depends on storage."""
@@ -294,31 +250,21 @@ class FieldDescription(Description):
 
     def _mistakes(self) -> Iterator[str]:
         aquifer, names = self.aquifer, self.well_names
-        if sum(map(bool, (aquifer.numbers(), aquifer.test, self.layer))) > 1:
+        numbers = aquifer.model_extra or "model" in aquifer.model_fields_set
+        if sum(map(bool, (numbers, aquifer.test, self.layer))) > 1:
             yield "give the aquifer in one way: by its numbers, by a test, or by [[layer]] tables"
-        yield from _repeated([*names, *(point.name for point in self.point)])
+        ((commonest, count),) = Counter(name for name, _ in self.places()).most_common(1)
+        if count > 1:
+            yield f"two wells or points are named {commonest!r:.60}; rename one"
         if self.capture_zone and not aquifer.porosity:
             yield "a capture zone needs the porosity in [aquifer], such as porosity = 0.25"
         for name in (name for zone in self.capture_zone for name in zone.wells):
             if name not in names:
                 yield f"[[capture_zone]] names {name!r:.60}, and no well has that name"
         chosen = [name for name, well in zip(names, self.well, strict=True) if well.chosen]
-        limits = [each for each in (*self.well, *self.point) if each.given(*LIMITS)]
         if self.best_rates is None and chosen:
             yield f'{chosen[0]!r:.60} needs a rate, such as "788 m3/d"; or add [best_rates]'
-        elif self.best_rates is None and limits:
+        elif self.best_rates is None and self.places(limited=True):
             yield "a most_drawdown or a least_drawdown needs [best_rates], and a well with no rate"
         elif self.best_rates is not None and not chosen:
             yield "[best_rates] chooses the rates of wells that have none, and every well has one"
-
-
-LIMITS = ("most_drawdown", "least_drawdown")
-
-
-def _repeated(names: Sequence[str]) -> Iterator[str]:
-    seen = set()
-    for name in names:
-        if name in seen:
-            yield f"two wells or points are named {name!r:.60}; rename one"
-            return
-        seen.add(name)

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
@@ -52,16 +53,19 @@ class FieldFile(Layout):
             raise InputError(f"has more than {_MOST_DOWNLOADS:,} files; join some of them first")
 
     def read(self, zone: str | None, **changes: Any) -> list[Record]:
-        """A record for each file. Stamps are in ``zone`` unless the table or the file has one."""
-        options: dict[str, Any] = self.given(*read_record.__kwdefaults__ or ()) | {
-            "quantity": self.QUANTITY
-        }
-        options, known, records = options | changes, self.document.records, []
+        """A record for each file, with its times shown in ``zone``.
+
+        Its stamps are taken to be in that too, unless the table or the file has a zone.
+        """
+        own = self.given(*read_record.__kwdefaults__ or ())
+        options: dict[str, Any] = own | {"quantity": self.QUANTITY} | changes
+        known, records = self.document.records, []
         for path in self.file:
             key = path, *sorted(options.items())
             if key not in known:
                 known[key] = read_record(path, **options)
-            records.append(in_zone(known[key], self.time_zone or zone))
+            record = in_zone(known[key], self.time_zone or zone)
+            records.append(replace(record, time_zone=zone) if zone and record.zoned else record)
         return records
 
     def read_joined(
@@ -74,14 +78,14 @@ class FieldFile(Layout):
         try:
             return splice(self.read(zone, **changes))[0]
         except InputError as error:
-            named = re.search(r"(\w+) \(--[\w-]+\)", str(error))
-            if not named or named[1] == "rate_unit":
+            if error.option in ("", "rate_unit"):
                 raise
             raise InputError(
                 f"{without_flags(str(error))}; for this file that is written in a "
-                f'description, as {key} = {{ file = "...", {named[1]} = "..." }}',
-                option=f"{key}.{named[1]}",
+                f'description, as {key} = {{ file = "...", {error.option} = "..." }}',
+                option=f"{key}.{error.option}",
                 choices=error.choices,
+                code=error.code,
             ) from None
 
 

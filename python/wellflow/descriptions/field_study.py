@@ -85,8 +85,12 @@ def stated_ground(described: FieldDescription) -> Ground:
         if unknown:
             raise InputError(f"{described.document.name}: give {', '.join(unknown)}")
         return Ground(system)
-    with described.aquifer.collecting():
-        aquifer = described.aquifer.build(steady=described.steady)
+    table = described.aquifer
+    with table.collecting():
+        # Flow that is only ever steady needs no storage.
+        aquifer, missing = table.build(storativity=1e-4) if described.steady else table.build()
+        if missing:
+            raise InputError(f"is {table.model}, which needs {', '.join(missing)}; or name a test")
     described.document.stop_if_wrong()
     return Ground(aquifer)
 
@@ -148,13 +152,7 @@ class Study:
 
     def limited(self, index: int) -> str:
         """The name of one of the points and wells whose drawdown is limited."""
-        return self.places(limited=True)[index][0]
-
-    def places(self, *, limited: bool = False) -> list[tuple[str, Any]]:
-        """The name and the table of each point, and then of each well."""
-        wells = zip(self.described.well_names, self.described.well, strict=True)
-        places = [*((point.name, point) for point in self.described.point), *wells]
-        return [(name, table) for name, table in places if not limited or table.given(*LIMITS)]
+        return self.described.places(limited=True)[index][0]
 
     def _all_cases(self, best: Ground, members: Sequence[Ground]) -> Iterator[_Case]:
         """The best, at the middle of each stated range; then the members, spread evenly in them."""
@@ -222,7 +220,7 @@ class Study:
         for index, well in enumerate(wells):
             if well.group:
                 groups.setdefault(well.group, []).append(index)
-        places = [place for _, place in self.places(limited=True)]
+        places = [place for _, place in self.described.places(limited=True)]
         asked = table.given("periods", "most_depletion", "demand", "goal")
         asked |= {"fixed": [index for index, well in enumerate(wells) if not well.chosen]}
         asked |= {"groups": list(groups.values())}
@@ -280,7 +278,7 @@ class Study:
             ]
             return np.vstack([*points, field.drawdown(x, y, times, thinning=thinning).T])
 
-        labels = [(name, t) for name, _ in self.places() for t in times]
+        labels = [(name, t) for name, _ in self.described.places() for t in times]
         self._banded("drawdown", LENGTH, labels, drawdown)
         if held := [i for i, well in enumerate(described.well) if well.drawdown is not None]:
             labels = [(described.well_names[i], t) for i in held for t in times]

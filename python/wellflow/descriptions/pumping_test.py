@@ -5,30 +5,20 @@ import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from wellflow import _checks
 from wellflow._units import LENGTH, NUMBER, TIME, Units, tidy
+from wellflow.descriptions import analysis
 from wellflow.descriptions import values as v
-from wellflow.descriptions.analysis import (
-    LAYERED,
-    Depletion,
-    Fit,
-    FitOutput,
-    Forecast,
-    Line,
-    NearWell,
-    SafeYield,
-)
 from wellflow.descriptions.document import KEY, Content, Document, plain_key
 from wellflow.descriptions.field_files import BarometerFile, LevelFile, MeterFile
-from wellflow.descriptions.layers import Layer, LayerIndex, name_layers
+from wellflow.descriptions.layers import LayerIndex, Layers, name_layers
+from wellflow.descriptions.model_tables import OPTION_KEYS
 from wellflow.descriptions.schedules import Rates, Time
-from wellflow.descriptions.table import EMPTY, Description, Table, document_of
+from wellflow.descriptions.table import EMPTY, Description, Reader, Table
 from wellflow.descriptions.well_field import BoundaryTable, WellTable
 from wellflow.errors import InputError
-from wellflow.models.catalogue import OPTIONS
-from wellflow.models.forward.screens import MAX_LAYERS
 from wellflow.models.parameters import VELOCITY
 from wellflow.records.to_drawdown import MEASURES, RECOVERIES
 
@@ -47,13 +37,18 @@ _SI = Units("m", "s")
 _LONGEST_ENTRY = 500
 
 
+def _keys(table: object) -> Content:
+    """Of a table that is not yet checked, and may be none."""
+    return table if isinstance(table, dict) else {}
+
+
 def _drive(pumping: object) -> str | None:
-    return next((key for key in DRIVES if isinstance(pumping, dict) and key in pumping), None)
+    return next((key for key in DRIVES if key in _keys(pumping)), None)
 
 
-@PlainValidator
-def _displacement(value: object, info: ValidationInfo) -> float:
-    if not (size := v.read(v.quantity(LENGTH), value, info)):
+@Reader
+def _displacement(value: object, document: Document) -> float:
+    if not (size := v.quantity(LENGTH).read(value, document)):
         raise InputError(f"{KEY} is zero; give how far the level was moved")
     return float(size)
 
@@ -65,8 +60,8 @@ class Pumping(Rates):
     rate_error: v.Fraction | None = None
     meter: MeterFile | None = None
     rate_unit: v.Text | None = None
-    slug: Annotated[float | str, v.or_auto(_displacement)] | None = None
-    period: Annotated[float | str, v.or_auto(v.quantity(TIME, "positive"))] | None = None
+    slug: Annotated[float | str, v.or_word(_displacement, v.AUTO)] | None = None
+    period: Annotated[float | str, v.or_word(v.quantity(TIME, "positive"), v.AUTO)] | None = None
     held_drawdown: Annotated[float, _displacement] | None = None
     start: v.Start | None = None
     well_radius: v.Length | None = None
@@ -92,18 +87,15 @@ class Pumping(Rates):
 class Site(Table):
     """``[site]``: what is known of the ground, with the models' options as further keys."""
 
+    DECLARED = OPTION_KEYS
     thickness: v.Length | None = None
     aquitard_thickness: v.Length | None = None
     anisotropy: v.Positive | None = None
     time_zone: v.TimeZone | None = None
 
-    @classmethod
-    def declared_keys(cls, content: Content, info: ValidationInfo) -> dict[str, PlainValidator]:
-        return {name: v.one_of(*option.choices) for name, option in OPTIONS.items()}
 
-
-def _measure(value: object, info: ValidationInfo) -> str:
-    if _drive(document_of(info).content.get("pumping")) != SLUG:
+def _measure(value: object, document: Document) -> str:
+    if _drive(document.content.get("pumping")) != SLUG:
         return v.keyword(value, (*MEASURES, DISCHARGE))
     known = (*(each for each in MEASURES if each not in RECOVERIES), "displacement", NORMALISED)
     return v.keyword(re.sub("(?i)ized", "ised", v.text(value)), known)
@@ -162,7 +154,7 @@ class ObservationTable(CorrectionKeys, PlaceKeys, LevelFile):
     name: v.Text | None = None
     distance: v.Length | None = None
     position: v.Point | None = None
-    measure: Annotated[str, PlainValidator(_measure)] | None = None
+    measure: Annotated[str, Reader(_measure)] | None = None
     rate_unit: v.Text | None = None
     weight_column: v.Column | None = None
     start: v.Start | None = None
@@ -226,19 +218,19 @@ class PumpingTestDescription(Description):
     project: Project = EMPTY
     pumping: Pumping = EMPTY
     site: Site = EMPTY
-    layer: Annotated[list[Layer], v.tables(most=MAX_LAYERS)] = []
+    layer: Layers = []
     boundary: Annotated[list[BoundaryTable], v.tables()] = []
     other_well: Annotated[list[WellTable], v.tables()] = []
     observation: Annotated[list[ObservationTable], v.tables(1, 1000)] = Field(
         [], validate_default=True
     )
-    fit: Fit = EMPTY
-    line: Line | None = None
-    near_well: NearWell | None = None
-    forecast: Annotated[list[Forecast], v.tables(most=50)] = []
-    safe_yield: SafeYield | None = None
-    depletion: Annotated[list[Depletion], v.tables(most=50)] = []
-    output: FitOutput = EMPTY
+    fit: analysis.Fit = EMPTY
+    line: analysis.Line | None = None
+    near_well: analysis.NearWell | None = None
+    forecast: Annotated[list[analysis.Forecast], v.tables(most=50)] = []
+    safe_yield: analysis.SafeYield | None = None
+    depletion: Annotated[list[analysis.Depletion], v.tables(most=50)] = []
+    output: analysis.FitOutput = EMPTY
 
     @classmethod
     def prepared(cls, content: Any, document: Document) -> Any:
@@ -247,10 +239,7 @@ class PumpingTestDescription(Description):
 
     @classmethod
     def rules(cls, content: Content) -> Iterator[str]:
-        fit, pumping, site = (
-            table if isinstance(table := content.get(key), dict) else {}
-            for key in ("fit", "pumping", "site")
-        )
+        fit, pumping, site = (_keys(content.get(key)) for key in ("fit", "pumping", "site"))
         if "method" in fit and content.keys() & {"forecast", "safe_yield", "depletion"}:
             yield "a forecast, a safe yield or depletion needs a model, not a straight-line method"
         if content.get("layer") and ("screen" in pumping or "anisotropy" in site):
@@ -260,7 +249,7 @@ class PumpingTestDescription(Description):
             )
 
     def check(self) -> None:
-        if self.layer and self.fit.model not in (None, LAYERED):
+        if self.layer and self.fit.model not in (None, analysis.LAYERED):
             raise InputError("[fit] names a model, but the [[layer]] tables are the model; drop it")
-        if not self.layer and self.fit.model == LAYERED:
+        if not self.layer and self.fit.model == analysis.LAYERED:
             raise InputError("[fit] has the model layered, which needs [[layer]] tables in a file")

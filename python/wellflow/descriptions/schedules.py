@@ -3,20 +3,23 @@
 import datetime
 from typing import Annotated, NamedTuple
 
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from wellflow._units import TIME, Units, tidy
-from wellflow.descriptions.table import Table
-from wellflow.descriptions.values import Rate, Several, pair, quantity, read
+from wellflow.descriptions.document import Document
+from wellflow.descriptions.table import Reader, Table
+from wellflow.descriptions.values import Rate, Several, pair, quantity
 from wellflow.errors import InputError
 from wellflow.models.schedule import Schedule
 from wellflow.records.zones import find_zone
 
+
+def _time(value: object, document: Document) -> object:
+    return str(value) if ":" in str(value) else quantity(TIME).read(value, document)
+
+
 #: A time since the start, or a time stamp, which a ``Clock`` turns into one.
-Time = Annotated[
-    float | str,
-    PlainValidator(lambda v, info: str(v) if ":" in str(v) else read(quantity(TIME), v, info)),
-]
+Time = Annotated[float | str, Reader(_time)]
 
 
 class Clock(NamedTuple):
@@ -72,10 +75,13 @@ class Rates(Table):
         steps += [(clock.elapsed(t, self.name_of("changes")), rate) for t, rate in self.changes]
         if (stop := clock.at(self, "stop")) is not None:
             steps.append((stop, 0.0))
-        times = [time for time, _ in steps]
-        if times != sorted(set(times)):
-            raise InputError(
-                f"{self.name_of('')} must have each change after the start and the one before, "
-                "then the stop"
-            )
-        return Schedule(times, [rate for _, rate in steps])
+        order = "must have each change after the start and the one before, then the stop"
+        return stepwise(steps, f"{self.name_of('')} {order}")
+
+
+def stepwise(steps: list[tuple[float, float]], out_of_order: str) -> Schedule:
+    """Pairs of a time and a value as a schedule, or else an error with that message."""
+    times = [time for time, _ in steps]
+    if times != sorted(set(times)):
+        raise InputError(out_of_order)
+    return Schedule(times, [value for _, value in steps])

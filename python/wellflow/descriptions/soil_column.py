@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic import Field
 
 from wellflow._units import LENGTH, WATER_COLUMN, Dimension, Units, tidy
 from wellflow.descriptions import values as v
-from wellflow.descriptions.document import Content
+from wellflow.descriptions.document import Content, Document
 from wellflow.descriptions.field_files import Layout
-from wellflow.descriptions.table import EMPTY, Description, Table
+from wellflow.descriptions.table import EMPTY, Description, Reader, Table
 from wellflow.errors import InputError
 from wellflow.models.parameters import VELOCITY
 from wellflow.models.soil.column import MAX_LAYERS, MAX_REFINEMENT
@@ -26,19 +26,19 @@ _MODELS |= {"van genuchten": VanGenuchten, "brooks corey": BrooksCorey, "gardner
 _MODELS |= {"table": TabulatedSoil}
 
 
-def _or_pressure(dimension: Dimension) -> PlainValidator:
+def _or_pressure(dimension: Dimension) -> Reader:
     """A quantity in which a pressure is a height of water, as in "-33 kPa" or "0.3 1/kPa"."""
 
-    def read(value: object, info: ValidationInfo) -> Any:
+    def read(value: object, document: Document) -> Any:
         text = tidy(str(value))[:200]
         found = re.search(rf"(?i)(?<![a-z])({'|'.join(WATER_COLUMN)})(?=(\^?-1)?$)", text)
         if found is None or dimension not in (LENGTH, (-1, 0)):
-            return v.read(v.quantity(dimension), value, info)
+            return v.quantity(dimension).read(value, document)
         as_metres = f"{text[: found.start()]}m{text[found.end() :]}"
         metres = WATER_COLUMN[found[1].lower()] ** dimension[0]
-        return v.read(v.quantity(dimension), as_metres, info) * metres
+        return v.quantity(dimension).read(as_metres, document) * metres
 
-    return PlainValidator(read)
+    return Reader(read)
 
 
 Head = Annotated[float, _or_pressure(LENGTH)]
@@ -52,23 +52,21 @@ class WeatherColumn(Table):
     factor: v.Number = 1.0
 
 
-def _or_column(constant: PlainValidator) -> PlainValidator:
-    def read(value: object, info: ValidationInfo) -> Any:
+def _or_column(constant: Reader) -> Reader:
+    def read(value: object, document: Document) -> Any:
         if isinstance(value, dict):
-            return WeatherColumn.model_validate(value, context=info.context)
-        return v.read(constant, value, info)
+            return WeatherColumn.model_validate(value, context=document)
+        return constant.read(value, document)
 
-    return PlainValidator(read)
+    return Reader(read)
 
 
 VaryingHead = Annotated[float | WeatherColumn, _or_column(_or_pressure(LENGTH))]
 VaryingFlux = Annotated[float | WeatherColumn, _or_column(v.quantity(VELOCITY, "non-negative"))]
 
 
-def _each(validator: PlainValidator) -> PlainValidator:
-    return PlainValidator(
-        lambda items, info: [v.read(validator, x, info) for x in v.as_list(items)]
-    )
+def _each(reader: Reader) -> Reader:
+    return Reader(lambda items, document: [reader.read(it, document) for it in v.as_list(items)])
 
 
 class SoilLayer(Table):
@@ -78,11 +76,11 @@ class SoilLayer(Table):
     soil: Annotated[str, v.one_of(*_MODELS)] = Field(examples=['"loam"'])
 
     @classmethod
-    def declared_keys(cls, content: Content, info: ValidationInfo) -> dict[str, PlainValidator]:
+    def declared_keys(cls, content: Content) -> dict[str, Reader]:
         try:
             model = _MODELS[v.keyword(content.get("soil"), _MODELS)]
         except InputError:  # its field reports that, and no other key can be judged
-            return dict.fromkeys(content, PlainValidator(lambda value, _: value))
+            return dict.fromkeys(content, v.ANYTHING)
         if model is TabulatedSoil:
             columns = {"pressure_heads": LENGTH, "moistures": (0, 0), "conductivities": VELOCITY}
             return {key: _each(_or_pressure(dimension)) for key, dimension in columns.items()}

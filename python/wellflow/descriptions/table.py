@@ -2,16 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from pydantic import (
-    BaseModel,
-    Field,
-    PlainValidator,
-    ValidationError,
-    ValidationInfo,
-    model_validator,
-)
+from pydantic import BaseModel, Field, ValidationError, ValidationInfo, model_validator
+from pydantic_core import core_schema
 
 from wellflow._units import Units
 from wellflow._wording import did_you_mean
@@ -22,6 +17,18 @@ from wellflow.errors import InputError
 EMPTY: Any = Field(default_factory=dict, validate_default=True)
 
 
+@dataclass(frozen=True)
+class Reader:
+    """Reads a value of a document, as the metadata of an ``Annotated`` key or within another."""
+
+    read: Callable[[Any, Document], Any]
+
+    def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: self.read(value, info.context)
+        )
+
+
 class Table(BaseModel, extra="allow", defer_build=True):
     """A TOML table. Its fields are its keys, and any other key is a mistake.
 
@@ -29,6 +36,8 @@ class Table(BaseModel, extra="allow", defer_build=True):
     ``prepared``, ``declared_keys``, ``rules`` and ``check``, which are called in that order.
     """
 
+    #: Further keys, such as a model's parameters. Their values go to ``model_extra``.
+    DECLARED: ClassVar[Mapping[str, Reader]] = {}
     _document: Document
     _location: Location
 
@@ -38,9 +47,9 @@ class Table(BaseModel, extra="allow", defer_build=True):
         return content
 
     @classmethod
-    def declared_keys(cls, content: Content, info: ValidationInfo) -> Mapping[str, PlainValidator]:
-        """Further keys, such as a model's parameters. Their values go to ``model_extra``."""
-        return {}
+    def declared_keys(cls, content: Content) -> Mapping[str, Reader]:
+        """``DECLARED``, where that depends on the content."""
+        return cls.DECLARED
 
     @classmethod
     def rules(cls, content: Content) -> Iterable[str]:
@@ -54,6 +63,7 @@ class Table(BaseModel, extra="allow", defer_build=True):
     @classmethod
     def _validate(cls, content: Any, handler: Callable[[Any], Self], info: ValidationInfo) -> Self:
         errors: list[Any] = []
+        document: Any = info.context
 
         def complain(key: str, message: str) -> None:
             context = {"error": InputError(message)}
@@ -70,18 +80,18 @@ class Table(BaseModel, extra="allow", defer_build=True):
 
         fields = {field.alias or key: field for key, field in cls.model_fields.items()}
         with collecting(""):
-            content = cls.prepared(content, document_of(info))
+            content = cls.prepared(content, document)
             if not isinstance(content, dict):
                 raise InputError(f"must be a table of keys and values; got {content!r:.60}")
-            declared = cls.declared_keys(content, info)
+            declared = dict(cls.declared_keys(content))
             with collecting(""):
                 table = handler({key: content[key] for key in content if key in fields})
-            extra, known = {}, [*fields, *declared]
-            for key, value in content.items():
-                if key in declared and key not in fields:
+            extra, known = {}, list(fields | declared)
+            for key in (key for key in content if key not in fields):
+                if key in declared:
                     with collecting(key):
-                        extra[key] = declared[key].func(value, info)  # type: ignore[call-arg]
-                elif key not in fields:
+                        extra[key] = declared[key].read(content[key], document)
+                else:
                     cure = did_you_mean(key, known, f"use {', '.join(known)}")
                     complain(f"{key!r:.60}", f"{KEY} is not known; {cure}")
             for message in (*_missing(fields, content), *cls.rules(content)):
@@ -94,25 +104,27 @@ class Table(BaseModel, extra="allow", defer_build=True):
         return table
 
     @classmethod
-    def within(cls, document: Document, key: str) -> Self:
-        """One of a document's top tables, which is needed before the rest can be checked."""
+    def checked(cls, document: Document, content: object, *location: str) -> Self:
+        """Check part of a document against this schema; raise one error with every mistake."""
         try:
-            return cls.model_validate(document.content[key], context=document)
+            table = cls.model_validate(content, context=document)
         except ValidationError as errors:
-            error = errors.errors()[0]
-            name = document.name_of((key, *error["loc"]))
-            message = str(error.get("ctx", {}).get("error", error["msg"]))
-            words = message.replace(KEY, name) if KEY in message else f"{name} {message}"
-            raise InputError(words) from None
+            for error in errors.errors():
+                message = str(error.get("ctx", {}).get("error", error["msg"]))
+                document.complain((*location, *error["loc"]), message)
+        document.stop_if_wrong()
+        table.locate(document, location)
+        return table
 
     def locate(self, document: Document, location: Location) -> None:
         """Tell this table, and those within it, where they are."""
         self._document, self._location = document, location
         for key, value in self:
-            items = enumerate(value) if isinstance(value, list) else [(None, value)]
-            for index, item in items:
+            if isinstance(value, Table):
+                value.locate(document, (*location, key))
+            for index, item in enumerate(value if isinstance(value, list) else ()):
                 if isinstance(item, Table):
-                    item.locate(document, (*location, key, *(() if index is None else (index,))))
+                    item.locate(document, (*location, key, index))
 
     @property
     def document(self) -> Document:
@@ -147,12 +159,6 @@ def _missing(fields: Mapping[str, Any], content: Content) -> Iterator[str]:
             yield f"needs {'an' if key[0] in 'aeiou' else 'a'} {key}{example}"
 
 
-def document_of(info: ValidationInfo) -> Document:
-    """The description that a validator is working on."""
-    assert isinstance(info.context, Document)
-    return info.context
-
-
 class Description(Table):
     """The top table of a file. ``[output]`` may name the units that its quantities are held in."""
 
@@ -175,13 +181,4 @@ class Description(Table):
         output, usual = document.content.get("output", {}), vars(cls.DEFAULT_UNITS)
         with suppress(InputError, AttributeError):  # [output] reports its own mistakes
             document.units = Units(**{key: str(output.get(key, usual[key])) for key in usual})
-        try:
-            description = cls.model_validate(document.content, context=document)
-        except ValidationError as errors:
-            for error in errors.errors():
-                document.complain(
-                    error["loc"], str(error.get("ctx", {}).get("error", error["msg"]))
-                )
-        document.stop_if_wrong()
-        description.locate(document, ())
-        return description
+        return cls.checked(document, document.content)

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, PlainValidator, Validation
 
 from wellflow import _checks
 from wellflow._units import LENGTH, NUMBER, RATE, TIME, Dimension, Units, parse_unit, tidy
-from wellflow.descriptions.document import KEY
-from wellflow.descriptions.table import Table, document_of
+from wellflow.descriptions.document import KEY, Document
+from wellflow.descriptions.table import Reader, Table
 from wellflow.errors import InputError
 from wellflow.models.parameters import Parameter
 from wellflow.records.zones import find_zone
@@ -18,16 +18,13 @@ from wellflow.records.zones import find_zone
 _Item = TypeVar("_Item")
 #: A value that is to be found in the readings.
 AUTO = "auto"
+#: For a key that cannot be judged, because the key that names its model is wrong.
+ANYTHING = Reader(lambda value, _: value)
 
 
 def must_be(what: str, value: object) -> InputError:
     """The error for a value of the wrong form."""
     return InputError(f"{KEY} must be {what}; got {value!r:.60}")
-
-
-def read(validator: PlainValidator, value: object, info: ValidationInfo) -> Any:
-    """Apply one of this module's validators within another."""
-    return validator.func(value, info)  # type: ignore[call-arg]
 
 
 def text(value: object) -> str:
@@ -44,56 +41,59 @@ def keyword(value: object, words: Collection[str]) -> str:
     return known.get(key) or _checks.choice(KEY, value, words)
 
 
-def one_of(*words: str) -> PlainValidator:
-    """The validator of a keyword."""
-    return PlainValidator(lambda value, _: keyword(value, words))
+def one_of(*words: str) -> Reader:
+    """The reader of a keyword."""
+    return Reader(lambda value, _: keyword(value, words))
 
 
-def quantity(dimension: Dimension, sign: _checks.Sign = "any") -> PlainValidator:
-    """The validator of a number with its unit, such as ``"788 m3/d"``."""
-    return PlainValidator(
-        lambda value, info: _checks.number(
-            KEY, document_of(info).units.read(value, dimension, KEY), sign
-        )
-    )
+def quantity(dimension: Dimension, sign: _checks.Sign = "any") -> Reader:
+    """The reader of a number with its unit, such as ``"788 m3/d"``."""
+
+    def read(value: object, document: Document) -> float:
+        return _checks.number(KEY, document.units.read(value, dimension, KEY), sign)
+
+    return Reader(read)
 
 
-def whole_number(most: int) -> PlainValidator:
-    """The validator of a count from 1, which may be in quotes."""
+def whole_number(most: int) -> Reader:
+    """The reader of a count from 1, which may be in quotes."""
 
-    def count(value: object) -> int:
+    def read(value: object, _: Document) -> int:
         digits = isinstance(value, str) and value.strip().isdecimal() and len(value) < 20
         return _checks.count(KEY, int(str(value)) if digits else value, most=most)
 
-    return PlainValidator(count)
+    return Reader(read)
 
 
-def parameter(declared: Parameter) -> PlainValidator:
-    """The validator of a model's parameter."""
+def parameter(declared: Parameter) -> Reader:
+    """The reader of a model's parameter."""
 
-    def within_limits(value: object, info: ValidationInfo) -> float:
-        number = declared.one(KEY, read(quantity(declared.dimension), value, info))
-        if number > declared.limits[1]:
-            raise must_be(f"at most {declared.limits[1]:g}", number)
-        return number
+    def read(value: object, document: Document) -> float:
+        given = declared.one(KEY, quantity(declared.dimension).read(value, document))
+        if given > declared.limits[1]:
+            raise must_be(f"at most {declared.limits[1]:g}", given)
+        return given
 
-    return PlainValidator(within_limits)
-
-
-def or_auto(validator: PlainValidator) -> PlainValidator:
-    """A validator that also takes ``AUTO``."""
-    return PlainValidator(
-        lambda v, info: AUTO if tidy(str(v)).lower() == AUTO else read(validator, v, info)
-    )
+    return Reader(read)
 
 
-def accepted_by(check: Callable[[str], object]) -> PlainValidator:
-    """The validator of text, which is kept as it is unless ``check`` raises."""
-    return PlainValidator(lambda value, _: (check(text(value)), str(value))[1])
+def or_word(reader: Reader, *words: str) -> Reader:
+    """A reader that also takes some words, such as ``AUTO``."""
+
+    def read(value: object, document: Document) -> Any:
+        word = tidy(str(value)).lower()
+        return word if word in words else reader.read(value, document)
+
+    return Reader(read)
 
 
-def unit_of(dimension: Dimension) -> PlainValidator:
-    """The validator of a unit's name."""
+def accepted_by(check: Callable[[str], object]) -> Reader:
+    """The reader of text, which is kept as it is unless ``check`` raises."""
+    return Reader(lambda value, _: (check(text(value)), str(value))[1])
+
+
+def unit_of(dimension: Dimension) -> Reader:
+    """The reader of a unit's name."""
     return accepted_by(lambda word: parse_unit(word, dimension, KEY))
 
 
@@ -133,22 +133,27 @@ def _switch(value: object) -> bool:
     return value
 
 
-def _file(value: object, info: ValidationInfo) -> str:
+def _file(value: object, document: Document) -> str:
     if "\0" in text(value):
         raise must_be("a file's name", value)
-    return document_of(info).path(str(value))
+    return document.path(str(value))
+
+
+def number(value: object) -> float:
+    """A pure number, which may be in quotes."""
+    return Units().read(value, NUMBER, KEY)
 
 
 def fraction(value: object) -> float:
     """A number from 0 to 1, or a percentage."""
     written = tidy(str(value))
-    part = Units().read(written.removesuffix("%"), NUMBER, KEY) / (100 if "%" in written else 1)
+    part = number(written.removesuffix("%")) / (100 if "%" in written else 1)
     if not 0 <= part <= 1:
         raise must_be('from 0 to 1, as 0.4 or "40 %"', value)
     return part
 
 
-def _start(value: object, info: ValidationInfo) -> str:
+def _start(value: object, _: Document) -> str:
     return str(value) if isinstance(value, datetime.date | datetime.time) else text(value)
 
 
@@ -172,12 +177,12 @@ Several: TypeAlias = Annotated[list[_Item], BeforeValidator(as_list)]
 Text = Annotated[str, PlainValidator(text)]
 Switch = Annotated[bool, PlainValidator(_switch)]
 #: A path, found from the document's folder. Its key belongs in ``Document.named_files``.
-File = Annotated[str, PlainValidator(_file)]
+File = Annotated[str, Reader(_file)]
 #: A column's heading or number.
 Column = Annotated[str | int, PlainValidator(lambda v: v if type(v) is int else text(v))]
 TimeZone = Annotated[str, accepted_by(find_zone)]
 #: A time stamp or a time, which a file's reader will make sense of; or ``AUTO``.
-Start = Annotated[str, or_auto(PlainValidator(_start))]
+Start = Annotated[str, or_word(Reader(_start), AUTO)]
 Fraction = Annotated[float, PlainValidator(fraction)]
 Number = Annotated[float, quantity(NUMBER)]
 Positive = Annotated[float, quantity(NUMBER, "positive")]

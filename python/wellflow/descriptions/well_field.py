@@ -1,26 +1,16 @@
 """The tables that place boundaries and pumped wells on a map."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
-from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic import Field
 
-from wellflow._units import LENGTH, tidy
+from wellflow._units import LENGTH
+from wellflow.descriptions import values as v
 from wellflow.descriptions.field_files import LevelFile
 from wellflow.descriptions.layers import LayerIndex
-from wellflow.descriptions.schedules import Clock, Rates, Time
+from wellflow.descriptions.schedules import Clock, Rates, Time, stepwise
 from wellflow.descriptions.table import Table
-from wellflow.descriptions.values import (
-    Length,
-    Point,
-    Screen,
-    Several,
-    one_of,
-    pair,
-    quantity,
-    read,
-)
 from wellflow.errors import InputError
 from wellflow.models.fields.boundaries import BOUNDARIES, Boundary, River, Stream
 from wellflow.models.fields.gauge import Gauge
@@ -31,19 +21,13 @@ from wellflow.records.gauges import RESTS, as_gauge, gauge_record
 from wellflow.records.start import as_stamp
 from wellflow.records.tables.cells import option
 
-_Height = Annotated[float, quantity(LENGTH)]
-
-
-@PlainValidator
-def _rest(value: object, info: ValidationInfo) -> float | str:
-    word = tidy(str(value)).lower()
-    return word if word in RESTS else read(quantity(LENGTH), value, info)
+_Rise = Annotated[tuple[Time, v.Coordinate], v.pair('[["6 h", "0.4 m"], ...]')]
 
 
 class StageFile(LevelFile):
     """A gauge's levels."""
 
-    rest: Annotated[float | str, _rest] | None = None
+    rest: Annotated[float | str, v.or_word(v.quantity(LENGTH), *RESTS)] | None = None
 
     def gauge(self, clock: Clock) -> Gauge:
         """On the description's clock."""
@@ -55,19 +39,17 @@ class StageFile(LevelFile):
                 f"{record.source} is timed by the clock, so {self.name_of('')} needs the "
                 f"{option('start')} as a time stamp, such as 2024-03-25 14:05:00"
             )
-        if clock.zone and record.zoned:
-            record = replace(record, time_zone=clock.zone)
         return as_gauge(record, clock.units, clock.start, self.rest, stated=bool(self.measure))
 
 
 class BoundaryTable(Table):
     """``[[boundary]]``: a straight barrier, river or stream."""
 
-    kind: Annotated[str, one_of(*BOUNDARIES, "stream")] = Field(examples=['"barrier"'])
-    through: Annotated[tuple[Point, Point], pair("two points")] | None = None
-    conductance: Annotated[float, quantity(VELOCITY, "positive")] | None = None
+    kind: Annotated[str, v.one_of(*BOUNDARIES, "stream")] = Field(examples=['"barrier"'])
+    through: Annotated[tuple[v.Point, v.Point], v.pair("two points")] | None = None
+    conductance: Annotated[float, v.quantity(VELOCITY, "positive")] | None = None
     stage: StageFile | None = None
-    stage_changes: Several[Annotated[tuple[Time, _Height], pair('[["6 h", "0.4 m"], ...]')]] = []
+    stage_changes: v.Several[_Rise] = []
 
     @property
     def staged(self) -> bool:
@@ -90,10 +72,9 @@ class BoundaryTable(Table):
                 f'is a {self.kind}, which has no conductance; for a leaky bed, kind = "stream"'
             )
 
-    def build(self, clock: Clock | None = None) -> Boundary:
+    def build(self, clock: Clock) -> Boundary:
         """The boundary. Any stage is timed by the ``clock``."""
         assert self.through
-        clock = clock or Clock(self.document.units)
         steps = self._steps(clock) if self.stage_changes else None
         stage = self.stage.gauge(clock) if self.stage else steps
         if self.conductance:
@@ -102,20 +83,18 @@ class BoundaryTable(Table):
 
     def _steps(self, clock: Clock) -> Schedule:
         name = self.name_of("stage_changes")
-        times = [clock.elapsed(t, name) for t, _ in self.stage_changes]
-        if times != sorted(set(times)):
-            raise InputError(f"{name} must have each change after the one before")
-        return Schedule(times, [rise for _, rise in self.stage_changes])
+        steps = [(clock.elapsed(time, name), rise) for time, rise in self.stage_changes]
+        return stepwise(steps, f"{name} must have each change after the one before")
 
 
 class WellTable(Rates):
     """A pumped well at a position, such as an ``[[other_well]]``."""
 
-    position: Point = Field(examples=['["50 m", "0 m"]'])
+    position: v.Point = Field(examples=['["50 m", "0 m"]'])
     from_: Time | None = Field(None, alias="from")
-    radius: Length | None = None
-    screen: Screen | None = None
-    layers: Several[LayerIndex] | None = None
+    radius: v.Length | None = None
+    screen: v.Screen | None = None
+    layers: v.Several[LayerIndex] | None = None
 
     def build(self, clock: Clock) -> Well:
         """The well. Its radius is 0.1 m by default."""

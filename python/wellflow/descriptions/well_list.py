@@ -43,7 +43,7 @@ def listed_wells(document: Document) -> list[Content]:
         raise InputError(
             f"{document.name}: write [[well]] for each well, and [wells] for a file of them"
         )
-    table = WellList.within(document, "wells")
+    table = WellList.checked(document, content["wells"], "wells")
     wells = list(v.as_list(content["well"])) if content.get("well") else []
     listing = _read(table)
     for entry, keys in zip(listing.entries, _rows(listing, table.decimal), strict=True):
@@ -79,18 +79,14 @@ def _read(table: WellList) -> Listing:
     for entry in listing.entries:
         given = {k: cell for k, cell in entry.cells.items() if k not in ignored}
         given = {k: cell for k, cell in given.items() if tidy(cell).lower() not in GAPS}
+        where = f"{listing.source}, line {entry.line}"
         if entry.stray:
-            raise InputError(
-                f"{listing.source}, line {entry.line}: a cell is under no heading; quote any "
-                "comma within a cell"
-            )
+            raise InputError(f"{where}: a cell is under no heading; quote any comma within a cell")
         if not SUMMARY.fullmatch(given.get("name", "").rstrip(":")):
             entries.append(entry._replace(cells=given))
         elif "x" in given or "y" in given:
-            raise InputError(
-                f"{listing.source}, line {entry.line}: {given['name']!r:.60} looks like a row of "
-                "totals; delete it, or if it is a well, rename it"
-            )
+            cure = "delete it, or if it is a well, rename it"
+            raise InputError(f"{where}: {given['name']!r:.60} looks like a row of totals; {cure}")
     return listing._replace(entries=entries)
 
 

@@ -95,7 +95,7 @@ class FieldMap(NamedTuple):
             if it.quantity in ("drawdown", "discharge", "best rate"):
                 key = f"{it.quantity}, {when(it.time, units.time)}"
                 figures.setdefault(it.place, {})[key] = it.value
-        for name, table in study.places():
+        for name, table in study.described.places():
             about = {"kind": "point" if isinstance(table, PointTable) else "well", "name": name}
             place = {"type": "Point", "coordinates": list(table.position)}
             features.append(({**about, **figures.get(name, {})}, place))

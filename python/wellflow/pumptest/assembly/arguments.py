@@ -61,10 +61,10 @@ def _parameters(described: PumpingTestDescription) -> Arguments:
     return options
 
 
-def _converted(value: Any, power: int, factor: float) -> Any:
+def _converted(value: Any, power: float, factor: float) -> Any:
     """A value or a pair of bounds, to a power of 1 or -1 and times a factor."""
     if isinstance(value, tuple):
-        return tuple(_converted(end, power, factor) for end in value[::power])
+        return tuple(_converted(end, power, factor) for end in value[:: int(power)])
     return None if value is None or (power < 0 and value <= 0) else factor * value**power
 
 
