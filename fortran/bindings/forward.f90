@@ -26,9 +26,9 @@ contains
       end do
       names = ""
       if (record == "layout") names = layout_names
-      if (record == "level") names = level_names
+      if (record == "level") write (names, *) level_names
       if (record == "plane") names = plane_names
-      if (record == "source") names = source_names
+      if (record == "source") write (names, *) source_names
       if (record == "state") names = state_names
       if (record == "term") names = term_names
       if (names == "") code = -1
@@ -54,8 +54,8 @@ contains
       call unpack_field(switches, starts, sources, levels, field)
       if (size(shares) > 1) field%shares = shares
       field%by_modes = by_modes
-      call add_fields(numbers, field, moved, levels_from(seen), x, y, times, slots + 1, threads, &
-                      drawdown(skipped + 1:skipped + size(x), :, :, :), status)
+      call add_fields(numbers, field, moved, levels_from(size(seen, 2), seen), x, y, times, &
+                      slots + 1, threads, drawdown(skipped + 1:skipped + size(x), :, :, :), status)
    end subroutine add_field
 
    !> The nodes at which `add_field` needs shares. No plan has 30,000.

@@ -1,4 +1,4 @@
-!> A well of finite radius. Its layout is as `network_from` takes it. The aquifer's numbers, the
+!> A well of finite radius. Its layout is as `unpack_network` takes it. The aquifer's numbers, the
 !> state and the rings have a row for each member of an ensemble, or one for them all.
 module networks
    use, intrinsic :: iso_c_binding, only: c_double, c_double_complex
@@ -13,7 +13,6 @@ contains
       !f2py threadsafe
       use convolution, only: schedule_type
       use ensembles, only: respond_wells
-      use pumped_well, only: network_from
       real(c_double), intent(in) :: layout(:), numbers(:, :), states(:, :), rings(:, :)
       real(c_double), intent(in) :: switches(:, :), times(:)
       integer, intent(in) :: n_outputs, n_members, threads
@@ -22,14 +21,13 @@ contains
       type(schedule_type) :: schedule
 
       schedule = schedule_type(switches(:, 1), switches(:, 2))
-      call respond_wells(network_from(layout), numbers, states, rings, schedule, times, threads, &
-                         values, status)
+      call respond_wells(layout, numbers, states, rings, schedule, times, threads, values, status)
    end subroutine respond
 
    !> Of the first member.
    subroutine transform(layout, numbers, states, rings, n_outputs, p, values, status)
       !f2py threadsafe
-      use pumped_well, only: load_member, network_from, network_type, well_transform
+      use pumped_well, only: load_member, network_type, unpack_network, well_transform
       real(c_double), intent(in) :: layout(:), numbers(:, :), states(:, :), rings(:, :)
       integer, intent(in) :: n_outputs
       complex(c_double_complex), intent(in) :: p(:)
@@ -38,7 +36,7 @@ contains
       type(network_type) :: network
       complex(c_double_complex) :: inflow(size(p))
 
-      network = network_from(layout)
+      call unpack_network(layout, network)
       call load_member(network, 1, numbers, states, rings)
       call well_transform(network, p, values, inflow, status)
    end subroutine transform
@@ -77,7 +75,6 @@ contains
                                outputs, noise, effort, threads, values, status)
       !f2py threadsafe
       use ensembles, only: read_contour
-      use pumped_well, only: network_from
       real(c_double), intent(in) :: layout(:), numbers(:, :), states(:, :), rings(:, :)
       integer, intent(in) :: n_outputs, n_members, outputs(:), threads
       complex(c_double_complex), intent(in) :: p(:)
@@ -85,7 +82,7 @@ contains
       real(c_double), intent(out) :: values(size(weights, 2), n_members)
       integer, intent(out) :: status
 
-      call read_contour(network_from(layout), numbers, states, rings, n_outputs, p, weights, &
+      call read_contour(layout, numbers, states, rings, n_outputs, p, weights, &
                         outputs, noise, effort, threads, values, status)
    end subroutine contour_readings
 end module networks

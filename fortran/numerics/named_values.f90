@@ -1,9 +1,8 @@
 !> Numbers that cross from Python in one array, in the order of names that the core states.
 module named_values
-   use kinds, only: wp
    implicit none(type, external)
    private
-   public :: position, named_list
+   public :: position
 
 contains
 
@@ -23,15 +22,4 @@ contains
          first = last + 1
       end do
    end function position
-
-   !> One of some lists that stand end to end, after the offset of each and of the end.
-   pure function named_list(names, numbers, name) result(list)
-      character(len=*), intent(in) :: names, name
-      real(wp), intent(in) :: numbers(0:)
-      real(wp), allocatable :: list(:)
-
-      associate (k => position(names, name))
-         list = numbers(nint(numbers(k - 1)):nint(numbers(k)) - 1)
-      end associate
-   end function named_list
 end module named_values

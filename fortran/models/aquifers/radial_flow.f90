@@ -2,12 +2,13 @@
 module radial_flow
    use bessel, only: batch, is_small, k0_far, k0_near, z_k1, z_k1_scaled
    use kinds, only: wp
-   use named_values, only: position
    implicit none(type, external)
    private
    public :: radial_table, levels_from, rings_at, is_whole
 
-   character(len=*), parameter, public :: level_names = "layer top bottom height lag "
+   !> A list, since the compiler folds `findloc` and small calls would feel a search.
+   character(len=7), parameter, public :: &
+      level_names(*) = [character(len=7) :: "layer", "top", "bottom", "height", "lag"]
 
    !> A place in the vertical, of a screen or of an observer.
    type, public :: level_type
@@ -47,15 +48,16 @@ module radial_flow
 contains
 
    !> From a column of `level_names` for each.
-   pure function levels_from(numbers) result(levels)
-      real(wp), intent(in) :: numbers(:, :)
-      type(level_type) :: levels(size(numbers, 2))
+   pure function levels_from(n, numbers) result(levels)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: numbers(5, n)
+      type(level_type) :: levels(n)
 
-      levels%layer = nint(numbers(position(level_names, "layer"), :))
-      levels%top = numbers(position(level_names, "top"), :)
-      levels%bottom = numbers(position(level_names, "bottom"), :)
-      levels%height = numbers(position(level_names, "height"), :)
-      levels%lag = numbers(position(level_names, "lag"), :)
+      levels%layer = nint(numbers(findloc(level_names, "layer", 1), :))
+      levels%top = numbers(findloc(level_names, "top", 1), :)
+      levels%bottom = numbers(findloc(level_names, "bottom", 1), :)
+      levels%height = numbers(findloc(level_names, "height", 1), :)
+      levels%lag = numbers(findloc(level_names, "lag", 1), :)
    end function levels_from
 
    elemental logical function is_whole(level)

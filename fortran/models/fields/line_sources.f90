@@ -2,13 +2,13 @@
 module line_sources
    use convolution, only: schedule_type, schedules_from
    use kinds, only: wp
-   use named_values, only: position
    use radial_flow, only: levels_from, level_type
    implicit none(type, external)
    private
    public :: source_type, sources_from, unpack_field, measure
 
-   character(len=*), parameter, public :: source_names = "x y radius weight "
+   character(len=7), parameter, public :: &
+      source_names(*) = [character(len=7) :: "x", "y", "radius", "weight"]
 
    type :: source_type
       real(wp) :: x, y
@@ -43,7 +43,7 @@ contains
       call schedules_from(switches, starts(1, :), field%schedules)
       field%sources = sources_from(sources)
       field%starts = starts(2, :) + 1
-      field%levels = levels_from(levels)
+      field%levels = levels_from(size(levels, 2), levels)
       field%level_of = starts(3, :size(starts, 2) - 1) + 1
    end subroutine unpack_field
 
@@ -53,10 +53,10 @@ contains
       type(source_type), allocatable :: sources(:)
 
       allocate (sources(size(numbers, 2)))
-      sources%x = numbers(position(source_names, "x"), :)
-      sources%y = numbers(position(source_names, "y"), :)
-      sources%radius = numbers(position(source_names, "radius"), :)
-      sources%weight = numbers(position(source_names, "weight"), :)
+      sources%x = numbers(findloc(source_names, "x", 1), :)
+      sources%y = numbers(findloc(source_names, "y", 1), :)
+      sources%radius = numbers(findloc(source_names, "radius", 1), :)
+      sources%weight = numbers(findloc(source_names, "weight", 1), :)
    end function sources_from
 
    !> Squared distances from a source to the first points, and their bounds.

@@ -10,7 +10,7 @@ module ensembles
                        leaky_family, position, unpack_aquifer
    use kinds, only: status_ok, wp
    use line_sources, only: field_type, sources_from
-   use pumped_well, only: load_member, network_type, well_transform
+   use pumped_well, only: load_member, network_type, unpack_network, well_transform
    use radial_flow, only: level_type
    use well_field, only: add_drawdown, is_plain
    use well_response, only: respond_in_time
@@ -102,8 +102,7 @@ contains
    !> A network's response to a schedule, by (output, time, member).
    subroutine respond_wells(layout, numbers, states, rings, schedule, times, threads, values, &
                             status)
-      type(network_type), intent(in) :: layout
-      real(wp), intent(in) :: numbers(:, :), states(:, :), rings(:, :), times(:)
+      real(wp), intent(in) :: layout(:), numbers(:, :), states(:, :), rings(:, :), times(:)
       type(schedule_type), intent(in) :: schedule
       integer, intent(in) :: threads
       real(wp), intent(out) :: values(:, :, :)
@@ -113,7 +112,7 @@ contains
 
       run = 1
       if (size(values, 3) > 1 .and. size(values, 1) < few_members) then
-         first = layout
+         call unpack_network(layout, first)
          call load_member(first, 1, numbers, states, rings)
          if (.not. (first%constant_head .or. first%impulse .or. first%inertia > 0.0_wp)) then
             run = min(few_members, (size(values, 3) - 1)/threads + 1)
@@ -135,7 +134,7 @@ contains
 
          allocate (networks(from:to))
          do m = from, to
-            networks(m) = layout
+            call unpack_network(layout, networks(m))
             call load_member(networks(m), m, numbers, states, rings)
          end do
          call respond_in_time(networks, schedule, times, values(:, :, from:to), outcome)
@@ -145,8 +144,7 @@ contains
    !> A network's readings by (reading, member), from the weights of `wide_contour` on its nodes.
    subroutine read_contour(layout, numbers, states, rings, n_outputs, p, weights, outputs, noise, &
                            effort, threads, values, status)
-      type(network_type), intent(in) :: layout
-      real(wp), intent(in) :: numbers(:, :), states(:, :), rings(:, :), noise, effort
+      real(wp), intent(in) :: layout(:), numbers(:, :), states(:, :), rings(:, :), noise, effort
       integer, intent(in) :: n_outputs, outputs(:), threads
       complex(wp), intent(in) :: p(:)
       real(wp), contiguous, intent(in) :: weights(:, :)
@@ -172,7 +170,7 @@ contains
          integer :: m
 
          allocate (transforms(n_outputs, size(p)))
-         network = layout
+         call unpack_network(layout, network)
          network%rings%effort = effort
          outcome = status_ok
          do m = from, to

@@ -7,12 +7,12 @@ module pumped_well
    use aquifers, only: aquifer_type, drawdown_transform
    use families, only: unpack_aquifer
    use kinds, only: pi, status_no_memory, status_ok, wp
-   use named_values, only: named_list, position
+   use named_values, only: position
    use radial_flow, only: levels_from, rings_type
    use small_matrices, only: solve_dense
    implicit none(type, external)
    private
-   public :: network_from, load_member, well_transform
+   public :: unpack_network, load_member, well_transform
 
    !> The lists of a layout, which python/wellflow/models/forward/network.py makes: by ring; by
    !> view, four times; and two tables of terms.
@@ -49,31 +49,43 @@ module pumped_well
 contains
 
    !> What all the members of an ensemble share.
-   pure type(network_type) function network_from(layout) result(network)
+   pure subroutine unpack_network(layout, network)
       real(wp), intent(in) :: layout(:)
+      type(network_type), intent(out) :: network
 
-      network%radius = named_list(layout_names, layout, "radii")
-      network%screens = terms_from(named_list(layout_names, layout, "screens"))
-      network%outputs = terms_from(named_list(layout_names, layout, "outputs"))
-      associate (first => nint(named_list(layout_names, layout, "first_rings")), &
-                 sources => named_list(layout_names, layout, "source_levels"), &
-                 seen => named_list(layout_names, layout, "seen_levels"))
-         allocate (network%rings%views(size(first)))
-         network%rings%views%first = first
-         network%rings%views%last = nint(named_list(layout_names, layout, "last_rings"))
-         network%rings%views%source = levels_from(reshape(sources, [5, size(first)]))
-         network%rings%views%seen = levels_from(reshape(seen, [5, size(first)]))
+      network%radius = list("radii")
+      call unpack_terms(list("screens"), network%screens)
+      call unpack_terms(list("outputs"), network%outputs)
+      allocate (network%rings%views(size(list("first_rings"))))
+      associate (views => network%rings%views)
+         views%first = int(list("first_rings"))
+         views%last = int(list("last_rings"))
+         views%source = levels_from(size(views), list("source_levels"))
+         views%seen = levels_from(size(views), list("seen_levels"))
       end associate
-   end function network_from
 
-   pure type(terms_type) function terms_from(numbers) result(terms)
+   contains
+
+      !> A layout begins with the offset of each list, and of its own end.
+      pure function list(name)
+         character(len=*), intent(in) :: name
+         real(wp), allocatable :: list(:)
+
+         associate (offsets => layout(position(layout_names, name):))
+            list = layout(int(offsets(1)) + 1:int(offsets(2)))
+         end associate
+      end function list
+   end subroutine unpack_network
+
+   pure subroutine unpack_terms(numbers, terms)
       real(wp), intent(in) :: numbers(:)
+      type(terms_type), intent(out) :: terms
 
-      terms = terms_type(int(numbers(position(term_names, "target")::4)), &
-                         int(numbers(position(term_names, "row")::4)), &
-                         int(numbers(position(term_names, "source")::4)))
+      terms%targets = int(numbers(position(term_names, "target")::4))
+      terms%rows = int(numbers(position(term_names, "row")::4))
+      terms%sources = int(numbers(position(term_names, "source")::4))
       terms%weights = numbers(position(term_names, "weight")::4)
-   end function terms_from
+   end subroutine unpack_terms
 
    !> Give a network one member's aquifer, state and rings. A table of one row serves them all.
    subroutine load_member(network, member, numbers, states, rings)
@@ -146,7 +158,8 @@ contains
    !> The well's water balance at one node: its screens and its casing meet the drive.
    pure subroutine balance(network, p, column, system, sources)
       type(network_type), intent(in) :: network
-      complex(wp), intent(in) :: p, column(0:)
+      complex(wp), intent(in) :: p
+      complex(wp), contiguous, intent(in) :: column(0:)
       !> By (screen, source): the drawdown there for a unit of each. Its columns from the first are
       !> Z, or Z's diagonal. The two before become the inflows that balance them.
       complex(wp), contiguous, intent(out) :: system(:, -1:)

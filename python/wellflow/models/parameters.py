@@ -154,13 +154,28 @@ class Part(NamedTuple):
     numbered: bool = True  #: whether, in a list of parts, each one's index follows the prefix
 
     def each(self, value: object, scope: str) -> list[tuple[Any, str]]:
-        """The field's models with their whole prefixes. Only a path of names is handed down."""
-        prefix = scope[: scope.rfind(".") + 1] + self.prefix
+        """The field's models with their whole prefixes."""
+        prefix = self._within(scope)
         if not isinstance(value, tuple):
             return [(value, prefix)]
         return [
             (part, f"{prefix}{i}." if self.numbered else prefix) for i, part in enumerate(value)
         ]
+
+    def with_values(self, value: object, values: Mapping[str, Any], scope: str) -> object:
+        """What the field holds, with other values for its parameters."""
+        if isinstance(value, Described):
+            return value.with_values(values, self._within(scope))
+        if not (value and isinstance(value, tuple) and any(self.prefix in name for name in values)):
+            return value
+        return tuple(
+            part.with_values(values, prefix) if isinstance(part, Described) else part
+            for part, prefix in self.each(value, scope)
+        )
+
+    def _within(self, scope: str) -> str:
+        """Only a path of names is handed down."""
+        return scope[: scope.rfind(".") + 1] + self.prefix
 
 
 class Option(NamedTuple):
@@ -221,12 +236,6 @@ def declare(declaration: Parameter | Part) -> dict[str, Parameter | Part]:
     return {"declared": declaration}
 
 
-def declarations(model: Described) -> dict[str, Parameter | Part]:
-    """What a model's class declares, by field."""
-    kind: type = type(model)
-    return _declared_by(kind)
-
-
 @cache
 def _declared_by(kind: type) -> dict[str, Parameter | Part]:
     fields = dataclasses.fields(kind)
@@ -270,7 +279,7 @@ class Described(Shown):
     movable: ClassVar[Collection[Parameter]] = ()
 
     def __post_init__(self) -> None:
-        for name, declared in declarations(self).items():
+        for name, declared in _declared_by(type(self)).items():
             value = getattr(self, name)
             if isinstance(declared, Parameter) and not (value is None and declared.omissible):
                 object.__setattr__(self, name, declared.checked(name, value))
@@ -286,7 +295,7 @@ class Described(Shown):
             scope: A prefix for the names.
         """
         found: dict[str, Declared] = {}
-        for name, declared in declarations(self).items():
+        for name, declared in _declared_by(type(self)).items():
             value = getattr(self, name)
             if isinstance(declared, Part):
                 for part, prefix in declared.each(value, scope):
@@ -318,13 +327,7 @@ class Described(Shown):
             if (old := getattr(self, name)) is None:
                 continue
             if isinstance(declared, Part):
-                if declared.prefix[-1:] == "." and not any(declared.prefix in n for n in values):
-                    continue
-                parts = [
-                    part.with_values(values, prefix) if isinstance(part, Described) else part
-                    for part, prefix in declared.each(old, scope)
-                ]
-                state[name] = tuple(parts) if isinstance(old, tuple) else parts[0]
+                state[name] = declared.with_values(old, values, scope)
                 continue
             full = scope + (declared.name or name)
             if isinstance(old, tuple):
@@ -338,7 +341,7 @@ class Described(Shown):
 def attribute_paths(model: Described, path: str = "", scope: str = "") -> dict[str, str]:
     """From paths of attributes and indices, as "boundaries.0.conductance", to parameters' names."""
     found = {}
-    for name, declared in declarations(model).items():
+    for name, declared in _declared_by(type(model)).items():
         value = getattr(model, name)
         if isinstance(declared, Parameter):
             found[path + name] = scope + (declared.name or name)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -161,6 +161,20 @@ def reported(
         f"the bottom of its screen, {bottom:.4g} down in " if bottom < thickness else "the base of "
     )
     raise _dry(f"{where}an aquifer {thickness:.4g} thick", dry)
+
+
+def unless_dry(
+    linear: Array,
+    aquifer: Aquifer,
+    thinning: bool | None,
+    layers: Iterable[int | None] | None,
+    rate: object,
+    **well: Any,
+) -> Array:
+    """What is ``reported`` of a drawdown in some layers, under a water table or a bed with one."""
+    if thickness := checked_thickness(aquifer, thinning, layers, rate):
+        return reported(linear, thickness, thinning, **well)
+    return above_base(linear, confined_base(aquifer, thinning, layers, rate))
 
 
 def _dry(limit: str, where: object) -> InputError:

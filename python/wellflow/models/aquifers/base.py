@@ -49,13 +49,7 @@ from wellflow.models.parameters import (
     usual_ranges,
 )
 from wellflow.models.schedule import Schedule, as_schedule, onto_switches
-from wellflow.models.thinning import (
-    UNIT_RATE,
-    above_base,
-    checked_thickness,
-    confined_base,
-    reported,
-)
+from wellflow.models.thinning import UNIT_RATE, unless_dry
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -247,14 +241,13 @@ class Aquifer(Described):
             if found is not None:
                 return found
         seen = self.core_level(MEAN if plain else Level.checked(depth, height, screen, layer, lag))
-        thickness = checked_thickness(self, thinning, [layer], rate)
-        base = None if thickness else confined_base(self, thinning, [layer], rate)
+        found = None
         if seen is WHOLE and type(r) in NUMBERS and _NEAREST <= r < 1 / _NEAREST:  # type: ignore[operator]
             well = UNIT_WELL if constant else LineSum.around(as_schedule(rate))
-            if (found := well.short(self, r, 0.0, t, rate if constant else 1.0)) is not None:
-                return reported(above_base(found, base), thickness, thinning)
-        found = self._linear(r, t, as_schedule(rate), seen)
-        return reported(above_base(found, base), thickness, thinning)
+            found = well.short(self, r, 0.0, t, rate if constant else 1.0)
+        if found is None:
+            found = self._linear(r, t, as_schedule(rate), seen)
+        return unless_dry(found, self, thinning, [layer], rate)
 
     def _linear(self, r: ArrayLike, t: ArrayLike, schedule: Schedule, seen: CoreLevel) -> Array:
         """The drawdown for arguments in any container and of any shape."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from wellflow import _checks
 from wellflow._checks import Array, Indices
-from wellflow.models.forward.members import reshaped
+from wellflow.models.forward.members import in_pieces, reshaped
 
 #: Gives the values by (time, place), for flat places and times.
 Table = Callable[[np.ndarray, Array], Array]
@@ -52,12 +52,10 @@ class Rings:
         (points, sources), flat = weights.shape, weights.ravel()
         pieces = self.distances.size // _NODES
         moments = np.zeros((_NODES, points * pieces))
-        for first in range(0, flat.size, _SOURCES_AT_ONCE):
-            some = slice(first, first + _SOURCES_AT_ONCE)
+        for some in in_pieces(flat.size, _SOURCES_AT_ONCE):
             x, term = self._local[some], flat[some]
-            slots = (
-                np.arange(first, first + x.size) // sources * pieces + self._first[some] // _NODES
-            )
+            owners = (some.start + np.arange(x.size)) // sources
+            slots = owners * pieces + self._first[some] // _NODES
             least, before = slots.min(), x * term
             slots -= least
             for moment in moments:
@@ -117,9 +115,8 @@ def _along_schedule(table: Table, r: np.ndarray, t: Array, switches: int, radius
     else:
         rings = None
     order, parts = t.argsort(kind="stable"), []
-    stride = max(_VALUES_A_TABLE // places.size, switches // 20)
-    for first in range(0, t.size, stride):
-        chosen = order[first : first + stride]
+    for some in in_pieces(t.size, max(_VALUES_A_TABLE // places.size, switches // 20)):
+        chosen = order[some]
         times, row = np.unique(t[chosen], return_inverse=True)
         block = table(places, times)
         if rings is None:

@@ -15,7 +15,7 @@ from wellflow import _checks, _core
 from wellflow._checks import Array, Mask
 from wellflow._notebook import Shown
 from wellflow.errors import Caveat, InputError, WellflowError, warn
-from wellflow.models.forward.members import MOST_VALUES
+from wellflow.models.forward.members import MOST_VALUES, in_pieces
 from wellflow.models.forward.methods import Methods, checked_names, method_call
 from wellflow.models.forward.model import ForwardModel
 from wellflow.models.parameters import Declared, Described
@@ -229,9 +229,8 @@ class Ensemble(Methods, Shown):
     def _pieces(self, forward: ForwardModel[Any]) -> Iterator[tuple[slice, Array]]:
         closed = getattr(getattr(self.model, "aquifer", self.model), "leakance", None) is not None
         most = _CLOSED_MEMBERS if closed else _INVERTED_MEMBERS * _core.get_threads()
-        stride = max(1, min(most, _VALUES_A_PIECE // max(math.prod(forward.shape), 1)))
-        for first in range(0, len(self), stride):
-            some = slice(first, first + stride)
+        fitting = _VALUES_A_PIECE // max(math.prod(forward.shape), 1)
+        for some in in_pieces(len(self), min(most, fitting)):
             columns = {name: column[some] for name, column in self.values.items()}
             within = np.logical_and.reduce(
                 [self._declared[name].parameter.allows(each) for name, each in columns.items()]

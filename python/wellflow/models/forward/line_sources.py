@@ -12,7 +12,7 @@ import numpy as np
 from wellflow import _core
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.forward.members import OneByOne, check_size
+from wellflow.models.forward.members import OneByOne, check_size, in_pieces
 from wellflow.models.forward.packing import as_rows, columns
 from wellflow.models.forward.screens import WHOLE, CoreLevel
 from wellflow.models.schedule import UNIT_STEP, Schedule, onto_switches
@@ -91,8 +91,13 @@ class LineSum:
 
     @staticmethod
     def around(schedule: Schedule) -> LineSum:
-        """One source at the origin."""
-        return UNIT_WELL if schedule is UNIT_STEP else _around(schedule)
+        """One source at the origin. A script reads a schedule many times, so the last is kept."""
+        known, found = (UNIT_STEP, UNIT_WELL) if schedule is UNIT_STEP else _latest[0]
+        if known is not schedule:
+            found = LineSum([Sources(schedule, UNIT_SOURCE)])
+            if schedule.times.size <= _SHORT_TERMS:
+                _latest[0] = schedule, found
+        return found
 
     def short(
         self,
@@ -161,21 +166,18 @@ class LineSum:
         most_points, most_times = self._stride(x.size, len(numbers))
         if not aquifer.family.smooth:  # it has no table, so each distance costs a transform
             most_points = min(most_points, 1000)
-        for early in range(0, t.size, most_times):
-            slots = order[early : early + most_times]
+        for span in in_pieces(t.size, most_times):
+            slots = order[span]
             times = read[slots]
             shares = self._shares_at(aquifer.numbers, times)
-            by_modes = modes > 1 and self._quicker_by_modes(
-                modes, len(seen), slots.size, most_points
-            )
+            by_modes = self._quicker_by_modes(modes, len(seen), slots.size, most_points)
             whole = by_modes or len(numbers) > 1
-            levels = len(seen) if whole else max(1, _VIEWS_A_CALL // self._levels.shape[1])
-            for top in range(0, len(seen), levels):
-                field = (numbers, *self._tables, np.array(seen[top : top + levels]).T)
-                total = drawdown[:, top : top + levels].T
-                for first in range(0, x.size, most_points):
-                    some = slice(first, first + most_points)
-                    where = (x[some], y[some], times, slots, first)
+            most_levels = len(seen) if whole else _VIEWS_A_CALL // self._levels.shape[1]
+            for levels in in_pieces(len(seen), most_levels):
+                field = (numbers, *self._tables, np.array(seen[levels]).T)
+                total = drawdown[:, levels].T
+                for some in in_pieces(x.size, most_points):
+                    where = (x[some], y[some], times, slots, some.start)
                     status = _core.fortran.forward.add_field(
                         *field, *where, shares, self._moved, by_modes, threads, total
                     )
@@ -196,7 +198,11 @@ class LineSum:
     def _quicker_by_modes(self, modes: int, seen: int, times: int, points: int) -> bool:
         """Whether fortran/models/fields/layered_field.f90 serves, and has the less work."""
         groups, sources, levels = self._groups, self._sources.shape[1], self._levels.shape[1]
-        if sources > 2000 or max(group.schedule.times.size for group in groups) > _SHORT_SCHEDULE:
+        if (
+            modes == 1
+            or sources > 2000
+            or max(g.schedule.times.size for g in groups) > _SHORT_SCHEDULE
+        ):
             return False
         schedules = len({group.schedule for group in groups})
         placing = [SOURCE.x, SOURCE.y, SOURCE.radius]
@@ -280,16 +286,6 @@ def _paired(a: Any, b: Any) -> tuple[Any, Any, int, tuple[int, ...]] | None:
             return None
         a, b = np.full(shape, a), np.full(shape, b)
     return a.ravel(), b.ravel(), a.size, a.shape
-
-
-def _around(schedule: Schedule) -> LineSum:
-    """A script reads one schedule many times, so the last is kept."""
-    known, found = _latest[0]
-    if known is not schedule:
-        found = LineSum([Sources(schedule, UNIT_SOURCE)])
-        if schedule.times.size <= _SHORT_TERMS:
-            _latest[0] = schedule, found
-    return found
 
 
 def switches_of(schedule: Schedule) -> Array:

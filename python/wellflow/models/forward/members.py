@@ -4,7 +4,7 @@ A model whose parameters are flat arrays stands for all its members. What it com
 first axis of members, unless none of those parameters affects it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,12 @@ def check_size(members: int, values: int) -> None:
     """Have members taken fewer at a time, if a table of so many values for each is too large."""
     if members > 1 and members * values > MOST_VALUES:
         raise InputError("too many members at once")
+
+
+def in_pieces(count: int, size: int) -> Iterator[slice]:
+    """So many things, some at a time: to bound the memory of a call, or to answer Ctrl-C."""
+    size = max(size, 1)
+    return map(slice, range(0, count, size), range(size, count + size, size))
 
 
 def largest(value: Any) -> float:

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.parameters import Described, attribute_paths
-
-if TYPE_CHECKING:
-    pass
 
 
 class Methods:

@@ -14,7 +14,7 @@ from wellflow import _checks, _core
 from wellflow._checks import Array, Indices
 from wellflow.models.forward.broadcasting import Rings
 from wellflow.models.forward.line_sources import TERMS_PER_CALL, finite, switches_of
-from wellflow.models.forward.members import check_size, joined
+from wellflow.models.forward.members import check_size, in_pieces, joined
 from wellflow.models.forward.packing import as_rows, columns, packed, packed_lists
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import Schedule, onto_switches
@@ -149,8 +149,8 @@ class Network(NamedTuple):
         values, order = np.empty((members, t.size, self.outputs)), t.argsort(kind="stable")
         # Each call reads the schedule from its start, so a long one needs long calls.
         times = max(TERMS_PER_CALL // (1000 + 50 * self.outputs), len(switches) // 20)
-        for early in range(0, t.size, times):
-            slots = order[early : early + times]
+        for some in in_pieces(t.size, times):
+            slots = order[some]
             block, status = _core.fortran.networks.respond(
                 *arguments, switches, t[slots], _core.get_threads()
             )

@@ -33,7 +33,7 @@ def columns(record: str) -> SimpleNamespace:
 def listed(record: str, values: Mapping[str, Any]) -> list[Any]:
     """A record's numbers. The last of its values may be a list."""
     code, names = _layout(record)
-    numbers = code + [values[name] for name in names]
+    numbers = [*code, *map(values.__getitem__, names)]
     if isinstance(last := numbers[-1], list | tuple):
         numbers[-1:] = last
     return numbers
@@ -45,7 +45,7 @@ def packed(record: str, values: Mapping[str, Any]) -> Array:
 
 
 def packed_lists(record: str, **lists: Sequence[float] | Array) -> Array:
-    """A record whose values are all lists, as the core's ``named_list`` reads it."""
+    """A record whose values are all lists, end to end after the offset of each."""
     parts = [lists[name] for name in _layout(record)[1]]
     return np.concatenate([list(accumulate(map(len, parts), initial=len(parts) + 1)), *parts])
 

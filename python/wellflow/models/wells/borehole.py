@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from wellflow import _core
 from wellflow._checks import Array
 from wellflow.errors import Caveat, ConvergenceError, warn
+from wellflow.models.forward.members import in_pieces
 from wellflow.models.forward.network import LEVEL, SCHEDULE, Layout, Network, state
 from wellflow.models.forward.packing import nested, packed
 from wellflow.models.forward.screens import CoreLevel
@@ -42,6 +43,7 @@ class Borehole:
         heads = np.array(well.heads or [0.0] * len(self.aquifers))
         #: How far each aquifer's head is below the highest.
         self.offsets: Array = heads.max() - heads
+        self._network, self._face_network = cache(self._lay_out), cache(self._lay_out_faces)
 
     @cached_property
     def _numbers(self) -> Array:
@@ -70,13 +72,15 @@ class Borehole:
         settings = state(self.losses, self.casing_area, driven=not opening)
         return layout.packed(len(self.aquifers) + 1), settings
 
-    @cached_property
-    def _pumped(self) -> tuple[Network, Array]:
-        return self._lay_out(opening=False)
+    def _lay_out_faces(self, *, line: bool) -> tuple[Network, Array]:
+        """The same for the drawdown at each face, if its aquifer alone is pumped."""
+        layout, screens = Layout(), range(1, len(self.aquifers) + 1)
+        layout.outputs += [self._face(layout, screen, SCHEDULE, line=line) for screen in screens]
+        return layout.packed(len(screens)), state([0.0])
 
     def respond(self, schedule: Schedule, t: Array, *, opening: bool = False) -> Array:
         """The level and then the inflows, by (time, output)."""
-        network, settings = self._lay_out(opening=True) if opening else self._pumped
+        network, settings = self._network(opening=opening)
         return network.respond(self._numbers, settings, schedule, t)
 
     def converged_steps(
@@ -95,7 +99,7 @@ class Borehole:
 
     def modes(self, dt: float, steps: int, *, opening: bool = False) -> Modes:
         """The step responses that ``respond`` gives, over so many steps."""
-        network, settings = self._lay_out(opening=True) if opening else self._pumped
+        network, settings = self._network(opening=opening)
         # On opening, inflows start as one over the root of time, which needs twice the reach.
         instant = _INSTANT**2 if opening else _INSTANT
         p, gain = network.modes(self._numbers, settings, instant * dt, steps * dt)
@@ -114,9 +118,8 @@ class Borehole:
         level, modes = np.zeros(1), np.zeros_like(gain)
         storage, slope = self.casing_area * substeps / dt, 1 / shutoff if shutoff else 0.0
         pump = (storage, slope, first + self.losses, gain, shrink, self.offsets)
-        stride = max(1, _AQUIFER_STEPS_PER_CALL // (substeps * len(self.aquifers)))
-        for start in range(0, nominal.size, stride):
-            part = slice(start, start + stride)
+        stride = _AQUIFER_STEPS_PER_CALL // (substeps * len(self.aquifers))
+        for part in in_pieces(nominal.size, stride):
             results = (drawdown[part], rate[part], inflow[part].T, work[part])
             _core.fortran.wells.step_modes(*pump, nominal[part], substeps, level, modes, *results)
         if not (np.isfinite(drawdown).all() and np.isfinite(inflow).all()):
@@ -125,9 +128,7 @@ class Borehole:
 
     def _kernels(self, dt: float, duration: float, *, line: bool) -> tuple[Array, Array, Array]:
         """Each aquifer's first kernel coefficient and modal gains, and the modes' decay."""
-        layout, screens = Layout(), range(1, len(self.aquifers) + 1)
-        layout.outputs += [self._face(layout, screen, SCHEDULE, line=line) for screen in screens]
-        network, settings = layout.packed(len(screens)), state([0.0])
+        network, settings = self._face_network(line=line)
         (first,) = network.respond(self._numbers, settings, UNIT_STEP, np.array([dt]))
         p, gain = network.modes(self._numbers, settings, dt, duration)
         shrink = np.expm1(p * dt)  # exp(p dt) would round slow modes alike at every step

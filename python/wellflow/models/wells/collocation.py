@@ -17,6 +17,7 @@ from numpy.polynomial import Legendre
 
 from wellflow import _core
 from wellflow._checks import Array
+from wellflow.models.forward.members import in_pieces
 
 _POINTS = 6  # in a panel
 _GRADED = np.append(0.0, 4.0 ** np.arange(-7, 1))
@@ -87,11 +88,8 @@ def step_pump(
         level = gains[0] * at_points(free)
         own = [level, 0 * level] if compared else [level]
         added = np.vstack([*own, gains[:1] * np.exp(free), gains[1:] * _phi(free, 1)])
-        rows, p, start = (
-            np.hstack([rows, added]),
-            np.append(p, free),
-            np.append(start, 1 + 0 * free),
-        )
+        rows, p = np.hstack([rows, added]), np.append(p, free)
+        start = np.append(start, np.ones(free.size))
         fed = np.pad(fed, ((0, 0), (0, free.size)))
 
     matrices = (
@@ -103,9 +101,8 @@ def step_pump(
     lifted = points.size if compared else 0
     pump = (*matrices, weights, panel, lifted, 1 / shutoff if shutoff else 0.0)
     (rate, work), outputs = np.empty((2, nominal.size)), np.empty((nominal.size, len(gain)))
-    modes, stride = real_parts(start), max(1, _PRODUCTS_PER_CALL // (4 * rows.size))
-    for first in range(0, nominal.size, stride):
-        part = slice(first, first + stride)
+    modes = real_parts(start)
+    for part in in_pieces(nominal.size, _PRODUCTS_PER_CALL // (4 * rows.size)):
         results = rate[part], work[part], outputs[part].T
         _core.fortran.wells.step_pump(*pump, nominal[part], modes, *results)
     return Steps(outputs[:, 0].copy(), rate, outputs[:, 1:].copy(), work)

@@ -12,12 +12,11 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array, Indices, Point
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import Aquifer, check_aquifer
+from wellflow.models.aquifers.base import Aquifer
 from wellflow.models.fields.boundaries import BOUNDARY_LIST, Boundary
 from wellflow.models.fields.images import Wedge
-from wellflow.models.fields.region import Region
 from wellflow.models.forward.network import Cloud, Layout
-from wellflow.models.forward.screens import Screen, Span, checked_span
+from wellflow.models.forward.screens import Screen, Span
 from wellflow.models.parameters import LENGTH, Parameter, Part, Solution, declare
 from wellflow.models.wells.placed import PlacedWell
 from wellflow.models.wells.pumped_well import CASING_RADIUS, LOSS, SKIN
@@ -96,23 +95,16 @@ class FracturedWell(PlacedWell):
     kind = Kind("fracture", circular=False)
 
     def __post_init__(self) -> None:
-        angle = _checks.number("angle", self.angle)
-        _checks.settle(self, angle=angle, screen=checked_span(self.screen))
+        _checks.settle(self, angle=_checks.number("angle", self.angle))
         super().__post_init__()
 
     def _check(self) -> None:
-        check_aquifer("aquifer", self.aquifer)
         if self.aquifer.family.no_boundaries:
             raise InputError(
                 f"a fracture needs an aquifer that is the same all along it, in a plane; "
                 f"wf.{type(self.aquifer).__name__} is not"
             )
-        walls = (
-            Region.of_well(self.aquifer, self.position, self.boundaries).walls
-            if self.boundaries
-            else ()
-        )
-        for index, wall in enumerate(walls):
+        for index, wall in enumerate(self._region().walls if self.boundaries else ()):
             if wall.clearance(np.array([self._tip, -self._tip])).min() < -1e-9 * self.half_length:
                 raise InputError(f"the fracture crosses boundaries[{index}]; shorten or move it")
 

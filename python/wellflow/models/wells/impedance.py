@@ -9,13 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from wellflow._checks import Array, Mask
+from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer
 from wellflow.models.aquifers.layered import merged_screens
 from wellflow.models.forward.line_sources import finite
 from wellflow.models.forward.members import (
     OneByOne,
+    in_pieces,
     joined,
     largest,
     least,
@@ -44,6 +45,7 @@ class Impedance(Source):
     casing_radius: float = 0.0
     skin: float = 0.0
     loss: float = 0.0
+    layers: Sequence[int] | None = None
 
     @property
     def _face(self) -> float:
@@ -71,11 +73,7 @@ class Impedance(Source):
         return {}
 
     def _openings(self) -> list[Screen]:
-        return self.aquifer.screens(None, None)
-
-    def _skins(self) -> list[float]:
-        """The drawdown that a unit inflow loses at each opening."""
-        return [positive_part(self.skin) / (math.tau * s.transmissivity) for s in self._openings()]
+        return self.aquifer.screens(self.screen, self.layers)
 
     def _own(self, places: np.ndarray) -> tuple[Array, Array | float]:
         """The distances by (place, source) and the weights of the sources that it consists of."""
@@ -120,10 +118,8 @@ class Impedance(Source):
         count = 0
         for outputs in wanted:
             if outputs.places is not None:
-                seen, targets = (
-                    self.aquifer.core_level(outputs.level),
-                    np.arange(outputs.count) + count + 1,
-                )
+                seen = self.aquifer.core_level(outputs.level)
+                targets = np.arange(outputs.count) + count + 1
                 flowing = screens if layout.screens or not neighbour else []
                 layout.outputs += [
                     layout.link(cloud, source, (own.level, seen), targets)
@@ -172,19 +168,28 @@ class Impedance(Source):
             found.append((layout.cloud(apart, neighbour.sources.weights), SCHEDULE, neighbour))
         return found
 
-    def state(self, drive: Drive, *, own: bool = True) -> Array:
+    def state(self, drive: Drive, *, own: bool = True, impulse: bool = False) -> Array:
         """The core's state that goes with a ``network``.
 
         Args:
             drive: The well's own.
             own: Whether the response is to that, or to a neighbour's pumping meanwhile.
+            impulse: Whether its rate of change is wanted. A slug is an impulse already.
         """
-        area = math.pi * self.casing_radius**2
-        if not (own and isinstance(drive, Slug)):
-            held = isinstance(drive, ConstantHead)
-            return state(self._skins(), area, driven=own, constant_head=held, face=self._face)
-        inertia = (drive.period / math.tau) ** 2 / area if drive.period is not None else 0.0
-        return state(self._skins(), area, impulse=True, inertia=inertia, face=self._face)
+        area, inertia = math.pi * self.casing_radius**2, 0.0
+        if own and isinstance(drive, Slug):
+            impulse = True
+            inertia = 0.0 if drive.period is None else (drive.period / math.tau) ** 2 / area
+        skin = positive_part(self.skin) / math.tau
+        return state(
+            [skin / screen.transmissivity for screen in self._openings()],
+            area,
+            driven=own,
+            constant_head=isinstance(drive, ConstantHead),
+            impulse=impulse,
+            inertia=inertia,
+            face=self._face,
+        )
 
     def strength(self, drive: Drive) -> float:
         """A slug's volume, or a constant head; or one, since a schedule carries its own rates.
@@ -208,12 +213,9 @@ class Impedance(Source):
             raise InputError(why)
         sources = images.weights.size + (1 if self.kind.circular else 600)
         stride = max(1, min(1000, _TERMS_AT_ONCE // sources))
-        if outputs.places is not None and outputs.count > stride:
-            parts = (
-                outputs.places[first : first + stride] for first in range(0, outputs.count, stride)
-            )
-            some = (outputs._replace(places=part) for part in parts)
-            return joined([self.read(each, t, drive, images, neighbour) for each in some], 2)
+        if outputs.count > stride:
+            parts = outputs.in_parts(stride)
+            return joined([self.read(each, t, drive, images, neighbour) for each in parts], 2)
         if not (outputs.count and t.size):
             return np.zeros((t.size, outputs.count))
 
@@ -233,87 +235,54 @@ class Impedance(Source):
             if in_well and largest(self.loss):
                 return values + per_member(self.loss, 2) * loss_factor(drive, t)[:, None]
             return values
-        return self._disturbed(outputs, network, t, drive, images)
 
-    def _disturbed(
-        self,
-        outputs: Outputs,
-        network: Network,
-        t: Array,
-        drive: Slug | ConstantHead,
-        images: Images,
-    ) -> Array:
-        """The response to a slug or a constant head."""
         if ((t > 0) & (t < _EARLIEST)).any():
             raise InputError(f"t must be zero or at least {_EARLIEST:g}; got {t[t > 0].min():g}")
-        values = network.respond(self.aquifer.numbers, self.state(drive), UNIT_STEP, t)
+        values = network.respond(numbers, settings, UNIT_STEP, t)
         values = finite(values * per_member(self.strength(drive), 2))
-        if outputs.places is None and not outputs.inflow:
+        if in_well:
             values[..., t == 0, :] = per_member(drive.size, 2)
         if isinstance(drive, ConstantHead) and drive.stop is not None:
-            if values.ndim > 2:
-                raise OneByOne
-            after = self._recover(values, network, t, drive, images)
-            if outputs.inflow and outputs.level.layer is None and not self.casing_radius:
-                values[after] = 0.0
+            self._recover(values, outputs, t, drive, images)
         return values
 
     def _recover(
-        self, values: Array, network: Network, t: Array, drive: ConstantHead, images: Images
-    ) -> Mask:
-        """Change a constant head's values after its stop, and say which those are."""
-        stop = drive.end or 0.0
-        after = onto_switches(drive.timing, t) > stop
-        # Long after the stop, the first way would be a small difference of large terms.
-        late = t > 2 * stop
-        soon = after & ~late
-        values[soon] -= self._not_drawn(network, t[soon] - stop, drive, images)
-        if late.any():
-            values[late] = self._drawn(network, t[late], drive, images)
-        return after
+        self, values: Array, outputs: Outputs, t: Array, drive: ConstantHead, images: Images
+    ) -> None:
+        """Change a constant head's values after its stop."""
+        if values.ndim > 2:
+            raise OneByOne
+        numbers, stop, head = self.aquifer.numbers, drive.end or 0.0, as_schedule(drive.size)
+        network = self.network([outputs], drive, images, None)
+        screen = self.network([Outputs(inflow=True)], drive, images, None)
 
-    def _drawn(self, network: Network, t: Array, drive: ConstantHead, images: Images) -> Array:
-        """What the water that a constant-head well gave before its stop does, well after it."""
-        numbers, skins, face = self.aquifer.numbers, self._skins(), self._face
-        flow = self.network([Outputs(inflow=True)], drive, images, None)
-        when, area = (drive.end or 0.0) * _FROM_START, math.pi * self.casing_radius**2
-        at_head = state(skins, constant_head=True, face=face)
-        rates = flow.respond(numbers, at_head, as_schedule(drive.size), when)[:, 0]
-        # The casing gave its water at once.
-        volumes = np.append(rates * 0.4 * when * (1 - _FROM_START), area * drive.size)
-        when, slug = np.append(when, 0.0), state(skins, area, impulse=True, face=face)
-        values = np.empty((t.size, network.outputs))
-        stride = max(1, _TERMS_AT_ONCE // (when.size * network.outputs))
-        for first in range(0, t.size, stride):
-            lags = t[first : first + stride, None] - when
-            felt = network.respond(numbers, slug, UNIT_STEP, lags.ravel())
-            values[first : first + stride] = volumes @ felt.reshape(*lags.shape, -1)
-        return values
+        def flow(when: Array, *, change: bool = False) -> Array:
+            """Through the screen, had the well not stopped; or its rate of change."""
+            found = screen.respond(numbers, self.state(drive, impulse=change), head, when.ravel())
+            return found.reshape(when.shape)
 
-    def _not_drawn(
-        self, network: Network, elapsed: Array, drive: ConstantHead, images: Images
-    ) -> Array:
-        """The effect of the flow that a constant-head well would have given after its stop."""
-        numbers, skins, stop = self.aquifer.numbers, self._skins(), drive.end or 0.0
-        flow = self.network([Outputs(inflow=True)], drive, images, None)
-        head = as_schedule(drive.size)
-        last = flow.respond(
-            numbers, state(skins, constant_head=True, face=self._face), head, np.array([stop])
-        )[0, 0]
-        values = np.empty((elapsed.size, network.outputs))
-        stride = max(1, _TERMS_AT_ONCE // (_SHARES.size * network.outputs))
-        for first in range(0, elapsed.size, stride):
-            span = elapsed[first : first + stride, None]
-            falling = state(skins, constant_head=True, impulse=True, face=self._face)
-            change = flow.respond(numbers, falling, head, (stop + span * _SHARES[::-1]).ravel())
-            steps = change.reshape(span.size, -1) * span * (0.4 * _SHARES * _SHARES[::-1])
-            lags = span * np.append(_SHARES, 1.0)
-            pumped = network.respond(numbers, self.state(UNIT_STEP), UNIT_STEP, lags.ravel())
-            steps = np.column_stack([steps, np.full(span.size, last)])
-            values[first : first + stride] = np.einsum(
-                "tk,tko->to", steps, pumped.reshape(*lags.shape, -1)
-            )
-        return values
+        def convolved(sizes: Array, lags: Array, *, impulses: bool = False) -> Array:
+            """The outputs for steps of a pump's rate, or for volumes, by (time, term)."""
+            pumped = self.state(UNIT_STEP, impulse=impulses)
+            unit = network.respond(numbers, pumped, UNIT_STEP, lags.ravel())
+            return (sizes[..., None, :] @ unit.reshape(*lags.shape, -1))[:, 0]
+
+        after, stride = onto_switches(drive.timing, t) > stop, _TERMS_AT_ONCE // network.outputs
+        soon, late = np.flatnonzero(after & (t <= 2 * stop)), np.flatnonzero(t > 2 * stop)
+        # Soon after the stop, take away the effect of the flow that it would have gone on to give.
+        for some in in_pieces(soon.size, stride // _SHARES.size):
+            span, rest = t[soon[some], None] - stop, _SHARES[::-1]
+            steps = flow(stop + span * rest, change=True) * span * (0.4 * _SHARES * rest)
+            steps = np.column_stack([steps, np.repeat(flow(np.array([stop])), span.size)])
+            values[soon[some]] -= convolved(steps, span * np.append(_SHARES, 1.0))
+        # Later that would be a small difference of large terms, so sum the water that it did give.
+        for some in in_pieces(late.size, stride // _FROM_START.size):
+            when, stored = stop * _FROM_START, math.pi * self.casing_radius**2 * drive.size
+            volumes = np.append(flow(when) * 0.4 * when * (1 - _FROM_START), stored)
+            lags = t[late[some], None] - np.append(when, 0.0)
+            values[late[some]] = convolved(volumes, lags, impulses=True)
+        if outputs.inflow and outputs.level.layer is None and not self.casing_radius:
+            values[after] = 0.0
 
 
 def loss_factor(schedule: Schedule, t: Array) -> Array:

@@ -20,13 +20,7 @@ from wellflow.models.forward.members import per_member, reshaped
 from wellflow.models.forward.steady import Setting, checked_times, steady_time
 from wellflow.models.parameters import LENGTH, Described, Parameter, Part, declare
 from wellflow.models.schedule import UNIT_STEP, Schedule, as_schedule
-from wellflow.models.thinning import (
-    UNIT_RATE,
-    above_base,
-    checked_thickness,
-    confined_base,
-    reported,
-)
+from wellflow.models.thinning import UNIT_RATE, unless_dry
 from wellflow.models.wells.borehole import Borehole
 from wellflow.models.wells.pump_run import PumpRun
 from wellflow.models.wells.pumped_well import CASING_RADIUS, RADIUS, SKIN
@@ -252,11 +246,7 @@ class MultiAquiferWell(Described):
         well, flows = self._borehole, np.moveaxis(inflow, -1, 0)
         each = zip(self.aquifers, well.offsets, well.losses, flows, strict=True)
         for aquifer, offset, skin, flow in each:
-            if thickness := checked_thickness(aquifer, thinning, rate=rate):
-                own = reported(
-                    level - offset, thickness, thinning, losses=per_member(skin, 1) * flow
-                )
-                level = own if thinning else level
-            else:
-                above_base(level - offset, confined_base(aquifer, thinning, None, rate))
+            losses = per_member(skin, 1) * flow
+            own = unless_dry(level - offset, aquifer, thinning, None, rate, losses=losses)
+            level = own if thinning else level
         return level

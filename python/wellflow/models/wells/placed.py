@@ -12,6 +12,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array, Point
 from wellflow.errors import InputError
+from wellflow.models.aquifers.base import check_aquifer
 from wellflow.models.fields.boundaries import Boundary, checked_boundaries
 from wellflow.models.fields.region import TOLERANCE, Region, refuse_boundaries
 from wellflow.models.fields.stage import StagedRiver
@@ -24,7 +25,14 @@ from wellflow.models.forward.members import (
     reshaped,
     varies,
 )
-from wellflow.models.forward.screens import MEAN, Level, Reading, Screen, Span, checked_layers
+from wellflow.models.forward.screens import (
+    MEAN,
+    Level,
+    Reading,
+    Span,
+    checked_layers,
+    checked_span,
+)
 from wellflow.models.forward.steady import checked_times, steady_time
 from wellflow.models.schedule import Schedule
 from wellflow.models.thinning import (
@@ -37,6 +45,7 @@ from wellflow.models.thinning import (
     linear_drawdown,
     lowest_times,
     reported,
+    unless_dry,
 )
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug, as_drive, timing
 from wellflow.models.wells.impedance import Impedance, loss_factor
@@ -50,7 +59,6 @@ if TYPE_CHECKING:
 class PlacedWell(Impedance):
     """A well that has a place on the map."""
 
-    layers: Sequence[int] | None
     boundaries: Sequence[Boundary]
     position: Point
 
@@ -64,10 +72,12 @@ class PlacedWell(Impedance):
     def __post_init__(self) -> None:
         _checks.settle(
             self,
+            screen=checked_span(self.screen),
             layers=checked_layers(self.layers),
             boundaries=checked_boundaries(self.boundaries),
             position=_checks.point("position", self.position),
         )
+        check_aquifer("aquifer", self.aquifer)
         super().__post_init__()
         self._openings()
         if self.boundaries:
@@ -126,16 +136,15 @@ class PlacedWell(Impedance):
         """
         t, r, x, y = _checks.aligned(t=t, r=r, x=x, y=y)  # type: ignore[assignment]
         drive = as_drive(rate)
+        rate = rate if rate is UNIT_RATE else drive
         times = checked_times(t, lambda: self._steady_time(drive))
         level, images = Level.checked(depth, height, screen, layer, lag), self._images(times, drive)
         if r is None and x is None and y is None:
             if level != MEAN:
                 named = " and ".join(level.given())
                 raise InputError(f"{named} would place a piezometer; give its distance r too")
-            given = rate if rate is UNIT_RATE else drive
-            return reshaped(self._level(times.ravel(), given, images, thinning), times.shape)
+            return reshaped(self._level(times.ravel(), rate, images, thinning), times.shape)
         self.aquifer.core_level(level)
-        thickness = checked_thickness(self.aquifer, thinning, [layer], rate)
         if thinning:
             self._level(np.unique(times), rate, images, thinning)
         elif thinning is None and can_run_dry(self.aquifer, rate):
@@ -154,13 +163,10 @@ class PlacedWell(Impedance):
         if not (thinning or isinstance(drive, Schedule)):
             return linear
 
-        if thickness is None:
-            return above_base(linear, confined_base(self.aquifer, thinning, [layer], rate))
-
         def mean() -> Array:
             return self.drawdown(t, rate, r=r, x=x, y=y, layer=layer, thinning=False)
 
-        return reported(linear, thickness, thinning, mean=mean)
+        return unless_dry(linear, self.aquifer, thinning, [layer], rate, mean=mean)
 
     @overload
     def discharge(
@@ -202,14 +208,12 @@ class PlacedWell(Impedance):
         drive = self._linear_drive(rate, thinning)
         times = checked_times(t, lambda: self._steady_time(drive))
         images = self._images(times, drive)
-        if isinstance(drive, Schedule) and checked_thickness(
-            self.aquifer, thinning, self.layers, rate
-        ):
+        thickness = checked_thickness(self.aquifer, thinning, self.layers, rate)
+        if thickness and isinstance(drive, Schedule):
             self._level(times.ravel(), rate, images, thinning)
         outputs = Outputs(level=Level.checked(None, None, None, layer, None), inflow=True)
-        return reshaped(
-            self._staged(outputs, times.ravel(), drive, images, thinning), times.shape, 2
-        )
+        flow = self._staged(outputs, times.ravel(), drive, images, thinning)
+        return reshaped(flow, times.shape, 2)
 
     def _staged(
         self, outputs: Outputs, t: Array, drive: Drive, images: Images, thinning: bool | None
@@ -277,17 +281,10 @@ class PlacedWell(Impedance):
             face = np.array([self._level_place or least(self._face)])
             return self._staged(Outputs(face), t, drive, images, thinning)[..., 0]
 
+        screen = self.screen
         return reported(
-            linear,
-            thickness,
-            thinning,
-            losses=losses,
-            screen=self.screen,
-            mean=self.screen and mean,
+            linear, thickness, thinning, losses=losses, screen=screen, mean=screen and mean
         )
-
-    def _openings(self) -> list[Screen]:
-        return self.aquifer.screens(self.screen, self.layers)
 
     def _region(self) -> Region:
         return Region.of_well(self.aquifer, self.position, self.boundaries)

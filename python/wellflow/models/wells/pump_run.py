@@ -101,10 +101,10 @@ class PumpRun(Frozen):
         if shutoff := settings.get("shutoff_drawdown"):  # the rate changes within each step
             pump = settings["rates"], settings["dt"], shutoff
             work = Borehole(well).converged_steps(*pump, Borehole(alone)).work
-            return 1 - self.energy(lifts) / self._energy(work, higher)
-        return 1 - self.energy(lifts) / alone.pump(self.rate, thinning=False, **settings).energy(
-            higher
-        )
+            usual = self._energy(work, higher)
+        else:
+            usual = alone.pump(self.rate, thinning=False, **settings).energy(higher)
+        return 1 - self.energy(lifts) / usual
 
     def to_frame(self) -> pd.DataFrame:
         """The run as a table.

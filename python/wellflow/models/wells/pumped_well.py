@@ -6,13 +6,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-from wellflow import _checks
 from wellflow._checks import Point
 from wellflow.errors import InputError
-from wellflow.models.aquifers.base import Aquifer, check_aquifer
+from wellflow.models.aquifers.base import Aquifer
 from wellflow.models.fields.boundaries import BOUNDARY_LIST, Boundary
 from wellflow.models.forward.members import largest, least, one_by_one, positive_part
-from wellflow.models.forward.screens import Span, checked_span
+from wellflow.models.forward.screens import Span
 from wellflow.models.parameters import LENGTH, NUMBER, Parameter, Part, Solution, Trial, declare
 from wellflow.models.wells.placed import PlacedWell
 
@@ -123,12 +122,7 @@ class PumpedWell(PlacedWell):
         ),
     )
 
-    def __post_init__(self) -> None:
-        _checks.settle(self, screen=checked_span(self.screen))
-        super().__post_init__()
-
     def _check(self) -> None:
-        check_aquifer("aquifer", self.aquifer)
         self.aquifer.check_radius(self._face)
         for index, wall in enumerate(self._region().walls if self.boundaries else ()):
             if (gap := float(wall.clearance(0j))) < (face := largest(self._face)):

@@ -188,17 +188,13 @@ class PumpingSite(Described):
         return self.well.with_values({"well_radius": self.well.radius * self.widening})  # type: ignore[attr-defined]
 
     @property
-    def stream(self) -> Stream | None:
-        """The one boundary that has a parameter."""
-        return next((line for line in self.boundaries if isinstance(line, Stream)), None)
-
-    @property
     def bed_length(self) -> float:
-        """All of the values on which the stream's images depend."""
-        if not self.stream:
-            return 0.0
-        one_by_one(self.well.aquifer.transmissivity)
-        return self.well.aquifer.transmissivity / self.stream.conductance
+        """All of the values on which the images in its one stream depend, if it has one."""
+        for line in self.boundaries:
+            if isinstance(line, Stream):
+                one_by_one(self.well.aquifer.transmissivity)
+                return self.well.aquifer.transmissivity / line.conductance
+        return 0.0
 
     @property
     def mapped(self) -> bool:
@@ -280,11 +276,8 @@ class PumpingSite(Described):
                 )
             if len(well.screen_levels(f"other_wells[{index}]", aquifer)) > 1:
                 raise InputError(f"other_wells[{index}] needs layers, naming the one it draws on")
-        if (
-            self.other_wells
-            and isinstance(self.disturbance, ConstantHead)
-            and self.disturbance.stop
-        ):
+        drive = self.disturbance
+        if self.other_wells and isinstance(drive, ConstantHead) and drive.stop:
             raise InputError(
                 "a constant-head test's recovery can have no other_wells; fit it to its stop"
             )
@@ -301,9 +294,8 @@ class PumpingSite(Described):
 
     def _problem(self, point: ObservationPoint, fitted: bool) -> str:
         sought, place = self.sought, self.place(point)
-        if why := self.well.why_not_read(
-            inside=point.pumped, surrounded=self.mapped or bool(sought)
-        ):
+        surrounded = self.mapped or bool(sought)
+        if why := self.well.why_not_read(inside=point.pumped, surrounded=surrounded):
             return why
         if point.pumped:
             return self._problem_inside(point)

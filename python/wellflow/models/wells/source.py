@@ -11,6 +11,7 @@ from wellflow.errors import InputError
 from wellflow.models.aquifers.base import Aquifer
 from wellflow.models.aquifers.layered import Layered
 from wellflow.models.fields.region import Images as Images
+from wellflow.models.forward.members import in_pieces
 from wellflow.models.forward.screens import MEAN, WHOLE, CoreLevel, Level, Span
 from wellflow.models.parameters import Described
 from wellflow.models.wells.drives import Drive
@@ -36,6 +37,12 @@ class Outputs(NamedTuple):
     @property
     def count(self) -> int:  # type: ignore[override]
         return 1 if self.places is None else self.places.shape[-1]
+
+    def in_parts(self, most: int) -> list[Outputs]:
+        """The same, with at most so many places in each."""
+        if self.places is None:
+            return [self]
+        return [self._replace(places=self.places[some]) for some in in_pieces(self.count, most)]
 
 
 class Kind(NamedTuple):

@@ -38,7 +38,7 @@ def stage_readings(
     if not (rivers and t.size and outputs.count):
         return 0.0
     aquifer, held = well.aquifer, isinstance(drive, ConstantHead)
-    screens = aquifer.screens(well.screen, getattr(well, "layers", None))
+    screens = aquifer.screens(well.screen, well.layers)
     idle = isinstance(drive, ConstantHead) and (
         drive.stop is not None or any(river.stage.times[0] < 0 for river in rivers)
     )
@@ -66,10 +66,7 @@ def stage_readings(
         answer = well.network([some], drive, images, None).transform(aquifer.numbers, state, p)
         return values - answer * at_well * (1.0 if held else math.pi * well.casing_radius**2 * p)
 
-    parts = [outputs]
-    if outputs.places is not None:
-        starts = range(0, outputs.count, _POINTS_AT_ONCE)
-        parts = [outputs._replace(places=outputs.places[i : i + _POINTS_AT_ONCE]) for i in starts]
+    parts = outputs.in_parts(_POINTS_AT_ONCE)
     each = (
         joined([river.follow(t, functools.partial(transform, river, some)) for some in parts], 2)
         for river in rivers
