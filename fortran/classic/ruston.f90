@@ -185,7 +185,7 @@ contains
       integer :: i, j, p, q, step
 
       allocate (kernel(cell(2*reach, 2*reach), size(influence, 3)))
-      call square_kernel(deck%transmissivity, deck%specific_yield, deck%spacing, using, kernel(1, :))
+      call square_kernel(deck, using, kernel(1, :))
       do i = 1, 2*reach
          do j = 0, i
             call theis_kernel(distance(i, j, deck%spacing), deck%transmissivity, &
@@ -208,14 +208,14 @@ contains
       end do
    end subroutine fold_influence
 
-   !> The kernel at the centre of a square that is recharged evenly, by the trapezoidal rule on
+   !> The kernel at the centre of a cell that is recharged evenly, by the trapezoidal rule on
    !> 100 panels a step. Of a sudden recharge, erf**2 is the part still there at a given age.
-   pure subroutine square_kernel(transmissivity, specific_yield, side, using, kernel)
-      real(wp), intent(in) :: transmissivity, specific_yield, side
+   pure subroutine square_kernel(deck, using, kernel)
+      type(ruston_deck), intent(in) :: deck
       type(special_functions), intent(in) :: using
       real(wp), intent(out) :: kernel(:)
       integer, parameter :: panels = 100
-      real(wp) :: retained(0:panels), age
+      real(wp) :: retained(0:panels), age, width
       integer :: step, k
 
       retained(panels) = 1.0_wp
@@ -223,11 +223,12 @@ contains
          retained(0) = retained(panels)
          do k = 1, panels
             age = step - 1 + real(k, wp)/panels
-            retained(k) = error_function(side/(4*sqrt(age*transmissivity/specific_yield)), using)**2
+            width = 4*sqrt(age*deck%transmissivity/deck%specific_yield)
+            retained(k) = error_function(deck%spacing/width, using)**2
          end do
          kernel(step) = (sum(retained) - (retained(0) + retained(panels))/2)/panels
       end do
-      kernel = kernel/(specific_yield*side**2)
+      kernel = kernel/(deck%specific_yield*deck%spacing**2)
    end subroutine square_kernel
 
    !> The drawdown that the well alone would cause. Its own cell takes the mean of 17 points:
