@@ -114,12 +114,12 @@ def released_names(module: str) -> Callable[[str], Any]:
 
 #: Released modules whose private classes live on in another.
 _MOVED = {
+    "wellflow.audit.results": "wellflow.classic.findings",
     "wellflow.models.pumping_site": "wellflow.models.wells.pumping_site",
     "wellflow.pumptest.description.tested_well": "wellflow.pumptest.assembly.tested_well",
 }
 #: The modules of 0.1.0 and 0.2.0 that pickles can name and that are gone.
 _RELEASED_PATHS = """
-    audit.archive audit.judge audit.results
     models.boundaries models.classic models.classic.ruston models.grid_results models.images
     models.fields.allocation models.fields.best_rates models.fields.images models.fields.region
     models.fields.stream

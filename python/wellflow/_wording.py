@@ -8,6 +8,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def printable(text: str) -> str:
+    """A user's text without the characters that a terminal would obey or XML would refuse."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text.expandtabs())
+
+
 def first_few(items: Iterable[object], most: int = 5, *, total: int | None = None) -> str:
     """A list that is cut short, as ``3, 8 and 12 more``. Of a long one, give its ``total``."""
     words = [str(item) for item in items]

@@ -4,7 +4,8 @@ from wellflow.audit.archive import Archive, Entry, audit_folder
 from wellflow.audit.comparison import Comparison, compare
 from wellflow.audit.differences import Difference, Source
 from wellflow.audit.judge import assert_matches, audit
-from wellflow.audit.results import Audit, Finding
+from wellflow.audit.results import Audit
+from wellflow.classic.findings import Finding
 
 __all__ = [
     "Archive",

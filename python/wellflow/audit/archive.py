@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 from wellflow._files import PathLike
 from wellflow._notebook import Shown
 from wellflow._pickles import Stored
+from wellflow._wording import printable
 from wellflow.audit import inputs, junit
-from wellflow.audit.differences import FORMAT_VERSION, names, to_json
+from wellflow.audit.differences import heading, names, to_json
 from wellflow.audit.judge import audit
 from wellflow.audit.reading.printout import recognise
 from wellflow.audit.results import Audit
@@ -104,8 +105,7 @@ class Archive(Shown):
         """
         allowed = names(allow)
         return {
-            "format": "wellflow-archive",
-            "version": FORMAT_VERSION,
+            **heading("archive"),
             "folder": self.folder,
             "passed": self.passed(strict=strict, allow=allowed),
             "entries": [
@@ -144,15 +144,21 @@ class Archive(Shown):
         Args:
             strict, allow: As for ``passed``.
         """
-        allowed = names(allow)
-        cases = [junit_case(entry, strict, allowed) for entry in self.entries]
-        if strict and self.caution:
-            cases.append(junit.Outcome("folder", self.folder, {"failure": [self.caution]}))
-        return junit.to_xml("audit", self.folder, cases)
+        return as_junit(self, strict, names(allow))
 
 
-def junit_case(entry: Entry, strict: bool, allow: Iterable[str]) -> junit.Outcome:
-    """An entry as a test case."""
+def as_junit(result: Audit | Archive, strict: bool, allow: Sequence[str]) -> str:
+    """JUnit XML, with a test case for each printout."""
+    if isinstance(result, Audit):
+        entry = Entry((result.printout or result.deck).name, result)
+        return junit.to_xml("audit", result.program, [_test_case(entry, strict, allow)])
+    cases = [_test_case(entry, strict, allow) for entry in result.entries]
+    if strict and result.caution:
+        cases.append(junit.Outcome("folder", result.folder, {"failure": [result.caution]}))
+    return junit.to_xml("audit", result.folder, cases)
+
+
+def _test_case(entry: Entry, strict: bool, allow: Sequence[str]) -> junit.Outcome:
     result = entry.audit
     if result is None:
         return junit.Outcome("unread", entry.name, {"error": str(entry.error).splitlines()})
@@ -186,16 +192,14 @@ def audit_folder(
             f"({', '.join(PRINTOUT_SUFFIXES)}) are in it; check the path and the files' names"
         )
     for done, (decks, printout) in enumerate(pairs):
-        name = inputs.printable((printout or decks[0]).relative_to(root).as_posix())
+        name = printable((printout or decks[0]).relative_to(root).as_posix())
         if progress:
             progress(done, len(pairs), name)
         try:
             entries.append(Entry(name, _audit_pair(decks, printout).abridged(_KEPT)))
         except WellflowError as error:
-            entries.append(
-                Entry(name, error="\n".join(map(inputs.printable, str(error).splitlines())))
-            )
-    return Archive(inputs.printable(str(folder)), tuple(entries))
+            entries.append(Entry(name, error="\n".join(map(printable, str(error).splitlines()))))
+    return Archive(printable(str(folder)), tuple(entries))
 
 
 def _list_files(root: Path) -> tuple[list[Path], list[Entry]]:
@@ -204,7 +208,7 @@ def _list_files(root: Path) -> tuple[list[Path], list[Entry]]:
     closed: list[Entry] = []
 
     def refuse(error: OSError) -> None:
-        name = inputs.printable(str(error.filename))
+        name = printable(str(error.filename))
         closed.append(Entry(name, error=f"{name}: cannot list it ({error.strerror})"))
 
     for parent, folders, files in os.walk(root, onerror=refuse):

@@ -10,15 +10,7 @@ import wellflow._checks as _checks
 from wellflow._files import PathLike
 from wellflow._notebook import Shown
 from wellflow.audit import inputs
-from wellflow.audit.differences import (
-    FORMAT_VERSION,
-    Difference,
-    Source,
-    frame,
-    names,
-    plain,
-    to_json,
-)
+from wellflow.audit.differences import Difference, Source, frame, heading, names, plain, to_json
 from wellflow.audit.judge import program_name
 from wellflow.audit.matching import Alignment
 from wellflow.audit.reading.printout import FORMS, ReadPrintout
@@ -76,8 +68,7 @@ class Comparison(Shown):
 
     def to_dict(self) -> dict[str, object]:
         """Plain data."""
-        heading = {"format": "wellflow-compare", "version": FORMAT_VERSION}
-        return {**heading, "matches": self.matches, **plain(self)}
+        return {**heading("compare"), "matches": self.matches, **plain(self)}
 
     def to_json(self) -> str:
         """``to_dict`` as JSON."""
@@ -131,10 +122,8 @@ def compare(
         lines, ignored = inputs.unread_lines(source, unread)
         illegible += lines
         notes += ignored
-    if alignment.as_read:
-        notes.append(
-            f"cells that agree only as their look-alikes were read: {len(alignment.as_read)}"
-        )
+    if as_read := len(alignment.as_read):
+        notes.append(f"cells that agree only as their look-alikes were read: {as_read}")
     differences = tuple(d for d in alignment.differences if d.quantity not in excluded)
     quantities = {
         q: {"rtol": relative[q], "atol": absolute[q], **_errors(q, first, second, alignment)}

@@ -1,4 +1,4 @@
-"""What audits and comparisons share: their files, their differences and the classes of cells."""
+"""What audits and comparisons share: their files, their differences and their JSON."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -102,6 +102,11 @@ def plain(result: Any) -> dict[str, object]:
     return {name: convert(getattr(result, name)) for name in names}
 
 
+def heading(kind: str) -> dict[str, object]:
+    """The keys with which each kind of JSON begins."""
+    return {"format": f"wellflow-{kind}", "version": FORMAT_VERSION}
+
+
 def to_json(data: Mapping[str, object]) -> str:
     """One line of JSON."""
     return json.dumps(data, allow_nan=False) + "\n"
@@ -111,10 +116,3 @@ def names(given: str | Iterable[str]) -> list[str]:
     """One name or several; a string may list them with commas."""
     parts = [given] if isinstance(given, str) else given
     return [name.strip() for part in parts for name in str(part).split(",") if name.strip()]
-
-
-def classes_in_words(classes: Mapping[str, int]) -> str:
-    """How the cells of a damaged printout are classed; nothing for a clean one."""
-    if not (classes.get("as read") or classes.get("illegible")):
-        return ""
-    return f" Cells: {', '.join(f'{count:,} {name}' for name, count in classes.items())}."

@@ -12,17 +12,12 @@ import numpy as np
 import wellflow._core as _core
 import wellflow._files as _files
 from wellflow._version import VERSION
-from wellflow._wording import counted
+from wellflow._wording import counted, printable
 from wellflow.audit.differences import Difference, Source
 from wellflow.audit.reading import printout, scans
 from wellflow.errors import InputError
 
 _LARGEST_MEGABYTES = 50
-
-
-def printable(text: str) -> str:
-    """A user's text without the characters that a terminal would obey or XML would refuse."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text.expandtabs())
 
 
 def load(path: _files.PathLike, encoding: str | None = None) -> tuple[Source, str]:

@@ -11,6 +11,7 @@ import numpy as np
 import wellflow._checks as _checks
 from wellflow._checks import Array, Indices, Mask
 from wellflow._files import PathLike
+from wellflow._wording import printable
 from wellflow.audit import inputs
 from wellflow.audit.differences import names
 from wellflow.audit.matching import Alignment
@@ -18,7 +19,7 @@ from wellflow.audit.reading.printout import ReadPrintout
 from wellflow.audit.results import Audit
 from wellflow.classic import registry
 from wellflow.classic.cells import Printout
-from wellflow.classic.findings import TOLERANCE, Finding
+from wellflow.classic.findings import TOLERANCE, Chart, Finding
 from wellflow.classic.program import Program
 from wellflow.classic.rounding import Expected, Seen
 from wellflow.classic.run import Run
@@ -102,9 +103,8 @@ class _Runs:
                 lines = run.printed.lines[: first.opening] + found.lines
                 expected = self.rounding.expect(run, Printout.of(lines))
                 first = aligned(expected)
-            seen = Seen(
-                *(np.append(a, np.nan)[first.partner] for a in (found.values, found.rounding))
-            )
+            cells = found.values, found.rounding
+            seen = Seen(*(np.append(each, np.nan)[first.partner] for each in cells))
             for arithmetic, own in self.rounding.arithmetics(run, expected, seen):
                 alignment = first if own is expected else aligned(own)
                 yield Match("as-printed", reading, arithmetic, own, alignment)
@@ -143,7 +143,7 @@ def audit(
             f"the deck prints {size:,} results, and an audit's limit is {_MOST_CELLS:,}; "
             "audit its jobs one at a time"
         )
-    notes = [inputs.printable(caveat) for caveat in caveats]
+    notes = [printable(caveat) for caveat in caveats]
     source = found = None
     if printout is not None:
         source, text = inputs.load(printout, encoding)
@@ -155,11 +155,9 @@ def audit(
     disagree = ~(twin_shares(old, runs.rounding.twin(old), expected.allowance) <= TWIN_SHARE)
     mended = match is not None and match.kind == "corrected"
     findings = [finding for finding in old.findings if not (mended and finding.judged)]
-    charts = []
-    if runs.corrected:
-        faults = registry.part(program, "faults")
-        findings += filter(None, faults.remarks(old, runs.corrected))
-        charts += faults.charts(old, runs.corrected)
+    explain = registry.part(program, "faults").explain
+    explained = list(explain(old, runs.corrected)) if runs.corrected else []
+    findings += (each for each in explained if isinstance(each, Finding))
 
     titles = (line.text.strip() for line in old.printed.lines if line.form.name == "title")
     result = Audit(
@@ -167,16 +165,12 @@ def audit(
         deck=deck_source,
         printout=source,
         build=inputs.build(),
-        titles=tuple(map(inputs.printable, titles)),
-        cells=0,
-        loose_cells=0,
+        titles=tuple(map(printable, titles)),
         twin_cells=len(disagree),
         twin_differences=int(disagree.sum()),
-        difference_count=0,
-        differences=(),
         findings=tuple(findings),
         notes=tuple(notes),
-        charts=tuple(charts),
+        charts=tuple(each for each in explained if isinstance(each, Chart)),
     )
     if not (match and found and source):
         return result

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+from wellflow._wording import printable
 from wellflow.audit import inputs
 
 _COUNTED = {"failures": "failure", "errors": "error", "skipped": "skipped"}
@@ -34,7 +35,7 @@ def to_xml(command: str, suite_name: str, outcomes: Sequence[Outcome]) -> str:
             suite, "testcase", classname=f"wellflow.{command}.{group}", name=name
         )
         for tag, given in lines.items():
-            if shown := [inputs.printable(line) for line in given]:
+            if shown := [printable(line) for line in given]:
                 attributes = {} if tag == "system-out" else {"message": shown[0]}
                 ElementTree.SubElement(case, tag, attributes).text = "\n".join(shown)
     ElementTree.indent(root)

@@ -12,9 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from wellflow._checks import Array, Indices, Mask
-from wellflow._wording import counted
+from wellflow._wording import counted, printable
 from wellflow.audit import inputs
-from wellflow.audit.results import Audit, Cells, Chart, Difference, Finding, Source
+from wellflow.audit.differences import Difference, Source
+from wellflow.audit.results import Audit
+from wellflow.classic.findings import Cells, Chart, Finding
 from wellflow.errors import ConvergenceError, InputError, WellflowError, collecting
 from wellflow.modflow import heads as written
 from wellflow.modflow.boundaries import omits_multiplier
@@ -132,15 +134,12 @@ def audit_modflow(
         deck=_source(inventory.simulation.path, _input_files(inventory)),
         printout=_source(path, [path]) if path else None,
         build=inputs.build(),
-        titles=(inputs.printable(simulation.name),),
+        titles=(printable(simulation.name),),
         cells=int(np.count_nonzero(~np.isnan(solution.heads))) if saved else 0,
-        loose_cells=0,
-        twin_cells=0,
-        twin_differences=0,
         difference_count=count,
         differences=tuple(differences),
         findings=tuple(findings),
-        notes=tuple(map(inputs.printable, notes)),
+        notes=tuple(map(printable, notes)),
         charts=solution.charts(saved[2] if saved else None, converged),
         head_range=solution.range,
         tolerance=tolerance,
@@ -241,7 +240,7 @@ def _source(name: Path, paths: Iterable[Path]) -> Source:
                     size += len(block)
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}); check its name") from None
-    return Source(inputs.printable(str(name)), digest.hexdigest(), size)
+    return Source(printable(str(name)), digest.hexdigest(), size)
 
 
 class _Solution:

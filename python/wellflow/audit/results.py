@@ -8,15 +8,8 @@ from typing import TYPE_CHECKING, Any
 from wellflow._notebook import Shown
 from wellflow._pickles import released_names
 from wellflow._wording import counted
-from wellflow.audit.differences import FORMAT_VERSION as FORMAT_VERSION
-from wellflow.audit.differences import Difference as Difference
-from wellflow.audit.differences import Source as Source
-from wellflow.audit.differences import classes_in_words, frame, names, plain, to_json
-from wellflow.classic.findings import TOLERANCE
-from wellflow.classic.findings import Cells as Cells
-from wellflow.classic.findings import Chart as Chart
-from wellflow.classic.findings import Finding as Finding
-from wellflow.classic.findings import finite as finite
+from wellflow.audit.differences import Difference, Source, frame, heading, names, plain, to_json
+from wellflow.classic.findings import TOLERANCE, Chart, Finding
 from wellflow.classic.rounding import FLUSHED, OPTIMISED
 
 if TYPE_CHECKING:
@@ -64,15 +57,15 @@ class Audit(Shown):
     printout: Source | None
     build: dict[str, str] = field(repr=False)
     titles: tuple[str, ...]
-    cells: int
-    loose_cells: int
-    twin_cells: int
-    twin_differences: int
-    difference_count: int
-    differences: tuple[Difference, ...] = field(repr=False)
-    findings: tuple[Finding, ...] = field(repr=False)
-    notes: tuple[str, ...]
-    charts: tuple[Chart, ...] = field(repr=False)
+    cells: int = 0
+    loose_cells: int = 0
+    twin_cells: int = 0
+    twin_differences: int = 0
+    difference_count: int = 0
+    differences: tuple[Difference, ...] = field(default=(), repr=False)
+    findings: tuple[Finding, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = ()
+    charts: tuple[Chart, ...] = field(default=(), repr=False)
     arithmetic: str | None = None
     kind: str | None = None
     default: bool | None = None
@@ -140,15 +133,15 @@ class Audit(Shown):
             run = f", for the corrected run{', which is the default' if self.default else ''}"
         elif self.reading:
             run += f", for the listing as {self.reading}"
-        rest = classes_in_words(self.classes)
+        rest = ""
         if self.excerpt:
-            rest = " It is an excerpt: lines {:,} to {:,} of the run.".format(*self.excerpt) + rest
+            rest += " It is an excerpt: lines {:,} to {:,} of the run.".format(*self.excerpt)
+        if self.classes.get("as read") or self.classes.get("illegible"):
+            rest += f" Cells: {', '.join(f'{n:,} {name}' for name, n in self.classes.items())}."
         cells = counted(self.cells, "cell")
         if self.difference_count:
             found = counted(self.difference_count, "difference")
-            if [difference.kind for difference in self.differences] == [
-                "ends early"
-            ] and self.cells:
+            if self.cells and [each.kind for each in self.differences] == ["ends early"]:
                 rest += " If it is meant as an excerpt, pass --excerpt."
             return f"No: {found}; {cells} compared{run}.{rest}"
         if self.illegible:
@@ -214,16 +207,9 @@ class Audit(Shown):
             strict, allow: What decides the key ``passed``.
         """
         allowed = names(allow)
-        return {
-            "format": "wellflow-audit",
-            "version": FORMAT_VERSION,
-            "matches": self.matches,
-            "right": self.right,
-            "passed": self.passed(strict=strict, allow=allowed),
-            "strict": strict,
-            "allow": allowed,
-            **plain(self),
-        }
+        answers = {"matches": self.matches, "right": self.right}
+        judged = {"passed": self.passed(strict=strict, allow=allowed), "strict": strict}
+        return {**heading("audit"), **answers, **judged, "allow": allowed, **plain(self)}
 
     def to_json(self, *, strict: bool = False, allow: Iterable[str] = ()) -> str:
         """``to_dict`` as JSON.

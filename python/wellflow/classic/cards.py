@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, NoReturn, TypeVar
 
 import wellflow._checks as _checks
 import wellflow._files as _files
-from wellflow.classic.printing import field
+from wellflow.classic.printing import Field, field
 from wellflow.errors import Caveat, InputError, warn
 
 #: Columns beyond this one hold sequence numbers.
@@ -35,6 +35,10 @@ class Entry(NamedTuple):
     name: str
     descriptor: str
     rule: Rule = "any"
+
+    @property
+    def field(self) -> Field:
+        return field(self.name, self.descriptor)
 
 
 class _Punched(NamedTuple):
@@ -81,8 +85,7 @@ class Card:
 
     def _value(self, index: int) -> float | None:
         entry, _, text = self._fields[index]
-        item = field(entry.name, entry.descriptor)
-        packed = text.replace(" ", "")
+        item, packed = entry.field, text.replace(" ", "")
         value = _integer(packed) if item.kind == "I" else _real(packed, item.decimals)
         problem = (
             _unreadable(text, item.kind) if value is None else _range_error(value, entry, packed)
@@ -105,7 +108,7 @@ class Card:
     def _point_forgotten(self, index: int, value: float) -> bool:
         """Implied points are punched on purpose as plain digits, flush right, across a card."""
         entry, _, text = self._fields[index]
-        flush_right = len(text.rstrip()) == field(entry.name, entry.descriptor).width
+        flush_right = len(text.rstrip()) == entry.field.width
         return (
             not flush_right
             or not text.strip().lstrip("+-").isdigit()
@@ -115,9 +118,8 @@ class Card:
 
     def _check_overhang(self) -> None:
         """Note a last number that is cut short by the end of its field."""
-        if self._end != LAST_COLUMN and re.fullmatch(
-            r"[0-9.][0-9.]", self._text[self._end - 1 : self._end + 1]
-        ):
+        across_the_end = self._text[self._end - 1 : self._end + 1]
+        if self._end != LAST_COLUMN and re.fullmatch(r"[0-9.][0-9.]", across_the_end):
             self.notes.append(
                 f"{self.locate(-1)}: the digits run on past the field, and only "
                 f"{self._fields[-1].text.strip()!r} is read; keep the number within its columns"
@@ -136,7 +138,7 @@ class Cards:
 
     def read(self, what: str, entries: Sequence[Entry]) -> Card:
         """The next card, which must be there."""
-        if self._read >= len(self._lines):
+        if self.exhausted:
             names = ", ".join(dict.fromkeys(entry.name for entry in entries))
             self.stop(f"line {self._read + 1}: the deck ends before the {what} ({names}); add it")
         card = self.peek(entries)
@@ -222,7 +224,7 @@ def check(owner: object, entries: Sequence[Entry]) -> None:
 
 def checked(given: object, entry: Entry) -> float:
     """A value that was given in Python, and that obeys its field's rule."""
-    item = field(entry.name, entry.descriptor)
+    item = entry.field
     if item.kind == "I":
         least = 1 - 10 ** (item.width - 1) if entry.rule == "any" else 1
         return _checks.count(entry.keyword, given, least=least, most=10**item.width - 1)
@@ -243,7 +245,7 @@ def punch(entries: Sequence[Entry], values: object) -> str:
 
 def _punched(value: float, entry: Entry) -> str:
     """The plainest of the spellings that fit the field and come closest to the value."""
-    item = field(entry.name, entry.descriptor)
+    item = entry.field
     if item.kind == "I":
         return f"{value:{item.width}d}"
     plain, compact = [f"{Decimal(repr(value)):f}"], []
@@ -270,7 +272,7 @@ def _split(text: str, entries: Sequence[Entry]) -> tuple[list[_Punched], int]:
     """Each field's text, and the columns used. A comma ends a field early."""
     fields, start = [], 0
     for entry in entries:
-        width = field(entry.name, entry.descriptor).width
+        width = entry.field.width
         punched, comma, _ = text[start : start + width].ljust(width).partition(",")
         fields.append(_Punched(entry, start, punched))
         start += len(punched) + len(comma)

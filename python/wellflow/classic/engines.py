@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -15,10 +16,7 @@ def core() -> Any:
 
 def in_fortran(routine: str, task: str, *, long: bool = False, **arguments: object) -> list[Any]:
     """The results of a routine of ``bindings/classic.f90``, whose last result is its status."""
-
-    def call() -> Any:
-        return getattr(core().classic, routine)(**arguments)
-
+    call = partial(getattr(core().classic, routine), **arguments)
     *results, status = _interruptibly(call) if long else call()
     import_module("wellflow._core").raise_for(status, task)
     return results

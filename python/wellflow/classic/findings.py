@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -127,10 +127,9 @@ class Finding(Shown):
         return vars(self) | {"cells": vars(self.cells)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        cells = state["cells"]
-        super().__setstate__(
-            state | {"cells": Cells(**cells) if isinstance(cells, dict) else cells}
-        )
+        if isinstance(state["cells"], dict):  # 0.1.0 and 0.2.0 stored an object
+            state = state | {"cells": Cells(**state["cells"])}
+        super().__setstate__(state)
 
     @property
     def worst(self) -> Cell | None:
@@ -236,11 +235,6 @@ def unprinted(
     labels = {name: np.ravel(index) for name, index in place.items()}
     cells = Cells(np.zeros(count, int), np.full(count, quantity), labels, values * np.nan, values)
     return Finding(code, cause, False, count, None, None, cells)
-
-
-def unjudged(code: str, cause: str) -> Finding:
-    """The finding for results that can be called neither right nor wrong."""
-    return replace(unprinted(code, cause), judged=False)
 
 
 def _affected(printed: Printout, cells: Indices, old: Array, corrected: Array) -> Cells:

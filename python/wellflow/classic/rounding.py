@@ -24,14 +24,10 @@ from wellflow.classic.cells import Printout
 IEEE, FLUSHED, OPTIMISED = "ieee", "flushed", "optimised"
 #: The largest relative error of one rounding in IEEE 32-bit arithmetic.
 ROUNDOFF = 2.0**-24
-#: The smallest and the largest 32-bit numbers.
-SMALLEST, LARGEST = 1.4e-45, 3.4e38
-#: The smallest where underflow is flushed to zero.
-SMALLEST_NORMAL = 1.18e-38
 #: The part of a value that rounding may take with no other cell to show for it.
-_ALONE = 0.003
-#: A cell may be off by so many times as much as the worst of those that share its errors.
-_COMPANY = 4.0
+_UNSUPPORTED = 0.003
+#: A cell may be off by so many times as much as the worst neighbour that shares its errors.
+_OVER_NEIGHBOURS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +67,8 @@ class Seen(NamedTuple):
         return np.where(np.isnan(off), np.inf, np.maximum(off, 0.0))
 
 
-def supported(allowance: Array, values: Array, company: Array | float = 0.0) -> Array:
-    """An allowance cut to what the errors of each cell's company bear out."""
-    return np.fmin(allowance, np.maximum(_ALONE * np.abs(values), _COMPANY * company))
+def supported(allowance: Array, values: Array, neighbours: Array | float = 0.0) -> Array:
+    """An allowance cut to what the errors of each cell's neighbours bear out."""
+    return np.fmin(
+        allowance, np.maximum(_UNSUPPORTED * np.abs(values), _OVER_NEIGHBOURS * neighbours)
+    )

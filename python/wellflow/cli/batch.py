@@ -7,7 +7,7 @@ import click
 
 from wellflow import _files
 from wellflow._progress import reporter
-from wellflow.audit.inputs import printable
+from wellflow._wording import printable
 from wellflow.cli import outputs as kinds
 from wellflow.cli.batch_table import Row, read_rows
 from wellflow.cli.common import FAILED, warn

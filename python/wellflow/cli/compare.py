@@ -2,11 +2,13 @@
 
 import click
 
-import wellflow._files as _files
+import wellflow.audit as audit
 import wellflow.classic as classic
 from wellflow._wording import counted
 from wellflow.cli import outputs as kinds
 from wellflow.cli.common import FAILED, Command, warn
+from wellflow.cli.terminal import Terminal
+from wellflow.cli.writing import Outputs, output, pass_outputs
 from wellflow.errors import InputError
 
 _COLUMNS = {
@@ -31,16 +33,17 @@ _COLUMNS = {
     "--atol", multiple=True, metavar="[QUANTITY=]X", help="Absolute tolerance.  [default: 0]"
 )
 @click.option("--exclude", multiple=True, metavar="QUANTITY", help="Do not compare this quantity.")
-@click.option("--json", "json_path", metavar="FILE", help="Write every difference as JSON.")
+@output("--json", kinds.COMPARE_JSON, "Write every difference as JSON.")
 @kinds.FORCE
+@pass_outputs
 def compare(
+    outputs: Outputs,
     program: str,
     a: str,
     b: str,
     rtol: tuple[str, ...],
     atol: tuple[str, ...],
     exclude: tuple[str, ...],
-    json_path: str | None,
     force: bool,
 ) -> None:
     """Compare two printouts, cell by cell.
@@ -49,23 +52,13 @@ def compare(
     ATOL + RTOL * |A| from that of printout A. Status 1 if anything differs or is illegible.
     The options can be repeated: --rtol 1e-5 --rtol S3=1e-3 --exclude QW.
     """
-    import wellflow.audit as audit
-    from wellflow.cli.terminal import Terminal
-
-    _files.check_outputs([(json_path, kinds.COMPARE_JSON)], [a, b], force=force)
-    result = audit.compare(
-        program,
-        a,
-        b,
-        rtol=_tolerances("--rtol", rtol),
-        atol=_tolerances("--atol", atol),
-        exclude=exclude,
-    )
-    if json_path:
-        _files.write(json_path, result.to_json())
+    outputs.check([a, b], force=force)
+    relative, absolute = _tolerances("--rtol", rtol), _tolerances("--atol", atol)
+    result = audit.compare(program, a, b, rtol=relative, atol=absolute, exclude=exclude)
+    outputs.write(json=result.to_json)
     for note in result.notes:
         warn(note)
-    terminal = Terminal(stderr=json_path == "-")
+    terminal = Terminal(stderr=outputs.to_stdout)
     found = "No differences" if result.matches else counted(len(result.differences), "difference")
     if result.illegible:
         found += f", and {len(result.illegible):,} illegible"

@@ -6,13 +6,14 @@ from typing import Any
 
 import click
 
-import wellflow._files as _files
+from wellflow._files import csv_text
 from wellflow.classic.engines import ENGINES
 from wellflow.classic.program import READINGS
 from wellflow.classic.registry import program
 from wellflow.cli import outputs as kinds
-from wellflow.cli.common import Command, image_format, warn
-from wellflow.errors import InputError, collecting
+from wellflow.cli.common import Command
+from wellflow.cli.writing import Outputs, output, pass_outputs, printing_warnings
+from wellflow.errors import InputError
 
 # These two opened files of fixed names; the others used standard input and output.
 _OPENS_FILES = ("ruston", "rek4")
@@ -21,10 +22,9 @@ _END_OF_INPUT = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
 
 def _run(
     name: str,
+    outputs: Outputs,
     deck: str | None,
-    output: str | None,
-    csv: str | None,
-    plot: str | None,
+    printout: str | None,
     encoding: str | None,
     force: bool,
     **how: Any,
@@ -32,36 +32,27 @@ def _run(
     if how["as_printed"] and how["corrected"]:
         raise InputError("--as-printed and --corrected exclude each other; choose one")
     if deck is None and name in _OPENS_FILES:
-        deck, output = _find(f"{name.upper()}.DAT"), output or f"{name.upper()}.OUT"
+        deck, printout = _find(f"{name.upper()}.DAT"), printout or f"{name.upper()}.OUT"
     deck = deck or "-"
-    if output is None and "-" not in (csv, plot):
-        output = "-"
-    outputs = (output, kinds.PRINTOUTS[name]), (csv, kinds.TABLES[name]), (plot, kinds.PLOT)
-    _files.check_outputs(outputs, [deck], force=force)
-    if name == "ruston" and output and not force:
-        _protect(Path(output))
-    plot_format = "" if plot is None else image_format(plot)
+    if printout is None and not outputs.to_stdout:
+        printout = "-"
+    if printout is not None:
+        outputs.paths["printout"] = printout
+        outputs.kinds.insert(0, (printout, kinds.PRINTOUTS[name]))
+    outputs.check([deck], force=force)
+    if name == "ruston" and printout and not force:
+        _protect(Path(printout))
     if deck == "-" and sys.stdin and sys.stdin.isatty():
         click.echo(f"Reading cards from the terminal; end with {_END_OF_INPUT}.", err=True)
 
-    try:
-        with collecting() as caveats:
-            run = program(name).read(deck, encoding=encoding).run(**how)
-        # All is computed before anything is written, so that a failure leaves no file behind.
-        contents: dict[str, str | bytes] = {}
-        if csv is not None:
-            contents[csv] = _files.csv_text(run.to_columns())
-        if plot is not None:
-            from wellflow.plots.canvas import image, offscreen
+    def figure() -> Any:
+        from wellflow.plots.canvas import offscreen
 
-            contents[plot] = image(run.plot(offscreen()), plot_format)
-        if output is not None:
-            contents[output] = run.printout()
-        for path, content in contents.items():
-            _files.write(path, content)
-    finally:  # last, where they are seen; and also when the run or a file fails
-        for caveat in caveats:
-            warn(caveat)
+        return run.plot(offscreen())
+
+    with printing_warnings():  # last, where they are seen
+        run = program(name).read(deck, encoding=encoding).run(**how)
+        outputs.write(csv=lambda: csv_text(run.to_columns()), figure=figure, printout=run.printout)
 
 
 def _find(name: str) -> str:
@@ -98,7 +89,7 @@ def _command(name: str, summary: str) -> click.Command:
         "A FILE of - is standard output.",
     )
     @click.argument("deck", required=False)
-    @click.option("-o", "--output", metavar="FILE", help="Write the printout here.")
+    @click.option("-o", "--output", "printout", metavar="FILE", help="Write the printout here.")
     @click.option("--as-printed", is_flag=True, help="Always the old program, faults and all.")
     @click.option("--corrected", is_flag=True, help="Always mend the old faults.")
     @click.option(
@@ -116,12 +107,13 @@ def _command(name: str, summary: str) -> click.Command:
         show_default=True,
         help="The Fortran core, or its NumPy twin.",
     )
-    @click.option("--csv", metavar="FILE", help="Also write a tidy table at full precision.")
-    @click.option("--plot", metavar="FILE", help="Also draw a figure (.png, .svg, .pdf).")
+    @output("--csv", kinds.TABLES[name], "Also write a tidy table at full precision.")
+    @output("--plot", kinds.PLOT, "Also draw a figure (.png, .svg, .pdf).")
     @click.option("--encoding", metavar="NAME", help="The deck's encoding, if it is misjudged.")
     @kinds.FORCE
-    def command(**options: Any) -> None:
-        _run(name, **options)
+    @pass_outputs
+    def command(outputs: Outputs, /, **options: Any) -> None:
+        _run(name, outputs, **options)
 
     return command
 

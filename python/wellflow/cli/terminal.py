@@ -7,8 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from wellflow.audit import Difference
-from wellflow.audit.inputs import printable
+from wellflow._wording import printable
 
 _SHOWN = 10
 
@@ -39,7 +38,7 @@ class Terminal:
             table.add_row(*(Text(printable(str(cell))) for cell in row))
         self._console.print(table)
 
-    def differences(self, differences: Sequence[Difference]) -> None:
+    def differences(self, differences: Sequence[object]) -> None:
         for difference in differences[:_SHOWN]:
             self.say(f"   {difference}")
         if len(differences) > _SHOWN:

@@ -1,52 +1,38 @@
 """``wellflow verify``: the cross-validation table of this installation."""
 
-from typing import TYPE_CHECKING
+from functools import partial
 
 import click
 
-import wellflow._files as _files
+import wellflow.verify as verification
 from wellflow._wording import counted
+from wellflow.audit.inputs import build
 from wellflow.cli import outputs as kinds
 from wellflow.cli.common import FAILED, Command, warn
+from wellflow.cli.terminal import Terminal
+from wellflow.cli.writing import Outputs, output, pass_outputs
 from wellflow.errors import InputError
-
-if TYPE_CHECKING:
-    from wellflow.cli.terminal import Terminal
-    from wellflow.verify.checks import Check
-    from wellflow.verify.record import Earlier, Move
+from wellflow.verify import record
+from wellflow.verify.checks import Check
 
 
 @click.command(cls=Command)
 @click.argument("prefixes", metavar="[CASE]...", nargs=-1)
-@click.option("--json", "json_path", metavar="FILE", help="Write every check and number as JSON.")
-@click.option("--html", metavar="FILE", help="Write a page: each table's values side by side.")
-@click.option("--junit", metavar="FILE", help="Write every check as JUnit XML.")
+@output("--json", kinds.VERIFY_JSON, "Write every check and number as JSON.")
+@output("--html", kinds.VERIFY_PAGE, "Write a page: each table's values side by side.")
+@output("--junit", kinds.junit("verify"), "Write every check as JUnit XML.")
 @click.option("--against", metavar="FILE", help="Report what has moved since an earlier --json.")
 @kinds.FORCE
-def verify(
-    prefixes: tuple[str, ...],
-    json_path: str | None,
-    html: str | None,
-    junit: str | None,
-    against: str | None,
-    force: bool,
-) -> None:
+@pass_outputs
+def verify(outputs: Outputs, prefixes: tuple[str, ...], against: str | None, force: bool) -> None:
     """Check this installation against twins, listings and printed tables.
 
     A CASE such as adi, grid or thesis_2 picks the cases whose names start so. Status 1 if a check
     fails, or if a number has moved by more than its check's tolerance.
     """
-    from wellflow.cli.terminal import Terminal
-    from wellflow.verify import cases, record
-
-    outputs = (
-        (json_path, kinds.VERIFY_JSON),
-        (html, kinds.VERIFY_PAGE),
-        (junit, kinds.junit("verify")),
-    )
-    _files.check_outputs(outputs, [against] if against else [], force=force)
+    outputs.check([against] if against else [], force=force)
     earlier = record.read(against) if against else None
-    known = cases()
+    known = verification.cases()
     for prefix in prefixes:
         if not any(name.startswith(prefix.lower()) for name in known):
             raise InputError(f"no case starts with {prefix!r}; the cases are {', '.join(known)}")
@@ -54,23 +40,23 @@ def verify(
     results = [check() for name, check in known.items() if name.startswith(starts)]
     checks = [check for result in results for check in result]
     moves = earlier.moves(checks) if earlier else None
-    held = list(dict.fromkeys(case for case, _ in earlier.values)) if earlier else []
+    stored = list(dict.fromkeys(case for case, _ in earlier.values)) if earlier else []
     if moves == []:
-        why = f"only for {', '.join(held)}" if held else "as wellflow 0.1.0 stored none"
+        why = f"only for {', '.join(stored)}" if stored else "as wellflow 0.1.0 stored none"
         raise InputError(
             f"{against}: it has no numbers for these cases, {why}; "
             "write it again with wellflow verify --json"
         )
-    if json_path:
-        _files.write(json_path, record.to_json(checks, moves))
-    if junit:
-        _files.write(junit, record.to_junit(checks, moves))
-    if html:
+
+    def html() -> str:
         from wellflow.report.verification import page
 
-        _files.write(html, page(checks, len(known), moves))
+        return page(checks, len(known), moves)
 
-    terminal = Terminal(stderr="-" in (json_path, html, junit))
+    as_json, as_junit = (partial(form, checks, moves) for form in (record.to_json, record.to_junit))
+    outputs.write(json=as_json, junit=as_junit, html=html)
+
+    terminal = Terminal(stderr=outputs.to_stdout)
     _show_checks(terminal, results)
     failed = sum(not check.passed for check in checks)
     summary = f"{counted(len(checks), 'check')} of {counted(len(results), 'case')}"
@@ -81,14 +67,14 @@ def verify(
         compared = {move.case for move in moves}
         if new := [result[0].case for result in results if result[0].case not in compared]:
             warn(f"{against} has no numbers for {', '.join(new)}")
-        if gone := [case for case in held if case.startswith(starts) and case not in compared]:
+        if gone := [case for case in stored if case.startswith(starts) and case not in compared]:
             warn(f"{against} has numbers that this build does not, for {', '.join(gone)}")
         _show_moves(terminal, earlier, moves)
     if failed or not all(move.passed for move in moves or ()):
         click.get_current_context().exit(FAILED)
 
 
-def _show_checks(terminal: "Terminal", results: list[list["Check"]]) -> None:
+def _show_checks(terminal: Terminal, results: list[list[Check]]) -> None:
     terminal.say("Each entry is the worst error / its tolerance.")
     terminal.say()
     if decks := [result for result in results if result[0].kind == "deck"]:
@@ -113,15 +99,13 @@ def _show_checks(terminal: "Terminal", results: list[list["Check"]]) -> None:
         terminal.say(f"{check.case} ({check.witness}): {check.summary}")
 
 
-def _row(checks: list["Check"], more: list[object]) -> list[object]:
+def _row(checks: list[Check], more: list[object]) -> list[object]:
     entries = (f"{check.worst:.2g} / {check.tolerance:g}" for check in checks)
     outcome = "ok" if all(check.passed for check in checks) else "FAILED"
     return [checks[0].case, f"{checks[0].cells:,}", *entries, *more, outcome]
 
 
-def _show_moves(terminal: "Terminal", earlier: "Earlier", moves: list["Move"]) -> None:
-    from wellflow.audit.inputs import build
-
+def _show_moves(terminal: Terminal, earlier: record.Earlier, moves: list[record.Move]) -> None:
     terminal.say()
     for name, now in build().items():
         if (then := earlier.build.get(name, "unknown")) != now:

@@ -10,12 +10,10 @@ import numpy as np
 from wellflow._arrays import Array
 from wellflow._files import PathLike
 from wellflow.audit import inputs, junit
-from wellflow.audit.differences import FORMAT_VERSION
+from wellflow.audit.differences import FORMAT_VERSION, heading
 from wellflow.classic.findings import finite
 from wellflow.errors import InputError
 from wellflow.verify.checks import Check
-
-_FORMAT = "wellflow-verify"
 
 
 class Move(NamedTuple):
@@ -74,7 +72,7 @@ def read(path: PathLike) -> Earlier:
     source, text = inputs.load(path)
     try:
         stored = json.loads(text)
-        if stored["format"] != _FORMAT:
+        if stored["format"] != heading("verify")["format"]:
             raise ValueError
         if stored["version"] > FORMAT_VERSION:
             raise InputError(f"{source.name}: a later wellflow wrote this; upgrade to read it")
@@ -96,8 +94,7 @@ def read(path: PathLike) -> Earlier:
 def to_json(checks: Sequence[Check], moves: Sequence[Move] | None = None) -> str:
     """Every check with its numbers, the build, and any moves."""
     stored: dict[str, object] = {
-        "format": _FORMAT,
-        "version": FORMAT_VERSION,
+        **heading("verify"),
         "build": inputs.build(),
         "passed": all(check.passed for check in checks) and all(m.passed for m in moves or ()),
         "checks": [_stored(check) for check in checks],

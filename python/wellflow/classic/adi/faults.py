@@ -1,7 +1,7 @@
 """The ADI program's faults, and the error that a deck's own steps leave."""
 
 from collections.abc import Iterator, Mapping
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,28 +26,16 @@ def faults(old: AdiRun, new: AdiRun | None, engine: str) -> Iterator[Finding | N
     """The faults that touch a deck."""
     if new:
         yield from _faults_of_heads(old, new, engine)
-    yield overflowed(
-        old.printed,
-        "adi-time-overflow",
-        "TIME is printed as F6.2, so from 1000 on it is ******. Corrected: a wider field.",
-        "TIME",
-    )
-    yield overflowed(
-        old.printed,
-        "adi-head-overflow",
-        "Heads that do not fit F10.4 are printed as stars. Corrected: wider fields.",
-        "H",
-    )
+    cause = "TIME is printed as F6.2, so from 1000 on it is ******. Corrected: a wider field."
+    yield overflowed(old.printed, "adi-time-overflow", cause, "TIME")
+    cause = "Heads that do not fit F10.4 are printed as stars. Corrected: wider fields."
+    yield overflowed(old.printed, "adi-head-overflow", cause, "H")
 
 
-def _faults_of_heads(old: AdiRun, new: AdiRun, engine: str) -> list[Finding | None]:
+def _faults_of_heads(old: AdiRun, new: AdiRun, engine: str) -> Iterator[Finding | None]:
     finding = partial(changed, old.printed, scale=_drawdowns(new), relative_to=_OF_DRAWDOWN)
-    cut_off = [
-        (iterations == MOST_ITERATIONS) & (residuals > job.tolerance)
-        for job, residuals, iterations in zip(
-            old.deck.jobs, old.residuals, old.iterations, strict=True
-        )
-    ]
+    by_job = zip(old.deck.jobs, old.residuals, old.iterations, strict=True)
+    cut_off = [(count == MOST_ITERATIONS) & (e > job.tolerance) for job, e, count in by_job]
     since_cut_off = _by_node([np.logical_or.accumulate(steps) for steps in cut_off], old)
     heads, solved = joined(old.heads), joined(new.heads)
     found = [
@@ -65,41 +53,37 @@ def _faults_of_heads(old: AdiRun, new: AdiRun, engine: str) -> list[Finding | No
             {"H": np.where(since_cut_off, heads, solved)},
         ),
     ]
+    yield from found
     if any(node.head != job.head for job in old.deck.jobs for node in job.node_cards):
         from_rest = solve(old.deck, False, engine, old.scanned, from_rest=True)
         # It spoils only a first guess, so it is harmless wherever the iteration recovers.
         harmless = all(each.minor for each in found if each)
-        found.append(
-            finding(
-                "adi-false-change",
-                "A node card sets H but not HO, so the predictor starts from a change that never "
-                "happened. Corrected: the old iteration, started from rest.",
-                {"H": joined(from_rest.heads)},
-                minor=harmless or None,
-            )
+        yield finding(
+            "adi-false-change",
+            "A node card sets H but not HO, so the predictor starts from a change that never "
+            "happened. Corrected: the old iteration, started from rest.",
+            {"H": joined(from_rest.heads)},
+            minor=harmless or None,
         )
-    return found
 
 
-def remarks(old: AdiRun, new: AdiRun) -> Iterator[Finding | None]:
-    """For an audit: what the deck's own steps leave in a corrected run too."""
+def explain(old: AdiRun, new: AdiRun) -> Iterator[Finding | Chart | None]:
+    """For an audit: what the deck's own steps leave in a corrected run too; and the heads."""
+    converged = with_short_steps(new)
     yield changed(
         old.printed,
         "adi-time-step",
         "One backward step for each printed time is only first-order accurate. The steps are the "
         "deck's own choice, so this is no fault of the program. Old: those steps, solved exactly. "
         f"Corrected: {_SUBSTEPS} second-order substeps in each.",
-        {"H": joined(with_short_steps(new))},
+        {"H": joined(converged)},
         old={"H": joined(new.heads)},
         scale=_drawdowns(new),
         relative_to=_OF_DRAWDOWN,
         minor=True,
     )
-
-
-def charts(old: AdiRun, new: AdiRun) -> Iterator[Chart]:
-    """For an audit: the head at the node that is most in error, and along its column at the end."""
-    for job, refined in enumerate(with_short_steps(new)[:_MOST_CHARTS]):
+    # The node that is most in error, through time; and its column at the end.
+    for job, refined in enumerate(converged[:_MOST_CHARTS]):
         heads = {"old": old.heads[job], "corrected": new.heads[job], "with short steps": refined}
         errors = np.abs(old.heads[job] - refined).max(axis=0)
         row, column = np.unravel_index(errors.argmax(), errors.shape)
@@ -111,7 +95,6 @@ def charts(old: AdiRun, new: AdiRun) -> Iterator[Chart]:
         yield Chart(f"{title} at the last step", "row", "head", rows, at_end)
 
 
-@lru_cache(maxsize=1)  # an audit's remarks and its charts ask in turn
 def with_short_steps(run: AdiRun) -> list[Array]:
     """For each job, the heads (step, row, column) that ever shorter steps tend to."""
     return [np.array(list(_refined(*job))) for job in zip(run.deck.jobs, run.times, strict=True)]

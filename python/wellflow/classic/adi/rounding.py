@@ -54,17 +54,17 @@ def twin(run: AdiRun) -> AdiRun:
 def arithmetics(run: AdiRun, expected: Expected, seen: Seen) -> Iterator[tuple[str, Expected]]:
     """A head is a mean of its neighbours' and its own last, so it is never far off alone."""
     heads, allowance = run.printed.cells_of("H"), expected.allowance.copy()
-    # Errors too small to be printed count as company too.
+    # Errors too small to be printed count too.
     errors = (seen.excess(expected) + np.nan_to_num(seen.rounding) / 4)[heads]
     shapes = [each.shape for each in run.heads]
     parts = np.split(errors, np.cumsum(np.prod(shapes, axis=1))[:-1])
     around = np.ones((3, 3, 3), bool)
     around[1, 1, 1] = False
-    company = [
+    neighbours = [
         maximum_filter(part.reshape(shape), footprint=around, mode="constant")
         for part, shape in zip(parts, shapes, strict=True)
     ]
-    allowance[heads] = supported(allowance[heads], expected.values[heads], joined(company))
+    allowance[heads] = supported(allowance[heads], expected.values[heads], joined(neighbours))
     yield IEEE, expected.allowing(allowance)
 
 
@@ -79,7 +79,7 @@ def _printed_iterations(seen: Printout | None) -> Iterator[int]:
         last = line.form
 
 
-class _Copy:
+class _PerturbedRun:
     """A run of a job, one iteration at a time, with errors of so many 32-bit roundings."""
 
     def __init__(self, job: AdiDeck, scanned: bool, noise: float = 0.0, seed: int = 0) -> None:
@@ -134,8 +134,8 @@ class _Step(NamedTuple):
 
 def _replay(job: AdiDeck, scanned: bool, printed_iterations: Iterator[int]) -> Iterator[_Step]:
     """Run a job, taking the printed number of iterations wherever rounding could explain it."""
-    copies = [_Copy(job, scanned)]
-    copies += [_Copy(job, scanned, noise, seed) for seed, noise in enumerate(_NOISE)]
+    copies = [_PerturbedRun(job, scanned)]
+    copies += [_PerturbedRun(job, scanned, noise, seed) for seed, noise in enumerate(_NOISE)]
     first = copies[0].head
     for step, length in enumerate(step_lengths(job), 1):
         for copy in copies:
@@ -148,17 +148,19 @@ def _replay(job: AdiDeck, scanned: bool, printed_iterations: Iterator[int]) -> I
 
 
 def _iterate(
-    copies: list[_Copy], step: int, tolerance: float, printed: int
+    copies: list[_PerturbedRun], step: int, tolerance: float, printed: int
 ) -> tuple[int, float, float, list[Array]]:
     """The count of iterations, the last E, the error allowed in it, and every copy's heads."""
     own_end = None  # where the exact copy stops, in case the printed count proves impossible
     for count in range(1, MOST_ITERATIONS + 1):
         residual, *others = (copy.iterate(step, count) for copy in copies)
         heads = [copy.head for copy in copies]
-        # Each head may flicker by a few roundings, and E is rounded at each of its additions.
+        # Each head may change by a few roundings, and E is rounded at each of its additions.
         size = np.abs(heads[0])
-        flicker = 3 * size.sum() + 8 * np.sqrt((size**2).sum()) + (8 + size.size) * residual
-        error = _RESIDUAL_MARGIN * np.abs(np.subtract(others, residual)).max() + ROUNDOFF * flicker
+        roundings = 3 * size.sum() + 8 * np.sqrt((size**2).sum()) + (8 + size.size) * residual
+        error = (
+            _RESIDUAL_MARGIN * np.abs(np.subtract(others, residual)).max() + ROUNDOFF * roundings
+        )
         state = count, residual, float(error), heads
         if count == printed and (count == MOST_ITERATIONS or not residual > tolerance + error):
             return state

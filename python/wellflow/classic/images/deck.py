@@ -63,9 +63,8 @@ class ObservationWell(Shown):
 
     def __post_init__(self) -> None:
         check(self, _WELL_CARD + _AQUIFER_CARD)
-        if not isinstance(self.title, str) or not re.fullmatch(
-            rf"[^\n\r\0\x1a]{{,{TITLE_WIDTH}}}", self.title
-        ):
+        one_line = rf"[^\n\r\0\x1a]{{,{TITLE_WIDTH}}}"
+        if not isinstance(self.title, str) or not re.fullmatch(one_line, self.title):
             raise InputError(
                 f"title must be one line of up to {TITLE_WIDTH} characters; got {self.title!r:.70}"
             )

@@ -1,21 +1,14 @@
 """The image-well program's faults, and the sets of images that cannot be judged."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from wellflow._arrays import Array, Mask
 from wellflow.classic.cells import joined
-from wellflow.classic.findings import (
-    TOLERANCE,
-    Chart,
-    Finding,
-    changed,
-    numbered,
-    unjudged,
-    unprinted,
-)
+from wellflow.classic.findings import TOLERANCE, Chart, Finding, changed, numbered, unprinted
 from wellflow.classic.images.barriers import recognise
 from wellflow.classic.images.deck import ImageWellsDeck
 from wellflow.classic.images.run import ImageWellsRun, Page, pages, sum_images
@@ -63,7 +56,8 @@ def faults(old: ImageWellsRun, new: ImageWellsRun | None, engine: str) -> Iterat
             minor=False if adds_up else None,
         )
         yield _lost_wells(corrected[len(printed) :])
-    yield from _unjudged(old.deck)
+    for code, cause in _unjudged(old.deck):
+        yield replace(unprinted(code, cause), judged=False)
     yield changed(
         old.printed,
         "images-constants",
@@ -74,12 +68,7 @@ def faults(old: ImageWellsRun, new: ImageWellsRun | None, engine: str) -> Iterat
     )
 
 
-def remarks(old: ImageWellsRun, new: ImageWellsRun) -> Iterator[Finding | None]:
-    """For an audit: nothing, since a corrected run is exact."""
-    yield from ()
-
-
-def charts(old: ImageWellsRun, new: ImageWellsRun) -> Iterator[Chart]:
+def explain(old: ImageWellsRun, new: ImageWellsRun) -> Iterator[Chart]:
     """For an audit: the drawdown of the first few wells, old and corrected."""
     for page, mended in islice(zip(pages(old), pages(new), strict=False), _MOST_CHARTS):
         curves = {"old": page.drawdown, "corrected": mended.drawdown}
@@ -115,7 +104,8 @@ def _lost_wells(lost: list[Page]) -> Finding | None:
     )
 
 
-def _unjudged(deck: ImageWellsDeck) -> Iterator[Finding]:
+def _unjudged(deck: ImageWellsDeck) -> Iterator[tuple[str, str]]:
+    """The code and the cause of each reason why results can be called neither right nor wrong."""
     unknown, doubts = [], []
     for number, job in enumerate(deck.jobs, 1):
         if (arrangement := recognise(job.images)) is None:
@@ -125,13 +115,13 @@ def _unjudged(deck: ImageWellsDeck) -> Iterator[Finding]:
             if doubt := arrangement.doubt_at(well.x, well.y):
                 doubts.append(f"job {number}, well {index}: {doubt}")
     if unknown:
-        yield unjudged(
+        yield (
             "images-not-recognised",
             f"The images of {numbered('job', unknown)} are not those of one barrier, a wedge, a "
             "strip or a box, so it is unknown whether any are missing. They are summed as given.",
         )
     if doubts:
-        yield unjudged(
+        yield (
             "images-doubtful-row",
             "The images suggest barriers, but they or the wells miss by more than the rounding of "
             "the cards, so the images are summed as given, and any that are missing are left out. "

@@ -7,10 +7,11 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.classic.cells import Printout, joined
 from wellflow.classic.images.run import ImageWellsRun, Page, pages, solve
-from wellflow.classic.rounding import IEEE, LARGEST, ROUNDOFF, Expected, Seen
+from wellflow.classic.rounding import IEEE, ROUNDOFF, Expected, Seen
 
 #: The old series for W(u): its most terms, its stopping rule, and its Euler's constant.
 _TERMS, _STOP, _EULER = 30, 0.01, 0.5772
+_LARGEST = 3.4e38  # of 32-bit numbers
 _VALUES_AT_ONCE = 200_000
 
 
@@ -30,7 +31,7 @@ def _series_error(u: Array, u_error: Array) -> Array:
         # The k-th term has been rounded k times; such errors add up as a random walk does.
         rounding = rounding + (1 + np.sqrt(k)) * size + np.abs(total)
         error = ROUNDOFF * rounding + u_error * np.abs(slope)
-        error[np.abs(term) * 1.001 > LARGEST] = np.inf
+        error[np.abs(term) * 1.001 > _LARGEST] = np.inf
         may_end = open_ & ((size * 0.9999 <= _STOP * (np.abs(total) + error)) | (k == _TERMS))
         low = np.where(may_end, np.minimum(low, total - error), low)
         high = np.where(may_end, np.maximum(high, total + error), high)
@@ -53,16 +54,14 @@ def _drawdown_error(page: Page, scanned: bool) -> Array:
     reach = np.abs(sources) + np.abs([well.x, well.y])
     u_error = ROUNDOFF * (8 + 2 * (reach * np.abs(offsets)).sum(axis=1) / squared)
     times = np.array(page.job.times)
-    errors = []
-    for part in np.array_split(
-        times, min(times.size, 1 + times.size * squared.size // _VALUES_AT_ONCE)
-    ):
+    errors, parts = [], min(times.size, 1 + times.size * squared.size // _VALUES_AT_ONCE)
+    for part in np.array_split(times, parts):
         u = squared * well.storativity / (4 * well.transmissivity * part[:, None])
         errors.append(_series_error(u, u_error).sum(axis=1))
     error = np.concatenate(errors) * abs(well.rate) / (4 * np.pi * well.transmissivity)
     # Q times W is formed first, and may overflow where the drawdown would not.
     largest = (np.abs(page.drawdown) + error) * max(1.0, 4 * np.pi * well.transmissivity)
-    return np.where(largest < LARGEST, error, np.inf)
+    return np.where(largest < _LARGEST, error, np.inf)
 
 
 def expect(run: ImageWellsRun, seen: Printout | None) -> Expected:

@@ -58,10 +58,8 @@ class ImageWellsRun(Run):
         return {name: [row[k] for row in rows] for k, name in enumerate(names)}
 
     def _lines(self) -> Iterator[Line]:
-        for number, (job, drawdown) in enumerate(
-            zip(self.deck.jobs, self.drawdown, strict=False), 1
-        ):
-            yield from printout.lines(number, job, drawdown)
+        for index, drawdown in enumerate(self.drawdown):
+            yield from printout.lines(index + 1, self.deck.jobs[index], drawdown)
         if self.complete:
             yield printout.NEW_PAGE
 

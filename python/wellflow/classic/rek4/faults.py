@@ -59,12 +59,7 @@ def faults(old: Rek4Run, new: Rek4Run | None, engine: str) -> Iterator[Finding |
         )
 
 
-def remarks(old: Rek4Run, new: Rek4Run) -> Iterator[Finding | None]:
-    """For an audit: nothing, since a corrected run is exact."""
-    yield from ()
-
-
-def charts(old: Rek4Run, new: Rek4Run) -> Iterator[Chart]:
+def explain(old: Rek4Run, new: Rek4Run) -> Iterator[Chart]:
     """For an audit: the first steps and the energy, old and corrected."""
     steps = np.arange(1.0, min(old.deck.steps, _STEPS_PLOTTED) + 1)
     for title, label, name in (

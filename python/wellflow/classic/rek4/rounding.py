@@ -13,7 +13,7 @@ from wellflow.classic.rounding import IEEE, OPTIMISED, ROUNDOFF, Expected, Seen,
 #: The errors below are root-mean-square sizes; so many of them are allowed.
 _MARGIN = 4.0
 #: A long sum is rounded much as those of so many steps before and after it.
-_ALIKE = 16
+_WINDOW = 16
 
 
 def _drawdown_error(inflow: Array, kernel: Array, first_u: float) -> Array:
@@ -127,9 +127,9 @@ def arithmetics(run: Rek4Run, expected: Expected, seen: Seen) -> Iterator[tuple[
     cells, deck = run.printed.cells_of("S3"), run.deck
     total = np.cumsum(np.abs(run.from_storage)) / (np.pi * deck.well_radius**2)
     lanes = ROUNDOFF * total * (1 + np.arange(1, deck.steps + 1) / 24)
-    windows = sliding_window_view(np.pad(seen.excess(expected)[cells], _ALIKE), 2 * _ALIKE + 1)
-    company = np.delete(windows, _ALIKE, axis=1).max(axis=1)
+    windows = sliding_window_view(np.pad(seen.excess(expected)[cells], _WINDOW), 2 * _WINDOW + 1)
+    neighbours = np.delete(windows, _WINDOW, axis=1).max(axis=1)
     allowance = expected.allowance.copy()
-    wider = supported(allowance[cells] + lanes, expected.values[cells], company)
+    wider = supported(allowance[cells] + lanes, expected.values[cells], neighbours)
     allowance[cells] = np.maximum(allowance[cells], wider)
     yield OPTIMISED, expected.allowing(allowance)

@@ -7,12 +7,11 @@ import numpy as np
 from wellflow._arrays import Array, Mask
 from wellflow.classic.findings import TOLERANCE, Chart, Finding, changed, unprinted
 from wellflow.classic.ruston.curve import ruston_curve
-from wellflow.classic.ruston.printout import FIRST_STEP
+from wellflow.classic.ruston.printout import FIRST_STEP, PRINTED
 from wellflow.classic.ruston.run import RustonRun
 from wellflow.errors import Caveat, collecting, warn
 
 _OLD_MOST_STEPS = 10
-_PRINTED = np.s_[:, FIRST_STEP - 1 :]
 #: From this 1/u on, the report has its curves joining Theis's.
 _LATE = 100.0
 #: A type curve's sheet ends here, so smaller values are judged as if they were this large.
@@ -48,7 +47,7 @@ def faults(old: RustonRun, new: RustonRun | None, engine: str) -> Iterator[Findi
         "No water drains outside the 7 x 7 cells, so once the cone outgrows them the curve drifts "
         "to Theis's for S alone. Corrected: a grid with no edge.",
         {"WELLF": _unless_minute(new.well_function, old.well_function)},
-        scale={"WELLF": np.maximum(np.abs(new.well_function[_PRINTED]), _LEAST_PLOTTED)},
+        scale={"WELLF": np.maximum(np.abs(new.well_function[PRINTED]), _LEAST_PLOTTED)},
         relative_to=_OF_CURVE,
     )
 
@@ -59,26 +58,21 @@ def warn_of_late_curve(run: RustonRun) -> None:
         warn(Caveat("ruston-late-curve", f"[ruston-late-curve] {_LATE_CURVE}"))
 
 
-def remarks(old: RustonRun, new: RustonRun) -> Iterator[Finding | None]:
-    """For an audit: what the method and the size of the cells leave in a corrected run too."""
+def explain(old: RustonRun, new: RustonRun) -> Iterator[Finding | Chart | None]:
+    """For an audit: what the method and the size of the cells leave in any run; and the curves."""
     deck = old.deck
     yield changed(
         old.printed,
         "ruston-late-curve",
         f"{_LATE_CURVE} Old: a grid with no edge. Corrected: the Theis curve for S + Sy.",
-        {"WELLF": np.where(_misses_theis(new), new.theis, new.well_function)[_PRINTED]},
-        old={"WELLF": new.well_function[_PRINTED]},
+        {"WELLF": np.where(_misses_theis(new), new.theis, new.well_function)[PRINTED]},
+        old={"WELLF": new.well_function[PRINTED]},
         minor=True,
     )
+    aquifer = old.transmissivity, deck.storativity, deck.specific_yield
     with collecting():  # only the closed form is wanted, which the smallest grid gives soonest
         closed = ruston_curve(
-            old.transmissivity,
-            deck.storativity,
-            deck.specific_yield,
-            spacing=deck.spacing,
-            well_radius=deck.spacing / 2,
-            steps=deck.steps,
-            nodes=3,
+            *aquifer, spacing=deck.spacing, well_radius=deck.spacing / 2, steps=deck.steps, nodes=3
         ).closed_form
     yield changed(
         old.printed,
@@ -86,21 +80,17 @@ def remarks(old: RustonRun, new: RustonRun) -> Iterator[Finding | None]:
         "The printed node is one cell from the well, too close for the grid to resolve the early "
         "curve. Old: a grid with no edge. Corrected: the closed form, for small cells.",
         {"WELLF": _unless_minute(closed, new.well_function)},
-        old={"WELLF": new.well_function[_PRINTED]},
-        scale={"WELLF": np.maximum(np.abs(closed[_PRINTED]), _LEAST_PLOTTED)},
+        old={"WELLF": new.well_function[PRINTED]},
+        scale={"WELLF": np.maximum(np.abs(closed[PRINTED]), _LEAST_PLOTTED)},
         relative_to=_OF_CURVE,
         minor=True,
     )
-
-
-def charts(old: RustonRun, new: RustonRun) -> Iterator[Chart]:
-    """For an audit: the printed curve, old and corrected."""
     curves = {"old": old.well_function, "corrected": new.well_function}
     curves["Theis for S + Sy"] = new.theis
-    curves = {name: values[_PRINTED].ravel() for name, values in curves.items()}
-    if old.deck.steps >= FIRST_STEP:
-        title = f"WELLF, for Sy/S = {old.deck.specific_yield / old.deck.storativity:.4g}"
-        yield Chart(title, "1/u", "W", old.inverse_u[_PRINTED].ravel(), curves, log_x=True)
+    curves = {name: values[PRINTED].ravel() for name, values in curves.items()}
+    if deck.steps >= FIRST_STEP:
+        title = f"WELLF, for Sy/S = {deck.specific_yield / deck.storativity:.4g}"
+        yield Chart(title, "1/u", "W", old.inverse_u[PRINTED].ravel(), curves, log_x=True)
 
 
 def _misses_theis(run: RustonRun) -> Mask:
@@ -110,4 +100,4 @@ def _misses_theis(run: RustonRun) -> Mask:
 
 def _unless_minute(better: Array, given: Array) -> Array:
     """The printed steps of the better curve, but for changes that no plot would show."""
-    return np.where(np.abs(better - given) > 1e-4 * _LEAST_PLOTTED, better, given)[_PRINTED]
+    return np.where(np.abs(better - given) > 1e-4 * _LEAST_PLOTTED, better, given)[PRINTED]

@@ -7,6 +7,8 @@ from wellflow.classic.printing import Form, Line, field
 
 DOUBLINGS = 25
 FIRST_STEP = 5
+#: What is printed of an array by (curve, step).
+PRINTED = slice(None), slice(FIRST_STEP - 1, None)
 
 CURVE = Form("curve", *(field(quantity, "E12.4") for quantity in ("TIMEF", "WELLF", "THIESW")))
 FORMS = (CURVE,)

@@ -6,22 +6,13 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.classic.cells import Printout
-from wellflow.classic.rounding import (
-    FLUSHED,
-    IEEE,
-    OPTIMISED,
-    ROUNDOFF,
-    SMALLEST,
-    SMALLEST_NORMAL,
-    Expected,
-    Seen,
-    supported,
-)
-from wellflow.classic.ruston.printout import FIRST_STEP
+from wellflow.classic.rounding import FLUSHED, IEEE, OPTIMISED, ROUNDOFF, Expected, Seen, supported
+from wellflow.classic.ruston.printout import PRINTED
 from wellflow.classic.ruston.run import CUTOFF, RustonRun, solve
 from wellflow.models.aquifers.well_functions import theis
 
-_PRINTED = np.s_[:, FIRST_STEP - 1 :]
+#: The least 32-bit number, and the least where underflow is flushed to zero.
+_LEAST, _LEAST_NORMAL = 1.4e-45, 1.18e-38
 #: W(u) is P(u) / Q(u) / (u exp u). As one quotient, its divisor overflows from this u on.
 _MERGED_CUTOFF = 67.52294
 
@@ -44,12 +35,12 @@ def _errors(run: RustonRun, cutoff: float = CUTOFF) -> dict[str, Array]:
     # W(u) falls as exp(-u), so it takes on u times the relative error of u.
     roundings = 32 + 2 * steps
     errors = {"TIMEF": 12 * ROUNDOFF * run.inverse_u}
-    underflow = _underflow(run, SMALLEST)
+    underflow = _underflow(run, _LEAST)
     for name, size, own_u in (("WELLF", parts, u_confined), ("THIESW", run.theis, u)):
         at_cutoff = np.isclose(own_u, cutoff, rtol=12 * ROUNDOFF) * theis(cutoff) * 1.01
         relative = ROUNDOFF * (roundings + 12 * np.minimum(u, CUTOFF))
         errors[name] = relative * size + underflow + at_cutoff
-    return {name: error[_PRINTED] for name, error in errors.items()}
+    return {name: error[PRINTED] for name, error in errors.items()}
 
 
 def expect(run: RustonRun, seen: Printout | None) -> Expected:
@@ -71,7 +62,7 @@ def arithmetics(run: RustonRun, expected: Expected, seen: Seen) -> Iterator[tupl
 def _flushed(run: RustonRun, expected: Expected, seen: Seen) -> Expected:
     """A minute value may be lost whole. Only a printout that has lost one may lose parts."""
     # Each of the four nearest cells may lose its own term.
-    lost = 4 * _underflow(run, SMALLEST_NORMAL)[_PRINTED]
+    lost = 4 * _underflow(run, _LEAST_NORMAL)[PRINTED]
     lost = run.printed.spread({"WELLF": lost, "THIESW": lost}, np.zeros_like(expected.values))
     gone = (seen.values == 0) & (expected.values != 0) & (np.abs(expected.values) <= lost)
     parts = lost if gone.any() else supported(lost, expected.values)
