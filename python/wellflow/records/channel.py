@@ -6,7 +6,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow._units import DAY
-from wellflow.errors import Caveat, InputError
+from wellflow.errors import Caveat
 from wellflow.records.level_column import is_lesser, within_wells
 from wellflow.records.tables.cells import option
 from wellflow.records.tables.column import Column
@@ -63,21 +63,14 @@ def refuse_doubtful(table: Table, level: int, values: Array) -> None:
         return
     lower = LEVEL_ROLES[LEVEL_ROLES.index(heading.role) + 1 : -1]
     for index, other in enumerate(table.headings):
-        if index == level or table.kind(index) != "n" or is_lesser(other):
+        if index == level or table.kinds[index] != "n" or is_lesser(other):
             continue
         if other.role in lower and 0 < abs(_together(table, level, index)) < _ALIKE:
-            raise InputError(
-                f"{table.source}: {table.title(level)} and {table.title(index)} are both levels, "
-                f"and do not move together; {cure}",
-                option="column",
-                choices=table.names([level, index]),
-            )
+            words = f"and {table.title(index)} are both levels, and do not move together; {cure}"
+            raise table.question(f"{table.title(level)} {words}", "column", [level, index])
         if other.role in ("", *lower) and values.size > 2 and not np.ptp(values):
-            raise InputError(
-                f"{table.source}: {table.title(level)} never changes, so it may be a datum; {cure}",
-                option="column",
-                choices=table.names(range(len(table.headings))),
-            )
+            words = f"{table.title(level)} never changes, so it may be a datum; {cure}"
+            raise table.question(words, "column", range(len(table.headings)))
 
 
 def _together(table: Table, first: int, second: int) -> float:

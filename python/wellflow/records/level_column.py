@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from wellflow._checks import Array, Indices
-from wellflow.errors import InputError
 from wellflow.records.tables.cells import kind, option
 from wellflow.records.tables.headings import LEVEL_ROLES, Heading, parse_heading, without_unit
 from wellflow.records.tables.table import Table
@@ -81,15 +80,12 @@ def level_column(table: Table, numeric: list[int], quantity: str, notes: list[st
     if copies or _one_in_several_units([headings[i] for i in found]):
         return found[0]
     if len(found) != 1:
-        raise InputError(
-            f"{table.source}: {'more than one' if found else 'none'} of the columns "
-            f"{table.listed(found or range(len(headings)))} "
+        words = (
+            f"{'more than one' if found else 'none'} of the columns {table.listed(found)} "
             f"{'could be the' if found else 'has figures and the name of a'} {quantity}; "
-            f"choose with {option('column')}{table.encoding_hint}",
-            option="column",
-            code="" if found else "no-column",
-            choices=table.names(found or range(len(headings))),
+            f"choose with {option('column')}"
         )
+        raise table.question(words, "column", found)
     return found[0]
 
 
@@ -162,7 +158,7 @@ def _wells(table: Table) -> Indices:
     names = [
         table.cells(index)
         for index, heading in enumerate(table.headings)
-        if heading.role == "well" or (NAMING.search(heading.name) and table.kind(index) == "t")
+        if heading.role == "well" or (NAMING.search(heading.name) and table.kinds[index] == "t")
     ]
     rows = ["\t".join(row) for row in zip([""] * len(table.sample), *names, strict=True)]
     found, wells = np.unique(rows, return_inverse=True)

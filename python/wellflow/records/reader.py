@@ -15,7 +15,8 @@ from wellflow.records.record import Quantity, Record
 from wellflow.records.start import Start, as_stamp
 from wellflow.records.tables import rows
 from wellflow.records.tables.cells import some_lines
-from wellflow.records.tables.columns import Layout, time_layout
+from wellflow.records.tables.column import select
+from wellflow.records.tables.cutting import read_columns
 from wellflow.records.tables.dates import DATE_ORDERS
 from wellflow.records.tables.headings import (
     LEVEL_ROLES,
@@ -26,13 +27,13 @@ from wellflow.records.tables.headings import (
     parse_heading,
     unit_in,
 )
+from wellflow.records.tables.joins import with_whole_figures, with_whole_stamps
 from wellflow.records.tables.numbers import decimal_mark, read_numbers
 from wellflow.records.tables.roles import named_column, with_legends, with_roles
-from wellflow.records.tables.split_figures import find_sums
-from wellflow.records.tables.split_stamps import find_joins, read_joined
 from wellflow.records.tables.table import Table
 from wellflow.records.tables.text import Text
-from wellflow.records.tables.times import Timing, read_times
+from wellflow.records.tables.time_columns import Layout, time_layout
+from wellflow.records.tables.times import TimeReader
 from wellflow.records.tables.units import column_unit, unit_size
 from wellflow.records.to_drawdown import MEASURES
 
@@ -99,14 +100,14 @@ def read_record(
         None if c is None else named_column(table, c, n) for n, c in asked.items()
     )
     level = table.level if level is None else level
-    table, joins = find_joins(table, time, [level, weight], elapsed=time_unit is not None)
-    table, sums = find_sums(table, {time, level})
+    table = with_whole_stamps(table, time, [level, weight], elapsed=time_unit is not None)
+    table = with_whole_figures(table, {time, level})
     layout = time_layout(table, time, level, has_unit=time_unit is not None)
     notes, chosen = list(table.notes), level is not None
     if level is None:
         free = set(range(len(table.headings))) - {*layout.indices, weight}
         level = level_column(
-            table, [i for i in sorted(free) if table.kind(i) == "n"], quantity, notes
+            table, [i for i in sorted(free) if table.kinds[i] == "n"], quantity, notes
         )
     if level == layout.time:
         raise InputError(f"{table.source}: {table.title(level)} cannot be both time and level")
@@ -115,7 +116,7 @@ def read_record(
     indices = [*layout.indices, level, *([] if weight is None else [weight])]
     units, barometer, labels = _companions(table, level, indices, level_unit)
     indices += [index for index in (units, barometer, *labels) if index is not None]
-    read = read_joined(table, sorted(set(indices)), [*joins, *sums])
+    read = read_columns(table, indices)
     table = replace(table, text=Text(table.source, b""))  # which frees the file's bytes
 
     dates = None if layout.date is None else read[layout.date]
@@ -126,7 +127,7 @@ def read_record(
         raise InputError(f"{table.source}, {table.title(layout.time)}: it has no times; check it")
     # A date or a name that is given only where it changes may be on a row that is left out.
     read |= {i: read[i].filled_down() for i in (layout.date, *labels) if i is not None}
-    read = {index: cells.where(rows.compact(keep)) for index, cells in read.items()}
+    read = select(read, keep)
     heading = _level_heading(table, level, series)
     name, given = ("rate_unit", rate_unit) if quantity == "rate" else ("level_unit", level_unit)
     beside = "" if units is None else rows.only_unit(read[units], read[level])
@@ -139,8 +140,9 @@ def read_record(
     if mark == "," and not decimal:
         notes.append("the decimal mark is a comma")
     values = read_numbers(read[level], mark, unit, table.gaps)
-    timing = Timing(as_stamp(start), date_order, time_unit, mark)
-    times = read_times(table, layout, read, timing, notes)
+    times = TimeReader(
+        table, layout, read, mark, time_unit, date_order, notes, as_stamp(start)
+    ).read()
     instants = times.seconds if times.offsets is None else times.seconds - times.offsets
     kept = rows.usable(read[layout.time], instants, values, notes)
     air = None
@@ -189,7 +191,7 @@ def read_record(
         barometer=air,
         weight=None if weight is None else read_numbers(read[weight], mark, "weights")[kept],
         notes=tuple(notes),
-        warnings=(*table.warnings, *warnings),
+        warnings=tuple(warnings),
     )
 
 
@@ -214,7 +216,7 @@ def _companions(table: Table, level: int, taken: list[int], level_unit: str | No
     airs = [
         index
         for index in table.with_role("barometer")
-        if table.kind(index) == "n" and not is_time_unit(table.headings[index].unit or "s")
+        if table.kinds[index] == "n" and not is_time_unit(table.headings[index].unit or "s")
     ]
     labels = series_labels.label_columns(table, [*taken, *units])
     return _Companions(unit, airs[0] if len(airs) == 1 and airs != [level] else None, labels)
@@ -222,7 +224,7 @@ def _companions(table: Table, level: int, taken: list[int], level_unit: str | No
 
 def _holds_units(table: Table, index: int) -> bool:
     """Whether a column with no heading names units. A capital M is more likely a flag."""
-    if index >= len(table.headings) or table.headings[index].text or table.kind(index) != "t":
+    if index >= len(table.headings) or table.headings[index].text or table.kinds[index] != "t":
         return False
     units = [unit_in(cell) for cell in set(table.cells(index)) if cell != "M" and " " not in cell]
     return any(unit and not is_time_unit(unit) for unit in units)

@@ -26,7 +26,7 @@ def label_columns(table: Table, taken: list[int]) -> tuple[int, ...]:
     for index, heading in enumerate(table.headings):
         if index in taken or heading.role in _NEVER_LABELS:
             continue
-        cells, kind = table.cells(index), table.kind(index)
+        cells, kind = table.cells(index), table.kinds[index]
         few = len(set(cells)) <= 0.75 * len(cells) and heading.role not in _MEASURED
         if heading.role == "well" or kind == "t":
             found.append((0 if heading.role == "well" else 1, index))

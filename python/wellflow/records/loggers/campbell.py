@@ -21,7 +21,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    first = next(iter(text.find(r"\b(TIMESTAMP|TMSTAMP)\b", within=9)), None)
+    first = text.find_first(r"\b(TIMESTAMP|TMSTAMP)\b", within=9)
     if first is None:
         raise InputError(f"{text.source}: this TOA5 file has no TIMESTAMP; export it with them")
     separator = find_table(text, first).separator

@@ -7,8 +7,6 @@ the readings, and come last. ``[Data]`` and a count lead readings that have no h
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from wellflow.records.loggers.solinst import channel_unit
 from wellflow.records.tables.clock import zone_offset
 from wellflow.records.tables.headings import Heading, parse_heading
@@ -41,7 +39,7 @@ def read(text: Text) -> Table:
     return replace(
         table,
         format="Solinst" if solinst else "Diver",
-        utc_offset=None if np.isnan(offset) else offset,
+        utc_offset=offset,
         # Diver-Office renames the channel when it takes the air's pressure away.
         absolute=None if solinst or "level" in roles else "head" not in roles,
     ).with_headings(Heading.as_height)

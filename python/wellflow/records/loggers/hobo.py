@@ -19,7 +19,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    table = find_table(text, next(iter(text.find(_HEADER, within=9)), None))
+    table = find_table(text, text.find_first(_HEADER, within=9))
     named = re.search(r"(?i)plot title|LGR S/N|GMT|date-time \(|abs\w* pres", table.preamble)
     if not named:  # anyone may number their rows under a #
         return table

@@ -29,7 +29,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    header = next(iter(text.find(_HEADER, within=1000)), None)
+    header = text.find_first(_HEADER, within=1000)
     if header is not None:
         text = text.without_ending(b"Log Notes", header)
         rule = text.head.get(header + 1, "")
@@ -42,7 +42,7 @@ def read(text: Text) -> Table:
     table = replace(
         table,
         format="In-Situ",
-        utc_offset=None if np.isnan(offset) else offset,
+        utc_offset=offset,
         absolute=gauges == {"A"} if len(gauges) == 1 and not corrected else None,
     )
     if text.find(r"^\W*mode:\W*toc\b"):

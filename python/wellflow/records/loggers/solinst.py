@@ -21,7 +21,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    header = next(iter(text.find(_HEADER)), None)
+    header = text.find_first(_HEADER)
     if header and text.find(r"^offset: -?\d+,\d+ \w+$") and "ms," in text.head[header]:
         text = _with_points(text, text.head[header].partition("ms,")[2].count(",") + 1)
     table = find_table(text, header)

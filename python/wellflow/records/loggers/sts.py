@@ -12,7 +12,7 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Table:
-    table = find_table(text, next(iter(text.find(r"^\W*time\W+date\b", within=20)), None))
+    table = find_table(text, text.find_first(r"^\W*time\W+date\b", within=20))
     absolute = {"rel": False, "abs": True}.get(text.value(r"Pressure_Type=\W*(\w{3})").lower())
     table = replace(table, format="STS", date_order="dmy", absolute=absolute)
     return table.with_headings(Heading.as_height)

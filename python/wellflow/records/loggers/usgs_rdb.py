@@ -69,7 +69,7 @@ def _is_day(row: dict[str, str]) -> bool:
 def _field_measurements(table: Table) -> Table:
     """Field measurements, with each date, time and zone as one stamp."""
     place = {heading.text: index for index, heading in enumerate(table.headings)}
-    depths = "lev_va" in place and table.kind(place["lev_va"]) == "n"
+    depths = "lev_va" in place and table.kinds[place["lev_va"]] == "n"
     kept = ("site_no", "lev_va") if depths else ("site_no", "sl_lev_va", "sl_datum_cd")
     fields = [name for name in (*kept, "lev_dt", "lev_tm", "lev_tz_cd") if name in place]
     columns = read_columns(table, [place[name] for name in fields])

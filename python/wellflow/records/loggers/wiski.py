@@ -35,7 +35,7 @@ def read(text: Text) -> Table:
         headings = [parse_heading("Timestamp"), Heading("Value", "Value"), *others[2:]]
         table = replace(table, headings=headings)
     else:
-        table = find_table(text, next(iter(text.find(_HEADER)), None))
+        table = find_table(text, text.find_first(_HEADER))
 
     def channel(heading: Heading) -> Heading:
         if not re.match(r"(?i)(value|wert|waarde)\b", heading.text):

@@ -1,17 +1,16 @@
-"""Stamps and clock times, as seconds."""
+"""Stamps taken apart into a date, a time of day and a zone."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wellflow._checks import Array, Mask
-from wellflow._units import DAY
-from wellflow.records.tables.cells import SPELLED_TIME, option
+from wellflow.records.tables.cells import SPELLED_TIME
 from wellflow.records.tables.column import Codes, Column, encoded
-from wellflow.records.tables.dates import DATE_ORDERS, day, days_in, shown_by_the_times
+from wellflow.records.tables.dates import DATE_ORDERS, day
 from wellflow.records.tables.headings import COLON_UNITS
 from wellflow.records.tables.words import ZONES
 
@@ -28,50 +27,23 @@ _BLOCK = 50_000  # stamps that are cut at once, which bounds the memory
 _TIME = re.compile(rb"(^0{1,6}|0{0,2}):(0*(?:[.,]0+)?)(?::(0*(?:[.,]0+)?))?")
 
 
-@dataclass(frozen=True)
-class Clock:
-    """How to read a file's stamps."""
-
-    #: When the pump started; if not given, at the first reading.
-    start: str | None
-    date_order: str | None
-    #: Seconds in the first part of a time with one colon, if that is known.
-    lead: float | None
-    #: Whether the times are spans since the pump started, and not times of day.
-    elapsed: bool
-    #: The order in which the file's format writes dates, which settles only what they leave open.
-    usual_order: str | None = None
-
-
 class Stamps(NamedTuple):
-    """Seconds since 1970 if there are ``date_orders``, or else since midnight or the start."""
-
-    seconds: Array
-    offsets: Array | None = None
-    date_orders: tuple[tuple[str, float], ...] = ()
-
-
-class _Dates(NamedTuple):
-    """A column's distinct dates, and which of them each row has."""
+    """A column of stamps, taken apart."""
 
     column: Column
-    texts: list[str]
+    #: The dates as they are written, and which of them each row has.
+    dates: list[str]
     rows: Codes
-
-    def refuse(self, text: str, complaint: str) -> NoReturn:
-        self.column.refuse(np.argmax(self.rows == self.texts.index(text)), complaint)
-
-
-class _Parts(NamedTuple):
-    """Stamps taken apart."""
-
-    dates: _Dates
     #: Since midnight, if the first figure is the hour; NaN for a time that cannot be read.
     seconds: Array
     #: Where one colon leaves it open whether the time has hours.
     short: Mask
-    zones: Array | None
+    offsets: Array | None
+    #: Whether any has AM or PM.
     meridian: bool
+
+    def refuse_date(self, date: str, complaint: str) -> NoReturn:
+        self.column.refuse(np.argmax(self.rows == self.dates.index(date)), complaint)
 
 
 def lead(unit: str | None) -> float | None:
@@ -90,54 +62,15 @@ def zone_offset(text: str) -> float:
     return float(f"{zone[2]}1") * (hours * 3600 + int(zone[4] or 0) * 60) if hours <= 14 else np.nan
 
 
-def read_one(stamp: str, lead: float) -> tuple[str, float, float]:
+def read_one(stamp: str, lead: float = 3600) -> tuple[str, float, float]:
     """One stamp's date, its seconds since midnight, and its offset; NaN for what it lacks."""
-    column = _with_colons(Column.of([stamp]))
-    parts = _take_apart(column)
-    seconds = parts.seconds[0] if ":" in column[0] else np.nan
+    parts = take_apart(with_colons(Column.of([stamp])))
+    seconds = parts.seconds[0] if ":" in parts.column[0] else np.nan
     seconds /= 3600 / lead if parts.short[0] else 1
-    return parts.dates.texts[0], seconds, np.nan if parts.zones is None else parts.zones[0]
+    return parts.dates[0], seconds, np.nan if parts.offsets is None else parts.offsets[0]
 
 
-def read_stamps(stamps: Column, dates: Column | None, clock: Clock, notes: list[str]) -> Stamps:
-    """Read stamps, or times beside a column of dates."""
-    parts = _take_apart(_with_colons(stamps))
-    # Sheets often give the date only when it changes.
-    days = parts.dates if dates is None else _take_apart(dates.filled_down()).dates
-    spans = [WHOLE_DAYS.fullmatch(t.strip() or "0d") for t in days.texts] if clock.elapsed else []
-    dated = any(days.texts) and not (spans and all(spans))
-    if dated and "" in days.texts:
-        days.refuse("", "has no date, where other rows do; add it")
-    if not (clock.lead or dated or clock.start) and parts.short.any():
-        stamps.refuse(
-            np.argmax(parts.short),
-            "could be hours and minutes, or minutes and seconds; "
-            f"set {option('time_unit')} to hh:mm or mm:ss",
-            option="time_unit",
-            choices=("hh:mm", "mm:ss"),
-        )
-    seconds = parts.seconds
-    if clock.lead == 60:
-        seconds[parts.short] /= 60
-    if np.any(bad := np.isnan(seconds) | (dated & (seconds > DAY))):
-        stamps.refuse(np.argmax(bad), "is not a time; write it as 14:05:30")
-    if parts.zones is not None and np.any(bad := np.isnan(parts.zones)):
-        stamps.refuse(np.argmax(bad), "has no time zone, where other rows do; add it")
-    if not dated:
-        seconds += DAY * np.array([int(span[1]) for span in spans if span] or [0])[days.rows]
-        return Stamps(_undated(seconds, stamps, clock, notes))
-    # Where the order changes no interval, the first serves; and AM and PM go with the month first.
-    orders = ("mdy", "dmy", "ymd") if parts.meridian else DATE_ORDERS
-    readings = _only_reading(
-        days, seconds, (clock.date_order,) if clock.date_order else orders, clock, notes
-    )
-    first = next(iter(readings.values()))
-    shifts = tuple((order, float(other[0] - first[0])) for order, other in readings.items())
-    seconds += first[days.rows]
-    return Stamps(seconds, parts.zones, shifts)
-
-
-def _with_colons(stamps: Column) -> Column:
+def with_colons(stamps: Column) -> Column:
     """A column with any times such as 10h05 written as 10:05."""
     some = stamps.where(slice(0, None, len(stamps) // 1000 + 1))
     if not any(SPELLED_TIME.search(cell) for cell in some if ":" not in cell):
@@ -187,7 +120,8 @@ def _seconds(letters: NDArray[np.uint8], time: re.Match[bytes]) -> Array | float
     return total
 
 
-def _take_apart(stamps: Column) -> _Parts:
+def take_apart(stamps: Column) -> Stamps:
+    """Each stamp's parts. What stands round the time is read once for the rows that share it."""
     seconds, short, rest = _cut_out_the_time(stamps)
     texts, rows = rest.distinct()
     dates, halves, zones = map(np.array, zip(*map(_around, texts), strict=True))
@@ -199,9 +133,7 @@ def _take_apart(stamps: Column) -> _Parts:
         seconds += 3600 * np.where(half == -1, 0, added)
         short &= half == -1
     offsets = None if np.isnan(zones).all() else zones[rows]
-    places = {date: place for place, date in enumerate(dict.fromkeys(dates.tolist()))}
-    codes = np.array([places[date] for date in dates], np.int32)
-    return _Parts(_Dates(stamps, list(places), codes[rows]), seconds, short, offsets, meridian)
+    return Stamps(stamps, dates.tolist(), rows, seconds, short, offsets, meridian)
 
 
 def _around(stamp: str) -> tuple[str, float, float]:
@@ -223,61 +155,3 @@ def _around(stamp: str) -> tuple[str, float, float]:
         else:
             hours = np.nan
     return date, hours, zone
-
-
-def _undated(seconds: Array, stamps: Column, clock: Clock, notes: list[str]) -> Array:
-    steps = np.diff(seconds)
-    midnights = steps < -DAY / 2
-    if clock.elapsed and midnights.any():
-        # A sheet that shows h:mm:ss drops whole days, and then the steps go on as before.
-        longest = np.maximum.accumulate(steps)
-        after = np.append(steps[1:], np.inf)
-        midnights &= (steps + DAY <= 3 * longest) & (after >= (steps + DAY) / 3)
-        midnights &= seconds.max() < DAY
-    if midnights.any():
-        line = stamps.lines[np.argmax(midnights) + 1]
-        notes.append(f"the clock has no dates, and is taken to pass midnight at line {line}")
-        seconds = seconds + DAY * np.append(0, np.cumsum(midnights))
-    return seconds
-
-
-def _only_reading(
-    days: _Dates, times: Array, orders: tuple[str, ...], clock: Clock, notes: list[str]
-) -> dict[str, Array]:
-    """The orders in which the dates can be read, if all give the same intervals."""
-    readings = {o: found for o in orders if (found := days_in(days.texts, o)) is not None}
-    if not readings:
-        misfits = {o: [text for text in days.texts if np.isnan(day(text, o))] for o in orders}
-        order = min(orders, key=lambda order: len(misfits[order]))
-        days.refuse(misfits[order][0], f"is not a date in the order {order}; write 2024-03-25")
-    start = read_one(clock.start, 3600)[0] if clock.start else ""
-    readings = {o: t for o, t in readings.items() if not np.isnan(day(start, o))} or readings
-    if _agree(readings):
-        usual = clock.usual_order
-        return {usual: readings[usual]} if usual in readings else readings
-    shown = shown_by_the_times({order: t[days.rows] for order, t in readings.items()}, times)
-    if clock.usual_order in shown:
-        notes.append(
-            f"the dates are read as {clock.usual_order}, as the heading or the format says; "
-            f"if they are not, give {option('date_order')}"
-        )
-        return {clock.usual_order: readings[clock.usual_order]}
-    if _agree(left := {order: readings[order] for order in shown}):
-        notes.append(
-            f"the dates are read as {shown[0]}, for in another order they would jump about; "
-            f"if they do, give {option('date_order')}"
-        )
-        return left
-    ambiguous = len({day(days.texts[0], order) for order in readings}) > 1
-    return days.column.refuse(
-        0,
-        f"{'has a date that' if ambiguous else 'and the other dates'} can be read in more than "
-        f"one order; set {option('date_order')} to {' or '.join(sorted(readings))}",
-        option="date_order",
-        choices=sorted(readings),
-    )
-
-
-def _agree(readings: dict[str, Array]) -> bool:
-    first, *others = readings.values()
-    return not any(np.ptp(first - other) for other in others)

@@ -64,6 +64,11 @@ class Column:
             **question,
         )
 
+    def refuse_any(self, rows: Mask, complaint: str, **question: Any) -> None:
+        """Refuse the first of some rows, if there are any."""
+        if rows.any():
+            self.refuse(np.argmax(rows), complaint, **question)
+
     @property
     def empty(self) -> Mask:
         return np.asarray(self.cells.astype("S1").view(np.uint8) == 0)
@@ -95,6 +100,10 @@ class Column:
         total[letters[:, 0] == ord("-")] *= -1
         return np.where((count + others == longest) & (count > 0) & (count <= 15), total, np.nan)
 
+    def figures(self) -> Array:
+        """The plain decimals, with either mark."""
+        return np.fmax(self.decimals("."), self.decimals(","))
+
     def distinct(self) -> tuple[list[str], Codes]:
         """The different texts, which for a logger's dates are few, and which each row has."""
         starts = np.flatnonzero(np.append(len(self) > 0, self.cells[1:] != self.cells[:-1]))
@@ -102,3 +111,14 @@ class Column:
         runs = [numbers.setdefault(cell, len(numbers)) for cell in self.cells[starts].tolist()]
         codes = np.repeat(np.array(runs, np.int32), np.diff(starts, append=len(self)))
         return [cell.decode(errors="replace") for cell in numbers], codes
+
+
+def compact(keep: Mask) -> Rows:
+    """A mask as a slice if it can be one, since that copies nothing."""
+    rows = np.flatnonzero(keep)
+    return slice(rows[0], rows[-1] + 1) if rows.size and np.ptp(rows) < rows.size else keep
+
+
+def select(columns: dict[int, Column], keep: Mask) -> dict[int, Column]:
+    """Some rows of several columns."""
+    return {index: column.where(compact(keep)) for index, column in columns.items()}

@@ -4,13 +4,14 @@ import io
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from wellflow.errors import InputError
 from wellflow.records.tables.cells import is_reading, kind, kinds
 from wellflow.records.tables.column import LONGEST_CELL, Cells, Column, encoded
-from wellflow.records.tables.table import Table
+from wellflow.records.tables.table import Join, Table
 from wellflow.records.tables.text import COMMENT, SPACED_CELL, aligned, split
 
 _MAX_CELLS = 2_000_000_000
@@ -21,6 +22,24 @@ _TIME_AND_MERIDIAN = re.compile(rb'(?<!\S)[^\s"]+ [AaPp]\.?[Mm]\.?(?!\S)')
 
 def read_columns(table: Table, indices: Sequence[int]) -> dict[int, Column]:
     """Some of a table's columns, from its first reading on, without the rows blank in them all."""
+    joins = [join for join in table.joins if join.indices[0] in indices]
+    read = _columns(table, sorted({*indices, *(i for join in joins for i in join.indices)}))
+    for join in joins:
+        read[join.indices[0]] = _joined(join, [read[index] for index in join.indices])
+    return {index: read[index] for index in indices}
+
+
+def _joined(join: Join, columns: list[Column]) -> Column:
+    """Several columns as one. Each distinct row is written once."""
+    parts = [(each.filled_down() if join.filled_down else each).distinct() for each in columns]
+    rows = np.zeros(len(columns[0]), np.intp)
+    for texts, codes in parts:
+        _, some, rows = np.unique(rows * len(texts) + codes, return_index=True, return_inverse=True)
+    cells = [join.write(*(texts[codes[row]] for texts, codes in parts)) for row in some]
+    return replace(columns[0], cells=encoded(cells)[rows])
+
+
+def _columns(table: Table, indices: list[int]) -> dict[int, Column]:
     size, spaced = len(table.headings), table.separator == " "
     # One value too many may be half of a number that the separator has cut.
     checked = {0, size, table.width - 1} if spaced else {size} if table.separator == "," else set()

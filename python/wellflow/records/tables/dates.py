@@ -1,7 +1,9 @@
 """Dates as day numbers, and the order in which a file writes them."""
 
 import datetime
+import itertools
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,11 +21,8 @@ _LETTERS = re.compile(r"[^\W\d_]{3,}")
 def day(text: str, order: str) -> float:
     """A date's days from 1970 if it can be read in that order, which a year or a name overrules."""
     if re.fullmatch(r"[0-9]{5}([.,]0*)?", text):
-        return (
-            int(text[:5]) - SHEET_EPOCH
-            if SHEET_DAYS[0] <= int(text[:5]) < SHEET_DAYS[1]
-            else np.nan
-        )
+        number = int(text[:5])
+        return number - SHEET_EPOCH if SHEET_DAYS[0] <= number < SHEET_DAYS[1] else np.nan
     if ordinal := re.fullmatch(r"([12]\d{3})-(\d{3})", text):
         first, last = (day(f"{ordinal[1]}-{date}", "ymd") for date in ("1-1", "12-31"))
         return first + int(ordinal[2]) - 1 if 0 < int(ordinal[2]) <= last - first + 1 else np.nan
@@ -54,17 +53,16 @@ def stated_order(text: str) -> str | None:
     return None if form is None else "dmy" if form[1] else "mdy"
 
 
-def days_in(texts: list[str], order: str) -> Array | None:
-    """The seconds from 1970 to each date; None if one cannot be read in that order."""
-    if all(map(BARE_MONTH.fullmatch, texts)):
+def days_by_order(texts: list[str], orders: Sequence[str] = DATE_ORDERS) -> dict[str, Array]:
+    """The seconds from 1970 to each date, in each order in which all can be read."""
+    months = all(map(BARE_MONTH.fullmatch, texts))
+    if months:
         texts = [f"{text} 1" if text[:4].isdecimal() else f"1 {text}" for text in texts]
-        order = "dmy"
-    found = np.empty(len(texts))
-    for index, text in enumerate(texts):
-        found[index] = day(text, order) * DAY
-        if np.isnan(found[index]):
-            return None
-    return found
+    found = {}
+    for order in orders:
+        days = (day(text, "dmy" if months else order) for text in texts)
+        found[order] = DAY * np.fromiter(itertools.takewhile(np.isfinite, days), float)
+    return {order: seconds for order, seconds in found.items() if seconds.size == len(texts)}
 
 
 def shown_by_the_times(midnights: dict[str, Array], times: Array) -> list[str]:

@@ -4,16 +4,7 @@ import functools
 import re
 from dataclasses import dataclass, replace
 
-from wellflow._units import (
-    LENGTH,
-    TIME,
-    WATER_COLUMN,
-    Dimension,
-    common_unit,
-    symbol,
-    tidy,
-    without_scale,
-)
+from wellflow._units import LENGTH, TIME, WATER_COLUMN, common_unit, symbol, tidy, without_scale
 from wellflow.records.tables.words import ABOVE, BELOW, COLUMN, OTHER_UNITS, ROLES
 
 #: The roles of a water level, from the most direct to the least.
@@ -88,7 +79,7 @@ def unit_in(text: str) -> str | None:
     return unit if scale == 1 else None if is_time_unit(unit) else f"{scale:g} {unit}"
 
 
-def _dimension(word: str) -> Dimension | None:
+def _dimension(word: str) -> tuple[int, int] | None:
     unit = common_unit(word)
     return unit.dimension if unit else None
 
@@ -110,7 +101,9 @@ def _words(text: str) -> list[str]:
 
 
 @functools.lru_cache(maxsize=4096)
-def _parse(text: str) -> Heading:
+def parse_heading(cell: str) -> Heading:
+    """Read ``Time (min)``, ``time_min``, ``t/min``, ``Time in minutes`` or plain ``Minutes``."""
+    text = " ".join(tidy(cell[:200]).split())
     bracketed = _BRACKETS.findall(text)
     name = _BRACKETS.sub(" ", text).strip()
     words = _words(name)
@@ -142,11 +135,6 @@ def _parse(text: str) -> Heading:
         role = "time"
     over = role in ("", "level", "head") and _OVER_SENSOR.search(" ".join(_words(text)))
     return Heading(text, name, role, unit, "head" if over else None)
-
-
-def parse_heading(cell: str) -> Heading:
-    """Read ``Time (min)``, ``time_min``, ``t/min``, ``Time in minutes`` or plain ``Minutes``."""
-    return _parse(" ".join(tidy(cell[:200]).split()))
 
 
 def _role(phrases: list[str], among: tuple[str, ...] = tuple(ROLES)) -> str:

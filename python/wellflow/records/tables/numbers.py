@@ -23,31 +23,27 @@ def decimal_mark(
 ) -> str:
     """The decimal mark that the columns' figures prove, or else those of the first rows."""
     commas = [column.where(column.holding(",")) for column in columns]
+    proven = [m for m in ".," if any(_proves(m, cell.strip()) for row in sample for cell in row)]
     if not any(map(len, commas)):
         # Whole numbers with points between the thousands show only beside a decimal comma.
-        beside = any(_proves(",", cell.strip()) for row in sample for cell in row)
-        return "," if beside and not _proven(".", columns) else "."
-    if (logger and not any(column.holding(".").any() for column in columns)) or _proven(
-        ",", commas
-    ):
+        return "," if "," in proven and not _proven(".", columns) else "."
+    pointed = any(column.holding(".").any() for column in columns)
+    if (logger and not pointed) or _proven(",", commas):
         return ","  # loggers do not group thousands
     if _proven(".", columns):
         return "."
     if logger:
         return ","
-    proven = [m for m in ".," if any(_proves(m, cell.strip()) for row in sample for cell in row)]
     if len(proven) == 1:
         return proven[0]
     for column in commas:
-        for row, cell in enumerate(column):
-            if NUMBER.fullmatch(cell):
-                column.refuse(
-                    row,
-                    "could have a decimal comma or a comma between thousands; "
-                    f'set {option("decimal")} to "," or "."',
-                    option="decimal",
-                    choices=",.",
-                )
+        column.refuse_any(
+            np.array([bool(NUMBER.fullmatch(cell)) for cell in column]),
+            "could have a decimal comma or a comma between thousands; "
+            f'set {option("decimal")} to "," or "."',
+            option="decimal",
+            choices=",.",
+        )
     return "."
 
 
@@ -66,44 +62,33 @@ def _proves(mark: str, cell: str) -> bool:
 def read_numbers(column: Column, mark: str, unit: str, gaps: frozenset[str] = GAPS) -> Array:
     """A column's numbers, with NaN in its gaps. A cell may repeat the column's unit."""
     values = column.decimals(mark)
-    rows = np.isnan(values) & ~column.empty
-    odd, plain = column.where(rows), _PLAIN[mark].fullmatch
-    values[rows] = np.fromiter(
-        (
-            np.nan
-            if cell.lower() in gaps
-            else float(cell.replace(",", "."))
-            if plain(cell)
-            else _number(odd, row, mark, unit)
-            for row, cell in enumerate(odd)
-        ),
-        float,
-        len(odd),
-    )
+    for row in np.flatnonzero(np.isnan(values) & ~column.empty).tolist():
+        if column[row].lower() not in gaps:
+            values[row] = _number(column, row, mark, unit)
     for gap in filter(_PLAIN["."].fullmatch, gaps):
         values[values == float(gap)] = np.nan
     for row in np.flatnonzero(np.abs(values) > 1e15):
         values[row] = np.nan if NO_DATA.fullmatch(column[row]) else values[row]
-    if np.any(huge := np.abs(values) > 1e15):
-        column.refuse(np.argmax(huge), "is too large for a reading; correct it or leave it blank")
+    column.refuse_any(
+        np.abs(values) > 1e15, "is too large for a reading; correct it or leave it blank"
+    )
     return values
 
 
 def _number(column: Column, row: int, mark: str, unit: str) -> float:
     cell = column[row]
-    number = NUMBER.fullmatch(cell)
-    if not number:
+    if _PLAIN[mark].fullmatch(cell):
+        return float(cell.replace(",", "."))
+    if not (number := NUMBER.fullmatch(cell)):
         column.refuse(row, "is not a number; correct it, or leave it blank if it was not read")
     digits, suffix = number.groups()
     if suffix and (unit_in(suffix) or suffix.lower()) != (unit_in(unit) or unit):
         column.refuse(row, f"is not a number in {unit}; write the number alone")
     group = "." if mark == "," else ","
     whole, _, fraction = digits.partition(mark)
-    if re.search("[ ',.]", fraction) or not _grouped_well(whole, group):
+    if re.search("[ ',.]", fraction) or (
+        group in whole and not _EITHER_WAY[group].fullmatch(whole)
+    ):
         name = "comma" if mark == "," else "point"
         column.refuse(row, f"does not go with this file's decimal {name}; use one mark throughout")
     return float(re.sub(r"[ ',.]", "", whole) + (f".{fraction}" if mark in digits else ""))
-
-
-def _grouped_well(whole: str, group: str) -> bool:
-    return group not in whole or bool(_EITHER_WAY[group].fullmatch(whole))

@@ -37,15 +37,11 @@ def named_column(table: Table, wanted: str | int, name: str) -> int:
         # "OW1" is "OW1 depth to water", but "drawdown" must not be "available drawdown".
         found = [i for i, h in enumerate(table.headings) if f" {key} " in f" {h.name.lower()} "]
     if len(found) != 1:
-        raise InputError(
-            f"{table.source}: {option(name)} is {wanted!r:.60}, which names "
-            f"{'several' if found else 'none'} of the columns "
-            f"{table.listed(range(len(table.headings)))}; give a heading or a number from 1"
-            + table.encoding_hint,
-            option=name,
-            code="" if found else "no-column",
-            choices=table.names(range(len(table.headings))),
+        words = (
+            f"{option(name)} is {wanted!r:.60}, which names {'several' if found else 'none'} of "
+            f"the columns {table.listed()}; give a heading or a number from 1"
         )
+        raise table.question(words, name, range(len(table.headings)) if found else ())
     return found[0]
 
 
@@ -70,10 +66,8 @@ def with_roles(table: Table, roles: str | None) -> Table:
     for index, heading in enumerate(headings):
         if (word := given.get(index, "")) == "level":
             role = heading.role if heading.role in LEVEL_ROLES else ""
-            headings[index], table = (
-                replace(heading, role=role, part="."),
-                replace(table, level=index),
-            )
+            headings[index] = replace(heading, role=role, part=".")
+            table = replace(table, level=index)
         elif word:
             unit = heading.unit if word in ("time", "barometer") else None
             headings[index] = replace(heading, role=ROLES[word][0], part=ROLES[word][1], unit=unit)
@@ -98,7 +92,7 @@ def units_in_legend(table: Table, index: int) -> list[str]:
     found = re.findall(r"\(([^()]*)\)", text)
     found += re.findall(rf"\bin ((?:(?:{SCALE}) ?)?[^\s();,]*\w(?: per \w+)?)", text)
     found += re.findall(r"; ?(\w+)$", text)
-    series = [i for i, h in enumerate(table.headings) if table.kind(i) == "n" and h.role != "date"]
+    series = [i for i, h in enumerate(table.headings) if table.kinds[i] == "n" and h.role != "date"]
     if series == [index] and len(lines := _UNIT_LINE.findall(table.preamble)) == 1:
         found.append(lines[0].strip(' ;,"\t[]()'))
     return found
@@ -108,7 +102,7 @@ def with_legends(table: Table) -> Table:
     """The table in which a heading that is a mere code has the unit and role of its legend."""
 
     def explained(index: int, heading: Heading) -> Heading:
-        if heading.unit or table.kind(index) != "n" or heading.role in ("skip", "date", "time"):
+        if heading.unit or table.kinds[index] != "n" or heading.role in ("skip", "date", "time"):
             return heading
         unit = next(filter(None, map(unit_in, units_in_legend(table, index))), None)
         if unit is None or is_time_unit(unit):

@@ -5,17 +5,11 @@ import numpy as np
 from wellflow._checks import Array, Mask
 from wellflow.errors import Caveat, InputError
 from wellflow.records.tables.cells import GAPS, NO_DATA, SUMMARY, kind, option, some_lines
-from wellflow.records.tables.column import Column, Rows
+from wellflow.records.tables.column import Column, Rows, compact
 from wellflow.records.tables.headings import unit_in
 
 # Marks for a missing reading that could also be readings, unless they are far from all others.
 _DOUBTFUL_MARKS = (-99.0, -99.9, -99.99, -888.0, -777.0, 999.0, 999.9, 999.99, 9999.0, 99999.0)
-
-
-def compact(keep: Mask) -> Rows:
-    """A mask as a slice if it can be one, since that copies nothing."""
-    first, count = int(np.argmax(keep)), int(np.count_nonzero(keep))
-    return slice(first, first + count) if keep[first : first + count].all() else keep
 
 
 def timed(time: Column, date: Column | None, level: Column, notes: list[str]) -> Mask:

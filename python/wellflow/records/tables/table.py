@@ -5,13 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow._units import tidy
-from wellflow.errors import Caveat, InputError
+from wellflow.errors import InputError
 from wellflow.records.tables.cells import GAPS, NO_DATA, Row, is_reading, kind, kinds, option
 from wellflow.records.tables.column import Column
 from wellflow.records.tables.headings import (
@@ -24,13 +25,12 @@ from wellflow.records.tables.headings import (
 from wellflow.records.tables.text import (
     COMMENT,
     HEAD_ROWS,
-    MAX_COLUMNS,
     SPACED_CELL,
     Text,
     aligned,
+    check_width,
     find_separator,
     split,
-    too_many_columns,
 )
 from wellflow.records.tables.words import OTHER_UNITS, STAMP_PARTS
 
@@ -40,6 +40,15 @@ _RULE = re.compile(r"[-=_|+:,;\s]*")
 
 class NoTableError(InputError):
     """No readings were found: an error in a file, but not in one sheet of a workbook."""
+
+
+class Join(NamedTuple):
+    """Some columns that are read as one, in the place of the first, and how a row is written."""
+
+    indices: tuple[int, ...]
+    write: Callable[..., str]
+    #: Whether a part may be given only where it changes, as a date's are.
+    filled_down: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,14 +70,14 @@ class Table:
     level: int | None = None
     #: The order in which the format writes its dates.
     date_order: str | None = None
-    #: The stamps' offset from UTC, in seconds.
-    utc_offset: float | None = None
+    #: The stamps' offset from UTC, in seconds, if that is stated.
+    utc_offset: float = np.nan
     #: Whether the level includes the air's pressure.
     absolute: bool | None = None
     #: How the format marks a reading that was not taken, in lower case.
     gaps: frozenset[str] = GAPS | {"m", "mm"}
     notes: tuple[str, ...] = ()
-    warnings: tuple[Caveat, ...] = ()
+    joins: tuple[Join, ...] = ()
 
     @property
     def source(self) -> str:
@@ -83,27 +92,31 @@ class Table:
         text = self.headings[index].text
         return f"column {text!r}" if text else f"column {index + 1}"
 
-    def listed(self, indices: Sequence[int]) -> str:
-        """Some columns' headings, for a message."""
+    def listed(self, indices: Sequence[int] = ()) -> str:
+        """The headings of some columns or of all, for a message."""
+        indices = indices or range(len(self.headings))
         return ", ".join(repr(self.headings[index].text or index + 1) for index in indices[:20])
 
-    def names(self, indices: Sequence[int]) -> list[str]:
-        """What an option may call some columns: a heading that is theirs alone, or a number."""
+    def question(self, words: str, name: str, among: Sequence[int] = ()) -> InputError:
+        """The error that asks for the option ``name`` to choose among some columns, or all."""
         texts = [heading.text for heading in self.headings]
-        return [
-            texts[i] if texts[i] and texts.count(texts[i]) == 1 else str(i + 1) for i in indices
+        choices = [
+            texts[i] if texts[i] and texts.count(texts[i]) == 1 else str(i + 1)
+            for i in among or range(len(texts))
         ]
+        if any(not heading.name.isascii() for heading in self.headings):
+            words += f"; if the headings are garbled, give {option('encoding')}"
+        code = "" if among else "no-column"
+        return InputError(f"{self.source}: {words}", option=name, choices=choices, code=code)
 
     def cells(self, index: int) -> list[str]:
         """A sample of a column."""
         return [row[index].strip() if index < len(row) else "" for row in self.sample]
 
-    def kind(self, index: int) -> str:
-        """Whether a column holds more numbers or stamps; or else text, or nothing."""
-        found = Counter(kind(cell) for cell in self.cells(index) if not NO_DATA.fullmatch(cell))
-        if found["n"] or found["c"]:
-            return max("nc", key=found.__getitem__)
-        return "t" if found["t"] else " "
+    @cached_property
+    def kinds(self) -> str:
+        """For each column, whether it holds more numbers or stamps; or else text, or nothing."""
+        return "".join(_usual_kind(self.cells(index)) for index in range(len(self.headings)))
 
     def with_role(self, role: str) -> list[int]:
         """The columns whose headings have a role."""
@@ -111,14 +124,7 @@ class Table:
 
     def figures(self, index: int) -> Array:
         """A sample of a column's plain numbers, with either decimal mark; NaN for other cells."""
-        cells = Column.of(["" if NO_DATA.fullmatch(cell) else cell for cell in self.cells(index)])
-        return np.fmax(cells.decimals("."), cells.decimals(","))
-
-    @property
-    def encoding_hint(self) -> str:
-        """The end of a message about headings, which a wrong code page may have garbled."""
-        garbled = any(not heading.name.isascii() for heading in self.headings)
-        return f"; if the headings are garbled, give {option('encoding')}" if garbled else ""
+        return Column.of(["" if NO_DATA.fullmatch(c) else c for c in self.cells(index)]).figures()
 
     def with_headings(self, amend: Callable[[Heading], Heading]) -> Self:
         return replace(self, headings=[amend(heading) for heading in self.headings])
@@ -127,17 +133,39 @@ class Table:
         """The table whose level is the only column of figures that the earliest pattern names."""
         for pattern in patterns:
             named = (i for i, h in enumerate(self.headings) if re.search(pattern, h.text, re.I))
-            if found := [index for index in named if self.kind(index) == "n"]:
+            if found := [index for index in named if self.kinds[index] == "n"]:
                 return replace(self, level=found[0] if len(found) == 1 else None)
         return self
 
     def with_channels(self, channels: Sequence[Heading]) -> Self:
         """A table with no header, whose stamps are followed by these channels."""
-        split_stamp = len(self.headings) > 1 and self.kind(1) == "c"
+        split_stamp = len(self.headings) > 1 and self.kinds[1] == "c"
         stamps = ("Date", "Time") if split_stamp else ("Date/time",)
         headings = [*map(parse_heading, stamps), *channels]
         headings += [Heading()] * (len(self.headings) - len(headings))
         return replace(self, headings=headings, width=len(headings))
+
+    def with_join(self, join: Join, heading: Heading | None) -> Self:
+        """The table with some columns set aside, and joined under a heading if one is given."""
+        headings, place = list(self.headings), join.indices[0]
+        for index in join.indices:
+            headings[index] = replace(headings[index], role="skip", unit=None)
+        if heading is None:
+            return replace(self, headings=headings)
+        headings[place] = heading
+        cells = map(join.write, *map(self.cells, join.indices))
+        sample = [
+            [*row[:place], cell, *row[place + 1 :]]
+            for row, cell in zip(self.sample, cells, strict=True)
+        ]
+        return replace(self, headings=headings, sample=sample, joins=(*self.joins, join))
+
+
+def _usual_kind(cells: list[str]) -> str:
+    found = Counter(kind(cell) for cell in cells if not NO_DATA.fullmatch(cell))
+    if found["n"] or found["c"]:
+        return max("nc", key=found.__getitem__)
+    return "t" if found["t"] else " "
 
 
 def find_table(text: Text, header: int | None = None, names: Sequence[str] | None = None) -> Table:
@@ -148,8 +176,7 @@ def find_table(text: Text, header: int | None = None, names: Sequence[str] | Non
     separator = text.separator or find_separator([line for n, line in lines if n >= first_row])
     rows = ((n, split(line, separator)) for n, line in lines if not _is_rule(line))
     head = [row for row in rows if any(map(str.strip, row[1]))]
-    if any(len(cells) > MAX_COLUMNS for _, cells in head):
-        raise too_many_columns(text.source)
+    check_width(text.source, max((len(cells) for _, cells in head), default=0))
     row_kinds = [kinds(cells) for _, cells in head]
     if header is None:
         body, names, shape = _search(text, head, row_kinds, separator)
@@ -163,8 +190,7 @@ def find_table(text: Text, header: int | None = None, names: Sequence[str] | Non
     if header is None and not names and separator != " ":
         # With no header, a row may still give its unit after its last figure.
         size += any(unit_in(cell) for _, cells in body[:20] for cell in cells[size : size + 1])
-    if size > MAX_COLUMNS:
-        raise too_many_columns(text.source)
+    check_width(text.source, size)
     headings = [parse_heading(name) for name in names] + [Heading()] * (size - len(names))
     later = [split(line, separator) for line in text.later_lines()]
     sample = [cells for _, cells in body[:100] + body[100::20]]
@@ -267,10 +293,7 @@ def _names(
         if stamp >= 0 and len(names) == len(shape) - 1:
             return [*names[: stamp + 1], "time", *names[stamp + 1 :]]
         # Remarks and the like may follow; but a title's words are not names.
-        if len(names) > len(shape) and parse_heading(names[len(shape)]).role in (
-            *OTHER_ROLES,
-            "well",
-        ):
+        if _roles(names[len(shape) :][:1]) & {*OTHER_ROLES, "well"}:
             return names
     if len(shape) < len(edges) == len(line.split()):
         return line.split()  # the last columns hold text

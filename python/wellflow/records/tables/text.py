@@ -42,20 +42,15 @@ class Text:
     first_row: int | None = None
 
     def __post_init__(self) -> None:
-        if len(self.data) > MAX_MEGABYTES * 1_000_000:
-            raise _too_long(self.source)
+        _check_length(self.source, size=len(self.data))
 
     @classmethod
     def of_rows(cls, source: str, rows: Iterable[Row], first: int = 1) -> Self:
         """Rows in rising order, each on the line of its number."""
         buffer, line = io.BytesIO(), first
         for number, cells in rows:
-            if number > MAX_ROWS:
-                raise too_many_rows(source)
-            if len(cells) > MAX_COLUMNS:
-                raise too_many_columns(source)
-            if buffer.tell() + sum(map(len, cells)) > MAX_MEGABYTES * 1_000_000:
-                raise _too_long(source)
+            check_width(source, len(cells))
+            _check_length(source, rows=number, size=buffer.tell() + sum(map(len, cells)))
             text = "\n" * (number - line) + "\t".join(map(_quoted, cells))
             buffer.write(text.encode(errors="replace"))
             line = number
@@ -71,8 +66,7 @@ class Text:
     def _starts(self) -> Indices:
         """The byte at which each line starts, and then the end of the text."""
         breaks = np.frombuffer(self.data, np.uint8) == ord("\n")
-        if np.count_nonzero(breaks) > MAX_ROWS:
-            raise too_many_rows(self.source)
+        _check_length(self.source, rows=int(np.count_nonzero(breaks)))
         return np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(self.data)]], dtype=np.int32)
 
     @property
@@ -100,9 +94,12 @@ class Text:
 
     def find(self, pattern: str, *, within: int = 300) -> list[int]:
         """Which of the first lines hold a pattern, in either case."""
-        search = re.compile(pattern, re.IGNORECASE).search
         lines = itertools.islice(self.head.items(), within)
-        return [number for number, line in lines if search(line[:2000])]
+        return [number for number, line in lines if re.search(pattern, line[:2000], re.IGNORECASE)]
+
+    def find_first(self, pattern: str, *, within: int = 300) -> int | None:
+        """The first of those lines, if there is one."""
+        return min(self.find(pattern, within=within), default=None)
 
     def above(self, number: int) -> str:
         """The lines before one."""
@@ -110,8 +107,7 @@ class Text:
 
     def value(self, pattern: str) -> str:
         """What a pattern's group finds on the first line that holds it; or nothing."""
-        search = re.compile(pattern, re.IGNORECASE).search
-        found = (search(line[:2000]) for line in self.head.values())
+        found = (re.search(pattern, line[:2000], re.IGNORECASE) for line in self.head.values())
         return next((match[1].strip() for match in found if match), "")
 
     def without_ending(self, start: bytes, after: int) -> Self:
@@ -163,16 +159,16 @@ class Text:
         return [self._line(number) for number in np.unique(later) if number > max(self.head)]
 
 
-def too_many_rows(source: str) -> InputError:
-    return InputError(f"{source}: more than {MAX_ROWS:,} rows; split it")
+def check_width(source: str, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{source}: more than {MAX_COLUMNS:,} columns; put readings in rows")
 
 
-def too_many_columns(source: str) -> InputError:
-    return InputError(f"{source}: more than {MAX_COLUMNS:,} columns; put readings in rows")
-
-
-def _too_long(source: str) -> InputError:
-    return InputError(f"{source}: its text passes the limit of {MAX_MEGABYTES:,} MB; split it")
+def _check_length(source: str, rows: int = 0, size: int = 0) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{source}: more than {MAX_ROWS:,} rows; split it")
+    if size > MAX_MEGABYTES * 1_000_000:
+        raise InputError(f"{source}: its text passes the limit of {MAX_MEGABYTES:,} MB; split it")
 
 
 def _quoted(cell: str) -> str:

@@ -15,14 +15,15 @@ from wellflow.records.opening import open_table
 from wellflow.records.record import Record
 from wellflow.records.series_labels import chosen_rows, label_columns
 from wellflow.records.tables.cells import SUMMARY, kind, some_lines
-from wellflow.records.tables.column import Column
-from wellflow.records.tables.columns import time_layout
+from wellflow.records.tables.column import Column, select
+from wellflow.records.tables.cutting import read_columns
+from wellflow.records.tables.joins import with_whole_stamps
 from wellflow.records.tables.numbers import decimal_mark, read_numbers
 from wellflow.records.tables.roles import legend, named_column, with_roles
 from wellflow.records.tables.rows import newest_first
-from wellflow.records.tables.split_stamps import find_joins, read_joined
 from wellflow.records.tables.table import Table
-from wellflow.records.tables.times import Times, Timing, read_times
+from wellflow.records.tables.time_columns import time_layout
+from wellflow.records.tables.times import TimeReader, Times
 from wellflow.records.tables.units import column_unit
 from wellflow.records.weather.units import measure_of
 from wellflow.records.zones import in_zone
@@ -84,7 +85,7 @@ def read_weather(path: _files.PathLike, wanted: Mapping[str, Series], options: O
     table = open_table(path, options.sheet, options.encoding, options.first_row)
     table = with_roles(table, options.roles)
     places = {name: named_column(table, series.column, name) for name, series in wanted.items()}
-    notes, warnings = list(table.notes), list(table.warnings)
+    notes, warnings = list(table.notes), list[Caveat]()
     times, read, clock, mark = _times(table, list(places.values()), options, notes)
     timed = ~np.isnan(times.seconds)
     rows = np.flatnonzero(timed)
@@ -106,10 +107,8 @@ def read_weather(path: _files.PathLike, wanted: Mapping[str, Series], options: O
                 f"{where} is in {measure.word}, and factor would scale it again; leave out factor"
             )
         figures = _figures(table, index, read[index], name, mark, measure.word, notes)
-        if (stray := ~timed & ~np.isnan(figures)).any():
-            clock.refuse(
-                np.argmax(stray), "is no time, but its row has figures; add one, or delete it"
-            )
+        stray = ~timed & ~np.isnan(figures)
+        clock.refuse_any(stray, "is no time, but its row has figures; add one, or delete it")
         column, given = read[index].where(rows), figures[rows]
         if series.level:
             if measure.period is not None:
@@ -157,25 +156,25 @@ def _times(
     asked, unit = options.time_column, options.time_unit
     time = None if asked is None else named_column(table, asked, "time_column")
     table = table.with_headings(lambda h: replace(h, part="h") if h.text.lower() == "h" else h)
-    table, joins = find_joins(table, time, places, elapsed=unit is not None)
+    table = with_whole_stamps(table, time, places, elapsed=unit is not None)
     layout = time_layout(table, time, places[0], has_unit=unit is not None)
     if layout.time in places:
         raise InputError(f"{table.source}: {table.title(layout.time)} cannot be time and weather")
     wanted = sorted({*layout.indices, *places})
     labels = label_columns(table, wanted) if options.well else ()
-    read = read_joined(table, sorted({*wanted, *labels}), joins)
+    read = read_columns(table, [*wanted, *labels])
     if options.well:
         names = {index: read.pop(index) for index in labels}
         keep = chosen_rows(table, names, np.ones(len(read[layout.time]), bool), options.well, "")[0]
-        read = {index: column.where(keep) for index, column in read.items()}
+        read = select(read, keep)
     clocks = [read[i] for i in (layout.time, layout.clock, layout.date) if i is not None]
     filled = ~np.all([column.empty for column in read.values()], axis=0)
     filled &= ~_asides(clocks, [read[i] for i in places], filled, notes)
-    read = {index: column.where(filled) for index, column in read.items()}
+    read = select(read, filled)
     numeric = [read[i] for i in (*places, layout.time) if i != layout.clock]
     mark = options.decimal or decimal_mark(numeric, table.sample, logger=table.format != "table")
     unit = unit if layout.stamped else column_unit(table, layout.time, unit, "time_unit")
-    times = read_times(table, layout, read, Timing(None, options.date_order, unit, mark), notes)
+    times = TimeReader(table, layout, read, mark, unit, options.date_order, notes).read()
     return times, read, read[layout.time], mark
 
 
@@ -204,7 +203,7 @@ def _asides(clocks: list[Column], series: list[Column], filled: Mask, notes: lis
 
 
 def _is_total(column: Column, row: int) -> bool:
-    figures = np.fmax(column.decimals("."), column.decimals(","))
+    figures = column.figures()
     return bool(np.isclose(figures[row], np.nansum(figures[:row]), 1e-3))
 
 
@@ -224,12 +223,11 @@ def _edges(
         record = Record(clock.source, seconds, times.clock, seconds, clock.lines, offsets=offsets)
         instants = in_zone(replace(record, zoned=offsets is not None), options.time_zone).instants
     steps = np.diff(instants)
-    if (back := steps <= 0).any():
-        clock.refuse(
-            np.argmax(back) + 1,
-            "does not follow the time before it; sort the rows, choose one station with well, or "
-            "give time_zone if the clocks changed",
-        )
+    clock.refuse_any(
+        np.append(False, steps <= 0),
+        "does not follow the time before it; sort the rows, choose one station with well, or "
+        "give time_zone if the clocks changed",
+    )
     usual = float(np.sort(steps)[(steps.size - 1) // 2])
     monthly = by_date and np.all(seconds == _start_of(months)) and steps.min() <= 31 * DAY
     if monthly:

@@ -1,24 +1,26 @@
-"""Dates and times of day whose parts have a column each, as Year, Month, Day, Hour and Minute."""
+"""Values whose parts have a column each: Year, Month, Day and Hour, or feet and inches."""
 
 import datetime
 import functools
+import itertools
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.records.tables.cells import has_time, kind
-from wellflow.records.tables.column import Column, encoded
-from wellflow.records.tables.cutting import read_columns
-from wellflow.records.tables.dates import DATE_ORDERS, days_in, from_numbers
-from wellflow.records.tables.headings import Heading
-from wellflow.records.tables.table import Table
+from wellflow._units import common_unit
+from wellflow.records.tables.cells import GAPS, has_time, kind
+from wellflow.records.tables.dates import days_by_order, from_numbers
+from wellflow.records.tables.headings import LEVEL_ROLES, Heading, without_unit
+from wellflow.records.tables.table import Join, Table
 from wellflow.records.tables.words import STAMP_PARTS
 
 _BARE_CLOCKS = (r"[0-2]\d[0-5]\d", r"[0-2]\d[0-5]\d[0-5]\d")
+# How many of a smaller unit make the next, by their sizes in metres or seconds.
+_PARTS = {(0.3048, 0.0254): 12, (86400.0, 3600.0): 24, (3600.0, 60.0): 60, (60.0, 1.0): 60}
+_FIGURE = re.compile(r"[0-9]{1,9}([.,][0-9]{0,20})?")
 _PACKINGS = (
     (r"((?:1[89]|2[01])\d\d)(\d{3})", r"\1-\2"),
     (r"((?:1[89]|2[01])\d\d)(0[1-9]|1[0-2])", r"\1-\2"),
@@ -27,54 +29,46 @@ _PACKINGS = (
 )
 
 
-class Join(NamedTuple):
-    """Some columns that are read as one, in the place of the first, and how a row is written."""
-
-    indices: tuple[int, ...]
-    write: Callable[..., str]
-
-
-def find_joins(
+def with_whole_stamps(
     table: Table, time: int | None, series: Collection[int | None], *, elapsed: bool
-) -> tuple[Table, list[Join]]:
+) -> Table:
     """The table as if its stamps were whole. ``elapsed`` says that a plain Time is a span.
 
     The columns of the ``series`` are no parts of stamps, and nor is the ``time`` that is asked for.
     """
     headings = [replace(h, part=".") if i in series else h for i, h in enumerate(table.headings)]
-    whole, joins = _joined(table := replace(table, headings=headings), elapsed=elapsed)
-    if time is not None and any(time in join.indices and join.indices[1:] for join in joins):
-        return table, []
-    span = time is not None and table.headings[time].unit and whole.headings[time].role != "date"
-    return (table, []) if span else (whole, joins)
+    table = replace(table, headings=headings)
+    whole = _joined(table, elapsed=elapsed)
+    if time is None:
+        return whole
+    part = any(time in join.indices and join.indices[1:] for join in whole.joins)
+    span = table.headings[time].unit and whole.headings[time].role != "date"
+    return table if part or span else whole
 
 
-def _joined(table: Table, *, elapsed: bool) -> tuple[Table, list[Join]]:
-    stamps = [i for i, h in enumerate(table.headings) if table.kind(i) == "c" and h.role != "skip"]
+def _joined(table: Table, *, elapsed: bool) -> Table:
+    stamps = [i for i, h in enumerate(table.headings) if table.kinds[i] == "c" and h.role != "skip"]
     timed = any(has_time(cell) for index in stamps for cell in table.cells(index))
     dated = any(re.search(r"\d[-/. ]\w+[-/. ]\d", c) for i in stamps for c in table.cells(i))
-    joins: list[Join] = []
     if not (dated or elapsed):
-        table, joins = _with_packed_dates(table)
+        table = _with_packed_dates(table)
     letters = "".join(_letter(heading) for heading in table.headings)
     letters = re.sub("(?<=h)x", "m", letters).replace("x", "M")
     compact = (i for i, heading in enumerate(table.headings) if heading.role == "date")
-    packed = bool(joins) or any(_all_are(table, index, r"[12]\d{7}") for index in compact)
+    packed = bool(table.joins) or any(_all_are(table, index, r"[12]\d{7}") for index in compact)
     date = _date(table, letters, alone=not (dated or packed))
     if date is None and (timed or not (dated or packed)):
-        return table, joins
+        return table
     one_day = dated and len({cell for index in stamps for cell in table.cells(index)} - {""}) == 1
     clock = _clock(table, letters, elapsed=elapsed, one_day=one_day, parted=bool(date or packed))
     for join, role, whole in ((date, "date", dated or packed), (clock, "time", timed)):
-        if join is None:
-            continue
-        title = ", ".join(table.headings[index].text for index in join.indices)
-        table = with_join(table, join, None if whole else Heading(title, title, role))
-        joins += [] if whole else [join]
-    return table, joins
+        if join:
+            title = ", ".join(table.headings[index].text for index in join.indices)
+            table = table.with_join(join, None if whole else Heading(title, title, role))
+    return table
 
 
-def _with_packed_dates(table: Table) -> tuple[Table, list[Join]]:
+def _with_packed_dates(table: Table) -> Table:
     """Figures that are valid dates are dates, even under a heading such as Day or Seconds."""
     headings = list(table.headings)
     for index, heading in enumerate(headings):
@@ -87,15 +81,13 @@ def _with_packed_dates(table: Table) -> tuple[Table, list[Join]]:
         days = heading.role == "date" or heading.unit == "d" or _letter(heading) in "DM"
         # No test lasts 50 years, or a billion seconds; but a count in ms can look like a date.
         least = 20_000 if heading.unit == "d" else 1e12 if heading.unit == "ms" else 1.6e7
+        as_date = Heading(heading.text, heading.name, "date", part=".")
         if figures.min() >= least and not np.isnan(from_numbers(figures)).any():
             if heading.role or figures.min() > 1.8e7:
-                headings[index] = Heading(heading.text, heading.name, "date", part=".")
+                headings[index] = as_date
         elif days and not np.any(figures % 1) and (write := _packing(figures)):
-            join = Join((index,), write)
-            return with_join(table, join, Heading(heading.text, heading.name, "date", part=".")), [
-                join
-            ]
-    return replace(table, headings=headings), []
+            return table.with_join(Join((index,), write), as_date)
+    return replace(table, headings=headings)
 
 
 def _packing(figures: Array) -> Callable[[str], str] | None:
@@ -103,9 +95,7 @@ def _packing(figures: Array) -> Callable[[str], str] | None:
     for form, written in _PACKINGS:
         write = functools.partial(_unpacked, form, written)
         dates = [write(f"{figure:.0f}") for figure in np.unique(figures)]
-        if all("-" in date for date in dates) and any(
-            days_in(dates, o) is not None for o in DATE_ORDERS
-        ):
+        if all("-" in date for date in dates) and days_by_order(dates):
             return write
     return None
 
@@ -113,40 +103,6 @@ def _packing(figures: Array) -> Callable[[str], str] | None:
 def _unpacked(form: str, written: str, cell: str) -> str:
     found = re.fullmatch(form, _whole(cell))
     return found.expand(written) if found else cell
-
-
-def with_join(table: Table, join: Join, heading: Heading | None) -> Table:
-    """The table with some columns set aside, and joined under a heading if one is given."""
-    headings, place = list(table.headings), join.indices[0]
-    for index in join.indices:
-        headings[index] = replace(headings[index], role="skip", unit=None)
-    if heading is None:
-        return replace(table, headings=headings)
-    headings[place] = heading
-    cells = map(join.write, *map(table.cells, join.indices))
-    sample = [
-        [*row[:place], cell, *row[place + 1 :]]
-        for row, cell in zip(table.sample, cells, strict=True)
-    ]
-    return replace(table, headings=headings, sample=sample)
-
-
-def read_joined(table: Table, indices: Sequence[int], joins: Sequence[Join]) -> dict[int, Column]:
-    """Some of the columns of a table that ``find_joins`` gave."""
-    joins = [join for join in joins if join.indices[0] in indices]
-    read = read_columns(table, sorted({*indices, *(i for join in joins for i in join.indices)}))
-    for join in joins:
-        # A date's parts may be given only where they change.
-        filled = join.write in (_day_of_month, _day_of_year)
-        parts = [(read[i].filled_down() if filled else read[i]).distinct() for i in join.indices]
-        rows = np.zeros(len(first := read[join.indices[0]]), np.intp)
-        for texts, codes in parts:
-            _, some, rows = np.unique(
-                rows * len(texts) + codes, return_index=True, return_inverse=True
-            )
-        cells = [join.write(*(texts[codes[row]] for texts, codes in parts)) for row in some]
-        read[join.indices[0]] = replace(first, cells=encoded(cells)[rows])
-    return {index: read[index] for index in indices}
 
 
 def _letter(heading: Heading) -> str:
@@ -164,14 +120,16 @@ def _places(letters: str, parts: str) -> tuple[int, ...]:
 def _date(table: Table, letters: str, *, alone: bool) -> Join | None:
     """The columns of a date's parts. Two of year, month and day serve if no other dates do."""
     if places := _places(letters, "YMD"):
-        return Join(places, _day_of_month)
+        return Join(places, _day_of_month, filled_down=True)
     if places := _places(letters, "YJ"):
-        return Join(places, _day_of_year)
+        return Join(places, _day_of_year, filled_down=True)
     for parts, write in (("YD", _day_of_year), ("YM", _day_of_month)) if alone else ():
         if places := _places(letters, parts):
             clocks = [found.start() for found in re.finditer("[hmkt]", letters)]
             rows = list(zip(*map(table.cells, (*places, *clocks)), strict=True))
-            return Join(places, write) if len(set(rows)) > 0.9 * len(rows) else None
+            return (
+                Join(places, write, filled_down=True) if len(set(rows)) > 0.9 * len(rows) else None
+            )
     return None
 
 
@@ -180,9 +138,7 @@ def _all_are(table: Table, index: int, pattern: str) -> bool:
     return bool(cells) and all(re.fullmatch(pattern, _whole(cell)) for cell in cells)
 
 
-def _clock(
-    table: Table, letters: str, *, elapsed: bool, one_day: bool, parted: bool
-) -> Join | None:
+def _clock(table: Table, letters: str, elapsed: bool, one_day: bool, parted: bool) -> Join | None:
     all_are = functools.partial(_all_are, table)
     hours = r"([01]?\d|2[0-4])"
     if places := _places(letters, "hms") or _places(letters, "hm"):
@@ -256,3 +212,68 @@ def _hhmm(cell: str) -> str:
     figures += "" if len(figures) == 6 else "00"
     whole = cell and figures.isdecimal()
     return f"{figures[:-4]}:{figures[-4:-2]}:{figures[-2:]}" if whole else cell
+
+
+def with_whole_figures(table: Table, chosen: Collection[int | None]) -> Table:
+    """The table as if feet and inches, or minutes and seconds, were one figure; unless chosen."""
+    for indices, parts in _runs(table.headings):
+        if set(indices).isdisjoint(chosen) and _are_parts(table, indices, parts):
+            title = ", ".join(table.headings[index].text for index in indices)
+            join = Join(indices, functools.partial(_total, parts))
+            table = table.with_join(join, replace(table.headings[indices[0]], text=title))
+    return table
+
+
+def _runs(headings: list[Heading]) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
+    """Neighbours of one name in ever smaller units, and how many of each make the one before."""
+    steps = enumerate(itertools.starmap(_parts, itertools.pairwise(headings)))
+    for linked, run in itertools.groupby(steps, key=lambda step: step[1] > 0):
+        if linked:
+            indices, parts = zip(*run, strict=True)
+            yield (*indices, indices[-1] + 1), parts
+
+
+def _parts(large: Heading, small: Heading) -> int:
+    first, second = (common_unit(heading.unit or "") for heading in (large, small))
+    alike = large.role == small.role and without_unit(large) == without_unit(small)
+    if first and second and alike and large.role in ("time", *LEVEL_ROLES):
+        return _PARTS.get((first.size, second.size), 0)
+    return 0
+
+
+def _are_parts(table: Table, indices: tuple[int, ...], parts: tuple[int, ...]) -> bool:
+    """Whether the figures add up to one, and are not the same one in several units."""
+    cells = zip(*map(table.cells, indices), strict=True)
+    rows = [list(map(_figure, row)) for row in cells if all(map(_FIGURE.fullmatch, row))]
+    within = all(
+        all(figure.is_integer() for figure in row[:-1])
+        and all(figure < most for figure, most in zip(row[1:], parts, strict=True))
+        for row in rows
+    )
+    # One figure in two units, however rounded, agrees to half of the larger.
+    apart = any(
+        abs(large - small / most) > 0.5
+        for row in rows
+        for large, small, most in zip(row, row[1:], parts, strict=False)
+    )
+    first = table.headings[indices[0]]
+    # Bare hours and minutes that begin after the first hour may be a time of day.
+    clock = not without_unit(first) and parts[0] != 12 and first.unit in ("d", "h")
+    return within and apart and not (clock and rows[0][0])
+
+
+def _figure(cell: str) -> float:
+    return float(cell.replace(",", "."))
+
+
+def _total(parts: tuple[int, ...], *cells: str) -> str:
+    """A row's figure in the largest unit, written with no decimal mark, so that either serves."""
+    if all(cell.lower() in GAPS for cell in cells):
+        return ""
+    figures = [cells[0], *(cell or "0" for cell in cells[1:])]
+    if not all(map(_FIGURE.fullmatch, figures)):
+        return ", ".join(cells)
+    total = _figure(figures[-1])
+    for figure, most in zip(figures[-2::-1], parts[::-1], strict=True):
+        total = _figure(figure) + total / most
+    return f"{round(total * 1e15)}e-15"

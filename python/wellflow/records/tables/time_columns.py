@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.errors import InputError
 from wellflow.records.tables.cells import has_time, kind, option
 from wellflow.records.tables.clock import read_one
 from wellflow.records.tables.dates import DATE_ORDERS, SHEET_EPOCH, day
@@ -43,14 +42,13 @@ class Layout:
 
 def time_layout(table: Table, time: int | None, level: int | None, *, has_unit: bool) -> Layout:
     """The column of times that is asked for, or else the only one that fits, and its companions."""
-    kinds = [table.kind(index) for index in range(len(table.headings))]
-    headings = table.headings
+    kinds, headings = table.kinds, table.headings
     stamps = [i for i, found in enumerate(kinds) if found == "c" and headings[i].role != "skip"]
     stamps = [i for i in stamps if headings[i].role != "other"] or stamps
     timed = [index for index in stamps if any(map(has_time, table.cells(index)))]
     dates = [index for index in stamps if _is_date(table, index)]
     clocks = [index for index in timed if index not in dates] or stamps
-    numbered = [] if has_unit else [i for i in range(len(kinds)) if _is_numbered(table, i, kinds)]
+    numbered = [] if has_unit else [i for i in range(len(kinds)) if _is_numbered(table, i)]
     beside = [index for index in timed if index not in dates and _lacks_dates(table, index)]
     if time in (*dates, *numbered) and len(beside) == 1:
         time = beside[0]  # the dates were asked for, and their times of day complete them
@@ -62,7 +60,7 @@ def time_layout(table: Table, time: int | None, level: int | None, *, has_unit: 
             elapsed = _with_units(table, elapsed)
             if len(elapsed) == 1 and any(_are_days(table, elapsed[0], index) for index in dates):
                 return Layout(elapsed[0], numbered=True)
-        time = _time_column(table, elapsed or clocks or numbered, kinds, level)
+        time = _time_column(table, elapsed or clocks or numbered, level)
     if time in numbered:
         parts = [i for i in table.with_role("time") if i != time and not headings[i].unit]
         part = next((i for i in parts if kinds[i] == "n" and len(headings[i].name) > 2), None)
@@ -85,7 +83,7 @@ def time_layout(table: Table, time: int | None, level: int | None, *, has_unit: 
 
 def _lacks_dates(table: Table, index: int) -> bool:
     """Whether a column's stamps are times of day alone."""
-    return not read_one(next(cell for cell in table.cells(index) if kind(cell) == "c"), 3600)[0]
+    return not read_one(next(cell for cell in table.cells(index) if kind(cell) == "c"))[0]
 
 
 def _is_outranked(table: Table, index: int, timed: bool) -> bool:
@@ -119,10 +117,10 @@ def _are_days(table: Table, index: int, dates: int) -> bool:
     )
 
 
-def _is_numbered(table: Table, index: int, kinds: list[str]) -> bool:
+def _is_numbered(table: Table, index: int) -> bool:
     """Whether a column's numbers are dates. Under a heading of Time, small ones are spans."""
     heading = table.headings[index]
-    if kinds[index] != "n" or heading.role not in ("date", "time") or heading.unit:
+    if table.kinds[index] != "n" or heading.role not in ("date", "time") or heading.unit:
         return False
     return heading.role == "date" or all(re.match(r"\d{10}|$", c) for c in table.cells(index))
 
@@ -133,34 +131,27 @@ def _is_date(table: Table, index: int) -> bool:
     return all(re.search(r"\d[ T]0?0:00(:00)?$", cell) for cell in cells)
 
 
-def _time_column(table: Table, named: list[int], kinds: list[str], level: int | None) -> int:
-    unnamed = [
-        index
-        for index, heading in enumerate(table.headings)
-        if kinds[index] == "n" and heading.role in ("", "date") and not heading.unit
-    ]
+def _time_column(table: Table, named: list[int], level: int | None) -> int:
+    kinds, headings = table.kinds, table.headings
+    bare = [i for i, h in enumerate(headings) if h.role in ("", "date") and not h.unit]
+    unnamed = [index for index in bare if kinds[index] == "n"]
     found = named or [index for index in unnamed[:1] if index != level]
-    if len(found) > 1 and all(
-        kinds[i] == "n" and is_time_unit(table.headings[i].unit) for i in found
-    ):
+    if len(found) > 1 and all(kinds[i] == "n" and is_time_unit(headings[i].unit) for i in found):
         found = _whole_spans(table, found)
-    local = [i for i in found if not re.search(r"(?i)(UTC|GMT)(?! ?[-+])", table.headings[i].text)]
+    local = [i for i in found if not re.search(r"(?i)(UTC|GMT)(?! ?[-+])", headings[i].text)]
     if len(found) == 2 and len(local) == 1 and kinds[local[0]] == "c":
         return local[0]  # the clock by which a start would be given
-    ends = [i for i in found if _ENDS.search(table.headings[i].name) and not _is_date(table, i)]
+    ends = [i for i in found if _ENDS.search(headings[i].name) and not _is_date(table, i)]
     if len(found) == 2 and len(ends) == 1:
         return ends[0]  # of an interval, for which its end stands
     if len(found) == 2 and _repeats_the_clock(table, *found):
         return found[0]
     if len(found) != 1:
-        raise InputError(
-            f"{table.source}: {'more than one' if found else 'none'} of the columns "
-            f"{table.listed(found or range(len(kinds)))} holds times; "
-            f"choose with {option('time_column')} or {option('roles')}{table.encoding_hint}",
-            option="time_column",
-            code="" if found else "no-column",
-            choices=table.names(found or range(len(kinds))),
+        words = (
+            f"{'more than one' if found else 'none'} of the columns {table.listed(found)} holds "
+            f"times; choose with {option('time_column')} or {option('roles')}"
         )
+        raise table.question(words, "time_column", found)
     return found[0]
 
 
@@ -177,9 +168,8 @@ def _whole_spans(table: Table, found: list[int]) -> list[int]:
         if counts[index] > 0.9 * max(counts.values())
         if runs_on(times[~np.isnan(times)])
     ]
-    if not whole or np.any(
-        np.ptp([seconds[i] for i in whole], axis=0) > 0.02 * np.nanmax(seconds[whole[0]])
-    ):
+    spans = [seconds[index] for index in whole]
+    if not whole or np.any(np.ptp(spans, axis=0) > 0.02 * np.nanmax(spans[0])):
         return whole or found
     return [max(whole, key=lambda index: np.unique(seconds[index]).size)]
 
@@ -192,4 +182,4 @@ def runs_on(seconds: Array) -> bool:
 
 def _repeats_the_clock(table: Table, stamp: int, clock: int) -> bool:
     pairs = zip(table.cells(stamp), table.cells(clock), strict=True)
-    return table.kind(clock) == "c" and all(part in whole for whole, part in pairs)
+    return table.kinds[clock] == "c" and all(part in whole for whole, part in pairs)
