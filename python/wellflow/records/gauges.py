@@ -1,7 +1,5 @@
 """A river's or a tide gauge's file, as the stage of a boundary."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from typing import Any

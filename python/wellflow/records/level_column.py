@@ -1,6 +1,7 @@
 """Which of a table's columns of figures is the level, by their names and by what they hold."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -35,11 +36,16 @@ _ROLES = {
 }
 # A well may truly show no drawdown, but a depth or a height that never moves is a datum.
 _DATUM_ROLES = ("depth", "head", "level")
+#: Columns that are worked out from one series correlate by more than this, even when rounded.
+_ALIKE = 0.9
 
 
-def level_column(table: Table, numeric: list[int], quantity: str, notes: list[str]) -> int:
-    """The only one of the ``numeric`` columns that is best fitted to be the quantity."""
+def level_column(
+    table: Table, taken: Collection[int | None], quantity: str, notes: list[str]
+) -> int:
+    """Of the columns of figures that are not taken, the one best fitted to be the quantity."""
     headings = table.headings
+    numeric = [i for i, found in enumerate(table.kinds) if found == "n" and i not in taken]
     if quantity == "level":
         numeric = _readings(table, numeric, notes)
     ranks = [[i for i in numeric if headings[i].role == role] for role in _ROLES[quantity]]
@@ -47,12 +53,8 @@ def level_column(table: Table, numeric: list[int], quantity: str, notes: list[st
     measured = [i for i in unnamed if headings[i].unit]
     values = [i for i in unnamed if re.fullmatch(_VALUE, headings[i].name)]
     # A monitoring well's readings are all static levels, where a test has only the one.
-    static = [
-        index
-        for index in numeric
-        if quantity == "level" and without_static(headings[index]).role in LEVEL_ROLES
-        if len(_figures(table, index)) > 1
-    ]
+    static = [i for i in numeric if without_static(headings[i]).role in LEVEL_ROLES]
+    static = [i for i in static if quantity == "level" and len(_figures(table, i)) > 1]
     # With no unit and no known word, only a well's name or being the only series shows a level.
     series = [i for i in numeric if len(_figures(table, i)) > 1 and headings[i].role != "skip"]
     alone = all(
@@ -97,9 +99,35 @@ def without_static(heading: Heading) -> Heading:
     return replace(parse_heading(bare), text=heading.text, name=heading.name)
 
 
-def is_lesser(heading: Heading) -> bool:
-    """Whether a level is named as a model's, another water's or an extreme."""
-    return any(re.search(each, heading.name) for each in (_MODELLED, _ELSEWHERE, _SPREAD))
+def refuse_doubtful(table: Table, level: int, values: Array) -> None:
+    """Refuse a depth or a height, chosen by its name alone, that other columns cast doubt on."""
+    heading, cure = table.headings[level], f"choose the well's level with {option('column')}"
+    if heading.role not in _DATUM_ROLES:
+        return
+    lower = LEVEL_ROLES[LEVEL_ROLES.index(heading.role) + 1 : -1]
+    for index, other in enumerate(table.headings):
+        lesser = any(re.search(each, other.name) for each in (_MODELLED, _ELSEWHERE, _SPREAD))
+        if index == level or table.kinds[index] != "n" or lesser:
+            continue
+        if other.role in lower and 0 < abs(together(table, level, index)) < _ALIKE:
+            words = f"and {table.title(index)} are both levels, and do not move together; {cure}"
+            raise table.question(f"{table.title(level)} {words}", "column", [level, index])
+        if other.role in ("", *lower) and values.size > 2 and not np.ptp(values):
+            words = f"{table.title(level)} never changes, so it may be a datum; {cure}"
+            raise table.question(words, "column", range(len(table.headings)))
+
+
+def together(table: Table, first: int, second: int) -> float:
+    """The correlation of two columns in the sample; zero if it cannot be told."""
+    pairs = np.array([_within_wells(table, table.figures(index)) for index in (first, second)])
+    pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]
+    return correlation(*pairs) if pairs.shape[1] >= 5 else 0.0
+
+
+def correlation(first: Array, second: Array) -> float:
+    """Pearson's coefficient; zero if either series is steady."""
+    steady = min(np.ptp(first), np.ptp(second)) < 1e-9
+    return 0.0 if steady else float(np.corrcoef(first, second)[0, 1])
 
 
 def _one_in_several_units(headings: list[Heading]) -> bool:
@@ -114,9 +142,8 @@ def _readings(table: Table, numeric: list[int], notes: list[str]) -> list[int]:
     """
     headings = table.headings
     order = (*LEVEL_ROLES, "")
-    levels = [
-        i for i in numeric if headings[i].role in (order if headings[i].unit else LEVEL_ROLES)
-    ]
+    levels = [i for i in numeric if headings[i].role in order]
+    levels = [index for index in levels if headings[index].role or headings[index].unit]
     if len(levels) < 2 or len(table.sample) < 3:
         return numeric
     passed = [index for index in levels if re.search(_MODELLED, headings[index].text)]
@@ -148,7 +175,7 @@ def _readings(table: Table, numeric: list[int], notes: list[str]) -> list[int]:
 
 def _moves(table: Table, index: int) -> bool:
     """Whether a column changes within a well, as the heights of several wells' casings do not."""
-    return bool(np.any(np.abs(within_wells(table, table.figures(index))) > 1e-9)) or (
+    return bool(np.any(np.abs(_within_wells(table, table.figures(index))) > 1e-9)) or (
         not _wells(table).any() and len(_figures(table, index)) > 1
     )
 
@@ -165,7 +192,7 @@ def _wells(table: Table) -> Indices:
     return wells * (2 * found.size <= wells.size)
 
 
-def within_wells(table: Table, figures: Array) -> Array:
+def _within_wells(table: Table, figures: Array) -> Array:
     """A sample's figures, each less the mean of its own well's."""
     wells, known = _wells(table), ~np.isnan(figures)
     totals, counts = (np.bincount(wells, each) for each in (np.nan_to_num(figures), known))

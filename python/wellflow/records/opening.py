@@ -1,14 +1,12 @@
 """From a file's name to its table: through any container, and by its maker's format."""
 
 import os
-from collections.abc import Collection
 from dataclasses import replace
 
 from wellflow import _files
-from wellflow._wording import first_few
 from wellflow.errors import InputError
 from wellflow.records.loggers import FORMATS
-from wellflow.records.tables.cells import option, printable
+from wellflow.records.tables.cells import option, some_names
 from wellflow.records.tables.containers import archive, unread, web_page, workbook
 from wellflow.records.tables.headings import LEVEL_ROLES
 from wellflow.records.tables.table import NoTableError, Table, find_table
@@ -24,16 +22,9 @@ def open_table(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name; got {path!r:.60}")
     if first_row is not None and (type(first_row) is not int or first_row < 1):
-        raise InputError(
-            f"{option('first_row')} must be a line's number; got {first_row!r:.60}",
-            option="first_row",
-        )
-    return _table(
-        Text(printable(path), _files.read_bytes(path, megabytes=MAX_MEGABYTES)),
-        sheet,
-        encoding,
-        first_row,
-    )
+        words = f"{option('first_row')} must be a line's number; got {first_row!r:.60}"
+        raise InputError(words, option="first_row")
+    return _table(Text.of_file(path, MAX_MEGABYTES), sheet, encoding, first_row)
 
 
 def _table(
@@ -49,10 +40,8 @@ def _table(
         parts = None if container is None else container.read(text)
     if parts is None:
         if sheet is not None:
-            raise InputError(
-                f"{text.source}: this is not a workbook; leave out {option('sheet')}",
-                option="sheet",
-            )
+            words = f"{text.source}: this is not a workbook; leave out {option('sheet')}"
+            raise InputError(words, option="sheet")
         text = replace(text, first_row=first_row)
         maker = next((maker for maker in FORMATS if maker.recognises(text)), None)
         return find_table(text) if maker is None else maker.read(text)
@@ -62,7 +51,7 @@ def _table(
     if not names and len(parts) == 1 and (only := next(iter(parts.values()))()).separator is None:
         return _table(only, sheet, encoding, first_row, depth + 1)  # the sheet is further in
     if not names:
-        raise InputError(f"{text.source}: no sheet is named {sheet!r}; it has {_listed(parts)}")
+        raise InputError(f"{text.source}: no sheet is named {sheet!r}; it has {some_names(parts)}")
     tables = {}
     for name in names:
         try:
@@ -76,14 +65,14 @@ def _table(
 def _decoded(text: Text, encoding: str | None) -> Text:
     unread.refuse_other_kinds(text)
     try:
-        data = _files.decode(text.data, text.source, encoding).encode(errors="replace")
+        text = text.decoded(encoding)
     except InputError as error:
         cure = (
             f", give {option('encoding')}, or if it is a logger's own, export it as CSV from the "
             "maker's program"
         )
         raise unread.UnreadError(f"{error}{'' if encoding else cure}", option="encoding") from None
-    unread.refuse_other_kinds(text := Text(text.source, data))
+    unread.refuse_other_kinds(text)
     return text
 
 
@@ -91,18 +80,18 @@ def _only_table(source: str, names: list[str], tables: dict[str, Table]) -> Tabl
     """The table of the only sheet or file that has levels."""
     if not tables:
         raise NoTableError(
-            f"{source}: no readings found on {_listed(names)}; each needs a row with a time and "
+            f"{source}: no readings found on {some_names(names)}; each needs a row with a time and "
             "a level. If they are formulas, open and save the workbook to store their values"
         )
     levels = [name for name, table in tables.items() if _has_levels(table)]
     if len(tables) > 1 and len(levels) != 1:
         raise InputError(
-            f"{source}: {_listed(tables)} all hold figures; choose with {option('sheet')}",
+            f"{source}: {some_names(tables)} all hold figures; choose with {option('sheet')}",
             option="sheet",
             choices=tables,
         )
     table = tables.pop((levels or list(tables))[0])
-    others = f"{_listed(tables)} are not read, for no column there is named as a level"
+    others = f"{some_names(tables)} are not read, for no column there is named as a level"
     return replace(table, notes=(*table.notes, others)) if tables else table
 
 
@@ -110,7 +99,3 @@ def _has_levels(table: Table) -> bool:
     """Whether a column is, or could be, a level: it has such a name or a unit and no other."""
     named = (h.role in LEVEL_ROLES or (h.unit and not h.role) for h in table.headings)
     return any(named) or not any(heading.text for heading in table.headings)
-
-
-def _listed(names: Collection[str]) -> str:
-    return first_few((f"{name!r:.60}" for name in names), 20)

@@ -3,30 +3,20 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 from wellflow import _checks, _files
 from wellflow._units import tidy
 from wellflow.errors import InputError
-from wellflow.records import channel, series_labels
-from wellflow.records.level_column import level_column, without_static
+from wellflow.records import channel, rows, series_labels
+from wellflow.records.level_column import level_column, refuse_doubtful, without_static
 from wellflow.records.opening import open_table
-from wellflow.records.record import Quantity, Record
+from wellflow.records.record import Quantity, Record, noted
 from wellflow.records.start import Start, as_stamp
-from wellflow.records.tables import rows
 from wellflow.records.tables.cells import some_lines
 from wellflow.records.tables.column import select
 from wellflow.records.tables.cutting import read_columns
 from wellflow.records.tables.dates import DATE_ORDERS
-from wellflow.records.tables.headings import (
-    LEVEL_ROLES,
-    Heading,
-    counts_from,
-    is_pressure,
-    is_time_unit,
-    parse_heading,
-    unit_in,
-)
+from wellflow.records.tables.headings import LEVEL_ROLES, counts_from, is_pressure, parse_heading
 from wellflow.records.tables.joins import with_whole_figures, with_whole_stamps
 from wellflow.records.tables.numbers import decimal_mark, read_numbers
 from wellflow.records.tables.roles import named_column, with_legends, with_roles
@@ -34,16 +24,8 @@ from wellflow.records.tables.table import Table
 from wellflow.records.tables.text import Text
 from wellflow.records.tables.time_columns import Layout, time_layout
 from wellflow.records.tables.times import TimeReader
-from wellflow.records.tables.units import column_unit, unit_size
+from wellflow.records.tables.units import column_of_units, column_unit, unit_size
 from wellflow.records.to_drawdown import MEASURES
-
-
-class _Companions(NamedTuple):
-    """The columns that are read with a level."""
-
-    unit: int | None
-    barometer: int | None
-    labels: tuple[int, ...]
 
 
 def read_record(
@@ -105,16 +87,15 @@ def read_record(
     layout = time_layout(table, time, level, has_unit=time_unit is not None)
     notes, chosen = list(table.notes), level is not None
     if level is None:
-        free = set(range(len(table.headings))) - {*layout.indices, weight}
-        level = level_column(
-            table, [i for i in sorted(free) if table.kinds[i] == "n"], quantity, notes
-        )
+        level = level_column(table, {*layout.indices, weight}, quantity, notes)
     if level == layout.time:
         raise InputError(f"{table.source}: {table.title(level)} cannot be both time and level")
     if not layout.stamped:
         time_unit = column_unit(table, layout.time, time_unit, "time_unit")
     indices = [*layout.indices, level, *([] if weight is None else [weight])]
-    units, barometer, labels = _companions(table, level, indices, level_unit)
+    units = column_of_units(table, level, given=level_unit is not None)
+    barometer = channel.barometer_column(table, level)
+    labels = series_labels.label_columns(table, [*indices, units])
     indices += [index for index in (units, barometer, *labels) if index is not None]
     read = read_columns(table, indices)
     table = replace(table, text=Text(table.source, b""))  # which frees the file's bytes
@@ -128,71 +109,49 @@ def read_record(
     # A date or a name that is given only where it changes may be on a row that is left out.
     read |= {i: read[i].filled_down() for i in (layout.date, *labels) if i is not None}
     read = select(read, keep)
-    heading = _level_heading(table, level, series)
+    heading, named = without_static(table.headings[level]), parse_heading(series)
+    if not heading.role and len(series) > 3 and named.role in LEVEL_ROLES:
+        heading = named  # which says more
     name, given = ("rate_unit", rate_unit) if quantity == "rate" else ("level_unit", level_unit)
     beside = "" if units is None else rows.only_unit(read[units], read[level])
     unit = column_unit(table, level, given, name, beside or heading.unit or "")
-    shown_unit = None if layout.stamped else time_unit
-    notes = [*_first_notes(table, layout, level, shown_unit, unit, quantity), *notes, *said]
+    notes = [*_first_notes(table, layout, level, time_unit, unit, quantity), *notes, *said]
 
     numeric = [read[i] for i in (level, layout.time) if i != layout.clock]
     mark = decimal or decimal_mark(numeric, table.sample, logger=table.format != "table")
     if mark == "," and not decimal:
         notes.append("the decimal mark is a comma")
     values = read_numbers(read[level], mark, unit, table.gaps)
-    times = TimeReader(
-        table, layout, read, mark, time_unit, date_order, notes, as_stamp(start)
-    ).read()
-    instants = times.seconds if times.offsets is None else times.seconds - times.offsets
-    kept = rows.usable(read[layout.time], instants, values, notes)
-    air = None
-    if barometer is not None:
-        air_unit = table.headings[barometer].unit or ""
-        air = channel.barometer(read[barometer], air_unit, mark, instants, values)[kept]
-    instants, values = instants[kept], values[kept]
-    series_labels.refuse_several(table, {i: read[i].where(kept) for i in labels}, instants, values)
-    warnings = rows.shared_times(table.source, instants, values)
-    seconds = times.seconds[kept]
-    if warnings and layout.stamped and (dropped := rows.dropped_seconds(instants)) is not None:
-        seconds, warnings = seconds + dropped, []
-        notes.append(
-            "the stamps have lost their seconds; each minute's readings are spread over it"
-        )
-
-    role, absolute = channel.role(heading, unit), None
-    if quantity == "level":
-        if not chosen and table.format == "table":
-            channel.refuse_doubtful(table, level, values)
-        absolute = channel.is_absolute(table, heading, unit)
-        channel.tell_of_the_air(table, role, absolute, notes, warnings)
-    if measure is None:
-        levels = instants, values, air
-        measure, role, said = channel.stated_or_shown(table, level, heading, unit, levels)
-        notes += said
-    return Record(
-        table.source,
-        seconds,
-        times.clock,
-        values * unit_size(unit, name),
-        read[layout.time].lines[kept],
+    timing = TimeReader(table, layout, read, mark, time_unit, date_order, notes, as_stamp(start))
+    times = timing.read()
+    record = Record(
+        source=table.source,
+        values=values * unit_size(unit, name),
+        lines=read[layout.time].lines,
         format=table.format,
         quantity=quantity,
         column=table.title(level),
         unit=unit,
         time_unit=time_unit or table.headings[layout.time].unit,
         measure=measure,
-        role=role,
+        role=channel.role(heading, unit),
         counts_from=counts_from(table.headings[layout.time]),
-        absolute=absolute if quantity == "level" else False,
-        offsets=None if times.offsets is None else times.offsets[kept],
+        absolute=False,
         zoned=times.offsets is not None,
-        zero=times.zero,
-        date_orders=times.date_orders,
-        barometer=air,
-        weight=None if weight is None else read_numbers(read[weight], mark, "weights")[kept],
-        notes=tuple(notes),
-        warnings=tuple(warnings),
+        weight=None if weight is None else read_numbers(read[weight], mark, "weights"),
+        **times._asdict(),
     )
+    kept = rows.usable(record, values, notes)
+    if barometer is not None:
+        record = channel.with_barometer(record, read[barometer], table.headings[barometer], mark)
+    record = noted(record.where(kept), *notes)
+    series_labels.refuse_several(table, {i: read[i].where(kept) for i in labels}, record)
+    record = rows.with_shared_times(record, stamped=layout.stamped)
+    if quantity == "level":
+        if not chosen and table.format == "table":
+            refuse_doubtful(table, level, record.values)
+        record = channel.with_absolute(record, table, heading)
+    return record if measure else channel.with_measure(record, table, level, heading)
 
 
 def keyword(name: str, value: str | None, options: Iterable[str]) -> str | None:
@@ -208,38 +167,10 @@ def _check_text(**options: object) -> None:
             raise InputError(f"{name} must be text, and not empty; got {value!r:.60}")
 
 
-def _companions(table: Table, level: int, taken: list[int], level_unit: str | None) -> _Companions:
-    units, beside = table.with_role("unit"), level + 1
-    if not units and level_unit is None and _holds_units(table, beside):
-        units = [beside]
-    unit = units[0] if len(units) == 1 else beside if beside in units else None
-    airs = [
-        index
-        for index in table.with_role("barometer")
-        if table.kinds[index] == "n" and not is_time_unit(table.headings[index].unit or "s")
-    ]
-    labels = series_labels.label_columns(table, [*taken, *units])
-    return _Companions(unit, airs[0] if len(airs) == 1 and airs != [level] else None, labels)
-
-
-def _holds_units(table: Table, index: int) -> bool:
-    """Whether a column with no heading names units. A capital M is more likely a flag."""
-    if index >= len(table.headings) or table.headings[index].text or table.kinds[index] != "t":
-        return False
-    units = [unit_in(cell) for cell in set(table.cells(index)) if cell != "M" and " " not in cell]
-    return any(unit and not is_time_unit(unit) for unit in units)
-
-
-def _level_heading(table: Table, level: int, series: str) -> Heading:
-    """The level's heading; or the series' name, if that says more."""
-    heading, named = without_static(table.headings[level]), parse_heading(series)
-    return named if not heading.role and len(series) > 3 and named.role in LEVEL_ROLES else heading
-
-
 def _first_notes(
     table: Table, layout: Layout, level: int, time_unit: str | None, unit: str, quantity: str
 ) -> list[str]:
-    time = f"time ({time_unit})" if time_unit else "the clock"
+    time = f"time ({time_unit})" if time_unit and not layout.stamped else "the clock"
     notes = [
         f"{time} is read from {table.title(layout.time)}, "
         f"and the {'discharge' if quantity == 'rate' else 'level'} ({unit}) from "

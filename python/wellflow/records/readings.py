@@ -15,12 +15,12 @@ from wellflow.errors import Caveat, InputError
 from wellflow.models.results import Frozen
 from wellflow.records import to_drawdown as levels
 from wellflow.records.reader import keyword, read_record
-from wellflow.records.record import Record
-from wellflow.records.start import Start, as_stamp, start_instant
+from wellflow.records.record import Record, in_order, noted, warned, without
+from wellflow.records.start import Start, as_stamp, since_start, start_instant
 from wellflow.records.tables import clock
 from wellflow.records.tables.cells import option
 from wellflow.records.tables.headings import is_time_unit, unit_in
-from wellflow.records.tables.units import shown, unit_size
+from wellflow.records.tables.units import unit_size
 from wellflow.records.zones import in_zone
 
 if TYPE_CHECKING:
@@ -153,7 +153,7 @@ def _without_the_air(record: Record) -> Record:
         values=record.values - record.barometer,
         absolute=False,
         notes=(*record.notes, "the file's barometer is subtracted from its absolute pressure"),
-        warnings=tuple(each for each in record.warnings if each.code != "absolute-pressure"),
+        warnings=without(record.warnings, "absolute-pressure"),
     )
 
 
@@ -185,71 +185,59 @@ def to_readings(
     """
     target = as_units(units)
     measure = keyword("measure", measure, levels.MEASURES) or record.measure
-    record = in_zone(record, time_zone)
-    notes, warnings = list(record.notes), list(record.warnings)
-    assumed = None
+    record = in_order(in_zone(replace(record, measure=measure), time_zone))
+    counted, assumed = record.clock == "elapsed" or record.zero is not None, None
     if instant is None:
-        instant, assumed = start_instant(record, start), _assumed_start(record, start, notes)
-    seconds = record.instants - instant
-    if record.clock != "elapsed":
-        seconds = seconds.round(6)  # which is all that a count from 1970 holds
-    _check_order(record, seconds)
-    counted = record.clock == "elapsed" or record.zero is not None
-    metres = unit_size(record.unit, "level_unit")
-    drawdown, measure = levels.to_drawdown(
-        f"{record.source}, {record.column}",
-        seconds,
-        _as_written(record.values, metres),
-        role=record.role,
-        measure=measure,
-        static=None if static is None else static_level(static) / metres,
-        unit=shown(record.unit),
-        metres=metres,
-        injection=injection,
-        start_known=start is not None or counted or bool(seconds[0] < 0),
-        notes=notes,
-        warnings=warnings,
-    )
-    by_format = record.format != "table" and (record.role, measure) == ("level", "head")
-    rise = (
-        levels.pump_effect(seconds[seconds > 0], -metres * drawdown, start_known=True)
-        if by_format and start
-        else 0
-    )
-    if rise == (-1 if injection else 1):
-        warnings.append(
-            Caveat(
-                "level-moves-against-pump",
+        instant = start_instant(record, start)
+        assumed = None if counted or start is not None else record.stamp(instant)
+        if record.clock == "elapsed" and as_stamp(start):
+            note = "the file has no clock, so its own time zero is taken as the start"
+            record = noted(record, note)
+        elif assumed or (start is None and record.format != "table"):
+            when = f"at the first reading, {assumed}" if assumed else "with the logger"
+            words = f"the pump is taken to start {when}; if not, give {option('start')}"
+            record = noted(record, Caveat("start-assumed", words))
+    seconds = since_start(record, instant)
+    pumped, toward = seconds > 0, -1 if injection else 1
+    level = None if static is None else static_level(static)
+    if measure is None:
+        known = start is not None or counted or bool(seconds[0] < 0)
+        record = levels.with_inferred_measure(record, seconds, level, toward, known)
+    drawdown, record = levels.to_drawdown(record, seconds, level, toward)
+    measure, metres = record.measure, unit_size(record.unit, "level_unit")
+    if start and record.format != "table" and (record.role, measure) == ("level", "head"):
+        rise = levels.pump_effect(seconds[pumped], -metres * drawdown, start_known=True)
+        if rise == toward:
+            words = (
                 f"the logger's level {'falls' if injection else 'rises'} just after the start; "
-                f"if it was set to give depths to water, set {option('measure')} to depth",
+                f"if it was set to give depths to water, set {option('measure')} to depth"
             )
-        )
-    pumped = seconds > 0
-    from_stop = start is None and _from_stop(record, measure, seconds[pumped])
+            record = warned(record, Caveat("level-moves-against-pump", words))
+    notes, from_stop = record.notes, start is None and _from_stop(record, seconds[pumped])
     if from_stop:
-        notes = [note for note in notes if getattr(note, "code", "") != "start-assumed"]
-        notes.append(f"times are taken to run from the pump's stop; if not, give {option('start')}")
+        note = f"times are taken to run from the pump's stop; if not, give {option('start')}"
+        notes = (*without(notes, "start-assumed"), note)
         measure = "residual-drawdown" if measure == "drawdown" else measure
     plain = counted and record.time_unit and not clock.lead(record.time_unit)
     size = unit_size(record.time_unit or "s", "time_unit") if plain else 1.0
     return Readings(
-        target.convert(_as_written(seconds[pumped], size), size, TIME),
+        target.convert(levels.as_written(seconds[pumped], size), size, TIME),
         target.convert(drawdown, metres, LENGTH),
         (target.length, target.time),
-        tuple(notes),
+        notes,
         assumed,
         None if record.weight is None else _weights(record.where(pumped)),
-        tuple(warnings),
+        record.warnings,
         measure,
         from_stop,
     )
 
 
-def _from_stop(record: Record, measure: str, seconds: Array) -> bool:
+def _from_stop(record: Record, seconds: Array) -> bool:
     """Whether a record's time zero is the pump's stop."""
-    if measure not in (*levels.RECOVERIES, "drawdown"):
+    if record.measure not in (*levels.RECOVERIES, "drawdown"):
         return False
-    if record.counts_from or measure == "drawdown":
+    if record.counts_from or record.measure == "drawdown":
         return record.counts_from == "stop"
     # Readings come thick and fast after the stop, so a late first time is from the start.
     return seconds.size < 2 or bool(seconds[0] <= 10 * (seconds[1] - seconds[0]))
@@ -262,60 +250,6 @@ def as_units(units: object) -> Units:
             f'units must be a length and a time, such as ("m", "d"); got {units!r:.60}'
         )
     return Units(*units)
-
-
-def _as_written(values: Array, size: float) -> Array:
-    """Metres or seconds in a file's own unit, as the very numbers that were typed in it."""
-    if size == 1:
-        return values
-    typed = (values / size).round(9)
-    return np.where(typed * size == values, typed, values / size)
-
-
-def _assumed_start(record: Record, start: Start | None, notes: list[str]) -> str | None:
-    """The stamp at which the pump is taken to start, if nothing says when it did."""
-    if record.clock == "elapsed" and as_stamp(start):
-        notes.append("the file has no clock, so its own time zero is taken as the start")
-    if start is not None:
-        return None
-    if record.clock == "elapsed" or record.zero is not None:
-        if record.format != "table":
-            notes.append(
-                Caveat(
-                    "start-assumed",
-                    f"the pump is taken to start with the logger; if not, give {option('start')}",
-                )
-            )
-        return None
-    stamp = record.stamp(record.instants.min())
-    notes.append(
-        Caveat(
-            "start-assumed",
-            f"the pump is taken to start at the first reading, {stamp}; if not, give "
-            f"{option('start')}",
-        )
-    )
-    return stamp
-
-
-def _check_order(record: Record, seconds: Array) -> None:
-    if np.any(back := np.diff(seconds) < 0):
-        row = int(np.argmax(back))
-        before, after = (record.stamp(record.instants[i]) for i in (row, row + 1))
-        if record.clock == "elapsed" and record.time_unit and not clock.lead(record.time_unit):
-            size = unit_size(record.time_unit, "time_unit")
-            before, after = (f"{record.seconds[i] / size:.10g}" for i in (row, row + 1))
-        raise InputError(
-            f"{record.source}, line {record.lines[row + 1]}: the time {after!r} is earlier than "
-            f"the {before!r} before it; correct it or sort the rows. Times must run on through "
-            f"recovery; if the clocks changed, give {option('time_zone')}",
-            option="time_zone",
-        )
-    if not np.any(seconds > 0):
-        raise InputError(
-            f"{record.source}: no reading is later than the pump's start; check {option('start')}",
-            option="start",
-        )
 
 
 def _weights(record: Record) -> Array | None:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
 import datetime
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wellflow._checks import Array
-from wellflow.errors import Caveat
+from wellflow.errors import Caveat, InputError
 from wellflow.models.results import Frozen
+from wellflow.records.tables.cells import option
 from wellflow.records.tables.headings import COLON_UNITS, is_time_unit
 from wellflow.records.tables.times import ClockKind
 from wellflow.records.tables.units import unit_size
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Quantity: TypeAlias = Literal["level", "barometer", "rate"]
+Said = TypeVar("Said", bound=str)
 EPOCH = datetime.datetime(1970, 1, 1)
 _BY_ROW = ("seconds", "values", "lines", "offsets", "barometer", "weight")
 
@@ -90,10 +92,7 @@ class Record(Frozen):
         Args:
             rows: A mask, indices or a slice.
         """
-        arrays = {name: getattr(self, name) for name in _BY_ROW}
-        return dataclasses.replace(
-            self, **{name: array[rows] for name, array in arrays.items() if array is not None}
-        )
+        return replace(self, **{name: array[rows] for name, array in self._by_row().items()})
 
     def stamp(self, instant: float) -> str:
         """A time as the file's clock would show it.
@@ -115,5 +114,35 @@ class Record(Frozen):
         """The readings as a table."""
         import pandas as pd
 
-        arrays = {name: getattr(self, name) for name in _BY_ROW}
-        return pd.DataFrame({name: array for name, array in arrays.items() if array is not None})
+        return pd.DataFrame(self._by_row())
+
+    def _by_row(self) -> dict[str, Any]:
+        return {name: array for name in _BY_ROW if (array := getattr(self, name)) is not None}
+
+
+def noted(record: Record, *notes: str) -> Record:
+    return replace(record, notes=(*record.notes, *notes))
+
+
+def warned(record: Record, *warnings: Caveat) -> Record:
+    return replace(record, warnings=(*record.warnings, *warnings))
+
+
+def without(said: Iterable[Said], *codes: str) -> tuple[Said, ...]:
+    """Notes or warnings, without those that have these codes."""
+    return tuple(each for each in said if getattr(each, "code", "") not in codes)
+
+
+def in_order(record: Record) -> Record:
+    """The record, if its times never run backwards."""
+    t = record.instants
+    if not np.any(back := np.diff(t) < 0):
+        return record
+    row = int(np.argmax(back))
+    before, after = (record.stamp(it).removesuffix(f" {record.time_unit}") for it in t[row:][:2])
+    raise InputError(
+        f"{record.source}, line {record.lines[row + 1]}: the time {after!r} is earlier than "
+        f"the {before!r} before it; correct it or sort the rows. Times must run on through "
+        f"recovery; if the clocks changed, give {option('time_zone')}",
+        option="time_zone",
+    )

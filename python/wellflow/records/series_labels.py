@@ -1,14 +1,15 @@
 """Columns of labels that divide a table into several wells or series, which are never merged."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
 from wellflow._checks import Array, Mask
 from wellflow._units import tidy
-from wellflow._wording import first_few
 from wellflow.errors import InputError
-from wellflow.records.tables.cells import GAPS, option
+from wellflow.records.record import Record
+from wellflow.records.tables.cells import GAPS, option, some_names
 from wellflow.records.tables.column import Column
 from wellflow.records.tables.headings import LEVEL_ROLES, OTHER_ROLES, Heading, parse_heading
 from wellflow.records.tables.table import Table
@@ -20,7 +21,7 @@ _NEVER_LABELS = ("skip", "zone", "unit", "fraction")
 _MEASURED = ("temperature", "barometer", "rate", "time", "date")
 
 
-def label_columns(table: Table, taken: list[int]) -> tuple[int, ...]:
+def label_columns(table: Table, taken: Collection[int | None]) -> tuple[int, ...]:
     """The columns that could hold labels: those named so, then text, then a few figures."""
     found = []
     for index, heading in enumerate(table.headings):
@@ -46,7 +47,7 @@ def chosen_rows(
         holders = [index for index, (texts, _) in distinct.items() if _code(wanted, texts) >= 0]
         if not holders:
             names = next((texts for texts, _ in distinct.values()), [])
-            has = f"it has {_listed(names)}" if names else "no column holds names"
+            has = f"it has {some_names(names, 10)}" if names else "no column holds names"
             raise InputError(f"{table.source}: no rows are of the well {wanted!r:.60}; {has}")
         texts, codes = distinct.pop(holders[0])
         keep, name = keep & (codes == _code(wanted, texts)), wanted
@@ -61,11 +62,8 @@ def chosen_rows(
         named = heading.role == "well" or _SERIES.fullmatch(heading.name)
         if len(found) < 2:
             # The one name of a parameter says what a column headed Value holds.
-            name = (
-                levels[0]
-                if levels and (_PARAMETER.match(heading.name) or not heading.text)
-                else name
-            )
+            if levels and (_PARAMETER.match(heading.name) or not heading.text):
+                name = levels[0]
             continue
         if not (named or (levels and others and full and not ANNOTATION.search(heading.name))):
             continue
@@ -92,10 +90,10 @@ def _code(label: str, texts: list[str]) -> int:
     return alike[0] if len(alike) == 1 else -1
 
 
-def refuse_several(table: Table, labels: dict[int, Column], seconds: Array, values: Array) -> None:
+def refuse_several(table: Table, labels: dict[int, Column], record: Record) -> None:
     """Refuse readings that the labels beside them divide into series, whatever their heading."""
     for index, column in labels.items():
-        if _divides(column, table.headings[index], seconds, values):
+        if _divides(column, table.headings[index], record.instants, record.values):
             raise _several(column, index, sorted(column.filled_down().distinct()[0]), "wells")
 
 
@@ -117,9 +115,7 @@ def _divides(column: Column, heading: Heading, seconds: Array, values: Array) ->
     steps, steps_within = np.diff(seconds), np.diff(seconds[order])[same]
     forward = np.sign(np.sign(steps_within).sum()) or 1
     if np.any(forward * steps[changes] < 0) or np.mean(steps == 0) > 0.2:
-        unordered, within = (
-            np.count_nonzero(forward * each <= 0) for each in (steps, steps_within)
-        )
+        unordered, within = (np.sum(forward * each <= 0) for each in (steps, steps_within))
         if within <= (0.1 if remarks or figures else 0.75) * unordered:
             return True
     if ANNOTATION.search(heading.name) or heading.unit:
@@ -142,12 +138,9 @@ def _divides(column: Column, heading: Heading, seconds: Array, values: Array) ->
 
 def _several(column: Column, index: int, names: list[str], what: str) -> InputError:
     return InputError(
-        f"{column.source}, {column.title}: it holds the {what} {_listed(names)}; choose with "
-        f"{option('well')}, or if they are one series set {option('roles')} to {index + 1}=skip",
+        f"{column.source}, {column.title}: it holds the {what} {some_names(names, 10)}; "
+        f"choose with {option('well')}, or if they are one series set {option('roles')} to "
+        f"{index + 1}=skip",
         option="well",
         choices=names,
     )
-
-
-def _listed(names: list[str]) -> str:
-    return first_few((f"{name!r:.60}" for name in names), 10)

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wellflow._checks import Array
 from wellflow._units import DAY, TIME, Units, tidy
 from wellflow.errors import InputError
 from wellflow.records.record import Record
@@ -44,6 +45,17 @@ def start_instant(record: Record, start: Start | None) -> float:
     if record.zero is None:
         return float(record.instants.min()) + delay
     return record.zero - (0.0 if record.offsets is None else float(record.offsets[0])) + delay
+
+
+def since_start(record: Record, instant: float) -> Array:
+    """Each reading's seconds after the start, which some must follow."""
+    seconds = record.instants - instant
+    if record.clock != "elapsed":
+        seconds = seconds.round(6)  # which is all that a count from 1970 holds
+    if not np.any(seconds > 0):
+        words = f"no reading is later than the pump's start; check {option('start')}"
+        raise InputError(f"{record.source}: {words}", option="start")
+    return seconds
 
 
 def _stamped(record: Record, stamp: str) -> float:

@@ -1,10 +1,14 @@
 """From what was measured (a drawdown, a head or a depth) to drawdown."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import Caveat, InputError
+from wellflow.records.record import Record, noted, warned
 from wellflow.records.tables.cells import option
+from wellflow.records.tables.units import shown, unit_size
 
 #: What a column can hold, and whether it grows as the water falls.
 MEASURES = {"drawdown": 1, "head-change": -1, "depth": 1, "head": -1}
@@ -124,93 +128,85 @@ def _is_recovery(rises: Array) -> bool:
 
 
 def _shown_measure(
-    where: str,
-    seconds: Array,
-    values: Array,
-    role: str,
-    static: float | None,
-    toward: int,
-    known: bool,
-    metres: float,
+    record: Record, seconds: Array, static: float | None, toward: int, known: bool
 ) -> str:
     """What a column holds whose heading does not say which way is down."""
-    pumped = toward * values[seconds > 0]
+    role, pumped = record.role, toward * record.values[seconds > 0]
     negative = np.count_nonzero(pumped < 0) > 9 * np.count_nonzero(pumped > 0)
     changes = static == 0 or _could_be_changes(pumped, 0.8 if role else 0.9)
     if not static and known and changes and (negative or not role):
         return "head-change" if negative else "drawdown"
     if static is None:
         return "depth"  # or a head: either needs a static level, for lack of which it is refused
-    if effect := toward * pump_effect(seconds, metres * (values - static), start_known=known):
+    if effect := toward * pump_effect(seconds, record.values - static, start_known=known):
         changes = not static and (effect < 0 or not role)
         return (("head", "depth"), ("head-change", "drawdown"))[changes][effect > 0]
     raise InputError(
-        f"{where}: neither the heading nor a pump's effect shows which way is down; set "
-        f"{option('measure')} to depth if the figures grow as the water falls, or else to head",
+        f"{record.source}, {record.column}: neither the heading nor a pump's effect shows which "
+        f"way is down; set {option('measure')} to depth if the figures grow as the water falls, "
+        "or else to head",
         option="measure",
         choices=("depth", "head"),
     )
 
 
+def with_inferred_measure(
+    record: Record, seconds: Array, static: float | None, toward: int, start_known: bool
+) -> Record:
+    """The record with a measure, by its heading or its levels. ``toward`` is -1 for injection."""
+    if static is None and (before := level_before_pumping(seconds, record.values)):
+        static = before[0]
+    measure = _named_measure(record.role, record.values[seconds > 0], static, toward)
+    measure = measure or _shown_measure(record, seconds, static, toward, start_known)
+    record, by_sign = replace(record, measure=measure), measure in _CHANGES[:2]
+    if measure == record.role.replace("pressure", "head"):
+        return record
+    why = "their sign" if by_sign else "the way they move once the pump starts"
+    cure = f"if they are not, give {option('measure')}"
+    guess = Caveat(
+        "measure-inferred", f"the levels are taken as {_WORDS[measure]}, by {why}; {cure}"
+    )
+    return noted(record, guess) if by_sign else warned(record, guess)
+
+
+def as_written(values: Array, size: float) -> Array:
+    """Metres or seconds in a file's own unit, as the very numbers that were typed in it."""
+    if size == 1:
+        return values
+    typed = (values / size).round(9)
+    return np.where(typed * size == values, typed, values / size)
+
+
 def to_drawdown(
-    where: str,
-    seconds: Array,
-    values: Array,
-    *,
-    role: str,
-    measure: str | None,
-    static: float | None,
-    unit: str,
-    metres: float,
-    injection: bool,
-    start_known: bool,
-    notes: list[str],
-    warnings: list[Caveat],
-) -> tuple[Array, str]:
-    """Drawdown at the times after zero, in the unit of the values, and what they were."""
+    record: Record, seconds: Array, static: float | None, toward: int
+) -> tuple[Array, Record]:
+    """Drawdown at the times after zero, in the file's unit; and the record with what was done."""
+    where, measure = f"{record.source}, {record.column}", record.measure or ""
+    metres, unit = unit_size(record.unit, "level_unit"), shown(record.unit)
+    values, what = as_written(record.values, metres), _WORDS[measure]
     pumped = values[seconds > 0]
-    before = level_before_pumping(seconds, values) if static is None else None
-    level = before[0] if before else static
-    if measure is None:
-        toward = -1 if injection else 1
-        measure = _named_measure(role, pumped, level, toward)
-        measure = measure or _shown_measure(
-            where, seconds, values, role, level, toward, start_known, metres
-        )
-        if measure != role.replace("pressure", "head"):
-            by_sign = measure in _CHANGES[:2]
-            (notes if by_sign else warnings).append(
-                Caveat(
-                    "measure-inferred",
-                    f"the levels are taken as {_WORDS[measure]}, by "
-                    f"{'their sign' if by_sign else 'the way they move once the pump starts'}; "
-                    f"if they are not, give {option('measure')}",
-                )
-            )
+    level, count = level_before_pumping(seconds, values) or (None, 0)
+    if static is not None:
+        level, count = static / metres, 0
     if measure in _CHANGES:
         if static:
             raise InputError(
-                f"{where}: this is {_WORDS[measure]}, which has no static level; "
+                f"{where}: this is {what}, which has no static level; "
                 f"leave out {option('static')}, or set {option('measure')} to depth or head",
                 option="static",
             )
-        if measure in RECOVERIES and np.mean(pumped) * (-1 if injection else 1) < 0:
-            notes.append(f"{_WORDS[measure]} is written with the other sign, and is turned round")
+        if measure in RECOVERIES and np.mean(pumped) * toward < 0:
+            record = noted(record, f"{what} is written with the other sign, and is turned round")
             pumped = -pumped
         if level and measure != "residual-drawdown":
-            kept = f"the {_WORDS[measure]} is {level:g} {unit} at time zero, and is kept so"
+            kept = f"the {what} is {level:g} {unit} at time zero, and is kept so"
             # A slug's record, and one timed from the stop, begin at their greatest.
             if 0.1 < abs(level) / np.abs(pumped).max(initial=abs(level)) < 1:
-                warnings.append(
-                    Caveat(
-                        "nonzero-at-start",
-                        f"{kept}; if that is the static level, set {option('measure')} to "
-                        "depth or head",
-                    )
-                )
+                cure = f"if that is the static level, set {option('measure')} to depth or head"
+                record = warned(record, Caveat("nonzero-at-start", f"{kept}; {cure}"))
             else:
-                notes.append(Caveat("nonzero-at-start", kept))
-        return MEASURES[measure] * pumped + 0.0, measure
+                record = noted(record, Caveat("nonzero-at-start", kept))
+        return MEASURES[measure] * pumped + 0.0, record
     if level is None:
         raise InputError(
             f"{where}: there is no reading at or before time zero to measure drawdown from; "
@@ -218,7 +214,7 @@ def to_drawdown(
             "to drawdown or head-change if that is what the column holds",
             option="static",
         )
-    if before:
-        basis = "the last reading" if before[1] == 1 else f"the median of {before[1]} readings"
-        notes.append(f"the static {_WORDS[measure]} is {level:.7g} {unit}, {basis} up to time zero")
-    return MEASURES[measure] * (pumped - level) + 0.0, measure
+    if count:
+        basis = "the last reading" if count == 1 else f"the median of {count} readings"
+        record = noted(record, f"the static {what} is {level:.7g} {unit}, {basis} up to time zero")
+    return MEASURES[measure] * (pumped - level) + 0.0, record

@@ -13,15 +13,13 @@ from wellflow._checks import Array
 from wellflow._units import DAY, HOUR, tidy
 from wellflow._wording import first_few
 from wellflow.errors import Caveat, InputError
-from wellflow.records.record import EPOCH, Record
+from wellflow.records.record import EPOCH, Record, noted, warned
 from wellflow.records.tables.cells import option
 
 _SEARCHED = 15 * 365 * DAY
 # Between them, these change on the same nights as most clocks that change at all.
 _USUAL = ("Europe/Berlin", "Europe/London", "America/New_York", "Australia/Sydney")
 _OFFSET = re.compile(r"(?:utc|gmt|z)? ?(?:([-+])(\d\d?)(?::?([0-5]\d))?)?", re.IGNORECASE)
-# Years that datetime can hold in any zone.
-_FIRST, _LAST = -6e10, 2.5e11
 
 
 class _Change(NamedTuple):
@@ -39,7 +37,7 @@ class _Change(NamedTuple):
 
     @property
     def day(self) -> str:
-        return str((EPOCH + datetime.timedelta(seconds=self.window[0])).date())
+        return str(_moment(self.window[0]).date())
 
 
 def find_zone(name: object) -> datetime.tzinfo:
@@ -63,8 +61,13 @@ def _zone_names() -> dict[str, str]:
     return {name.lower(): name for name in zoneinfo.available_timezones() if "/" in name}
 
 
+def _moment(seconds: float) -> datetime.datetime:
+    """A time from 1970, within the years that datetime can hold in any zone."""
+    return EPOCH + datetime.timedelta(seconds=float(np.clip(seconds, -6e10, 2.5e11)))
+
+
 def _offset(zone: datetime.tzinfo, instant: float) -> float:
-    moment = EPOCH + datetime.timedelta(seconds=float(np.clip(instant, _FIRST, _LAST)))
+    moment = _moment(instant)
     local = moment.replace(tzinfo=datetime.UTC).astimezone(zone)
     return (local.replace(tzinfo=None) - moment).total_seconds()
 
@@ -118,40 +121,32 @@ def in_zone(record: Record, time_zone: str | None) -> Record:
         return replace(record, time_zone=time_zone or record.time_zone)
     if zone is None:
         return record if record.offsets is not None else _without_zone(record)
-    seconds, warnings = record.seconds, list(record.warnings)
+    seconds = record.seconds
     # Elapsed times run on whatever the clocks do.
     changes = [] if record.zero is not None else _changes(zone, seconds.min(), seconds.max())
     rows = [_first_after(seconds, change) for change in changes]
     first = changes[0].before if changes else local_offset(zone, seconds[0])
     offsets = np.full(seconds.size, first)
+    record = replace(record, zoned=True, time_zone=time_zone)
     if None in rows:
-        warnings.append(
-            Caveat(
-                "clock-did-not-change",
-                f"the clocks of {time_zone} changed on {changes[rows.index(None)].day} and this "
-                f"file's did not, so it is taken to keep {offset_name(first)}, as at its first "
-                f"reading; if it keeps another time, give that as {option('time_zone')}",
-            )
+        words = (
+            f"the clocks of {time_zone} changed on {changes[rows.index(None)].day} and this "
+            f"file's did not, so it is taken to keep {offset_name(first)}, as at its first "
+            f"reading; if it keeps another time, give that as {option('time_zone')}"
         )
-    else:
+        record = warned(record, Caveat("clock-did-not-change", words))
+    elif changes:
         for change, row in zip(changes, rows, strict=True):
             offsets[row:] = change.after
-    followed = [] if None in rows or not changes else [", ".join(c.day for c in changes[:6])]
-    notes = [f"the clocks of {time_zone} changed on {days}, as is allowed for" for days in followed]
-    return replace(
-        record,
-        offsets=offsets,
-        zoned=True,
-        time_zone=time_zone,
-        notes=(*record.notes, *notes),
-        warnings=tuple(warnings),
-    )
+        days = ", ".join(change.day for change in changes[:6])
+        record = noted(record, f"the clocks of {time_zone} changed on {days}, as is allowed for")
+    return replace(record, offsets=offsets)
 
 
 def local_offset(zone: datetime.tzinfo, seconds: float, *, fold: int = 0) -> float:
     """A zone's offset from UTC when its clocks show a time, for the first time or the second."""
-    moment = EPOCH + datetime.timedelta(seconds=float(np.clip(seconds, _FIRST, _LAST)))
-    return (zone.utcoffset(moment.replace(fold=fold)) or datetime.timedelta()).total_seconds()
+    offset = zone.utcoffset(_moment(seconds).replace(fold=fold))
+    return offset.total_seconds() if offset else 0.0
 
 
 def offset_name(offset: float) -> str:
@@ -171,35 +166,29 @@ def _without_zone(record: Record) -> Record:
     likely = sorted(c for name in _USUAL for c in _changes(zoneinfo.ZoneInfo(name), *span))
     if not likely:
         return record
-    offsets, changed, doubtful, even = np.zeros(seconds.size), {}, [], set()
+    cure = f"give {option('time_zone')}, such as Europe/Amsterdam, or UTC+01:00 if it never changes"
+    offsets, changed, even, doubtful = np.zeros(seconds.size), {}, set(), set()
     for change in likely:
         row = _first_after(seconds, change)
         if row is None:
             even.add(change.day)
         elif 0 < row < seconds.size and change.day not in changed:
-            if shown := _shows(seconds, row, change):
+            doubtful.add(change.day)
+            if way := _shows(seconds, row, change):
                 offsets[row:] += change.after - change.before
-                changed[change.day] = shown
-            elif change.day not in doubtful:
-                doubtful.append(change.day)
-    cure = f"give {option('time_zone')}, such as Europe/Amsterdam, or UTC+01:00 if it never changes"
-    warnings = [
-        Caveat(
-            "clock-put-back" if way == "back" else "clock-put-forward",
-            f"the stamps {'go back' if way == 'back' else 'skip an hour'} on {day}, and the clock "
-            f"is taken to have been put {way} an hour; {cure}",
+                changed[change.day] = way
+    for day, way in changed.items():
+        back = way == "back"
+        words = f"the stamps {'go back' if back else 'skip an hour'} on {day}, and the clock "
+        words += f"is taken to have been put {way} an hour; {cure}"
+        record = warned(record, Caveat("clock-put-back" if back else "clock-put-forward", words))
+    if days := sorted(doubtful - {*even, *changed}):
+        words = (
+            f"the readings run through {first_few(days, 4)}, "
+            f"when many clocks change; if this one did, later times are an hour out; {cure}"
         )
-        for day, way in changed.items()
-    ]
-    if days := [day for day in doubtful if day not in {*even, *changed}]:
-        warnings.append(
-            Caveat(
-                "possible-clock-change",
-                f"the readings run through {first_few(days, 4)}, "
-                f"when many clocks change; if this one did, later times are an hour out; {cure}",
-            )
-        )
-    return replace(record, offsets=offsets, warnings=(*record.warnings, *warnings))
+        record = warned(record, Caveat("possible-clock-change", words))
+    return replace(record, offsets=offsets)
 
 
 def _shows(seconds: Array, row: int, change: _Change) -> str:

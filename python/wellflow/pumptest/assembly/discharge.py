@@ -11,7 +11,7 @@ from wellflow.errors import Caveat, InputError
 from wellflow.models.schedule import Schedule
 from wellflow.records.corrections import series
 from wellflow.records.readings import Readings
-from wellflow.records.record import Record
+from wellflow.records.record import Record, in_order
 from wellflow.records.start import start_instant
 from wellflow.records.tables.cells import option
 
@@ -20,7 +20,7 @@ def discharges(
     record: Record, start: str | None, rate: Schedule, units: Units, *, constant_head: bool
 ) -> Readings:
     """The flows after the start, as ``drawdown``. At a constant head they take its sign."""
-    record = series.in_order(record)
+    record = in_order(record)
     notes = list(record.notes)
     zero, assumed = start_instant(record, start), None
     if start is None and record.clock != "elapsed" and record.zero is None:

@@ -24,7 +24,7 @@ from wellflow.records.corrections.stability import (
     scatter_about_line,
     stability_warnings,
 )
-from wellflow.records.record import Record
+from wellflow.records.record import Record, noted, warned
 from wellflow.records.tables.cells import option
 
 Trend: TypeAlias = float | Literal["linear"] | None
@@ -82,7 +82,7 @@ def remove_background(record: Record, background: Background) -> Record:
         The record as it would have been with nothing but the pump to move it.
     """
     record = series.raised(record, -sum(background.parts.values()))
-    return series.warned(series.noted(record, *background.notes), *background.warnings)
+    return warned(noted(record, *background.notes), *background.warnings)
 
 
 def estimate_background(

@@ -10,7 +10,7 @@ from wellflow._wording import counted
 from wellflow.errors import Caveat, InputError
 from wellflow.records.corrections import series
 from wellflow.records.corrections.stability import SIGNIFICANT_FRACTION
-from wellflow.records.record import Record
+from wellflow.records.record import Record, in_order, noted, warned, without
 from wellflow.records.tables.cells import option, some_lines
 
 #: Across a longer gap in a barometer's record, the pressure is not known.
@@ -84,7 +84,7 @@ def clock_warnings(record: Record, barometer: Record, start: float, *, taken: bo
 
 def covered(record: Record, barometer: Record) -> Mask:
     """Which of a record's readings have a barometer's reading near enough."""
-    record, barometer = series.on_one_clock([record, series.in_order(barometer)])
+    record, barometer = series.on_one_clock([record, in_order(barometer)])
     t, known = record.instants, barometer.instants
     if (spread := np.ptp(series.median_of_three(barometer.values))) > _WIDEST:
         raise InputError(
@@ -110,7 +110,7 @@ def within_barometer(record: Record, barometer: Record) -> Record:
     if inside.all():
         return record
     rows = np.flatnonzero(~inside)
-    return series.warned(
+    return warned(
         record.where(inside),
         Caveat(
             "barometer-gap",
@@ -137,12 +137,12 @@ def subtract_barometer(record: Record, barometer: Record) -> Record:
         The record, without the readings that the barometer does not cover, which a warning lists.
     """
     barometer, blunders = without_blunders(barometer)
-    record = series.warned(record, *blunders)
+    record = warned(record, *blunders)
     record = within_barometer(replace(record, measure=record.measure or "head"), barometer)
     air = np.interp(record.instants, *air_series(record, barometer))
     if record.measure != "head":
         air = air - air[0]  # a depth or a change was set to be right at first
-    return series.noted(
+    return noted(
         _compensated(series.raised(record, -air)),
         f"the air's pressure, from {barometer.source}, is subtracted; "
         f"it moves by {np.ptp(air):.3f} m of water",
@@ -190,6 +190,6 @@ def _compensated(record: Record) -> Record:
     return replace(
         record,
         absolute=False,
-        notes=series.without(record.notes, *series.ABOUT_AIR),
-        warnings=series.without(record.warnings, *series.ABOUT_AIR),
+        notes=without(record.notes, *series.ABOUT_AIR),
+        warnings=without(record.warnings, *series.ABOUT_AIR),
     )

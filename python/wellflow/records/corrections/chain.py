@@ -22,7 +22,7 @@ from wellflow.records.corrections.left_out import without_spans
 from wellflow.records.corrections.offsets import Slips
 from wellflow.records.corrections.onset import Onset, find_start, start_warnings
 from wellflow.records.readings import Readings, to_readings
-from wellflow.records.record import Record
+from wellflow.records.record import Record, noted, warned
 from wellflow.records.start import as_stamp, start_instant
 from wellflow.records.tables.cells import option
 from wellflow.records.to_drawdown import RECOVERIES
@@ -99,7 +99,7 @@ class Chain:
             air = barometer.own_barometer(self.raw)
         air, blunders = (None, []) if air is None else barometer.without_blunders(air)
         self._air = air
-        record = series.warned(barometer.as_vented(self.raw, asked.vented, air), *blunders)
+        record = warned(barometer.as_vented(self.raw, asked.vented, air), *blunders)
         self._progress = progress = _Progress(self.raw, record)
         self._chosen, kept = without_spans(record, asked.leave_out)
         if asked.leave_out:
@@ -156,7 +156,7 @@ class Chain:
             if asked.offsets == "keep"
             else self._remove_offsets(handled_at, zero, switches, read)
         )
-        progress.record = series.warned(progress.record, *self._barometric_warnings(zero))
+        progress.record = warned(progress.record, *self._barometric_warnings(zero))
         if asked.dips is not None:
             progress.change("dips", tie_to_dips(progress.record, asked.dips))
         if looked_at:
@@ -171,7 +171,7 @@ class Chain:
                 else progress.record.where(~self._dry(progress.record, np.empty(0)))
             )
             doubts = start_warnings(wet, zero + switches, injection, stated=bool(start))
-            progress.record = series.warned(progress.record, *doubts)
+            progress.record = warned(progress.record, *doubts)
         readings = read(progress.record)
         if start is None and raw.counts_from == "stop" and not readings.from_stop:
             readings = _from_the_stop(readings, static=asked.static is not None)
@@ -320,4 +320,4 @@ def _with_measure(record: Record, readings: Readings) -> Record:
     """The record with the measure that was guessed for it, and with what was said of the guess."""
     notes = [each for each in readings.notes if getattr(each, "code", "") in _GUESSES]
     warnings = [each for each in readings.warnings if each.code in _GUESSES]
-    return series.warned(series.noted(replace(record, measure=readings.measure), *notes), *warnings)
+    return warned(noted(replace(record, measure=readings.measure), *notes), *warnings)

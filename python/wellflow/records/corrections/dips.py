@@ -9,7 +9,7 @@ from wellflow._units import DAY
 from wellflow._wording import counted
 from wellflow.errors import Caveat, InputError
 from wellflow.records.corrections import series
-from wellflow.records.record import Record
+from wellflow.records.record import Record, noted, warned
 from wellflow.records.tables.cells import option
 
 #: The standard error of a careful dip, in metres.
@@ -73,7 +73,7 @@ def tie_to_dips(record: Record, dips: Record) -> Record:
         f"the levels are tied to {counted(usable.sum(), 'dip')} in {dips.source}, "
         f"taken as {what}; {note}"
     )
-    return series.warned(series.noted(tied, *notes), *warnings, *doubts)
+    return warned(noted(tied, *notes), *warnings, *doubts)
 
 
 def _blunders(when: Array, gaps: Array, errors: Array, usable: Mask) -> Indices:

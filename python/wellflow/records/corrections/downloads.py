@@ -11,7 +11,7 @@ from wellflow.errors import Caveat, InputError
 from wellflow.records.corrections import series
 from wellflow.records.corrections.offsets import ACCURACY, find_offsets, without_offsets
 from wellflow.records.corrections.out_of_water import find_out_of_water, without_dry
-from wellflow.records.record import Record
+from wellflow.records.record import Record, in_order, noted, warned
 from wellflow.records.tables.cells import option
 from wellflow.records.to_drawdown import MEASURES
 
@@ -52,7 +52,7 @@ def splice(records: Sequence[Record]) -> tuple[Record, list[float]]:
             f"{names}: these do not hold the same kind of level, so they cannot be joined; "
             "export them alike, or give each an [[observation]] of its own"
         )
-    ordered = [series.in_order(record) for record in series.on_one_clock(records)]
+    ordered = [in_order(record) for record in series.on_one_clock(records)]
     joined, *rest = sorted(ordered, key=lambda record: record.instants[0])
     handled_at = []
     for record in rest:
@@ -64,7 +64,7 @@ def splice(records: Sequence[Record]) -> tuple[Record, list[float]]:
     note = (
         f"{len(records)} downloads are joined, with {counted(joined.values.size, 'reading')} in all"
     )
-    return series.noted(replace(joined, measure=next(iter(measures), None)), note), handled_at
+    return noted(replace(joined, measure=next(iter(measures), None)), note), handled_at
 
 
 def _without_overlap(early: Record, late: Record) -> tuple[Record, Record]:
@@ -77,9 +77,9 @@ def _without_overlap(early: Record, late: Record) -> tuple[Record, Record]:
     offset = float(np.median(gaps))
     scatter = float(np.median(np.abs(gaps - offset)))
     when = f"{late.stamp(few.instants[0])} to {late.stamp(few.instants[-1])}"
-    late = series.noted(late, f"the downloads overlap from {when}, which is counted once")
+    late = noted(late, f"the downloads overlap from {when}, which is counted once")
     if scatter > max(2 * ACCURACY, 3 * series.noise(many.values)):
-        late = series.warned(
+        late = warned(
             late,
             Caveat(
                 "downloads-disagree",
@@ -90,7 +90,7 @@ def _without_overlap(early: Record, late: Record) -> tuple[Record, Record]:
             ),
         )
     elif abs(offset) >= ACCURACY:
-        late = series.warned(
+        late = warned(
             replace(late, values=late.values - offset),
             Caveat(
                 "offset-removed",

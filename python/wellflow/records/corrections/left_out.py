@@ -7,7 +7,7 @@ import numpy as np
 from wellflow._checks import Mask
 from wellflow.errors import InputError
 from wellflow.records.corrections import series
-from wellflow.records.record import Record
+from wellflow.records.record import Record, noted
 from wellflow.records.start import as_stamp, start_instant
 
 _ROUNDING = 1e-3  # seconds, to which a stamp is written
@@ -27,7 +27,7 @@ def without_spans(record: Record, spans: Sequence[tuple[str, str]]) -> tuple[Mas
     if within.all():
         raise _refusal(record, "leaves no reading")
     note = f"left out by choice: {series.listed(record, np.flatnonzero(within))}"
-    return within, series.noted(record.where(~within), note)
+    return within, noted(record.where(~within), note)
 
 
 def _instant(record: Record, written: str) -> float:

@@ -10,7 +10,7 @@ from wellflow.errors import Caveat, InputError
 from wellflow.models.schedule import Schedule
 from wellflow.records.corrections import series
 from wellflow.records.corrections.onset import Onset
-from wellflow.records.record import Record
+from wellflow.records.record import Record, in_order
 from wellflow.records.tables.cells import option
 
 MOST_STEPS = 200
@@ -22,7 +22,7 @@ _IDLE, _FINEST = 0.02, 0.005
 
 def flowing(meter: Record) -> Mask:
     """Which readings show the pump running."""
-    size = np.abs(series.in_order(meter).values)
+    size = np.abs(in_order(meter).values)
     if not size.any():
         raise InputError(f"{meter.source}, {meter.column}: every rate is zero; check the column")
     usual = np.quantile(size[size > series.median_of_three(size).max() / 20], 0.75)

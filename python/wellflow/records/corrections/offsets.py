@@ -15,7 +15,7 @@ from wellflow._units import DAY, HOUR
 from wellflow.errors import Caveat
 from wellflow.records.corrections import series
 from wellflow.records.corrections.spikes import find_spikes
-from wellflow.records.record import Record
+from wellflow.records.record import Record, noted, warned
 from wellflow.records.tables.cells import option
 
 Slips: TypeAlias = Literal["none", "certain", "all"]
@@ -119,7 +119,7 @@ def without_offsets(record: Record, offsets: Sequence[Offset]) -> Record:
                 warnings.append(Caveat("offset-unsettled", words))
             else:
                 notes.append(words)
-    return series.warned(series.noted(replace(record, values=values), *notes), *warnings)
+    return warned(noted(replace(record, values=values), *notes), *warnings)
 
 
 def while_moving(offsets: Sequence[Offset], size: int) -> Mask:

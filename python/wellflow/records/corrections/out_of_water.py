@@ -10,7 +10,7 @@ from wellflow._wording import counted
 from wellflow.errors import Caveat
 from wellflow.records.corrections import series
 from wellflow.records.corrections.steady_state import halt
-from wellflow.records.record import Record
+from wellflow.records.record import Record, warned
 from wellflow.records.tables.cells import option
 
 #: The least fall, in metres, that is taken for a logger's leaving the water.
@@ -250,7 +250,7 @@ def without_dry(record: Record, dry: Mask) -> Record:
     if not dry.any():
         return record
     rows = np.flatnonzero(dry)
-    return series.warned(
+    return warned(
         record.where(~dry),
         Caveat(
             "out-of-water",

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -10,11 +9,10 @@ from wellflow._checks import Array, Indices, Mask
 from wellflow._units import DAY, HOUR
 from wellflow._wording import first_few
 from wellflow.errors import Caveat, InputError
-from wellflow.records.record import Record
+from wellflow.records.record import Record, without
 from wellflow.records.tables.cells import option, some_lines
 from wellflow.records.to_drawdown import MEASURES
 
-Said = TypeVar("Said", bound=str)
 #: The codes of a reader's note and warning about the air's pressure in a level.
 ABOUT_AIR = ("absolute-pressure", "air-not-corrected")
 
@@ -44,14 +42,6 @@ def heights(record: Record) -> Array:
 def raised(record: Record, rise: Array | float) -> Record:
     """The record with its water higher by so many metres."""
     return replace(record, values=record.values + upward(record) * rise)
-
-
-def noted(record: Record, *notes: str) -> Record:
-    return replace(record, notes=(*record.notes, *notes))
-
-
-def warned(record: Record, *warnings: Caveat) -> Record:
-    return replace(record, warnings=(*record.warnings, *warnings))
 
 
 def noise(values: Array) -> float:
@@ -120,11 +110,6 @@ def span(seconds: float) -> str:
     return f"{seconds / size:.3g} {unit}"
 
 
-def without(said: Sequence[Said], *codes: str) -> tuple[Said, ...]:
-    """Notes or warnings, without those that have these codes."""
-    return tuple(each for each in said if getattr(each, "code", "") not in codes)
-
-
 def attributed_remarks(record: Record) -> tuple[list[str], list[Caveat]]:
     """The notes and the warnings of a file that serves another, each with the file's name."""
     where = f"in {record.source}, "
@@ -190,15 +175,3 @@ def on_one_clock(records: Sequence[Record]) -> list[Record]:
         )
         for record, each, move in zip(records, shifts, moves[chosen[0]], strict=True)
     ]
-
-
-def in_order(record: Record) -> Record:
-    """The record, if its times never run backwards."""
-    if np.any(back := np.diff(record.instants) < 0):
-        raise InputError(
-            f"{record.source}, line {record.lines[np.argmax(back) + 1]}: this time is earlier than "
-            "the one before it; correct it or sort the rows, or if the clocks changed, "
-            f"give {option('time_zone')}",
-            option="time_zone",
-        )
-    return record

@@ -14,7 +14,7 @@ from wellflow.records.corrections.history import Levels
 from wellflow.records.corrections.onset import Onset, as_start, find_start
 from wellflow.records.corrections.slug_displacement import Jump, displacements, find_jumps, jump_at
 from wellflow.records.readings import Readings, static_level
-from wellflow.records.record import Record
+from wellflow.records.record import Record, noted, warned
 from wellflow.records.start import start_instant
 from wellflow.records.tables.cells import option
 
@@ -58,7 +58,7 @@ class SlugChain(Chain):
         self._zero = zero = start_instant(self.raw, start)
         jump = jump_at(self._jumps, zero)
         if jump and abs(jump.onset.instant - zero) > 2 * (jump.peak - jump.calm):
-            progress.record = series.warned(
+            progress.record = warned(
                 progress.record,
                 Caveat(
                     "start-in-doubt",
@@ -76,7 +76,7 @@ class SlugChain(Chain):
             if later:
                 self._leave_out(NEXT_JUMP, progress.record.instants > later[0].calm)
                 cure = f"; to use that slug, give its time as {option('start')}"
-                progress.record = series.noted(
+                progress.record = noted(
                     progress.record,
                     f"the level jumps again at {as_start(progress.record, later[0].onset)}, and "
                     f"the readings from then on are left out{cure if later[0].returns else ''}",

@@ -9,7 +9,7 @@ from wellflow.errors import Caveat, InputError
 from wellflow.records.corrections import series
 from wellflow.records.corrections.onset import Onset
 from wellflow.records.readings import Readings, to_readings
-from wellflow.records.record import Record
+from wellflow.records.record import Record, without
 from wellflow.records.start import start_instant
 from wellflow.records.tables.cells import option
 
@@ -156,7 +156,7 @@ def displacements(
     readings = read(measure or "head", static)
     said = [
         note.replace("the pump is", "the test is")
-        for note in series.without(readings.notes, "nonzero-at-start")
+        for note in without(readings.notes, "nonzero-at-start")
     ]
     # A slug may move the level either way, and the air has no time to change in a brief test.
     brief = record.instants[-1] - zero < _BRIEF

@@ -8,7 +8,7 @@ from wellflow._checks import Mask
 from wellflow._wording import counted
 from wellflow.errors import Caveat
 from wellflow.records.corrections import series
-from wellflow.records.record import Record
+from wellflow.records.record import Record, warned
 from wellflow.records.tables.cells import option
 
 #: The fewest repeats of one value that can show a stuck sensor.
@@ -80,7 +80,7 @@ def without_stuck(record: Record, stuck: Mask) -> Record:
         f"{series.listed(record, rows)}; if the water was really there, set {option('spikes')} "
         "to keep"
     )
-    return series.warned(record.where(~stuck), Caveat("stuck-sensor", sentence))
+    return warned(record.where(~stuck), Caveat("stuck-sensor", sentence))
 
 
 def with_spikes_listed(record: Record, spikes: Mask, *, drop: bool) -> Record:
@@ -95,6 +95,6 @@ def with_spikes_listed(record: Record, spikes: Mask, *, drop: bool) -> Record:
     if drop:
         cure = f"if the water was really there, set {option('spikes')} to keep"
         caveat = Caveat("spikes-left-out", f"left out {found}; {cure}")
-        return series.warned(record.where(~spikes), caveat)
+        return warned(record.where(~spikes), caveat)
     cure = f"correct the file, or set {option('spikes')} to drop or keep"
-    return series.warned(record, Caveat("spikes-kept", f"kept {found}; {cure}"))
+    return warned(record, Caveat("spikes-kept", f"kept {found}; {cure}"))

@@ -3,7 +3,7 @@
 import functools
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -100,3 +100,8 @@ def option(name: str) -> str:
 def some_lines(lines: Sequence[int] | NDArray[np.integer]) -> str:
     """Line numbers for a note: the first few, and how many more."""
     return f"line{'s' if len(lines) > 1 else ''} {first_few(lines[:5], total=len(lines))}"
+
+
+def some_names(names: Iterable[str], most: int = 20) -> str:
+    """Names for a message, in quotes: the first few, and how many more."""
+    return first_few((f"{name!r:.60}" for name in names), most)

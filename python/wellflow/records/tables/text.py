@@ -11,9 +11,10 @@ from typing import Self
 
 import numpy as np
 
+from wellflow import _files
 from wellflow._checks import Indices
 from wellflow.errors import InputError
-from wellflow.records.tables.cells import Row, is_reading, kinds
+from wellflow.records.tables.cells import Row, is_reading, kinds, printable
 
 #: The readings must begin within this many rows.
 HEAD_ROWS = 1000
@@ -43,6 +44,15 @@ class Text:
 
     def __post_init__(self) -> None:
         _check_length(self.source, size=len(self.data))
+
+    @classmethod
+    def of_file(cls, path: _files.PathLike, megabytes: int) -> Self:
+        return cls(printable(path), _files.read_bytes(path, megabytes=megabytes))
+
+    def decoded(self, encoding: str | None) -> Self:
+        """The text that a file's bytes stand for."""
+        text = _files.decode(self.data, self.source, encoding)
+        return replace(self, data=text.encode(errors="replace"))
 
     @classmethod
     def of_rows(cls, source: str, rows: Iterable[Row], first: int = 1) -> Self:

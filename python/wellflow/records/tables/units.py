@@ -2,7 +2,7 @@
 
 import re
 
-from wellflow._units import LENGTH, RATE, TIME, WATER_COLUMN, Dimension, parse_unit, without_scale
+from wellflow._units import LENGTH, RATE, TIME, WATER_COLUMN, parse_unit, without_scale
 from wellflow.errors import InputError
 from wellflow.records.tables.cells import option
 from wellflow.records.tables.headings import COLON_UNITS, is_time_unit, unit_in
@@ -11,19 +11,14 @@ from wellflow.records.tables.table import Table
 
 def unit_size(word: str, name: str) -> float:
     """The metres or seconds in a unit given as ``level_unit``, ``rate_unit`` or ``time_unit``."""
-    if name == "rate_unit":
-        return _parsed(word, RATE, name)
-    unit = (unit_in(word) if len(word.split()) < 5 else None) or word
-    if name == "time_unit":
-        size = (COLON_UNITS | {"ms": 1e-3}).get(unit)
-        return size or _parsed(word, TIME, name)
-    scale, unit = without_scale(unit)
-    return scale * (WATER_COLUMN.get(unit.lower()) or _parsed(unit, LENGTH, name))
-
-
-def _parsed(word: str, dimension: Dimension, name: str) -> float:
     try:
-        return parse_unit(word, dimension, option(name))
+        if name == "rate_unit":
+            return parse_unit(word, RATE, option(name))
+        unit = (unit_in(word) if len(word.split()) < 5 else None) or word
+        if name == "time_unit":
+            return (COLON_UNITS | {"ms": 1e-3}).get(unit) or parse_unit(word, TIME, option(name))
+        scale, unit = without_scale(unit)
+        return scale * (WATER_COLUMN.get(unit.lower()) or parse_unit(unit, LENGTH, option(name)))
     except InputError as error:
         error.option = name
         raise
@@ -49,11 +44,8 @@ def column_unit(table: Table, index: int, given: str | None, name: str, beside: 
     where = f"{table.source}, {table.title(index)}"
     if written and is_time_unit(written) != (name == "time_unit"):
         if given is None:
-            raise InputError(
-                f"{where}: {written!r} is the wrong kind of unit; give {option(name)}",
-                option=name,
-                code="wrong-unit",
-            )
+            words = f"{where}: {written!r} is the wrong kind of unit; give {option(name)}"
+            raise InputError(words, option=name, code="wrong-unit")
         written = None
     if written and given and abs(unit_size(written, name) / unit_size(given, name) - 1) > 1e-9:
         raise InputError(
@@ -70,7 +62,19 @@ def column_unit(table: Table, index: int, given: str | None, name: str, beside: 
             subject=table.title(index),
         )
     unit_size(unit, name)
-    return unit if name == "rate_unit" else unit_in(unit) or unit
+    return unit if name == "rate_unit" else shown(unit)
+
+
+def column_of_units(table: Table, level: int, *, given: bool) -> int | None:
+    """The column that gives each level's unit: one so headed, or else an unheaded one beside it."""
+    named, beside = table.with_role("unit"), level + 1
+    if named:
+        return named[0] if len(named) == 1 else beside if beside in named else None
+    if given or table.kinds[beside : beside + 1] != "t" or table.headings[beside].text:
+        return None
+    # A capital M is more likely a flag.
+    units = [unit_in(cell) for cell in set(table.cells(beside)) if cell != "M" and " " not in cell]
+    return beside if any(unit and not is_time_unit(unit) for unit in units) else None
 
 
 def unit_in_cells(table: Table, index: int) -> str | None:

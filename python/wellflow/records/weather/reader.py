@@ -13,6 +13,7 @@ from wellflow._units import DAY
 from wellflow.errors import Caveat, InputError
 from wellflow.records.opening import open_table
 from wellflow.records.record import Record
+from wellflow.records.rows import newest_first
 from wellflow.records.series_labels import chosen_rows, label_columns
 from wellflow.records.tables.cells import SUMMARY, kind, some_lines
 from wellflow.records.tables.column import Column, select
@@ -20,7 +21,6 @@ from wellflow.records.tables.cutting import read_columns
 from wellflow.records.tables.joins import with_whole_stamps
 from wellflow.records.tables.numbers import decimal_mark, read_numbers
 from wellflow.records.tables.roles import legend, named_column, with_roles
-from wellflow.records.tables.rows import newest_first
 from wellflow.records.tables.table import Table
 from wellflow.records.tables.time_columns import time_layout
 from wellflow.records.tables.times import TimeReader, Times

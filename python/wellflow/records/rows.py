@@ -1,9 +1,12 @@
 """Choose the rows that are readings, and say which were left out."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wellflow._checks import Array, Mask
 from wellflow.errors import Caveat, InputError
+from wellflow.records.record import Record, noted, warned
 from wellflow.records.tables.cells import GAPS, NO_DATA, SUMMARY, kind, option, some_lines
 from wellflow.records.tables.column import Column, Rows, compact
 from wellflow.records.tables.headings import unit_in
@@ -59,21 +62,21 @@ def no_data(values: Array) -> Mask:
     return found
 
 
-def usable(time: Column, seconds: Array, values: Array, notes: list[str]) -> Rows:
-    """The rows that have both figures, earliest first."""
+def usable(record: Record, values: Array, notes: list[str]) -> Rows:
+    """The rows that have both figures, earliest first. The ``values`` are as written."""
+    seconds = record.instants
     gaps = no_data(values) | np.isnan(seconds)
     if gaps.all():
-        raise InputError(
-            f"{time.source}: every reading is a gap; check {option('column')}", option="column"
-        )
+        cure = f"check {option('column')}"
+        raise InputError(f"{record.source}: every reading is a gap; {cure}", option="column")
     if gaps.any():
-        notes.append(f"gaps are left out: {some_lines(time.lines[gaps])}")
+        notes.append(f"gaps are left out: {some_lines(record.lines[gaps])}")
     keep = ~gaps
     last = keep.size - 1 - int(np.argmax(keep[::-1]))
     if np.count_nonzero(keep) > 3 and all(
         np.isclose(2 * x[last], x.sum(where=keep), rtol=1e-9) for x in (seconds, values)
     ):
-        notes.append(f"line {time.lines[last]} holds the columns' totals, and is left out")
+        notes.append(f"line {record.lines[last]} holds the columns' totals, and is left out")
         keep[last] = False
     rows = compact(keep)
     return np.flatnonzero(keep)[::-1] if newest_first(seconds[rows]) else rows
@@ -87,27 +90,28 @@ def newest_first(seconds: Array) -> bool:
     )
 
 
-def shared_times(source: str, seconds: Array, values: Array) -> list[Caveat]:
-    """Refuse rows that swing between two series at each time, and warn of others that share it."""
-    same = seconds[1:] == seconds[:-1]
+def with_shared_times(record: Record, *, stamped: bool) -> Record:
+    """Refuse rows that swing between two series at each time, and mend or warn of other repeats."""
+    same, values = np.diff(record.instants) == 0, record.values
     if same.size < 5 or np.count_nonzero(same) < 0.3 * same.size:
-        return []
+        return record
     within, across = np.abs(np.diff(values))[same], np.abs(values[2:] - values[:-2])
     if np.median(within) > 10 * np.median(across) and np.all(within > 0) and not same.all():
         raise InputError(
-            f"{source}: each time comes twice, with levels that seem to be of two series; "
+            f"{record.source}: each time comes twice, with levels that seem to be of two series; "
             "add a column headed Well that names them, or give each a column of its own"
         )
-    return [
-        Caveat(
-            "repeated-times",
-            f"{np.count_nonzero(same):,} readings have the time of the one before, and are "
-            "read as written; a spreadsheet may have dropped their seconds",
-        )
-    ]
+    if stamped and (dropped := _dropped_seconds(record.instants)) is not None:
+        note = "the stamps have lost their seconds; each minute's readings are spread over it"
+        return noted(replace(record, seconds=record.seconds + dropped), note)
+    words = (
+        f"{np.count_nonzero(same):,} readings have the time of the one before, and are "
+        "read as written; a spreadsheet may have dropped their seconds"
+    )
+    return warned(record, Caveat("repeated-times", words))
 
 
-def dropped_seconds(seconds: Array) -> Array | None:
+def _dropped_seconds(seconds: Array) -> Array | None:
     """The seconds of a logger's readings, if they come as many to each of some whole minutes."""
     minutes, firsts, counts = np.unique(seconds, return_index=True, return_counts=True)
     even = minutes.size > 2 and np.all(np.diff(minutes) == 60) and np.all(np.diff(seconds) >= 0)
