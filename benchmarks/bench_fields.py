@@ -70,8 +70,8 @@ def response_matrix() -> Iterator[Row]:
     varied = [wf.Well(w.x, w.y, wf.Schedule(edges, q)) for w, q in zip(wells, rates, strict=True)]
     for name in ("confined", "delayed yield", "unconfined"):
         field, scheduled = (wf.WellField(AQUIFERS[name], each) for each in (wells, varied))
-        points = field._reader.isotropic(x, y)
-        ours = best_time(lambda f=field, z=points: f._reader.sum.responses(z, edges, WHOLE))
+        points = field._site.isotropic(x, y)
+        ours = best_time(lambda f=field, z=points: f._site.sum.responses(z, edges, WHOLE))
         steady, planned = (
             best_time(lambda f=f: f.drawdown(x, y, edges[1:], thinning=False), 3)
             for f in (field, scheduled)

@@ -6,7 +6,7 @@ from scipy import special
 
 import wellflow as wf
 from support.aquifers import PAIRS, UNIT, S, T
-from wellflow.models.fields import field_sum
+from wellflow.models.fields import lattice
 
 CONFINED = wf.Confined(T, S)
 LAYERED = wf.Layered([CONFINED, wf.Aquitard(0.01, 1e-4, 5), wf.Confined(100, 1e-3)])
@@ -25,9 +25,9 @@ def box(kinds, width=300, height=200, turn=1.0):
 @pytest.fixture
 def both(monkeypatch):
     def run(call):
-        monkeypatch.setattr(field_sum, "_FEW_TERMS", 0)
+        monkeypatch.setattr(lattice, "_FEW_TERMS", 0)
         tabulated = call()
-        monkeypatch.setattr(field_sum, "_FEW_TERMS", np.inf)
+        monkeypatch.setattr(lattice, "_FEW_TERMS", np.inf)
         plain = call()
         assert not np.array_equal(tabulated, plain)
         return tabulated, plain

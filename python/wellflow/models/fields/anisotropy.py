@@ -1,6 +1,8 @@
 """Horizontal anisotropy, which a stretch of the plane removes (Papadopulos, 1965)."""
 
+import cmath
 import math
+from typing import Any
 
 from wellflow.models.parameters import NUMBER, Parameter
 
@@ -31,10 +33,15 @@ ANGLE = Parameter(
 )
 
 
-def stretched(z: complex, anisotropy: float, angle: float) -> complex:
-    """A place x + iy in the plane of equal area that has no anisotropy, with its axes turned."""
-    turned, stretch = z * math.e ** (-1j * math.radians(angle)), anisotropy**0.25
+def stretched(z: Any, anisotropy: float, angle: float) -> Any:
+    """Places x + iy in the plane of equal area that has no anisotropy, with its axes turned."""
+    turned, stretch = z * cmath.rect(1, -math.radians(angle)), anisotropy**0.25
     return turned.real / stretch + 1j * turned.imag * stretch
+
+
+def unstretched(z: Any, anisotropy: float, angle: float) -> Any:
+    """The inverse of ``stretched``."""
+    return stretched(z, 1 / anisotropy, 0.0) * cmath.rect(1, math.radians(angle))
 
 
 def widening(anisotropy: float) -> float:

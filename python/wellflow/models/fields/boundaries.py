@@ -1,22 +1,15 @@
-"""Straight barriers, rivers and streams, and the region that they enclose."""
+"""Straight barriers, rivers and streams."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, ClassVar
 
 from wellflow import _checks
-from wellflow._checks import Array
 from wellflow._notebook import Shown
 from wellflow.errors import InputError
-from wellflow.models.fields.gauge import Stage, checked_stage
-from wellflow.models.forward.members import (
-    one_by_one,
-)
+from wellflow.models.fields.gauge import Stage
 from wellflow.models.parameters import VELOCITY, Described, Parameter, Part, Trial, declare
 
 
@@ -37,7 +30,11 @@ class Boundary(Shown):
 
     def __post_init__(self) -> None:
         _checks.settle(self, p=_checks.point("p", self.p), q=_checks.point("q", self.q))
-        checked_stage(self.stage)
+        if not isinstance(self.stage, Stage | None):
+            raise InputError(
+                "stage must be a wf.Schedule(times, rise) of steps, or a wf.Gauge(times, levels) "
+                f"of readings; got {self.stage!r:.60}"
+            )
         if self.p == self.q:
             raise InputError(f"p and q must be two different points; both are {self.p}")
 
@@ -123,60 +120,3 @@ def checked_boundaries(boundaries: object) -> tuple[Boundary, ...]:
     return _checks.several(
         "boundaries", boundaries, Boundary, "a wf.Barrier, wf.River or wf.Stream"
     )
-
-
-class Line(NamedTuple):
-    """A boundary in the complex plane x + iy, before its inside is known."""
-
-    p: complex
-    q: complex
-    sign: float
-    length: float = 0.0  #: of a stream, 2 T / conductance
-
-    @classmethod
-    def of(cls, boundary: Boundary, p: complex, q: complex, transmissivity: float) -> Line:
-        """A boundary whose points have moved to p and q, in a plane of equal area."""
-        if not isinstance(boundary, Stream):
-            return cls(p, q, boundary.sign)
-        one_by_one(transmissivity)  # it moves the bed's images
-        stretch = abs(q - p) / math.dist(boundary.p, boundary.q)
-        return cls(p, q, 0.0, 2 * transmissivity * stretch / boundary.conductance)
-
-
-class Wall(NamedTuple):
-    """A boundary in the complex plane x + iy."""
-
-    point: complex
-    inward: complex  #: the unit normal that points into the aquifer
-    sign: float
-
-    def clearance(self, z: np.ndarray | complex) -> Array:
-        """The distance from the wall; negative outside the aquifer."""
-        return np.real((np.asarray(z) - self.point) * self.inward.conjugate())
-
-    def nearest(self, z: complex) -> Wall:
-        """The same wall, held by its point nearest to z."""
-        return self._replace(point=z - float(self.clearance(z)) * self.inward)
-
-
-def walls_around(lines: Sequence[Line], wells: np.ndarray) -> list[Wall]:
-    """Walls that face the wells, which must all be on one side of any line but a stream."""
-    walls = []
-    for index, (p, q, sign, _) in enumerate(lines):
-        wall = Wall(p, 1j * (q - p) / abs(q - p), sign)
-        clearance = wall.clearance(wells)
-        on_line = np.abs(clearance) <= 1e-12 * (np.abs(wells) + abs(p))
-        if on_line.any():
-            raise InputError(
-                f"wells[{on_line.argmax()}] stands on boundaries[{index}]; move it into the aquifer"
-            )
-        inside = clearance > 0
-        if 2 * inside.sum() + inside[0] <= inside.size:  # most wells, or else the first, decide
-            wall, inside = wall._replace(inward=-wall.inward), ~inside
-        if sign and not inside.all():
-            raise InputError(
-                f"wells[{inside.argmin()}] is outside the aquifer: boundaries[{index}] runs "
-                f"between it and wells[{inside.argmax()}]; move it, or model each side by itself"
-            )
-        walls.append(wall)
-    return walls

@@ -13,13 +13,12 @@ import numpy as np
 from wellflow import _core
 from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
-from wellflow.models.aquifers import Aquifer
+from wellflow.models.fields.batches import grouped
 from wellflow.models.fields.cross_flow import FieldWell
 from wellflow.models.fields.depletion import depleting_rings
-from wellflow.models.fields.gauge import late_time_steps, steps_and_ramps
-from wellflow.models.fields.images import Box
-from wellflow.models.fields.lattice import ACCURACY, Lattice
-from wellflow.models.fields.region import Images, Region, spread
+from wellflow.models.fields.field_sum import FieldSum
+from wellflow.models.fields.lattice import Lattice, suits_lattice
+from wellflow.models.fields.region import Images, spread
 from wellflow.models.fields.ring_table import RingTable
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.fields.transforms import Cone
@@ -27,10 +26,9 @@ from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import finite, switches_of
 from wellflow.models.forward.members import one_by_one
 from wellflow.models.forward.screens import WHOLE, CoreLevel
-from wellflow.models.schedule import UNIT_STEP, Schedule, onto_switches
+from wellflow.models.schedule import Schedule, onto_switches
 
 _MOST_SCREENS, _MOST_WORK = 400, 2e11
-_FEW_IMAGES, _FEW_TERMS = 20, 500_000  # which need no lattice
 _MODES_AT_ONCE = 4_000_000
 #: The exponentials that follow the past: the logarithm of the ratio of their rates, and the samples
 #: to each. A singular value below this share of the largest is left out.
@@ -45,36 +43,21 @@ def is_unknown(well: FieldWell) -> bool:
 class Inflows:
     """The flows through those wells' screens at some times, and what they cause."""
 
-    def __init__(
-        self,
-        aquifer: Aquifer,
-        region: Region,
-        wells: Sequence[FieldWell],
-        rivers: Sequence[StagedRiver],
-        tolerance: float,
-        t: Array,
-    ) -> None:
+    def __init__(self, field: FieldSum, rivers: Sequence[StagedRiver], t: Array) -> None:
+        aquifer, region, wells = field.aquifer, field.region, field.wells
         one_by_one(*(well.rate for well in wells))
         self._aquifer, self._region, self._wells = aquifer, region, wells
-        self._tolerance = tolerance
+        self._tolerance = field.tolerance
         self._screens = [(i, at) for i, w in enumerate(wells) if is_unknown(w) for at in w.levels]
         self._owners = np.array([index for index, _ in self._screens])
-        self._rivers = [
-            river._replace(stage=late_time_steps(river.stage)[1])
-            if t.min() > late_time_steps(river.stage)[0]
-            else river
-            for river in rivers
-        ]
         #: A drive is a schedule, and how often it is integrated.
-        drives = [(self._drive(well)[0], 0) for well in wells]
-        drives += [each for river in self._rivers for each in steps_and_ramps(river.stage)]
+        self._rivers = [(river, river.drives(t.min())) for river in rivers]
+        drives = [(well.drive[0], 0) for well in wells]
+        drives += [drive for _, own in self._rivers for drive in own]
         self._drives = {drive: index for index, drive in enumerate(dict.fromkeys(drives))}
         switches = np.unique(np.concatenate([schedule.times for schedule, _ in self._drives]))
-        turns = np.unique(
-            np.concatenate(
-                [switches[:1], *(w.constant_head.turns for w in wells if w.constant_head)]
-            )
-        )
+        held = [well.constant_head.turns for well in wells if well.constant_head]
+        turns = np.unique(np.concatenate([switches[:1], *held]))
         every = np.union1d(switches, turns)
         self._t = onto_switches(Schedule(every, every), t)
         self._turns = turns[: max(np.searchsorted(turns, self._t.max()), 1)]
@@ -83,8 +66,8 @@ class Inflows:
         shortest = min(shortest_lag(every, self._t), self._gap)
         self._contour = Contour.between(shortest, 2 * self._span)
         self._refuse_size()
-        self._reach = reach = region.reach(aquifer, self._span, tolerance)
-        self._images = functools.cache(lambda well: region.images(well, reach, tolerance))
+        self._reach = reach = region.reach(aquifer, self._span, field.tolerance)
+        self._images = functools.cache(lambda well: region.images(well, reach, field.tolerance))
         self._cone = functools.lru_cache(16)(functools.partial(Cone, aquifer, self._contour.p))
 
     def discharge(self) -> Array:
@@ -108,7 +91,7 @@ class Inflows:
         reach = spread(self._aquifer, self._span, 1e-14)
 
         def caused(well: int, level: CoreLevel, modes: np.ndarray) -> Array:
-            radius = self._wells[well].rows[0, 2]
+            radius = self._wells[well].radius
             r, weights = depleting_rings(self._region, well, walls, reach + radius, self._tolerance)
             return (weights[None] @ self._cone(radius, level, WHOLE).at(r) @ modes).imag
 
@@ -118,30 +101,20 @@ class Inflows:
         self, well: int, levels: tuple[CoreLevel, CoreLevel], points: np.ndarray, modes: np.ndarray
     ) -> Array:
         """One screen's drawdown by (point, time). Endless images are read from a lattice."""
-        rows, box, images = self._wells[well].rows, self._region.shapes[well], self._images(well)
-        cone, many = self._cone(rows[0, 2], *levels), images.places.size * points.size > _FEW_TERMS
-        endless = isinstance(box, Box) and box.endless and self._tolerance >= ACCURACY
-        if not (many and endless and images.places.size > _FEW_IMAGES and not images.bank):
-            return cone.drawdown(images, rows[0, 2], points, modes)
-        own = Images(self._region.wells[[well]], np.ones(1))
-        total = cone.drawdown(own, rows[0, 2], points, modes)
-        lattice = Lattice(box, rows, np.append(points, own.places), self._reach, self._tolerance)  # type: ignore[arg-type]
+        own, box, images = self._wells[well], self._region.shapes[well], self._images(well)
+        cone = self._cone(own.radius, *levels)
+        if images.bank or not suits_lattice(box, self._reach, self._tolerance, points.size):
+            return cone.drawdown(images, own.radius, points, modes)
+        total = cone.drawdown(Images(own.sources, own.weights), own.radius, points, modes)
+        lattice = Lattice(
+            box, own.rows(), np.append(points, own.place), self._reach, self._tolerance
+        )
         table = RingTable.tabulated(lattice.pieces, lambda r: (cone.at(r) @ modes).imag.T)
-        lattice.add(table, rows, points, total)
+        lattice.add(table, own.rows(), points, total)
         return total
 
     def _own_flow(self, well: int, _: CoreLevel, modes: np.ndarray) -> Array:
         return np.outer(np.arange(len(self._wells)) == well, modes.sum(axis=0).imag)
-
-    @staticmethod
-    def _drive(well: FieldWell) -> tuple[Schedule, float]:
-        """The schedule that a well's level or rate is a multiple of, and that multiple."""
-        given = well.constant_head.levels if well.constant_head else well.rate
-        if not isinstance(given, Schedule):
-            return UNIT_STEP, given
-        if given.times.size > 1:
-            return given, 1.0
-        return Schedule(given.times, [1.0]), float(given.rates[0])
 
     def _refuse_size(self) -> None:
         count, turns = len(self._screens), self._turns.size
@@ -179,12 +152,10 @@ class Inflows:
         impedance = np.zeros((count, count, p.size), complex, order="F")
         felt = np.zeros((count, len(self._drives), p.size), complex, order="F")
         pumped, places = np.zeros(felt.shape[:2]), self._region.wells[owners]
-        by_level: dict[CoreLevel, list[int]] = {}
-        for row, (_, level) in enumerate(self._screens):
-            by_level.setdefault(level, []).append(row)
+        by_level = grouped(range(count), lambda row: self._screens[row][1])
 
         def at_screens(well: int, source: CoreLevel, *, line: bool) -> np.ndarray:
-            values, radius = np.empty((count, p.size), complex), self._wells[well].rows[0, 2]
+            values, radius = np.empty((count, p.size), complex), self._wells[well].radius
             for seen, rows in by_level.items():
                 cone = self._cone(0.0 if line else radius, source, seen)
                 values[rows] = cone.transform(self._images(well), radius, places[rows])
@@ -193,7 +164,7 @@ class Inflows:
         for column, screen in enumerate(self._screens):
             impedance[:, column] = at_screens(*screen, line=False)
         for index, well in enumerate(self._wells):
-            schedule, size = self._drive(well)
+            schedule, size = well.drive
             drive = self._drives[schedule, 0]
             if well.constant_head:
                 felt[owners == index, drive] -= size
@@ -201,27 +172,23 @@ class Inflows:
                 pumped[owners.searchsorted(index), drive] = size
             elif size:
                 felt[:, drive] += size * at_screens(index, well.levels[0], line=True)
-        for river in self._rivers:
+        for river, drives in self._rivers:
             for seen, rows in by_level.items():
-                where = self._aquifer, self._region, places[rows], seen
-                unit = river.transform(*where, p, self._span)
-                for each in steps_and_ramps(river.stage):
-                    felt[rows, self._drives[each]] += unit / p ** each[1]
+                unit = river.transform(
+                    self._aquifer, self._region, places[rows], seen, p, self._span
+                )
+                for schedule, power in drives:
+                    felt[rows, self._drives[schedule, power]] += unit / p**power
         return impedance, felt, pumped
 
     def _events(self) -> tuple[Indices, Array, Indices, Array]:
         """Which screens are held in each phase; then the events' times, kinds and sizes."""
-        turns, wells = self._turns, [self._wells[index] for index in self._owners]
-        after = np.nextafter(turns, np.inf)
-        held = [
-            well.constant_head.is_on(after) if well.constant_head else np.zeros(turns.size)
-            for well in wells
-        ]
+        turns, after = self._turns, np.nextafter(self._turns, np.inf)
+        heads = [self._wells[index].constant_head for index in self._owners]
+        held = [head.is_on(after) if head else np.zeros(turns.size) for head in heads]
         parts = [np.array([turns, 0 * turns, -1 - np.arange(turns.size)])]
         for (schedule, _), index in self._drives.items():
-            parts.append(
-                np.vstack([switches_of(schedule), np.full(schedule.times.size, index + 1)])
-            )
+            parts.append(np.insert(switches_of(schedule), 2, index + 1, axis=0))
         events = np.hstack(parts)
         when, changes, which = events[:, events[0].argsort(kind="stable")]  # a phase comes first
         return np.array(held, dtype=np.intc), when, which.astype(np.intc), changes

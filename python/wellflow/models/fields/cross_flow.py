@@ -8,17 +8,18 @@ that is one linear system, which is solved once for all the schedules.
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
-from wellflow.models.fields.head_schedule import HeadSchedule
+from wellflow.models.fields.batches import grouped
 from wellflow.models.fields.lattice import Lattice
+from wellflow.models.fields.well import HeadSchedule
 from wellflow.models.forward.broadcasting import Rings
-from wellflow.models.forward.line_sources import Shares, Sources
+from wellflow.models.forward.line_sources import Shares, Sources, source_rows
 from wellflow.models.forward.network import SCHEDULE, Cloud, Layout, Network, state
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import UNIT_STEP, Schedule
@@ -32,31 +33,47 @@ class FieldWell(NamedTuple):
     """A well of a field, in a plane where the aquifer is isotropic."""
 
     place: complex
-    rate: float | Schedule
-    rows: Array  #: it and its images, as in ``Sources``
+    radius: float
+    rate: float | Schedule  #: zero at constant head
+    constant_head: HeadSchedule | None
     levels: Sequence[CoreLevel]
-    lattice: Lattice | None = None  #: of any images that are not among its rows
-    constant_head: HeadSchedule | None = None  #: if it is at constant head; its rate is then zero
+    sources: np.ndarray  #: its own place, and then those of any images
+    weights: Array  #: of those
+    lattice: Lattice | None = None  #: of any images that are not among its sources
 
-    def felt(self, places: np.ndarray) -> tuple[Array, Array]:
-        """The distances and the weights, by (place, source), of its rows and then its lattice."""
-        x, y, radius, weights = self.rows.T
-        apart = np.maximum(np.abs(places[:, None] - (x + 1j * y)), radius)
-        weights = np.tile(weights, (places.size, 1))
+    @property
+    def drive(self) -> tuple[Schedule, float]:
+        """The schedule that its level or its rate is a multiple of, and that multiple."""
+        given = self.constant_head.levels if self.constant_head else self.rate
+        if not isinstance(given, Schedule):
+            return UNIT_STEP, given
+        if given.times.size > 1:
+            return given, 1.0
+        return Schedule(given.times, [1.0]), float(given.rates[0])
+
+    def rows(self, rate: float = 1.0) -> Array:
+        """Its sources, as the core takes them."""
+        x, y = self.sources.real, self.sources.imag
+        return source_rows(x=x, y=y, radius=self.radius, weight=rate * self.weights)
+
+    def felt(self, places: np.ndarray, rate: float = 1.0) -> tuple[Array, Array]:
+        """The distances and weights, by (place, source), of its sources and then its lattice."""
+        apart = np.maximum(np.abs(places[:, None] - self.sources), self.radius)
+        weights = np.tile(rate * self.weights, (places.size, 1))
         if not self.lattice:
             return apart, weights
-        r, shares = self.lattice.as_rings(self.rows, places)
+        r, shares = self.lattice.as_rings(self.rows(rate), places)
         return np.hstack([apart, np.tile(r, (places.size, 1))]), np.hstack([weights, shares])
 
 
 def line_sources(
-    wells: Sequence[FieldWell], read: Sequence[Array] | None = None
+    wells: Sequence[FieldWell], read: Sequence[FieldWell] | None = None
 ) -> tuple[list[Sources], Shares | None]:
     """Groups of sources; and each one's part in its schedule, if any well has several screens.
 
-    The groups hold each well's rows, or those that are to be ``read`` in their place.
+    The groups hold each well's sources, or those of the wells that are ``read`` in their place.
     """
-    read = read or [well.rows for well in wells]
+    read = read or wells
     joined = [index for index, well in enumerate(wells) if len(well.levels) > 1]
     screens = [(index, level) for index in joined for level in wells[index].levels]
     if len(screens) > _MAX_SCREENS:
@@ -65,44 +82,33 @@ def line_sources(
             f"{_MAX_SCREENS}; give the distant ones a wf.Well for each layer"
         )
     plain, shared, pumping = [], [], []
-    for key, rates in _by_schedule(wells).items():
-        schedule = key or UNIT_STEP
-        by_level: dict[CoreLevel, list[int]] = {}
-        for index in rates:
-            if len(wells[index].levels) == 1:
-                by_level.setdefault(wells[index].levels[0], []).append(index)
-        for level, members in by_level.items():
-            rows = np.concatenate([read[i] * (1, 1, 1, rates[i]) for i in members])
+    drives = [well.drive for well in wells]
+    for schedule, members in grouped(range(len(wells)), lambda index: drives[index][0]).items():
+        rates = {index: drives[index][1] for index in members}
+        for level, some in _by_level(wells, members).items():
+            rows = np.concatenate([read[index].rows(rates[index]) for index in some])
             plain.append(Sources(schedule, rows, level))
         if joined and any(rates.values()):
             # The core judges rounding by the size of the shares, so the sources carry the rates.
             size = max(map(abs, rates.values()))
             pumping.append({index: rate / size for index, rate in rates.items()})
-            scaled = {index: read[index] * (1, 1, 1, size) for index in joined}
-            shared += [Sources(schedule, scaled[index], level) for index, level in screens]
+            shared += [Sources(schedule, read[i].rows(size), level) for i, level in screens]
     if not pumping:
         return plain, None
     system = functools.cache(lambda: _Screens(wells, joined, pumping))
 
     @functools.lru_cache(2)  # a lattice asks once for each group
     def at_nodes(aquifer: bytes, nodes: bytes) -> np.ndarray:
-        p = np.frombuffer(nodes, complex)
-        return np.vstack(
-            [np.ones((len(plain), p.size)), system().inflows(np.frombuffer(aquifer), p)]
-        )
+        inflows = system().inflows(np.frombuffer(aquifer), np.frombuffer(nodes, complex))
+        return np.vstack([np.ones((len(plain), inflows.shape[1])), inflows])
 
     return plain + shared, lambda aquifer, p: at_nodes(aquifer.tobytes(), p.tobytes())
 
 
-def _by_schedule(wells: Sequence[FieldWell]) -> dict[Schedule | None, dict[int, float]]:
-    """Each well's rate over that of its schedule. Wells of constant rate share one."""
-    pumps: dict[Schedule | None, dict[int, float]] = {}
-    for index, well in enumerate(wells):
-        if isinstance(well.rate, Schedule):
-            pumps.setdefault(well.rate, {})[index] = 1.0
-        else:
-            pumps.setdefault(None, {})[index] = well.rate
-    return pumps
+def _by_level(wells: Sequence[FieldWell], indices: Iterable[int]) -> dict[CoreLevel, list[int]]:
+    """Those of some wells that have one screen."""
+    single = (index for index in indices if len(wells[index].levels) == 1)
+    return grouped(single, lambda index: wells[index].levels[0])
 
 
 class _Screens:
@@ -129,21 +135,16 @@ class _Screens:
         sources, self._schedules = [], []
         for number, index in enumerate(joined):
             well = wells[index]
-            radius, (apart, weights) = well.rows[0, 2], well.felt(places)
+            apart, weights = well.felt(places)
             # At its own face a well has a radius: a line there would have no impedance at first.
-            weights[number, apart[number, : len(well.rows)].argmin()] = 0.0
+            weights[number, apart[number, : well.sources.size].argmin()] = 0.0
             r, table = _gathered(apart, weights)
             table = np.column_stack([table, np.arange(places.size) == number])
-            sources.append((np.append(r, radius * (1 + 1j)), table, well.levels))
+            sources.append((np.append(r, well.radius * (1 + 1j)), table, well.levels))
         for number, rates in enumerate(pumping):
-            by_level: dict[CoreLevel, list[Array]] = {}
-            for index, rate in rates.items():
-                if len(wells[index].levels) == 1:
-                    apart, weights = wells[index].felt(places)
-                    felt = np.array([apart, rate * weights])
-                    by_level.setdefault(wells[index].levels[0], []).append(felt)
-            for level, members in by_level.items():
-                sources.append((*_gathered(*np.concatenate(members, axis=2)), [level]))
+            for level, members in _by_level(wells, rates).items():
+                felt = [wells[index].felt(places, rates[index]) for index in members]
+                sources.append((*_gathered(*np.concatenate(felt, axis=2)), [level]))
                 self._schedules.append(number)
 
         # A ring is a distance, plus i times the radius of its source.

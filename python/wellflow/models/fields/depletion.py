@@ -1,25 +1,79 @@
-"""The flow that wells take from rivers and streams, as a weighted sum of drawdowns.
+"""The flow that wells take from rivers and streams: a closed form, or a sum of drawdowns.
 
 A source draws -2 pi T r ds/dr through the circle of radius r, where s is the mean drawdown. Its
 flow across a stretch of line is the mean of that over the angle that the stretch subtends.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
+from wellflow import _core
 from wellflow._checks import Array
-from wellflow.models.fields.boundaries import Wall
-from wellflow.models.fields.images import Box
+from wellflow.models.aquifers import Aquifer
+from wellflow.models.fields.images import Box, Wall
 from wellflow.models.fields.region import Region
 from wellflow.models.fields.ring_table import ANALYSIS, NODES, ring_distances
+from wellflow.models.forward.line_sources import NUMBERS, plain, switches_of
+from wellflow.models.forward.members import by_member, varies
+from wellflow.models.forward.packing import as_rows
+from wellflow.models.schedule import Schedule, as_schedule
 
 _GAUSS, _GAUSS_WEIGHTS = legendre.leggauss(12)  # to 1e-12, on a unit of asinh(along / across)
 _SLOPES = chebyshev.chebder(ANALYSIS)  # from values at the nodes to the series of their slope
 _SOURCES_AT_ONCE = 5000
 _PIECES = 1500  # more than 64 bits' range of ln r**2, centred on zero
+#: Past so many steps, one inversion for them all is the quicker; and past so many terms, threads.
+_MOST_STEPS, _MOST_TERMS = 50, 2_000_000
+
+
+class ClosedFormDepletion(NamedTuple):
+    """Of one straight river or stream, as the arguments of ``short_depletion`` in the core."""
+
+    aquifers: Array
+    steps: Array
+    bed: float
+    members: tuple[int, ...]  #: the first axis of a result, if it has one for them
+
+    @classmethod
+    def of(
+        cls, aquifer: Aquifer, region: Region, rates: Sequence[float | Schedule]
+    ) -> ClosedFormDepletion | None:
+        """That of pumped wells; or ``None``, if they need the general sum."""
+        leakance = aquifer.leakance
+        if leakance is None or len(region.walls) != 1 or region.walls[0].sign > 0:
+            return None
+        if (region.bed and np.any(leakance)) or any(map(varies, rates)):
+            return None
+        schedules = [as_schedule(rate) for rate in rates]
+        if sum(each.times.size for each in schedules) > _MOST_STEPS:
+            return None
+        distances = np.abs(region.walls[0].clearance(region.wells)).tolist()
+        steps = [
+            (*step, distance)
+            for schedule, distance in zip(schedules, distances, strict=True)
+            for step in switches_of(schedule).T.tolist()
+        ]
+        rows = by_member([aquifer.diffusivity, (leakance / aquifer.transmissivity) ** 0.5])
+        bed = region.bed.length if region.bed else 0.0
+        return cls(as_rows(rows), np.array(steps).T, bed, rows.shape[:-1])
+
+    def depletion(self, t: Any) -> Any:
+        """The flow in the shape of ``t``; ``None`` if the long path must give it, or refuse."""
+        aquifers, steps, bed, shape = self
+        if type(t) not in NUMBERS:
+            if (t := plain(t)) is None or t.size * steps.size * len(aquifers) > 3 * _MOST_TERMS:
+                return None
+            shape, t = shape + t.shape, t.ravel()
+        elif not -1e300 < t < 1e300:
+            return None
+        flow, declined = _core.fortran.forward.short_depletion(aquifers, steps, bed, t)
+        return None if declined else flow if len(shape) == 1 else flow.reshape(shape)[()]
 
 
 def depleting_rings(

@@ -1,4 +1,4 @@
-"""The stage of a river or of the sea."""
+"""The stage hydrograph of a river or of the sea."""
 
 from __future__ import annotations
 
@@ -82,35 +82,9 @@ class Gauge(Shown):
 Stage: TypeAlias = Schedule | Gauge
 
 
-def checked_stage(stage: object) -> Stage | None:
-    """The argument ``stage``."""
-    if stage is None or isinstance(stage, Schedule | Gauge):
-        return stage
-    raise InputError(
-        "stage must be a wf.Schedule(times, rise) of steps, or a wf.Gauge(times, levels) of "
-        f"readings; got {stage!r:.60}"
-    )
-
-
 def rises(stage: Stage) -> Array:
     """At each of its times."""
     return stage.levels - stage.rest if isinstance(stage, Gauge) else stage.rates
-
-
-def with_rises(stage: Stage, values: Array) -> Stage:
-    """One of the same kind and times."""
-    if isinstance(stage, Gauge):
-        return Gauge(stage.times, values, rest=0.0)
-    return Schedule(stage.times, values)
-
-
-def steps_and_ramps(stage: Stage) -> list[tuple[Schedule, int]]:
-    """Schedules of its height and of its slope, each with how often it is to be integrated."""
-    if isinstance(stage, Schedule):
-        return [(stage, 0)]
-    slopes = np.append(np.diff(stage.levels) / np.diff(stage.times), 0.0)
-    start = [(Schedule(stage.times[:1], rises(stage)[:1]), 0)] if rises(stage)[0] else []
-    return [*start, (Schedule(stage.times, slopes), 1)]
 
 
 def even_spans(stage: Stage, switches: Array) -> Array:
@@ -125,11 +99,3 @@ def even_spans(stage: Stage, switches: Array) -> Array:
     steps = times if isinstance(stage, Schedule) and times.size <= _FEW_STEPS else times[:0]
     found = np.concatenate([even, after.ravel(), steps])
     return found[found > switches[0]]
-
-
-def late_time_steps(stage: Stage) -> tuple[float, Schedule]:
-    """A time by which its ramps have lost digits, and the steps that serve from then on."""
-    if isinstance(stage, Schedule):
-        return np.inf, stage
-    middles = np.append(stage.times[0], (stage.times[:-1] + stage.times[1:]) / 2)
-    return stage.times[-1] + 3000 * np.ptp(stage.times), Schedule(middles, rises(stage))

@@ -1,4 +1,4 @@
-"""Image wells for one line, a wedge, a strip, a half strip and a rectangle.
+"""Image wells for one line, a wedge, a strip, a half strip, a rectangle and a stream's bed.
 
 Points are complex numbers x + iy, in a plane where the aquifer is isotropic.
 """
@@ -11,14 +11,74 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wellflow._checks import Array
+from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
-from wellflow.models.fields.boundaries import Wall
 
 #: Radians by which typed coordinates may miss an angle that images can solve.
 ANGLE_TOLERANCE = 1e-4
 _USE_GRID = "use wf.Grid for other shapes"
 _erfc = np.vectorize(math.erfc, otypes=[float])
+# The trapezoidal rule in ln(theta). Drawdown is analytic within pi / 4 of that axis, so the error
+# is about exp(-pi**2 / (2 step)), or 1e-12.
+_BED_STEP = 0.18
+_LAST_THETA = 34.0
+
+
+class Wall(NamedTuple):
+    """A boundary in the complex plane x + iy."""
+
+    point: complex
+    inward: complex  #: the unit normal that points into the aquifer
+    sign: float
+
+    def clearance(self, z: np.ndarray | complex) -> Array:
+        """The distance from the wall; negative outside the aquifer."""
+        return np.real((np.asarray(z) - self.point) * self.inward.conjugate())
+
+    def nearest(self, z: complex) -> "Wall":
+        """The same wall, held by its point nearest to z."""
+        return self._replace(point=z - float(self.clearance(z)) * self.inward)
+
+
+class Bed(NamedTuple):
+    """A stream's leaky bed (Hunt, 1999), whose images stand behind its wall.
+
+    A wave of drawdown that falls off as exp(-k x) is reflected by the bed in the ratio
+    -1 / (1 + a k), where a = 2 T / conductance. That is the integral of -exp(-theta - a theta k)
+    over theta, whatever k is. So in any aquifer the bed is a line of images, which starts where a
+    river's would stand, and always lies across the stream from the observer.
+    """
+
+    wall: Wall
+    length: float  #: 2 T / conductance
+
+    def images(
+        self, well: complex, places: np.ndarray, weights: Array, step: float = _BED_STEP
+    ) -> tuple[np.ndarray, Array]:
+        """The places and weights of the bed's images of a well on either side.
+
+        They are those of some sources: the well, and its images in walls that cross the stream.
+        """
+        clearance = float(self.wall.clearance(well))
+        # Below the knee nothing changes with theta, and the nodes hurry to zero.
+        knee = max(abs(clearance) / max(self.length, abs(clearance)), 1e-14) / 8
+        u = np.arange(-3.3, math.log(_LAST_THETA / knee) + step, step)
+        theta = knee * np.exp(u - np.exp(-u))
+        shares = np.exp(-theta) * theta * (1 + np.exp(-u))
+        behind = clearance + abs(clearance) + min(self.length, 1e100) * theta
+        images = np.add.outer(-behind * self.wall.inward, places)
+        return images.ravel(), np.outer(-shares / shares.sum(), weights).ravel()
+
+    def folded(self, points: np.ndarray) -> np.ndarray:
+        """The points as its images see them: those behind it are mirrored to the front."""
+        return points - 2 * np.minimum(self.wall.clearance(points), 0.0) * self.wall.inward
+
+
+class Bank(NamedTuple):
+    """Which of some sources are a bed's images."""
+
+    bed: Bed
+    chosen: Mask
 
 
 @dataclass(frozen=True)
@@ -61,6 +121,11 @@ class Box:
     facing: tuple[int, int] = (1, 1)
 
     @property
+    def widths(self) -> list[float]:
+        """Along each axis; infinite unless it has two walls."""
+        return [walls[1][0] - walls[0][0] if len(walls) == 2 else math.inf for walls in self.walls]
+
+    @property
     def endless(self) -> bool:
         return any(len(walls) == 2 for walls in self.walls)
 
@@ -75,14 +140,12 @@ class Box:
 
     def count(self, reach: float) -> float:
         """About how many images are within reach."""
-        return math.prod(
-            2 * reach / (walls[1][0] - walls[0][0]) + 2 if len(walls) == 2 else len(walls) + 1
-            for walls in self.walls
-        )
+        axes = zip(self.widths, self.walls, strict=True)
+        return math.prod(2 * reach / width + min(len(walls) + 1, 2) for width, walls in axes)
 
     def matches(self, other: "Box") -> bool:
         """Whether the same walls, as turned for another well, differ by a rounding error."""
-        width = min(walls[1][0] - walls[0][0] for walls in self.walls if len(walls) == 2)
+        width = min(self.widths)
         pairs = zip(self.walls[0] + self.walls[1], other.walls[0] + other.walls[1], strict=True)
         return all(abs(own[0] - theirs[0]) <= 1e-12 * width for own, theirs in pairs)
 
@@ -100,11 +163,8 @@ class Box:
         across, weights_across = _row(local.imag, self.walls[1], reach, tolerance)
         shifts = (along[:, None] + 1j * across).ravel()
         weights = np.outer(weights_along, weights_across).ravel()
-        if all(len(walls) == 2 for walls in self.walls):
-            diagonal = math.hypot(*(high[0] - low[0] for low, high in self.walls))
-            near = np.abs(shifts) <= reach + diagonal
-            shifts, weights = shifts[near], weights[near]
-        return well + self.axis * shifts, weights
+        near = np.abs(shifts) <= reach + math.hypot(*self.widths)
+        return well + self.axis * shifts[near], weights[near]
 
 
 def arrange(walls: Sequence[Wall]) -> Wedge | Box:

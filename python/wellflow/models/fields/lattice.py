@@ -8,26 +8,32 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
 from wellflow import _core
 from wellflow._checks import Array
-from wellflow.models.fields.images import Box, Taper
-from wellflow.models.fields.ring_table import (
-    ANALYSIS,
-    NODES,
-    POINTS,
-    RingTable,
-    in_runs,
-    pieces_between,
-)
+from wellflow.models.fields.batches import in_runs
+from wellflow.models.fields.images import Box, Taper, Wedge
+from wellflow.models.fields.ring_table import ANALYSIS, NODES, POINTS, RingTable, pieces_between
 from wellflow.models.forward.broadcasting import Rings
+from wellflow.models.forward.line_sources import SOURCE
 
-#: The table is good to about this, in W or of the drawdown.
-ACCURACY = 1e-11
+_ACCURACY = 1e-11  # of the table, in W or of the drawdown
+#: With fewer images to a source, or fewer terms in all, the plain sum is the quicker.
+_FEW_IMAGES, _FEW_TERMS = 20, 500_000
 _MARGIN = 1.01  # so that the longest offset is inside the table
+
+
+def suits_lattice(
+    shape: Wedge | Box, reach: float, tolerance: float, terms: float
+) -> TypeGuard[Box]:
+    """Whether a lattice is the quicker and good enough, where each image costs so many terms."""
+    if not (isinstance(shape, Box) and shape.endless and tolerance >= _ACCURACY):
+        return False
+    count = shape.count(reach)
+    return count > _FEW_IMAGES and count * terms > _FEW_TERMS
 
 
 class _Axis(NamedTuple):
@@ -88,13 +94,11 @@ class Lattice:
     def __init__(
         self, box: Box, rows: Array, points: np.ndarray, reach: float, tolerance: float
     ) -> None:
-        widths = [
-            high[0] - low[0] for low, high in (w if len(w) == 2 else _OPEN for w in box.walls)
-        ]
+        widths = box.widths
         self._swapped, self._unit = widths[1] < widths[0], min(widths)
         self._turn = box.axis
         self._origin = complex(*(walls[0][0] if walls else 0.0 for walls in box.walls))
-        places = rows[:, 0] + 1j * rows[:, 1]
+        places = _places(rows)
         reach = max(reach, 3 * self._unit)
         longest = sum(np.abs(self._local(each)[1]).max() for each in (places, points))
         self._axes = [
@@ -102,7 +106,7 @@ class Lattice:
             for walls in box.walls[:: -1 if self._swapped else 1]
         ]
         clearance = np.min([side.clearance(places) for side in box.sides], axis=0)
-        nearest = min(np.maximum(clearance / 2, rows[:, 2]).min(), self._unit / 2)
+        nearest = min(np.maximum(clearance / 2, rows[:, SOURCE.radius]).min(), self._unit / 2)
         #: The pieces of a ring table that it reads.
         self.pieces = pieces_between(nearest, reach)
 
@@ -127,7 +131,8 @@ class Lattice:
         """Add the images of the sources in ``rows`` to ``total``, by (point, output)."""
         series = table.within(self._far_pieces)
         far = (series.T @ self._weights.T).reshape(table.outputs, -1, NODES**2)
-        local = np.column_stack([*self._local(rows[:, 0] + 1j * rows[:, 1]), rows[:, 2:]])
+        local = rows.copy()
+        local[:, SOURCE.x], local[:, SOURCE.y] = self._local(_places(rows))
         axes, (x, y) = np.array(self._axes).T, self._local(points)
         tables = axes, self._unit, table.pieces.start, table.series.T, far.T, local.T
         for some in in_runs(points.size, 20 * len(rows) * (table.outputs + 5)):
@@ -148,4 +153,5 @@ class Lattice:
         return (y, x) if self._swapped else (x, y)
 
 
-_OPEN = [(0.0, 0.0), (math.inf, 0.0)]
+def _places(rows: Array) -> np.ndarray:
+    return rows[:, SOURCE.x] + 1j * rows[:, SOURCE.y]

@@ -1,8 +1,8 @@
 """The part of the plane that boundaries leave to some wells, and those wells' images."""
 
+import functools
 import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +11,14 @@ from wellflow._checks import Array, Mask, Point
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer, Confined, Layered
 from wellflow.models.aquifers.layered import weakest_share
-from wellflow.models.fields.boundaries import Boundary, Line, Stream, Wall, walls_around
-from wellflow.models.fields.images import ANGLE_TOLERANCE, Box, Wedge, arrange
-from wellflow.models.fields.stream import Bank, Bed
+from wellflow.models.fields.boundaries import Boundary, Stream
+from wellflow.models.fields.images import ANGLE_TOLERANCE, Bank, Bed, Box, Wall, Wedge, arrange
 from wellflow.models.forward.line_sources import UNIT_WELL
-from wellflow.models.forward.members import (
-    largest,
-    per_member,
-)
+from wellflow.models.forward.members import largest, one_by_one, per_member
 from wellflow.models.forward.steady import Setting
 
 TOLERANCE = 1e-10  # of endless rows of images, in W
+MISPLACED = "misplaced-well"  # the code of an error
 
 
 class Images(NamedTuple):
@@ -31,6 +28,13 @@ class Images(NamedTuple):
     weights: Array
     bank: Bank | None = None
     shape: Wedge | Box | None = None  #: of the walls that made them
+
+    def parts(self, points: np.ndarray) -> Iterator[tuple[np.ndarray, Array, np.ndarray]]:
+        """The sources and then any in a bed, with their weights and the points as they see them."""
+        plain = self.weights.size - (self.bank.chosen.sum() if self.bank else 0)
+        yield self.places[:plain], self.weights[:plain], points
+        if self.bank:
+            yield self.places[plain:], self.weights[plain:], self.bank.bed.folded(points)
 
     def distances(self, points: np.ndarray) -> Array:
         """By (point, source)."""
@@ -52,21 +56,30 @@ class Region(NamedTuple):
     bed: Bed | None = None
 
     @classmethod
-    def around(cls, lines: Sequence[Line], wells: np.ndarray) -> "Region":
-        """The region within some lines, or an error that says why images fail there."""
-        walls = walls_around(lines, wells)
-        _check_stream(walls)
-        if len(walls) < 2:
-            shapes = [arrange(walls)] * wells.size
-        else:
-            shapes = [arrange([wall.nearest(z) for wall in walls]) for z in wells.tolist()]
-        bed = None
-        for line, wall in zip(lines, walls, strict=True):
-            if not line.sign:
+    def around(
+        cls,
+        wells: Sequence[Point],
+        boundaries: Sequence[Boundary],
+        transmissivity: float,
+        mapped: Callable[[float, float], complex],
+        name: Callable[[int], str] = "wells[{}]".format,
+    ) -> "Region":
+        """The region within some boundaries, or an error that says why images fail there.
+
+        Places are ``mapped`` to a plane of equal area. An error calls a well by its ``name``.
+        """
+        lines = tuple((mapped(*line.p), mapped(*line.q), line.sign) for line in boundaries)
+        region = _enclosed(lines, tuple(mapped(*well) for well in wells), name)
+        for line, (p, q, _), wall in zip(boundaries, lines, region.walls, strict=True):
+            if isinstance(line, Stream):
+                one_by_one(transmissivity)  # it moves the bed's images
                 # Its images run far, and must stay between the walls.
-                inward = next((1j * side.inward for side in shapes[0].sides), wall.inward)
-                bed = Bed(wall.nearest(complex(wells[0]))._replace(inward=inward), line.length)
-        return cls(wells, walls, shapes, bed)
+                inward = next((1j * side.inward for side in region.shapes[0].sides), wall.inward)
+                bank = wall.nearest(complex(region.wells[0]))._replace(inward=inward)
+                stretch = abs(q - p) / math.dist(line.p, line.q)
+                bed = Bed(bank, 2 * transmissivity * stretch / line.conductance)
+                return region._replace(bed=bed)
+        return region
 
     @classmethod
     def of_well(
@@ -82,16 +95,10 @@ class Region(NamedTuple):
         Places are ``mapped`` to a plane where the aquifer is isotropic.
         """
 
-        def local(point: Point) -> complex:
-            return mapped(complex(*point) - complex(*position))
+        def local(x: float, y: float) -> complex:
+            return mapped(complex(x, y) - complex(*position))
 
-        lines = [Line.of(b, local(b.p), local(b.q), aquifer.transmissivity) for b in boundaries]
-        try:
-            return cls.around(lines, np.array([0j, *map(local, others)]))
-        except InputError as error:
-            names = ["the pumped well", *(f"other_wells[{i}]" for i in range(len(others)))]
-            message = re.sub(r"wells\[(\d+)\]", lambda found: names[int(found[1])], str(error))
-            raise InputError(message) from None
+        return cls.around([position, *others], boundaries, aquifer.transmissivity, local, _in_test)
 
     def beyond(self, points: np.ndarray) -> list[Mask]:
         """For each wall, which points are on its far side by more than rounding."""
@@ -140,6 +147,41 @@ class Region(NamedTuple):
         others = np.arange(places.size) != np.abs(places - self.wells[0]).argmin()
         bank = bank and bank._replace(chosen=bank.chosen[others])
         return Images(places[others], weights[others], bank, self.shapes[0])
+
+
+def _in_test(well: int) -> str:
+    return f"other_wells[{well - 1}]" if well else "the pumped well"
+
+
+@functools.lru_cache(4)  # a sampler makes the same field anew in each trial aquifer
+def _enclosed(
+    lines: tuple[tuple[complex, complex, float], ...],
+    places: tuple[complex, ...],
+    name: Callable[[int], str],
+) -> Region:
+    """From each line's two points and sign. The wells must be on one side of any but a stream."""
+    wells, walls = np.array(places), []
+    for index, (p, q, sign) in enumerate(lines):
+        wall = Wall(p, 1j * (q - p) / abs(q - p), sign)
+        clearance = wall.clearance(wells)
+        if (on_line := np.abs(clearance) <= 1e-12 * (np.abs(wells) + abs(p))).any():
+            well = name(on_line.argmax())
+            message = f"{well} stands on boundaries[{index}]; move it into the aquifer"
+            raise InputError(message, code=MISPLACED)
+        inside = clearance > 0
+        if 2 * inside.sum() + inside[0] <= inside.size:  # most wells, or else the first, decide
+            wall, inside = wall._replace(inward=-wall.inward), ~inside
+        if sign and not inside.all():
+            raise InputError(
+                f"{name(inside.argmin())} is outside the aquifer: boundaries[{index}] runs between "
+                f"it and {name(inside.argmax())}; move it, or model each side by itself",
+                code=MISPLACED,
+            )
+        walls.append(wall)
+    _check_stream(walls)
+    if len(walls) < 2:
+        return Region(wells, walls, [arrange(walls)] * wells.size)
+    return Region(wells, walls, [arrange([wall.nearest(z) for wall in walls]) for z in places])
 
 
 def refuse_boundaries(aquifer: Aquifer, boundaries: Sequence[object]) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ from numpy.polynomial import chebyshev
 
 from wellflow import _core
 from wellflow._checks import Array, Indices
-from wellflow.models.forward.line_sources import TERMS_PER_CALL, CoreAquifer, LineSum
+from wellflow.models.fields.batches import in_runs
+from wellflow.models.forward.line_sources import CoreAquifer, LineSum
 from wellflow.models.forward.screens import WHOLE, CoreLevel
 
 #: As in fortran/numerics/chebyshev.f90. Piece k of a table spans k <= ln r**2 < k + 1.
@@ -32,12 +33,6 @@ def pieces_between(nearest: float, farthest: float) -> range:
         2 * math.log(min(max(r, 1e-150), 1e150)) for r in (nearest, max(nearest, farthest))
     )
     return range(math.floor(low), math.floor(high) + 1)
-
-
-def in_runs(count: int, cost: int) -> Iterator[slice]:
-    """Runs of things that each cost so many terms, short enough for Ctrl-C."""
-    stride = max(1, TERMS_PER_CALL // cost)
-    return (slice(first, first + stride) for first in range(0, count, stride))
 
 
 class RingTable(NamedTuple):

@@ -17,9 +17,11 @@ from wellflow import _core
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer
-from wellflow.models.fields.boundaries import Boundary, Wall
+from wellflow.models.fields.batches import by_label
+from wellflow.models.fields.boundaries import Boundary
 from wellflow.models.fields.depletion import depleting_rings
-from wellflow.models.fields.gauge import Stage, late_time_steps, rises, steps_and_ramps, with_rises
+from wellflow.models.fields.gauge import Gauge, Stage, rises
+from wellflow.models.fields.images import Wall
 from wellflow.models.fields.region import TOLERANCE, Region, spread
 from wellflow.models.fields.transforms import Cone
 from wellflow.models.forward.broadcasting import Rings
@@ -55,20 +57,39 @@ class StagedRiver(NamedTuple):
                 f"an aquifer {thickness:.4g} thick; check that it is a rise above the level at rest"
             )
         linear = -linear_drawdown(-rises(self.stage), thickness)
-        return self._replace(stage=with_rises(self.stage, linear))
+        if isinstance(self.stage, Gauge):
+            return self._replace(stage=Gauge(self.stage.times, linear, rest=0.0))
+        return self._replace(stage=Schedule(self.stage.times, linear))
+
+    @property
+    def late(self) -> float:
+        """A time by which the ramps between a gauge's readings have lost digits."""
+        times = self.stage.times
+        return times[-1] + 3000 * np.ptp(times) if isinstance(self.stage, Gauge) else np.inf
+
+    def drives(self, earliest: float) -> list[tuple[Schedule, int]]:
+        """Schedules of its height and of its slope, each with how often it is to be integrated.
+
+        If the earliest time to be read is ``late``, steps stand for the ramps.
+        """
+        stage, times = self.stage, self.stage.times
+        if isinstance(stage, Schedule):
+            return [(stage, 0)]
+        if earliest > self.late:
+            return [(Schedule(np.append(times[0], (times[:-1] + times[1:]) / 2), rises(stage)), 0)]
+        slopes = np.append(np.diff(stage.levels) / np.diff(times), 0.0)
+        start = [(Schedule(times[:1], rises(stage)[:1]), 0)] if rises(stage)[0] else []
+        return [*start, (Schedule(times, slopes), 1)]
 
     def follow(self, t: Array, transform: Callable[[np.ndarray, float], np.ndarray]) -> Array:
         """The response by (..., time, output), from a unit impulse's by (..., output, node).
 
         That is asked for at some nodes, and for the longest lag that they serve.
         """
-        afar, steps = late_time_steps(self.stage)
-        if (late := t > afar).any():
-            order = np.argsort(np.argsort(late, kind="stable"))
-            near = [self.follow(t[~late], transform)] if not late.all() else []
-            parts = [*near, self._replace(stage=steps).follow(t[late], transform)]
-            return np.concatenate(parts, axis=-2)[..., order, :]
-        switches = self.stage.times
+        return by_label(t > self.late, lambda some: self._follow(t[some], transform), -2)
+
+    def _follow(self, t: Array, transform: Callable[[np.ndarray, float], np.ndarray]) -> Array:
+        switches, drives = self.stage.times, self.drives(t.min())
         t = onto_switches(Schedule(switches, switches), t)
         longest = max(t.max() - switches[0], 0.0) or 1.0
         p, measure = Contour.between(min(shortest_lag(switches, t), longest), longest)
@@ -77,7 +98,7 @@ class StagedRiver(NamedTuple):
         values = np.zeros((t.size, len(flat)))
         # Each call reads the stage from its start, so a long one needs long calls.
         stride = max(TERMS_PER_CALL // (p.size * (len(flat) + 10)), switches.size // 20, 1)
-        for schedule, power in steps_and_ramps(self.stage):
+        for schedule, power in drives:
             history = p, measure / p**power, switches_of(schedule).T
             for first in range(0, t.size, stride):
                 some = order[first : first + stride]
@@ -154,19 +175,13 @@ class StagedRiver(NamedTuple):
             (Cone(aquifer, p, 0.0, screen.level, seen), screen.transmissivity)
             for screen in aquifer.screens(None, None)
         ]
-        reach, shape = spread(aquifer, longest, 1e-14), region.shapes[0]
+        reach = spread(aquifer, longest, 1e-14)
         size = max(float(np.abs(wall.clearance(region.wells[0]))) for wall in region.walls)
         inside, places = ~np.any(region.beyond(points), axis=0), points
-        for side in shape.sides * 2:  # a well on a river would take nothing from it
+        for side in region.shapes[0].sides * 2:  # a well on a river would take nothing from it
             places = places + np.maximum(1e-11 * size - side.clearance(places), 0.0) * side.inward
         rings = [
-            depleting_rings(
-                region._replace(wells=np.array([z]), shapes=[shape]),
-                0,
-                [self.wall],
-                reach,
-                TOLERANCE,
-            )
+            depleting_rings(region._replace(wells=np.array([z])), 0, [self.wall], reach, TOLERANCE)
             for z in places[inside].tolist()
         ]
         distances, shares = (np.concatenate([[], *(each[i] for each in rings)]) for i in (0, 1))

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
-from wellflow import _core
 from wellflow._checks import Array
 from wellflow.models.aquifers import Aquifer
 from wellflow.models.fields.region import Images
@@ -75,7 +73,7 @@ class Cone:
             table = outputs(np.ascontiguousarray(self.at(r)))
             return np.ascontiguousarray(images.weights @ table[index.reshape(points.size, -1)])
         total = np.zeros((points.size, outputs(np.zeros(self._p.size, complex)).size))
-        for places, weights, seen in _as_seen(images, points):
+        for places, weights, seen in images.parts(points):
             least = np.abs(seen[:, None] - places).min() if places.size * seen.size < 1e6 else 0.0
             most = np.abs(seen - seen[0]).max() + np.abs(places - seen[0]).max()
             pieces = pieces_between(*(max(r, nearest) - self._inner for r in (least, most)))
@@ -89,13 +87,3 @@ class Cone:
             values = self.at(self._inner + ring_distances(np.array(new)))
             self._series |= zip(new, ANALYSIS @ values.reshape(len(new), NODES, -1), strict=True)
         return np.array([self._series[piece] for piece in pieces])
-
-
-def _as_seen(images: Images, points: np.ndarray) -> Iterator[tuple[np.ndarray, Array, np.ndarray]]:
-    """Sources and their weights, with the points as they see them."""
-    places, weights, bank, _ = images
-    if not bank:
-        yield places, weights, points
-        return
-    yield places[~bank.chosen], weights[~bank.chosen], points
-    yield places[bank.chosen], weights[bank.chosen], bank.bed.folded(points)

@@ -29,20 +29,14 @@ from wellflow.models.fields.optimisation.problem import RateProblem
 from wellflow.models.fields.optimisation.result import BestRates
 from wellflow.models.fields.region import TOLERANCE, refuse_boundaries
 from wellflow.models.fields.regional import UniformFlow, check_regional
+from wellflow.models.fields.site import Site
 from wellflow.models.fields.tracking.capture import CaptureZone, delineate, points_within
 from wellflow.models.fields.tracking.constant_heads import as_pumped
 from wellflow.models.fields.tracking.flow import Flow, water_depth
 from wellflow.models.fields.tracking.pathlines import Pathlines, trace
 from wellflow.models.fields.well import PLACING, Well
-from wellflow.models.forward.members import (
-    reshaped,
-)
-from wellflow.models.forward.screens import (
-    Level,
-    Reading,
-    Span,
-    checked_layers,
-)
+from wellflow.models.forward.members import reshaped
+from wellflow.models.forward.screens import Level, Reading, Span, checked_layers
 from wellflow.models.forward.steady import checked_times
 from wellflow.models.parameters import Described, Part, declare
 from wellflow.models.thinning import checked_thickness
@@ -96,12 +90,12 @@ class WellField(Described):
     @property
     def superposed(self) -> bool:  # type: ignore[override]
         """Whether its drawdown is one sum over line sources."""
-        return self._reader.is_plain
+        return self._site.is_plain
 
     @property
     def homogeneous(self) -> bool:  # type: ignore[override]
         """Whether pumping alone drives its drawdown."""
-        return not self._reader.driven
+        return not self._site.sets_levels
 
     def __post_init__(self) -> None:
         check_aquifer("aquifer", self.aquifer)
@@ -125,13 +119,17 @@ class WellField(Described):
             )
         for index, well in enumerate(self.wells):
             well.screen_levels(f"wells[{index}]", self.aquifer)
-        _ = self._reader  # which refuses a shape that images cannot solve
+        _ = self._site  # which refuses a shape that images cannot solve
         check_regional(self.regional, self.boundaries, self.anisotropy, self.angle)
 
     @functools.cached_property
-    def _reader(self) -> FieldReader:
+    def _site(self) -> Site:
         plane = self.anisotropy, self.angle, self.tolerance
-        return FieldReader(self.aquifer, self.wells, self.boundaries, *plane)
+        return Site(self.aquifer, self.wells, self.boundaries, *plane)
+
+    @functools.cached_property
+    def _reader(self) -> FieldReader:
+        return FieldReader(self._site)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({name: value for name, value in state.items() if name[0] != "_"})
@@ -203,7 +201,7 @@ class WellField(Described):
         ]
         x, y = _checks.aligned(x=x, y=y)
         xs, ys = _checks.array("x", x), _checks.array("y", y)
-        times = checked_times(t, self._reader.steady_time)
+        times = checked_times(t, self._site.steady_time)
         shape = _checks.broadcast_shape(x=xs, y=ys)
         _checks.result_size("t by x and y", len(levels) * times.size * math.prod(shape))
         cure = None if outside == "nan" else ", or pass outside='nan'"
@@ -235,10 +233,10 @@ class WellField(Described):
         Returns:
             The flow [L3/T], in the shape of ``t``.
         """
-        bank = self._reader.bank if boundary is thinning is None else None
-        if bank and (found := bank.depletion(t)) is not None:
+        short = self._reader.closed_form if boundary is thinning is None else None
+        if short and (found := short.depletion(t)) is not None:
             return found
-        wet, times = self._reader.wet(boundary), checked_times(t, self._reader.steady_time)
+        wet, times = self._site.wet(boundary), checked_times(t, self._site.steady_time)
         flows = self._reader.flows(times.ravel(), thinning).depletion(times.ravel(), wet)
         return reshaped(flows, times.shape)
 
@@ -262,7 +260,7 @@ class WellField(Described):
             array([[676., 800.],
                    [342., 800.]])
         """
-        times = checked_times(t, self._reader.steady_time)
+        times = checked_times(t, self._site.steady_time)
         _checks.result_size("t by the wells", times.size * len(self.wells))
         flows = self._reader.flows(times.ravel(), thinning).discharge(times.ravel())
         return flows.reshape(*times.shape, len(self.wells))
@@ -346,7 +344,7 @@ class WellField(Described):
         # A water table that is drawn down leaves less water in the ground, so the zone is wider.
         t = flow.edges[-1]
         with contextlib.suppress(InputError):  # there may be no steady state
-            t = self._reader.steady_time() if flow.steady else t
+            t = self._site.steady_time() if flow.steady else t
         wet = 1.0
         for _ in range(3):
             lowered = self.drawdown(*points_within(zone), t, thinning=True, outside="nan")
@@ -369,7 +367,7 @@ class WellField(Described):
         span = start, start + _checks.number("time", time, "positive")
         schedules = as_pumped(self._reader, span[1], thinning)
         depth = water_depth(self.aquifer, porosity, thickness)
-        return Flow(self._reader, schedules, self.regional, span, depth)
+        return Flow(self._site, schedules, self.regional, span, depth)
 
     def best_rates(
         self,
@@ -437,9 +435,9 @@ class WellField(Described):
             x=x, y=y, most_drawdown=most_drawdown, least_drawdown=least_drawdown
         )
         xs, ys = _checks.array("x", x), _checks.array("y", y)
-        reader = self._reader
-        points = limited_points(reader, xs, ys, (depth, screen, layer), thinning)
-        times, edges = checked_span(t, periods, lambda: reader.steady_time(balanced=False))
+        site = self._site
+        points = limited_points(site, xs, ys, (depth, screen, layer), thinning)
+        times, edges = checked_span(t, periods, lambda: site.steady_time(balanced=False))
         alike = checked_groups(groups, fixed, self.wells)
         limits = {
             "most_drawdown": most_drawdown,
@@ -449,7 +447,7 @@ class WellField(Described):
             "most_rate": most_rate,
             "least_rate": least_rate,
         }
-        problem = RateProblem(reader, alike, times, edges, points, limits, thinning)
+        problem = RateProblem(site, alike, times, edges, points, limits, thinning)
         rates, binding = solve(problem, goal)
         wells = list(self.wells)
         for index, schedule in problem.schedules(rates).items():
@@ -570,7 +568,7 @@ class WellField(Described):
         thinning: bool | None,
     ) -> tuple[Array, Array, Array]:
         t = math.inf if isinstance(t, float) and t == math.inf else _checks.number("t", t)
-        box = self._reader.extent(t) if extent is None else _checks.vector("extent", extent)
+        box = self._site.extent(t) if extent is None else _checks.vector("extent", extent)
         if box.size != 4 or box[0] >= box[1] or box[2] >= box[3]:
             raise InputError(f"extent must be (left, right, bottom, top); got {extent}")
         if layer is not None and np.ndim(layer):

@@ -8,7 +8,7 @@ from typing import ClassVar, TypeAlias
 
 from wellflow import _checks
 from wellflow.errors import InputError
-from wellflow.models.fields.head_schedule import PrescribedHead
+from wellflow.models.fields.well import PrescribedHead
 from wellflow.models.forward.members import largest
 from wellflow.models.parameters import LENGTH, TIME, Described, Parameter, Solution, declare
 from wellflow.models.schedule import Schedule, as_schedule

@@ -11,7 +11,7 @@ import numpy as np
 from wellflow import _checks
 from wellflow._checks import Array
 from wellflow.errors import InputError
-from wellflow.models.fields.field_reader import FieldReader, Points
+from wellflow.models.fields.site import Points, Site
 from wellflow.models.fields.well import Well
 from wellflow.models.forward.screens import MEAN, Level
 from wellflow.models.forward.steady import checked_times
@@ -65,17 +65,17 @@ def _limit(name: str, value: object, axes: str, shape: tuple[int, ...]) -> Array
 
 
 def limited_points(
-    reader: FieldReader, x: Array, y: Array, levels: Sequence[object], thinning: bool | None
+    site: Site, x: Array, y: Array, levels: Sequence[object], thinning: bool | None
 ) -> Points:
     """Points with their arguments depth, screen and layer. One in a well has the well's own."""
-    places, (depth, screen, layer) = reader.points(x, y, "")[0], levels
-    own = {i: view for view, some in reader.in_wells(x, y, MEAN, thinning).items() for i in some}
+    places, (depth, screen, layer) = site.points(x, y, "")[0], levels
+    own = site.in_wells(x, y, MEAN, thinning)
     if not any(each is None or _listed(each) for each in _listed(screen) or ()):
         screen = [screen] * places.size  # it is one top and bottom
     named = {"depth": depth, "screen": screen, "layer": layer}
     given = (_of_points(name, value, places.size) for name, value in named.items())
     each = [Level.checked(d, None, s, i, None) for d, s, i in zip(*given, strict=True)]
-    view = functools.cache(lambda level: reader.view(level, thinning))
+    view = functools.cache(lambda level: site.view(level, thinning))
     views = [own[i] if i in own and level == MEAN else view(level) for i, level in enumerate(each)]
     return Points(places, views, range(places.size))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,11 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Layered
-from wellflow.models.fields.field_reader import FieldReader, Points
+from wellflow.models.fields.dry_wells import may_run_dry
 from wellflow.models.fields.field_sum import FieldSum
 from wellflow.models.fields.optimisation.arguments import checked_limits
 from wellflow.models.fields.optimisation.responses import Response, SimulatedResponse
+from wellflow.models.fields.site import Points, Site
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.thinning import checked_thickness, linear_drawdown
 
@@ -48,7 +50,7 @@ class RateProblem:
 
     def __init__(
         self,
-        reader: FieldReader,
+        site: Site,
         groups: Sequence[Sequence[int]],
         t: Array,
         periods: Array,
@@ -64,9 +66,9 @@ class RateProblem:
         #: The chosen wells, and the group of each.
         self.wells, self._group = map(list, zip(*pairs, strict=True))
         self._sizes = np.bincount(self._group)
-        self._wet = [] if limits["most_depletion"] is None else reader.wet()
-        self._pumped = reader.water_table(self.wells, thinning)
-        self._field = reader.sum_for(bool(checked_thickness(reader.aquifer, thinning, [0])))
+        self._wet = [] if limits["most_depletion"] is None else site.wet()
+        self._pumped = may_run_dry(site, self.wells, thinning)
+        self._field = site.sum_for(bool(checked_thickness(site.aquifer, thinning, [0])))
         shape = periods.size - 1, len(self.wells)
         given = checked_limits(limits, t.size, points.places.size, *shape)
         self.least = self._of_groups(given.get("least_rate", np.zeros(shape)), np.maximum)
@@ -102,7 +104,7 @@ class RateProblem:
         wells = list(self._field.wells)
         for index, schedule in self.schedules(rates).items():
             wells[index] = wells[index]._replace(rate=schedule)
-        return self._field._replace(wells=wells)
+        return replace(self._field, wells=wells)
 
     def _response(
         self,
@@ -121,8 +123,12 @@ class RateProblem:
 
     def _drawdown(self, points: Points, last: float) -> Response:
         return self._response(
-            lambda field, t: points.read(lambda at, level: field.drawdown(at, t, [level])[0]),
-            lambda lags: points.read(lambda at, level: self._field.responses(at, lags, level)),
+            lambda field, t: points.read(
+                lambda at, view: field.drawdown(at, t, [view.level])[0], 1
+            ),
+            lambda lags: points.read(
+                lambda at, view: self._field.responses(at, lags, view.level), 1
+            ),
             last,
         )
 
@@ -184,7 +190,7 @@ class RateProblem:
         places = np.append(self._points.places, self._pumped.places)
         for well in field.wells:
             apart = np.abs(places - well.place)
-            nearest = apart.min(initial=nearest, where=apart > 1.001 * well.rows[0, 2])
+            nearest = apart.min(initial=nearest, where=apart > 1.001 * well.radius)
         for index in self._wet:
             apart = np.abs(field.region.walls[index].clearance(field.region.wells))
             nearest = apart.min(initial=nearest)

@@ -296,13 +296,13 @@ def delineate(flow: Flow, well: int) -> CaptureZone:
 
     from wellflow.models.fields.tracking.outline import from_rivers, outline, pumped, valid
 
-    reader, time = flow.reader, float(flow.edges[-1] - flow.edges[0])
+    site, time = flow.site, float(flow.edges[-1] - flow.edges[0])
     if not (volume := pumped(flow, well)):
         when = "" if flow.steady else f" between t = {flow.edges[0]:g} and {flow.edges[-1]:g}"
         raise InputError(f"wells[{well}] pumps nothing{when}, so it has no capture zone")
     _refuse_partial_screen(flow, well, math.sqrt(volume / (math.pi * flow.depth)))
     zone = shapely.transform(
-        outline(flow, well), lambda xy: np.column_stack(reader.on_map(xy @ np.array([1, 1j])))
+        outline(flow, well), lambda xy: np.column_stack(site.on_map(xy @ np.array([1, 1j])))
     )
     parts = shapely.get_parts(shapely.orient_polygons(valid(zone, 1e-9 * zone.area)))
     polygons = tuple(
@@ -312,12 +312,12 @@ def delineate(flow: Flow, well: int) -> CaptureZone:
     area = float(shapely.area(parts).sum())
     water = flow.depth * (area - math.pi * float(flow.radii[well]) ** 2)
     rivers = from_rivers(flow, well)
-    return CaptureZone(well, time, polygons, area, water, volume, *rivers, reader.features)
+    return CaptureZone(well, time, polygons, area, water, volume, *rivers, site.features)
 
 
 def _refuse_partial_screen(flow: Flow, well: int, radius: float) -> None:
     """Near a partial screen the water comes from its own depths, and so from farther."""
-    screen, section = flow.reader.wells[well].screen, flow.reader.aquifer.section
+    screen, section = flow.site.wells[well].screen, flow.site.aquifer.section
     if not (screen and section and screen[1] - screen[0] < 0.95 * section[0]):
         return
     if radius < (even := 1.5 * section[0] / math.sqrt(section[1])):

@@ -9,6 +9,7 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.fields.field_reader import FieldReader
+from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.fields.tracking.flow import is_constant
 from wellflow.models.fields.well import Well
 from wellflow.models.schedule import Schedule, as_schedule
@@ -19,17 +20,18 @@ _MOST_STEPS, _LEAST_STEPS, _STEPS_IN_ALL = 12, 3, 120
 
 def as_pumped(reader: FieldReader, end: float, thinning: bool | None) -> list[Schedule]:
     """Each well's rate. That of a constant head is its steady discharge, or steps until a time."""
-    for river in reader.sum.rivers:
+    site = reader.site
+    for river in StagedRiver.among(site.boundaries):
         raise InputError(
             f"pathlines need rivers at a steady level, and boundaries[{river.wall}] has a stage; "
             "leave it out, and give any mean flow to or from the river as the regional flow"
         )
-    wells, late = reader.wells, None
-    if not reader.driven:
+    wells, late = site.wells, None
+    if not site.sets_levels:
         return [as_schedule(well.pumping) for well in wells]
     if all(map(_is_constant, wells)):
         with contextlib.suppress(InputError):  # with no steady state, the discharges fall for ever
-            late = np.array([reader.steady_time()])
+            late = np.array([site.steady_time()])
     if late is None:
         rates = _stepped(reader, end, thinning)
     else:
@@ -46,10 +48,10 @@ def _is_constant(well: Well) -> bool:
 
 def _stepped(reader: FieldReader, end: float, thinning: bool | None) -> list[Schedule]:
     """Each step is the mean discharge, by Gauss's rule, so that the volumes are kept."""
-    changes = reader.sum.switches
+    changes = reader.site.sum.switches
     changes = np.append(changes[changes < end], end)
     if changes.size == 1:
-        return [Schedule([end], [0.0])] * len(reader.wells)
+        return [Schedule([end], [0.0])] * len(reader.site.wells)
     steps = int(np.clip(_STEPS_IN_ALL // changes.size, _LEAST_STEPS, _MOST_STEPS))
     nodes, weights = np.polynomial.legendre.leggauss(4)
 
@@ -59,7 +61,7 @@ def _stepped(reader: FieldReader, end: float, thinning: bool | None) -> list[Sch
     phase = np.arange(steps)[:, None] + (nodes + 1) / 2
     shares = weights * phase**2
     t = graded(phase)
-    flows = reader.flows(t, thinning).discharge(t).reshape(-1, *phase.shape, len(reader.wells))
+    flows = reader.flows(t, thinning).discharge(t).reshape(-1, *phase.shape, len(reader.site.wells))
     means = np.einsum("csnw,sn->wcs", flows, shares / shares.sum(axis=1, keepdims=True))
     starts, kept = np.unique(graded(np.arange(float(steps))), return_index=True)
     return [Schedule(starts, each.ravel()[kept]) for each in means]

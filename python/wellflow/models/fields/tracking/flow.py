@@ -15,11 +15,11 @@ from wellflow import _checks, _core
 from wellflow._checks import Array, Indices
 from wellflow.errors import ConvergenceError, InputError
 from wellflow.models.aquifers import Aquifer, Layered
-from wellflow.models.fields.field_reader import FieldReader
 from wellflow.models.fields.images import Box, Wedge
 from wellflow.models.fields.region import Region, spread
 from wellflow.models.fields.regional import UniformFlow
 from wellflow.models.fields.ring_table import NODES, RingTable, pieces_between
+from wellflow.models.fields.site import Site
 from wellflow.models.forward.line_sources import LineSum
 from wellflow.models.forward.steady import Setting, is_fed, steady_time
 from wellflow.models.schedule import UNIT_STEP, Schedule
@@ -50,14 +50,14 @@ class Flow:
 
     def __init__(
         self,
-        reader: FieldReader,
+        site: Site,
         schedules: Sequence[Schedule],
         regional: UniformFlow | None,
         span: tuple[float, float],
         depth: float,
     ) -> None:
         #: The depth is the volume of water beneath a unit area.
-        self.reader, self.depth, region = reader, depth, reader.region
+        self.site, self.depth, region = site, depth, site.region
         self.steady = all(map(is_constant, schedules))
         switches = np.concatenate([[] if self.steady else each.times for each in schedules])
         margin = 1e-9 * (span[1] - span[0])
@@ -70,9 +70,9 @@ class Flow:
             [each.rates[:1] if self.steady else each.rate_at(middles) for each in schedules]
         )
         self.walls = [region.side(index) for index in range(len(region.walls))]
-        self.regional = _regional_discharge(reader, regional) / depth
+        self.regional = _regional_discharge(site, regional) / depth
         #: Those within which the wells take or give the water.
-        self.radii = self._sink_radii(np.array([well.rows[0, 2] for well in reader.sum.wells]))
+        self.radii = self._sink_radii(np.array([well.radius for well in site.sum.wells]))
         for wall in self.walls[:1]:  # the typed angle may miss the wall's by a little
             local = self.regional / wall.inward
             self.regional = wall.inward * (1j * local.imag if wall.sign > 0 else local.real)
@@ -101,7 +101,7 @@ class Flow:
 
     def _sink_radii(self, radii: Array) -> Array:
         """Water passes through the bore of a weak well, so it is narrowed until none does."""
-        places = self.reader.region.wells
+        places = self.site.region.wells
         strengths = np.abs(self.rates).max(axis=0) / (math.tau * self.depth)
         for index in np.flatnonzero(strengths).tolist():
             apart = np.abs(places - places[index])
@@ -112,7 +112,7 @@ class Flow:
 
     def _steady_table(self) -> tuple[dict[str, Any], float]:
         """A table, if leakage needs one; and the distance to which a well is felt."""
-        aquifer, setting = self.reader.aquifer, self.reader.region.setting(self.radii.max())
+        aquifer, setting = self.site.aquifer, self.site.region.setting(self.radii.max())
         if aquifer.leakance != 0 and is_fed(aquifer, setting.length):
             late = np.array([steady_time(aquifer, Setting(setting.length), [1.0])])
             r = setting.length * 1.5 ** np.arange(-50.0, 70.0)
@@ -129,7 +129,7 @@ class Flow:
     def _transient_table(self, schedules: Sequence[Schedule]) -> tuple[dict[str, Any], float]:
         """The same for each distinct schedule, at graded times in each period."""
         elapsed = self.edges[-1] - min(each.times[0] for each in schedules)
-        reach = spread(self.reader.aquifer, elapsed, _IMAGES / 1000)
+        reach = spread(self.site.aquifer, elapsed, _IMAGES / 1000)
         phases = int(np.clip(_PHASES_IN_ALL // len(self.rates), _LEAST_PHASES, _MOST_PHASES))
         phase = np.linspace(0.0, 1.0, phases + 1)
         t = np.outer(self.edges[:-1], 1 - phase**_GRADING) + np.outer(
@@ -143,7 +143,7 @@ class Flow:
         self, schedules: Sequence[Schedule], t: Array, reach: float, rows: int
     ) -> dict[str, Any]:
         """The flow through circles around a well, from the slope of its drawdown's series."""
-        aquifer = self.reader.aquifer
+        aquifer = self.site.aquifer
         pieces = pieces_between(self.radii.min() / 4, 3 * max(reach, self.radii.min()))
         if (size := len(pieces) * rows * t.size * len(schedules)) > _MOST_VALUES:
             raise InputError(
@@ -232,13 +232,13 @@ def water_depth(aquifer: Aquifer, porosity: float, thickness: float | None) -> f
     return porosity * _checks.number("thickness", thickness, "positive")
 
 
-def _regional_discharge(reader: FieldReader, regional: UniformFlow | None) -> complex:
+def _regional_discharge(site: Site, regional: UniformFlow | None) -> complex:
     """Through a unit width of the plane that has no anisotropy."""
     if regional is None:
         return 0j
     fall = cmath.rect(regional.gradient, math.radians(regional.angle))
-    x, y = reader.on_map(np.array([1, 1j]), shift=False)
-    return reader.aquifer.transmissivity * complex(*(fall.real * x + fall.imag * y))
+    x, y = site.on_map(np.array([1, 1j]), shift=False)
+    return site.aquifer.transmissivity * complex(*(fall.real * x + fall.imag * y))
 
 
 def _sources(
@@ -289,13 +289,8 @@ def _periodic_rows(box: Box, wells: np.ndarray) -> tuple[list[tuple[np.ndarray, 
     a few widths.
     """
 
-    def rank(axis: int) -> tuple[float, float]:
-        walls = box.walls[axis]
-        if len(walls) < 2:
-            return 2.0, 0.0
-        return min(walls[0][1], walls[1][1]), walls[1][0] - walls[0][0]
-
-    axis = min((0, 1), key=rank)
+    signs = [min(sign for _, sign in walls) if len(walls) == 2 else 2.0 for walls in box.walls]
+    axis = min((0, 1), key=lambda axis: (signs[axis], box.widths[axis]))
     (low, low_sign), (high, high_sign) = box.walls[axis]
     walls = [*box.walls]
     walls[axis] = walls[axis][:1]

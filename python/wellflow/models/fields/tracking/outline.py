@@ -32,7 +32,7 @@ _ARRIVALS = 32  # the fewest times at which that share is found, where rates cha
 
 def outline(flow: Flow, well: int) -> Any:
     """The zone as a Shapely geometry, in the plane that has no anisotropy."""
-    places, edges = flow.reader.region.wells, flow.edges
+    places, edges = flow.site.region.wells, flow.edges
     # A polygon of this size has the circle's area, and the well's face runs through its edges.
     faces = places[:, None] + flow.radii[:, None] * 1.0032 * _CIRCLE
     width, stage = _scales(flow, well)
@@ -74,7 +74,7 @@ def outline(flow: Flow, well: int) -> Any:
 
 def _scales(flow: Flow, well: int) -> tuple[float, float]:
     """The zone's width, and a first stage in which water passes its stagnation point but once."""
-    places, radius = flow.reader.region.wells, flow.radii[well]
+    places, radius = flow.site.region.wells, flow.radii[well]
     width = math.sqrt(pumped(flow, well) / (math.pi * flow.depth)) + radius
     apart = (places - places[well]).conjugate()
     pulls = np.divide(1, apart, out=np.zeros(apart.shape, complex), where=apart != 0)
@@ -104,9 +104,7 @@ def _carried(flow: Flow, zone: Any, times: tuple[float, float], width: float) ->
             if (moved := flow.carry(points, times, width, _ACCURACY)) is None:
                 return None
             # Corners would pile up on the face of an injection well, so they become its centre.
-            for place, radius in zip(
-                flow.reader.region.wells[sinks], flow.radii[sinks], strict=True
-            ):
+            for place, radius in zip(flow.site.region.wells[sinks], flow.radii[sinks], strict=True):
                 moved[np.abs(moved - place) <= radius * (1 + 1e-6)] = place
             moved = moved[np.append(True, np.diff(moved) != 0)]
             # They would pile up on a river too, where the first and the last of a run are enough.
@@ -163,7 +161,7 @@ def _river_water(
     flow: Flow, well: int, arrival: float, angles: int, halvings: int
 ) -> tuple[float, float]:
     """The means of the particles' ``river`` and ``lead``, over the inflow through a well's face."""
-    place, radius = flow.reader.region.wells[well], flow.radii[well]
+    place, radius = flow.site.region.wells[well], flow.radii[well]
     period = np.searchsorted(flow.edges, arrival) - 1
     # The inflow varies around the face, as the ground that it sweeps in a moment shows.
     moment = max(0.05 * flow.depth * radius**2 / flow.rates[period, well], 1e-11 * abs(arrival))

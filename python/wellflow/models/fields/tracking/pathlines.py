@@ -68,11 +68,11 @@ class Pathlines(Frozen):
 
 def trace(flow: Flow, x: Array, y: Array, *, backward: bool) -> Pathlines:
     """From some points, through the whole span of a flow."""
-    reader = flow.reader
-    starts = reader.points(x, y, "")[0].astype(complex)
+    site = flow.site
+    starts = site.points(x, y, "")[0].astype(complex)
     begin, end = flow.edges[[-1, 0] if backward else [0, -1]]
     # A point within a well starts from its face; one at the very centre, from the face's east.
-    for place, radius in zip(reader.region.wells, flow.radii * flow.rates.any(axis=0), strict=True):
+    for place, radius in zip(site.region.wells, flow.radii * flow.rates.any(axis=0), strict=True):
         inside = np.abs(starts - place) < radius
         starts[inside] = place + radius * np.exp(1j * np.angle(starts[inside] - place))
     tracks = flow.track(starts, begin, end, _TOLERANCE)
@@ -83,10 +83,8 @@ def trace(flow: Flow, x: Array, y: Array, *, backward: bool) -> Pathlines:
     flow.track(starts, begin, end, _TOLERANCE, (rows, offsets))
     z = np.insert(rows[:, 0] + 1j * rows[:, 1], offsets[:-1], starts)
     travelled = np.insert(np.abs(rows[:, 2] - begin), offsets[:-1], 0.0)
-    points = _checks.frozen(np.column_stack([*reader.on_map(z), travelled]))
+    points = _checks.frozen(np.column_stack([*site.on_map(z), travelled]))
     ends = np.cumsum(tracks.steps + 1)
     x, y, time = points[ends - 1].T.copy()
     well, boundary = (np.maximum(sign * tracks.fates.astype(int), 0) - 1 for sign in (1, -1))
-    return Pathlines(
-        x, y, time, well, boundary, tuple(np.split(points, ends)[:-1]), reader.features
-    )
+    return Pathlines(x, y, time, well, boundary, tuple(np.split(points, ends)[:-1]), site.features)

@@ -12,21 +12,21 @@ from wellflow.errors import InputError
 from wellflow.models.fields.images import arrange
 from wellflow.models.fields.region import TOLERANCE, Region
 from wellflow.models.fields.well import Well
-from wellflow.models.forward.line_sources import LineSum, Sources
+from wellflow.models.forward.line_sources import SOURCE, LineSum, Sources
 from wellflow.models.forward.members import check_size, varies
 from wellflow.models.schedule import UNIT_STEP, Schedule
 
-_SAMPLE = 101  # members, from which a middle is judged
+_SAMPLE = 101  # members, from which a median is judged
 
 
-def in_the_middle(well: Well) -> Well:
+def median_well(well: Well) -> Well:
     """One well that stands for all the members', and so says which side the aquifer is on."""
     own = {"x": well.x, "y": well.y, "radius": well.radius}
     samples = {name: np.sort(np.ravel(each)[:_SAMPLE]) for name, each in own.items()}
     return well.with_values({name: each.item(each.size // 2) for name, each in samples.items()})
 
 
-def moved_sum(region: Region, wells: Sequence[Well], places: Sequence[Any]) -> LineSum:
+def member_sources(region: Region, wells: Sequence[Well], places: Sequence[Any]) -> LineSum:
     """Wells at their ``places`` x + iy, with their images in a region that has few of them."""
     count = max(np.size(each) for well in wells for each in (well.x, well.y, well.radius))
     _check_inside(region, places, count)
@@ -45,8 +45,8 @@ def moved_sum(region: Region, wells: Sequence[Well], places: Sequence[Any]) -> L
         maps = np.column_stack([images, (east - images) / span, (north - images) / span])
         pumping = well.pumping
         schedule, rate = (pumping, 1.0) if isinstance(pumping, Schedule) else (UNIT_STEP, pumping)
-        own[:, 0], own[:, 1] = maps.real.dot(shifts), maps.imag.dot(shifts)
-        own[:, 2], own[:, 3] = well.radius, weights[:, None] * rate
+        own[:, SOURCE.x], own[:, SOURCE.y] = maps.real.dot(shifts), maps.imag.dot(shifts)
+        own[:, SOURCE.radius], own[:, SOURCE.weight] = well.radius, weights[:, None] * rate
         groups.append(Sources(schedule, own[:, :, 0]))
     return LineSum(groups, moved=moved.reshape(-1, 4, count).T)
 
