@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+import numpy as np
 
 from wellflow import _checks
+from wellflow._checks import Array
 from wellflow._notebook import Shown
 from wellflow.errors import InputError
 from wellflow.models.fields.gauge import Stage
@@ -120,3 +123,19 @@ def checked_boundaries(boundaries: object) -> tuple[Boundary, ...]:
     return _checks.several(
         "boundaries", boundaries, Boundary, "a wf.Barrier, wf.River or wf.Stream"
     )
+
+
+class Wall(NamedTuple):
+    """A boundary in the complex plane x + iy."""
+
+    point: complex
+    inward: complex  #: the unit normal that points into the aquifer
+    sign: float
+
+    def clearance(self, z: np.ndarray | complex) -> Array:
+        """The distance from the wall; negative outside the aquifer."""
+        return np.real((np.asarray(z) - self.point) * self.inward.conjugate())
+
+    def nearest(self, z: complex) -> Wall:
+        """The same wall, held by its point nearest to z."""
+        return self._replace(point=z - float(self.clearance(z)) * self.inward)

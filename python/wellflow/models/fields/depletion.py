@@ -16,7 +16,8 @@ from numpy.polynomial import chebyshev, legendre
 from wellflow import _core
 from wellflow._checks import Array
 from wellflow.models.aquifers import Aquifer
-from wellflow.models.fields.images import Box, Wall
+from wellflow.models.fields.boundaries import Wall
+from wellflow.models.fields.images import Box
 from wellflow.models.fields.region import Region
 from wellflow.models.fields.ring_table import ANALYSIS, NODES, ring_distances
 from wellflow.models.forward.line_sources import NUMBERS, plain, switches_of

@@ -13,6 +13,7 @@ import numpy as np
 
 from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
+from wellflow.models.fields.boundaries import Wall
 
 #: Radians by which typed coordinates may miss an angle that images can solve.
 ANGLE_TOLERANCE = 1e-4
@@ -22,22 +23,6 @@ _erfc = np.vectorize(math.erfc, otypes=[float])
 # is about exp(-pi**2 / (2 step)), or 1e-12.
 _BED_STEP = 0.18
 _LAST_THETA = 34.0
-
-
-class Wall(NamedTuple):
-    """A boundary in the complex plane x + iy."""
-
-    point: complex
-    inward: complex  #: the unit normal that points into the aquifer
-    sign: float
-
-    def clearance(self, z: np.ndarray | complex) -> Array:
-        """The distance from the wall; negative outside the aquifer."""
-        return np.real((np.asarray(z) - self.point) * self.inward.conjugate())
-
-    def nearest(self, z: complex) -> "Wall":
-        """The same wall, held by its point nearest to z."""
-        return self._replace(point=z - float(self.clearance(z)) * self.inward)
 
 
 class Bed(NamedTuple):

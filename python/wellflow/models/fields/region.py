@@ -11,8 +11,8 @@ from wellflow._checks import Array, Mask, Point
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer, Confined, Layered
 from wellflow.models.aquifers.layered import weakest_share
-from wellflow.models.fields.boundaries import Boundary, Stream
-from wellflow.models.fields.images import ANGLE_TOLERANCE, Bank, Bed, Box, Wall, Wedge, arrange
+from wellflow.models.fields.boundaries import Boundary, Stream, Wall
+from wellflow.models.fields.images import ANGLE_TOLERANCE, Bank, Bed, Box, Wedge, arrange
 from wellflow.models.forward.line_sources import UNIT_WELL
 from wellflow.models.forward.members import largest, one_by_one, per_member
 from wellflow.models.forward.steady import Setting

@@ -18,10 +18,9 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer
 from wellflow.models.fields.batches import by_label
-from wellflow.models.fields.boundaries import Boundary
+from wellflow.models.fields.boundaries import Boundary, Wall
 from wellflow.models.fields.depletion import depleting_rings
 from wellflow.models.fields.gauge import Gauge, Stage, rises
-from wellflow.models.fields.images import Wall
 from wellflow.models.fields.region import TOLERANCE, Region, spread
 from wellflow.models.fields.transforms import Cone
 from wellflow.models.forward.broadcasting import Rings
