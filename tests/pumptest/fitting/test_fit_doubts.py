@@ -118,10 +118,10 @@ def test_named_units_expose_a_rate_in_the_wrong_ones():
 
 
 def test_a_search_cut_short_is_refused(monkeypatch):
-    descend, gains = descent.Misfit.descend, (0.9**n for n in range(999))
+    descend, gains = descent.Misfit.nearest, (0.9**n for n in range(999))
     monkeypatch.setattr(
         descent.Misfit,
-        "descend",
+        "nearest",
         lambda self, at, tol, _: replace(
             descend(self, at, tol, 1), converged=False, residuals=self(at) * next(gains)
         ),

@@ -80,7 +80,7 @@ class Posterior:
             self._model = sampling.linearised(self._model, self._start)
         # The model is read roughly, and at mean times. What that loses is the same near by.
         self._offset = np.zeros(self._bins.edges.size)
-        curve, self._slopes = self._linear(self._start)
+        curve, self._slopes = self.space.tangent(self._at, self._start, _STEP)
         self._residuals = self._bins.means(misfit(solved.best.point) / misfit.factor)
         self._offset = curve - self._residuals
         if not np.isfinite(self._offset).all():
@@ -105,7 +105,7 @@ class Posterior:
                 starts += [] if self.prior.implausible(start) else [start]
         starts = starts[: 1 if solved.site.well.screen else _RIVALS]  # a partial screen is slow
         for start in np.clip(starts, self.space.low, self.space.high) if starts else ():
-            if np.isfinite((linear := self._linear(start))[0]).all():
+            if np.isfinite((linear := self.space.tangent(self._at, start, _STEP))[0]).all():
                 modes.append(self._mode((start, *linear), power, modes[0].likelihood))
         distinct: list[Mode] = []
         for mode in sorted(modes, key=lambda mode: -mode.log_evidence):
@@ -160,14 +160,6 @@ class Posterior:
         with np.errstate(all="ignore"):
             return self._model(points) - self._offset
 
-    def _linear(self, point: Array) -> tuple[Array, Array]:
-        """The residuals at a point, and their slopes."""
-        up = np.clip(self.space.high - point, 0, _STEP)
-        down = np.clip(point - self.space.low, 0, _STEP)
-        found = self._at(point + np.vstack([0 * point, np.diag(up), -np.diag(down)]))
-        slopes = (found[1 : point.size + 1] - found[point.size + 1 :]).T / (up + down)
-        return found[0], np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
-
     def _likelihood(self, point: Array, residuals: Array, slopes: Array) -> Likelihood:
         site, test = self.solved.site.with_values(self.space.values(point)), self.solved.test
         by_name = dict(zip(self.space.free, slopes.T, strict=True))
@@ -199,7 +191,7 @@ class Posterior:
             if step == 11 or not heights.max() > heights[0] + 0.3:
                 break
             point = points[heights.argmax()]
-            residuals, slopes = self._linear(point)
+            residuals, slopes = self.space.tangent(self._at, point, _STEP)
             # A misfit that falls so far means that the wells' scatter was misjudged.
             if not known and residuals @ residuals < start @ start / 4:
                 likelihood, start = self._likelihood(point, residuals, slopes), residuals

@@ -53,7 +53,7 @@ def optimum(
         for _ in range(_ROUNDS):
             trust, last = [weigh(scores) for scores in gaps(best.point)[1]], best.point
             misfit = weighed(trust)
-            best = misfit.descend(last, 1e-8, 40)
+            best = misfit.nearest(last, 1e-8, 40)
             if np.linalg.norm(best.jacobian @ (best.point - last)) ** 2 < 1e-6 * best.cost:
                 break
     best = replace(search.polished(misfit, best.point), rivals=first.rivals)

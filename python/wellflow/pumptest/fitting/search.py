@@ -11,7 +11,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -54,16 +54,12 @@ def optimum(whole: Misfit, *, near: bool, earlier: Earlier | None = None) -> Opt
         sampled = whole.to(some, rough=True)
     guess = [whole.space.middle(whole.space.initial)] if whole.space.initial else []
     given = [start for start in guess if np.isfinite(searched(start)).all()]
-    if given and site.well.kind.simulated:
-        ends = [searched.descend(given[0], 1e-4, 20)]
-    elif given and near:
-        ends = searched.multistart(np.array(given), steps=8 if rough else 40)
+    if given and (near or site.well.kind.simulated):
+        ends = searched.descend(np.array(given), steps=8 if rough and near else 40)
     else:
         ends = _explore(searched, sampled, given, earlier or Earlier())
     start, others = ends[0].point, ends[1:]
-    if not np.isfinite(whole(start)).all():
-        raise whole.forward.failure or ConvergenceError("the model has no finite drawdown")
-    best = polished(whole, start) if earlier is None else whole.multistart(start[None], steps=1)[0]
+    best = polished(whole, start) if earlier is None else whole.nearest(start, 2e-4, 1)
     if searched is not whole:
         others = [replace(end, residuals=whole(end.point)) for end in others]
     rivals = tuple((end.point, end.cost - best.cost) for end in others)
@@ -72,11 +68,11 @@ def optimum(whole: Misfit, *, near: bool, earlier: Earlier | None = None) -> Opt
 
 def polished(misfit: Misfit, start: Array) -> Optimum:
     """The nearest minimum to all its figures, with slopes that are fit for its errors."""
-    best = misfit.descend(start, 1e-10, 300)
+    best = misfit.nearest(start, 1e-10, 300)
     for rounds_left in range(4, -1, -1):
         if best.converged:
             break
-        last, best = best, misfit.descend(best.point, 1e-10, 300)
+        last, best = best, misfit.nearest(best.point, 1e-10, 300)
         # Along a flat valley the steps go on, but gain far less than one reading's variance.
         if last.cost - best.cost < 0.01 * best.cost / best.residuals.size + 1e-14:
             break
@@ -84,7 +80,7 @@ def polished(misfit: Misfit, start: Array) -> Optimum:
             raise ConvergenceError(
                 "the search did not converge; fix or bound a parameter, or fit a simpler model"
             )
-    return replace(best, jacobian=misfit.differences(best.point, central=True))
+    return replace(best, jacobian=misfit.space.tangent(misfit.at, best.point, 1e-4)[1])
 
 
 def _explore(
@@ -93,11 +89,12 @@ def _explore(
     """The ends of enough descents, the best first. Trials are judged on what is ``sampled``."""
     space, laborious = misfit.space, misfit.site.well.laborious
     shapes = max(1, len(space.free) - space.slides)
-    effort, steps, bands, to_beat = min(shapes, 3 if laborious else 7), 40, _BANDS, math.inf
+    effort, bands, descend = min(shapes, 3 if laborious else 7), _BANDS, misfit.descend
     if laborious and earlier.best:
-        effort, steps, to_beat = min(effort, 2), 15, earlier.best.cost
+        effort, steps = min(effort, 2), 15
         if earlier.best.like_noise and earlier.simpler and "skin" in space.free:
             effort, steps, bands = 1, 8, 3  # the wells have told T and S, and left only noise
+        descend = partial(descend, tolerance=2e-3, steps=steps, to_beat=earlier.best.cost)
     rugged = [i for i, name in enumerate(space.order) if space.parameters[name].rugged]
     if rugged:
         trials = _trials(sampled, 24 * min(effort, 3) ** 2)
@@ -105,7 +102,7 @@ def _explore(
     else:
         starts += [at for _, at in _trials(sampled, 12 * max(effort**2 - 2, 1))[: 3 * effort - 2]]
     starts += _corners(sampled, earlier.simpler[-1:] if laborious else earlier.simpler)
-    if not (ends := misfit.multistart(np.array(starts), steps, to_beat) if starts else []):
+    if not (ends := descend(np.array(starts)) if starts else []):
         raise sampled.forward.failure or ConvergenceError(
             "no curve of this model resembles the readings; check their sign, the rate, and any "
             "fixed values and bounds"
@@ -113,8 +110,8 @@ def _explore(
     if len(several := space.several) > 1:
         # Two of several often merge, so the first is held apart while the rest settle.
         apart = ends[0].point + 4.0 * (np.arange(len(space.free)) == several[0])
-        apart = misfit.descend(apart, 1e-3, 20, frozen=several[0]).point
-        ends = sorted([*ends, *misfit.multistart(apart[None])], key=lambda end: end.cost)
+        for end in misfit.descend(apart[None], 1e-3, 20, frozen=several[0]):
+            ends = sorted([*ends, *misfit.descend(end.point[None])], key=lambda it: it.cost)
     explained = ends[0].like_noise or (laborious and earlier.best and earlier.best.like_noise)
     if shapes > 1 and not (explained or _sharp(ends[0])):
         # On a plateau some feature is switched off, perhaps because no trial had it at its size.
@@ -122,9 +119,9 @@ def _explore(
         lead = space.order[0]
         held = (space.clip(lead, space.values(ends[0].point)[lead] * x) for x in _AWAY[:effort])
         further = [at for x in held for _, at in _trials(sampled, 30 * effort, {lead: x})[:effort]]
-        ends += misfit.multistart(np.array(further), steps, to_beat) if further else []
+        ends += descend(np.array(further)) if further else []
     if shapes > 2 and not (laborious or earlier.best or _sharp(ends[0])):
-        ends += misfit.multistart(_switched_off(space, ends[0].point))
+        ends += misfit.descend(_switched_off(space, ends[0].point))
 
     def merit(end: Optimum) -> float:
         """A tie, to within one reading's variance, goes to an end whose values have not merged."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -22,6 +22,9 @@ from wellflow.pumptest.fitting.free_parameters import Bounds
 from wellflow.pumptest.fitting.water_table import Thinning
 from wellflow.pumptest.observation import Observation, observation_point
 from wellflow.pumptest.pumping import since_switch
+
+#: From a row for each point to a row of values for each.
+Rows = Callable[[Array], Array]
 
 
 def scales_of(site: PumpingSite, rate: Schedule, wells: Sequence[Observation]) -> Scales:
@@ -154,6 +157,14 @@ class Space:
         """The point nearest some values, with the rest in the middle of their likely ranges."""
         within = {name: self.clip(name, given[name]) for name in self.free if name in given}
         return self.point(self.trial([0.5] * len(self.free), within))
+
+    def tangent(self, model: Rows, at: Array, step: float) -> tuple[Array, Array]:
+        """A model's values at a point, and their slopes by central differences within limits."""
+        up, down = np.clip(self.high - at, 0, step), np.clip(at - self.low, 0, step)
+        found = model(at + np.vstack([0 * at, np.diag(up), -np.diag(down)]))
+        with np.errstate(invalid="ignore"):
+            slopes = (found[1 : at.size + 1] - found[at.size + 1 :]).T / (up + down)
+        return found[0], np.where(np.isfinite(slopes), slopes, 0.0)
 
     def clip(self, name: str, value: float) -> float:
         """The nearest value within a parameter's limits."""
