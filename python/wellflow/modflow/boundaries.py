@@ -10,7 +10,7 @@ import numpy as np
 from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.models.grid.layered import stresses
-from wellflow.models.grid.layered.stresses import Stress, Value
+from wellflow.models.grid.layered.placement import Stress, Value
 from wellflow.modflow.aquifer import Model, cell_name
 from wellflow.modflow.arrays import entries, read_entry
 from wellflow.modflow.blocks import Block, File

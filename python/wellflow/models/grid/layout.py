@@ -1,4 +1,4 @@
-"""The cells of a grid and its boundaries: all that confined and unconfined grids share."""
+"""The cells of a grid and their fixed heads: all that every kind of grid shares."""
 
 from __future__ import annotations
 
@@ -21,7 +21,6 @@ from wellflow.models.schedule import ROUNDING
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_BOUNDARIES = ("fixed_head", "resistance", "stage", "river_bed")
 _FROM_THE_ARRAYS = cast("Shape", None)
 
 
@@ -98,8 +97,6 @@ class Plan(Frozen):
         return self.by_cell("active")
 
     def _fixed(self) -> Mask:
-        if self.fixed_head is None:
-            return np.broadcast_to(False, self.shape)
         return self._active() & ~np.isnan(self._values("fixed_head"))
 
     def _free(self) -> Mask:
@@ -145,7 +142,9 @@ class Plan(Frozen):
             everywhere = np.broadcast_to(True, self.shape)
             arrays["active"] = inputs.scattered("active", flags, everywhere)
         if "active" in arrays:
-            self._check_active(arrays.pop("active"))
+            self._store_flags("active", arrays.pop("active"))
+            if not self._active().any():
+                raise InputError("active is False everywhere; it must be True inside the aquifer")
         for name, cells in listed.items():
             if cells is not None:
                 arrays[name] = inputs.scattered(name, cells, self._active())
@@ -176,17 +175,13 @@ class Plan(Frozen):
             self, shape=shape, dx=_own(dx), dy=heights, origin=_checks.point("origin", self.origin)
         )
 
-    def _check_active(self, flags: Array) -> None:
+    def _store_flags(self, name: str, flags: Array) -> None:
         if not np.isin(flags, (0, 1)).all():
-            raise InputError("active must hold only True and False, or 1 and 0")
-        if not flags.any():
-            raise InputError("active is False everywhere; it must be True inside the aquifer")
-        _checks.settle(self, active=_checks.frozen(flags.astype(bool)))
+            raise InputError(f"{name} must hold only True and False, or 1 and 0")
+        _checks.settle(self, **{name: _own(flags.astype(bool))})
 
     def _check_fixed_heads(self) -> None:
-        if self.fixed_head is None:
-            return
-        levels = inputs.by_cell("fixed_head", self.fixed_head, self._fixed())
+        levels = inputs.by_cell("fixed_head", self._values("fixed_head"), self._fixed())
         inputs.refuse_no_data("fixed_head", levels, self._fixed())
         if not self._free().any():
             raise InputError(
@@ -194,67 +189,9 @@ class Plan(Frozen):
             )
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Layout(Plan):
-    """One aquifer, and what leaks into it."""
-
-    resistance: ByCell | None = None
-    stage: ByCell | None = None
-    river_bed: ByCell | None = None
-
-    def _leaky(self) -> Mask:
-        if self.resistance is None:
-            return np.broadcast_to(False, self.shape)
-        return self._free() & (self._values("resistance") < np.inf)
-
-    def _leakage(self) -> Boundary:
-        leaky = self._leaky()
-        (rows, columns), stage = np.nonzero(leaky), self.by_cell("stage")[leaky]
-        areas = self.row_heights[rows] * self.column_widths[columns]
-        bed = np.minimum(np.fmax(self.by_cell("river_bed")[leaky], -np.inf), stage)
-        term = {
-            "conductance": areas / self.by_cell("resistance")[leaky],
-            "stage": stage,
-            "low": bed,
-        }
-        return Boundary("leakage", np.flatnonzero(leaky), lambda step: term)
-
-    def _check(self, **signs: Sign) -> None:
-        """Check and store the fields; ``signs`` names those that the subclass adds."""
-        self._check_cells(signs | {"anisotropy": "positive"}, _BOUNDARIES)
-        self._check_fixed_heads()
-        self._check_leakage()
-
-    def _check_leakage(self) -> None:
-        if self.resistance is None and self.stage is None and self.river_bed is None:
-            return
-        if self.resistance is None or self.stage is None:
-            raise InputError(
-                "leakage needs both resistance (of the river bed or aquitard) and stage (the "
-                "head beyond it)"
-            )
-        leaky, stage = self._leaky(), self._values("stage")
-        inputs.refuse_no_data("stage", stage, leaky)
-        if (bad := leaky & (self._values("resistance") <= 0)).any():
-            raise InputError(
-                f"resistance must be positive, and is not in cell {inputs.first_cell(bad)}; "
-                "put NaN or infinity where nothing leaks, and use fixed_head for no resistance"
-            )
-        if (bad := leaky & ~np.isfinite(stage)).any():
-            raise InputError(
-                f"cell {inputs.first_cell(bad)} has a resistance but no stage; give it one, "
-                "or make its resistance NaN"
-            )
-        if (bad := leaky & inputs.below(stage, self._values("river_bed"))).any():
-            raise InputError(
-                f"river_bed is above the stage in cell {inputs.first_cell(bad)}; both are "
-                "levels above the datum, and a drain has them equal"
-            )
-
-
-def _own(values: Array) -> float | Array:
+def _own(values: np.ndarray) -> object:
     """A plain number, or a read-only copy that the caller cannot change."""
-    return _checks.frozen(np.array(values, order="C")) if values.ndim else float(values)
+    return _checks.frozen(np.array(values, order="C")) if values.ndim else values.item()
 
 
 def _interval(name: str, value: float, start: float, lengths: Array) -> int:

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wellflow import _checks, _core
-from wellflow._checks import Array, Indices, Mask
+from wellflow._checks import Array, Mask
 from wellflow._progress import Report, reporter
-from wellflow.errors import Caveat, InputError, collecting
+from wellflow.errors import InputError, collecting
 from wellflow.models.grid import inputs
-from wellflow.models.grid.engine.convergence import USABLE, Goals
+from wellflow.models.grid.engine.convergence import Goals, Step
 from wellflow.models.grid.engine.equations import Equations
 from wellflow.models.grid.engine.stepping import Stepper
-from wellflow.models.grid.engine.wells import MultiCellWells
+from wellflow.models.grid.layout import Plan
 from wellflow.models.schedule import Schedule, onto_switches
 
 if TYPE_CHECKING:
@@ -25,125 +25,83 @@ if TYPE_CHECKING:
 MAX_STEPS = 10_000_000
 
 
-class Solution(NamedTuple):
-    """What is kept of a run."""
-
-    heads: Array  #: of the kept steps
-    hydrographs: Array
-    flows: Array  #: (step, layer, account, in or out)
-    from_below: Array  #: (step, layer, in or out)
-    iterations: Indices
-    wells: Indices  #: the indices of each cell with a well
-    asked: Array  #: (step, well)
-    pumped: Array
-    multi_cell_wells: dict[str, Any]  #: by the names of a result's members, each (step, ...)
-    warnings: tuple[Caveat, ...]
-
-
 class March:
-    """Checks what a run is asked for, and then takes its steps. A steady state has no lengths."""
+    """Checks what a run is asked for, and then takes its steps."""
 
     def __init__(
         self,
-        active: Mask,
+        grid: Plan,
         step_lengths: ArrayLike,
+        tolerance: float,
+        max_iterations: int,
         start: float = 0.0,
         keep: object = "all",
         observe: object = (),
         steady: object = False,
     ) -> None:
         lengths, bounds = _steps(step_lengths, start)
-        self.times, self.steps = bounds[1:], lengths.size
+        self._grid, self.steps = grid, lengths.size
+        #: The start of the first step and the end of each, and those ends; None in a steady state.
         self.bounds: Array | None = bounds
+        self.times: Array | None = bounds[1:]
         #: 1 / each step's length, or 0 if it is steady.
         self.per_time = np.where(_steady_steps(steady, self.steps), 0.0, 1 / lengths)
-        self.kept = inputs.kept_steps(keep, self.steps, active.shape)
-        self.observed = inputs.observed_cells(observe, active)
-        _checks.result_size("steps by observed cells", self.steps * len(self.observed))
+        self._kept = inputs.kept_steps(keep, self.steps, grid.shape)
+        self._observed = inputs.observed_cells(observe, grid.by_cell("active"))
+        _checks.result_size("steps by observed cells", self.steps * len(self._observed))
+        self.goals = Goals(self.steps, tolerance, max_iterations)
 
     @classmethod
-    def steady_state(cls, active: Mask) -> March:
-        march = cls(active, [1.0], steady=True)
-        march.bounds = None
+    def steady_state(cls, grid: Plan, tolerance: float, max_iterations: int) -> March:
+        march = cls(grid, [1.0], tolerance, max_iterations, steady=True)
+        march.bounds = march.times = None
         return march
 
     def run(
         self,
         system: Equations,
-        goals: Goals,
         progress: bool | Report | None,
         solver: str = "multigrid",
         keeps_level: bool = False,
-    ) -> Solution:
-        """Take the steps. ``keeps_level`` is as for ``Regions``."""
-        stepper, network, steps = (
-            Stepper(system, goals, solver, keeps_level),
-            system.network,
-            self.steps,
-        )
-        watched = [np.ravel_multi_index(cell, network.shape) for cell in self.observed.values()]
-        heads, hydrographs = (
-            np.empty((self.kept.size, *network.shape)),
-            np.empty((steps, len(watched))),
-        )
-        flows, from_below = (np.zeros((steps, *a.shape)) for a in (system.flows, system.from_below))
-        places = system.forcing.wells if len(network.shape) == 3 else np.empty(0, int)
-        _checks.result_size("steps by wells", steps * places.size)
-        wells = np.transpose(np.unravel_index(places, network.shape))
-        (asked, pumped), iterations = np.zeros((2, steps, places.size)), np.empty(steps, int)
-        multi = system.wells
-        _checks.result_size("steps by the cells of wells", steps * multi.cells.size)
-        levels, rates = np.zeros((2, steps, multi.count))
-        inflows = np.zeros((steps, multi.cells.size))
-        slots = {step: slot for slot, step in enumerate(self.kept.tolist())}
+        read_more: Callable[[Step], dict[str, Array]] = lambda step: {},
+    ) -> dict[str, Any]:
+        """Take the steps, and give the members of a result by name, with "flows" for its budget.
+
+        ``keeps_level`` is as for ``Regions``. What ``read_more`` gives after each step is kept too.
+        """
+        stepper, network = Stepper(system, self.goals, solver, keeps_level), system.network
+        watched = [np.ravel_multi_index(cell, network.shape) for cell in self._observed.values()]
+        heads = np.empty((self._kept.size, *network.shape))
+        hydrographs = np.empty((self.steps, len(watched)))
+        slots = {step: slot for slot, step in enumerate(self._kept.tolist())}
+        found: dict[str, Any] = {}
         with reporter(progress) as report, collecting(issue=True) as caveats:
             for k, per_time in enumerate(self.per_time.tolist()):
-                where = f"step {k} (time {self.times[k]:.6g})"
-                where = "the steady state" if self.bounds is None else where
-                if per_time:
-                    network.check_storage(system.head)
-                step = stepper.step(k, per_time, where)
-                if per_time:
-                    network.check_storage(system.head)
-                iterations[k] = step.iterations
-                if not step.at_rest:
-                    flows[k], from_below[k] = system.flows, system.from_below
+                step = stepper.step(k, per_time, self._where(k))
+                flows = system.flows * (not step.at_rest)
+                of_step = {"iterations": step.iterations, "flows": flows, **read_more(step)}
+                for name, values in of_step.items():
+                    if not k:
+                        found[name] = np.repeat([values], self.steps, axis=0)
+                    found[name][k] = values
                 if watched:
                     present = network.present.take(watched)
                     hydrographs[k] = np.where(present, system.head.take(watched), np.nan)
                 if k in slots:
                     heads[slots[k]] = system.head
                     np.copyto(heads[slots[k]], np.nan, where=~network.present)
-                if places.size:
-                    asked[k], pumped[k] = system.forcing.demand(), system.pumped()
-                    _warn_of_shortfall(goals, wells, asked[k], pumped[k], where)
-                if multi.count:
-                    levels[k], rates[k], inflows[k] = multi.start, multi.pumped, multi.inflow
-                    _warn_of_low_level(goals, multi, where)
-                report(k + 1, steps)
-        found = heads, hydrographs, flows, from_below, iterations
-        of_wells = {"well_levels": levels, "well_rates": rates, "well_inflows": inflows}
-        return Solution(*found, wells, asked, pumped, of_wells, tuple(caveats))
+                report(k + 1, self.steps)
+        found["heads"] = heads
+        if self.times is None:
+            found = {name: values[0] for name, values in found.items()}
+            found["iterations"] = int(found["iterations"])
+        else:
+            found |= {"times": self.times, "kept": self._kept}
+            found |= {"hydrographs": hydrographs, "observed": tuple(self._observed)}
+        return found | {"x": self._grid.x, "y": self._grid.y, "warnings": tuple(caveats)}
 
-
-def _warn_of_low_level(goals: Goals, wells: MultiCellWells, where: str) -> None:
-    short = np.abs(wells.rate - wells.pumped) > max(goals.tolerance, USABLE) * np.abs(wells.rate)
-    for k in np.flatnonzero(short & (wells.rate != 0) & ~wells.fixed)[:1]:
-        goals.warn_once(
-            "well-shortfall",
-            f"MultiCellWell {k} gets {wells.pumped[k]:.4g} of {wells.rate[k]:.4g} in {where}, as "
-            "its level can fall no further; the result's well_rates has what every well got",
-        )
-
-
-def _warn_of_shortfall(goals: Goals, wells: Indices, asked: Array, got: Array, where: str) -> None:
-    for k in np.flatnonzero(np.abs(asked - got) > goals.tolerance * np.abs(asked))[:1]:
-        goals.warn_once(
-            "well-shortfall",
-            f"the well in cell {tuple(wells[k].tolist())} gets {got[k]:.4g} of {asked[k]:.4g} in "
-            f"{where}, as its cell empties or has a fixed head; the result's pumping has what "
-            "every well got",
-        )
+    def _where(self, k: int) -> str:
+        return "the steady state" if self.times is None else f"step {k} (time {self.times[k]:.6g})"
 
 
 def mean_rates(name: str, schedule: Schedule, bounds: Array | None) -> Array:

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array, Mask
+from wellflow._checks import Array, Mask, Sign
 from wellflow._progress import Report
 from wellflow.errors import InputError
 from wellflow.models.grid import inputs
-from wellflow.models.grid.engine.convergence import Goals
 from wellflow.models.grid.engine.equations import Equations
+from wellflow.models.grid.engine.forcing import Boundary
 from wellflow.models.grid.inputs import ByCell, Cell, Shape
 from wellflow.models.grid.labels import MAP
-from wellflow.models.grid.layout import Layout
+from wellflow.models.grid.layout import Plan
 from wellflow.models.grid.march import March, memory_for
 from wellflow.models.grid.network import AquiferNetwork
 from wellflow.models.grid.results import TERMS, Budget, GridRun, SteadyState
@@ -29,9 +29,16 @@ if TYPE_CHECKING:
 
     from wellflow.models.schedule import Schedule
 
+_LEAKAGE = ("resistance", "stage", "river_bed")
 
-class _Model(Layout, ABC):
-    """Runs a grid, whichever kind of aquifer it holds."""
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Model(Plan, ABC):
+    """One aquifer of either kind, and what leaks into it."""
+
+    resistance: ByCell | None = None
+    stage: ByCell | None = None
+    river_bed: ByCell | None = None
 
     def simulate(
         self,
@@ -70,14 +77,11 @@ class _Model(Layout, ABC):
         Returns:
             The heads as (kept step, row, column), with the hydrographs and the budget.
         """
-        march = March(self._active(), step_lengths, start, keep, observe)
-        goals = Goals(march.steps, tolerance, max_iterations)
+        march = March(self, step_lengths, tolerance, max_iterations, start, keep, observe)
         with memory_for(self.shape):
             system = self._equations(march.bounds, wells, recharge, edge_inflow, initial_head)
-            found = march.run(system, goals, progress, solver)
-        kept = march.times, found.heads, march.kept, found.hydrographs, tuple(march.observed)
-        budget = Budget(found.flows[:, 0], march.times)
-        return GridRun(*kept, budget, found.iterations, self.x, self.y, warnings=found.warnings)
+            found = march.run(system, progress, solver)
+        return GridRun(budget=Budget(found.pop("flows")[:, 0], march.times), **found)
 
     def steady(
         self,
@@ -102,14 +106,11 @@ class _Model(Layout, ABC):
         Returns:
             The heads as (row, column), with the budget.
         """
-        march, goals = March.steady_state(self._active()), Goals(1, tolerance, max_iterations)
+        march = March.steady_state(self, tolerance, max_iterations)
         with memory_for(self.shape):
             system = self._equations(None, wells, recharge, edge_inflow, initial_head)
-            found = march.run(system, goals, False, solver)
-        budget, iterations = Budget(found.flows[0, 0], None), int(found.iterations[0])
-        return SteadyState(
-            found.heads[0], budget, iterations, self.x, self.y, warnings=found.warnings
-        )
+            found = march.run(system, False, solver)
+        return SteadyState(budget=Budget(found.pop("flows")[0], None), **found)
 
     def _equations(
         self, bounds: Array | None, wells: object, recharge: object, edges: object, initial: object
@@ -133,14 +134,55 @@ class _Model(Layout, ABC):
     def _network(self, head: Array | None, steady: bool) -> tuple[AquiferNetwork, Array]:
         """The cells, and the heads to start from."""
 
+    def _leaky(self) -> Mask:
+        return self._free() & (self._values("resistance") < np.inf)
+
+    def _leakage(self) -> Boundary:
+        leaky = self._leaky()
+        (rows, columns), stage = np.nonzero(leaky), self.by_cell("stage")[leaky]
+        areas = self.row_heights[rows] * self.column_widths[columns]
+        bed = np.minimum(np.fmax(self.by_cell("river_bed")[leaky], -np.inf), stage)
+        conductance = areas / self.by_cell("resistance")[leaky]
+        term = {"conductance": conductance, "stage": stage, "low": bed}
+        return Boundary("leakage", np.flatnonzero(leaky), lambda step: term)
+
+    def _check(self, **signs: Sign) -> None:
+        """Check and store the fields; ``signs`` names those that the subclass adds."""
+        self._check_cells(signs | {"anisotropy": "positive"}, ("fixed_head", *_LEAKAGE))
+        self._check_fixed_heads()
+        self._check_leakage()
+
+    def _check_leakage(self) -> None:
+        if all(getattr(self, name) is None for name in _LEAKAGE):
+            return
+        if self.resistance is None or self.stage is None:
+            raise InputError(
+                "leakage needs both resistance (of the river bed or aquitard) and stage (the "
+                "head beyond it)"
+            )
+        leaky, stage = self._leaky(), self._values("stage")
+        inputs.refuse_no_data("stage", stage, leaky)
+        if (bad := leaky & (self._values("resistance") <= 0)).any():
+            raise InputError(
+                f"resistance must be positive, and is not in cell {inputs.first_cell(bad)}; "
+                "put NaN or infinity where nothing leaks, and use fixed_head for no resistance"
+            )
+        if (bad := leaky & ~np.isfinite(stage)).any():
+            raise InputError(
+                f"cell {inputs.first_cell(bad)} has a resistance but no stage; give it one, "
+                "or make its resistance NaN"
+            )
+        if (bad := leaky & inputs.below(stage, self._values("river_bed"))).any():
+            raise InputError(
+                f"river_bed is above the stage in cell {inputs.first_cell(bad)}; both are "
+                "levels above the datum, and a drain has them equal"
+            )
+
     def _highest_boundary(self) -> float:
         """A level to start a steady state from: exact if nothing flows, and above every river."""
-        levels = [
-            self.by_cell(name)[cells].max()
-            for name, cells in (("fixed_head", self._fixed()), ("stage", self._leaky()))
-            if cells.any()
-        ]
-        return float(max(levels, default=0.0))
+        fixed, leaky = self._fixed(), self._leaky()
+        levels = np.append(self.by_cell("fixed_head")[fixed], self.by_cell("stage")[leaky])
+        return float(levels.max()) if levels.size else 0.0
 
 
 class _Options(TypedDict, total=False):

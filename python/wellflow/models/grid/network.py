@@ -8,7 +8,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.models.grid.engine.network import Network, Walls
-from wellflow.models.grid.layout import Layout
+from wellflow.models.grid.layout import Plan
 
 #: The least saturated thickness in a conductance, as a share of the greatest at the start.
 _LEAST_THICKNESS = 1e-9
@@ -17,7 +17,7 @@ _LEAST_THICKNESS = 1e-9
 class AquiferNetwork(Network):
     """``conduction`` and ``storage`` name the grid's fields; with None, faces have their own."""
 
-    def __init__(self, grid: Layout, conduction: str | None, storage: str) -> None:
+    def __init__(self, grid: Plan, conduction: str | None, storage: str) -> None:
         super().__init__(grid.by_cell("active"), grid.column_widths, grid.row_heights)
         self._grid, self._conduction, self._storage = grid, conduction, storage
 

@@ -11,6 +11,7 @@ from wellflow import _checks
 from wellflow._checks import Array, Indices
 from wellflow.errors import Caveat, InputError
 from wellflow.models import maps
+from wellflow.models.grid.labels import LAYERS
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ class Budget(Accounts):
 
 
 class Mapped:
-    """Heads on their way to a GIS."""
+    """Heads on their way to a table, a plot or a GIS."""
 
     heads: Array
     x: Array
@@ -131,6 +132,32 @@ class Mapped:
         heads, time = self._at_step(step)
         grid = self.x, self.y, self._shown(heads, layer)
         return maps.contours("head", grid, levels, time=time, crs=crs, path=path)
+
+    def _plot(
+        self, step: int | None, layer: int | None, levels: int | ArrayLike, ax: Axes | None
+    ) -> Axes:
+        """A contour map, or the profile of a single row or column."""
+        from wellflow.plots.contours import contour_map
+        from wellflow.plots.heads import profile
+
+        heads, time = self._at_step(step)
+        shown = self._shown(heads, layer)
+        if self.y.size == 1:
+            return dated(profile(self.x, shown[0], along="x", ax=ax), time)
+        if self.x.size == 1:
+            return dated(profile(self.y, shown[:, 0], along="y", ax=ax), time)
+        return dated(contour_map(self.x, self.y, shown, label="head", levels=levels, ax=ax), time)
+
+    def _frame(self) -> pd.DataFrame:
+        """A row for each head that is not NaN."""
+        import pandas as pd
+
+        where = np.nonzero(~np.isnan(self.heads))
+        times = {name: np.take(values, where[0]) for name, values in self._time_axis().items()}
+        cell = where[len(times) :]
+        indices = dict(zip(LAYERS[-len(cell) :], cell, strict=True))
+        centres = {"x": self.x[cell[-1]], "y": self.y[cell[-2]]}
+        return pd.DataFrame({**times, **indices, **centres, "head": self.heads[where]})
 
     def _time_axis(self) -> dict[str, ArrayLike]:
         return {}
@@ -172,12 +199,13 @@ class Run(Frozen, Mapped, Generic[_Budget]):
         if _checks.choice("what", what, ("heads", "hydrographs")) == "hydrographs":
             times = pd.Index(self.times, name="time")
             return pd.DataFrame(self.hydrographs, times, list(self.observed), copy=True)
-        step, *cell = where = np.nonzero(~np.isnan(self.heads))
-        cells = _cell_columns(self.x, self.y, cell, self.heads[where])
-        return pd.DataFrame({"time": self.times[self.kept][step], **cells})
+        return self._frame()
 
-    def _kept_index(self, step: int | None) -> int:
-        """Where in ``heads`` a step is; by default the last."""
+    def _time_axis(self) -> dict[str, ArrayLike]:
+        return {"time": self.times[self.kept]}
+
+    def _at_step(self, step: int | None) -> tuple[Array, float | None]:
+        """The heads of a kept step, by default the last, and its time."""
         if not self.kept.size:
             raise InputError("this run kept no heads; simulate with keep='last' or 'all'")
         steps = self.times.size
@@ -185,18 +213,8 @@ class Run(Frozen, Mapped, Generic[_Budget]):
             step = _checks.count("step", step, least=-steps, most=steps - 1) % steps
             if step not in self.kept:
                 raise InputError(f"the heads of step {step} were not kept; add it to keep=")
-        return -1 if step is None else int(np.searchsorted(self.kept, step))
-
-    def _time_axis(self) -> dict[str, ArrayLike]:
-        return {"time": self.times[self.kept]}
-
-    def _at_step(self, step: int | None) -> tuple[Array, float | None]:
-        index = self._kept_index(step)
+        index = -1 if step is None else np.searchsorted(self.kept, step)
         return self.heads[index], float(self.times[self.kept[index]])
-
-    def _dated(self, ax: Axes, index: int) -> Axes:
-        ax.set_title(f"Time {self.times[self.kept[index]]:.4g}")
-        return ax
 
     def plot_hydrographs(self, *, ax: Axes | None = None) -> Axes:
         """The heads of the observed cells against time.
@@ -241,8 +259,7 @@ class GridRun(Run[Budget]):
             levels: The contours, or their number.
             ax: The axes to draw on.
         """
-        index = self._kept_index(step)
-        return self._dated(plot_heads(self.x, self.y, self.heads[index], levels, ax), index)
+        return self._plot(step, None, levels, ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -258,10 +275,7 @@ class State(Frozen, Mapped, Generic[_Budget]):
 
     def to_frame(self) -> pd.DataFrame:
         """The heads, a row for each active cell."""
-        import pandas as pd
-
-        where = np.nonzero(~np.isnan(self.heads))
-        return pd.DataFrame(_cell_columns(self.x, self.y, list(where), self.heads[where]))
+        return self._frame()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: heads {self.heads.shape}>"
@@ -286,21 +300,11 @@ class SteadyState(State[Budget]):
             levels: The contours, or their number.
             ax: The axes to draw on.
         """
-        return plot_heads(self.x, self.y, self.heads, levels, ax)
+        return self._plot(None, None, levels, ax)
 
 
-def _cell_columns(x: Array, y: Array, cell: list[Indices], head: Array) -> dict[str, ArrayLike]:
-    indices = dict(zip(("layer", "row", "column")[-len(cell) :], cell, strict=True))
-    return {**indices, "x": x[cell[-1]], "y": y[cell[-2]], "head": head}
-
-
-def plot_heads(x: Array, y: Array, heads: Array, levels: int | ArrayLike, ax: Axes | None) -> Axes:
-    """A contour map, or the profile of a single row or column."""
-    from wellflow.plots.contours import contour_map
-    from wellflow.plots.heads import profile
-
-    if y.size == 1:
-        return profile(x, heads[0], along="x", ax=ax)
-    if x.size == 1:
-        return profile(y, heads[:, 0], along="y", ax=ax)
-    return contour_map(x, y, heads, label="head", levels=levels, ax=ax)
+def dated(ax: Axes, time: float | None) -> Axes:
+    """The axes, with a step's time as their title."""
+    if time is not None:
+        ax.set_title(f"Time {time:.4g}")
+    return ax

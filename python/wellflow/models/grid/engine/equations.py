@@ -72,6 +72,8 @@ class Equations:
     def begin(self, step: int, per_time: float) -> None:
         """Take up a step's stresses; ``per_time`` is 1 / its length, or 0 if it is steady."""
         network, method, matrix = self.network, self.method, self.matrix
+        if per_time:
+            network.check_storage(self.head)
         changed = self.forcing.advance(step)
         rejoin = not self.layout or "barriers" in changed
         if "fixed_heads" in changed:
@@ -273,3 +275,5 @@ class Equations:
         self._start = self.head
         if self.wells.count:
             self.wells.advance()
+        if self.method.per_time:
+            self.network.check_storage(self.head)

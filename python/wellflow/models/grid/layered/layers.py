@@ -16,7 +16,8 @@ from wellflow.models.grid import inputs
 from wellflow.models.grid.engine.picard_settings import Picard
 from wellflow.models.grid.inputs import ByCell, Shape
 from wellflow.models.grid.labels import LAYERS
-from wellflow.models.grid.layered.stresses import Stress, Wells
+from wellflow.models.grid.layered.placement import Stress
+from wellflow.models.grid.layered.stresses import Wells
 from wellflow.models.grid.layout import Plan
 
 if TYPE_CHECKING:
@@ -84,11 +85,11 @@ class Layers(Plan, _Beds):
             self._check_datum()
         stresses = _checks.several("stresses", self.stresses, Stress, "one of wf.stresses")
         _checks.settle(self, stresses=stresses)
+        fixed = self._fixed()
         for stress in stresses:
             places = stress.locate(self._active())
-            if isinstance(stress, Wells) and self._fixed().flat[places].any():
-                cell = np.asarray(stress.cells)[self._fixed().flat[places].argmax()]
-                raise inputs.well_in_fixed_cell("Wells", tuple(cell.tolist()))
+            for place in places[fixed.take(places)][:1] if isinstance(stress, Wells) else ():
+                raise inputs.well_in_fixed_cell("Wells", inputs.cell_at(place, self.shape))
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """A grid that was stored before there was free drainage keeps its equations."""
@@ -161,12 +162,8 @@ class Layers(Plan, _Beds):
 
     def _check_flags(self) -> None:
         for name in _FLAGS:
-            if getattr(self, name) is None:
-                continue
-            if not np.isin(flags := self._values(name), (0, 1)).all():
-                raise InputError(f"{name} must hold only True and False, or 1 and 0")
-            _checks.settle(self, **{name: flags.astype(bool) if flags.ndim else bool(flags)})
-        Plan.__post_init__(self)
+            if getattr(self, name) is not None:
+                self._store_flags(name, self._values(name))
         if (both := self._active() & self.by_cell("pinched")).any():
             raise InputError(
                 f"cell {inputs.first_cell(both)} is both pinched and active; make it False in "

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wellflow import _checks
 from wellflow._checks import Array
 from wellflow._progress import Report
 from wellflow.errors import InputError
 from wellflow.models.grid import inputs
-from wellflow.models.grid.engine.convergence import Goals
+from wellflow.models.grid.engine.convergence import USABLE, Goals, Step
 from wellflow.models.grid.engine.equations import Equations
 from wellflow.models.grid.inputs import Cell
 from wellflow.models.grid.labels import LAYERS, Labels, as_mapping
@@ -106,16 +108,8 @@ class LayeredGrid(Layers):
         Returns:
             The heads as (kept step, layer, row, column), with the budget and what wells got.
         """
-        march = March(self._active(), step_lengths, start, keep, observe, steady)
-        goals = Goals(march.steps, tolerance, max_iterations)
-        with memory_for(self.shape):
-            system = self._equations(march, wells, recharge, initial_head)
-            found = march.run(system, goals, progress, keeps_level=initial_head is not None)
-        kept = march.times, found.heads, march.kept, found.hydrographs, tuple(march.observed)
-        budget = budget_of(found.flows, found.from_below, march.times)
-        pumping = Pumping(found.wells, found.asked, found.pumped, march.times)
-        members = *kept, budget, found.iterations, self.x, self.y, pumping, self
-        return LayeredRun(*members, warnings=found.warnings, **found.multi_cell_wells)
+        march = March(self, step_lengths, tolerance, max_iterations, start, keep, observe, steady)
+        return LayeredRun(**self._run(march, wells, recharge, initial_head, progress))
 
     def steady(
         self,
@@ -136,15 +130,25 @@ class LayeredGrid(Layers):
         Returns:
             The heads as (layer, row, column), with the budget and what wells got.
         """
-        march, goals = March.steady_state(self._active()), Goals(1, tolerance, max_iterations)
+        march = March.steady_state(self, tolerance, max_iterations)
+        return LayeredState(**self._run(march, wells, recharge, initial_head, progress=False))
+
+    def _run(
+        self, march: March, wells: object, recharge: object, head: object, progress: Any
+    ) -> dict[str, Any]:
+        """The members of the result."""
         with memory_for(self.shape):
-            system = self._equations(march, wells, recharge, initial_head)
-            found = march.run(system, goals, False, keeps_level=initial_head is not None)
-        budget = budget_of(found.flows[0], found.from_below[0], None)
-        pumping = Pumping(found.wells, found.asked[0], found.pumped[0], None)
-        members = found.heads[0], budget, int(found.iterations[0]), self.x, self.y, pumping, self
-        of_wells = {name: values[0] for name, values in found.multi_cell_wells.items()}
-        return LayeredState(*members, warnings=found.warnings, **of_wells)
+            system = self._equations(march, wells, recharge, head)
+            cells = np.transpose(np.unravel_index(system.forcing.wells, self.shape))
+            _checks.result_size("steps by wells", march.steps * len(cells))
+            _checks.result_size(
+                "steps by the cells of wells", march.steps * system.wells.cells.size
+            )
+            read = partial(_layers_and_wells, system, march.goals)
+            found = march.run(system, progress, keeps_level=head is not None, read_more=read)
+        budget = budget_of(found.pop("flows"), found.pop("from_below"), march.times)
+        pumping = Pumping(cells, found.pop("asked"), found.pop("pumped"), march.times)
+        return found | {"budget": budget, "pumping": pumping, "grid": self}
 
     def _equations(self, march: March, wells: object, recharge: object, head: object) -> Equations:
         labels, active, bounds = self._labels(), self._active(), march.bounds
@@ -156,8 +160,7 @@ class LayeredGrid(Layers):
         ]
         start = self._first_heads(head, labels, steady=not march.per_time[0])
         self._check_labels(labels)
-        network = LayeredNetwork(self)
-        return Equations(network, boundaries, TERMS, start)
+        return Equations(LayeredNetwork(self), boundaries, TERMS, start)
 
     def _first_heads(self, given: object, labels: Labels, *, steady: bool) -> Array:
         active, convertible = self._active(), self.by_cell("convertible")
@@ -177,3 +180,30 @@ class LayeredGrid(Layers):
             dry = convertible & (head < self._values("bottoms"))
             inputs.refuse_no_data("initial_head", head, self._free() & ~dry)
         return head
+
+
+def _layers_and_wells(system: Equations, goals: Goals, step: Step) -> dict[str, Array]:
+    """What a layered result keeps of a step. It warns of the first well that gets too little."""
+    asked, pumped, multi = system.forcing.demand(), system.pumped(), system.wells
+    for k in np.flatnonzero(np.abs(asked - pumped) > goals.tolerance * np.abs(asked))[:1]:
+        cell = inputs.cell_at(system.forcing.wells[k], system.head.shape)
+        goals.warn_once(
+            "well-shortfall",
+            f"the well in cell {cell} gets {pumped[k]:.4g} of {asked[k]:.4g} in {step.where}, as "
+            "its cell empties or has a fixed head; the result's pumping has what every well got",
+        )
+    short = np.abs(multi.rate - multi.pumped) > max(goals.tolerance, USABLE) * np.abs(multi.rate)
+    for k in np.flatnonzero(short & (multi.rate != 0) & ~multi.fixed)[:1]:
+        goals.warn_once(
+            "well-shortfall",
+            f"MultiCellWell {k} gets {multi.pumped[k]:.4g} of {multi.rate[k]:.4g} in {step.where}, "
+            "as its level can fall no further; the result's well_rates has what every well got",
+        )
+    return {
+        "from_below": system.from_below * (not step.at_rest),
+        "asked": asked,
+        "pumped": pumped,
+        "well_levels": multi.start,
+        "well_rates": multi.pumped,
+        "well_inflows": multi.inflow,
+    }

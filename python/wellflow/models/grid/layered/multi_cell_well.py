@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import ClassVar
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array, Indices, Sign
+from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.models.grid.engine.forcing import Boundary, Values
 from wellflow.models.grid.engine.wells import ACCOUNT
 from wellflow.models.grid.inputs import cell_at
-from wellflow.models.grid.layered.placement import Stress, Value
+from wellflow.models.grid.layered.placement import ANY, LEVEL, NON_NEGATIVE, Stress, Value
 from wellflow.models.grid.layout import Plan
 
 _ONE_FOR_THE_WELL = ("rate", "fixed_level", "lowest_level")
@@ -55,25 +54,20 @@ class MultiCellWell(Stress):
         array([30., 60.])
     """
 
-    rate: Value
+    rate: Value = field(metadata=ANY)
     radius: float
     _: KW_ONLY
-    skin: Value = 0.0
-    conductance: Value | None = None
+    skin: Value = field(default=0.0, metadata=ANY)
+    conductance: Value | None = field(default=None, metadata=NON_NEGATIVE)
     casing_radius: float | None = None
-    screen_top: Value = math.inf
-    screen_bottom: Value = -math.inf
+    screen_top: Value = field(default=math.inf, metadata=ANY | {"infinite": True})
+    screen_bottom: Value = field(default=-math.inf, metadata=ANY | {"infinite": True})
     initial_level: float | None = None
-    fixed_level: Value = math.nan
-    lowest_level: Value | None = None
+    fixed_level: Value = field(default=math.nan, metadata=LEVEL | {"gaps": True})
+    lowest_level: Value | None = field(default=None, metadata=LEVEL | {"infinite": True})
     seepage_face: bool = True
 
-    _account, _levels, _gaps = ACCOUNT, ("fixed_level", "lowest_level"), ("fixed_level",)
-    _unbounded = ("screen_top", "screen_bottom", "lowest_level")
-    _signs: ClassVar[dict[str, Sign]] = {
-        "conductance": "non-negative",
-        **dict.fromkeys(("skin", "screen_top", "screen_bottom", *_ONE_FOR_THE_WELL), "any"),
-    }
+    _account = ACCOUNT
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -106,10 +100,8 @@ class MultiCellWell(Stress):
 
         def values(step: int) -> Values:
             given = placed.values(step)
-            top, bottom = (
-                np.minimum(given["screen_top"], roof),
-                np.maximum(given["screen_bottom"], floor),
-            )
+            top = np.minimum(given["screen_top"], roof)
+            bottom = np.maximum(given["screen_bottom"], floor)
             for place in places[top <= bottom][:1]:
                 raise InputError(
                     f"MultiCellWell: the screen does not reach cell {cell_at(place, grid.shape)}; "
@@ -118,24 +110,15 @@ class MultiCellWell(Stress):
             conductance = given.get("conductance")
             if conductance is None:
                 conductance = (top - bottom) * self._per_length(grid, places, given["skin"])
-            lowest = bottom.min() if convertible[bottom.argmin()] else -math.inf
-            found = {
-                "conductance": conductance,
-                "top": top,
-                "bottom": bottom,
-                "lowest_level": lowest,
-            }
-            found |= {
-                name: self._one(name, given[name]) for name in _ONE_FOR_THE_WELL if name in given
-            }
-            return {name: np.asarray(value, float) for name, value in (constant | found).items()}
+            found = constant | {"conductance": conductance, "top": top, "bottom": bottom}
+            found["lowest_level"] = bottom.min() if convertible[bottom.argmin()] else -math.inf
+            for name in (name for name in _ONE_FOR_THE_WELL if name in given):
+                if given[name].size > 1 and given[name].strides[0]:
+                    raise InputError(f"MultiCellWell.{name} must be one number for the whole well")
+                found[name] = given[name][0]
+            return {name: np.asarray(value, float) for name, value in found.items()}
 
         return replace(placed, values=values)
-
-    def _one(self, name: str, by_cell: Array) -> float:
-        if by_cell.size > 1 and by_cell.strides[0]:
-            raise InputError(f"MultiCellWell.{name} must be one number for the whole well")
-        return float(by_cell[0])
 
     def _per_length(self, grid: Plan, places: Indices, skin: Array) -> Array:
         """The conductance of a unit length of screen."""

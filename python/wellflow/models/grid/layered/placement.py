@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array, Indices, Mask, Sign
+from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid import inputs
 from wellflow.models.grid.engine.forcing import Boundary, Term, Values
@@ -26,6 +27,13 @@ if TYPE_CHECKING:
 
 Value: TypeAlias = "ArrayLike | Schedule | Callable[[float, float], ArrayLike]"
 
+#: The ``metadata`` of a stress's field that takes a ``Value``. It has the "sign" that is allowed,
+#: whether the value may be "infinite" or have "gaps" of NaN, and whether it is a "level", which
+#: cannot be taken as zero before its schedule starts.
+Rule: TypeAlias = Mapping[str, Any]
+ANY: dict[str, Any] = {"sign": "any", "infinite": False, "gaps": False, "level": False}
+LEVEL, NON_NEGATIVE = ANY | {"level": True}, ANY | {"sign": "non-negative"}
+
 _STEADY_CURE = "a steady state needs constant stresses, so use simulate with steady=True"
 
 
@@ -40,25 +48,17 @@ class Stress(Frozen):
     _: KW_ONLY
     during: tuple[float, float] = (-math.inf, math.inf)
 
-    #: The budget's term, the sign of each value, and the values that are levels.
+    #: The budget's term.
     _account: ClassVar[str]
-    _signs: ClassVar[dict[str, Sign]]
-    _levels: ClassVar[tuple[str, ...]] = ()
-    #: The values that may be infinite, and those that may be NaN.
-    _gaps: ClassVar[tuple[str, ...]] = ()
-    _unbounded: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         during = _checks.array(f"{self._name}.during", self.during, infinite=True)
         if during.shape != (2,) or not during[0] < during[1]:
             raise InputError(f"{self._name}.during must be (start, end); got {self.during!r:.60}")
-        given = {"cells": self.cells} | {name: getattr(self, name) for name in self._given()}
+        given = {"cells": self.cells} | {name: value for name, value, _ in self._fields()}
         # Maps are read by their axes. What lists cells pairs with the other lists.
-        given |= zip(
-            lists := [n for n, v in given.items() if not is_map(v, n == "cells")],
-            _checks.aligned(**{n: given[n] for n in lists}),
-            strict=True,
-        )
+        lists = {name: value for name, value in given.items() if not is_map(value, name == "cells")}
+        given |= zip(lists, _checks.aligned(**lists), strict=True)
         labels = Labels()
         _checks.settle(self, cells=cell_list(f"{self._name}.cells", given.pop("cells"), labels))
         held = {name: self._held(name, value, labels) for name, value in given.items()}
@@ -79,33 +79,21 @@ class Stress(Frozen):
             grid: The grid.
             bounds: The start of the first step and the end of each, or None in a steady state.
         """
-        places, given, span = (
-            self.locate(grid.by_cell("active")),
-            self._values(),
-            self._span(bounds),
-        )
-        constant, means = {}, {}
-        for name, (value, sign) in given.items():
-            if isinstance(value, Schedule):
-                means[name] = self._means(name, value, bounds, span)
-            elif not callable(value):
-                constant[name] = self._by_cell(name, value, sign, places, grid.shape)
-            elif bounds is None:
-                raise InputError(f"{self._name}.{name} changes in time; {_STEADY_CURE}")
+        places, span = self.locate(grid.by_cell("active")), self._span(bounds)
+        constant, varying = {}, {}
+        for name, value, rule in self._values():
+            label = f"{self._name}.{name}"
+            by_cell = partial(self._by_cell, label, rule, places, grid.shape)
+            if isinstance(value, Schedule) or callable(value):
+                varying[name] = by_cell, _by_step(label, value, rule, bounds, span)
+            else:
+                constant[name] = by_cell(value)
 
         def values(step: int) -> Values:
-            found = dict(constant)
-            for name in (name for name in given if name not in constant):
-                value, sign = given[name]
-                if name in means:
-                    value = means[name][step]
-                elif callable(value) and bounds is not None:
-                    value = value(*bounds[step : step + 2].tolist())
-                found[name] = self._by_cell(name, value, sign, places, grid.shape)
-            return found
+            now = {name: by_cell(value(step)) for name, (by_cell, value) in varying.items()}
+            return constant | now
 
-        varies = len(constant) < len(given)
-        return Boundary(self._account, places, values, self._terms, varies, span)
+        return Boundary(self._account, places, values, self._terms, bool(varying), span)
 
     def _span(self, bounds: Array | None) -> tuple[int, int]:
         """The first step in which the stress acts, and the first in which it no longer does."""
@@ -126,22 +114,10 @@ class Stress(Frozen):
             )
         return int(ends[0]), int(ends[1])
 
-    def _means(
-        self, name: str, schedule: Schedule, bounds: Array | None, span: tuple[int, int]
-    ) -> Array:
-        late = bounds is not None and onto_bounds(schedule.times[:1], bounds)[0] > bounds[span[0]]
-        if late and span[0] < span[1] and name in self._levels:
-            raise InputError(
-                f"{self._name}.{name} has no level before time {schedule.times[0]:g}; start its "
-                "schedule sooner, or give during="
-            )
-        return mean_rates(f"{self._name}.{name}", schedule, bounds)
-
     def _by_cell(
-        self, name: str, value: object, sign: Sign, places: Indices, shape: inputs.Shape
+        self, label: str, rule: Rule, places: Indices, shape: inputs.Shape, value: object
     ) -> Array:
-        label = f"{self._name}.{name}"
-        values = by_stress_cell(label, value, self, None)
+        values = self._read(label, value)
         try:
             if values.ndim > 1:
                 values = np.broadcast_to(values, shape).flat[places]
@@ -152,8 +128,8 @@ class Stress(Frozen):
                 f"an array of the grid's shape, {shape}; got shape {values.shape}"
             ) from None
         if places.size:
-            known = values[~np.isnan(values)] if name in self._gaps else values
-            _checks.array(label, known, sign, infinite=name in self._unbounded)
+            known = values[~np.isnan(values)] if rule["gaps"] else values
+            _checks.array(label, known, rule["sign"], infinite=rule["infinite"])
         return spread
 
     @property
@@ -163,16 +139,27 @@ class Stress(Frozen):
     def _held(self, name: str, value: object, labels: Labels | None = None) -> object:
         if isinstance(value, Schedule) or callable(value):
             return value
-        return _checks.frozen(np.array(by_stress_cell(f"{self._name}.{name}", value, self, labels)))
+        return _checks.frozen(np.array(self._read(f"{self._name}.{name}", value, labels)))
 
-    def _values(self) -> dict[str, tuple[object, Sign]]:
-        return {name: (getattr(self, name), self._signs[name]) for name in self._given()}
+    def _read(self, label: str, value: object, labels: Labels | None = None) -> Array:
+        """A value as one number, one for each of the cells, or a map of the grid."""
+        if (listed := as_mapping(label, value)) is not None:
+            try:
+                value = [listed[cell] for cell in map(tuple, np.asarray(self.cells).tolist())]
+            except KeyError as error:
+                raise InputError(f"{label} has no value for cell {error.args[0]}") from None
+        if not is_map(value):
+            return _checks.numbers(label, value, gaps=True, most=inputs.MAX_CELLS)
+        return np.array(inputs.numbers(label, value, LAYERS, labels), ndmin=2, copy=None)
 
-    def _given(self) -> list[str]:
-        """The values, less those that are left at a default of None."""
-        optional = (field.name for field in fields(self) if field.default is None)
-        left_out = {name for name in optional if getattr(self, name) is None}
-        return [name for name in self._signs if name not in left_out]
+    def _fields(self) -> list[tuple[str, object, Rule]]:
+        """The name, value and rule of each field that has one, unless it is left at None."""
+        given = ((field, getattr(self, field.name)) for field in fields(self) if field.metadata)
+        return [(f.name, v, f.metadata) for f, v in given if v is not None or f.default is not None]
+
+    def _values(self) -> list[tuple[str, object, Rule]]:
+        """The same for all that ``_terms`` needs."""
+        return self._fields()
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
         raise NotImplementedError
@@ -182,16 +169,21 @@ class Stress(Frozen):
         return f"<{self._name} in {len(np.asarray(self.cells)):,} cells{when}>"
 
 
-def by_stress_cell(name: str, value: object, stress: Stress, labels: Labels | None) -> Array:
-    """A stress's value as one number, one for each of its cells, or a map of the grid."""
-    if (listed := as_mapping(name, value)) is not None:
-        try:
-            value = [listed[cell] for cell in map(tuple, np.asarray(stress.cells).tolist())]
-        except KeyError as error:
-            raise InputError(f"{name} has no value for cell {error.args[0]}") from None
-    if not is_map(value):
-        return _checks.numbers(name, value, gaps=True, most=inputs.MAX_CELLS)
-    return np.array(inputs.numbers(name, value, LAYERS, labels), ndmin=2, copy=None)
+def _by_step(
+    label: str, value: Any, rule: Rule, bounds: Array | None, span: tuple[int, int]
+) -> Callable[[int], object]:
+    """A schedule, or a function of (start, end), as a function of the step's number."""
+    if not isinstance(value, Schedule):
+        if bounds is None:
+            raise InputError(f"{label} changes in time; {_STEADY_CURE}")
+        return lambda step: value(*bounds[step : step + 2].tolist())
+    late = bounds is not None and onto_bounds(value.times[:1], bounds)[0] > bounds[span[0]]
+    if late and span[0] < span[1] and rule["level"]:
+        raise InputError(
+            f"{label} has no level before time {value.times[0]:g}; start its schedule sooner, or "
+            "give during="
+        )
+    return mean_rates(label, value, bounds).item
 
 
 def cell_list(name: str, cells: object, labels: Labels | None = None) -> Indices:

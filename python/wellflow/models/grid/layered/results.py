@@ -11,7 +11,7 @@ from wellflow import _checks
 from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid.layered.layers import Layers
-from wellflow.models.grid.results import Accounts, Mapped, Run, State, net_inflow, plot_heads
+from wellflow.models.grid.results import Accounts, Mapped, Run, State, dated, net_inflow
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -105,11 +105,16 @@ def _no_wells() -> Array:
     return np.empty(0)
 
 
-class _Views(Mapped):
-    """What follows from heads of any number of steps."""
+@dataclass(frozen=True, eq=False, repr=False)
+class _Layered(Mapped):
+    """What a layered result adds to that of any grid, for any number of steps."""
 
+    pumping: Pumping
     grid: Layers
-    heads: Array
+    _: KW_ONLY
+    well_levels: Array = field(default_factory=_no_wells)
+    well_rates: Array = field(default_factory=_no_wells)
+    well_inflows: Array = field(default_factory=_no_wells)
 
     @property
     def dry(self) -> Mask:
@@ -122,12 +127,8 @@ class _Views(Mapped):
         return self._highest(self.heads)
 
     def _dry(self, heads: Array) -> Mask:
-        grid = self.grid
-        return (
-            grid.by_cell("active")
-            & grid.by_cell("convertible")
-            & ~(heads > grid.by_cell("bottoms"))
-        )
+        convertible = self.grid.by_cell("active") & self.grid.by_cell("convertible")
+        return convertible & ~(heads > self.grid.by_cell("bottoms"))
 
     def _wet(self, heads: Array) -> Array:
         return np.where(self._dry(heads), np.nan, heads)
@@ -137,11 +138,6 @@ class _Views(Mapped):
         layer = np.argmax(~np.isnan(wet), axis=-3, keepdims=True)
         return np.take_along_axis(wet, layer, axis=-3)[..., 0, :, :]
 
-    def _map(
-        self, heads: Array, layer: int | None, levels: int | ArrayLike, ax: Axes | None
-    ) -> Axes:
-        return plot_heads(self.grid.x, self.grid.y, self._shown(heads, layer), levels, ax)
-
     def _shown(self, heads: Array, layer: int | None) -> Array:
         shown = self._highest(heads)
         if layer is not None:
@@ -150,10 +146,12 @@ class _Views(Mapped):
             raise InputError("no cell there holds water, so there is nothing to draw")
         return shown
 
-    def _section(self, heads: Array, row: int | None, column: int | None, ax: Axes | None) -> Axes:
+    def _section(
+        self, step: int | None, row: int | None, column: int | None, ax: Axes | None
+    ) -> Axes:
         from wellflow.plots.heads import section
 
-        grid = self.grid
+        grid, (heads, time) = self.grid, self._at_step(step)
         if (row is None) == (column is None):
             raise InputError("give the row or the column along which to cut, and not both")
         axis, name, index = (1, "row", row) if column is None else (2, "column", column)
@@ -163,11 +161,11 @@ class _Views(Mapped):
             edges = grid.origin[1] + np.append(grid.row_heights[::-1].cumsum()[::-1], 0.0)
         arrays = grid.levels, self._wet(heads), grid.by_cell("active"), grid.by_cell("convertible")
         cuts = (np.take(values, index, axis) for values in arrays)
-        return section(edges, *cuts, along="y" if row is None else "x", ax=ax)
+        return dated(section(edges, *cuts, along="y" if row is None else "x", ax=ax), time)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LayeredRun(Run[LayeredBudget], _Views):
+class LayeredRun(_Layered, Run[LayeredBudget]):
     """The result of ``LayeredGrid.simulate``; ``heads`` is (kept step, layer, row, column).
 
     The head of a dry cell is at or below its bottom, or with harmonic weighting NaN.
@@ -186,13 +184,6 @@ class LayeredRun(Run[LayeredBudget], _Views):
         well_inflows: What enters those wells from each of their cells in turn [L3/T].
     """
 
-    pumping: Pumping
-    grid: Layers
-    _: KW_ONLY
-    well_levels: Array = field(default_factory=_no_wells)
-    well_rates: Array = field(default_factory=_no_wells)
-    well_inflows: Array = field(default_factory=_no_wells)
-
     def plot(
         self,
         step: int | None = None,
@@ -209,8 +200,7 @@ class LayeredRun(Run[LayeredBudget], _Views):
             levels: The contours, or their number.
             ax: The axes to draw on.
         """
-        index = self._kept_index(step)
-        return self._dated(self._map(self.heads[index], layer, levels, ax), index)
+        return self._plot(step, layer, levels, ax)
 
     def plot_section(
         self,
@@ -227,12 +217,11 @@ class LayeredRun(Run[LayeredBudget], _Views):
             row, column: The one along which to cut.
             ax: The axes to draw on.
         """
-        index = self._kept_index(step)
-        return self._dated(self._section(self.heads[index], row, column, ax), index)
+        return self._section(step, row, column, ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LayeredState(State[LayeredBudget], _Views):
+class LayeredState(_Layered, State[LayeredBudget]):
     """The result of ``LayeredGrid.steady``.
 
     Args:
@@ -247,13 +236,6 @@ class LayeredState(State[LayeredBudget], _Views):
         well_inflows: What enters those wells from each of their cells in turn [L3/T].
     """
 
-    pumping: Pumping
-    grid: Layers
-    _: KW_ONLY
-    well_levels: Array = field(default_factory=_no_wells)
-    well_rates: Array = field(default_factory=_no_wells)
-    well_inflows: Array = field(default_factory=_no_wells)
-
     def plot(
         self, *, layer: int | None = None, levels: int | ArrayLike = 12, ax: Axes | None = None
     ) -> Axes:
@@ -264,7 +246,7 @@ class LayeredState(State[LayeredBudget], _Views):
             levels: The contours, or their number.
             ax: The axes to draw on.
         """
-        return self._map(self.heads, layer, levels, ax)
+        return self._plot(None, layer, levels, ax)
 
     def plot_section(
         self, *, row: int | None = None, column: int | None = None, ax: Axes | None = None
@@ -275,4 +257,4 @@ class LayeredState(State[LayeredBudget], _Views):
             row, column: The one along which to cut.
             ax: The axes to draw on.
         """
-        return self._section(self.heads, row, column, ax)
+        return self._section(None, row, column, ax)

@@ -8,27 +8,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wellflow import _checks
-from wellflow._checks import Array, Indices, Mask, Sign
+from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid import inputs
-from wellflow.models.grid.engine.forcing import (
-    CLAMPED,
-    CUBIC,
-    STRAIGHT,
-    Boundary,
-    Term,
-    Values,
-)
+from wellflow.models.grid.engine.forcing import CLAMPED, CUBIC, STRAIGHT, Boundary, Term, Values
 from wellflow.models.grid.engine.network import Network
-from wellflow.models.grid.layered.placement import Stress as Stress
-from wellflow.models.grid.layered.placement import Value as Value
-from wellflow.models.grid.layered.placement import cell_list, places_of
+from wellflow.models.grid.layered.placement import (
+    ANY,
+    LEVEL,
+    NON_NEGATIVE,
+    Rule,
+    Stress,
+    Value,
+    cell_list,
+    places_of,
+)
 from wellflow.models.grid.layout import Plan
 from wellflow.models.grid.sources import THROTTLE, recharge_terms, well_terms
 
@@ -49,9 +49,9 @@ class FixedHeads(Stress):
         during: The (start, end) of the time in which it acts; by default always.
     """
 
-    head: Value
+    head: Value = field(metadata=LEVEL)
 
-    _account, _signs, _levels = "fixed_heads", {"head": "any"}, ("head",)
+    _account = "fixed_heads"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,11 +68,11 @@ class Wells(Stress):
         during: The (start, end) of the time in which it acts; by default always.
     """
 
-    rate: Value
+    rate: Value = field(metadata=ANY)
     _: KW_ONLY
-    throttle: Value = THROTTLE
+    throttle: Value = field(default=THROTTLE, metadata=NON_NEGATIVE)
 
-    _account, _signs = "wells", {"rate": "any", "throttle": "non-negative"}
+    _account = "wells"
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
         return well_terms(values, network, places)
@@ -85,7 +85,7 @@ class Areal(Stress):
     If a cell has dried for good, the stress moves to the one below it, unless ``sinks`` is False.
     """
 
-    rate: Value
+    rate: Value = field(metadata=ANY)
     _: KW_ONLY
     sinks: bool = True
 
@@ -111,7 +111,7 @@ class Recharge(Areal):
         during: The (start, end) of the time in which it acts; by default always.
     """
 
-    _account, _signs = "recharge", {"rate": "any"}
+    _account = "recharge"
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
         return recharge_terms(values, network, places)
@@ -130,13 +130,12 @@ class Evapotranspiration(Areal):
         during: The (start, end) of the time in which it acts; by default always.
     """
 
-    surface: Value
-    depth: Value
+    surface: Value = field(metadata=LEVEL)
+    depth: Value = field(metadata=NON_NEGATIVE | {"level": True})
     _: KW_ONLY
     curve: Sequence[tuple[Value, Value]] = ((0.0, 1.0), (1.0, 0.0))
 
-    _account, _levels = "evapotranspiration", ("surface", "depth")
-    _signs: ClassVar[dict[str, Sign]] = {"rate": "any", "surface": "any", "depth": "non-negative"}
+    _account = "evapotranspiration"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -151,9 +150,9 @@ class Evapotranspiration(Areal):
             )
         _checks.settle(self, curve=curve)
 
-    def _values(self) -> dict[str, tuple[object, Sign]]:
-        points = {(k, i): point[i] for k, point in enumerate(self.curve) for i in (0, 1)}
-        return super()._values() | {f"curve[{k}][{i}]": (v, "any") for (k, i), v in points.items()}
+    def _values(self) -> list[tuple[str, object, Rule]]:
+        points = [(k, i, point[i]) for k, point in enumerate(self.curve) for i in (0, 1)]
+        return super()._values() + [(f"curve[{k}][{i}]", value, ANY) for k, i, value in points]
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
         most, points = values["rate"] * network.areas(places), range(len(self.curve))
@@ -183,11 +182,10 @@ class GeneralHeads(Stress):
         during: The (start, end) of the time in which it acts; by default always.
     """
 
-    head: Value
-    conductance: Value
+    head: Value = field(metadata=LEVEL)
+    conductance: Value = field(metadata=NON_NEGATIVE)
 
-    _account, _levels = "general_heads", ("head",)
-    _signs: ClassVar[dict[str, Sign]] = {"head": "any", "conductance": "non-negative"}
+    _account = "general_heads"
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
         return [Term(places, conductance=values["conductance"], stage=values["head"])]
@@ -204,16 +202,11 @@ class Rivers(Stress):
         during: The (start, end) of the time in which it acts; by default always.
     """
 
-    stage: Value
-    conductance: Value
-    bed: Value
+    stage: Value = field(metadata=LEVEL)
+    conductance: Value = field(metadata=NON_NEGATIVE)
+    bed: Value = field(metadata=LEVEL)
 
-    _account, _levels = "rivers", ("stage", "bed")
-    _signs: ClassVar[dict[str, Sign]] = {
-        "stage": "any",
-        "conductance": "non-negative",
-        "bed": "any",
-    }
+    _account = "rivers"
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
         stage, bed = values["stage"], values["bed"]
@@ -239,18 +232,13 @@ class Drains(Stress):
         during: The (start, end) of the time in which it acts; by default always.
     """
 
-    level: Value
-    conductance: Value
+    level: Value = field(metadata=LEVEL)
+    conductance: Value = field(metadata=NON_NEGATIVE)
     _: KW_ONLY
-    ramp: Value = 0.0
+    ramp: Value = field(default=0.0, metadata=ANY)
     cubic: bool = False
 
-    _account, _levels = "drains", ("level",)
-    _signs: ClassVar[dict[str, Sign]] = {
-        "level": "any",
-        "conductance": "non-negative",
-        "ramp": "any",
-    }
+    _account = "drains"
 
     def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
         low = values["level"] + np.minimum(values["ramp"], 0.0)
@@ -275,12 +263,11 @@ class Barriers(Stress):
     """
 
     neighbours: ArrayLike
-    leakance: Value = math.inf
+    leakance: Value = field(default=math.inf, metadata=NON_NEGATIVE | {"infinite": True})
     _: KW_ONLY
-    factor: Value = 1.0
+    factor: Value = field(default=1.0, metadata=NON_NEGATIVE)
 
-    _account, _unbounded = "barriers", ("leakance",)
-    _signs: ClassVar[dict[str, Sign]] = {"leakance": "non-negative", "factor": "non-negative"}
+    _account = "barriers"
 
     def __post_init__(self) -> None:
         super().__post_init__()
