@@ -10,169 +10,161 @@ module correlated_errors
    use kinds, only: status_ok, status_singular, wp
    implicit none(type, external)
    private
-   public :: fading_of, weigh_columns, whiten_column, integrate_effects
+   public :: factorise, weigh_columns, whiten_column, integrate_effects
 
-   !> By (length on a clock, value): the fading since the value before, and `fade_within`'s three.
-   type, public :: fading_type
-      real(wp), allocatable, dimension(:, :) :: gaps, across, to_end, own
-   end type fading_type
+   !> The factor's terms for each value. A running sum carries what earlier values predict: a value
+   !> is expected to be `reach` times the sum, and then the sum becomes `decay` times itself plus
+   !> `gain` times the value. The error of that expectation has a standard deviation of 1 / `scale`.
+   integer, parameter :: reach = 1, decay = 2, gain = 3, scale = 4
+   !> So many covariances are decomposed together, with their sums in registers.
+   integer, parameter :: lanes = 16
 
 contains
 
-   pure type(fading_type) function fading_of(first, last, counts, lengths) result(fading)
+   !> Of white noise alone, and then of each length on each clock for each white part.
+   pure subroutine factorise(first, last, counts, lengths, whites, factors)
       real(wp), intent(in) :: first(:, :), last(:, :) !< (value, clock), of its readings; rising
       real(wp), intent(in) :: counts(:)
       real(wp), intent(in) :: lengths(:, :) !< (length, clock), over which correlation falls by e
-      real(wp), dimension(size(lengths)) :: gaps, spans
-      integer :: i, clock, n
+      real(wp), intent(in) :: whites(:) !< the variance of one reading, over the fading part's
+      real(wp), intent(out) :: factors(:, :, :) !< (covariance, term, value)
+      real(wp), dimension(size(lengths)) :: gap, span, across, to_end, own, variance
+      real(wp) :: explained(size(lengths), size(whites))
+      integer :: i, w, n
 
       n = size(lengths, 1)
-      allocate (fading%gaps(size(lengths), size(counts)))
-      allocate (fading%across, fading%to_end, fading%own, mold=fading%gaps)
-      gaps = 0.0_wp
+      factors(1, :, :) = 0.0_wp
+      factors(1, scale, :) = sqrt(counts)
+      explained = 0.0_wp
       do i = 1, size(counts)
-         do clock = 1, size(lengths, 2)
-            associate (from => (clock - 1)*n + 1, to => clock*n, each => lengths(:, clock))
-               if (i > 1) gaps(from:to) = (first(i, clock) - last(i - 1, clock))/each
-               spans(from:to) = (last(i, clock) - first(i, clock))/each
+         gap = [spread(first(i, :) - last(max(i - 1, 1), :), 1, n)/lengths]
+         ! Any less, and products of the fading would be denormal, which is slow.
+         gap = exp(-min(max(gap, 0.0_wp), 100.0_wp))
+         span = [spread(last(i, :) - first(i, :), 1, n)/lengths]
+         call fade_within(span, counts(i), across, to_end, own)
+         do w = 1, size(whites)
+            associate (terms => factors(2 + (w - 1)*size(gap):1 + w*size(gap), :, i), &
+                       known => explained(:, w))
+               known = known*gap**2
+               variance = own + whites(w)/counts(i) - to_end**2*known
+               terms(:, reach) = to_end*gap
+               terms(:, gain) = to_end*(1.0_wp - across*known)/variance
+               terms(:, decay) = across*gap - terms(:, gain)*terms(:, reach)
+               terms(:, scale) = 1.0_wp/sqrt(variance)
+               known = across**2*known + variance*terms(:, gain)**2
             end associate
          end do
-         ! Any less, and products of the fading would be denormal, which is slow.
-         fading%gaps(:, i) = exp(-min(gaps, 100.0_wp))
-         call fade_within(spans, counts(i), fading%across(:, i), fading%to_end(:, i), &
-                          fading%own(:, i))
       end do
-   end function fading_of
+   end subroutine factorise
 
-   !> With K the covariance: columns K**-1 columns', and ln det K.
-   pure subroutine weigh_columns(fading, counts, white, columns, products, log_determinants)
-      type(fading_type), intent(in) :: fading
-      real(wp), intent(in) :: counts(:)
-      real(wp), intent(in) :: white !< the variance of one reading, over that of the fading part
+   !> With K each covariance: the lower triangle of columns K**-1 columns', and ln det K.
+   pure subroutine weigh_columns(factors, columns, products, log_determinants)
+      real(wp), contiguous, intent(in) :: factors(:, :, :)
       real(wp), intent(in) :: columns(:, :) !< (column, value)
       real(wp), contiguous, intent(out) :: products(:, :, :), log_determinants(:)
-      real(wp), dimension(size(products, 1)) :: explained, variance, weight, gain, scaled
-      real(wp), dimension(size(products, 1), size(columns, 1)) :: expected, innovations
+      real(wp), dimension(size(factors, 1), size(columns, 1)) :: sums, whitened
       integer :: i, j, k
 
       products = 0.0_wp
-      log_determinants = 0.0_wp
-      explained = 0.0_wp
-      expected = 0.0_wp
-      do i = 1, size(counts)
-         associate (gap => fading%gaps(:, i), across => fading%across(:, i), &
-                    to_end => fading%to_end(:, i))
-            explained = explained*gap**2
-            variance = fading%own(:, i) + white/counts(i) - to_end**2*explained
-            weight = 1.0_wp/variance
-            gain = to_end*(1.0_wp - across*explained)*weight
-            explained = across**2*explained + variance*gain**2
-            do j = 1, size(columns, 1)
-               innovations(:, j) = columns(j, i) - to_end*gap*expected(:, j)
-               expected(:, j) = across*gap*expected(:, j) + gain*innovations(:, j)
-               scaled = innovations(:, j)*weight
-               do k = 1, j
-                  products(:, k, j) = products(:, k, j) + innovations(:, k)*scaled
-               end do
+      sums = 0.0_wp
+      do i = 1, size(columns, 2)
+         do j = 1, size(columns, 1)
+            whitened(:, j) = (columns(j, i) - factors(:, reach, i)*sums(:, j))*factors(:, scale, i)
+            sums(:, j) = factors(:, decay, i)*sums(:, j) + factors(:, gain, i)*columns(j, i)
+            do k = 1, j
+               products(:, j, k) = products(:, j, k) + whitened(:, j)*whitened(:, k)
             end do
-         end associate
-         log_determinants = log_determinants + log(variance)
-      end do
-      do j = 1, size(columns, 1)
-         do k = 1, j - 1
-            products(:, j, k) = products(:, k, j)
          end do
       end do
+      log_determinants = -2.0_wp*sum(log(factors(:, scale, :)), dim=2)
    end subroutine weigh_columns
 
-   !> L**-1 column, where L L' is the covariance that has one length and one white part.
-   pure subroutine whiten_column(fading, length, counts, white, column, whitened)
-      type(fading_type), intent(in) :: fading
-      integer, intent(in) :: length
-      real(wp), intent(in) :: counts(:), white, column(:)
+   !> L**-1 column, where L L' is one covariance.
+   pure subroutine whiten_column(terms, column, whitened)
+      real(wp), intent(in) :: terms(:, :), column(:)
       real(wp), intent(out) :: whitened(:)
-      real(wp) :: explained, expected, variance, gain, innovation
+      real(wp) :: total
       integer :: i
 
-      explained = 0.0_wp
-      expected = 0.0_wp
-      do i = 1, size(counts)
-         associate (gap => fading%gaps(length, i), across => fading%across(length, i), &
-                    to_end => fading%to_end(length, i))
-            explained = explained*gap**2
-            variance = fading%own(length, i) + white/counts(i) - to_end**2*explained
-            gain = to_end*(1.0_wp - across*explained)/variance
-            explained = across**2*explained + variance*gain**2
-            innovation = column(i) - to_end*gap*expected
-            expected = across*gap*expected + gain*innovation
-            whitened(i) = innovation/sqrt(variance)
-         end associate
+      total = 0.0_wp
+      do i = 1, size(column)
+         whitened(i) = (column(i) - terms(reach, i)*total)*terms(scale, i)
+         total = terms(decay, i)*total + terms(gain, i)*column(i)
       end do
    end subroutine whiten_column
 
    !> Integrates out linear effects that have normal priors, from the products of their columns and,
    !> last, of the residuals. The errors' variance is that of the fit in which the effects are free.
-   pure subroutine integrate_effects(products, sizes, spare, least, variance, squares, volume, &
+   !> Each result is by (covariance, set of sizes).
+   pure subroutine integrate_effects(products, sizes, spare, least, variances, squares, volumes, &
                                      status)
-      real(wp), contiguous, intent(in) :: products(:, :, :)
-      real(wp), intent(in) :: sizes(:) !< the standard deviation of each effect; zero if absent
+      real(wp), intent(in) :: products(:, :, :)
+      real(wp), intent(in) :: sizes(:, :) !< (effect, set): its standard deviation; zero if absent
       real(wp), intent(in) :: spare !< the degrees of freedom
       real(wp), intent(in) :: least !< added to every sum of squares, for the model's own error
-      real(wp), intent(out) :: variance(:)
-      real(wp), intent(out) :: squares(:) !< the least sum of squares, the priors' terms included
-      real(wp), intent(out) :: volume(:) !< ln det of the prior covariance over the posterior one
+      real(wp), intent(out) :: variances(:, :)
+      real(wp), intent(out) :: squares(:, :) !< the least sum of squares, the priors' terms included
+      real(wp), intent(out) :: volumes(:, :) !< ln det of the prior covariance over the posterior's
       integer, intent(out) :: status
-      real(wp), allocatable :: factor(:, :, :), scales(:)
+      real(wp), allocatable :: some(:, :, :), added(:, :), pivots(:, :), scales(:)
+      real(wp) :: variance(lanes), volume(lanes)
       integer, allocatable :: kept(:)
-      integer :: m, round, j, k
-
-      kept = pack([(j, j=1, size(sizes) + 1)], [sizes > 0.0_wp, .true.])
-      scales = [sizes(kept(:size(kept) - 1)), 1.0_wp]
-      m = size(kept)
-      allocate (factor(size(products, 1), m, m))
-      variance = least/spare
-      do round = 1, 2
-         do j = 1, m
-            do k = j, m
-               factor(:, k, j) = products(:, kept(k), kept(j))*(scales(k)*scales(j))
-            end do
-            factor(:, j, j) = factor(:, j, j)*(1.0_wp + 1.0e-11_wp)
-            ! A prior counts as a reading that says zero, whose weight depends on the variance.
-            if (j < m) factor(:, j, j) = factor(:, j, j) + variance
-         end do
-         factor(:, m, m) = factor(:, m, m) + least
-         call decompose(m, factor, status)
-         if (status /= status_ok) return
-         if (round == 1) variance = factor(:, m, m)/spare
-      end do
-      squares = factor(:, m, m)
-      volume = 0.0_wp
-      do j = 1, m - 1
-         volume = volume + log(factor(:, j, j)/variance)
-      end do
-   end subroutine integrate_effects
-
-   !> The lower triangles of the leading n rows become L and D of L D L'.
-   pure subroutine decompose(n, matrices, status)
-      integer, intent(in) :: n
-      real(wp), contiguous, intent(inout) :: matrices(:, :, :)
-      integer, intent(out) :: status
-      real(wp), dimension(size(matrices, 1)) :: inverse, ratio
-      integer :: i, j, k
+      integer :: from, to, set, round, j, m
 
       status = status_singular
-      do k = 1, n
-         if (.not. all(matrices(:, k, k) > 0.0_wp)) return
-         inverse = 1.0_wp/matrices(:, k, k)
-         do j = k + 1, n
-            ratio = matrices(:, j, k)*inverse
-            do i = j, n
-               matrices(:, i, j) = matrices(:, i, j) - ratio*matrices(:, i, k)
+      allocate (added(lanes, size(products, 2)), pivots(lanes, size(products, 2)))
+      do from = 1, size(products, 1), lanes
+         to = min(from + lanes - 1, size(products, 1))
+         some = products([(min(j, to), j=from, from + lanes - 1)], :, :)
+         do set = 1, size(sizes, 2)
+            kept = pack([(j, j=1, size(products, 2))], [sizes(:, set) > 0.0_wp, .true.])
+            m = size(kept)
+            scales = sizes(kept(:m - 1), set)
+            variance = least/spare
+            added(:, m) = least
+            do round = 1, 2
+               ! A prior counts as a reading that says zero, whose weight depends on the variance.
+               do j = 1, m - 1
+                  added(:, j) = variance/scales(j)**2
+               end do
+               call decompose(size(some, 2), some, kept, added, pivots)
+               if (.not. all(pivots(:, :m) > 0.0_wp)) return
+               if (round == 1) variance = pivots(:, m)/spare
             end do
-            matrices(:, j, k) = ratio
+            volume = 0.0_wp
+            do j = 1, m - 1
+               volume = volume + log(pivots(:, j)/added(:, j))
+            end do
+            variances(from:to, set) = variance(:to - from + 1)
+            squares(from:to, set) = pivots(:to - from + 1, m)
+            volumes(from:to, set) = volume(:to - from + 1)
          end do
       end do
       status = status_ok
+   end subroutine integrate_effects
+
+   !> The D of L D L', for some rows and columns of matrices whose diagonals are added to.
+   pure subroutine decompose(n, matrices, kept, added, pivots)
+      integer, intent(in) :: n, kept(:)
+      real(wp), intent(in) :: matrices(lanes, n, n), added(lanes, n)
+      real(wp), intent(out) :: pivots(lanes, n)
+      real(wp) :: lower(lanes, size(kept), size(kept)), total(lanes), inverse(lanes)
+      integer :: i, j, k
+
+      do j = 1, size(kept)
+         do i = j, size(kept)
+            total = matrices(:, kept(i), kept(j))
+            if (i == j) total = total*(1.0_wp + 1.0e-11_wp) + added(:, j)
+            do k = 1, j - 1
+               total = total - lower(:, k, i)*lower(:, k, j)
+            end do
+            if (i == j) then
+               pivots(:, j) = total
+               inverse = 1.0_wp/sqrt(max(total, tiny(total)))
+            end if
+            lower(:, j, i) = total*inverse
+         end do
+      end do
    end subroutine decompose
 
    !> For m readings over a span: the correlation of the first with the last, that of their mean

@@ -115,9 +115,11 @@ class Likelihood:
     """For a test's ``readings``, with each well's scatter as some ``residuals`` show it."""
 
     def __init__(self, bins: Bins, readings: Array, residuals: Array, effects: Effects) -> None:
-        self.effects, self._counts = effects, bins.counts
+        self.effects = effects
         whites = _WHITES * np.sort(bins.counts)[bins.counts.size // 2]
-        self._record = bins.first.T, bins.last.T, bins.counts, bins.lengths, whites
+        record = bins.first.T, bins.last.T, bins.counts, bins.lengths, whites
+        count = 1 + bins.lengths.size * whites.size
+        self._factors = _core.fortran.statistics.factors_of(*record, count)
         self._scale = np.sqrt(bins.weights)
         self.least = MODEL_ERROR**2 * float((readings * self._scale) ** 2 @ bins.counts)
         self._scale = self._scale / _scatter(bins, residuals * self._scale, self.least)
@@ -131,7 +133,7 @@ class Likelihood:
         """
         statistics, (n, k), sizes = _core.fortran.statistics, slopes.shape, self.effects.sizes[some]
         columns = np.column_stack([self.effects.columns, slopes, residuals]) * self._scale[:, None]
-        products, log_determinants = statistics.weigh(*self._record, columns.T)
+        products, log_determinants = statistics.weigh(self._factors, columns.T)
         priors = np.full(len(products), (1 - _WHITE_ALONE) / (len(products) - 1))
         priors[0] = _WHITE_ALONE
         if products[0, -1, -1] < self.least or n <= k + 3:
@@ -153,11 +155,11 @@ class Likelihood:
 
     def whitened(self, covariances: Indices, rows: Array) -> Array:
         """Rows of values, by (covariance, ..., value), as independent errors."""
-        flat = (rows * self._scale).reshape(-1, self._counts.size)
+        flat = (rows * self._scale).reshape(-1, self._scale.size)
         if not flat.size:
             return rows
         each = np.repeat(covariances, len(flat) // len(covariances))
-        return _core.fortran.statistics.whiten(*self._record, each, flat.T).T.reshape(rows.shape)
+        return _core.fortran.statistics.whiten(self._factors, each, flat.T).T.reshape(rows.shape)
 
 
 class Hypotheses:

@@ -14,10 +14,10 @@ _RAISED = 1e-10  # the core raises its diagonal by 1e-11
 
 
 def _weighed(first: Array, last: Array, counts: Array, white: float, columns: Array) -> list[Array]:
-    record = first[:, None], last[:, None], counts, [[3.0]], [white]
     statistics = _core.fortran.statistics
-    whitened = statistics.whiten(*record, [1] * len(columns), columns.T)
-    return [*(np.squeeze(each[1]) for each in statistics.weigh(*record, columns)), whitened]
+    factors = statistics.factors_of(first[:, None], last[:, None], counts, [[3.0]], [white], 2)
+    whitened = statistics.whiten(factors, [1] * len(columns), columns.T)
+    return [*(np.squeeze(each[1]) for each in statistics.weigh(factors, columns)), whitened]
 
 
 def correlated_errors() -> Iterator[Against]:
@@ -28,7 +28,7 @@ def correlated_errors() -> Iterator[Against]:
     expected = [np.linalg.solve(each, columns.T) for each in (whole, np.linalg.cholesky(whole))]
     products, _, whitened = _weighed(first, last, 1.0 * counts, 0.2, columns)
     both = np.vstack([products, whitened])
-    yield Against(TWIN, both, np.vstack([columns @ expected[0], expected[1]]), _ROUNDING)
+    yield Against(TWIN, both, np.vstack([np.tril(columns @ expected[0]), expected[1]]), _ROUNDING)
     # Even readings of a first-order autoregression: its determinant, and the weight of their mean.
     t, next_one = np.arange(20.0), np.exp(-1 / 3)
     products, determinant, _ = _weighed(t, t, np.ones(20), 0.0, np.ones((1, 20)))
