@@ -26,6 +26,7 @@ _Fit = TypeVar("_Fit")
 
 _FEWEST = 8  # readings of a well, among which one can be judged by its neighbours
 _FEWEST_GROSS = 5  # and among which one that is wrong severalfold can be
+_LONG = 20_000  # readings
 _LONGEST_RUN = 3
 _MOST = 0.25  # of a well's readings; more are the record's nature
 _MATTERS = 0.03  # of the range of a well's readings
@@ -151,7 +152,7 @@ def _without(well: Observation, out: Mask) -> Observation:
 
 def _running_median(values: Array, width: int) -> Array:
     middle = np.sort(sliding_window_view(values, width), axis=1)[:, width // 2]
-    return np.pad(middle, width // 2, "edge")
+    return middle[np.clip(np.arange(values.size) - width // 2, 0, middle.size - 1)]
 
 
 def _point_shifted(well: Observation, switches: Array) -> Mask:
@@ -183,6 +184,8 @@ def _point_shifted(well: Observation, switches: Array) -> Mask:
 
 def _severalfold(readings: Array, curve: Array) -> Mask:
     """Among a few readings, one that is several times off a curve which fits all the others."""
+    if curve.size < _FEWEST_GROSS:
+        return np.zeros(curve.size, bool)
     residuals = np.abs(readings - curve)
     worst = int(np.argmax(residuals))
     out = np.arange(curve.size) == worst
@@ -216,14 +219,17 @@ def _gross(readings: Array) -> Mask:
 
 def _leaps(well: Observation, curve: Array, switches: Array, factor: float) -> Mask:
     """The readings whose residuals leap by ``factor`` times the scatter of their neighbours."""
-    if _FEWEST_GROSS <= curve.size < _FEWEST:
+    if curve.size < _FEWEST:
         return _severalfold(well.drawdown, curve)
     residuals, out = well.drawdown - curve, np.zeros(curve.size, bool)
     least = _MATTERS * min(np.ptp(curve), np.ptp(well.drawdown))
-    if curve.size < _FEWEST or (steps := np.abs(np.diff(residuals))).max() <= least:
-        return out
+    steps = np.abs(np.diff(residuals))
     # The steps between normal errors have a median of 0.954 standard deviations.
-    noise = float(np.median(steps)) / 0.954
+    noise = float(np.median(steps[:: 1 + steps.size // _LONG])) / 0.954
+    # Among so many readings, one suspect cannot have drawn the curve to itself.
+    factor = _SURE if steps.size > _LONG else factor
+    if steps.max() <= max(least, factor * noise):
+        return out
     far = np.abs(residuals - _running_median(residuals, 7)) > max(least, factor * noise)
     suspects, calm = np.flatnonzero(far), np.flatnonzero(~far)
     if not 0 < suspects.size <= _MOST * curve.size:
