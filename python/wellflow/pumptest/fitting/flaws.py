@@ -35,7 +35,7 @@ SIZES: Mapping[str, Mapping[float, float]] = {
 }
 #: The standard error of a rate whose own was not stated. Where only the pumped well was read, a
 #: screen that clears or clogs bends its slope just as a wrong rate does, and the second applies.
-METER, _METER_AND_SCREEN = 0.02, 0.035
+_METER, _METER_AND_SCREEN = 0.02, 0.035
 _SLUG = 0.03  # likewise, of a slug's stated displacement
 WORDS = {
     "static_level": "a static level that is a little off",
@@ -55,7 +55,7 @@ _STEPS, _LAGS = 60, 80
 
 def meter_error(stated: Mapping[str, float], wells: Sequence[Observation]) -> float:
     """The rate's relative standard error: as stated, or else the usual one for these wells."""
-    return stated.get("meter", _METER_AND_SCREEN if all(well.pumped for well in wells) else METER)
+    return stated.get("meter", _METER_AND_SCREEN if all(well.pumped for well in wells) else _METER)
 
 
 def checked_flaws(flaws: object, rate_error: object) -> dict[str, float]:

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from wellflow.models.parameters import Values
-from wellflow.pumptest.fitting.flaws import METER
 from wellflow.pumptest.fitting.members import Band, band
 from wellflow.pumptest.fitting.solution import Solution
 from wellflow.pumptest.fitting.weighing import PLAUSIBLE, Weighed
@@ -33,7 +32,7 @@ class Ranges:
     def __init__(self, solved: Solution, weighed: Sequence[Weighed]) -> None:
         self._solved, test = solved, solved.test
         self._known, self._bounds = test.choices.known | solved.values, test.choices.bounds
-        self._meter = 0.0 if solved.site.disturbance else test.flaws.get("meter", METER)
+        self._meter = test.meter_error
         self._weighed = [each for each in weighed if each.groups]
         # A fractional dimension's transmissivity is of another kind than a plane's.
         if _planar(solved):

@@ -17,7 +17,7 @@ from wellflow.models.parameters import Values
 from wellflow.models.schedule import Schedule
 from wellflow.models.wells.drives import ConstantHead, Slug
 from wellflow.models.wells.pumping_site import PumpingSite
-from wellflow.pumptest.fitting import priors, robust, search
+from wellflow.pumptest.fitting import flaws, priors, robust, search
 from wellflow.pumptest.fitting.descent import Misfit, Optimum
 from wellflow.pumptest.fitting.free_parameters import Choices
 from wellflow.pumptest.fitting.search_space import Space, scales_of
@@ -45,6 +45,14 @@ class Task(NamedTuple):
     thinning: bool | None = None
     water_table: bool = False  #: whether the readings show one, whatever the model
     top: str | None = None  #: what is stated to lie on the aquitard, whatever the model
+
+    @property
+    def meter_error(self) -> float:
+        """The relative standard error of the rate; zero if no reading rests on a meter."""
+        metered = not self.disturbance or any(well.quantity == "rate" for well in self.wells)
+        if metered and self.rate.rates.any() and not isinstance(self.disturbance, Slug):
+            return flaws.meter_error(self.flaws, self.wells)
+        return 0.0
 
 
 class Model(NamedTuple):

@@ -10,10 +10,8 @@ from numpy.random import Generator
 
 from wellflow._checks import Array
 from wellflow.errors import WellflowError
-from wellflow.models.wells.drives import Slug
 from wellflow.models.wells.impedance import LineWell
 from wellflow.pumptest.fitting import priors
-from wellflow.pumptest.fitting.flaws import meter_error
 from wellflow.pumptest.fitting.sampling import normals, shares
 from wellflow.pumptest.fitting.search import Earlier
 from wellflow.pumptest.fitting.search_space import Space
@@ -101,10 +99,9 @@ def completed(solved: Solution, space: Space, points: Array, rng: Generator) -> 
         per_skin /= 2 * math.pi * sum(screen.transmissivity for screen in screens)
         values["skin"], values["loss"] = skin - part, part * per_skin / space.scales.rate
 
-    metered = not site.disturbance or any(well.quantity == "rate" for well in test.wells)
-    if metered and test.rate.rates.any() and not isinstance(site.disturbance, Slug):
+    if error := test.meter_error:
         # A greater rate gives the same readings in ground that is that much more transmissive.
-        factor = np.exp(meter_error(test.flaws, test.wells) * normals((count,), rng))
+        factor = np.exp(error * normals((count,), rng))
         for name in values.keys() & {*space.free, "loss"}:
             power = -2.0 if name == "loss" else space.parameters[name].scaling
             values[name] = np.clip(values[name] * factor**power, *space.limits.get(name, (0, None)))
