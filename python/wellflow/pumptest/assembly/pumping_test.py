@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wellflow._notebook import Shown
 from wellflow.errors import Caveat, InputError
+from wellflow.models.plausibility import SIMPLEST
 from wellflow.models.schedule import Schedule
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug
-from wellflow.pumptest.assembly.logger_faults import (
-    Fitted,
-    refuse_unsettled,
-    without_logger_faults,
-)
-from wellflow.pumptest.assembly.tested_well import Arguments, Setting
+from wellflow.pumptest.assembly.logger_faults import dry_sensor, slips
+from wellflow.pumptest.assembly.logger_faults.trial import Logger, Trial
+from wellflow.pumptest.assembly.tested_well import Arguments, Form, Setting
 from wellflow.pumptest.observation import Observation, changed, interval
 from wellflow.pumptest.quantities import UnitNames
 from wellflow.records.corrections.history import REFUSED, Levels
@@ -32,6 +31,10 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result", bound="Result")
 _PLAIN = Setting()
+#: The options that a straight-line method takes, and those that it says that it ignores.
+_BY_HAND = {"thickness", "position", "well_radius", "casing_radius", "keep_blunders"}
+_BY_HAND |= {"filter_pack_porosity"}
+_IGNORED = {"boundaries", "other_wells", "find_boundary", "fixed", "bounds", "robust", "rate_error"}
 _COLUMNS = {"length": "drawdown", "rate": "discharge"}
 
 
@@ -74,8 +77,7 @@ class PumpingTest(Shown):
     near_well: Arguments | None = None
     method: str | None = None
     at: float | None = None
-    #: The models' options, such as the shape of blocks, that are not keywords of ``wf.fit``.
-    _form: tuple[tuple[str, str], ...] = ()
+    _form: Form = ()
     warnings: tuple[Caveat, ...] = field(default=(), kw_only=True)
     levels: tuple[Levels, ...] = field(default=(), kw_only=True, repr=False)
     accept: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
@@ -135,14 +137,10 @@ class PumpingTest(Shown):
             **changes: Arguments of ``wf.fit``, in place of the description's.
         """
         from wellflow.pumptest.fitting.decisions import decided
-        from wellflow.pumptest.fitting.keywords import InWell, fit, near_well_start
+        from wellflow.pumptest.fitting.keywords import fit, near_well_start
 
-        arguments: Arguments = {
-            "observations": self.observations,
-            "rate": self.drive,
-            **self.options,
-        }
-        arguments |= {"units": self.units, "notes": self.notes, **changes}
+        arguments: Arguments = {"observations": self.observations, "rate": self.drive}
+        arguments |= {**self.options, "units": self.units, "notes": self.notes, **changes}
         porosity = arguments.pop("filter_pack_porosity", None)
         if self.screen and (self.screen[0] < 0 or (porosity and self.screen[0] == 0)):
             raise InputError(
@@ -154,19 +152,30 @@ class PumpingTest(Shown):
         model = self.model if model is None else model
         if self.near_well is not None:
             model, arguments["free"] = near_well_start(model, arguments, self.near_well)
-        placed = self._setting.model(model, arguments)
-        if isinstance(placed, InWell):
-            placed = replace(placed, options=self._form)
-
-        def refit(wells: list[Observation]) -> FitResult:
-            changed: Arguments = {"observations": wells}
-            return fit(placed, **arguments | changed)
-
-        fitted = Fitted(used, fit(placed, **arguments))
-        result = self._with_doubts(
-            without_logger_faults(self.levels, self.rate.times, fitted, refit)
-        )
+        placed = self._setting.model(model, self._form, arguments)
+        observations = arguments.pop("observations")
+        refit = partial(fit, placed, **arguments)
+        trial = self._without_logger_faults(Trial(used, refit(observations), refit))
+        result = self._with_doubts(trial.result, trial.corrections)
         return decided(result, self._decisions) if self._decisions else result
+
+    def _without_logger_faults(self, trial: Trial) -> Trial:
+        """The fit without the faults that are beyond doubt. One that is in doubt refuses it."""
+        loggers, switches = self._loggers(trial.used), self.rate.times
+        for logger in loggers:
+            if "offsets" in logger.levels.automatic:
+                early = slips.without_early_slip(logger, trial, switches)
+                trial = early or slips.without_slips(logger, trial, switches) or trial
+            if "out_of_water" in logger.levels.automatic:
+                trial = dry_sensor.without_floor(logger, trial, switches) or trial
+                dry_sensor.refuse_floor(logger, trial, switches)
+        for logger in loggers:
+            slips.refuse_unsettled(logger, trial)
+        return trial
+
+    def _loggers(self, used: list[Observation]) -> list[Logger]:
+        named = {levels.name: levels for levels in self.levels}
+        return [Logger(named[it.name], i, it) for i, it in enumerate(used) if it.name in named]
 
     def by_hand(self, method: str | None = None, **changes: object) -> HandResult:
         """Apply a straight-line method.
@@ -180,35 +189,19 @@ class PumpingTest(Shown):
         method = method or self.method
         if method is None:
             raise InputError("method is needed, for the description names none")
-        ignored = self.options.keys() & {
-            "boundaries",
-            "other_wells",
-            "find_boundary",
-            "fixed",
-            "bounds",
-            "robust",
-            "rate_error",
-        }
         setting = self._setting
         opening: Arguments = {"layers": setting.system, "fracture": setting.fracture_angle}
         opening |= {} if isinstance(self.drive, Slug) else {"screen": setting.screen}
-        ignored |= {key for key, value in opening.items() if value is not None}
+        ignored = self.options.keys() & _IGNORED | {k for k in opening if opening[k] is not None}
         note = f"A straight-line method makes no use of: {', '.join(sorted(ignored))}."
-        unused = (note,) if ignored else ()
-        arguments: Arguments = {"observations": self.observations, "rate": self.drive}
-        known = self.options.keys() & {
-            "thickness",
-            "position",
-            "well_radius",
-            "casing_radius",
-            "keep_blunders",
-            "filter_pack_porosity",
-        }
-        arguments |= {key: self.options[key] for key in known}
-        arguments |= {"screen": self._setting.screen, "anisotropy": self._setting.anisotropy}
-        arguments |= {"at": self.at, "units": self.units, "notes": self.notes + unused}
+        arguments = {key: self.options[key] for key in self.options.keys() & _BY_HAND}
+        arguments |= {"observations": self.observations, "rate": self.drive, "at": self.at}
+        arguments |= {"screen": setting.screen, "anisotropy": setting.anisotropy}
+        arguments |= {"units": self.units, "notes": (*self.notes, note) if ignored else self.notes}
         arguments |= self._along_line(method) | changes
-        refuse_unsettled(self.levels, self._refuse_doubts(arguments["observations"]))
+        for logger in self._loggers(self._refuse_doubts(arguments["observations"])):
+            if logger.unsettled:
+                raise logger.refusal(logger.unsettled[0], "and a straight-line method cannot tell")
         return self._with_doubts(by_hand(method, **arguments))
 
     def _along_line(self, method: str) -> Arguments:
@@ -228,13 +221,10 @@ class PumpingTest(Shown):
             model: The model's name, in place of the description's. Of several, that is the first.
         """
         from wellflow.pumptest.assembly.type_curve import TypeCurve
-        from wellflow.pumptest.fitting.keywords import InWell
 
         first = self.model if isinstance(self.model, str) else self.model[0]
-        arguments = dict(self.options)
-        placed = self._setting.model(model or first.replace("auto", "confined"), arguments)
-        if isinstance(placed, InWell):
-            placed = replace(placed, options=self._form)
+        arguments, usual = dict(self.options), first.replace("auto", SIMPLEST.family.name)
+        placed = self._setting.model(model or usual, self._form, arguments)
         return TypeCurve(placed, self.observations, self.drive, arguments)
 
     def _refuse_doubts(self, observations: object) -> list[Observation]:
@@ -254,8 +244,8 @@ class PumpingTest(Shown):
                 )
         return used
 
-    def _with_doubts(self, result: _Result) -> _Result:
-        return replace(result, warnings=(*self.warnings, *result.warnings))
+    def _with_doubts(self, result: _Result, corrections: tuple[Caveat, ...] = ()) -> _Result:
+        return replace(result, warnings=(*self.warnings, *corrections, *result.warnings))
 
     def to_frame(self) -> pd.DataFrame:
         """Every reading, a row each."""
