@@ -22,7 +22,7 @@ from wellflow.pumptest.assembly.pumping_test import PumpingTest
 from wellflow.pumptest.assembly.starts import settle_starts
 from wellflow.pumptest.assembly.wells import WellFiles, WellReadings, observation, wells_of
 from wellflow.pumptest.observation import Discharge, Observation
-from wellflow.records.corrections.slug_chain import NEXT_JUMP
+from wellflow.records.corrections.slugs import NEXT_JUMP
 from wellflow.records.readings import as_units
 from wellflow.records.tables.cells import option
 

@@ -12,7 +12,7 @@ from wellflow.errors import Caveat, InputError
 from wellflow.models.wells.drives import Slug
 from wellflow.records.corrections import series
 from wellflow.records.corrections.history import Levels
-from wellflow.records.corrections.slug_displacement import initial_sign
+from wellflow.records.corrections.slugs import initial_sign
 from wellflow.records.readings import Readings
 from wellflow.records.tables.cells import option
 

@@ -24,7 +24,7 @@ from wellflow.records.corrections.downloads import splice
 from wellflow.records.corrections.left_out import without_spans
 from wellflow.records.corrections.meter import first_flow
 from wellflow.records.corrections.onset import Onset
-from wellflow.records.corrections.slug_chain import SlugChain
+from wellflow.records.corrections.slugs import SlugChain
 from wellflow.records.corrections.thinning import jacob_correction
 from wellflow.records.readings import Readings
 from wellflow.records.record import Record

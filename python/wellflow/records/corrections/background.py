@@ -25,6 +25,7 @@ from wellflow.records.corrections.stability import (
     stability_warnings,
 )
 from wellflow.records.record import Record, noted, warned
+from wellflow.records.start import since_start
 from wellflow.records.tables.cells import option
 
 Trend: TypeAlias = float | Literal["linear"] | None
@@ -65,6 +66,10 @@ class _Fit(NamedTuple):
     columns: Array
     values: Array
     covariance: Array
+
+    @property
+    def rise(self) -> Array:
+        return self.columns @ self.values
 
     def total(self, terms: int | None = None) -> tuple[float, float]:
         variance = self.covariance[:terms, :terms].sum()
@@ -110,12 +115,10 @@ def estimate_background(
     Returns:
         The causes with their errors, and the rise that each gives at each reading.
     """
-    _check(record, trend, barometer, barometric_efficiency, barometric_lag)
-    t, lag = record.instants - _checks.number("start", start), barometric_lag or 0.0
-    if t[-1] <= 0:
-        raise InputError(
-            f"{record.source}: no reading is later than the pump's start; check {option('start')}"
-        )
+    if trend not in (None, "linear"):
+        _checks.number("trend", trend)
+    _check_barometer(record, barometer, barometric_efficiency, barometric_lag)
+    t, lag = since_start(record, _checks.number("start", start)), barometric_lag or 0.0
     quiet = (t <= 0) & ~find_spikes(record)
     lags = np.append(0.0, lag / 2.0 ** np.arange(4, -1, -1)) if lag else np.zeros(1)
     known: dict[str, _Fit] = {}
@@ -130,7 +133,7 @@ def estimate_background(
     length = float(np.ptp(t[quiet])) if quiet.any() else 0.0
     if earth_tides:
         sought["earth tides"] = _tides(t, length)
-    rest = series.heights(record) - sum(fit.columns @ fit.values for fit in known.values())
+    rest = series.heights(record) - sum(fit.rise for fit in known.values())
     fits = _regress(t, rest, sought, quiet) if length >= 3 * lag else None
     if fits is None and (trend == "linear" or lag or earth_tides):
         lasting = ", which must last three times the lag" if lag else ""
@@ -140,19 +143,14 @@ def estimate_background(
             f"{lasting}; check {option('start')}, or "
             f'give known values, such as {option("trend")} = "-2 cm/d"'
         )
-    weather = float(np.ptp(sought["weather"][t > 0, 0])) if "weather" in sought else None
-    return _outcome(record, t, known | (fits or {}), lags, length, trend, weather)
+    # Half is a usual efficiency.
+    weather = float(np.ptp(sought["weather"][t > 0, 0])) / 2 if "weather" in sought else None
+    return _outcome(series.heights(record), t, known | (fits or {}), lags, length, trend, weather)
 
 
-def _check(
-    record: Record,
-    trend: Trend,
-    barometer: Record | None,
-    efficiency: float | None,
-    lag: float | None,
+def _check_barometer(
+    record: Record, barometer: Record | None, efficiency: float | None, lag: float | None
 ) -> None:
-    if trend not in (None, "linear"):
-        _checks.number("trend", trend)
     if barometer is None and (efficiency is not None or lag):
         name = "barometric_lag" if lag else "barometric_efficiency"
         raise InputError(f"{record.source}: {option(name)} needs a {option('barometer')}")
@@ -245,59 +243,49 @@ def _regress(
 
 
 def _outcome(
-    record: Record,
+    heights: Array,
     t: Array,
     fits: dict[str, _Fit],
     lags: Array,
     length: float,
     trend: Trend,
-    air_range: float | None,
+    by_weather: float | None,
 ) -> Background:
     """Keep the causes that were asked for and are determined, and put them in words.
 
-    ``air_range`` is how far the air's pressure moves in the test, if the response to it was sought.
+    ``by_weather`` is how far the weather may move the level, if the response to it was sought.
     """
-    weather_sought = air_range is not None
     basis = f"from {series.span(length)} of background"
     unasked = fits.pop("trend", None) if trend is None else None
-    vague = weather_sought and not (
-        "weather" in fits and fits["weather"].total()[1] <= _LARGEST_EFFICIENCY_ERROR
-    )
-    if vague:
-        fits.pop("weather", None)
-    parts = {name: fit.columns @ fit.values for name, fit in fits.items()}
-    level = series.heights(record) - sum(parts.values())
+    if "weather" in fits and not fits["weather"].total()[1] <= _LARGEST_EFFICIENCY_ERROR:
+        del fits["weather"]
+    level, weather = heights - sum(fit.rise for fit in fits.values()), fits.get("weather")
     reach = float(np.ptp(series.median_of_three(level[max(np.sum(t <= 0) - 1, 0) :])))
     warnings = []
-    if vague:
+    if by_weather is not None and not weather:
         words = (
             f"the barometric efficiency cannot be estimated {basis}, so the well's own response to "
             f"the weather is not corrected; give {option('barometric_efficiency')}, or 0 for none"
         )
-        # Half is a usual efficiency.
-        if (air_range or 0.0) / 2 > SIGNIFICANT_FRACTION * reach:
-            warnings.append(Caveat("weather-not-corrected", words))
-        else:
-            warnings.append(Caveat("efficiency-unknown", words))
+        matters = by_weather > SIGNIFICANT_FRACTION * reach
+        warnings.append(Caveat("weather-not-corrected" if matters else "efficiency-unknown", words))
     if unasked and (doubt := _trend_warning(unasked, t, level, reach, length)):
         warnings.append(doubt)
         if doubt.code == "trend-removed":
-            fits["trend"], parts["trend"] = unasked, unasked.columns @ unasked.values
-            level = level - parts["trend"]
+            fits["trend"], level = unasked, level - unasked.rise
     warnings += _correction_warnings(fits, t, reach, length)
     cures = {
-        "barometric_lag" if weather_sought or "weather" in fits else "barometer": lags.size == 1,
+        "barometric_lag" if weather or by_weather is not None else "barometer": lags.size == 1,
         "trend": trend is None and "trend" not in fits,
         "earth_tides": "earth tides" not in fits and length >= 2 * DAY,
     }
     warnings += stability_warnings(t, level, reach, [*filter(cures.get, cures)])
-    weather = fits.get("weather")
     response = [(lag, *weather.total(i)) for i, lag in enumerate(lags, 1)] if weather else []
     return Background(
         fits["trend"].total() if "trend" in fits else None,
         weather.total() if weather else None,
         np.array(response).reshape(-1, 3),
-        parts,
+        {name: fit.rise for name, fit in fits.items()},
         tuple(_notes(fits, response, basis, length)),
         tuple(warnings),
     )
@@ -337,41 +325,33 @@ def _correction_warnings(
         value, error = fits["weather"].total()
         if not -0.05 - 3 * error <= value <= 1.05 + 3 * error:
             cause = "still includes" if value < 0 else "had already been freed of"
-            yield (
-                Caveat(
-                    "impossible-efficiency",
-                    f"a barometric efficiency of {value:.2f} is not possible; the level probably "
-                    f"{cause} the air's pressure, so check {option('vented')} and the barometer's "
-                    "unit",
-                )
+            yield Caveat(
+                "impossible-efficiency",
+                f"a barometric efficiency of {value:.2f} is not possible; the level probably "
+                f"{cause} the air's pressure, so check {option('vented')} and the barometer's unit",
             )
     for name, fit in fits.items():
         columns = fit.columns[t > 0]
         doubt = np.sqrt(np.sum(columns @ fit.covariance * columns, axis=1).max(initial=0.0))
         if 2 * doubt > SIGNIFICANT_FRACTION * reach:
-            yield (
-                Caveat(
-                    "uncertain-correction",
-                    f"the correction for the {name} is uncertain by {2 * doubt:.3f} m, beside a "
-                    f"drawdown of {reach:.3f} m; the errors of a fit do not include that",
-                )
+            yield Caveat(
+                "uncertain-correction",
+                f"the correction for the {name} is uncertain by {2 * doubt:.3f} m, beside a "
+                f"drawdown of {reach:.3f} m; the errors of a fit do not include that",
             )
     if "trend" in fits and fits["trend"].total()[1] and t[-1] > 2 * length:
-        yield (
-            Caveat(
-                "trend-extrapolated",
-                f"a trend from {series.span(length)} of background is carried on for "
-                f"{series.span(t[-1])}; check it against a well that the pump does not reach",
-            )
+        yield Caveat(
+            "trend-extrapolated",
+            f"a trend from {series.span(length)} of background is carried on for "
+            f"{series.span(t[-1])}; check it against a well that the pump does not reach",
         )
 
 
 def _trend_warning(fit: _Fit, t: Array, level: Array, reach: float, length: float) -> Caveat | None:
     """What to say of a trend that was not asked for. Its code says whether to take it off."""
     rate, error = fit.total()
-    if length < max(t[-1] / 12, 2 * HOUR) or abs(rate) <= max(
-        3 * error, SIGNIFICANT_FRACTION * reach / t[-1]
-    ):
+    least = max(3 * error, SIGNIFICANT_FRACTION * reach / t[-1])
+    if length < max(t[-1] / 12, 2 * HOUR) or abs(rate) <= least:
         return None
     found = (
         f"the level was {'rising' if rate > 0 else 'falling'} by {abs(rate) * DAY:.3g} m/d "

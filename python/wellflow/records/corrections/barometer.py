@@ -1,5 +1,6 @@
 """The air's pressure at a logger's readings, and taking it off an unvented logger's level."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -40,16 +41,16 @@ def without_blunders(barometer: Record) -> tuple[Record, list[Caveat]]:
     bad |= np.abs(values - np.median(values)) > _WIDEST
     if not 0 < bad.mean() <= 0.1:
         return barometer, []
-    return barometer.where(~bad), [
-        Caveat(
-            "barometer-blunders",
-            f"left out {counted(bad.sum(), 'reading')} of {barometer.source} that no weather could "
-            f"give: {some_lines(barometer.lines[bad])}",
-        )
-    ]
+    words = (
+        f"left out {counted(bad.sum(), 'reading')} of {barometer.source} that no weather could "
+        f"give: {some_lines(barometer.lines[bad])}"
+    )
+    return barometer.where(~bad), [Caveat("barometer-blunders", words)]
 
 
-def clock_warnings(record: Record, barometer: Record, start: float, *, taken: bool) -> list[Caveat]:
+def clock_warnings(
+    record: Record, barometer: Record, start: float, *, taken: bool
+) -> Iterator[Caveat]:
     """A warning, if the level before ``start`` follows the barometer far better at another hour.
 
     ``taken`` says that the barometer has been subtracted from the record.
@@ -57,7 +58,7 @@ def clock_warnings(record: Record, barometer: Record, start: float, *, taken: bo
     t, air = record.instants, air_series(record, barometer)
     hours = np.arange(t[0] + HOUR, min(start, t[-1]), HOUR)[-1000:]
     if hours.size < 36:
-        return []
+        return
     # A mean through each hour, since the weather may move less in one than a logger's noise.
     during = hours[:, None] + np.linspace(-HOUR, 0, 30)
     level = np.interp(during, t, series.heights(record)) + taken * np.interp(during, *air)
@@ -69,17 +70,14 @@ def clock_warnings(record: Record, barometer: Record, start: float, *, taken: bo
         if known.sum() >= 30 and min(map(np.ptp, pair)) > 1e-6:
             left[shift] = 1 - np.corrcoef(*pair)[0, 1] ** 2
     best = min(left, key=left.__getitem__, default=0)
-    if left.get(best, 1) > 0.3 or left.get(0, 0) <= 2 * left[best] + 0.05:
-        return []
-    late = f", or give {option('barometric_lag')} if the well answers late" if best > 0 else ""
-    return [
-        Caveat(
+    if left.get(best, 1) <= 0.3 and left.get(0, 0) > 2 * left[best] + 0.05:
+        late = f", or give {option('barometric_lag')} if the well answers late" if best > 0 else ""
+        yield Caveat(
             "barometer-clock",
             f"the level moves {abs(best)} h {'after' if best > 0 else 'before'} {barometer.source} "
             f"does, so the weather is not rightly taken off; check each file's "
             f"{option('time_zone')}{late}",
         )
-    ]
 
 
 def covered(record: Record, barometer: Record) -> Mask:
@@ -106,18 +104,8 @@ def covered(record: Record, barometer: Record) -> Mask:
 
 def within_barometer(record: Record, barometer: Record) -> Record:
     """The record without the readings at which the air's pressure is not known."""
-    inside = covered(record, barometer)
-    if inside.all():
-        return record
-    rows = np.flatnonzero(~inside)
-    return warned(
-        record.where(inside),
-        Caveat(
-            "barometer-gap",
-            f"left out {counted(rows.size, 'reading')} that {barometer.source} does not cover: "
-            f"{series.listed(record, rows)}",
-        ),
-    )
+    why = Caveat("barometer-gap", f"that {barometer.source} does not cover")
+    return series.leave_out(record, ~covered(record, barometer), why)
 
 
 def air_series(record: Record, barometer: Record) -> tuple[Array, Array]:
@@ -137,13 +125,13 @@ def subtract_barometer(record: Record, barometer: Record) -> Record:
         The record, without the readings that the barometer does not cover, which a warning lists.
     """
     barometer, blunders = without_blunders(barometer)
-    record = warned(record, *blunders)
-    record = within_barometer(replace(record, measure=record.measure or "head"), barometer)
+    record = replace(record, measure=record.measure or "head")
+    record = within_barometer(warned(record, *blunders), barometer)
     air = np.interp(record.instants, *air_series(record, barometer))
     if record.measure != "head":
         air = air - air[0]  # a depth or a change was set to be right at first
     return noted(
-        _compensated(series.raised(record, -air)),
+        _with_absolute(series.raised(record, -air), False),
         f"the air's pressure, from {barometer.source}, is subtracted; "
         f"it moves by {np.ptp(air):.3f} m of water",
     )
@@ -161,12 +149,9 @@ def as_vented(record: Record, vented: bool | None, barometer: Record | None) -> 
                 "is vented or the file was compensated"
             )
         absolute = False
-    if absolute is None:
-        return record
-    if not absolute:
-        return _compensated(record)
-    measure = record.measure or ("head" if barometer is not None else None)
-    return replace(_compensated(record), absolute=True, measure=measure)
+    if absolute and barometer is not None:
+        record = replace(record, measure=record.measure or "head")
+    return record if absolute is None else _with_absolute(record, absolute)
 
 
 def uncompensated_warning(record: Record, start: float) -> Caveat:
@@ -181,15 +166,12 @@ def uncompensated_warning(record: Record, start: float) -> Caveat:
         "the logger's level includes the air's pressure, which is not taken off, so the weather is "
         f"read as drawdown; give {option('barometer')}, or else set {option('vented')} to true"
     )
-    if weather > SIGNIFICANT_FRACTION * np.ptp(level):
-        return Caveat("air-not-subtracted", words)
-    return Caveat("absolute-pressure", words)
+    matters = weather > SIGNIFICANT_FRACTION * np.ptp(level)
+    return Caveat("air-not-subtracted" if matters else "absolute-pressure", words)
 
 
-def _compensated(record: Record) -> Record:
-    return replace(
-        record,
-        absolute=False,
-        notes=without(record.notes, *series.ABOUT_AIR),
-        warnings=without(record.warnings, *series.ABOUT_AIR),
-    )
+def _with_absolute(record: Record, absolute: bool) -> Record:
+    """The record with ``absolute`` settled, and so without the reader's doubts about it."""
+    notes = without(record.notes, *series.ABOUT_AIR)
+    warnings = without(record.warnings, *series.ABOUT_AIR)
+    return replace(record, absolute=absolute, notes=notes, warnings=warnings)

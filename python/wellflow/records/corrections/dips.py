@@ -52,28 +52,19 @@ def tie_to_dips(record: Record, dips: Record) -> Record:
     # A dip's time is noted to a minute at best, which counts while the level moves fast.
     movement = np.interp(when + 30, t, h) - np.interp(when - 30, t, h)
     errors = np.sqrt(_DIP_ERROR**2 + movement**2 + ((h[after] - h[before]) / 4) ** 2)
-    notes, warnings = [], []
     if not usable.all():
-        rows = np.flatnonzero(~usable)
-        notes.append(f"dips with no reading near are not used: {series.listed(dips, rows)}")
+        far = series.listed(dips, ~usable)
+        record = noted(record, f"dips with no reading near are not used: {far}")
     wrong = _blunders(when, gaps, errors, usable)
     if wrong.size:
         usable[wrong] = False
-        warnings.append(
-            Caveat(
-                "dips-left-out",
-                f"dips that disagree with the logger and with the other dips are not used: "
-                f"{series.listed(dips, wrong)}",
-            )
-        )
+        words = "dips that disagree with the logger and with the other dips are not used"
+        record = warned(record, Caveat("dips-left-out", f"{words}: {series.listed(dips, wrong)}"))
     rise, note, doubts = _tie(t, when[usable], gaps[usable], errors[usable], float(np.ptp(h)))
     tied = replace(record, values=series.upward(dips) * (h + rise), measure=dips.measure)
     what = "depths to water" if dips.measure == "depth" else "heads"
-    notes.append(
-        f"the levels are tied to {counted(usable.sum(), 'dip')} in {dips.source}, "
-        f"taken as {what}; {note}"
-    )
-    return warned(noted(tied, *notes), *warnings, *doubts)
+    used = f"{counted(usable.sum(), 'dip')} in {dips.source}, taken as {what}"
+    return warned(noted(tied, f"the levels are tied to {used}; {note}"), *doubts)
 
 
 def _blunders(when: Array, gaps: Array, errors: Array, usable: Mask) -> Indices:
@@ -106,33 +97,24 @@ def _tie(
     drift = f"{-slope * DAY:+.2g} +/- {error * DAY:.2g} m/d"
     doubts = []
     if excess > 9:
-        doubts.append(
-            Caveat(
-                "dips-disagree",
-                f"the dips differ from the logger by up to {np.abs(misses).max():.3f} m beyond a "
-                "steady drift; check their times and units, which way is up, and whether the "
-                "logger slipped",
-            )
+        words = (
+            f"the dips differ from the logger by up to {np.abs(misses).max():.3f} m beyond a "
+            "steady drift; check their times and units, which way is up, and whether the logger "
+            "slipped"
         )
+        doubts.append(Caveat("dips-disagree", words))
     if abs(slope) <= 2.5 * error:
         return level, f"they show no drift ({drift})", doubts
     if np.ptp(when) < np.ptp(t) / 4:
-        doubts.append(
-            Caveat(
-                "drift-not-corrected",
-                f"the dips show the logger's water drifting by {drift}, but span only "
-                f"{series.span(np.ptp(when))}, so that is not corrected; add an earlier or a "
-                "later dip",
-            )
+        words = (
+            f"the dips show the logger's water drifting by {drift}, but span only "
+            f"{series.span(np.ptp(when))}, so that is not corrected; add an earlier or a later dip"
         )
-        return level, "no drift is taken off", doubts
+        return level, "no drift is taken off", [*doubts, Caveat("drift-not-corrected", words)]
     if abs(slope) * np.ptp(t) > _SIGNIFICANT_DRIFT * reach:
-        doubts.append(
-            Caveat(
-                "large-drift",
-                f"the logger's drift comes to {abs(slope) * np.ptp(t):.3f} m, in a level that "
-                f"moves by {reach:.3f} m, and rests on {counted(when.size, 'dip')}; check "
-                "them",
-            )
+        words = (
+            f"the logger's drift comes to {abs(slope) * np.ptp(t):.3f} m, in a level that "
+            f"moves by {reach:.3f} m, and rests on {counted(when.size, 'dip')}; check them"
         )
+        doubts.append(Caveat("large-drift", words))
     return level + slope * (t - middle), f"the logger's drift of {drift} is taken off", doubts

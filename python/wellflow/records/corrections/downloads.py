@@ -61,9 +61,8 @@ def splice(records: Sequence[Record]) -> tuple[Record, list[float]]:
         else:
             joined, record = _without_overlap(joined, record)
         joined = _merged(joined, record)
-    note = (
-        f"{len(records)} downloads are joined, with {counted(joined.values.size, 'reading')} in all"
-    )
+    total = counted(joined.values.size, "reading")
+    note = f"{len(records)} downloads are joined, with {total} in all"
     return noted(replace(joined, measure=next(iter(measures), None)), note), handled_at
 
 
@@ -79,25 +78,18 @@ def _without_overlap(early: Record, late: Record) -> tuple[Record, Record]:
     when = f"{late.stamp(few.instants[0])} to {late.stamp(few.instants[-1])}"
     late = noted(late, f"the downloads overlap from {when}, which is counted once")
     if scatter > max(2 * ACCURACY, 3 * series.noise(many.values)):
-        late = warned(
-            late,
-            Caveat(
-                "downloads-disagree",
-                f"{late.source} differs from the download before it by {offset:.3f} +/- "
-                f"{scatter:.3f} m where they overlap, and is left as it is; check that they are "
-                f"of one well and on one clock, and give {option('time_zone')} if the clocks "
-                "changed",
-            ),
+        words = (
+            f"{late.source} differs from the download before it by {offset:.3f} +/- "
+            f"{scatter:.3f} m where they overlap, and is left as it is; check that they are "
+            f"of one well and on one clock, and give {option('time_zone')} if the clocks changed"
         )
+        late = warned(late, Caveat("downloads-disagree", words))
     elif abs(offset) >= ACCURACY:
-        late = warned(
-            replace(late, values=late.values - offset),
-            Caveat(
-                "offset-removed",
-                f"{late.source} reads {offset:+.3f} m beside the download before it where they "
-                "overlap, and that offset is taken off",
-            ),
+        words = (
+            f"{late.source} reads {offset:+.3f} m beside the download before it where they "
+            "overlap, and that offset is taken off"
         )
+        late = warned(replace(late, values=late.values - offset), Caveat("offset-removed", words))
     return (early.where(~covered), late) if denser else (early, late.where(~shared))
 
 

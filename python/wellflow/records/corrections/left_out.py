@@ -26,7 +26,7 @@ def without_spans(record: Record, spans: Sequence[tuple[str, str]]) -> tuple[Mas
         return within, record
     if within.all():
         raise _refusal(record, "leaves no reading")
-    note = f"left out by choice: {series.listed(record, np.flatnonzero(within))}"
+    note = f"left out by choice: {series.listed(record, within)}"
     return within, noted(record.where(~within), note)
 
 

@@ -1,6 +1,8 @@
 """A flow meter's record as a few steps of rate that pump the same volume."""
 
 import heapq
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -80,45 +82,31 @@ def meter_schedule(meter: Record, start: float) -> Schedule:
     return Schedule(times, means)
 
 
-def meter_warnings(meter: Record, start: float, schedule: Schedule) -> list[Caveat]:
+def meter_warnings(meter: Record, start: float, schedule: Schedule) -> Iterator[Caveat]:
     """Where a meter's record disagrees with the start, or is not done justice by its schedule."""
     t, first = meter.instants, first_flow(meter, trials=True)
-    doubts = []
     if abs(gap := first.instant - start) > (slack := max(3 * first.error, _TIMING_TOLERANCE)):
         fate = "the flow before the start is left out" if gap < 0 else "the pump is idle till then"
         fate = "that rate is taken from the start" if first.instant == t[0] > start else fate
-        doubts.append(
-            Caveat(
-                # A brief trial run has no effect on the test, and the test's own pumping has.
-                "flow-before-start" if first_flow(meter).instant < start - slack else "meter-start",
-                f"the first flow is at {meter.stamp(first.instant)}, {series.span(abs(gap))} "
-                f"{'before' if gap < 0 else 'after'} the start, and {fate}; check "
-                f"{option('start')}",
-            )
+        yield Caveat(
+            # A brief trial run has no effect on the test, and the test's own pumping has.
+            "flow-before-start" if first_flow(meter).instant < start - slack else "meter-start",
+            f"the first flow is at {meter.stamp(first.instant)}, {series.span(abs(gap))} "
+            f"{'before' if gap < 0 else 'after'} the start, and {fate}; check {option('start')}",
         )
-    if t.size >= 30 and np.all(np.diff(meter.values) >= 0) and np.unique(meter.values).size >= 30:
-        doubts.append(
-            Caveat(
-                "meter-totaliser",
-                "the rates only grow, as a totaliser's volumes do; check the column",
-            )
-        )
+    if np.all(np.diff(meter.values) >= 0) and np.unique(meter.values).size >= 30:
+        words = "the rates only grow, as a totaliser's volumes do; check the column"
+        yield Caveat("meter-totaliser", words)
     if schedule.times.size >= MOST_STEPS:
-        doubts.append(
-            Caveat(
-                "meter-averaged", "the rate changes so often that its lesser changes are averaged"
-            )
-        )
-    return doubts
+        words = "the rate changes so often that its lesser changes are averaged"
+        yield Caveat("meter-averaged", words)
 
 
 def _edges(rates: Array, spans: Array) -> list[int]:
     """The first row of each step, by splitting wherever that explains the most."""
     on = rates != 0
     scatter = series.noise(rates[on]) if np.count_nonzero(on) >= 30 else 0.0
-    finest = (
-        _FINEST * float(np.median(np.abs(rates[on]))) if scatter else 1e-9 * np.abs(rates).max()
-    )
+    finest = _FINEST * np.median(np.abs(rates[on])) if scatter else 1e-9 * np.abs(rates).max()
     edges = [0, *(1 + np.flatnonzero(np.diff(on))).tolist()]
     volumes = rates * spans
     heap: list[tuple[float, int, int, int]] = []
@@ -136,7 +124,7 @@ def _edges(rates: Array, spans: Array) -> list[int]:
             best = int(np.argmax(gain * real))
             heapq.heappush(heap, (-float(gain[best]), first, first + best + 1, end))
 
-    for first, end in zip(edges, [*edges[1:], rates.size], strict=True):
+    for first, end in itertools.pairwise([*edges, rates.size]):
         consider(first, end)
     while heap and len(edges) < MOST_STEPS:
         _, first, row, end = heapq.heappop(heap)

@@ -65,9 +65,8 @@ def find_offsets(
         return []
     good = np.flatnonzero(~find_spikes(record))
     t, values = t[good], values[good]
-    handled = {
-        (row - 1, row) for row in np.searchsorted(t, handled_at).tolist() if 0 < row < t.size
-    }
+    rows = np.searchsorted(t, handled_at)
+    handled = {(row - 1, row) for row in rows.tolist() if 0 < row < t.size}
     steps = [] if slips == "none" else _abrupt_steps(t, values, switches, handled)
     gaps, found = sorted([*handled, *steps]), []
     firsts = [0, *(after for _, after in gaps)]
@@ -101,14 +100,12 @@ def without_offsets(record: Record, offsets: Sequence[Offset]) -> Record:
             notes.append(f"no offset is found {gap} ({found})")
         elif verdict == "certain":
             values[after:] -= size
-            warnings.append(
-                Caveat(
-                    "offset-removed",
-                    f"the reading jumps by {found} {gap}, as if the logger "
-                    f"{'was hung at another depth' if handled else 'slipped'}, and that offset is "
-                    f"taken off; if the water moved, set {option('offsets')} to keep",
-                )
+            words = (
+                f"the reading jumps by {found} {gap}, as if the logger "
+                f"{'was hung at another depth' if handled else 'slipped'}, and that offset is "
+                f"taken off; if the water moved, set {option('offsets')} to keep"
             )
+            warnings.append(Caveat("offset-removed", words))
         elif len(warnings) + len(notes) < 20:
             move = record.values[after] - record.values[before]
             words = (

@@ -112,21 +112,16 @@ def start_warnings(
         return []
     when, gap = record.stamp(onset.instant), series.span(abs(late[0]))
     if not stated:
-        return [
-            Caveat(
-                "start-missing",
-                f"the level lies still for {gap}, and the pump seems to start only at {when}; "
-                f"give that as {option('start')}, or set it to auto",
-            )
-        ]
+        words = f"the level lies still for {gap}, and the pump seems to start only at {when}"
+        cure = f"give that as {option('start')}, or set it to auto"
+        return [Caveat("start-missing", f"{words}; {cure}")]
     words = (
         f"the level begins to move at {when}, {gap} {'after' if late[0] > 0 else 'before'} the "
         f"start; check {option('start')}, {option('time_zone')} and the logger's clock"
     )
     # A slow beginning may be a tight aquitard's, or the weather's. A sharp one is neither.
-    if abs(late[0]) > 10 * onset.delay:
-        return [Caveat("start-contradicted", words)]
-    return [Caveat("start-in-doubt", words)]
+    sharp = abs(late[0]) > 10 * onset.delay
+    return [Caveat("start-contradicted" if sharp else "start-in-doubt", words)]
 
 
 def _intervals_lengthen(t: Array) -> bool:

@@ -1,17 +1,16 @@
 """Readings taken in the air: the logger was lifted, or the water fell below it."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from wellflow._checks import Array, Mask
 from wellflow._units import HOUR
-from wellflow._wording import counted
 from wellflow.errors import Caveat
 from wellflow.records.corrections import series
 from wellflow.records.corrections.steady_state import halt
-from wellflow.records.record import Record, warned
-from wellflow.records.tables.cells import option
+from wellflow.records.record import Record
 
 #: The least fall, in metres, that is taken for a logger's leaving the water.
 _LEAST_LIFT = 0.2
@@ -84,7 +83,7 @@ def _in_air(record: Record, switches: Sequence[float] | None) -> Mask:
         no_water = column and abs(level) < _ZERO
         atmospheric = no_water or (column and _AIR[0] < level < _AIR[1] and unvented)
         lift = _lift(t, h, first, last, scatter)
-        if lift and _is_no_pumping(t, h, lift, switches, atmospheric=atmospheric):
+        if lift and _is_no_pumping(t, h, *lift, switches, atmospheric):
             dry[lift[0] : lift[1] + 1] = True
     if column and abs(floor) < _ZERO and top > 2 * _LEAST_LIFT:
         dry |= _stops_at_zero(t, smooth, dry, scatter)
@@ -124,15 +123,9 @@ def _lift_edge(t: Array, h: Array, row: int, way: int, level: float, scatter: fl
 
 
 def _is_no_pumping(
-    t: Array,
-    h: Array,
-    lift: tuple[int, int],
-    switches: Sequence[float] | None,
-    *,
-    atmospheric: bool,
+    t: Array, h: Array, first: int, last: int, switches: Sequence[float] | None, atmospheric: bool
 ) -> bool:
     """Whether an abrupt drop cannot be that of a pumped well which steadies at once."""
-    first, last = lift
     rows = [row for row in (first, last + 1) if 0 < row < t.size]
     walls = [(t[row - 1], t[row]) for row in rows]
     if switches is None:
@@ -155,9 +148,8 @@ def _drawn_below(
 ) -> Iterator[tuple[int, int]]:
     """The ranges of rows in which a falling level lies on a floor that no aquifer would give."""
     edges = [*np.searchsorted(t, switches, "right").tolist(), t.size]
-    for switch, stop, begin, end in zip(
-        switches, [*switches[1:], None], edges, edges[1:], strict=False
-    ):
+    steps = itertools.pairwise([*switches, np.inf])
+    for (switch, stop), (begin, end) in zip(steps, itertools.pairwise(edges), strict=True):
         if end - begin < 10 or (fall := h[max(begin - 1, 0) :].max() - h[end - 1]) < 0.1:
             continue
         row = _sudden_halt(np.log(t[begin:end] - switch), h[begin:end], fall, scatter)
@@ -174,16 +166,15 @@ def _drawn_below(
             # It may have halted too soon to show it. But recovery mirrors drawdown, so a level that
             # truly steadied at once would also come back at once.
             own = h[begin - 1] - h[end - 1] if begin else fall
-            if stop is None or t.size - end < 10 or swing > min(_WEATHER, own / 3):
+            if np.isinf(stop) or t.size - end < 10 or swing > min(_WEATHER, own / 3):
                 continue
             back = np.interp(t[last - 1] + np.array([t[first], t[end - 1]]) - switch, t, h)
-            if last < t.size and back[1] - back[0] < max(
-                2 * swing * fall / own + 8 * scatter, fall / 30
-            ):
+            least = max(2 * swing * fall / own + 8 * scatter, fall / 30)
+            if last < t.size and back[1] - back[0] < least:
                 continue
         drawdown = h[max(begin - 1, 0)] - h[begin:end]
         if halt(t[begin:end] - switch, drawdown, storage=True, noise=scatter).is_steady and (
-            row is not None or _recovers_as_it_fell(t, h, (switch, stop), end, scatter)
+            row is not None or _recovers_as_it_fell(t, h, switch, stop, end, scatter)
         ):
             continue
         level = np.median(floor[:10])
@@ -193,10 +184,9 @@ def _drawn_below(
 
 
 def _recovers_as_it_fell(
-    t: Array, h: Array, span: tuple[float, float | None], end: int, scatter: float
+    t: Array, h: Array, start: float, stop: float, end: int, scatter: float
 ) -> bool:
-    """Whether the recovery from row ``end`` mirrors the drawdown of the ``span`` before it."""
-    start, stop = span[0], span[1] or t[-1]
+    """Whether the recovery from row ``end`` mirrors the drawdown from ``start`` to ``stop``."""
     since = t[end:][t[end:] - stop < stop - start] - stop
     # From a steady state, the two at a like time add up to a constant.
     total = h[end : end + since.size] + np.interp(start + since, t, h)
@@ -247,18 +237,8 @@ def _stops_at_zero(t: Array, h: Array, lifted: Mask, scatter: float) -> Mask:
 
 def without_dry(record: Record, dry: Mask) -> Record:
     """The record without its readings in the air, and with a warning that lists them."""
-    if not dry.any():
-        return record
-    rows = np.flatnonzero(dry)
-    return warned(
-        record.where(~dry),
-        Caveat(
-            "out-of-water",
-            f"left out {counted(rows.size, 'reading')} taken out of the water: "
-            f"{series.listed(record, rows)}; if the water was really there, set "
-            f"{option('out_of_water')} to keep",
-        ),
-    )
+    why = Caveat("out-of-water", "taken out of the water")
+    return series.leave_out(record, dry, why, "out_of_water")
 
 
 def reads_atmospheric(record: Record, dry: Mask) -> bool:

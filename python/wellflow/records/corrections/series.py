@@ -7,9 +7,9 @@ import numpy as np
 
 from wellflow._checks import Array, Indices, Mask
 from wellflow._units import DAY, HOUR
-from wellflow._wording import first_few
+from wellflow._wording import counted, first_few
 from wellflow.errors import Caveat, InputError
-from wellflow.records.record import Record, without
+from wellflow.records.record import Record, warned, without
 from wellflow.records.tables.cells import option, some_lines
 from wellflow.records.to_drawdown import MEASURES
 
@@ -119,17 +119,27 @@ def attributed_remarks(record: Record) -> tuple[list[str], list[Caveat]]:
     )
 
 
-def listed(record: Record, rows: Indices) -> str:
+def listed(record: Record, rows: Indices | Mask) -> str:
     """Rows as their user would look them up: by stamp, or else by line."""
     if record.clock == "elapsed":
         return some_lines(record.lines[rows])
     mask, t = np.zeros(record.seconds.size, bool), record.instants
     mask[rows] = True
     stretches = runs(mask)
-    words = [
-        " to ".join(record.stamp(t[row]) for row in sorted({*stretch})) for stretch in stretches[:5]
-    ]
+    ends = [sorted({*stretch}) for stretch in stretches[:5]]
+    words = [" to ".join(record.stamp(t[row]) for row in each) for each in ends]
     return first_few(words, total=len(stretches))
+
+
+def leave_out(
+    record: Record, rows: Mask, why: Caveat, key: str = "", noun: str = "reading"
+) -> Record:
+    """The record without some rows, and with a warning that lists them. ``key`` would keep them."""
+    if not rows.any():
+        return record
+    cure = f"; if the water was really there, set {option(key)} to keep" if key else ""
+    words = f"left out {counted(rows.sum(), noun)} {why}: {listed(record, rows)}{cure}"
+    return warned(record.where(~rows), why.reworded(words))
 
 
 def on_one_clock(records: Sequence[Record]) -> list[Record]:

@@ -72,29 +72,15 @@ def find_stuck(record: Record, switches: Sequence[float]) -> Mask:
 
 def without_stuck(record: Record, stuck: Mask) -> Record:
     """The record without the readings of a stuck sensor, and with a warning that lists them."""
-    if not stuck.any():
-        return record
-    rows = np.flatnonzero(stuck)
-    sentence = (
-        f"left out {counted(rows.size, 'reading')} that repeat one value, as a stuck sensor's do: "
-        f"{series.listed(record, rows)}; if the water was really there, set {option('spikes')} "
-        "to keep"
-    )
-    return warned(record.where(~stuck), Caveat("stuck-sensor", sentence))
+    why = Caveat("stuck-sensor", "that repeat one value, as a stuck sensor's do")
+    return series.leave_out(record, stuck, why, "spikes")
 
 
 def with_spikes_listed(record: Record, spikes: Mask, *, drop: bool) -> Record:
     """The record with a warning that lists its spikes, and without them if they are to go."""
-    if not spikes.any():
-        return record
-    rows = np.flatnonzero(spikes)
-    found = (
-        f"{counted(rows.size, 'spike')} far from the readings on both sides: "
-        f"{series.listed(record, rows)}"
-    )
-    if drop:
-        cure = f"if the water was really there, set {option('spikes')} to keep"
-        caveat = Caveat("spikes-left-out", f"left out {found}; {cure}")
-        return warned(record.where(~spikes), caveat)
+    why = Caveat("spikes-left-out", "far from the readings on both sides")
+    if drop or not spikes.any():
+        return series.leave_out(record, spikes, why, "spikes", "spike")
+    found = f"{counted(spikes.sum(), 'spike')} {why}: {series.listed(record, spikes)}"
     cure = f"correct the file, or set {option('spikes')} to drop or keep"
     return warned(record, Caveat("spikes-kept", f"kept {found}; {cure}"))

@@ -67,8 +67,8 @@ def read_numbers(column: Column, mark: str, unit: str, gaps: frozenset[str] = GA
             values[row] = _number(column, row, mark, unit)
     for gap in filter(_PLAIN["."].fullmatch, gaps):
         values[values == float(gap)] = np.nan
-    for row in np.flatnonzero(np.abs(values) > 1e15):
-        values[row] = np.nan if NO_DATA.fullmatch(column[row]) else values[row]
+    for huge in np.flatnonzero(np.abs(values) > 1e15):
+        values[huge] = np.nan if NO_DATA.fullmatch(column[huge]) else values[huge]
     column.refuse_any(
         np.abs(values) > 1e15, "is too large for a reading; correct it or leave it blank"
     )

@@ -1,18 +1,26 @@
-"""A slug's record: the jumps of the level, and its distance from rest after one of them."""
+"""A slug's record, in which an abrupt jump and a return are the test itself."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from wellflow._checks import Array
+from wellflow._checks import Array, Mask
 from wellflow.errors import Caveat, InputError
 from wellflow.records.corrections import series
-from wellflow.records.corrections.onset import Onset
-from wellflow.records.readings import Readings, to_readings
-from wellflow.records.record import Record, without
+from wellflow.records.corrections.chain import Chain, Corrections
+from wellflow.records.corrections.history import Levels
+from wellflow.records.corrections.onset import Onset, as_start, find_start
+from wellflow.records.readings import Readings, static_level, to_readings
+from wellflow.records.record import Record, noted, warned, without
 from wellflow.records.start import start_instant
 from wellflow.records.tables.cells import option
 
+NEXT_JUMP = "next jump"
+#: The readings after a slug in which a splash is no spike.
+_SPLASH = 5
 #: The numbers of readings over which a slug may go in.
 _SPANS = (1, 2, 4, 8, 16, 32, 64)
 #: How many times further and faster than before the level moves in a jump.
@@ -34,6 +42,101 @@ class Jump:
     peak: float  #: the reading at which it was complete
     size: float
     returns: bool  #: whether the level then heads back, as it does not if the logger was moved
+
+
+class SlugChain(Chain):
+    """The record of the ``tested`` well, or of another that feels the slug."""
+
+    _pumped = False
+
+    def __init__(
+        self, name: str, downloads: Sequence[Record], asked: Corrections, *, tested: bool
+    ) -> None:
+        super().__init__(name, downloads, asked)
+        self._tested, self._zero = tested, 0.0
+        self._jump: Jump | None = None
+
+    @cached_property
+    def _jumps(self) -> list[Jump]:
+        asked = self._asked
+        # With dips, a static level is on their datum and not the logger's.
+        static = None if asked.static is None or asked.dips else static_level(asked.static)
+        return find_jumps(self.record, static) if self._tested else []
+
+    def onset(self, *, injection: bool) -> Onset | None:
+        """When the first slug went in, whichever way it moved the level."""
+        if self._tested:
+            return next((jump.onset for jump in self._jumps if jump.returns), None)
+        return find_start(replace(self.record, measure=None))
+
+    def finish(
+        self, start: str | None, switches: Array, *, injection: bool, units: tuple[str, str]
+    ) -> Levels:
+        """The displacements, from the slug that is nearest to the start until any other."""
+        if self.record.role in ("", "level") and (self._wants_background or self._asked.dips):
+            series.upward(self.record)  # which a slug does not show, so it must have been said
+        self._zero = zero = start_instant(self.raw, start)
+        slugs = (jump for jump in self._jumps if jump.returns)
+        jump = min(slugs, key=lambda jump: abs(jump.onset.instant - zero), default=None)
+        if jump and abs(jump.onset.instant - zero) > 2 * (jump.peak - jump.calm):
+            words = (
+                f"the slug seems to go in at {as_start(self.record, jump.onset)}, "
+                f"{series.span(abs(jump.onset.instant - zero))} from the start that is given; "
+                f"correct {option('start')}, or set it to auto"
+            )
+            self.record = warned(self.record, Caveat("start-in-doubt", words))
+            jump = jump if zero > jump.calm else None
+        self._jump = jump
+        if jump:
+            t = self.record.instants
+            self._flag("slug going in", (t > zero) & (t < jump.peak))
+            if later := next((each for each in self._jumps if each.calm >= jump.peak), None):
+                self._flag(NEXT_JUMP, self.record.instants > later.calm)
+                cure = f"; to use that slug, give its time as {option('start')}"
+                self.record = noted(
+                    self.record,
+                    f"the level jumps again at {as_start(self.record, later.onset)}, and "
+                    f"the readings from then on are left out{cure if later.returns else ''}",
+                )
+        return super().finish(start, switches, injection=injection, units=units)
+
+    def _spikes(self, switches: list[float]) -> Mask:
+        spikes = super()._spikes(switches)
+        spikes[: np.searchsorted(self.record.instants, self._zero) + _SPLASH] = False
+        return spikes
+
+    def _reader(self, injection: bool) -> Callable[..., Readings]:
+        return self._displacements
+
+    def _displacements(self, record: Record, static: str | None, **options: Any) -> Readings:
+        """The distances from rest. They are drawdowns only if the file tells up from down."""
+        measure, jump, t = _measure(record), self._jump, record.instants
+        notes, warnings = [], []
+        if measure is None and not record.role and static is None and jump is None:
+            # Under a heading that says nothing, figures that die away to zero are displacements.
+            dies = abs(record.values[-1]) < 0.3 * np.ptp(record.values)
+            measure = "drawdown" if dies else None
+        zero = start_instant(record, None) if options["start"] is None else self._zero
+        led_in = np.count_nonzero(t < zero) > 2
+        if measure not in _CHANGES and static is None and self._tested and (jump or not led_in):
+            # Only the last few readings serve, for an earlier slug may have moved the others.
+            rest = np.median(record.values[t <= jump.calm][-20:]) if jump else _final_level(record)
+            static, what = f"{float(rest)!r} m", f"the level at rest is taken as {rest:.7g} m"
+            if jump:
+                notes.append(f"{what}, from the readings before the slug")
+            else:
+                words = f"{what}, where the record ends; if it is not, give {option('static')}"
+                warnings.append(Caveat("static-from-end", words))
+        readings = to_readings(record, static=static, measure=measure or "head", **options)
+        said = without(readings.notes, "nonzero-at-start")
+        notes[:0] = [note.replace("the pump is", "the test is") for note in said]
+        # A slug may move the level either way, and the air has no time to change in a brief test.
+        for doubt in without(readings.warnings, "level-moves-against-pump"):
+            if t[-1] - zero < _BRIEF and doubt.code in series.ABOUT_AIR:
+                notes.append("the air's pressure is taken to be steady through so brief a test")
+            else:
+                warnings.append(doubt)
+        return replace(readings, notes=tuple(notes), warnings=tuple(warnings))
 
 
 def find_jumps(record: Record, static: float | None = None) -> list[Jump]:
@@ -107,74 +210,8 @@ def _abrupt_moves(t: Array, level: Array, least: float) -> list[tuple[int, int]]
     return series.runs(np.cumsum(edges[:-1]) > 0)
 
 
-def jump_at(jumps: list[Jump], zero: float) -> Jump | None:
-    """The slug that is nearest to a start."""
-    slugs = (jump for jump in jumps if jump.returns)
-    return min(slugs, key=lambda jump: abs(jump.onset.instant - zero), default=None)
-
-
-def displacements(
-    record: Record,
-    *,
-    units: tuple[str, str],
-    start: str | None,
-    instant: float | None,
-    static: str | None,
-    jump: Jump | None,
-    tested: bool,
-) -> Readings:
-    """The distances from rest after a slug. They are drawdowns only if the file tells up from down.
-
-    ``jump`` is the slug's, if the record shows it, and ``tested`` whether this is its well.
-    """
-    measure = _measure(record)
-    notes, warnings = [], list[Caveat]()
-
-    def read(measure: str, static: str | None) -> Readings:
-        return to_readings(
-            record, units=units, start=start, instant=instant, static=static, measure=measure
-        )
-
-    if measure is None and not record.role and static is None and jump is None:
-        # Under a heading that says nothing, figures that die away to zero are displacements.
-        dies = abs(record.values[-1]) < 0.3 * np.ptp(record.values)
-        measure = "drawdown" if dies else None
-    zero = start_instant(record, start) if instant is None else instant
-    led_in = np.count_nonzero(record.instants < zero) > 2
-    if measure not in _CHANGES and static is None and tested and (jump or not led_in):
-        rest = _level_until(record, jump.calm) if jump else _final_level(record)
-        static, what = f"{rest!r} m", f"the level at rest is taken as {rest:.7g} m"
-        if jump:
-            notes.append(f"{what}, from the readings before the slug")
-        else:
-            warnings.append(
-                Caveat(
-                    "static-from-end",
-                    f"{what}, where the record ends; if it is not, give {option('static')}",
-                )
-            )
-    readings = read(measure or "head", static)
-    said = [
-        note.replace("the pump is", "the test is")
-        for note in without(readings.notes, "nonzero-at-start")
-    ]
-    # A slug may move the level either way, and the air has no time to change in a brief test.
-    brief = record.instants[-1] - zero < _BRIEF
-    for doubt in readings.warnings:
-        if brief and doubt.code in series.ABOUT_AIR:
-            notes.append("the air's pressure is taken to be steady through so brief a test")
-        elif doubt.code != "level-moves-against-pump":
-            warnings.append(doubt)
-    return replace(readings, notes=(*said, *notes), warnings=tuple(warnings))
-
-
 def _measure(record: Record) -> str | None:
     return record.measure or (record.role if record.role in _CHANGES else None)
-
-
-def _level_until(record: Record, instant: float) -> float:
-    """The median of the last few readings, for an earlier slug may have moved the others."""
-    return float(np.median(record.values[record.instants <= instant][-20:]))
 
 
 def _final_level(record: Record) -> float:
