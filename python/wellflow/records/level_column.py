@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
 from wellflow._checks import Array, Indices
 from wellflow.records.tables.cells import kind, option
-from wellflow.records.tables.headings import LEVEL_ROLES, Heading, parse_heading, without_unit
+from wellflow.records.tables.headings import LEVEL_ROLES, Heading, without_unit
 from wellflow.records.tables.table import Table
 from wellflow.records.tables.words import NAMING, STATIC
 
@@ -94,9 +93,7 @@ def level_column(
 def without_static(heading: Heading) -> Heading:
     """What a heading such as "Static water level" says, if its column is read as a series."""
     bare = re.sub(r"(?i)(?<![a-z])static(?![a-z])", " ", heading.text)
-    if heading.role != "other" or bare == heading.text:
-        return heading
-    return replace(parse_heading(bare), text=heading.text, name=heading.name)
+    return heading.read_as(bare) if heading.role == "other" and bare != heading.text else heading
 
 
 def refuse_doubtful(table: Table, level: int, values: Array) -> None:

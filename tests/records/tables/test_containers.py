@@ -10,7 +10,7 @@ import pytest
 
 from support.field_files import check
 from wellflow import InputError
-from wellflow.records.tables.containers import packing
+from wellflow.records.tables.containers import archive
 
 CSV = "time (min),drawdown (m)\n1,0.125\n2.5,0.5\n1440,1.25\n"
 XLS = Path(__file__).parents[1] / "samples" / "sheet.xls"
@@ -119,6 +119,6 @@ def test_a_file_is_refused_as_what_it_is(read, message):
 def test_the_size_that_an_archive_states_is_refused_unread(read):
     packed = bytearray(zipped({"xl/workbook.xml": "<a/>"}))
     size = packed.rindex(b"PK\x01\x02") + 24
-    packed[size : size + 4] = (packing.UNPACKED_MEGABYTES * 1_000_000 + 1).to_bytes(4, "little")
+    packed[size : size + 4] = (archive.UNPACKED_MEGABYTES * 1_000_000 + 1).to_bytes(4, "little")
     with pytest.raises(InputError, match="unpacks to more than 2,000 MB"):
         read(bytes(packed))

@@ -25,8 +25,7 @@ from wellflow.records.loggers import (
     usgs_water_data,
     wiski,
 )
-from wellflow.records.tables.table import Table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import Table, Text
 
 
 class Format(Protocol):

@@ -6,9 +6,7 @@ The column is only "Value". What was measured is said above it, as ``Parameter.L
 import re
 from dataclasses import replace
 
-from wellflow.records.tables.headings import Heading, parse_heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text, split
+from wellflow.records.tables import Heading, Table, Text, find_table, split
 
 _MARK = (
     r"^\W*(time.series identifier:|bulk export -|data set export -)|\bby AQUARIUS\b"
@@ -49,6 +47,5 @@ def _series(heading: Heading, series: str, unit: str) -> Heading:
     """Each agency names its own parameters, so a mere "level" may be counted up or down."""
     text = f"{heading.text} ({unit.strip()})" if unit.strip() else heading.text
     parameter = re.split("[.@]", series)[0].strip(" ,")
-    said = parse_heading(parameter + text[len("value") :])
-    said = replace(said, text=text, name=heading.name)
+    said = replace(heading, text=text).read_as(parameter + text[len("value") :])
     return said.as_height() if said.role == "head" else said

@@ -6,10 +6,9 @@ import re
 from dataclasses import replace
 
 from wellflow.errors import InputError
-from wellflow.records.tables.cells import GAPS, is_reading, kinds
-from wellflow.records.tables.headings import LEVEL_ROLES, Heading, parse_heading, unit_in
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text, split
+from wellflow.records.tables import GAPS, Heading, Table, Text, find_table, parse_heading, split
+from wellflow.records.tables.cells import is_reading, kinds
+from wellflow.records.tables.headings import LEVEL_ROLES, unit_in
 
 _STATISTIC = re.compile(r"_(avg|smp|min|max|std|tot|med|tmn|tmx)(?=(\(\d+\))?$)", re.IGNORECASE)
 # The low-resolution format overflows to 7999.

@@ -8,10 +8,8 @@ import re
 from dataclasses import replace
 
 from wellflow.records.loggers.solinst import channel_unit
+from wellflow.records.tables import Heading, Table, Text, find_table, parse_heading
 from wellflow.records.tables.clock import zone_offset
-from wellflow.records.tables.headings import Heading, parse_heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
 
 _HEADER = r"^(?=.*\bdate/time\b).*\w\["
 _SECTION = re.compile(r'^[ \t"]*\[([^\]\n]*)\]', re.MULTILINE)
@@ -36,13 +34,11 @@ def read(text: Text) -> Table:
     solinst = text.find(r"levelogger|solinst|\[instrument info", within=60)
     roles = [heading.role for heading in table.headings]
     offset = zone_offset(text.value(r"instrument number\W+(utc ?[-+]?[\d:.]*)"))
-    return replace(
-        table,
-        format="Solinst" if solinst else "Diver",
-        utc_offset=offset,
-        # Diver-Office renames the channel when it takes the air's pressure away.
-        absolute=None if solinst or "level" in roles else "head" not in roles,
-    ).with_headings(Heading.as_height)
+    # Diver-Office renames the channel when it takes the air's pressure away.
+    absolute = None if solinst or "level" in roles else "head" not in roles
+    maker = "Solinst" if solinst else "Diver"
+    table = replace(table, format=maker, utc_offset=offset, absolute=absolute)
+    return table.with_headings(Heading.as_height)
 
 
 def _header_follows(text: Text, number: int) -> bool:

@@ -6,9 +6,7 @@ have no header: ``Exportzeitreihe`` names their quantity, and ``Einheit`` their 
 
 from dataclasses import replace
 
-from wellflow.records.tables.headings import parse_heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import Table, Text, find_table, parse_heading
 
 _START = r"^\W*werte:\W*$"
 

@@ -7,9 +7,7 @@ of row numbers, is headed by a bare ``#``.
 import re
 from dataclasses import replace
 
-from wellflow.records.tables.headings import Heading, parse_heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import Heading, Table, Text, find_table, parse_heading
 
 _HEADER = r'^\W*#"?\s*[,;\t|]\W*(date|fecha|dat[au])|LGR S/N|^\W*date.time[, -]+GMT'
 

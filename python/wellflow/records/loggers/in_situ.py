@@ -10,11 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from wellflow.records.tables.cells import Row
+from wellflow.records.tables import Heading, Row, Table, Text, find_table
 from wellflow.records.tables.clock import zone_offset
-from wellflow.records.tables.headings import Heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
 
 _MARKS = (
     r"win-?situ|vusitu|hydrovu|in-situ inc|(level|aqua|rugged|baro|mini) ?troll"
@@ -35,24 +32,16 @@ def read(text: Text) -> Table:
         rule = text.head.get(header + 1, "")
         if text.separator is None and re.fullmatch(r" *--+( +--+)+ *", rule):
             text = Text.of_rows(text.source, _ruled(text, header, rule))
-    table = find_table(text, header if header and _has_units(text, header) else None)
+    # A header with no brackets has a row of units still to come.
+    table = find_table(text, header if header and re.search(r"[(\[]", text.head[header]) else None)
     offset = zone_offset(re.sub(r"^(?=\d)", "+", text.value(r"time offset ?=\s*([-+]?\d+:\d\d)")))
     gauges = set(re.findall(r"(?:Pres\(|PCTD\(|\bPSI)([AG])\b", table.preamble))
     corrected = text.find(r"baromerge|post.?correct|baro\w* correct|baro-adj")
-    table = replace(
-        table,
-        format="In-Situ",
-        utc_offset=offset,
-        absolute=gauges == {"A"} if len(gauges) == 1 and not corrected else None,
-    )
+    absolute = gauges == {"A"} if len(gauges) == 1 and not corrected else None
+    table = replace(table, format="In-Situ", utc_offset=offset, absolute=absolute)
     if text.find(r"^\W*mode:\W*toc\b"):
         table = table.with_headings(_from_the_casing)
     return table.with_headings(Heading.as_height)
-
-
-def _has_units(text: Text, header: int) -> bool:
-    """Whether the header is whole, and has no row of units still to come."""
-    return bool(re.search(r"[(\[]", text.head[header]))
 
 
 def _from_the_casing(heading: Heading) -> Heading:

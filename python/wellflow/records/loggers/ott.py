@@ -8,9 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from wellflow.errors import InputError
-from wellflow.records.tables.cells import Row
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import Row, Table, Text, find_table
 
 _TAG = re.compile(r"<(\w+)>([^<]*)</")
 _DIGITS = {"YYYYMMDD": r"\1\2-\3-\4", "DDMMYYYY": r"\3\4-\2-\1", "MMDDYYYY": r"\3\4-\1-\2"}

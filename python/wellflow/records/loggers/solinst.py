@@ -7,9 +7,8 @@ Version 3 writes ``Unit`` and its value on two lines, or gives the unit only wit
 import re
 from dataclasses import replace
 
-from wellflow.records.tables.headings import Heading, unit_in
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import Heading, Table, Text, find_table
+from wellflow.records.tables.headings import unit_in
 
 _HEADER = r"\bdate\W+time\W+(100 )?ms\W+\w"
 _SETTING = r"\b{}\b[\s:=,;\"|]*(?:[-+]?\d[\d.,]*\s*)?([^\s,;\"|]+)"

@@ -10,10 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from wellflow.errors import InputError
-from wellflow.records.tables.cells import Row
-from wellflow.records.tables.headings import Heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import Heading, Row, Table, Text, find_table
 
 _FIELD = re.compile(r"<(\w+)>([^<]*)")
 

@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-from wellflow.records.tables.headings import Heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import Heading, Table, Text, find_table
 
 
 def recognises(text: Text) -> bool:

@@ -5,14 +5,11 @@ lack a time of day or even a day.
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
-from wellflow.records.tables.cells import BARE_MONTH, GAPS, Row, kind, some_lines
+from wellflow.records.tables import GAPS, Heading, Table, Text, find_table, parse_heading
+from wellflow.records.tables.cells import BARE_MONTH, kind, some_lines
 from wellflow.records.tables.cutting import read_columns
-from wellflow.records.tables.headings import Heading, parse_heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
 
 _WIDTHS = r'^\W*(\d+[sdn]s?[\s,;|"]+)+\d+[sdn]s?\W*$'
 _MEANINGS = {
@@ -62,10 +59,6 @@ def _field(heading: Heading) -> Heading:
     return parse_heading(name) if known else Heading(name, name, "other")
 
 
-def _is_day(row: dict[str, str]) -> bool:
-    return kind(row["lev_dt"]) == "c" and not BARE_MONTH.fullmatch(row["lev_dt"])
-
-
 def _field_measurements(table: Table) -> Table:
     """Field measurements, with each date, time and zone as one stamp."""
     place = {heading.text: index for index, heading in enumerate(table.headings)}
@@ -75,22 +68,19 @@ def _field_measurements(table: Table) -> Table:
     columns = read_columns(table, [place[name] for name in fields])
     lines = columns[place["lev_dt"]].lines.tolist()
     rows = [dict(zip(fields, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    for row in rows:
-        row["lev_dt"] = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", row["lev_dt"])
     zone = next(filter(None, (row.get("lev_tz_cd") for row in rows)), "")
-    vague = [line for line, row in zip(lines, rows, strict=True) if not _is_day(row)]
-
-    def stamped() -> Iterator[Row]:
-        yield lines[0] - 1, ["datetime", *kept]
-        for line, row in zip(lines, rows, strict=True):
-            stamp = f"{row['lev_dt']} {row.get('lev_tm') or '12:00'} {row.get('lev_tz_cd') or zone}"
-            if _is_day(row) and row.get(kept[1]):
-                yield line, [stamp, *(row.get(name, "") for name in kept)]
-
+    vague, stamped = [], [(lines[0] - 1, ["datetime", *kept])]
+    for line, row in zip(lines, rows, strict=True):
+        date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", row["lev_dt"])
+        if kind(date) != "c" or BARE_MONTH.fullmatch(date):
+            vague.append(line)
+        elif row.get(kept[1]):
+            stamp = f"{date} {row.get('lev_tm') or '12:00'} {row.get('lev_tz_cd') or zone}"
+            stamped.append((line, [stamp, *(row.get(name, "") for name in kept)]))
     notes = [f"levels with no full date are left out: {some_lines(vague)}"] if vague else []
     if not all(row.get("lev_tm") for row in rows):
         notes.append("levels with no time of day are taken at noon")
     if len(vague) == len(rows):
         columns[place["lev_dt"]].refuse(0, "is not a date; write 2024-03-25")
-    joined = find_table(Text.of_rows(table.source, stamped()), lines[0] - 1)
+    joined = find_table(Text.of_rows(table.source, stamped), lines[0] - 1)
     return replace(joined, notes=tuple(notes))

@@ -3,10 +3,8 @@
 from dataclasses import replace
 
 from wellflow.records.loggers.usgs_rdb import CODES
+from wellflow.records.tables import Heading, Table, Text, find_table
 from wellflow.records.tables.cutting import read_columns
-from wellflow.records.tables.headings import Heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
 
 _HEADER = r"^(?=.*\bmonitoring_location_id\b)(?=.*\bvalue\b).*\bparameter_code\b"
 _SERIES = ("monitoring_location_id", "parameter_code", "statistic_id", "vertical_datum")

@@ -7,10 +7,7 @@ import re
 from dataclasses import replace
 
 from wellflow.errors import InputError
-from wellflow.records.tables.cells import GAPS
-from wellflow.records.tables.headings import Heading, parse_heading
-from wellflow.records.tables.table import Table, find_table
-from wellflow.records.tables.text import Text
+from wellflow.records.tables import GAPS, Heading, Table, Text, find_table, parse_heading
 
 _VALUE = r'[\s:;,|"]+([^;,|"\t]+)'
 _UNITS = (rf"ts_unitsymbol{_VALUE}", rf"time series unit{_VALUE}", rf"ts_unitname{_VALUE}")
@@ -41,9 +38,9 @@ def read(text: Text) -> Table:
         if not re.match(r"(?i)(value|wert|waarde)\b", heading.text):
             return heading
         # A parameter of one letter, such as S for stage, is no drawdown.
-        said = parse_heading(f"{name if len(name) > 2 else ''} ({unit or heading.unit})")
+        said = heading.read_as(f"{name if len(name) > 2 else ''} ({unit or heading.unit})")
         text = heading.text if heading.unit or not unit else f"{heading.text} ({unit})"
-        return replace(said.as_height(), text=text, name=heading.name)
+        return replace(said.as_height(), text=text)
 
     gaps = GAPS | {"-777"}
     return replace(table, format="WISKI", absolute=False, gaps=gaps).with_headings(channel)

@@ -49,6 +49,10 @@ class Heading:
     #: Its letter as a part of a stamp, where that is known without its name; a point for none.
     part: str = ""
 
+    def read_as(self, words: str) -> "Heading":
+        """The heading, with the role and the unit of other words."""
+        return replace(parse_heading(words), text=self.text, name=self.name)
+
     def as_height(self) -> "Heading":
         """A logger's channel, whose level is a height of water unless its name says not."""
         if self.role not in ("level", "head") and (self.role or not self.unit):
@@ -138,7 +142,7 @@ def parse_heading(cell: str) -> Heading:
 
 
 def _role(phrases: list[str], among: tuple[str, ...] = tuple(ROLES)) -> str:
-    return next((role for role in among if any(map(ROLES[role].search, phrases))), "")
+    return next((role for role in among if any(re.search(ROLES[role], p) for p in phrases)), "")
 
 
 def _bare_unit(words: list[str]) -> tuple[str | None, list[str]]:

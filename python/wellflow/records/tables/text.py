@@ -4,10 +4,10 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -167,6 +167,10 @@ class Text:
             return []
         later = np.linspace(max(self.head) + 1, self.end - 2, 100, dtype=int)
         return [self._line(number) for number in np.unique(later) if number > max(self.head)]
+
+
+#: A container's sheets or files by name, each unpacked only when it is called.
+Parts: TypeAlias = dict[str, Callable[[], Text]]
 
 
 def check_width(source: str, columns: int) -> None:

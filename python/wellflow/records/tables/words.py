@@ -26,8 +26,8 @@ ABOVE = (
 #: What makes a length a column of water.
 COLUMN = r"h2o|h20|wc|ws|wk|wg|ce|ca"
 
-# The first pattern found in a heading gives its role.
-_ROLES = {
+#: The first pattern found in a heading gives its role.
+ROLES = {
     "fraction": r"^(100 )?ms$|^milliseconds?$",
     "zone": r"^(time ?zone|tz|tz cd|utc offset)$",
     "unit": r"^(units?|unit of measure|eenheid|einheit|unit[eé]|unidad)( code)?$",
@@ -87,10 +87,7 @@ _ROLES = {
     r"messstelle|peilbuis|pozo|puits)( ?(id|no|name|number))?$|^r$|^distance$|^site (id|no)$"
     r"|^filternummer$",
 }
-ROLES = {
-    role: re.compile(f"{pattern}|{_ABROAD[role]}" if role in _ABROAD else pattern)
-    for role, pattern in _ROLES.items()
-}
+ROLES |= {role: f"{ROLES[role]}|{words}" for role, words in _ABROAD.items()}
 
 _STATIC = r"static|statique|statico|est[aá]tico|ruhe\w*|initial|(?<![a-z])swl(?![a-z])"
 #: What names the level before pumping, in a heading and in the place of a first time.

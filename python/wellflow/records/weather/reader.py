@@ -1,7 +1,7 @@
 """A table of weather: rows that each stand for a stretch of time, and several series in them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -87,8 +87,7 @@ def read_weather(path: _files.PathLike, wanted: Mapping[str, Series], options: O
     places = {name: named_column(table, series.column, name) for name, series in wanted.items()}
     notes, warnings = list(table.notes), list[Caveat]()
     times, read, clock, mark = _times(table, list(places.values()), options, notes)
-    timed = ~np.isnan(times.seconds)
-    rows = np.flatnonzero(timed)
+    rows = np.flatnonzero(~np.isnan(times.seconds))
     if rows.size < 2:
         raise InputError(f"{table.source}: weather needs at least two rows, to show their length")
     if newest_first(times.seconds[rows]):
@@ -107,7 +106,7 @@ def read_weather(path: _files.PathLike, wanted: Mapping[str, Series], options: O
                 f"{where} is in {measure.word}, and factor would scale it again; leave out factor"
             )
         figures = _figures(table, index, read[index], name, mark, measure.word, notes)
-        stray = ~timed & ~np.isnan(figures)
+        stray = np.isnan(times.seconds) & ~np.isnan(figures)
         clock.refuse_any(stray, "is no time, but its row has figures; add one, or delete it")
         column, given = read[index].where(rows), figures[rows]
         if series.level:
@@ -122,11 +121,13 @@ def read_weather(path: _files.PathLike, wanted: Mapping[str, Series], options: O
             held = _levels(column, given, notes) * measure.depth * factor
             values[name] = held[np.searchsorted(slots, np.arange(edges.size - 1), "right") - 1]
             continue
-        given = _without_marks(given, name, abs(factor) * measure.rates(lengths), lengths)
+        rates = abs(factor) * measure.rates(lengths)
+        high = given * rates * np.minimum(lengths, DAY) > _PLAUSIBLE.get(name, np.inf)
+        given[high & np.isin(given, _HIGH_MARKS)] = np.nan  # a station's mark, such as 999.9
         amounts = _amounts(column, given, name, factor < 0, options.gaps, notes)
         _check_coverage(column, given, name, lengths, edges)
         values[name] = np.zeros(edges.size - 1)
-        values[name][slots] = amounts * abs(factor) * measure.rates(lengths)
+        values[name][slots] = amounts * rates
         warnings += _doubts(column, given, name, values[name][slots], lengths)
     return Weather(edges, values, origin, notes, warnings)
 
@@ -271,12 +272,6 @@ def _start_of(months: Indices) -> Array:
     return months.astype("M8[M]").astype("M8[s]").astype(float)
 
 
-def _without_marks(given: Array, name: str, rates: Array, lengths: Array) -> Array:
-    """The figures with NaN for a station's mark such as 999.9, where that could not be weather."""
-    high = given * rates * np.minimum(lengths, DAY) > _PLAUSIBLE.get(name, np.inf)
-    return np.where(high & np.isin(given, _HIGH_MARKS), np.nan, given)
-
-
 def _amounts(
     column: Column, given: Array, name: str, negate: bool, gaps: str, notes: list[str]
 ) -> Array:
@@ -285,8 +280,8 @@ def _amounts(
     missing |= (given < 0) & (name == "rain")
     if missing.all():
         raise InputError(f"{column.source}, {column.title}: there are no figures; check {name}")
-    if missing.any() and gaps != "zero":
-        column.refuse(np.argmax(missing), f'is no {name}; fill it, or give gaps = "zero"')
+    if gaps != "zero":
+        column.refuse_any(missing, f'is no {name}; fill it, or give gaps = "zero"')
     if missing.any():
         notes.append(f"gaps in {name} are taken as zero: {some_lines(column.lines[missing])}")
     given = np.where(missing, 0.0, given)
@@ -327,7 +322,9 @@ def _levels(column: Column, given: Array, notes: list[str]) -> Array:
     return given[np.maximum.accumulate(np.where(missing, 0, np.arange(given.size)))]
 
 
-def _doubts(column: Column, given: Array, name: str, rates: Array, lengths: Array) -> list[Caveat]:
+def _doubts(
+    column: Column, given: Array, name: str, rates: Array, lengths: Array
+) -> Iterator[Caveat]:
     """Refuse figures that cannot be each row's weather, and warn of those that seldom are."""
     where, daily = f"{column.source}, {column.title}", rates * np.minimum(lengths, DAY)
     steps = np.diff(given[given >= 0])
@@ -341,12 +338,9 @@ def _doubts(column: Column, given: Array, name: str, rates: Array, lengths: Arra
             f"is {1000 * daily[high][0]:.4g} mm of {name} within a day; check the unit, and that "
             "it is neither a running total nor a mark for missing data",
         )
-    if not (high := daily > _PLAUSIBLE.get(name, np.inf)).any():
-        return []
-    return [
-        Caveat(
+    if (high := daily > _PLAUSIBLE.get(name, np.inf)).any():
+        yield Caveat(
             "implausible-weather",
             f"{where}: {name} reaches {1000 * daily.max():.4g} mm within a day, at "
             f"{some_lines(column.lines[high])}; check the unit, and for marks of missing data",
         )
-    ]

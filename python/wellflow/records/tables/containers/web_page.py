@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator
 
 from wellflow.records.tables.cells import Row
-from wellflow.records.tables.containers.packing import Parts
-from wellflow.records.tables.text import Text
+from wellflow.records.tables.text import Parts, Text
 
 _ROW = re.compile(rb"<tr\b[^<>]*>", re.IGNORECASE)
 _CELL = re.compile(r"<t[dh]\b[^<>]*>", re.IGNORECASE)

@@ -7,10 +7,9 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from wellflow.errors import InputError
 from wellflow.records.tables.cells import Row
-from wellflow.records.tables.containers.packing import Parts, members, open_zip, undamaged
-from wellflow.records.tables.text import Text
+from wellflow.records.tables.containers.archive import members, open_zip, undamaged
+from wellflow.records.tables.text import Parts, Text
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
@@ -28,32 +27,24 @@ def recognises(text: Text) -> bool:
 
 
 def read(text: Text) -> Parts:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook
 
     if not text.data.startswith(_OLD_OFFICE):
         open_zip(text)
-    try:
-        with undamaged(text.source, "workbook"):
-            book = CalamineWorkbook.from_filelike(io.BytesIO(text.data))
-    except CalamineError:
-        raise InputError(
-            f"{text.source}: a locked or damaged workbook, or an Office file of another kind; "
-            "save it as xlsx or CSV, with no password"
-        ) from None
+    with undamaged(
+        f"{text.source}: a locked or damaged workbook, or an Office file of another kind; "
+        "save it as xlsx or CSV, with no password"
+    ):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(text.data))
     return {name: functools.partial(_sheet, text.source, book, name) for name in book.sheet_names}
 
 
 def _sheet(source: str, book: "CalamineWorkbook", name: str) -> Text:
-    from python_calamine import CalamineError
-
-    try:
-        with undamaged(source, "workbook"):
-            return Text.of_rows(f"{source}, sheet {name!r}", _rows(book, name))
-    except CalamineError:
-        raise InputError(
-            f"{source}: sheet {name!r} is damaged, or spans over 100 million cells; "
-            "delete any cell far from the readings, or save them as CSV"
-        ) from None
+    with undamaged(
+        f"{source}: sheet {name!r} is damaged, or spans over 100 million cells; "
+        "delete any cell far from the readings, or save them as CSV"
+    ):
+        return Text.of_rows(f"{source}, sheet {name!r}", _rows(book, name))
 
 
 def _rows(book: "CalamineWorkbook", name: str) -> Iterator[Row]:
@@ -79,9 +70,8 @@ def _span(stamp: datetime.date) -> datetime.timedelta:
     if stamp.year >= 1904:  # the calendar of old Macintoshes
         return moment - datetime.datetime(1904, 1, 1)
     # The calendar of 1900 has a 29 February that never was.
-    return moment - datetime.datetime(
-        1899, 12, 31 if moment < datetime.datetime(1900, 3, 1) else 30
-    )
+    last_day = 31 if moment < datetime.datetime(1900, 3, 1) else 30
+    return moment - datetime.datetime(1899, 12, last_day)
 
 
 def _as_text(value: object) -> str:
