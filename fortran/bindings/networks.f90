@@ -43,7 +43,8 @@ contains
 
    !> Step responses as a constant plus Im sum of gain exp(p t), from n modes, over a range of
    !> times. 1,000 nodes would span 50 decades.
-   subroutine modes(layout, numbers, states, rings, n_outputs, shortest, longest, n, p, gain, status)
+   subroutine modes(layout, numbers, states, rings, n_outputs, shortest, longest, n, p, gain, &
+                    status)
       !f2py threadsafe
       use laplace, only: fold_slow_nodes, ray_modes, ray_nodes, ray_weight
       real(c_double), intent(in) :: layout(:), numbers(:, :), states(:, :), rings(:, :)

@@ -116,10 +116,9 @@ contains
       type(rings_type), intent(in) :: rings
       integer, intent(in) :: ends(:, :)
       complex(wp), contiguous, intent(out) :: values(:)
-      complex(wp), allocatable :: z(:), dz(:), radial(:, :), passed(:), weights(:)
+      complex(wp), allocatable :: z(:), dz(:), radial(:, :), passed(:), weights(:), matrix(:, :)
       complex(wp), allocatable, target :: work(:, :, :)
       complex(wp), pointer, contiguous :: pivots(:, :), ratios(:, :), columns(:, :)
-      complex(wp), allocatable :: matrix(:, :)
       integer :: rows(size(rings%views) + 1), n, i, v, side, level, ring
       logical :: used(size(chain%spans, 2), 2)
 

@@ -40,6 +40,7 @@ module radial_flow
 
    !> Arguments of K0 that wait to be computed together.
    type :: queue_type
+      logical :: small !< whether they are all small, or none is
       integer :: n
       integer :: ring(batch), mode(batch)
       real(wp) :: re(batch), im(batch), share(batch)
@@ -100,6 +101,8 @@ contains
 
       most = 50.0_wp
       if (present(cut)) most = cut
+      near%small = .true.
+      far%small = .false.
       near%n = 0
       far%n = 0
       do j = 1, size(q)
@@ -119,16 +122,16 @@ contains
             values(i, j) = face
             if (square*r(i)**2 < 4.0_wp .and. inner <= 0.0_wp) then
                call push(near, i, j, q(j), r(i))
-               if (near%n == batch) call flush_near(near, values)
+               if (near%n == batch) call empty(near, values)
             else
                call push(far, i, j, q(j), r(i))
                far%share(far%n) = (r(i) - inner)/r(i)
-               if (far%n == batch) call flush_far(far, values)
+               if (far%n == batch) call empty(far, values)
             end if
          end do
       end do
-      call flush_near(near, values)
-      call flush_far(far, values)
+      call empty(near, values)
+      call empty(far, values)
    end subroutine radial_table
 
    !> The factor that the well's face adds, and the radius from which decay is then counted.
@@ -162,32 +165,22 @@ contains
       queue%im(queue%n) = q%im*r
    end subroutine push
 
-   pure subroutine flush_near(queue, values)
-      type(queue_type), intent(inout) :: queue
-      complex(wp), intent(inout) :: values(:, :)
-
-      call k0_near(queue%n, queue%re, queue%im)
-      call deliver(queue, values)
-   end subroutine flush_near
-
-   pure subroutine flush_far(queue, values)
-      type(queue_type), intent(inout) :: queue
-      complex(wp), intent(inout) :: values(:, :)
-
-      call k0_far(queue%n, queue%re, queue%im, queue%share)
-      call deliver(queue, values)
-   end subroutine flush_far
-
-   pure subroutine deliver(queue, values)
+   !> Multiply each waiting value by its K0.
+   pure subroutine empty(queue, values)
       type(queue_type), intent(inout) :: queue
       complex(wp), intent(inout) :: values(:, :)
       integer :: k
 
+      if (queue%small) then
+         call k0_near(queue%n, queue%re, queue%im)
+      else
+         call k0_far(queue%n, queue%re, queue%im, queue%share)
+      end if
       do k = 1, queue%n
          associate (item => values(queue%ring(k), queue%mode(k)))
             item = item*cmplx(queue%re(k), queue%im(k), wp)
          end associate
       end do
       queue%n = 0
-   end subroutine deliver
+   end subroutine empty
 end module radial_flow

@@ -228,12 +228,16 @@ class Declared(NamedTuple):
     parameter: Parameter
     value: float
     scope: str  #: the prefix that its name has from the part that it is in
-    own_name: str  #: its field's
 
 
 def declare(declaration: Parameter | Part) -> dict[str, Parameter | Part]:
     """The metadata of a field."""
     return {"declared": declaration}
+
+
+def _declarations(model: Described) -> dict[str, Parameter | Part]:
+    kind: type = type(model)
+    return _declared_by(kind)
 
 
 @cache
@@ -279,7 +283,7 @@ class Described(Shown):
     movable: ClassVar[Collection[Parameter]] = ()
 
     def __post_init__(self) -> None:
-        for name, declared in _declared_by(type(self)).items():
+        for name, declared in _declarations(self).items():
             value = getattr(self, name)
             if isinstance(declared, Parameter) and not (value is None and declared.omissible):
                 object.__setattr__(self, name, declared.checked(name, value))
@@ -295,7 +299,7 @@ class Described(Shown):
             scope: A prefix for the names.
         """
         found: dict[str, Declared] = {}
-        for name, declared in _declared_by(type(self)).items():
+        for name, declared in _declarations(self).items():
             value = getattr(self, name)
             if isinstance(declared, Part):
                 for part, prefix in declared.each(value, scope):
@@ -305,9 +309,9 @@ class Described(Shown):
             if isinstance(value, tuple):
                 for index, item in enumerate(value):
                     member = declared.member(index, len(value))
-                    found[f"{full}.{index}"] = Declared(member, item, scope, name)
+                    found[f"{full}.{index}"] = Declared(member, item, scope)
             elif isinstance(value, float | int):
-                found[full] = Declared(declared, value, scope, name)
+                found[full] = Declared(declared, value, scope)
         return found
 
     def with_values(self, values: Mapping[str, Any], scope: str = "") -> Self:
@@ -341,7 +345,7 @@ class Described(Shown):
 def attribute_paths(model: Described, path: str = "", scope: str = "") -> dict[str, str]:
     """From paths of attributes and indices, as "boundaries.0.conductance", to parameters' names."""
     found = {}
-    for name, declared in _declared_by(type(model)).items():
+    for name, declared in _declarations(model).items():
         value = getattr(model, name)
         if isinstance(declared, Parameter):
             found[path + name] = scope + (declared.name or name)

@@ -1,6 +1,8 @@
 """What a ranking of models assumes about each family of aquifers. A new family needs no entry."""
 
 from wellflow.models.aquifers import FAMILIES, Aquifer, FractionalFlow
+from wellflow.models.fields.boundaries import BOUNDARIES
+from wellflow.models.wells.pumping_site import PumpingSite
 
 SIMPLEST = FAMILIES["confined"]
 #: The families around which a ``NearWell`` can be fitted.
@@ -15,14 +17,14 @@ def usual_families(*, slug: bool = False) -> list[type[Aquifer]]:
     return [FAMILIES[name] for name in names if name != "composite"]
 
 
-def late_trend(aquifer: Aquifer) -> str:
+def late_trend(site: PumpingSite) -> str:
     """How its late drawdown leaves Theis's: it "steepens" or "levels off", if it does."""
+    if site.sought:
+        return "steepens" if BOUNDARIES[site.sought.kind].sign > 0 else "levels off"
+    aquifer = site.well.aquifer
     if isinstance(aquifer, FractionalFlow):
         return "steepens" if aquifer.dimension < 2 else "levels off"
     if aquifer.label in ("leaky", "aquitard, fixed top"):
         return "levels off"
-    slow_store = aquifer.family.water_table or aquifer.family.name in (
-        "aquitard",
-        "double-porosity",
-    )
-    return "steepens" if slow_store else ""
+    slow_store = aquifer.family.name in ("aquitard", "double-porosity")
+    return "steepens" if slow_store or aquifer.family.water_table else ""

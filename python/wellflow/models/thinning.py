@@ -134,7 +134,7 @@ def reported(
     thickness: float | None,
     thinning: bool | None,
     *,
-    losses: Array | float = 0.0,
+    losses: Callable[[], Array] | None = None,
     screen: Span | None = None,
     mean: Callable[[], Array] | None = None,
 ) -> Array:
@@ -142,18 +142,18 @@ def reported(
 
     The ``losses`` in a well are part of ``linear``, and do not thin the aquifer. The well is dry
     below its ``screen``. Flow that converges on a partial screen lowers the head without thinning
-    the aquifer either, so a linear result is judged by the ``mean`` over the thickness.
+    the aquifer either, so a linear result is judged by the ``mean`` over the thickness. Both are
+    worked out only if they matter.
     """
     if thickness is None:
         return linear
     bottom = screen[1] if screen else thickness
     if not (thinning or np.any(linear > bottom / 2)):  # the true drawdown is at most twice as much
         return linear
-    in_aquifer = linear - losses
+    in_aquifer = linear - losses() if losses else linear
     if not thinning and np.any(in_aquifer > thickness / 2) and mean:
         in_aquifer = mean()
-        losses = linear - in_aquifer
-    level = true_drawdown(np.minimum(in_aquifer, thickness / 2), thickness) + losses
+    level = true_drawdown(np.minimum(in_aquifer, thickness / 2), thickness) + (linear - in_aquifer)
     dry = (in_aquifer > thickness / 2 * (1 + _AT_THE_BASE)) | (level > bottom * (1 + _AT_THE_BASE))
     if not dry.any():
         return level if thinning else linear

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import exp1, k0, k1
 
 import wellflow as wf
+from support.aquifers import PAIRS
 from wellflow.models.forward import ensemble
 
 T, S, Q = 500.0, 1e-4, 800.0
@@ -26,6 +27,9 @@ AQUIFERS = {
     "composite": wf.Composite(CONFINED, wf.Leaky(50, S, 900.0), 100.0),
     "layered": wf.Layered([CLAY, CONFINED]),
 }
+# A new family joins by having a twin.
+_LISTED = {type(each) for each in AQUIFERS.values()}
+AQUIFERS |= {name: own for name, (own, _) in PAIRS.items() if type(own) not in _LISTED}
 RIVER, BARRIER = wf.River((-90, 0), (-90, 1)), wf.Barrier((0, -70), (1, -70))
 BOUNDARIES = {
     "river": [RIVER],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
+from operator import methodcaller
 from typing import Any
 
 from wellflow._checks import Array
@@ -51,7 +52,7 @@ def method_call(model: Described, method: str, args: Any, kwargs: Any) -> Callab
     """One of a model's methods with its arguments, for that model with any values."""
     if not hasattr(model, method):
         raise InputError(f"wf.{type(model).__name__} has no {method}")
-    return lambda member: getattr(member, method)(*args, **kwargs)
+    return methodcaller(method, *args, **kwargs)
 
 
 def checked_names(model: object, given: Sequence[object]) -> list[str]:

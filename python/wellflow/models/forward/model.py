@@ -51,13 +51,6 @@ class ForwardModel(Generic[_Model]):
         """The readings for one set of values, or the error by which the model refuses it."""
         return self.read(self.model.with_values(values))
 
-    def many(self, trials: Sequence[Values]) -> Array:
-        """The readings by (trial, ...), for trials that all name the same parameters."""
-        names = list(trials[0]) if trials else []
-        free = [name for name in names if any(each[name] != trials[0][name] for each in trials)]
-        rows = np.array([[each[name] for name in free] for each in trials], dtype=float)
-        return self.varying(trials[0] if trials else {}, free)(rows.reshape(len(trials), len(free)))
-
     def varying(self, fixed: Values, free: Sequence[str]) -> Callable[[Array], Array]:
         """``members``, for a row of the values of some parameters, while others are fixed."""
         return lambda rows: self.members(dict(zip(free, rows.T, strict=True)), len(rows), fixed)

@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -44,12 +45,8 @@ class Sensitivity(Methods, Shown):
 
     def __post_init__(self) -> None:
         _checks.listed("names", self.names)
-        given = _checks.several(
-            "names",
-            [self.names] if isinstance(self.names, str) else self.names,
-            str,
-            "a parameter's name",
-        )
+        names = [self.names] if isinstance(self.names, str) else self.names
+        given = _checks.several("names", names, str, "a parameter's name")
         if not given:
             raise InputError('names is empty; give some parameters, as in ["transmissivity"]')
         _checks.settle(self, names=tuple(checked_names(self.model, given)))
@@ -88,7 +85,7 @@ def _can_dry(model: Any) -> bool:
 
 def _steps(declared: Declared) -> tuple[float, float]:
     """Two values for a difference: either side, but upwards from zero, which is often a limit."""
-    parameter, value, *_ = declared
+    parameter, value, _ = declared
     step = _STEP * (parameter.step or abs(value) or 1.0)
     return value + step, value - step if value else 2 * step
 
@@ -129,12 +126,10 @@ class _Differences:
         slopes = {}
         for name, (above, beside) in self._steps.items():
             up, other = pairs[name] if name in pairs else self._apart(read, name)
-            central = self._declared[name].value
-            slopes[name] = (
-                (up - other) / (above - beside)
-                if central
-                else (4 * up - other - 3 * centre) / beside
-            )
+            if self._declared[name].value:
+                slopes[name] = (up - other) / (above - beside)
+            else:  # a one-sided difference, from zero
+                slopes[name] = (4 * up - other - 3 * centre) / beside
         if self._law:
             (first, own), *rest = self._law.items()
             slopes[first] = sum((weight * slopes[name] for name, weight in rest), centre) / -own
@@ -231,15 +226,10 @@ class _InCore:
             kwargs = {**kwargs, "thinning": False}
         if self._members is not None:
             found = self._members.drawdown(*args, **kwargs)
-            if found.ndim <= 2:
-                slopes = self._weights.dot(found)
-            else:
-                slopes = np.tensordot(self._weights, found, 1)
+            weights = self._weights
+            slopes = weights.dot(found) if found.ndim <= 2 else np.tensordot(weights, found, 1)
         if self._alone or self._others:
-
-            def read(model: Any) -> Array:
-                return model.drawdown(*args, **kwargs)
-
+            read = methodcaller("drawdown", *args, **kwargs)
             rest = self._others.slopes(read, together=True) if self._others else []
             slopes = np.array([*slopes, *map(read, self._alone.values()), *rest])
         return slopes if self._order is None else slopes[self._order]

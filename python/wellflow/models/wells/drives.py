@@ -30,7 +30,7 @@ _PERIOD = Parameter(
     omissible=True,
     needs="early readings, several to each oscillation",
 )
-_HELD = Parameter(
+_DRAWDOWN = Parameter(
     LENGTH,
     "the drawdown at which the well is held",
     "measured",
@@ -134,7 +134,7 @@ class ConstantHead(Disturbance, PrescribedHead):
         array([809., 625.])
     """
 
-    drawdown: float | Schedule = field(metadata=declare(_HELD))
+    drawdown: float | Schedule = field(metadata=declare(_DRAWDOWN))
     _: KW_ONLY
     stop: float | tuple[float, ...] | None = None
 
@@ -154,7 +154,7 @@ class ConstantHead(Disturbance, PrescribedHead):
     def __post_init__(self) -> None:
         stepped = isinstance(self.drawdown, Schedule)
         if not stepped:
-            _checks.settle(self, drawdown=_HELD.one("drawdown", self.drawdown))
+            _checks.settle(self, drawdown=_DRAWDOWN.one("drawdown", self.drawdown))
         if self.stop is not None:
             stops = _checks.vector("stop", self.stop, "any" if stepped else "positive").tolist()
             _checks.settle(self, stop=tuple(stops) if len(stops) > 1 else stops[0])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -246,7 +246,7 @@ class MultiAquiferWell(Described):
         well, flows = self._borehole, np.moveaxis(inflow, -1, 0)
         each = zip(self.aquifers, well.offsets, well.losses, flows, strict=True)
         for aquifer, offset, skin, flow in each:
-            losses = per_member(skin, 1) * flow
+            losses = partial(np.multiply, per_member(skin, 1), flow)
             own = unless_dry(level - offset, aquifer, thinning, None, rate, losses=losses)
             level = own if thinning else level
         return level

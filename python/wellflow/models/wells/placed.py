@@ -37,14 +37,11 @@ from wellflow.models.forward.steady import checked_times, steady_time
 from wellflow.models.schedule import Schedule
 from wellflow.models.thinning import (
     UNIT_RATE,
-    above_base,
     can_run_dry,
     checked_thickness,
-    confined_base,
     far_from_dry,
     linear_drawdown,
     lowest_times,
-    reported,
     unless_dry,
 )
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug, as_drive, timing
@@ -79,7 +76,7 @@ class PlacedWell(Impedance):
         )
         check_aquifer("aquifer", self.aquifer)
         super().__post_init__()
-        self._openings()
+        self._openings()  # which refuses a screen or layers that the aquifer lacks
         if self.boundaries:
             refuse_boundaries(self.aquifer, self.boundaries)
 
@@ -262,29 +259,28 @@ class PlacedWell(Impedance):
         """The drawdown in the well at flat times."""
         drive = self._linear_drive(rate, thinning)
         linear = self._staged(Outputs(), t, drive, images, thinning)[..., 0]
-        thickness = checked_thickness(self.aquifer, thinning, self.layers, rate)
-        if thickness is None and not isinstance(drive, Slug):
-            return above_base(linear, confined_base(self.aquifer, thinning, self.layers, rate))
-        if thickness is None or not (thinning or isinstance(drive, Schedule)):
+        # A constant head under a water table was judged with its drive.
+        judged = isinstance(drive, ConstantHead) and not thinning
+        if isinstance(drive, Slug) or (
+            judged and checked_thickness(self.aquifer, thinning, self.layers)
+        ):
             return linear
-        bottom = self.screen[1] if self.screen else thickness
-        if not thinning and not np.any(linear > bottom / 2):  # far from dry, whatever its losses
-            return linear
-        factor = loss_factor(drive, t) if isinstance(drive, Schedule) else 0 * t
-        losses = per_member(self.loss, 1) * factor
-        if largest(self.skin) > 0:
+
+        def losses() -> Array:
+            factor = loss_factor(drive, t) if isinstance(drive, Schedule) else 0 * t
+            lost: Array = per_member(self.loss, 1) * factor
+            if largest(self.skin) <= 0:
+                return lost
             inflow = self._staged(Outputs(inflow=True), t, drive, images, thinning)[..., 0]
             opened = sum(each.transmissivity for each in self._openings())
-            losses = losses + inflow * per_member(positive_part(self.skin) / (math.tau * opened), 1)
+            return lost + inflow * per_member(positive_part(self.skin) / (math.tau * opened), 1)
 
         def mean() -> Array:
             face = np.array([self._level_place or least(self._face)])
             return self._staged(Outputs(face), t, drive, images, thinning)[..., 0]
 
-        screen = self.screen
-        return reported(
-            linear, thickness, thinning, losses=losses, screen=screen, mean=screen and mean
-        )
+        well = {"losses": losses, "screen": self.screen, "mean": self.screen and mean}
+        return unless_dry(linear, self.aquifer, thinning, self.layers, rate, **well)
 
     def _region(self) -> Region:
         return Region.of_well(self.aquifer, self.position, self.boundaries)
@@ -292,8 +288,8 @@ class PlacedWell(Impedance):
     def _steady_time(self, drive: Drive) -> float:
         setting = self._region().setting(max(largest(self._face), self.extent))
         # A slug takes no water for ever, and nor does a constant head in a closed aquifer.
-        held = isinstance(drive, ConstantHead) and setting.shape == "closed"
-        balanced = True if held or isinstance(drive, Slug) else None
+        closed = isinstance(drive, ConstantHead) and setting.shape == "closed"
+        balanced = True if closed or isinstance(drive, Slug) else None
         stages = [Schedule(b.stage.times, b.stage.times) for b in self.boundaries if b.stage]
         return steady_time(self.aquifer, setting, [timing(drive), *stages], balanced=balanced)
 

@@ -31,7 +31,6 @@ from wellflow.models.parameters import (
     Trial,
     declare,
 )
-from wellflow.models.plausibility import late_trend
 from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug
 from wellflow.models.wells.source import Images, Source
@@ -216,13 +215,6 @@ class PumpingSite(Described):
             "other wells" if self.other_wells else "",
         ]
         return " + ".join(filter(None, words))
-
-    @property
-    def late(self) -> str:
-        """How its late drawdown leaves Theis's: it "steepens" or "levels off", if it does."""
-        if self.sought:
-            return "steepens" if BOUNDARIES[self.sought.kind].sign > 0 else "levels off"
-        return late_trend(self.well.aquifer)
 
     def region(self) -> Region:
         """With the pumped well at its origin."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
@@ -37,9 +36,9 @@ class SiteModel(ForwardModel[PumpingSite]):
     def __init__(
         self, site: PumpingSite, rate: Schedule, points: Sequence[ObservationPoint]
     ) -> None:
-        self.site, self.rate, self.size = site, rate, sum(point.t.size for point in points)
-        super().__init__(site, self._readings, (self.size,), together=not site.well.kind.simulated)
-        self._given, self._region = points, site.region() if site.mapped else None
+        shape = (sum(point.t.size for point in points),)
+        super().__init__(site, self._readings, shape, together=not site.well.kind.simulated)
+        self._rate, self._region = rate, site.region() if site.mapped else None
         self._schedules = [as_schedule(well.pumping) for well in site.other_wells]
         self._rivers = StagedRiver.among(site.boundaries)
         self._relative = [point.since is not None for point in points]
@@ -48,26 +47,11 @@ class SiteModel(ForwardModel[PumpingSite]):
         ]
         self._elapsed = max(point.t.max() for point in self._points) - site.switches(rate)[0]
 
-    def scaled(self, factor: float) -> SiteModel:
-        """The same, with each place so many times as far from the pumped well."""
-        x, y = self.site.position
-        moved = [
-            point._replace(
-                r=point.r and point.r * factor,
-                at=point.at and (x + (point.at[0] - x) * factor, y + (point.at[1] - y) * factor),
-            )
-            for point in self._given
-        ]
-        return self._at(moved)
-
-    def _at(self, points: Sequence[ObservationPoint]) -> SiteModel:
-        return SiteModel(self.site, self.rate, points)
-
     def _readings(self, site: PumpingSite) -> Array:
         if site.sought:
             one_by_one(site.sought.distance, site.sought.direction)
         images, neighbours = self._surroundings(site, self._reach(site))
-        drive, well = site.drive(self.rate), site.isotropic_well
+        drive, well = site.drive(self._rate), site.isotropic_well
 
         def read(wanted: Outputs, t: Array) -> Array:
             table = well.read(wanted, t, drive, images)
@@ -94,7 +78,7 @@ class SiteModel(ForwardModel[PumpingSite]):
 
     def _of_stage(self, site: PumpingSite) -> Array:
         """What the stage of the rivers adds."""
-        well, drive = site.isotropic_well, site.drive(self.rate)
+        well, drive = site.isotropic_well, site.drive(self._rate)
         assert isinstance(well, Impedance)
         reacts = site.disturbance or largest(well.casing_radius)
         images = self._surroundings(site, self._reach(site))[0] if reacts else NO_IMAGES
@@ -111,8 +95,8 @@ class SiteModel(ForwardModel[PumpingSite]):
 
     def _call_for(self, point: ObservationPoint) -> object:
         # A call's overhead outweighs a short record, so neighbours of one kind share a call.
-        if self.site.well.kind.simulated:
-            return self.site.well.observed_level(point.level)
+        if self.model.well.kind.simulated:
+            return self.model.well.observed_level(point.level)
         return object() if point.t.size > 1000 or point.pumped else point.level
 
     def _outputs_at(self, site: PumpingSite, points: Sequence[ObservationPoint]) -> Outputs:
@@ -155,13 +139,6 @@ class SiteModel(ForwardModel[PumpingSite]):
         return np.concatenate(parts, axis=-1)
 
 
-class _Weights(NamedTuple):
-    """One schedule, folded into weights on the nodes."""
-
-    parts: Array  #: the real and the imaginary part of each node's, by reading
-    noise: float  #: the contour's error, for the largest change of rate
-
-
 class ContourSiteModel(SiteModel):
     """Readings from the Laplace transform at one set of nodes for them all.
 
@@ -177,7 +154,8 @@ class ContourSiteModel(SiteModel):
         rough: bool = False,
     ) -> None:
         super().__init__(site, rate, points)
-        points, self._rough, spacing = self._points, rough, 0.4 if rough else 0.2
+        points, spacing = self._points, 0.4 if rough else 0.2
+        self._effort = 0.5 if rough else 1.0
         t = np.concatenate([point.t for point in points])
         own = UNIT_STEP if site.disturbance else rate
         times = [(each, onto_switches(each, t)) for each in (own, *self._schedules)]
@@ -194,20 +172,19 @@ class ContourSiteModel(SiteModel):
         #: The networks of the latest geometry, which most trials share.
         self._known: tuple[Hashable, list[Network]] = (None, [])
 
-    def _at(self, points: Sequence[ObservationPoint]) -> SiteModel:
-        return ContourSiteModel(self.site, self.rate, points, rough=self._rough)
-
     def _readings(self, site: PumpingSite) -> Array:
-        well, drive = site.isotropic_well, site.drive(self.rate)
+        well, drive = site.isotropic_well, site.drive(self._rate)
         parts: list[Array] = []
         assert isinstance(well, Impedance)
         if why := well.why_not_driven(drive):
             raise InputError(why)
-        for network, weights in zip(self._networks(site, well), self._weights, strict=True):
+        for network, (weights, noise) in zip(
+            self._networks(site, well), self._weights, strict=True
+        ):
             own = network.arguments(well.aquifer.numbers, well.state(drive, own=not parts))
-            contour = (self._nodes, weights.parts, self._outputs, weights.noise)
+            contour = (self._nodes, weights, self._outputs, noise)
             values, status = _core.fortran.networks.contour_readings(
-                *own, *contour, 0.5 if self._rough else 1.0, _core.get_threads()
+                *own, *contour, self._effort, _core.get_threads()
             )
             _core.raise_for(status, "the well's response")
             parts.append(values.T if values.shape[1] > 1 else values[:, 0])
@@ -239,7 +216,7 @@ class ContourSiteModel(SiteModel):
             images, neighbours = self._surroundings(site, reach)
             runs = groupby(self._points, lambda point: object() if point.pumped else point.level)
             wanted = [self._outputs_at(site, list(run)) for _, run in runs]
-            drive = site.drive(self.rate)
+            drive = site.drive(self._rate)
             networks = [well.network(wanted, drive, images, who) for who in (None, *neighbours)]
             self._known = geometry, networks
         return self._known[1]
@@ -264,8 +241,11 @@ def arrange_readings(
     return ContourSiteModel(site, rate, points, rough=rough)
 
 
-def _weights(contour: Contour, error: float, schedule: Schedule, t: Array) -> _Weights:
+def _weights(contour: Contour, error: float, schedule: Schedule, t: Array) -> tuple[Array, float]:
+    """A schedule as the real and the imaginary part of each node's weight, by reading; and the
+    contour's error for its largest change of rate.
+    """
     order, switches = t.argsort(kind="stable"), switches_of(schedule)
     weights = np.empty((t.size, contour.p.size), complex)
     weights[order] = _core.fortran.networks.contour_weights(*contour, switches.T, t[order]).T
-    return _Weights(weights.view(float).T, error * float(np.abs(switches[1]).max()))
+    return weights.view(float).T, error * float(np.abs(switches[1]).max())

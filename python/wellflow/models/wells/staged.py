@@ -37,7 +37,7 @@ def stage_readings(
     """By (time, output), to be added to the well's own ``read``. The well is at the origin."""
     if not (rivers and t.size and outputs.count):
         return 0.0
-    aquifer, held = well.aquifer, isinstance(drive, ConstantHead)
+    aquifer, constant_head = well.aquifer, isinstance(drive, ConstantHead)
     screens = aquifer.screens(well.screen, well.layers)
     idle = isinstance(drive, ConstantHead) and (
         drive.stop is not None or any(river.stage.times[0] < 0 for river in rivers)
@@ -50,7 +50,7 @@ def stage_readings(
         )
 
     def transform(river: StagedRiver, some: Outputs, p: np.ndarray, longest: float) -> np.ndarray:
-        reacts = held or largest(well.casing_radius)
+        reacts = constant_head or largest(well.casing_radius)
         if some.places is None or reacts:
             at_well = river.transform(aquifer, region, np.zeros(1), screens[0].level, p, longest)
         if some.places is None:
@@ -60,11 +60,12 @@ def stage_readings(
             values = river.transform(aquifer, region, some.places, seen, p, longest)
         if not reacts:
             return values
-        state = well.state(drive if held else UNIT_STEP)
+        state = well.state(drive if constant_head else UNIT_STEP)
         if aquifer.numbers.ndim > 1 or state.ndim > 1:
             raise OneByOne
         answer = well.network([some], drive, images, None).transform(aquifer.numbers, state, p)
-        return values - answer * at_well * (1.0 if held else math.pi * well.casing_radius**2 * p)
+        per_rise = 1.0 if constant_head else math.pi * well.casing_radius**2 * p
+        return values - answer * at_well * per_rise
 
     parts = outputs.in_parts(_POINTS_AT_ONCE)
     each = (

@@ -180,7 +180,7 @@ class Space:
             """A trial value may lean on others, which are then drawn first."""
             name = self._find(name, scope)
             if name not in values:
-                parameter, _, own_scope, _ = self._declared[name]
+                parameter, _, own_scope = self._declared[name]
                 trial = Trial(share_of[name], self.scales, partial(value_of, scope=own_scope))
                 likely = parameter.likely(trial) if parameter.likely else self.initial[name]
                 values[name] = self.clip(name, likely)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from wellflow.models.plausibility import late_trend
 from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting.flaws import WORDS
 from wellflow.pumptest.quantities import UnitNames, figures, words
@@ -83,9 +84,9 @@ def _what_would_settle(sites: Sequence[PumpingSite], longer: str) -> str:
     """Models part either in how a change reaches different places, or in what comes later."""
     if sites[0].disturbance:
         return "A pumping test with an observation well would settle it."
-    late = {site.late for site in sites}
-    sought = {site.late for site in sites if site.sought}
-    if any(site.late in sought and not site.sought for site in sites):
+    late = {late_trend(site) for site in sites}
+    sought = {late_trend(site) for site in sites if site.sought}
+    if any(late_trend(site) in sought and not site.sought for site in sites):
         return (
             "An observation well much farther from the pump would settle it: a boundary "
             "changes the slope by the same factor in every well, while leakage and slow drainage "
