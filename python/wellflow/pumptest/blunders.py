@@ -18,7 +18,7 @@ from wellflow._checks import Array, Indices, Mask
 from wellflow._notebook import Shown
 from wellflow._wording import first_few
 from wellflow.errors import InputError, WellflowError
-from wellflow.pumptest.observation import Observation, changed
+from wellflow.pumptest.observation import Observation, rows_of
 from wellflow.pumptest.pumping import since_switch
 from wellflow.pumptest.quantities import UnitNames
 
@@ -145,9 +145,7 @@ def points_of(blunders: Sequence[Blunder]) -> tuple[Array, Array]:
 
 
 def _without(well: Observation, out: Mask) -> Observation:
-    if not out.any():
-        return well
-    return changed(well, t=well.t[~out], drawdown=well.drawdown[~out], weight=well.weight[~out])
+    return rows_of(well, ~out) if out.any() else well
 
 
 def _running_median(values: Array, width: int) -> Array:

@@ -206,9 +206,8 @@ def observation_point(well: Observation) -> ObservationPoint:
     """Where and when a well was read, as a model takes it."""
     at = None if well.x is None or well.y is None else (well.x, well.y)
     level = Level(well.depth, well.height, well.screen, well.layer, well.lag)
-    return ObservationPoint(
-        well.t, well.r, at, level, well.since, well.name, well.quantity == "rate"
-    )
+    flow = well.quantity == "rate"
+    return ObservationPoint(well.t, well.r, at, level, well.since, well.name, flow)
 
 
 def changed(well: Observation, **fields: object) -> Observation:
@@ -218,6 +217,11 @@ def changed(well: Observation, **fields: object) -> Observation:
     for column in (copy.t, copy.drawdown, copy.weight):
         _checks.frozen(column)
     return copy
+
+
+def rows_of(well: Observation, rows: Indices | Mask | slice) -> Observation:
+    """Some of its readings."""
+    return changed(well, t=well.t[rows], drawdown=well.drawdown[rows], weight=well.weight[rows])
 
 
 def joined(wells: Iterable[Observation], column: str) -> Array:
@@ -277,11 +281,7 @@ def usable(observations: object, rate: Schedule) -> tuple[tuple[Observation, ...
         whole = keep.size == t.size and not well.pumped and np.all(keep[1:] > keep[:-1])
         rows = slice(None) if whole else keep
         t, drawdown = t[rows], well.drawdown[rows]
-        if (
-            well.pumped
-            and rate.times.size > 1
-            and (moved := _end_their_steps(t, drawdown, rate.times))
-        ):
+        if well.pumped and (moved := _end_their_steps(t, drawdown, rate.times)):
             notes.append(
                 f"{name}: took {counted(moved, 'reading')} just after a change of rate as "
                 "the last before it, since the level had not yet answered."

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from wellflow._checks import Array
 from wellflow.pumptest.results import Estimate
@@ -20,14 +20,20 @@ class Spread:
     def __init__(
         self, jacobian: Array, squares: float, readings: int, resolved: float = _RESOLVED
     ) -> None:
-        spare = readings - jacobian.shape[1]
-        self.student = float(stdtrit(spare, 0.975)) if spare else math.nan
-        self.variance = squares / spare if spare else math.nan
+        self._spare = readings - jacobian.shape[1]
+        self.variance = squares / self._spare if self._spare else math.nan
         _, sizes, directions = np.linalg.svd(np.linalg.qr(jacobian, mode="r"))
         seen = sizes > resolved
         self._unseen = directions[~seen]
         self._root = directions[seen] / sizes[seen, None]
         self._floored = directions / np.maximum(sizes, max(resolved, 1e-150))[:, None]
+
+    @cached_property
+    def student(self) -> float:
+        """The standard errors in half a 95 % interval."""
+        from scipy.special import stdtrit  # which is slow to import, and which most fits never need
+
+        return float(stdtrit(self._spare, 0.975))
 
     def error(self, gradient: Array) -> float:
         """The standard error of a quantity that has this gradient in the coordinates."""

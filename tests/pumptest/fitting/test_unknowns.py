@@ -223,17 +223,12 @@ def test_the_sampler_integrates_a_curved_ridge_that_its_proposal_misses():
         x, y = points.T
         return -(x**2) / 2 - (y - x**2 / 5) ** 2 / (2 * 0.2**2)
 
-    proposal, kinds = (
-        sampling.Proposal(np.zeros((1, 2)), np.diag([1.0, 0.2])[None]),
-        np.zeros(512, int),
-    )
+    proposal, kinds = (np.zeros((1, 2)), np.diag([1.0, 0.2])[None]), np.zeros(512, int)
     runs = [
         sampling.sample(log_density, proposal, kinds, np.random.default_rng(n)) for n in range(9)
     ]
-    assert np.median([np.exp(run.log_integral) for run in runs]) == pytest.approx(
-        0.4 * np.pi, rel=0.05
-    )
-    ends = [np.quantile(np.abs(run.points[:, 0]), 0.95) for run in runs]
+    assert np.median([np.exp(log) for _, log in runs]) == pytest.approx(0.4 * np.pi, rel=0.05)
+    ends = [np.quantile(np.abs(points[:, 0]), 0.95) for points, _ in runs]
     assert np.median(ends) == pytest.approx(1.96, rel=0.1)
 
 

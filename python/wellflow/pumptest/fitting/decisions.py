@@ -11,7 +11,8 @@ import numpy as np
 from wellflow._checks import Array
 from wellflow.errors import InputError, collecting
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.pumptest.fitting.result import FitResult, Place, steps_of
+from wellflow.pumptest.fitting.result import FitResult, Place
+from wellflow.pumptest.fitting.stored import steps_of
 from wellflow.pumptest.tables import Content
 
 if TYPE_CHECKING:

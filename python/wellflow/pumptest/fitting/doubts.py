@@ -9,12 +9,11 @@ import numpy as np
 
 from wellflow.errors import Caveat
 from wellflow.models.parameters import Parameter
-from wellflow.models.wells.pumping_site import PumpingSite, clearance
-from wellflow.pumptest.fitting.free_parameters import Bounds
+from wellflow.models.wells.pumping_site import SoughtBoundary, clearance
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.fitting.solution import Solution
-from wellflow.pumptest.quantities import implausible, in_metres_and_days, words
+from wellflow.pumptest.quantities import UnitNames, implausible, in_metres_and_days, words
 from wellflow.pumptest.results import Estimate
 
 _MATTERS = 0.05  # the share by which a held unknown must move a leading value
@@ -22,14 +21,14 @@ _WIDEST_WELL = 0.4  # metres, in radius
 
 
 def about_parameters(
-    result: FitResult, judged: Mapping[str, Estimate], space: Space, bounds: Bounds
+    result: FitResult, judged: Mapping[str, Estimate], solved: Solution
 ) -> Iterator[Caveat]:
     """Which estimates sit on a bound, are not determined, or are not believable.
 
     They are ``judged`` by their own model's ranges, but any range that is quoted is the result's.
     """
-    units = result.units
-    point = space.point({name: result.parameters[name].value for name in space.free})
+    units, space, bounds = result.units, solved.space, solved.test.choices.bounds
+    point = space.point(solved.values)
     for i, name in enumerate(space.free):
         estimate, parameter = judged[name], space.parameters[name]
         # The search stays strictly inside its limits, so it ends near a bound and not on it.
@@ -73,20 +72,6 @@ def about_held(result: FitResult, solved: Solution, loose: Solution) -> Iterator
             f"{' and '.join(moved)}, as the ranges allow for. Free the "
             f"{' and the '.join(map(words, names))}, or fit auto.",
         )
-
-
-def about_distances(result: FitResult) -> Iterator[Caveat]:
-    """An observation well so near that it is surely the pumped well itself."""
-    for well in result.observations:
-        r = well.distance(result.position)
-        metres = in_metres_and_days("well_radius", r, result.units)
-        if not well.pumped and metres is not None and metres <= _WIDEST_WELL:
-            yield Caveat(
-                "implausible",
-                f"{well.name} is only {result.units.text('length', r, 3)} from the pump. If it is "
-                "the pumped well, say so and give its radius: no skin or loss is allowed for in an "
-                "observation well, so the storativity and any forecast may be far off.",
-            )
 
 
 def about_rivals(
@@ -163,12 +148,26 @@ def _out_of_order(estimates: Mapping[str, Estimate], space: Space) -> Iterator[C
             )
 
 
-def about_boundary(result: FitResult, site: PumpingSite, space: Space) -> Iterator[Caveat]:
+def about_places(solved: Solution) -> Iterator[Caveat]:
+    """Any boundary that was found; and a well so near that it is surely the pumped one itself."""
+    site, units = solved.site, solved.test.units
+    if site.sought and "boundary_distance" in solved.space.free:
+        yield from _about_boundary(site.sought, solved.space, units)
+    for well in solved.test.wells:
+        r = well.distance(site.position)
+        metres = in_metres_and_days("well_radius", r, units)
+        if not well.pumped and metres is not None and metres <= _WIDEST_WELL:
+            yield Caveat(
+                "implausible",
+                f"{well.name} is only {units.text('length', r, 3)} from the pump. If it is "
+                "the pumped well, say so and give its radius: no skin or loss is allowed for in an "
+                "observation well, so the storativity and any forecast may be far off.",
+            )
+
+
+def _about_boundary(sought: SoughtBoundary, space: Space, units: UnitNames) -> Iterator[Caveat]:
     """What the layout of the wells leaves open about a boundary that was searched for."""
-    sought, offsets = site.sought, space.scales.offsets
-    if sought is None or "boundary_distance" not in space.free:
-        return
-    distance = sought.distance
+    distance, offsets = sought.distance, space.scales.offsets
     if distance <= clearance(offsets, sought.direction):
         yield Caveat(
             "boundary-cuts-off-well",
@@ -178,7 +177,7 @@ def about_boundary(result: FitResult, site: PumpingSite, space: Space) -> Iterat
         r = min(math.hypot(*offset) for offset in offsets)
         to_image = math.hypot(2 * distance, r)
         if r > 0.05 * distance:
-            ends = (result.units.text("length", (to_image + side * r) / 2) for side in (-1, 1))
+            ends = (units.text("length", (to_image + side * r) / 2) for side in (-1, 1))
             yield Caveat(
                 "boundary-direction-unknown",
                 "The boundary distance assumes a boundary parallel to the line of the wells; "

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.special import ndtri
 
 from wellflow._checks import Array
 from wellflow._wording import first_few
@@ -22,6 +21,7 @@ from wellflow.pumptest.quantities import figures, words
 _LARGE, _APART = 0.03, 0.3
 _CHANCE = 0.02  # of independent errors, below which they are called systematic
 _WELL_OFF = 0.1  # the share of one well's own readings from which its misfit matters
+_QUARTILE = 1.1503  # the upper one of a normal error's size, in standard deviations
 _LISTED = 6
 _LOSS = "The misfit grows with the square of the rate, as a well loss does: free the loss."
 
@@ -194,7 +194,7 @@ def _outliers(result: FitResult, weighted: Sequence[Array]) -> Iterator[Caveat]:
         spikes = np.minimum(np.abs(steps, out=steps)[:-1], steps[1:])
         spikes *= turns
         # The upper quartile, since coarsely rounded readings make most steps zero.
-        noise = float(np.quantile(steps, 0.75, overwrite_input=True) / ndtri(0.875))
+        noise = float(np.quantile(steps, 0.75, overwrite_input=True) / _QUARTILE)
         del steps
         far = 3 * math.sqrt(part @ part / part.size)
         apart = (spikes > 6 * noise) & ((part[1:-1] > far) | (part[1:-1] < -far))

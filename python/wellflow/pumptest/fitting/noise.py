@@ -4,14 +4,10 @@ Errors are taken as white noise plus a part that fades exponentially along each 
 time, with its logarithm, or from one reading to the next. How fast it fades and how large it is
 cannot be told well from one test, so every choice on a grid is a hypothesis, and so is white noise
 alone. The errors' variance, which has Jeffreys's prior, and the flaws are integrated out.
-
-A record is first averaged into a hundred values or so, whose spans depend on the length of the test
-and not on how often it was read.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,82 +15,15 @@ import numpy as np
 from wellflow import _core
 from wellflow._checks import Array, Indices
 from wellflow._pickles import released_names
-from wellflow.pumptest.fitting.averaging import counts_of
+from wellflow.pumptest.fitting.averaging import Bins
 from wellflow.pumptest.fitting.flaws import Effects
-from wellflow.pumptest.observation import Observation, changed, joined
-from wellflow.pumptest.pumping import since_switch
 
 __getattr__ = released_names(__name__)
 
-_SPAN = 0.2  # the most ln t, since a change of rate, over which readings are averaged
-_PARTS = 60  # and the fewest parts that a long record has
-
 _WHITES = np.array([0.04, 0.4, 3.0])  # over the fading variance, in a typical value
-_LENGTHS = np.linspace(0, 1, 8)[:, None]  # from the shortest to half a record, in the logarithm
-_SHORTEST = 0.2  # in typical gaps between values
 _WHITE_ALONE = 0.8  # its chance, before the residuals are seen
 #: No model of the ground holds to better than this share of the readings, however exact they are.
 MODEL_ERROR = 2e-4
-
-
-class Bins(NamedTuple):
-    """How a test's readings are averaged. It serves every model that is fitted to them."""
-
-    edges: Indices
-    shares: Array  #: of each reading in its value
-    weights: Array  #: of one reading of each value
-    counts: Array
-    wells: Indices
-    first: Array  #: by (clock, value), in typical gaps; wells are far apart
-    last: Array
-    lengths: Array  #: by (length, clock)
-
-    @classmethod
-    def of(cls, wells: Sequence[Observation], switches: Array) -> Bins:
-        """For the readings of some wells, one after another."""
-        t, weight, sizes = joined(wells, "t"), joined(wells, "weight"), [w.t.size for w in wells]
-        counts = np.concatenate([counts_of(well) for well in wells])
-        owner = np.repeat(range(len(sizes)), sizes)
-        begins = np.ones(t.size, bool)
-        if max(sizes) > _PARTS:
-            step, elapsed = since_switch(t, switches)
-            span = _SPAN * max(1.0, switches.size / 8)
-            share = np.cumsum(counts) / np.bincount(owner, counts)[owner]
-            # The offsets keep round times and counts off the edges, where rounding would decide.
-            parts, spans = (share * _PARTS + 0.318) // 1, np.log(elapsed / elapsed.max()) // span
-            begins[1:] = np.any(np.diff([owner, step, spans, parts]), axis=0)
-        edges = np.flatnonzero(begins)
-        ends = np.append(edges[1:], t.size) - 1
-        total, held = np.add.reduceat(counts, edges), np.add.reduceat(weight, edges)
-        shares = weight / held[np.cumsum(begins) - 1]
-
-        since = t - switches[0]
-        clocks = np.array([np.log(since), since, np.cumsum(counts)])
-        first, last, owner = clocks[:, edges], clocks[:, ends], owner[edges]
-        gaps = np.diff(first + last)[:, owner[1:] == owner[:-1]] / 2
-        typical = np.sort(gaps)[:, gaps.shape[1] // 2] if gaps.size else np.ones(3)
-        typical = np.maximum(typical, 1e-7 * (last.max(axis=1) - first.min(axis=1)) + 1e-300)
-        starts = np.searchsorted(owner, owner)
-        first, last = ((x - first[:, starts]) / typical[:, None] for x in (first, last))
-        spans = np.maximum(last.max(axis=1), 2.0)
-        apart = 1000 * spans[:, None] * owner
-        lengths = _SHORTEST * (spans / 2 / _SHORTEST) ** _LENGTHS
-        return cls(edges, shares, held / total, total, owner, first + apart, last + apart, lengths)
-
-    def means(self, readings: Array) -> Array:
-        """The values, from one number for each reading."""
-        return np.add.reduceat(readings * self.shares, self.edges)
-
-    def averaged(self, wells: Sequence[Observation]) -> list[Observation]:
-        """The same wells, read once at the mean time of each value."""
-        t, drawdown = joined(wells, "t"), joined(wells, "drawdown")
-        # Rounding must not carry a mean across a change of rate.
-        t = np.clip(self.means(t), t[self.edges], t[np.append(self.edges[1:], 0) - 1])
-        drawdown, own = self.means(drawdown), self.wells == np.c_[: len(wells)]
-        return [
-            changed(well, t=t[rows], drawdown=drawdown[rows], weight=self.weights[rows])
-            for well, rows in zip(wells, own, strict=True)
-        ]
 
 
 class Table(NamedTuple):

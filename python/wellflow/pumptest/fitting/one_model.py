@@ -15,7 +15,7 @@ from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting import doubts, misfits
 from wellflow.pumptest.fitting.members import Group
 from wellflow.pumptest.fitting.posterior import Posterior
-from wellflow.pumptest.fitting.ranges import Ranges, as_fitted
+from wellflow.pumptest.fitting.ranges import Ranges, derived
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.solution import Model, Solution, Task, rmse_of, solve
 from wellflow.pumptest.fitting.unknowns import set_loose
@@ -82,12 +82,12 @@ def _deferred(solved: Solution) -> FitResult:
         held = doubts.about_held(result, solved, loose)
         return replace(result, warnings=(*held, *result.warnings))
 
-    def later(name: str, now: Estimate) -> Estimate:
-        at_once = {"value": now.value, "stderr": now.stderr}
-        return now if now.fixed else deferred(Estimate, at_once, lambda: whole().parameters[name])
+    def later(name: str) -> Estimate:
+        at_once = {"value": solved.values[name], "stderr": solved.errors[name], "fixed": False}
+        return deferred(Estimate, at_once, lambda: whole().parameters[name])
 
-    estimates = {name: later(name, it) for name, it in as_fitted(solved).items()}
-    return deferred(FitResult, _least_squares(solved) | {"parameters": estimates}, whole)
+    known = _least_squares(solved) | {"parameters": solved.estimates(later)}
+    return deferred(FitResult, known, whole)
 
 
 def finish(
@@ -97,12 +97,12 @@ def finish(
 
     If those start from a far better optimum, the posterior of the ``held`` one judges its misfit.
     """
-    test, site, space, best = solved.test, solved.site, solved.space, weighed[0]
+    test, space, best = solved.test, solved.space, weighed[0]
     ranges, unknowns = Ranges(solved, weighed), best.posterior.unknowns
     plausible = ranges.of_parameters()
     result = FitResult(
         **_least_squares(solved),
-        parameters=ranges.estimates(),
+        parameters=solved.estimates(ranges.estimate),
         derived=ranges.derived(),
         warnings=(),
         notes=(),
@@ -111,34 +111,23 @@ def finish(
         _groups=tuple(group for each in weighed for group in each.groups),
     )
     # The verdict says what a hidden skin or loss leaves open, so no warning need repeat it.
-    plain, hidden = as_fitted(solved), unknowns.hidden_skin
-    skin = {"skin": plain["skin"]} if "skin" in space.free and "loss" in unknowns.drawn else {}
-    own = Ranges(solved, [best]).estimates() if len(weighed) > 1 else result.parameters
-    judged = replace(result, parameters=plain if hidden else own | skin)
+    hidden, lossy = unknowns.hidden_skin, "skin" in space.free and "loss" in unknowns.drawn
+    plain = space.free if hidden else ["skin"] if lossy else []
+    own = solved.estimates(Ranges(solved, [best]).estimate) if weighed[1:] else result.parameters
+    judged = replace(result, parameters=own | {name: solved.as_fitted(name) for name in plain})
     told = list(misfits.about_residuals(judged, solved, held or best.posterior))
     warnings = (
         *(each for each in told if isinstance(each, Caveat)),
-        *doubts.about_parameters(result, judged.parameters, space, test.choices.bounds),
+        *doubts.about_parameters(result, judged.parameters, solved),
         *doubts.about_rivals(judged, space, best.other_modes()),
-        *doubts.about_boundary(result, site, space),
-        *doubts.about_distances(result),
+        *doubts.about_places(solved),
     )
-    notes = (*test.notes, *_assumptions(solved, plausible))
-    notes += tuple(each for each in told if not isinstance(each, Caveat))
-    notes += tuple(
-        f"The readings cannot tell the {words(name)}. The best values are those for {value:.2g}."
-        for name, value in solved.model.assumed.items()
-    )
-    if space.thinning and space.thinning.linear_to is None:
-        thickness = test.units.text("length", space.thinning.thickness, 4)
-        notes += (
-            f"The model follows Jacob's correction for a saturated thickness of {thickness}, so "
-            "the transmissivity is that at rest, and every drawdown is the true one.",
-        )
+    remarks = [each for each in told if not isinstance(each, Caveat)]
+    notes = (*test.notes, *_assumptions(solved, plausible), *remarks)
     verdict = (
         f"If this model is right, {of_ranges(plausible, test.units)}.",
         *of_flaws(result.flaws, misfit=any(it.code == "well-misfit" for it in warnings)),
-        *([HIDDEN_LOSS] if skin else []),
+        *([HIDDEN_LOSS] if lossy else []),
         *([HIDDEN_SKIN] if hidden and "storativity" in space.free else []),
     )
     return replace(result, warnings=warnings, notes=notes, verdict=verdict)
@@ -153,8 +142,7 @@ def _as_given(test: Task, model: Model, given: dict[str, float]) -> FitResult:
         if own[name].parameter.role == "estimated"
         or (own[name].parameter.role == "optional" and value and name in choices.fixed)
     ]
-    fixed = {name: value for name, value in given.items() if name not in freed}
-    stated = {name: value for name, value in fixed.items() if name in choices.fixed}
+    stated = {name: x for name, x in given.items() if name in choices.fixed and name not in freed}
     guesses = {name: given[name] for name in freed}
     loose = test._replace(choices=replace(choices, fixed=stated, initial=guesses, free=None))
     optimum = _deferred(solved := solve(loose, model))
@@ -174,11 +162,7 @@ def _as_given(test: Task, model: Model, given: dict[str, float]) -> FitResult:
     return replace(
         optimum,
         parameters={name: Estimate.held(value) for name, value in given.items() if value},
-        derived={
-            name: Estimate.held(math.prod(known[each] ** n for each, n in powers.items()))
-            for name, (_, powers) in site.reported.items()
-            if powers.keys() <= known.keys()
-        },
+        derived={name: Estimate.held(value) for name, _, value in derived(site, known)},
         bic=optimum.bic + worse - len(freed) * math.log(readings),
         warnings=(Caveat("given-values-miss", missed),) if outside else (),
         notes=test.notes,
@@ -217,3 +201,12 @@ def _assumptions(solved: Solution, ranged: Collection[str]) -> Iterator[str]:
         yield "A well with no depth is taken as screened through the whole aquifer."
     if site.well.screen and held.get("anisotropy") == 1 and not site.well.kind.simulated:
         yield "The anisotropy is taken as 1 in the best values, and as unknown in the ranges."
+    for name, value in solved.model.assumed.items():
+        best = f"The best values are those for {value:.2g}."
+        yield f"The readings cannot tell the {words(name)}. {best}"
+    if (thinning := solved.space.thinning) and thinning.linear_to is None:
+        thickness = solved.test.units.text("length", thinning.thickness, 4)
+        yield (
+            f"The model follows Jacob's correction for a saturated thickness of {thickness}, so "
+            "the transmissivity is that at rest, and every drawdown is the true one."
+        )

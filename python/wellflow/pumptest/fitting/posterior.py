@@ -18,7 +18,8 @@ import numpy as np
 from wellflow._checks import Array, Indices
 from wellflow.errors import ConvergenceError
 from wellflow.pumptest.fitting import flaws, sampling
-from wellflow.pumptest.fitting.noise import Bins, Hypotheses, Likelihood, Table
+from wellflow.pumptest.fitting.averaging import Bins
+from wellflow.pumptest.fitting.noise import Hypotheses, Likelihood, Table
 from wellflow.pumptest.fitting.priors import Prior
 from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.fitting.solution import Solution
@@ -125,7 +126,7 @@ class Posterior:
         chances = self._first.table(self._residuals, 3 * self._slopes[:, own], 1.0, plain).chances()
         return float(chances[0].sum()), float(chances[:, present("distance")[plain]].sum())
 
-    def sample(self, mode: Mode, count: int, rng: np.random.Generator) -> sampling.Sample:
+    def sample(self, mode: Mode, count: int, rng: np.random.Generator) -> tuple[Array, float]:
         """So many points about a mode, and its evidence."""
         chances = mode.table.chances().ravel()
         drawn = sampling.resampled(chances, _CELLS, rng)
@@ -150,11 +151,12 @@ class Posterior:
             return density
 
         roots = np.linalg.inv(np.linalg.cholesky(precisions)).swapaxes(1, 2)
-        proposal = sampling.Proposal(means, roots)
-        points, evidence = sampling.sample(log_density, proposal, np.resize(which, count), rng)
+        points, evidence = sampling.sample(
+            log_density, (means, roots), np.resize(which, count), rng
+        )
         absorbed = mode.likelihood.effects.absorbed
         points = points + sampling.normals((absorbed.shape[1], count), rng).T @ absorbed.T
-        return sampling.Sample(np.clip(points, self.space.low, self.space.high), evidence)
+        return np.clip(points, self.space.low, self.space.high), evidence
 
     def _at(self, points: Array) -> Array:
         with np.errstate(all="ignore"):

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from wellflow.models.parameters import Values
+from wellflow.models.wells.pumping_site import PumpingSite
 from wellflow.pumptest.fitting.members import Band, band
 from wellflow.pumptest.fitting.solution import Solution
 from wellflow.pumptest.fitting.weighing import PLAUSIBLE, Weighed
 from wellflow.pumptest.results import Estimate
 
 
-def as_fitted(solved: Solution) -> dict[str, Estimate]:
-    """Every parameter but those held at zero, with the intervals of plain least squares."""
-    space, values, spread = solved.space, solved.values, solved.spread
-    estimates = {name: Estimate.held(values[name]) for name in space.parameters}
-    for name, gradient, linear in zip(space.free, np.diag(space.scale), space.linear, strict=True):
-        estimates[name] = (spread.linear if linear else spread.positive)(values[name], gradient)
-    for name in solved.model.assumed:
-        estimates[name] = Estimate(values[name], math.inf, *space.parameters[name].limits)
-    return {name: item for name, item in estimates.items() if item.value or not item.fixed}
+def derived(site: PumpingSite, known: Values) -> Iterator[tuple[str, Values, float]]:
+    """What follows from some values: each one's name, its powers of them, and its value."""
+    for name, (_, powers) in site.reported.items():
+        if powers.keys() <= known.keys():
+            yield name, powers, math.prod(known[factor] ** n for factor, n in powers.items())
 
 
 class Ranges:
@@ -32,7 +28,6 @@ class Ranges:
     def __init__(self, solved: Solution, weighed: Sequence[Weighed]) -> None:
         self._solved, test = solved, solved.test
         self._known, self._bounds = test.choices.known | solved.values, test.choices.bounds
-        self._meter = test.meter_error
         self._weighed = [each for each in weighed if each.groups]
         # A fractional dimension's transmissivity is of another kind than a plane's.
         if _planar(solved):
@@ -53,27 +48,19 @@ class Ranges:
                 names |= dict.fromkeys(own)
         return {name: self._ends({name: 1.0}) for name in names}
 
-    def estimates(self) -> dict[str, Estimate]:
-        """Every parameter but those held at zero."""
-        estimates = as_fitted(self._solved)
-        for name in (*self._solved.space.free, *self._solved.model.assumed):
-            low, high = self._ends({name: 1.0})
-            estimates[name] = replace(estimates[name], low=low, high=high)
-        return estimates
+    def estimate(self, name: str) -> Estimate:
+        """Of a parameter that was not given."""
+        return Estimate(self._known[name], self._solved.errors[name], *self._ends({name: 1.0}))
 
     def derived(self) -> dict[str, Estimate]:
         """What follows from the parameters and from the other values that are known."""
-        free, spread, known, results = self._solved.space.free, self._solved.spread, self._known, {}
-        for name, (_, powers) in self._solved.site.reported.items():
-            if not powers.keys() <= known.keys():
-                continue
-            value = math.prod(known[factor] ** power for factor, power in powers.items())
+        solved, results = self._solved, {}
+        for name, powers, value in derived(solved.site, self._known):
             results[name] = Estimate.held(value)
-            if (gradient := np.array([powers.get(factor, 0.0) for factor in free])).any():
-                low, high = self._ends(powers)
-                results[name] = replace(spread.positive(value, gradient), low=low, high=high)
-            elif powers.keys() & self._solved.model.assumed.keys():
-                results[name] = Estimate(value, math.inf, *self._ends(powers))
+            if powers.keys() & solved.errors.keys():
+                gradient = np.array([powers.get(factor, 0.0) for factor in solved.space.free])
+                error = value * solved.spread.error(gradient) if gradient.any() else math.inf
+                results[name] = Estimate(value, error, *self._ends(powers))
         return results
 
     def holds(self, name: str) -> bool:
@@ -90,11 +77,13 @@ class Ranges:
         """Of a product of powers of parameters. They take in any least-squares value."""
         space, found = self._solved.space, self._band(powers)
         ends = [float(found.low), float(found.high)] if found else []
-        if powers.keys() & {*space.free, *self._solved.model.assumed}:
+        if powers.keys() & self._solved.errors.keys():
             value = math.prod(self._known[name] ** power for name, power in powers.items())
             # A value that the members leave out has the meter's error too.
             free = powers.keys() & {*space.free} - self._bounds.keys()
-            error = self._meter * sum(powers[n] * space.parameters[n].scaling for n in free)
+            error = self._solved.test.meter_error * sum(
+                powers[n] * space.parameters[n].scaling for n in free
+            )
             outside = bool(ends) and not ends[0] <= value <= ends[1]
             ends += [value * math.exp(side * outside * 1.96 * error) for side in (-1, 1)]
         own = space.parameters.get(next(iter(powers))) if len(powers) == 1 else None

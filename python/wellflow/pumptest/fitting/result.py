@@ -14,8 +14,6 @@ from wellflow import _checks
 from wellflow._checks import Array
 from wellflow._notebook import Shown
 from wellflow.errors import Caveat, InputError, warn
-from wellflow.models.fields.boundaries import Stream
-from wellflow.models.fields.gauge import Stage, rises
 from wellflow.models.forward.screens import Span
 from wellflow.models.parameters import Solution
 from wellflow.models.published import solutions_of
@@ -368,26 +366,11 @@ class FitResult(Result):
         return water_table.drawdown(self._site, self._rate, point, self._thinning)
 
     def _content(self) -> Content:
-        names, site, drive = self.estimated, self._site, self._site.disturbance
-        best, units = self.optimum, self.units
-        places = ("x", "y", "pumped", "depth", "height", "since", "layer", "lag")
-        wells = [
-            {
-                "name": well.name,
-                "r": well.distance(site.position),
-                **{key: getattr(well, key) for key in places},
-                "screen": well.screen and list(well.screen),
-                "quantity": well.quantity,
-                "readings": well.t.size,
-                "first": float(well.t[0]),
-                "last": float(well.t[-1]),
-                "rmse": math.sqrt(np.mean(residuals**2)),
-            }
-            for well, residuals in zip(self.observations, self.residuals, strict=True)
-        ]
+        names, units, best = self.estimated, self.units, self.optimum
+        drive, wells = self._site.disturbance, zip(self.observations, self.residuals, strict=True)
         return super()._content() | {
             "method": "least-squares",
-            "derived": entries(self.derived, self.units),
+            "derived": entries(self.derived, units),
             "correlation": {
                 name: dict(zip(names, row, strict=True))
                 for name, row in zip(names, self.correlation.tolist(), strict=True)
@@ -405,19 +388,8 @@ class FitResult(Result):
                 {key: list(x) if key == "flaws" else x for key, x in vars(candidate).items()}
                 for candidate in self.ranking
             ],
-            "schedule": steps_of(0.0 if drive else self._rate),
-            "position": list(site.position),
-            "boundaries": [
-                {"kind": type(line).__name__.lower(), "p": list(line.p), "q": list(line.q)}
-                | ({"conductance": line.conductance} if isinstance(line, Stream) else {})
-                | ({"stage": _stage(line.stage)} if line.stage else {})
-                for line in site.boundaries
-            ],
-            "other_wells": [
-                {"x": well.x, "y": well.y, "schedule": steps_of(well.pumping)}
-                for well in site.other_wells
-            ],
-            "observations": wells,
+            **stored.layout_of(self._site, self._rate),
+            "observations": [stored.well_of(*each, self.position) for each in wells],
             **self.decisions,
         }
 
@@ -472,14 +444,3 @@ del FitResult.verdict  # the class's default would hide one that is deferred
 def _range(name: str, low: float, high: float, units: UnitNames) -> Content:
     unit, factor = units.of(name)
     return {"low": low * factor, "high": high * factor, "unit": unit}
-
-
-def _stage(stage: Stage) -> Content:
-    between = "constant" if isinstance(stage, Schedule) else "linear"
-    return {"times": stage.times.tolist(), "rises": rises(stage).tolist(), "between": between}
-
-
-def steps_of(rate: float | Schedule) -> dict[str, list[float]]:
-    """A schedule, for JSON."""
-    schedule = as_schedule(rate)
-    return {"times": schedule.times.tolist(), "rates": schedule.rates.tolist()}

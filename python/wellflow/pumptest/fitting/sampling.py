@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from wellflow._checks import Array, Indices
 
@@ -21,34 +21,25 @@ _FREEDOM = 3  # heavy tails reach along a ridge that curves
 _STAGES, _MOVES = 8, 4
 
 
-class Proposal(NamedTuple):
-    """Student's distribution for each kind of point."""
-
-    means: Array
-    roots: Array  #: of the scale matrices, and triangular
-
-
-class Sample(NamedTuple):
-    """Points of equal weight."""
-
-    points: Array
-    log_integral: float
-
-
 def resampled(weights: Array, count: int, rng: np.random.Generator) -> Indices:
     """Systematic resampling: each index as often as its weight says, to within one."""
     total = np.cumsum(weights)
     return np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1])
 
 
-def shares(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Evenly spread between zero and one along the last axis, in a random order."""
-    return rng.permuted(np.broadcast_to((np.arange(shape[-1]) + 0.5) / shape[-1], shape), axis=-1)
+def shares(count: int, rng: np.random.Generator) -> Array:
+    """Evenly spread between zero and one, in a random order."""
+    return rng.permuted((np.arange(count) + 0.5) / count)
 
 
 def normals(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    """Likewise, of the standard normal distribution."""
-    return np.asarray(ndtri(shares(shape, rng)))
+    """Likewise along the last axis, of the standard normal distribution."""
+    return rng.permuted(np.broadcast_to(_normal_quantiles(shape[-1]), shape), axis=-1)
+
+
+@cache
+def _normal_quantiles(count: int) -> Array:
+    return np.array([NormalDist().inv_cdf((i + 0.5) / count) for i in range(count)])
 
 
 def linearised(model: Callable[[Array], Array], point: Array) -> Callable[[Array], Array]:
@@ -59,12 +50,15 @@ def linearised(model: Callable[[Array], Array], point: Array) -> Callable[[Array
 
 def sample(
     log_density: Callable[[Indices, Array], Array],
-    proposal: Proposal,
+    proposal: tuple[Array, Array],
     kinds: Indices,
     rng: np.random.Generator,
-) -> Sample:
-    """A point for each of ``kinds``, from a density of both."""
-    (means, roots), freedom, count, k = proposal, _FREEDOM, kinds.size, proposal.means.shape[1]
+) -> tuple[Array, float]:
+    """A point for each of ``kinds``, from a density of both; and the logarithm of its integral.
+
+    The ``proposal`` has each kind's mean, and the triangular root of its scale matrix.
+    """
+    (means, roots), freedom, count, k = proposal, _FREEDOM, kinds.size, proposal[0].shape[1]
     inverses = np.linalg.inv(roots)
     constants = math.lgamma((freedom + k) / 2) - math.lgamma(freedom / 2)
     constants -= k / 2 * math.log(math.pi * freedom) + np.linalg.slogdet(roots)[1]
@@ -101,7 +95,7 @@ def sample(
             points[taken], found[taken] = trials[taken], there[taken]
         if last:
             break
-    return Sample(points, integral)
+    return points, integral
 
 
 def _effective(ratios: Array, step: float) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
@@ -24,6 +24,7 @@ from wellflow.pumptest.fitting.search_space import Space, scales_of
 from wellflow.pumptest.fitting.water_table import Thinning, forward_model, thinning_of
 from wellflow.pumptest.observation import Observation, joined, observation_point
 from wellflow.pumptest.quantities import UNNAMED, UnitNames
+from wellflow.pumptest.results import Estimate
 from wellflow.pumptest.uncertainty import Spread
 
 _LEAST_COST = 1e-14  # no gauge reads to a part in 1e7
@@ -124,8 +125,33 @@ class Solution:
 
     @cached_property
     def spread(self) -> Spread:
-        """The standard errors."""
+        """The covariance of its coordinates."""
         return Spread(self.best.jacobian, self.squares, self.drawdown.size)
+
+    @cached_property
+    def errors(self) -> dict[str, float]:
+        """The standard error of each value that was not given."""
+        space, errors = self.space, dict.fromkeys(self.model.assumed, math.inf)
+        for name, gradient in zip(space.free, np.diag(space.scale), strict=True):
+            size = 1.0 if space.parameters[name].linear else self.values[name]
+            errors[name] = size * self.spread.error(gradient)
+        return errors
+
+    def estimates(self, estimated: Callable[[str], Estimate]) -> dict[str, Estimate]:
+        """Every parameter but those held at zero: as it was given, or else as ``estimated``."""
+        values, errors = self.values, self.errors
+        return {
+            name: estimated(name) if name in errors else Estimate.held(values[name])
+            for name in self.space.parameters
+            if name in errors or values[name]
+        }
+
+    def as_fitted(self, name: str) -> Estimate:
+        """With the interval of plain least squares."""
+        space, value = self.space, self.values[name]
+        gradient = space.scale * (np.array(space.free) == name)
+        interval = self.spread.linear if space.parameters[name].linear else self.spread.positive
+        return interval(value, gradient)
 
 
 def rmse_of(wells: Sequence[Observation], drawdown: Array) -> float:

@@ -1,4 +1,4 @@
-"""A ``FitResult`` as a pickle holds it, in public objects and plain data; and earlier releases'."""
+"""A ``FitResult`` as JSON and pickles hold it, in plain data; and earlier releases' pickles."""
 
 import re
 from dataclasses import replace
@@ -6,10 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from wellflow.models.wells.pumping_site import SoughtBoundary
+from wellflow._checks import Array
+from wellflow.models.fields.boundaries import Stream
+from wellflow.models.fields.gauge import Stage, rises
+from wellflow.models.schedule import Schedule, as_schedule
+from wellflow.models.wells.pumping_site import PumpingSite, SoughtBoundary
 from wellflow.pumptest.fitting.members import Group, plain_site, restored_site
 from wellflow.pumptest.fitting.water_table import Thinning, thinning_of
-from wellflow.pumptest.observation import changed
+from wellflow.pumptest.observation import Observation, changed
 
 State = dict[str, Any]
 
@@ -76,3 +80,47 @@ def _from_release(state: State) -> State:
     deepest = max(float(state["_drawdown"].max()), 0.0)
     wet = usual and deepest < usual.thickness
     return state | {"_thinning": usual._replace(linear_to=deepest) if usual and wet else None}
+
+
+def _stage(stage: Stage) -> State:
+    between = "constant" if isinstance(stage, Schedule) else "linear"
+    return {"times": stage.times.tolist(), "rises": rises(stage).tolist(), "between": between}
+
+
+def steps_of(rate: float | Schedule) -> dict[str, list[float]]:
+    """A schedule, for JSON."""
+    schedule = as_schedule(rate)
+    return {"times": schedule.times.tolist(), "rates": schedule.rates.tolist()}
+
+
+def layout_of(site: PumpingSite, rate: Schedule) -> State:
+    """The pumping and what surrounds it, for JSON."""
+    return {
+        "schedule": steps_of(0.0 if site.disturbance else rate),
+        "position": list(site.position),
+        "boundaries": [
+            {"kind": type(line).__name__.lower(), "p": list(line.p), "q": list(line.q)}
+            | ({"conductance": line.conductance} if isinstance(line, Stream) else {})
+            | ({"stage": _stage(line.stage)} if line.stage else {})
+            for line in site.boundaries
+        ],
+        "other_wells": [
+            {"x": it.x, "y": it.y, "schedule": steps_of(it.pumping)} for it in site.other_wells
+        ],
+    }
+
+
+def well_of(well: Observation, residuals: Array, position: tuple[float, float]) -> State:
+    """An observation and its misfit, for JSON."""
+    places = ("x", "y", "pumped", "depth", "height", "since", "layer", "lag")
+    return {
+        "name": well.name,
+        "r": well.distance(position),
+        **{key: getattr(well, key) for key in places},
+        "screen": well.screen and list(well.screen),
+        "quantity": well.quantity,
+        "readings": well.t.size,
+        "first": float(well.t[0]),
+        "last": float(well.t[-1]),
+        "rmse": float(np.sqrt(np.mean(residuals**2))),
+    }

@@ -86,11 +86,11 @@ def completed(solved: Solution, space: Space, points: Array, rng: Generator) -> 
     if "skin" in drawn:
         stated = priors.RANGES["skin"]
         low = max(stated.low, space.parameters["skin"].limits[0] if "skin" in space.held else -20)
-        values["skin"] = low + (stated.high - low) * shares((count,), rng)
+        values["skin"] = low + (stated.high - low) * shares(count, rng)
     if "loss" in drawn:
         # At the tested rate, a well loss lowers the well just as a skin does.
         skin = values.get("skin", solved.values.get("skin", 0.0))
-        share = np.maximum(shares((count,), rng) - priors.NO_LOSS, 0) / (1 - priors.NO_LOSS)
+        share = np.maximum(shares(count, rng) - priors.NO_LOSS, 0) / (1 - priors.NO_LOSS)
         least = space.parameters["skin"].limits[0] if "skin" in space.parameters else -math.inf
         part = np.minimum(priors.MOST_LOSS * share * np.abs(skin), skin - least)
         screens = site.well.aquifer.screens(site.well.screen, getattr(site.well, "layers", None))
@@ -106,5 +106,5 @@ def completed(solved: Solution, space: Space, points: Array, rng: Generator) -> 
             power = -2.0 if name == "loss" else space.parameters[name].scaling
             values[name] = np.clip(values[name] * factor**power, *space.limits.get(name, (0, None)))
     if site.sought and not site.sought.located:
-        values["boundary_direction"] = 360 * shares((count,), rng)
+        values["boundary_direction"] = 360 * shares(count, rng)
     return values
