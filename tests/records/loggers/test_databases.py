@@ -128,3 +128,10 @@ def test_a_name_that_may_count_either_way_is_not_taken_for_a_height(read, name, 
 def test_swedish_halves_of_the_day_and_decibars(read):
     text = "Date Time,Pressure (dbar)\n07/19/18 11:00:00 fm,2\n07/19/18 01:00:00 em,1.019335\n"
     check(read(text), [120], [1])
+
+
+def test_rows_that_spaces_cut_into_more_cells_than_names_are_refused(read):
+    row = "USGS-1 62611 2024-12-31 {}:00:00 4.5 ft 2025-02-01 09:00:00\n"
+    header = "monitoring_location_id parameter_code time value unit_of_measure last_modified\n"
+    with pytest.raises(InputError, match=r"well\.txt"):
+        read(header + "".join(map(row.format, (10, 11, 12))))

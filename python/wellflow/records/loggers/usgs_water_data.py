@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from wellflow.errors import InputError
 from wellflow.records.loggers.usgs_rdb import CODES
 from wellflow.records.tables import Heading, Table, Text, find_table
 from wellflow.records.tables.cutting import read_columns
@@ -17,6 +18,8 @@ def recognises(text: Text) -> bool:
 def read(text: Text) -> Table:
     table = find_table(text, text.find(_HEADER, within=9)[0])
     places = [i for i, h in enumerate(table.headings) if h.text.lower() == "parameter_code"]
+    if not places:
+        raise InputError(f"{text.source}: its names do not match its columns; export it as CSV")
     codes = [code for cells in read_columns(table, places).values() for code in cells.distinct()[0]]
     # Where codes of several kinds are mixed, the one that will be chosen is not yet known.
     roles = {CODES.get(code.zfill(5), ("", ""))[0] for code in codes if code}
