@@ -108,3 +108,50 @@ def test_wells_with_numbers_that_follow_one_another_are_not_merged(read):
 def test_a_column_beside_one_well_names_no_others(read, name, mark):
     rows = (f"2031-01-{n + 1:02},{4 + n / 10},{mark}{n // 3}\n" for n in range(9))
     assert read(f"Date,DTW (m),{name}\n" + "".join(rows)).drawdown[-1] == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize("apart", [0.02, 0.1, 0.3])
+def test_wells_with_one_digit_dipped_in_turn_are_not_merged(read, apart):
+    content = rounds("Kút", "123", apart)
+    with pytest.raises(InputError, match="holds the wells '1', '2', '3'"):
+        read(content)
+    check(read(content, well="1"), TIMES, np.round(0.2 * np.log(TIMES), 3))
+
+
+def test_wells_with_one_digit_that_follow_one_another_are_not_merged(read):
+    rows = (f"{1 + n // 5},2031-01-{n + 1:02},{4 + n / 50 + 3 * (n // 5)}\n" for n in range(15))
+    with pytest.raises(InputError, match="holds the wells '1', '2', '3'"):
+        read("MKZ,Date,DTW (m)\n" + "".join(rows))
+
+
+def test_the_numbered_steps_of_a_test_are_one_series(read):
+    t = np.add.outer([0, 60, 120], [1, 2, 5, 10, 30, 60]).ravel()
+    s = sum((t > on) * (2 + 0.2 * np.log(np.maximum(t - on, 1))) for on in (0, 60, 120))
+    rows = map("{},{},{}\n".format, np.repeat([1, 2, 3], 6), t, s)
+    check(read("Lépcső,t (min),s (m)\n" + "".join(rows)), t, s)
+
+
+@pytest.mark.parametrize(
+    ("heading", "names", "drawdowns"),
+    [
+        ("X", "P1 P2 P3 P4 P5", "0.9 0.7 0.5 0.4 0.3"),
+        ("X", "Mill Farm Church School Ford", "0.9 0.7 0.5 0.4 0.3"),
+        ("Tube no.", "1 2 3 4 5", "0.9 0.7 0.5 0.4 0.3"),
+        ("X", "1 2 3 4 5", "0.9 0.2 1.5 0.4 0.8"),
+        ("X", "B31H042 B31H107 B32C011 B32C012 B32C250", "0.9 0.2 1.5 0.4 0.8"),
+    ],
+)
+def test_wells_with_one_dip_each_are_not_merged(read, heading, names, drawdowns):
+    rows = map("{},{},{}\n".format, names.split(), range(100, 125, 5), drawdowns.split())
+    content = f"{heading},t (min),s (m)\n" + "".join(rows)
+    with pytest.raises(InputError, match="holds the wells"):
+        read(content)
+    check(read(content, well=names.split()[0]), [100], [0.9])
+
+
+@pytest.mark.parametrize("heading", ["X", "ID", ""])
+@pytest.mark.parametrize("labels", ["1 2 3 4 5", "R01 R02 R03 R04 R05", "Mon Tue Wed Thu Fri"])
+def test_a_label_for_each_reading_names_no_wells(read, heading, labels):
+    t, s = [1, 2, 5, 10, 20], [0.4, 0.9, 1.5, 1.9, 0.6]
+    rows = map("{},{},{}\n".format, t, s, labels.split())
+    check(read(f"t (min),s (m),{heading}\n" + "".join(rows)), t, s)

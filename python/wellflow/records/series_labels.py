@@ -13,17 +13,23 @@ from wellflow.records.tables.cells import GAPS, option, some_names
 from wellflow.records.tables.column import Column
 from wellflow.records.tables.headings import LEVEL_ROLES, OTHER_ROLES, Heading, parse_heading
 from wellflow.records.tables.table import Table
-from wellflow.records.tables.words import ANNOTATION, NAMING
+from wellflow.records.tables.text import HEAD_ROWS
+from wellflow.records.tables.words import ANNOTATION, MONTHS, NAMING
+from wellflow.records.to_drawdown import WEATHER
 
 _SERIES = re.compile(r"(?i)(parameter|variable|series|sensor|channel|site)([ _]?(id|name|code))?")
 _PARAMETER = re.compile(r"(?i)param|variable|channel|measure|quantity|grootheid")
 _NEVER_LABELS = ("skip", "zone", "unit", "fraction")
+_WELL_NAME = re.compile(
+    r"(?i)(pz?|[mopgt]?w|bh?|pb|obs?|gwm|well|bore|piez\w*)[-_ .]?\d{1,3}[a-z]?"
+)
+_CALENDAR = re.compile(rf"(?i)(mon|tue|wed|thu|fri|sat|sun|{'|'.join(MONTHS)})")
 _MEASURED = ("temperature", "barometer", "rate", "time", "date")
 
 
 def label_columns(table: Table, taken: Collection[int | None]) -> tuple[int, ...]:
-    """The columns that could hold labels: those named so, then text, then a few figures."""
-    found = []
+    """The columns that could hold labels: those named so, then text, then figures."""
+    found, short = [], table.text.end < HEAD_ROWS
     for index, heading in enumerate(table.headings):
         if index in taken or heading.role in _NEVER_LABELS:
             continue
@@ -33,6 +39,8 @@ def label_columns(table: Table, taken: Collection[int | None]) -> tuple[int, ...
             found.append((0 if heading.role == "well" else 1, index))
         elif kind == "n" and few and (not heading.unit or len(set(cells)) in range(2, 20)):
             found.append((2, index))
+        elif short and heading.role in ("", "other") and not heading.unit:
+            found += [(3, index)] if all(map(str.isdecimal, cells)) else []
     return tuple(index for _, index in sorted(found))
 
 
@@ -99,8 +107,10 @@ def refuse_several(table: Table, labels: dict[int, Column], record: Record) -> N
 
 def _divides(column: Column, heading: Heading, seconds: Array, values: Array) -> bool:
     texts, codes = column.filled_down().distinct()
-    if not 2 <= len(texts) <= 0.75 * codes.size or "" in texts:
+    if len(texts) < 2 or "" in texts:
         return False
+    if len(texts) > 0.75 * codes.size:
+        return not column.empty.any() and _one_dip_each(texts[:100], heading, seconds, values)
     order = np.argsort(codes, kind="stable")
     same, changes = np.diff(codes[order]) == 0, np.diff(codes) != 0
     figures = all(text.lower() in GAPS or re.fullmatch(r"[-+.,\deE]+", text) for text in texts)
@@ -126,14 +136,45 @@ def _divides(column: Column, heading: Heading, seconds: Array, values: Array) ->
         return True
     # Otherwise the level jumps between series by more than it moves within one.
     jumps, moves = np.abs(np.diff(values))[changes], np.abs(np.diff(values[order]))[same]
+    # Single figures number wells, unless they are a switch's 0 and 1.
+    digits = all(re.fullmatch(r"\d", text) for text in texts) and {*texts} != {"0", "1"}
     if jumps.size < len(texts) + 1:
-        # A single figure may count a test's steps, where several are a well's number.
         names = not figures or all(re.fullmatch(r"\d{2,}", text) for text in texts)
+        names = names or (digits and not _are_steps(seconds, values, changes))
         return names and not remarks and bool(np.median(jumps) > 1.5 * moves.max())
-    if figures or remarks:
-        return bool(jumps.mean() > 3 * moves.mean() and jumps.size > codes.size / 4)
+    often = jumps.size > codes.size / 4
+    if remarks or (figures and not (digits and often)):
+        return bool(jumps.mean() > 3 * moves.mean() and often)
     rounds = np.mean(codes[len(texts) :] == codes[: -len(texts)]) > 0.8 and changes.mean() > 0.8
     return bool(jumps.mean() > 1.5 * moves.mean() or (rounds and len(texts) not in (7, 12)))
+
+
+def _are_steps(seconds: Array, values: Array, changes: Mask) -> bool:
+    """Whether the blocks are a test's steps, in which the level goes on as it jumped, and slows."""
+    speeds = np.diff(values) / np.maximum(np.diff(seconds), 1.0)
+    _, *blocks = np.split(speeds, np.flatnonzero(changes))
+    return all(
+        each.size > 2 and each[0] * each[1] > 0 and abs(each[1]) > 2 * abs(each[-1])
+        for each in blocks
+    )
+
+
+def _one_dip_each(texts: list[str], heading: Heading, seconds: Array, values: Array) -> bool:
+    """Whether labels that seldom recur name wells, and are not remarks or the readings' numbers."""
+    remarks = any(ANNOTATION.search(text) or text.count(" ") > 2 for text in (heading.name, *texts))
+    if remarks or heading.unit or heading.role not in ("", "other"):
+        return False
+    words = all(re.fullmatch(r"[^\W\d]\D*", text) for text in texts)
+    if words and not all(map(_CALENDAR.match, texts)):
+        return len(texts) > 2 and not heading.role
+    named = NAMING.search(re.sub(r"(?i)\bid\b|_id$", "", heading.name))
+    if named or all(map(_WELL_NAME.fullmatch, texts)):
+        return True
+    # One well's level does not leap to and fro, or at one time, by more than the weather could.
+    moves, waits = np.diff(values), np.abs(np.diff(seconds))
+    leaps = np.abs(moves) > np.maximum(0.1, 2 * WEATHER * np.sqrt(waits))
+    turns = np.count_nonzero(moves[1:] * moves[:-1] < 0)
+    return bool(leaps.mean() > 0.5 and (turns >= max(moves.size / 3, 2) or not np.median(waits)))
 
 
 def _several(column: Column, index: int, names: list[str], what: str) -> InputError:

@@ -34,7 +34,7 @@ _BRIEF = 6 * 3600.0
 _FIRST_READING = 3600.0
 # The weather moves a level by less than this many metres times the root of the seconds: 5 cm in an
 # hour, and 25 cm in a day.
-_WEATHER = 0.05 / 60
+WEATHER = 0.05 / 60
 
 
 def level_before_pumping(seconds: Array, values: Array) -> tuple[float, int] | None:
@@ -100,7 +100,7 @@ def pump_effect(seconds: Array, changes: Array, *, start_known: bool) -> int:
     timed_as_a_test = (spreading or brief) if start_known else (spreading and prompt)
     early = np.interp(t[top] / 4, np.append(0.0, t[: top + 1]), path) / peak
     # The less a move looks like drawdown, the further it must outrun the weather and the tide.
-    outrun = np.max(path[1:] / (_WEATHER * np.sqrt(np.maximum(t[: top + 1], 3600.0))))
+    outrun = np.max(path[1:] / (WEATHER * np.sqrt(np.maximum(t[: top + 1], 3600.0))))
     if outrun > 8 and (timed_as_a_test or (start_known and early >= 0.45)):
         return sign
     shares = sign * moved / peak
