@@ -25,22 +25,20 @@ contains
    end subroutine march_inflows
 
    !> It declines an aquifer whose flow to a river is not horizontal.
-   subroutine bank_transforms(n_members, n_numbers, numbers, n_points, x, width, far_sign, bed, &
-                              n_nodes, p, values, declined)
+   subroutine bank_transforms(numbers, x, width, far_sign, bed, p, values, declined)
       !f2py threadsafe
       use aquifers, only: aquifer_type, horizontal_type
       use families, only: unpack_aquifer
       use river_stage, only: bank_transform
-      integer, intent(in) :: n_members, n_numbers, n_points, n_nodes
-      real(c_double), intent(in) :: numbers(n_members, n_numbers), x(n_points), width, far_sign, bed
-      complex(c_double_complex), intent(in) :: p(n_nodes)
-      complex(c_double_complex), intent(out) :: values(n_nodes, n_points, n_members)
+      real(c_double), intent(in) :: numbers(:, :), x(:), width, far_sign, bed
+      complex(c_double_complex), intent(in) :: p(:)
+      complex(c_double_complex), intent(out) :: values(size(p), size(x), size(numbers, 1))
       integer, intent(out) :: declined
       class(aquifer_type), allocatable :: aquifer
       integer :: member
 
       declined = 0
-      do member = 1, n_members
+      do member = 1, size(numbers, 1)
          call unpack_aquifer(numbers(member, :), aquifer)
          select type (aquifer)
          class is (horizontal_type)
@@ -52,16 +50,13 @@ contains
       end do
    end subroutine bank_transforms
 
-   subroutine follow(n_nodes, p, measure, n_switches, switches, n_times, times, n_outputs, &
-                     transforms, values)
+   subroutine follow(p, measure, switches, changes, times, transforms, values)
       !f2py threadsafe
       use river_stage, only: follow_stage
-      integer, intent(in) :: n_nodes, n_switches, n_times, n_outputs
-      complex(c_double_complex), intent(in) :: p(n_nodes), measure(n_nodes)
-      real(c_double), intent(in) :: switches(n_switches, 2), times(n_times)
-      complex(c_double_complex), intent(in) :: transforms(n_nodes, n_outputs)
-      real(c_double), intent(out) :: values(n_outputs, n_times)
+      complex(c_double_complex), contiguous, intent(in) :: p(:), measure(:), transforms(:, :)
+      real(c_double), intent(in) :: switches(:), changes(size(switches)), times(:)
+      real(c_double), intent(out) :: values(size(transforms, 2), size(times))
 
-      call follow_stage(p, measure, switches(:, 1), switches(:, 2), times, transforms, values)
+      call follow_stage(p, measure, switches, changes, times, transforms, values)
    end subroutine follow
 end module heads

@@ -4,6 +4,7 @@
 module closed_forms
    use exponential_integral, only: e1_array
    use kinds, only: pi, wp
+   use leaky_aquifer, only: leaky_type
    use leaky_integral, only: hantush_array
    use line_sources, only: field_type, measure
    implicit none(type, external)
@@ -71,19 +72,19 @@ contains
    end function suits_hantush
 
    !> Add a field of constant rates to drawdown(point, slots(time)).
-   pure subroutine add_leaky(transmissivity, storativity, leakance, field, x, y, times, slots, &
-                             drawdown)
-      real(wp), intent(in) :: transmissivity, storativity, leakance, times(:)
+   pure subroutine add_leaky(aquifer, field, x, y, times, slots, drawdown)
+      type(leaky_type), intent(in) :: aquifer
       type(field_type), intent(in) :: field
       real(wp), contiguous, intent(in) :: x(:), y(:)
+      real(wp), intent(in) :: times(:)
       integer, intent(in) :: slots(:)
       real(wp), intent(inout) :: drawdown(:, :)
-      real(wp) :: each(size(x)), squares(lanes), lags(lanes), unit(lanes), least, most
+      real(wp) :: each(size(x)), squares(lanes), lags(lanes), unit(lanes)
       integer :: point(lanes), slot(lanes), group, s, i, j, k, n
 
       do group = 1, size(field%schedules)
          do s = field%starts(group), field%starts(group + 1) - 1
-            call measure(field%sources(s), x, y, each, least, most)
+            call measure(field%sources(s), x, y, each)
             n = 0
             do i = 1, size(times)
                do j = 1, size(x)
@@ -93,8 +94,8 @@ contains
                   squares(n) = each(j)
                   lags(n) = times(i) - field%schedules(group)%times(1)
                   if (n < lanes .and. (i < size(times) .or. j < size(x))) cycle
-                  call step_response(transmissivity, storativity, leakance, squares(:n), &
-                                     lags(:n), unit(:n))
+                  call step_response(aquifer%transmissivity, aquifer%storativity, &
+                                     1.0_wp/aquifer%resistance, squares(:n), lags(:n), unit(:n))
                   unit(:n) = unit(:n)*(field%sources(s)%weight*field%schedules(group)%changes(1))
                   do k = 1, n
                      drawdown(point(k), slot(k)) = drawdown(point(k), slot(k)) + unit(k)
@@ -118,7 +119,7 @@ contains
       real(wp), contiguous, intent(in), optional :: moved(:, :, :) !< as in `add_fields`
       real(wp), dimension(size(storativity)) :: slowness, over_b, unit, u, r_over_b, w, total
       real(wp), dimension(size(storativity)) :: squares, weights
-      real(wp) :: square(1), least, most, lag
+      real(wp) :: square(1), lag
       integer :: point, i, group, s, k
 
       unit = 0.25_wp/transmissivity
@@ -134,7 +135,7 @@ contains
                                    + (y(point) - moved(:, 2, s))**2, moved(:, 3, s)**2, 1.0e-300_wp)
                      weights = moved(:, 4, s)
                   else
-                     call measure(field%sources(s), x(point:), y(point:), square, least, most)
+                     call measure(field%sources(s), x(point:), y(point:), square)
                      squares = square(1)
                      weights = field%sources(s)%weight
                   end if

@@ -1,4 +1,4 @@
-!> The inflows of wells that are held at a level for some of the time, among pumped ones.
+!> The inflows of wells that are at constant head for some of the time, among pumped ones.
 !>
 !> While no well is turned on or off, the inflows solve a linear system at each node of the Laplace
 !> transform, and each node is a mode that is carried from one change to the next. When a well is
@@ -15,7 +15,8 @@ module constant_heads
 contains
 
    !> A drive is a schedule of rates, of levels or of a river's stage. A phase is a span of time in
-   !> which the same wells are held. A screen's inflow is the imaginary part of its modes' sum.
+   !> which the same wells are at constant head. A screen's inflow is the imaginary part of the sum
+   !> of its modes.
    subroutine march(p, measure, impedance, felt, pumped, first, held, when, which, changes, &
                     lags, analysis, synthesis, times, modes, status)
       complex(wp), contiguous, intent(in) :: p(:), measure(:) !< as in `wide_contour`
@@ -109,8 +110,8 @@ contains
       end subroutine start_phase
    end subroutine march
 
-   !> The equations of the inflows at one node. A held screen has its well's level. Of any other
-   !> well, the screens share one level and their inflows sum to its rate.
+   !> The equations of the inflows at one node. A screen at constant head has that level. Of any
+   !> other well, the screens share one level and their inflows sum to its rate.
    pure subroutine conditions(held, first, impedance, felt, pumped, matrix, sides)
       logical, intent(in) :: held(:)
       integer, intent(in) :: first(:)

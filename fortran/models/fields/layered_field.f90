@@ -134,13 +134,13 @@ contains
       real(wp), contiguous, intent(in) :: x(:), y(:)
       type(pairs_type), intent(out) :: pairs
       integer, allocatable :: places(:), pieces(:, :), ranks(:)
-      real(wp) :: logs(size(x)), least, most
+      real(wp) :: logs(size(x))
       integer :: s, i
 
       call find_places(field, pairs, places)
       allocate (pieces(size(places), size(x)), pairs%shares(0:degree, size(places), size(x)))
       do s = 1, size(places)
-         call measure(field%sources(places(s)), x, y, logs, least, most)
+         call measure(field%sources(places(s)), x, y, logs)
          logs = log(logs)
          pieces(s, :) = floor(logs)
          do i = 1, size(x)

@@ -59,22 +59,14 @@ contains
       sources%weight = numbers(findloc(source_names, "weight", 1), :)
    end function sources_from
 
-   !> Squared distances from a source to the first points, and their bounds.
-   pure subroutine measure(source, x, y, squares, least, most)
+   !> Squared distances from a source to the first points.
+   pure subroutine measure(source, x, y, squares)
       type(source_type), intent(in) :: source
       real(wp), contiguous, intent(in) :: x(:), y(:)
       real(wp), contiguous, intent(out) :: squares(:)
-      real(wp), intent(out) :: least, most
       real(wp), parameter :: limit = 1.0e300_wp
-      integer :: i
 
-      least = limit
-      most = 0.0_wp
-      do i = 1, size(squares)
-         squares(i) = min(max((x(i) - source%x)**2 + (y(i) - source%y)**2, source%radius**2, &
-                              1.0_wp/limit), limit)
-         least = min(least, squares(i))
-         most = max(most, squares(i))
-      end do
+      squares = min(max((x(:size(squares)) - source%x)**2 + (y(:size(squares)) - source%y)**2, &
+                        source%radius**2, 1.0_wp/limit), limit)
    end subroutine measure
 end module line_sources

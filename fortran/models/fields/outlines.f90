@@ -53,7 +53,7 @@ contains
          type(particle_type) :: middle
          real(wp) :: limit, length, nearest
          complex(wp) :: chord, miss
-         logical :: in_file
+         logical :: on_divide
 
          if (n < 0) return
          middle = carried(0.5_wp*sum(ends), times(2))
@@ -64,15 +64,15 @@ contains
          miss = (middle%z - 0.5_wp*sum(images))*conjg(chord)/max(length, tiny(length))
          if (length <= limit) miss = cmplx(0.0_wp, abs(middle%z - images(1)), wp)
          ! One behind another on a dividing streamline: a few more halvings will part them.
-         in_file = flow%grading == 1 .and. length > 100*limit .and. abs(miss%im) < 0.2_wp*length &
-                   .and. abs(miss%re) < 0.49_wp*length
+         on_divide = flow%grading == 1 .and. length > 100*limit .and. abs(miss%im) < 0.2_wp*length &
+                     .and. abs(miss%re) < 0.49_wp*length
          if (middle%fate == lost) then
             n = -1
          else if (abs(miss%im) <= limit .and. abs(miss%re) <= max(0.2_wp*length, 4*limit) &
                   .and. length <= nearest/2) then
             ! A middle that adds nothing is dropped, or each stage would double the outline.
             if (abs(miss%im) > 0.1_wp*limit) call append(middle%z)
-         else if (depth < deepest + merge(12, 0, in_file)) then
+         else if (depth < deepest + merge(12, 0, on_divide)) then
             call refine([ends(1), 0.5_wp*sum(ends)], [images(1), middle%z], depth + 1)
             call append(middle%z)
             call refine([0.5_wp*sum(ends), ends(2)], [middle%z, images(2)], depth + 1)

@@ -5,10 +5,9 @@
 !> times are too few for that to pay, the inner loop runs along the points instead.
 module theis_field
    use confined_aquifer, only: confined_type
-   use convolution, only: schedule_type
    use exponential_integral, only: add_e1, e1_array
    use kinds, only: pi, wp
-   use line_sources, only: measure, point_block, source_type
+   use line_sources, only: field_type, measure, point_block
    implicit none(type, external)
    private
    public :: add_theis
@@ -18,13 +17,12 @@ module theis_field
 contains
 
    !> The arguments are those of `add_drawdown` in well_field.
-   subroutine add_theis(aquifer, schedules, sources, starts, x, y, times, slots, team, drawdown)
+   subroutine add_theis(aquifer, field, x, y, times, slots, team, drawdown)
       type(confined_type), intent(in) :: aquifer
-      type(schedule_type), intent(in) :: schedules(:)
-      type(source_type), intent(in) :: sources(:)
+      type(field_type), intent(in) :: field
       real(wp), contiguous, intent(in) :: x(:), y(:)
       real(wp), intent(in) :: times(:)
-      integer, intent(in) :: starts(:), slots(:), team
+      integer, intent(in) :: slots(:), team
       real(wp), intent(inout) :: drawdown(:, :)
       real(wp) :: slowness, unit_drawdown
       integer :: first, late
@@ -50,20 +48,20 @@ contains
 
       subroutine along_points(first, n)
          integer, intent(in) :: first, n
-         real(wp) :: squares(n), u(n), w(n), least, most, lag
-         integer :: well, s, i, k
+         real(wp) :: squares(n), u(n), w(n), lag
+         integer :: group, s, i, k
 
-         do well = 1, size(schedules)
-            do s = starts(well), starts(well + 1) - 1
-               call measure(sources(s), x(first:), y(first:), squares, least, most)
+         do group = 1, size(field%schedules)
+            do s = field%starts(group), field%starts(group + 1) - 1
+               call measure(field%sources(s), x(first:), y(first:), squares)
                do i = 1, size(times)
-                  do k = 1, size(schedules(well)%times)
-                     lag = times(i) - schedules(well)%times(k)
+                  do k = 1, size(field%schedules(group)%times)
+                     lag = times(i) - field%schedules(group)%times(k)
                      if (lag <= 0.0_wp) exit
                      u = squares*(slowness/lag)
                      call e1_array(u, w)
                      associate (total => drawdown(first:first + n - 1, slots(i)))
-                        total = total + amplitude(well, s, k)*w
+                        total = total + amplitude(group, s, k)*w
                      end associate
                   end do
                end do
@@ -75,23 +73,22 @@ contains
       subroutine along_times(first, n, late, m)
          integer, intent(in) :: first, n, late, m
          real(wp) :: factors(m), log_factors(m), squares(n), log_squares(n), total(m, n)
-         real(wp) :: least, most
-         integer :: on, well, s, i, k
+         integer :: on, group, s, i, k
 
          total = 0.0_wp
-         do well = 1, size(schedules)
-            do k = 1, size(schedules(well)%times)
-               factors = times(late:late - m + 1:-1) - schedules(well)%times(k)
+         do group = 1, size(field%schedules)
+            do k = 1, size(field%schedules(group)%times)
+               factors = times(late:late - m + 1:-1) - field%schedules(group)%times(k)
                on = count(factors > 0.0_wp)
                if (on == 0) exit
                factors(:on) = min(slowness/factors(:on), huge(1.0_wp))
                log_factors(:on) = log(factors(:on))
-               do s = starts(well), starts(well + 1) - 1
-                  call measure(sources(s), x(first:), y(first:), squares, least, most)
+               do s = field%starts(group), field%starts(group + 1) - 1
+                  call measure(field%sources(s), x(first:), y(first:), squares)
                   log_squares = log(squares)
                   do i = 1, n
                      call add_e1(factors(:on), log_factors(:on), squares(i), log_squares(i), &
-                                 amplitude(well, s, k), total(:on, i))
+                                 amplitude(group, s, k), total(:on, i))
                   end do
                end do
             end do
@@ -102,10 +99,11 @@ contains
          end do
       end subroutine along_times
 
-      pure real(wp) function amplitude(well, source, switch)
-         integer, intent(in) :: well, source, switch
+      !> Of source s at switch k.
+      pure real(wp) function amplitude(group, s, k)
+         integer, intent(in) :: group, s, k
 
-         amplitude = unit_drawdown*sources(source)%weight*schedules(well)%changes(switch)
+         amplitude = unit_drawdown*field%sources(s)%weight*field%schedules(group)%changes(k)
       end function amplitude
    end subroutine add_theis
 end module theis_field

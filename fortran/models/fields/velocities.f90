@@ -70,7 +70,7 @@ contains
       complex(wp), intent(out) :: v
       real(wp), intent(out) :: divergence
       complex(wp) :: seen, bed
-      real(wp) :: length
+      real(wp) :: length, pace
 
       divergence = 0.0_wp
       call add_sources(flow, 1, flow%plain, z, period, phase, v, divergence)
@@ -82,12 +82,9 @@ contains
          v = v + bed
       end if
       length = flow%edges(period + 1) - flow%edges(period)
-      if (flow%grading > 1) then
-         v = v + flow%regional*(flow%grading*phase**(flow%grading - 1))
-      else
-         v = v + flow%regional
-      end if
-      v = v*length
+      pace = 1.0_wp
+      if (flow%grading > 1) pace = flow%grading*phase**(flow%grading - 1)
+      v = (v + flow%regional*pace)*length
       divergence = divergence*length
    end subroutine velocity
 

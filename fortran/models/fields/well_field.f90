@@ -53,17 +53,14 @@ contains
       type is (confined_type)
          if (is_plain(field, seen)) then
             do level = 1, size(seen)
-               call add_theis(aquifer, field%schedules, field%sources, field%starts, x, y, times, &
-                              slots, team, drawdown(:, :, level))
+               call add_theis(aquifer, field, x, y, times, slots, team, drawdown(:, :, level))
             end do
             return
          end if
       type is (leaky_type)
          if (is_plain(field, seen) .and. suits_hantush(field, size(x), size(times))) then
             do level = 1, size(seen)
-               call add_leaky(aquifer%transmissivity, aquifer%storativity, &
-                              1.0_wp/aquifer%resistance, field, x, y, times, slots, &
-                              drawdown(:, :, level))
+               call add_leaky(aquifer, field, x, y, times, slots, drawdown(:, :, level))
             end do
             return
          end if
@@ -93,17 +90,19 @@ contains
 
       !> Piece k of the table spans k <= ln r**2 < k + 1.
       subroutine find_pieces()
-         real(wp) :: block(point_block), least, most, nearest, farthest
-         integer :: s, first, n
+         real(wp) :: block(point_block), nearest, farthest
+         integer :: s, first, n, i
 
          nearest = huge(1.0_wp)
          farthest = 0.0_wp
          do first = 1, size(x), point_block
             n = min(point_block, size(x) - first + 1)
             do s = 1, size(field%sources)
-               call measure(field%sources(s), x(first:), y(first:), block(:n), least, most)
-               nearest = min(nearest, least)
-               farthest = max(farthest, most)
+               call measure(field%sources(s), x(first:), y(first:), block(:n))
+               do i = 1, n
+                  nearest = min(nearest, block(i))
+                  farthest = max(farthest, block(i))
+               end do
             end do
          end do
          lowest = floor(log(nearest))
@@ -114,7 +113,6 @@ contains
       subroutine find_transform()
          type(rings_type) :: rings
          complex(wp), allocatable :: other(:, :)
-         real(wp) :: least, most
          integer :: s, piece
 
          if (aquifer%smooth .and. pairs > (degree + 1)*(highest - lowest + 1)) then
@@ -122,8 +120,7 @@ contains
          else
             allocate (squares(nint(pairs)))
             do s = 1, size(field%sources)
-               call measure(field%sources(s), x, y, squares((s - 1)*size(x) + 1:s*size(x)), least, &
-                            most)
+               call measure(field%sources(s), x, y, squares((s - 1)*size(x) + 1:s*size(x)))
             end do
          end if
          rings = rings_at(sqrt(squares), 0.0_wp, field%levels, seen)
@@ -225,12 +222,12 @@ contains
       integer, intent(in) :: slots(:)
       real(wp), intent(inout) :: drawdown(:, :)
       real(wp) :: total(size(slots), size(drawdown, 1)), logs(size(drawdown, 1))
-      real(wp) :: least, most, local, term
+      real(wp) :: local, term
       integer :: s, point, piece, i, k
 
       total = 0.0_wp
       do s = 1, size(sources)
-         call measure(sources(s), x, y, logs, least, most)
+         call measure(sources(s), x, y, logs)
          logs = log(logs)
          do point = 1, size(logs)
             piece = max(lowest, min(floor(logs(point)), ubound(floors, 2)))

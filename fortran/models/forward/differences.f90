@@ -98,7 +98,7 @@ contains
       subroutine tile(from, n, start, m)
          integer, intent(in) :: from, n, start, m
          real(wp) :: squares(lanes), factors(lanes), fading(lanes), terms(lanes)
-         real(wp) :: least, most, height
+         real(wp) :: height
          integer :: group, s, k, i
 
          do group = 1, size(field%schedules)
@@ -107,7 +107,7 @@ contains
                factors(:m) = (0.25_wp*storativity/transmissivity)/max(terms(:m), tiny(1.0_wp))
                fading(:m) = merge(terms(:m)*(leakance/storativity), vanished, terms(:m) > 0.0_wp)
                do s = field%starts(group), field%starts(group + 1) - 1
-                  call measure(field%sources(s), x(from:), y(from:), squares(:n), least, most)
+                  call measure(field%sources(s), x(from:), y(from:), squares(:n))
                   height = -field%sources(s)%weight*field%schedules(group)%changes(k) &
                            *change/(4*pi*transmissivity*storativity)
                   do i = 1, min(n, m)

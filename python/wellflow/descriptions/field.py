@@ -58,7 +58,7 @@ def _porosity(value: object) -> float:
 
 def _crs(value: object) -> str:
     try:
-        maps.zones([], crs=v.text(value), path=None)
+        maps.feature_collection([], crs=v.text(value), path=None)
     except InputError:
         raise v.must_be('a code, such as "EPSG:28992"', value) from None
     return str(value)

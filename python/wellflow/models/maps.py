@@ -62,15 +62,13 @@ def contours(
     x, y, values = grid
     if min(values.shape) < 2:
         raise InputError("contours need at least two rows and two columns")
-    collection: GeoJSON = {"type": "FeatureCollection", **_named_system(crs), "features": []}
     tracer = contour_generator(x, y, np.ma.masked_invalid(values), line_type="Separate")
+    features = []
     for level in _levels(levels, values):
         if lines := [np.asarray(line).tolist() for line in tracer.lines(level)]:
             properties = {name: level} if time is None else {name: level, "time": time}
-            geometry = {"type": "MultiLineString", "coordinates": lines}
-            feature = {"type": "Feature", "properties": properties, "geometry": geometry}
-            collection["features"].append(feature)
-    return _written(collection, path, _CONTOURS)
+            features.append((properties, {"type": "MultiLineString", "coordinates": lines}))
+    return feature_collection(features, crs=crs, path=path, kind=_CONTOURS)
 
 
 def polygon_geometry(polygons: Sequence[Sequence[Array]]) -> GeoJSON:
@@ -81,19 +79,16 @@ def polygon_geometry(polygons: Sequence[Sequence[Array]]) -> GeoJSON:
     return {"type": "MultiPolygon", "coordinates": lists}
 
 
-def zones(
+def feature_collection(
     features: Sequence[tuple[Mapping[str, object], GeoJSON]],
     *,
     crs: int | str | None,
     path: _files.PathLike | None,
+    kind: _files.Kind = _ZONES,
 ) -> GeoJSON:
     """A collection of features, each given as its properties and its geometry."""
     listed = [{"type": "Feature", "properties": own, "geometry": shape} for own, shape in features]
     collection = {"type": "FeatureCollection", **_named_system(crs), "features": listed}
-    return _written(collection, path, _ZONES)
-
-
-def _written(collection: GeoJSON, path: _files.PathLike | None, kind: _files.Kind) -> GeoJSON:
     if path is not None:
         _files.check_outputs([(path, kind)])
         _files.write(path, json.dumps(collection) + "\n")
@@ -111,11 +106,9 @@ def widened(box: Array, levels: object, values: Callable[[Array, Array], Array])
     least, box = sizes[sizes > 0].min(initial=np.inf), box.copy()
     for _ in range(_MOST_WIDENINGS):
         x, y = np.linspace(box[::2], box[1::2], _ON_A_SIDE).T
-        xs, ys = (
-            np.broadcast_arrays(box[0], box[1], x, x),
-            np.broadcast_arrays(y, y, box[2], box[3]),
-        )
-        cut = (np.abs(values(np.array(xs), np.array(ys))) >= least).any(axis=1)
+        xs = np.array(np.broadcast_arrays(box[0], box[1], x, x))
+        ys = np.array(np.broadcast_arrays(y, y, box[2], box[3]))
+        cut = (np.abs(values(xs, ys)) >= least).any(axis=1)
         if not cut.any():
             break
         box += cut * np.outer([x[-1] - x[0], y[-1] - y[0]], [-0.15, 0.15]).ravel()

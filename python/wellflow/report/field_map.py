@@ -115,7 +115,7 @@ class FieldMap(NamedTuple):
             features += [(about | it["properties"], it["geometry"]) for it in layer["features"]]
         head = {"type": "FeatureCollection", "format": "wellflow-field", "version": 1}
         head |= {"units": vars(units)}
-        return head | maps.zones(features, crs=described.output.crs, path=None)
+        return head | maps.feature_collection(features, crs=described.output.crs, path=None)
 
 
 def _corners(study: Study) -> tuple[Array, Array]:

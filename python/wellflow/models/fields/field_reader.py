@@ -42,10 +42,10 @@ class FieldReader:
         t: Array,
         levels: Sequence[Level],
         thinning: bool | None,
-        cure: str | None,
+        advice: str | None,
     ) -> Array:
-        """By (level, flat time, flat point). With a ``cure``, a point outside is an error."""
-        points, blank = self.site.points(x, y, cure)
+        """By (level, flat time, flat point). With ``advice``, a point outside is an error."""
+        points, blank = self.site.points(x, y, advice)
         own = self.site.in_wells(x, y, levels[0], thinning)
         self._refuse_dry(t, thinning)  # wherever the drawdown is read
         if own:

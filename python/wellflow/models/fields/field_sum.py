@@ -17,7 +17,7 @@ from wellflow.models.fields.cross_flow import FieldWell, line_sources
 from wellflow.models.fields.depletion import depleting_rings
 from wellflow.models.fields.images import Box
 from wellflow.models.fields.lattice import Lattice, suits_lattice
-from wellflow.models.fields.region import Region, spread
+from wellflow.models.fields.region import Region, radius_of_influence
 from wellflow.models.fields.ring_table import RingTable, pieces_between
 from wellflow.models.forward.line_sources import UNIT_SOURCE, LineSum, Shares, Sources, finite
 from wellflow.models.forward.members import OneByOne, one_by_one, per_member, varies
@@ -73,7 +73,7 @@ class FieldSum:
             return self._by_rates(lambda field: field.depletion(t, walls), 1)
         if not (self.wells and t.size) or (elapsed := self.elapsed(t.max())) <= 0:
             return np.zeros(t.size)
-        reach, rings, wells = spread(self.aquifer, elapsed, 1e-14), [], self.wells
+        reach, rings, wells = radius_of_influence(self.aquifer, elapsed, 1e-14), [], self.wells
         for index, well in enumerate(wells):
             r, weights = depleting_rings(self.region, index, walls, reach, self.tolerance)
             r, weights = np.append(r, reach), np.append(weights, 0.0)  # so that there is one

@@ -16,7 +16,14 @@ from wellflow import _core
 from wellflow._checks import Array
 from wellflow.models.fields.batches import in_runs
 from wellflow.models.fields.images import Box, Taper, Wedge
-from wellflow.models.fields.ring_table import ANALYSIS, NODES, POINTS, RingTable, pieces_between
+from wellflow.models.fields.ring_table import (
+    ANALYSIS,
+    NODES,
+    POINTS,
+    RingTable,
+    pieces_between,
+    ring_distances,
+)
 from wellflow.models.forward.broadcasting import Rings
 from wellflow.models.forward.line_sources import SOURCE
 
@@ -65,13 +72,8 @@ class _Axis(NamedTuple):
         if self.period:
             distances, weights = self._others(np.sqrt(squares), reach, tolerance)
             rings = Rings(distances.ravel())
-            columns, parts = rings.shares()
-            count = rings.distances.size
-            columns += count * np.arange(z.size).repeat(distances.shape[1])[:, None]
-            parts *= weights.reshape(-1, 1)
-            gathered = np.bincount(columns.ravel(), parts.ravel(), z.size * count)
             squares = np.append(squares, rings.distances**2)
-            shares = np.hstack([shares, gathered.reshape(z.size, count)])
+            shares = np.hstack([shares, rings.gathered(weights)])
         return squares, (ANALYSIS @ shares.reshape(self.pieces, NODES, -1)).reshape(z.size, -1)
 
     def _others(self, offsets: Array, reach: float, tolerance: float) -> tuple[Array, Array]:
@@ -114,30 +116,33 @@ class Lattice:
             axis.row(reach / self._unit, tolerance) for axis in self._axes
         )
         self._far_pieces = pieces_between(max(nearest, 0.9 * self._unit), reach)
-        folded = _core.fortran.rings.fold_row(
-            along * self._unit**2,
-            first,
-            across * self._unit**2,
-            [len(first), len(second)],
-            self._far_pieces.start,
-            len(self._far_pieces),
-        )
+        near, pieces = (len(first), len(second)), self._far_pieces
+        along, across = along * self._unit**2, across * self._unit**2
+        folded = _core.fortran.rings.fold_row(along, first, across, near, pieces.start, len(pieces))
         #: From a ring table's terms to those of the lattice's own table.
-        self._weights = (second @ folded.T.reshape(across.size, -1)).reshape(
-            len(second) * NODES, -1
-        )
+        weights = second @ folded.T.reshape(across.size, -1)
+        self._weights = weights.reshape(len(second) * NODES, -1)
 
     def add(self, table: RingTable, rows: Array, points: np.ndarray, total: Array) -> None:
         """Add the images of the sources in ``rows`` to ``total``, by (point, output)."""
-        series = table.within(self._far_pieces)
+        first = self._far_pieces.start - table.pieces.start
+        series = table.series[first : first + len(self._far_pieces)].reshape(-1, table.outputs)
         far = (series.T @ self._weights.T).reshape(table.outputs, -1, NODES**2)
         local = rows.copy()
         local[:, SOURCE.x], local[:, SOURCE.y] = self._local(_places(rows))
-        axes, (x, y) = np.array(self._axes).T, self._local(points)
-        tables = axes, self._unit, table.pieces.start, table.series.T, far.T, local.T
+        x, y = self._local(points)
         for some in in_runs(points.size, 20 * len(rows) * (table.outputs + 5)):
             _core.fortran.rings.read_images(
-                *tables, x[some], y[some], _core.get_threads(), total[some].T
+                **dict(zip(_Axis._fields, np.transpose(self._axes), strict=True)),
+                unit=self._unit,
+                lowest=table.pieces.start,
+                series=table.series.T,
+                far=far.T,
+                sources=local.T,
+                x=x[some],
+                y=y[some],
+                threads=_core.get_threads(),
+                total=total[some].T,
             )
 
     def as_rings(self, rows: Array, points: np.ndarray) -> tuple[Array, Array]:
@@ -145,7 +150,7 @@ class Lattice:
         table = RingTable.tabulated(self.pieces, lambda r: np.eye(r.size))
         weights = np.zeros((points.size, table.outputs))
         self.add(table, rows, points, weights)
-        return table.distances, weights
+        return ring_distances(np.array(self.pieces)), weights
 
     def _local(self, places: np.ndarray) -> tuple[Array, Array]:
         z = (places / self._turn - self._origin) / self._unit

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -129,7 +129,11 @@ class Region(NamedTuple):
 
     def reach(self, aquifer: Aquifer, elapsed: float, tolerance: float) -> float:
         """How far off an image still matters, so long after pumping began."""
-        return spread(aquifer, elapsed, tolerance / 100) if self.shapes[0].endless else math.inf
+        return (
+            radius_of_influence(aquifer, elapsed, tolerance / 100)
+            if self.shapes[0].endless
+            else math.inf
+        )
 
     def images(self, well: int, reach: float, tolerance: float) -> Images:
         """A well and its images."""
@@ -157,7 +161,7 @@ def _in_test(well: int) -> str:
 def _enclosed(
     lines: tuple[tuple[complex, complex, float], ...],
     places: tuple[complex, ...],
-    name: Callable[[int], str],
+    name: Callable[[Any], str],
 ) -> Region:
     """From each line's two points and sign. The wells must be on one side of any but a stream."""
     wells, walls = np.array(places), []
@@ -212,7 +216,7 @@ def _check_stream(walls: Sequence[Wall]) -> None:
             )
 
 
-def spread(aquifer: Aquifer, elapsed: float, smallest: float) -> float:
+def radius_of_influence(aquifer: Aquifer, elapsed: float, smallest: float) -> float:
     """The distance beyond which W stays below ``smallest``, so long after pumping began."""
     # No aquifer spreads drawdown faster than Theis's, where W < exp(-u).
     reach = math.sqrt(-4 * math.log(smallest) * largest(aquifer.diffusivity) * max(elapsed, 0.0))

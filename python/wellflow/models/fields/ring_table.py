@@ -66,15 +66,6 @@ class RingTable(NamedTuple):
     def outputs(self) -> int:
         return int(self.series.shape[2])
 
-    @property
-    def distances(self) -> Array:
-        return ring_distances(np.array(self.pieces))
-
-    def within(self, pieces: range) -> Array:
-        """The series of some of its pieces, by (piece and term, output)."""
-        first = pieces.start - self.pieces.start
-        return self.series[first : first + len(pieces)].reshape(-1, self.outputs)
-
     def add(
         self, places: np.ndarray, weights: Array, radius: float, points: np.ndarray, total: Array
     ) -> None:

@@ -19,7 +19,7 @@ from wellflow.models.fields.boundaries import Boundary
 from wellflow.models.fields.cross_flow import FieldWell
 from wellflow.models.fields.ensemble_wells import median_well, member_sources
 from wellflow.models.fields.field_sum import FieldSum
-from wellflow.models.fields.region import MISPLACED, Region, spread
+from wellflow.models.fields.region import MISPLACED, Region, radius_of_influence
 from wellflow.models.fields.specified_heads import SpecifiedHeadSum, check_constant_heads
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.fields.well import Well
@@ -54,7 +54,11 @@ class Points(NamedTuple):
         """Values that have an axis of points, with each point read in its own way."""
         numbers = {view: number for number, view in enumerate(dict.fromkeys(self.views))}
         labels = np.array([numbers[view] for view in self.views])
-        return by_label(labels, lambda it: values(self.places[it], self.views[it.argmax()]), axis)
+
+        def alike(some: Mask) -> Array:
+            return values(self.places[some], self.views[int(some.argmax())])
+
+        return by_label(labels, alike, axis)
 
 
 class Site:
@@ -83,9 +87,9 @@ class Site:
             if anisotropy == 1 or error.code == MISPLACED:
                 raise
             raise InputError(f"once the plane is stretched to remove anisotropy, {error}") from None
-        self._rivers = StagedRiver.among(boundaries)
+        self._staged = StagedRiver.among(boundaries)
         #: Whether anything but pumps drives it: a constant head, or a stage.
-        self.sets_levels = bool(self._rivers) or any(well.constant_head for well in wells)
+        self.sets_levels = bool(self._staged) or any(well.constant_head for well in wells)
         #: Whether one sum over wells and images serves all points and times.
         self.is_plain = not (
             self.sets_levels
@@ -115,7 +119,7 @@ class Site:
             for place, well in zip(places, self.wells, strict=True)
         ]
         parts = self.aquifer, self.region, wells, self._tolerance
-        return SpecifiedHeadSum(*parts, self._rivers) if self.sets_levels else FieldSum(*parts)
+        return SpecifiedHeadSum(*parts, self._staged) if self.sets_levels else FieldSum(*parts)
 
     def sum_for(self, thinning: bool | None) -> FieldSum:
         """The linear equations. With ``thinning``, the levels that are set are true drawdowns."""
@@ -189,8 +193,8 @@ class Site:
                 views |= dict.fromkeys(inside.tolist(), view)
         return dict(sorted(views.items()))
 
-    def points(self, x: Array, y: Array, cure: str | None) -> tuple[np.ndarray, Mask]:
-        """Flat points, and which are outside the aquifer. With a ``cure``, those are an error."""
+    def points(self, x: Array, y: Array, advice: str | None) -> tuple[np.ndarray, Mask]:
+        """Flat points, and which are outside the aquifer. With ``advice``, those are an error."""
         shape = _checks.broadcast_shape(x=x, y=y)
         points = np.ravel(self.isotropic(x, y))
         if self.anisotropy != 1:  # a well is then an ellipse, with one level all round it
@@ -199,11 +203,11 @@ class Site:
         beyond = np.zeros(points.size, dtype=bool)
         for index, past_wall in enumerate(self.region.beyond(points)):
             beyond |= past_wall
-            if cure is not None and beyond.any():
+            if advice is not None and beyond.any():
                 at = (np.broadcast_to(values, shape).flat[beyond.argmax()] for values in (x, y))
                 raise InputError(
                     "the point x = {:g}, y = {:g} is outside the aquifer, ".format(*at)
-                    + f"beyond boundaries[{index}]; leave it out{cure}"
+                    + f"beyond boundaries[{index}]; leave it out{advice}"
                 )
         return points, beyond
 
@@ -215,19 +219,19 @@ class Site:
             found.setdefault(type(line).__name__.lower(), []).append([*line.p, *line.q])
         return found
 
-    def wet(self, boundary: int | None = None) -> list[int]:
+    def rivers(self, boundary: int | None = None) -> list[int]:
         """The indices of the rivers and streams, or of the one that is named."""
-        wet = [index for index, line in enumerate(self.boundaries) if line.sign <= 0]
-        if not wet:
+        rivers = [index for index, line in enumerate(self.boundaries) if line.sign <= 0]
+        if not rivers:
             raise InputError(
                 "the field has no wf.River or wf.Stream to deplete; add it to boundaries"
             )
         if boundary is None:
-            return wet
+            return rivers
         count = len(self.boundaries)
         index = _checks.count("boundary", boundary, least=-count, most=count - 1) % count
-        if index not in wet:
-            raise InputError(f"boundaries[{index}] is a barrier; boundary must be one of {wet}")
+        if index not in rivers:
+            raise InputError(f"boundaries[{index}] is a barrier; boundary must be one of {rivers}")
         return [index]
 
     def extent(self, t: float) -> Array:
@@ -242,7 +246,7 @@ class Site:
             w = self.aquifer.drawdown(r, self.steady_time()) * self.aquifer.transmissivity
             margin = r[w > 0.02].max(initial=0.0)
         elif not margin:
-            margin = spread(self.aquifer, self.sum.elapsed(t), 0.3)
+            margin = radius_of_influence(self.aquifer, self.sum.elapsed(t), 0.3)
         margin = margin or 100 * self.wells[0].radius
         return np.array([low[0] - margin, high[0] + margin, low[1] - margin, high[1] + margin])
 

@@ -11,8 +11,8 @@ from wellflow._checks import Array
 from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer, Layered
 from wellflow.models.fields.batches import by_label
-from wellflow.models.fields.constant_heads import Inflows, is_unknown
 from wellflow.models.fields.field_sum import FieldSum
+from wellflow.models.fields.inflows import Inflows, is_unknown
 from wellflow.models.fields.region import Region
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.fields.well import Well

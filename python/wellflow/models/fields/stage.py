@@ -19,10 +19,10 @@ from wellflow.errors import InputError
 from wellflow.models.aquifers import Aquifer
 from wellflow.models.fields.batches import by_label
 from wellflow.models.fields.boundaries import Boundary, Wall
+from wellflow.models.fields.cone import Cone
 from wellflow.models.fields.depletion import depleting_rings
 from wellflow.models.fields.gauge import Gauge, Stage, rises
-from wellflow.models.fields.region import TOLERANCE, Region, spread
-from wellflow.models.fields.transforms import Cone
+from wellflow.models.fields.region import TOLERANCE, Region, radius_of_influence
 from wellflow.models.forward.broadcasting import Rings
 from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import TERMS_PER_CALL, finite, switches_of
@@ -98,7 +98,7 @@ class StagedRiver(NamedTuple):
         # Each call reads the stage from its start, so a long one needs long calls.
         stride = max(TERMS_PER_CALL // (p.size * (len(flat) + 10)), switches.size // 20, 1)
         for schedule, power in drives:
-            history = p, measure / p**power, switches_of(schedule).T
+            history = p, measure / p**power, *switches_of(schedule)
             for first in range(0, t.size, stride):
                 some = order[first : first + stride]
                 values[some] += _core.fortran.heads.follow(*history, t[some], flat.T).T
@@ -174,7 +174,7 @@ class StagedRiver(NamedTuple):
             (Cone(aquifer, p, 0.0, screen.level, seen), screen.transmissivity)
             for screen in aquifer.screens(None, None)
         ]
-        reach = spread(aquifer, longest, 1e-14)
+        reach = radius_of_influence(aquifer, longest, 1e-14)
         size = max(float(np.abs(wall.clearance(region.wells[0]))) for wall in region.walls)
         inside, places = ~np.any(region.beyond(points), axis=0), points
         for side in region.shapes[0].sides * 2:  # a well on a river would take nothing from it

@@ -67,7 +67,7 @@ class Well(Described):
         rate: A constant pumping rate from time zero [L3/T], or a ``Schedule``. Injection is
             negative. With a ``ConstantHead``, the level is set and the field finds the discharge.
         radius: A point within it gets the drawdown at this distance [L]. A pumped well is a line
-            source, but one at constant head is held at this radius.
+            source, but a constant head is set at this radius.
         screen: The depths of its top and bottom [L], if it is not open to the whole aquifer.
         layers: The indices of the aquifers of ``Layered`` that it is open to; by default, all.
     """

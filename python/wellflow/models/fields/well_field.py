@@ -30,8 +30,8 @@ from wellflow.models.fields.optimisation.result import BestRates
 from wellflow.models.fields.region import TOLERANCE, refuse_boundaries
 from wellflow.models.fields.regional import UniformFlow, check_regional
 from wellflow.models.fields.site import Site
-from wellflow.models.fields.tracking.capture import CaptureZone, delineate, points_within
-from wellflow.models.fields.tracking.constant_heads import as_pumped
+from wellflow.models.fields.tracking.capture import CaptureZone, points_within
+from wellflow.models.fields.tracking.discharges import as_pumped
 from wellflow.models.fields.tracking.flow import Flow, water_depth
 from wellflow.models.fields.tracking.pathlines import Pathlines, trace
 from wellflow.models.fields.well import PLACING, Well
@@ -204,8 +204,8 @@ class WellField(Described):
         times = checked_times(t, self._site.steady_time)
         shape = _checks.broadcast_shape(x=xs, y=ys)
         _checks.result_size("t by x and y", len(levels) * times.size * math.prod(shape))
-        cure = None if outside == "nan" else ", or pass outside='nan'"
-        values = self._reader.drawdown(xs, ys, times.ravel(), levels, thinning, cure)
+        advice = None if outside == "nan" else ", or pass outside='nan'"
+        values = self._reader.drawdown(xs, ys, times.ravel(), levels, thinning, advice)
         layers = (len(levels),) if np.ndim(layer) else ()  # type: ignore[arg-type]
         return reshaped(values, layers + times.shape + shape, 3)
 
@@ -236,8 +236,8 @@ class WellField(Described):
         short = self._reader.closed_form if boundary is thinning is None else None
         if short and (found := short.depletion(t)) is not None:
             return found
-        wet, times = self._site.wet(boundary), checked_times(t, self._site.steady_time)
-        flows = self._reader.flows(times.ravel(), thinning).depletion(times.ravel(), wet)
+        rivers, times = self._site.rivers(boundary), checked_times(t, self._site.steady_time)
+        flows = self._reader.flows(times.ravel(), thinning).depletion(times.ravel(), rivers)
         return reshaped(flows, times.shape)
 
     def discharge(self, t: ArrayLike, *, thinning: bool | None = None) -> Array:
@@ -335,6 +335,8 @@ class WellField(Described):
             >>> round(zone.area, -3), zone.contains([900, -200], 0)
             (584000.0, array([ True, False]))
         """
+        from wellflow.models.fields.tracking.outline import delineate  # which loads Shapely
+
         count = len(self.wells)
         index = _checks.count("well", well, least=-count, most=count - 1) % count
         zone = delineate(flow := self._flow(time, start, porosity, thickness, thinning), index)

@@ -19,7 +19,7 @@ from wellflow.models.fields.optimisation.linear_program import (
     Solution,
     Windows,
 )
-from wellflow.models.fields.optimisation.problem import RateProblem, Rule
+from wellflow.models.fields.optimisation.problem import Constraint, RateProblem
 from wellflow.models.fields.optimisation.responses import sample_times
 from wellflow.models.fields.optimisation.result import Limit
 
@@ -39,7 +39,7 @@ def solve(problem: RateProblem, goal: str) -> tuple[Array, tuple[Limit, ...]]:
     cap = np.maximum(problem.least, 0.0) + _ENDLESS * typical
     ends = problem.least, np.where(np.isfinite(problem.most), problem.most, cap)
     bounds = np.column_stack([each.ravel() / typical for each in ends])
-    rows, windows = _Rows(problem), Windows(*shape)
+    rows, windows = _CuttingPlanes(problem), Windows(*shape)
     for _ in range(_MOST_TRIALS):
         # Where the least is sought, water put back is work too: |rate| = rate + 2 injected.
         linear = LinearProgram(costs, 2 * costs.clip(0), rows.matrix, rows.sides, bounds)
@@ -60,7 +60,7 @@ def solve(problem: RateProblem, goal: str) -> tuple[Array, tuple[Limit, ...]]:
     return rates + 0.0, rows.binding(found, slopes, durations.max())
 
 
-class _Rows:
+class _CuttingPlanes:
     """The rows so far, as matrix @ rates <= sides, in typical rates."""
 
     def __init__(self, problem: RateProblem) -> None:
@@ -94,7 +94,7 @@ class _Rows:
             self._add(rule, t[time[worst]], item[worst])
         return self.sides.size > count
 
-    def _excess(self, rule: Rule, rates: Array, *, between: bool) -> tuple[Array, Array]:
+    def _excess(self, rule: Constraint, rates: Array, *, between: bool) -> tuple[Array, Array]:
         """Times, and by (time, item) the share by which a limit is broken at them, or at peaks."""
         problem, times = self._problem, rule.times
         floor = 0.01 * problem.typical * rule.response.sizes
@@ -129,7 +129,7 @@ class _Rows:
             more = (t[at] + np.multiply.outer([0.2, 0.5], sides)).ravel()
         return t, np.where(peak | at_knot, excess, 0.0)
 
-    def _add(self, rule: Rule, t: Array, item: Indices) -> None:
+    def _add(self, rule: Constraint, t: Array, item: Indices) -> None:
         if not t.size:
             return
         if (self.sides.size + t.size) * self.matrix.shape[1] > _MOST_COEFFICIENTS:

@@ -21,7 +21,7 @@ from wellflow.models.schedule import Schedule, as_schedule
 from wellflow.models.thinning import checked_thickness, linear_drawdown
 
 
-class Rule(NamedTuple):
+class Constraint(NamedTuple):
     """One kind of limit. Between two of its times, the looser of their values holds."""
 
     name: str
@@ -66,7 +66,7 @@ class RateProblem:
         #: The chosen wells, and the group of each.
         self.wells, self._group = map(list, zip(*pairs, strict=True))
         self._sizes = np.bincount(self._group)
-        self._wet = [] if limits["most_depletion"] is None else site.wet()
+        self._rivers = [] if limits["most_depletion"] is None else site.rivers()
         self._pumped = may_run_dry(site, self.wells, thinning)
         self._field = site.sum_for(bool(checked_thickness(site.aquifer, thinning, [0])))
         shape = periods.size - 1, len(self.wells)
@@ -98,7 +98,7 @@ class RateProblem:
     def _of_groups(self, limits: Array, tighter: np.ufunc) -> Array:
         """From limits on the wells' rates, those on the groups' totals."""
         firsts = self._sizes.cumsum() - self._sizes
-        return self._sizes * tighter.reduceat(limits[:, np.argsort(self._group)], firsts, axis=1)
+        return tighter.reduceat(limits[:, np.argsort(self._group)], firsts, axis=1) * self._sizes
 
     def _pumping(self, rates: Array) -> FieldSum:
         wells = list(self._field.wells)
@@ -132,7 +132,7 @@ class RateProblem:
             last,
         )
 
-    def _drawdown_rules(self, given: Mapping[str, Array]) -> Iterator[Rule]:
+    def _drawdown_rules(self, given: Mapping[str, Array]) -> Iterator[Constraint]:
         points, base = self._points, self._points.thickness
         if not points.views:
             return
@@ -146,9 +146,11 @@ class RateProblem:
             if sign < 0 and (below := values > base).any():
                 linear_drawdown(values[below], base[below.any(axis=0)].min())  # refuses them
             values = np.where(np.isinf(values), values, np.minimum(values, base))
-            yield Rule(name, response, *self._by_time(values, sign), sign, points.indices, base)
+            yield Constraint(
+                name, response, *self._by_time(values, sign), sign, points.indices, base
+            )
 
-    def _other_rules(self, given: Mapping[str, Array]) -> Iterator[Rule]:
+    def _other_rules(self, given: Mapping[str, Array]) -> Iterator[Constraint]:
         edges, wells, last = self.edges, self._pumped, self._t.max()
         if wells.views:
             span = np.union1d(edges, max(last, edges[-1]))
@@ -157,17 +159,21 @@ class RateProblem:
                 for view, base in zip(wells.views, wells.deepest, strict=True)
             ]
             response, values = self._drawdown(wells, span[-1]), np.tile(bottoms, (span.size, 1))
-            yield Rule("dry_well", response, span, values, 1.0, wells.indices, wells.thickness)
+            yield Constraint(
+                "dry_well", response, span, values, 1.0, wells.indices, wells.thickness
+            )
         if "most_depletion" in given:
 
             def depletion(field: FieldSum, t: Array) -> Array:
-                return field.depletion(t, self._wet)[:, None]
+                return field.depletion(t, self._rivers)[:, None]
 
             def steps(lags: Array) -> dict[int, Array]:
                 return {index: depletion(self._field.alone(index), lags).T for index in self.wells}
 
             times, values = self._by_time(given["most_depletion"][:, None], 1.0)
-            yield Rule("most_depletion", self._response(depletion, steps, last), times, values, 1.0)
+            yield Constraint(
+                "most_depletion", self._response(depletion, steps, last), times, values, 1.0
+            )
         if "demand" in given:  # the total rate answers a step at once, and is read as a period ends
             response = Response(
                 lambda rates, t: rates.sum(axis=1)[np.searchsorted(edges, t) - 1, None],
@@ -175,7 +181,7 @@ class RateProblem:
                 edges,
                 edges[-1],
             )
-            yield Rule("demand", response, edges[1:], given["demand"][:, None], -1.0)
+            yield Constraint("demand", response, edges[1:], given["demand"][:, None], -1.0)
 
     def _by_time(self, values: Array, sign: float) -> tuple[Array, Array]:
         """The distinct times, and their limits; of two at one time, the tighter."""
@@ -191,7 +197,7 @@ class RateProblem:
         for well in field.wells:
             apart = np.abs(places - well.place)
             nearest = apart.min(initial=nearest, where=apart > 1.001 * well.radius)
-        for index in self._wet:
+        for index in self._rivers:
             apart = np.abs(field.region.walls[index].clearance(field.region.wells))
             nearest = apart.min(initial=nearest)
         return min(0.05 * nearest**2 / field.aquifer.diffusivity, self.edges[-1] - self.edges[0])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,6 @@ from wellflow import _checks
 from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models import maps
-from wellflow.models.fields.tracking.flow import Flow
 from wellflow.models.results import Frozen
 
 if TYPE_CHECKING:
@@ -117,7 +115,7 @@ class CaptureZone(Frozen):
         """
         names = ("well", "time", "area", "volume", "pumped", "river_share", "river_volume")
         figures = {name: getattr(self, name) for name in names}
-        return maps.zones([(figures, self.__geo_interface__)], crs=crs, path=path)
+        return maps.feature_collection([(figures, self.__geo_interface__)], crs=crs, path=path)
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """A map of the zone, with the wells and the boundaries.
@@ -248,7 +246,7 @@ class CaptureProbability(Frozen):
             polygons = [np.split(points, ends[1:-1]) for points, ends in zip(*filled, strict=True)]
             if polygons:
                 features.append((about | {"probability": level}, maps.polygon_geometry(polygons)))
-        return maps.zones(features, crs=crs, path=path)
+        return maps.feature_collection(features, crs=crs, path=path)
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """A map of the probability, with the wells and the boundaries.
@@ -288,41 +286,3 @@ def points_within(zone: CaptureZone) -> tuple[Array, Array]:
     x, y = np.meshgrid(*np.linspace([left, bottom], [right, top], 41)[1::2].T)
     inside = zone.contains(x, y)
     return np.append(x[inside], zone.x[0]), np.append(y[inside], zone.y[0])
-
-
-def delineate(flow: Flow, well: int) -> CaptureZone:
-    """A well's zone, for the whole span of a flow."""
-    import shapely
-
-    from wellflow.models.fields.tracking.outline import from_rivers, outline, pumped, valid
-
-    site, time = flow.site, float(flow.edges[-1] - flow.edges[0])
-    if not (volume := pumped(flow, well)):
-        when = "" if flow.steady else f" between t = {flow.edges[0]:g} and {flow.edges[-1]:g}"
-        raise InputError(f"wells[{well}] pumps nothing{when}, so it has no capture zone")
-    _refuse_partial_screen(flow, well, math.sqrt(volume / (math.pi * flow.depth)))
-    zone = shapely.transform(
-        outline(flow, well), lambda xy: np.column_stack(site.on_map(xy @ np.array([1, 1j])))
-    )
-    parts = shapely.get_parts(shapely.orient_polygons(valid(zone, 1e-9 * zone.area)))
-    polygons = tuple(
-        tuple(_checks.frozen(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part))
-        for part in sorted(parts, key=lambda part: -part.area)
-    )
-    area = float(shapely.area(parts).sum())
-    water = flow.depth * (area - math.pi * float(flow.radii[well]) ** 2)
-    rivers = from_rivers(flow, well)
-    return CaptureZone(well, time, polygons, area, water, volume, *rivers, site.features)
-
-
-def _refuse_partial_screen(flow: Flow, well: int, radius: float) -> None:
-    """Near a partial screen the water comes from its own depths, and so from farther."""
-    screen, section = flow.site.wells[well].screen, flow.site.aquifer.section
-    if not (screen and section and screen[1] - screen[0] < 0.95 * section[0]):
-        return
-    if radius < (even := 1.5 * section[0] / math.sqrt(section[1])):
-        raise InputError(
-            f"wells[{well}] has a partial screen, and its zone of radius {radius:.3g} lies within "
-            f"the {even:.3g} over which flow converges on that. For a zone on the safe side, "
-            "leave out the screen, and give its length as the thickness"
-        )

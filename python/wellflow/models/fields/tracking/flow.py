@@ -16,7 +16,7 @@ from wellflow._checks import Array, Indices
 from wellflow.errors import ConvergenceError, InputError
 from wellflow.models.aquifers import Aquifer, Layered
 from wellflow.models.fields.images import Box, Wedge
-from wellflow.models.fields.region import Region, spread
+from wellflow.models.fields.region import Region, radius_of_influence
 from wellflow.models.fields.regional import UniformFlow
 from wellflow.models.fields.ring_table import NODES, RingTable, pieces_between
 from wellflow.models.fields.site import Site
@@ -129,7 +129,7 @@ class Flow:
     def _transient_table(self, schedules: Sequence[Schedule]) -> tuple[dict[str, Any], float]:
         """The same for each distinct schedule, at graded times in each period."""
         elapsed = self.edges[-1] - min(each.times[0] for each in schedules)
-        reach = spread(self.site.aquifer, elapsed, _IMAGES / 1000)
+        reach = radius_of_influence(self.site.aquifer, elapsed, _IMAGES / 1000)
         phases = int(np.clip(_PHASES_IN_ALL // len(self.rates), _LEAST_PHASES, _MOST_PHASES))
         phase = np.linspace(0.0, 1.0, phases + 1)
         t = np.outer(self.edges[:-1], 1 - phase**_GRADING) + np.outer(

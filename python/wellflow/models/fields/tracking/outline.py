@@ -15,8 +15,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from wellflow import _checks
 from wellflow._checks import Array
-from wellflow.errors import ConvergenceError
+from wellflow.errors import ConvergenceError, InputError
+from wellflow.models.fields.tracking.capture import CaptureZone
 from wellflow.models.fields.tracking.flow import Flow
 
 #: How far a chord's middle may lie from the outline, over the zone's width. The middle is then
@@ -30,7 +32,41 @@ _FINE, _COARSE = (96, 10), (20, 5)
 _ARRIVALS = 32  # the fewest times at which that share is found, where rates change
 
 
-def outline(flow: Flow, well: int) -> Any:
+def delineate(flow: Flow, well: int) -> CaptureZone:
+    """A well's zone, for the whole span of a flow."""
+    site, time = flow.site, float(flow.edges[-1] - flow.edges[0])
+    if not (volume := _pumped(flow, well)):
+        when = "" if flow.steady else f" between t = {flow.edges[0]:g} and {flow.edges[-1]:g}"
+        raise InputError(f"wells[{well}] pumps nothing{when}, so it has no capture zone")
+    _refuse_partial_screen(flow, well, math.sqrt(volume / (math.pi * flow.depth)))
+    zone = shapely.transform(
+        _outline(flow, well), lambda xy: np.column_stack(site.on_map(xy @ np.array([1, 1j])))
+    )
+    parts = shapely.get_parts(shapely.orient_polygons(_valid(zone, 1e-9 * zone.area)))
+    polygons = tuple(
+        tuple(_checks.frozen(shapely.get_coordinates(ring)) for ring in shapely.get_rings(part))
+        for part in sorted(parts, key=lambda part: -part.area)
+    )
+    area = float(shapely.area(parts).sum())
+    water = flow.depth * (area - math.pi * float(flow.radii[well]) ** 2)
+    rivers = _from_rivers(flow, well)
+    return CaptureZone(well, time, polygons, area, water, volume, *rivers, site.features)
+
+
+def _refuse_partial_screen(flow: Flow, well: int, radius: float) -> None:
+    """Near a partial screen the water comes from its own depths, and so from farther."""
+    screen, section = flow.site.wells[well].screen, flow.site.aquifer.section
+    if not (screen and section and screen[1] - screen[0] < 0.95 * section[0]):
+        return
+    if radius < (even := 1.5 * section[0] / math.sqrt(section[1])):
+        raise InputError(
+            f"wells[{well}] has a partial screen, and its zone of radius {radius:.3g} lies within "
+            f"the {even:.3g} over which flow converges on that. For a zone on the safe side, "
+            "leave out the screen, and give its length as the thickness"
+        )
+
+
+def _outline(flow: Flow, well: int) -> Any:
     """The zone as a Shapely geometry, in the plane that has no anisotropy."""
     places, edges = flow.site.region.wells, flow.edges
     # A polygon of this size has the circle's area, and the well's face runs through its edges.
@@ -75,7 +111,7 @@ def outline(flow: Flow, well: int) -> Any:
 def _scales(flow: Flow, well: int) -> tuple[float, float]:
     """The zone's width, and a first stage in which water passes its stagnation point but once."""
     places, radius = flow.site.region.wells, flow.radii[well]
-    width = math.sqrt(pumped(flow, well) / (math.pi * flow.depth)) + radius
+    width = math.sqrt(_pumped(flow, well) / (math.pi * flow.depth)) + radius
     apart = (places - places[well]).conjugate()
     pulls = np.divide(1, apart, out=np.zeros(apart.shape, complex), where=apart != 0)
     strengths = flow.rates / (math.tau * flow.depth)
@@ -85,7 +121,7 @@ def _scales(flow: Flow, well: int) -> tuple[float, float]:
     return width, 10 * width / passing
 
 
-def pumped(flow: Flow, well: int) -> float:
+def _pumped(flow: Flow, well: int) -> float:
     """The volume that a well takes in a flow's span."""
     return float(np.diff(flow.edges) @ flow.rates[:, well].clip(0))
 
@@ -97,6 +133,7 @@ def _polygon(ring: np.ndarray) -> Any:
 def _carried(flow: Flow, zone: Any, times: tuple[float, float], width: float) -> Any:
     """A geometry at an earlier time, or ``None`` if that is too far for one stage."""
     polygons, sinks = [], flow.rates[np.searchsorted(flow.edges, times[0]) - 1] < 0
+    places = flow.site.region.wells
     for part in shapely.get_parts(zone):
         rings = []
         for ring in shapely.get_rings(part):
@@ -104,7 +141,7 @@ def _carried(flow: Flow, zone: Any, times: tuple[float, float], width: float) ->
             if (moved := flow.carry(points, times, width, _ACCURACY)) is None:
                 return None
             # Corners would pile up on the face of an injection well, so they become its centre.
-            for place, radius in zip(flow.site.region.wells[sinks], flow.radii[sinks], strict=True):
+            for place, radius in zip(places[sinks], flow.radii[sinks], strict=True):
                 moved[np.abs(moved - place) <= radius * (1 + 1e-6)] = place
             moved = moved[np.append(True, np.diff(moved) != 0)]
             # They would pile up on a river too, where the first and the last of a run are enough.
@@ -115,12 +152,12 @@ def _carried(flow: Flow, zone: Any, times: tuple[float, float], width: float) ->
         if rings and len(rings[0]) > 3:  # or else a well has taken it all
             polygons.append(shapely.Polygon(rings[0], [it for it in rings[1:] if len(it) > 3]))
     try:
-        return valid(shapely.MultiPolygon(polygons), (_ACCURACY * width) ** 2 / 1e4)
+        return _valid(shapely.MultiPolygon(polygons), (_ACCURACY * width) ** 2 / 1e4)
     except shapely.errors.GEOSException:
         return None
 
 
-def valid(zone: Any, least_area: float) -> Any:
+def _valid(zone: Any, least_area: float) -> Any:
     """Two parts of an outline that close in on one streamline can cross; this undoes that."""
     if zone.is_valid:
         return zone
@@ -129,7 +166,7 @@ def valid(zone: Any, least_area: float) -> Any:
     return shapely.MultiPolygon([part for part in parts if part.area > least_area])
 
 
-def from_rivers(flow: Flow, well: int) -> tuple[float, float]:
+def _from_rivers(flow: Flow, well: int) -> tuple[float, float]:
     """Of water that left a river within the span: its share of the well's last discharge, and the
     volume of it that was pumped.
     """

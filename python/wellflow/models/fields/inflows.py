@@ -14,14 +14,14 @@ from wellflow import _core
 from wellflow._checks import Array, Indices
 from wellflow.errors import InputError
 from wellflow.models.fields.batches import grouped
+from wellflow.models.fields.cone import Cone
 from wellflow.models.fields.cross_flow import FieldWell
 from wellflow.models.fields.depletion import depleting_rings
 from wellflow.models.fields.field_sum import FieldSum
 from wellflow.models.fields.lattice import Lattice, suits_lattice
-from wellflow.models.fields.region import Images, spread
+from wellflow.models.fields.region import Images, radius_of_influence
 from wellflow.models.fields.ring_table import RingTable
 from wellflow.models.fields.stage import StagedRiver
-from wellflow.models.fields.transforms import Cone
 from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import finite, switches_of
 from wellflow.models.forward.members import one_by_one
@@ -71,7 +71,7 @@ class Inflows:
         self._cone = functools.lru_cache(16)(functools.partial(Cone, aquifer, self._contour.p))
 
     def discharge(self) -> Array:
-        """By (time, well); zero for a well that is not held at the time."""
+        """By (time, well); zero for a well that is not at constant head at the time."""
         flows = self._read(len(self._wells), self._own_flow)
         for index, well in enumerate(self._wells):
             flows[:, index] *= well.constant_head.is_on(self._t) if well.constant_head else 0.0
@@ -88,7 +88,7 @@ class Inflows:
 
     def depletion(self, walls: Sequence[int]) -> Array:
         """The flow that they take from some walls, by time."""
-        reach = spread(self._aquifer, self._span, 1e-14)
+        reach = radius_of_influence(self._aquifer, self._span, 1e-14)
 
         def caused(well: int, level: CoreLevel, modes: np.ndarray) -> Array:
             radius = self._wells[well].radius
@@ -182,7 +182,7 @@ class Inflows:
         return impedance, felt, pumped
 
     def _events(self) -> tuple[Indices, Array, Indices, Array]:
-        """Which screens are held in each phase; then the events' times, kinds and sizes."""
+        """The screens at constant head in each phase; then the events' times, kinds and sizes."""
         turns, after = self._turns, np.nextafter(self._turns, np.inf)
         heads = [self._wells[index].constant_head for index in self._owners]
         held = [head.is_on(after) if head else np.zeros(turns.size) for head in heads]
