@@ -15,8 +15,6 @@ from wellflow.descriptions.field_files import without_flags
 from wellflow.descriptions.field_study import Study, stated_ground
 from wellflow.descriptions.values import as_list
 from wellflow.errors import InputError
-from wellflow.report.field import findings_csv, report, summary
-from wellflow.report.field_map import FieldMap
 
 
 @click.command(cls=Command, short_help="Map a well field: drawdown, capture zones, best rates.")
@@ -36,6 +34,9 @@ def field(outputs: Outputs, file: str, paper: str, force: bool) -> None:
       wellflow examples
       wellflow field wellflow-examples/examples/fields/protection.toml --html zone.html
     """
+    from wellflow.report.field import findings_csv, report, summary
+    from wellflow.report.field_map import FieldMap
+
     outputs.check([file], force=True)
     document = Document.read(file)
     with printing_warnings(without_flags) as caveats:

@@ -61,9 +61,9 @@ class Document:
         self.layers: list[str] = []
         #: What has been found wrong so far.
         self.mistakes: list[Mistake] = []
-        #: The field files that have been read. Documents that share this read each file once.
+        #: The field files, with their checksums. Documents that share this read each file once.
         self.records: dict[object, Any] = {}
-        #: The SHA-256 of the files that it was read from, by their paths.
+        #: The SHA-256 of its own file and of the field files read so far, by their paths.
         self.checksums: dict[str, str] = {}
 
     @classmethod

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
+from wellflow import _files
 from wellflow.descriptions.document import Document
 from wellflow.descriptions.table import Table
 from wellflow.descriptions.values import Column, File, Several, Text, TimeZone, one_of, whole_number
@@ -63,8 +64,11 @@ class FieldFile(Layout):
         for path in self.file:
             key = path, *sorted(options.items())
             if key not in known:
-                known[key] = read_record(path, **options)
-            record = in_zone(known[key], self.time_zone or zone)
+                with _files.checksums() as checksums:
+                    known[key] = read_record(path, **options), checksums
+            record, checksums = known[key]
+            self.document.checksums |= checksums
+            record = in_zone(record, self.time_zone or zone)
             records.append(replace(record, time_zone=zone) if zone and record.zoned else record)
         return records
 

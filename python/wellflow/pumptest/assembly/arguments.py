@@ -7,6 +7,7 @@ from wellflow.descriptions import analysis
 from wellflow.descriptions.layers import layered_system, parameter_path
 from wellflow.descriptions.pumping_test import PumpingTestDescription
 from wellflow.descriptions.schedules import Clock
+from wellflow.models.plausibility import SIMPLEST
 from wellflow.pumptest.assembly.tested_well import Arguments, Setting
 from wellflow.pumptest.quantities import UnitNames
 
@@ -15,8 +16,8 @@ def analysis_arguments(described: PumpingTestDescription, clock: Clock) -> Argum
     """All but the tested well's ``Setting``."""
     fit, site, near_well = described.fit, described.site, described.near_well
     form, line = dict(site.model_extra or {}), described.line
-    options = described.pumping.given("well_radius", "casing_radius", "position", "rate_error")
-    options |= described.pumping.given("filter_pack_porosity")
+    of_well = ("well_radius", "casing_radius", "position", "rate_error", "filter_pack_porosity")
+    options = described.pumping.given(*of_well)
     options |= site.given("thickness", "aquitard_thickness", "top")
     options |= fit.given(*analysis.FitOptions.model_fields) | _parameters(described)
     if fit.flaws:
@@ -39,7 +40,7 @@ def analysis_arguments(described: PumpingTestDescription, clock: Clock) -> Argum
         "accept": tuple(fit.accept),
         "_form": tuple(item for item in form.items() if item[0] != "top"),
         "_decisions": _decisions(described),
-        "model": analysis.LAYERED if described.layer else fit.model or "confined",
+        "model": analysis.LAYERED if described.layer else fit.model or SIMPLEST.family.name,
         "method": fit.method,
     }
 

@@ -9,7 +9,7 @@ from typing import Any
 from wellflow import _files
 from wellflow._units import TIME
 from wellflow.descriptions.document import Document
-from wellflow.descriptions.pumping_test import Pumping, PumpingTestDescription
+from wellflow.descriptions.pumping_test import NORMALISED, Pumping, PumpingTestDescription
 from wellflow.descriptions.schedules import Clock
 from wellflow.descriptions.values import AUTO
 from wellflow.errors import InputError
@@ -17,11 +17,12 @@ from wellflow.models.schedule import Schedule
 from wellflow.models.wells.drives import ConstantHead, Slug
 from wellflow.pumptest.assembly import slugs
 from wellflow.pumptest.assembly.arguments import analysis_arguments, setting_of
-from wellflow.pumptest.assembly.meter import Meter
+from wellflow.pumptest.assembly.flows import Meter
 from wellflow.pumptest.assembly.pumping_test import PumpingTest
 from wellflow.pumptest.assembly.starts import settle_starts
-from wellflow.pumptest.assembly.wells import WellFiles, WellReadings, observation, wells_of
+from wellflow.pumptest.assembly.wells import WellFiles, wells_of
 from wellflow.pumptest.observation import Discharge, Observation
+from wellflow.records.corrections.history import Levels
 from wellflow.records.corrections.slugs import NEXT_JUMP
 from wellflow.records.readings import as_units
 from wellflow.records.tables.cells import option
@@ -50,52 +51,45 @@ def read_test(path: _files.PathLike, *, units: tuple[str, str] | None = None) ->
 
 def describe(document: Document, *, fitted: bool = True) -> PumpingTest:
     """The test that a document describes. Unless it is to be ``fitted``, it has only levels."""
-    with _files.checksums() as checksums:
-        test = _read(document, fitted)
-    # A record that was read for an earlier document keeps the checksum that it had then.
-    known = document.records.setdefault("checksums", {})
-    known |= checksums
-    own = {path: known[path] for path in test.files if path in known}
-    return replace(test, checksums=document.checksums | own)
-
-
-def _read(document: Document, fitted: bool) -> PumpingTest:
     described = PumpingTestDescription.of(document)
     pumping, setting, wells = described.pumping, setting_of(described), wells_of(described)
     document.stop_if_wrong()
-    meter = Meter.of(described)
+    meter = Meter(described, pumping.meter) if pumping.meter else None
     clock = Clock(document.units, _start(pumping, wells, meter), described.site.time_zone)
     drive = _disturbance(pumping, clock)
     rate: Schedule = drive.timing if drive else (meter or pumping).schedule(clock)
     arguments = analysis_arguments(described, clock)
-    read, observations = _readings(document, wells, rate), []
+    _finish(document, wells, rate)
+    levels, observations = [well.levels for well in wells if well.levels], []
     if fitted:
-        _refuse_unzoned_stamps(pumping, clock, read)
+        _refuse_unzoned_stamps(pumping, clock, levels)
         if isinstance(drive, Slug):
-            drive, unknown = slugs.settled(pumping, read)
+            tested = [well.readings for well in wells if well.tested]
+            normalised = [well.raw.role == NORMALISED for well in wells]
+            drive, unknown = slugs.settled(pumping, tested, normalised)
             setting = replace(setting, unknown=setting.unknown + unknown)
-        end = _next_slug(read, clock)
-        for well, readings in zip(wells, read, strict=True):
+        # Where the tested well shows that its level was displaced again, the test is over.
+        ends = (it.corrected.instants[-1] - it.start for it in levels if NEXT_JUMP in it.flags)
+        end = min((clock.units.convert(end, 1.0, TIME) for end in ends), default=None)
+        for well in wells:
             place = well.place(clock, end)
             with well.table.collecting():
-                observations.append(observation(readings, rate, place))
+                observations.append(well.observation(rate, place))
         document.stop_if_wrong()
         _refuse_imposed_levels(observations, drive)
-    sources = [(each.name, each.readings) for each in read]
-    sources += [("flow meter", meter)] if meter else []  # type: ignore[list-item]
+    sources: list[WellFiles | Meter] = [*wells, meter] if meter else [*wells]
+    tables = [table for it in described.observation for table in (it, it.barometer, it.dips)]
+    files = [*tables, pumping.meter, *(line.stage for line in described.boundary)]
     names = Path(document.name).stem if document.folder else ", ".join(w.name for w in wells)
     return PumpingTest(
         described.title or names,
         tuple(observations),
         rate,
-        notes=_sentences((who, each.notes) for who, each in sources),
-        files=(
-            *(path for well in wells for path in well.paths),
-            *(meter.table.file if meter else ()),
-            *(path for line in described.boundary if line.stage for path in line.stage.file),
-        ),
-        warnings=_sentences((who, each.warnings) for who, each in sources),
-        levels=tuple(each.levels for each in read if each.levels),
+        notes=_sentences((each.name, each.notes) for each in sources),
+        files=tuple(path for table in files if table for path in table.file),
+        warnings=_sentences((each.name, each.warnings) for each in sources),
+        levels=tuple(levels),
+        checksums=dict(document.checksums),
         start=clock.start,
         project=described.project.given(),
         _setting=setting,
@@ -140,12 +134,12 @@ def _disturbance(pumping: Pumping, clock: Clock) -> Slug | ConstantHead | None:
     return ConstantHead(pumping.held_drawdown, stop=stop)
 
 
-def _refuse_unzoned_stamps(pumping: Pumping, clock: Clock, read: list[WellReadings]) -> None:
+def _refuse_unzoned_stamps(pumping: Pumping, clock: Clock, read: list[Levels]) -> None:
     """Refuse times by the clock in no zone, if a record shows that it changed during the test."""
     times = (pumping.stop, *(time for time, _ in pumping.changes))
     if clock.zone or not any(isinstance(time, str) and not _OFFSET.search(time) for time in times):
         return
-    for levels in (each.levels for each in read if each.levels):
+    for levels in read:
         offsets = levels.raw.offsets
         if offsets is not None and len(set(offsets[levels.raw.instants >= levels.start])) > 1:
             raise InputError(
@@ -168,21 +162,14 @@ def _refuse_imposed_levels(wells: list[Observation], drive: Slug | ConstantHead 
         )
 
 
-def _next_slug(read: Sequence[WellReadings], clock: Clock) -> float | None:
-    """When the tested well shows that its level was displaced again, which ends the test."""
-    cut = [each.levels for each in read if each.levels and NEXT_JUMP in each.levels.flags]
-    ends = (levels.corrected.instants[-1] - levels.start for levels in cut)
-    return min((clock.units.convert(end, 1.0, TIME) for end in ends), default=None)
-
-
-def _readings(document: Document, wells: list[WellFiles], rate: Schedule) -> list[WellReadings]:
-    read = []
+def _finish(document: Document, wells: list[WellFiles], rate: Schedule) -> None:
+    assumed = {}
     for number, well in enumerate(wells):
         try:
-            read.append(well.finish(rate))
+            well.finish(rate)
+            assumed[well.readings.assumed_start] = well.name
         except InputError as error:
             document.ask(("observation", number), error)
-    assumed = {each.readings.assumed_start: each.name for each in read}
     assumed.pop(None, None)
     if len(assumed) > 1:
         firsts = ", ".join(f"{name} at {stamp}" for stamp, name in assumed.items())
@@ -192,10 +179,9 @@ def _readings(document: Document, wells: list[WellFiles], rate: Schedule) -> lis
             f"say when the pump started with {option('start')}, or set that to auto",
         )
     document.stop_if_wrong()
-    return read
 
 
-def _sentences(sources: Iterable[tuple[str, tuple[str, ...]]]) -> tuple[Any, ...]:
+def _sentences(sources: Iterable[tuple[str, Sequence[str]]]) -> tuple[Any, ...]:
     """Each note or warning once, with all the wells of which it is said."""
     names: dict[str, list[str]] = {}
     for who, sentences in sources:

@@ -1,32 +1,20 @@
 """A slug test's readings: their sign, and what they tell of the slug."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from wellflow.descriptions.pumping_test import NORMALISED, Pumping
+from wellflow.descriptions.pumping_test import Pumping
 from wellflow.descriptions.values import AUTO
 from wellflow.errors import Caveat, InputError
 from wellflow.models.wells.drives import Slug
 from wellflow.records.corrections import series
-from wellflow.records.corrections.history import Levels
 from wellflow.records.corrections.slugs import initial_sign
 from wellflow.records.readings import Readings
 from wellflow.records.tables.cells import option
 
 #: The fraction of a slug's size by which a record may differ from it without remark.
 _NEAR = 0.2
-
-
-class WellReadings(NamedTuple):
-    """One well's readings and, unless they are discharges, their corrections."""
-
-    name: str
-    tested: bool
-    readings: Readings
-    levels: Levels | None
 
 
 def given_size(pumping: Pumping) -> float | None:
@@ -44,11 +32,12 @@ def oriented(read: Readings, size: float, *, normalised: bool, signed: bool) -> 
     return replace(read, drawdown=s, notes=notes)
 
 
-def settled(pumping: Pumping, wells: Sequence[WellReadings]) -> tuple[Slug, tuple[str, ...]]:
+def settled(
+    pumping: Pumping, tested: list[Readings], normalised: list[bool]
+) -> tuple[Slug, tuple[str, ...]]:
     """The slug, with first guesses from its well's readings; and which a fit is to estimate."""
     size, period = given_size(pumping), pumping.period
     unknown: tuple[str, ...] = ("period",) if period else ()
-    tested = [well.readings for well in wells if well.tested]
     if not tested and AUTO in (pumping.slug, period):
         raise InputError(
             f"{option('slug')} and {option('period')} can be auto only with readings from the "
@@ -62,7 +51,6 @@ def settled(pumping: Pumping, wells: Sequence[WellReadings]) -> tuple[Slug, tupl
         head = tested[0].drawdown / size
         period = 4 * float(tested[0].t[np.argmax(head <= max(0.1, head.min()))])
     if pumping.slug == AUTO:
-        normalised = [bool(w.levels and w.levels.raw.role == NORMALISED) for w in wells]
         if all(normalised):  # they are exact fractions of whatever the slug was
             return Slug(1.0, period=period), unknown
         if any(normalised):

@@ -49,20 +49,13 @@ def _settle(wells: Sequence[WellFiles], *, injection: bool) -> str | None:
     onset, best = min(found, key=lambda each: (not each[1].displaced, each[0].doubt))
     start = as_start(best.raw, onset)
     what = "test" if best.slug or best.constant_head else "pump"
-    note = (
-        f"the {what}'s start is found in {best.name}, "
-        f"at {best.raw.stamp(onset.instant)} +/- {series.span(onset.doubt)}"
-    )
+    when, error = best.raw.stamp(onset.instant), series.span(onset.doubt)
+    doubt = f"the start is uncertain by {error}, and the errors of a fit do not include that; "
+    doubt += f"give {option('start')} if it is known"
     for well in wells:
         well.start = start
-        well.notes.append(note)
+        well.notes.append(f"the {what}'s start is found in {best.name}, at {when} +/- {error}")
         length = well.raw.instants[-1] - onset.instant
         if onset.doubt > max(length / 200, 0) > 0 and not well.slug:
-            well.warnings.append(
-                Caveat(
-                    "start-uncertain",
-                    f"the start is uncertain by {series.span(onset.doubt)}, and the errors of "
-                    f"a fit do not include that; give {option('start')} if it is known",
-                )
-            )
+            well.warnings.append(Caveat("start-uncertain", doubt))
     return start

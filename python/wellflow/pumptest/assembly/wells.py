@@ -14,13 +14,13 @@ from wellflow.descriptions.values import AUTO
 from wellflow.errors import Caveat, InputError
 from wellflow.models.schedule import Schedule
 from wellflow.pumptest.assembly import slugs
-from wellflow.pumptest.assembly.discharge import discharges
-from wellflow.pumptest.assembly.slugs import WellReadings as WellReadings
+from wellflow.pumptest.assembly.flows import discharges
 from wellflow.pumptest.assembly.tested_well import Arguments
 from wellflow.pumptest.observation import Discharge, Observation
 from wellflow.records.corrections import series
 from wellflow.records.corrections.chain import Chain, Corrections
 from wellflow.records.corrections.downloads import splice
+from wellflow.records.corrections.history import Levels
 from wellflow.records.corrections.left_out import without_spans
 from wellflow.records.corrections.meter import first_flow
 from wellflow.records.corrections.onset import Onset
@@ -44,6 +44,10 @@ _RATIO = re.compile(r"(?i)normali[sz]|\b([hsy])(\(t\)|_?t)? ?/ ?\1_?[0o]\b|head 
 class WellFiles:
     """One well's files, which are read when they are first needed."""
 
+    #: What ``finish`` makes of them. Discharges have no ``levels``.
+    readings: Readings
+    levels: Levels | None = None
+
     def __init__(
         self, test: schema.PumpingTestDescription, table: schema.ObservationTable, name: str
     ) -> None:
@@ -51,6 +55,8 @@ class WellFiles:
         #: Whether this is the well that was pumped, slugged or kept at constant head.
         self.tested = table.pumped
         self.slug, self.constant_head = bool(test.pumping.slug), bool(test.pumping.held_drawdown)
+        #: Whether the test moved this well's level at a stroke.
+        self.displaced = self.tested and (self.slug or self.constant_head)
         #: Whether the level moves with a river or the sea, so that it was not at rest at the start.
         self.staged = any(line.staged for line in test.boundary)
         self._datum_time = 0.0
@@ -58,16 +64,6 @@ class WellFiles:
         self.start = table.start or test.pumping.start
         self.notes: list[str] = []
         self.warnings: list[Caveat] = []
-
-    @property
-    def paths(self) -> list[str]:
-        tables = (self.table, self.table.barometer, self.table.dips)
-        return [path for table in tables if table for path in table.file]
-
-    @property
-    def displaced(self) -> bool:
-        """Whether the test moved this well's level at a stroke."""
-        return self.tested and (self.slug or self.constant_head)
 
     @cached_property
     def _downloads(self) -> list[Record]:
@@ -78,15 +74,13 @@ class WellFiles:
         try:
             return self._read(DISCHARGE if flows else None)
         except InputError as error:
-            said = str(error).partition(", column")[2]
-            levels = flows and re.search("none of the columns|wrong kind of unit", str(error))
-            ratio = self.slug and "no unit is stated" in said and _RATIO.search(said)
+            levels = flows and error.code in ("no-column", "wrong-unit")
+            ratio = self.slug and error.code == "no-unit" and _RATIO.search(error.subject)
             if not (levels or ratio):
                 raise
             if "-" in self.table.file:  # which can be read only once
-                raise InputError(
-                    f"{error}; or say what it holds with {option('measure')}"
-                ) from None
+                cure = f"or say what it holds with {option('measure')}"
+                raise InputError(f"{error}; {cure}") from None
         return self._read(NORMALISED if ratio else None)
 
     def _read(self, measure: str | None) -> list[Record]:
@@ -98,12 +92,10 @@ class WellFiles:
             options["rate_unit"] = self.table.rate_unit or self.test.pumping.rate_unit
         if measure == NORMALISED:
             options["level_unit"] = "m"
-        zone, records = self.test.site.time_zone, []
-        for record in self.table.read(zone, **options):
-            if measure == NORMALISED:
-                notes = tuple(note.replace("level (m)", "level") for note in record.notes)
-                record = replace(record, role=NORMALISED, notes=notes)
-            records.append(replace(record, time_zone=zone) if zone and record.zoned else record)
+        records = self.table.read(self.test.site.time_zone, **options)
+        for index, record in enumerate(records if measure == NORMALISED else ()):
+            notes = tuple(note.replace("level (m)", "level") for note in record.notes)
+            records[index] = replace(record, role=NORMALISED, notes=notes)
         return records
 
     @cached_property
@@ -144,21 +136,28 @@ class WellFiles:
         self.warnings += warnings
         return record
 
-    def finish(self, rate: Schedule) -> WellReadings:
-        """The corrected readings, in the description's units."""
+    def finish(self, rate: Schedule) -> None:
+        """Correct the readings, and put them in the description's units."""
+        read = self._discharges(rate) if self._flows else self._drawdown(rate)
+        self.notes, self.warnings = [*read.notes, *self.notes], [*read.warnings, *self.warnings]
+        self.readings = replace(read, notes=tuple(self.notes), warnings=tuple(self.warnings))
+        self.levels = self.levels and replace(self.levels, readings=self.readings)
+
+    def _discharges(self, rate: Schedule) -> Readings:
+        table, units = self.table, self.test.document.units
+        asked = table.given("barometer", "dips", *schema.CorrectionKeys.model_fields)
+        asked.pop("out_of_water", None)
+        if table.jacob_correction or Corrections(**asked) != Corrections():
+            raise InputError(f"{self.name}: discharges take no corrections; leave them out")
+        kept = without_spans(self.raw, table.leave_out)[1]
+        return discharges(kept, self.start, rate, units, constant_head=self.constant_head)
+
+    def _drawdown(self, rate: Schedule) -> Readings:
         table, pumping, units = self.table, self.test.pumping, self.test.document.units
-        if self._flows:
-            asked = table.given("barometer", "dips", *schema.CorrectionKeys.model_fields)
-            asked.pop("out_of_water", None)
-            if table.jacob_correction or Corrections(**asked) != Corrections():
-                raise InputError(f"{self.name}: discharges take no corrections; leave them out")
-            kept = without_spans(self.raw, table.leave_out)[1]
-            read = discharges(kept, self.start, rate, units, constant_head=self.constant_head)
-            return WellReadings(self.name, self.tested, self._with_remarks(read), None)
         seconds = rate.times / units.convert(1.0, 1.0, TIME)
         injection, names = bool(rate.rates.max() <= 0), (units.length, units.time)
         levels = self.chain.finish(self.start, seconds, injection=injection, units=names)
-        read = levels.readings
+        self.levels, read = levels, levels.readings
         if self.staged:
             doubts = tuple(each for each in read.warnings if each.code not in _OF_STILL_WATER)
             read = replace(read, warnings=doubts)
@@ -174,19 +173,13 @@ class WellFiles:
             read = slugs.oriented(read, size, normalised=normalised, signed=signed)
             whole = bool(levels.corrected.instants[0] < levels.start)
             self.warnings += slugs.doubts(pumping, read, whole=whole) if self.tested else ()
-        if table.jacob_correction:
-            if self.test.site.thickness is None:
-                raise InputError(
-                    f"{option('jacob_correction')} needs the saturated {option('thickness')} in "
-                    "[site]"
-                )
-            read = jacob_correction(read, self.test.site.thickness)
-        read = self._with_remarks(read)
-        return WellReadings(self.name, self.tested, read, replace(levels, readings=read))
-
-    def _with_remarks(self, read: Readings) -> Readings:
-        notes, warnings = (*read.notes, *self.notes), (*read.warnings, *self.warnings)
-        return replace(read, notes=notes, warnings=warnings)
+        if not table.jacob_correction:
+            return read
+        if (thickness := self.test.site.thickness) is None:
+            raise InputError(
+                f"{option('jacob_correction')} needs the saturated {option('thickness')} in [site]"
+            )
+        return jacob_correction(read, thickness)
 
     def place(self, clock: Clock, end: float | None) -> Arguments:
         """The arguments of ``Observation``, besides the readings. The test is over at ``end``."""
@@ -205,6 +198,33 @@ class WellFiles:
             place["jacob_thickness"] = self.test.site.thickness
         return place
 
+    def observation(self, rate: Schedule, place: Arguments) -> Observation:
+        """The readings on the pump's clock. A record of recovery is timed from the last stop."""
+        name, read, levels, t = self.name, self.readings, self.levels, self.readings.t
+        if read.weight is not None:
+            place["weight"] = place.get("weight", 1.0) * read.weight
+        if levels is None:
+            own = {key: place.pop(key) for key in ("layer", "weight", "window") if key in place}
+            if not place.pop("pumped") or any(value is not None for value in place.values()):
+                raise InputError("a discharge is the tested well's; give it no place but a layer")
+            return Discharge(t, read.drawdown, name=name, **own)
+        if read.measure in RECOVERIES or read.from_stop:
+            what = f"{levels.raw.source}, {levels.raw.column} is taken as a record of recovery"
+            if rate.rates[-1]:
+                cure = f"{option('stop')}, or else say what it holds with {option('measure')}"
+                raise InputError(f"{what}; say when the pump stopped with {cure}", option="stop")
+            stop = float(rate.times[-1])
+            t = t + stop if read.from_stop else t
+            if read.measure == "recovery":
+                place["since"] = stop
+            if t[-1] <= stop:
+                raise InputError(
+                    f"{what}, and it ends before the pump stops; check {option('stop')}, and leave "
+                    f"out {option('start')} if its times run from the stop",
+                    option="stop",
+                )
+        return Observation(t, read.drawdown, name=name, **place)
+
 
 def wells_of(test: schema.PumpingTestDescription) -> list[WellFiles]:
     """The observed wells. One with no name takes its first file's."""
@@ -215,35 +235,3 @@ def wells_of(test: schema.PumpingTestDescription) -> list[WellFiles]:
         name = f"{stem}: {part}" if part and firsts.count(file) > 1 else stem
         wells.append(WellFiles(test, table, table.name or name))
     return wells
-
-
-def observation(well: WellReadings, rate: Schedule, place: Arguments) -> Observation:
-    """A well's readings on the pump's clock. A record of recovery is timed from the last stop."""
-    name, _, read, levels = well
-    t = read.t
-    if read.weight is not None:
-        place["weight"] = place.get("weight", 1.0) * read.weight
-    if levels is None:
-        own = {key: place.pop(key) for key in ("layer", "weight", "window") if key in place}
-        if not place.pop("pumped") or any(value is not None for value in place.values()):
-            raise InputError("a discharge is the tested well's; give it no place but a layer")
-        return Discharge(t, read.drawdown, name=name, **own)
-    if read.measure in RECOVERIES or read.from_stop:
-        what = f"{levels.raw.source}, {levels.raw.column} is taken as a record of recovery"
-        if rate.rates[-1]:
-            raise InputError(
-                f"{what}; say when the pump stopped with {option('stop')}, or else say what it "
-                f"holds with {option('measure')}",
-                option="stop",
-            )
-        stop = float(rate.times[-1])
-        t = t + stop if read.from_stop else t
-        if read.measure == "recovery":
-            place["since"] = stop
-        if t[-1] <= stop:
-            raise InputError(
-                f"{what}, and it ends before the pump stops; check {option('stop')}, and leave out "
-                f"{option('start')} if its times run from the stop",
-                option="stop",
-            )
-    return Observation(t, read.drawdown, name=name, **place)
