@@ -30,93 +30,79 @@ def follow(system: Equations, evaluate: Callable[[], bool], solve: Callable[[], 
     """Iterate until no further cell can dry, so that any method may finish the step.
 
     ``evaluate`` drops dry cells, balances the equations and says whether it dropped any. ``solve``
-    then gives the whole correction of the heads.
+    then gives the whole correction of the heads. A step has the changes of the flattened heads, and
+    then those of the wells' levels.
     """
-    wells = system.wells
+    wells, settings = system.wells, system.network.picard or Picard()
     if wells.count:
         wells.lagged = np.where(wells.fixed, wells.rise, 0.0)
         evaluate()
-    _Path(system, evaluate).iterate(solve)
+
+    def take(step: Array) -> bool:
+        system.change += step[: system.change.size].reshape(system.change.shape)
+        if wells.lagged is not None:
+            wells.lagged += step[system.change.size :]
+        return evaluate()
+
+    relax, norm, before = _UnderRelaxation(settings), _norm(system), math.nan
+    for iteration in range(_MOST_ITERATIONS):
+        _anchor_lone_cells(system)
+        step = solve().flatten()
+        if wells.lagged is not None:
+            step = np.append(step, wells.response(step) - wells.lagged)
+        signed = _largest(system, step)
+        if not 0 < (largest := abs(signed)) < math.inf:
+            evaluate()
+            break
+        dried = take(step := relax(iteration, step, signed))
+        # Backtracking shortens the step while the residual's norm has grown too much.
+        allowed, factor = norm * settings.backtracking_tolerance, settings.backtracking_factor
+        for _ in range(settings.backtracks):
+            norm = _norm(system)
+            if norm <= allowed or factor * abs(_largest(system, step)) <= settings.closure:
+                break
+            take((factor - 1) * step)
+            step, norm = factor * step, _norm(system)
+            if norm < settings.residual_limit:
+                break
+        # The corrections to come are taken for a geometric series.
+        safe = largest**2 < _SAFE * (before - largest) * _margin(system)
+        rounding = head_rounding(0.0, float(np.abs(system.head + system.change).max()))
+        if not dried and (safe or largest <= _NEAR_ROUNDING * rounding):
+            break
+        before = math.nan if dried else largest
     if wells.count:
         wells.lagged = None
         evaluate()
 
 
-class _Path:
-    """A step has the changes of the flattened heads, and then those of the wells' levels."""
+def _anchor_lone_cells(system: Equations) -> None:
+    """MODFLOW gives a cell with no link and no slope a slope of 1."""
+    if system.method.per_time:
+        return
+    lone = system.free & (system.matrix.sink < _NO_SLOPE)
+    for full, axis in zip(system.network.full, (-1, -2, -3), strict=False):
+        lone &= (full == 0) & (np.roll(full, 1, axis) == 0)
+    system.matrix.sink[lone] = 1.0
 
-    def __init__(self, system: Equations, evaluate: Callable[[], bool]) -> None:
-        self._system, self._evaluate = system, evaluate
-        self._settings = system.network.picard or Picard()
 
-    def iterate(self, solve: Callable[[], Array]) -> None:
-        system, wells, relax = self._system, self._system.wells, _UnderRelaxation(self._settings)
-        norm, before = self._norm(), math.nan
-        for iteration in range(_MOST_ITERATIONS):
-            self._anchor_lone_cells()
-            step = solve().flatten()
-            if wells.lagged is not None:
-                step = np.append(step, wells.response(step) - wells.lagged)
-            signed = self._largest(step)
-            if not 0 < (largest := abs(signed)) < math.inf:
-                self._evaluate()
-                return
-            dried = self._take(step := relax(iteration, step, signed))
-            if self._settings.backtracks:
-                norm = self._backtrack(step, norm)
-            # The corrections to come are taken for a geometric series.
-            safe = largest**2 < _SAFE * (before - largest) * self._margin()
-            rounding = head_rounding(0.0, float(np.abs(system.head + system.change).max()))
-            if not dried and (safe or largest <= _NEAR_ROUNDING * rounding):
-                return
-            before = math.nan if dried else largest
+def _largest(system: Equations, step: Array) -> float:
+    """With its sign, over the free cells and the wells."""
+    step = step * np.append(system.free, np.ones(system.wells.count, bool))
+    return float(step[np.abs(step).argmax()])
 
-    def _anchor_lone_cells(self) -> None:
-        """MODFLOW gives a cell with no link and no slope a slope of 1."""
-        system, sink = self._system, self._system.matrix.sink
-        if system.method.per_time:
-            return
-        lone = system.free & (sink < _NO_SLOPE)
-        for full, axis in zip(system.network.full, (-1, -2, -3), strict=False):
-            lone &= (full == 0) & (np.roll(full, 1, axis) == 0)
-        sink[lone] = 1.0
 
-    def _take(self, step: Array) -> bool:
-        change, wells = self._system.change, self._system.wells
-        change += step[: change.size].reshape(change.shape)
-        if wells.lagged is not None:
-            wells.lagged += step[change.size :]
-        return self._evaluate()
+def _norm(system: Equations) -> float:
+    return float(np.linalg.norm(system.residual))
 
-    def _largest(self, step: Array) -> float:
-        """With its sign, over the free cells and the wells."""
-        step = step * np.append(self._system.free, np.ones(self._system.wells.count, bool))
-        return float(step[np.abs(step).argmax()])
 
-    def _norm(self) -> float:
-        return float(np.linalg.norm(self._system.residual))
-
-    def _margin(self) -> float:
-        """The least change of head at which a cell would dry, or a conductance jump."""
-        system, network = self._system, self._system.network
-        distance = (head := system.head + system.change) - network.bottom
-        if network.method.dewatering:
-            distance = np.minimum(distance, np.abs(head - network.top))
-        return float(distance.min(where=network.convertible & system.free, initial=math.inf))
-
-    def _backtrack(self, step: Array, before: float) -> float:
-        """Shorten the last step while the residual's norm has grown too much; give that norm."""
-        settings, norm, factor = self._settings, self._norm(), self._settings.backtracking_factor
-        for _ in range(settings.backtracks):
-            if norm <= before * settings.backtracking_tolerance:
-                break
-            if factor * abs(self._largest(step)) <= settings.closure:
-                break
-            self._take((factor - 1) * step)
-            step, norm = factor * step, self._norm()
-            if norm < settings.residual_limit:
-                break
-        return norm
+def _margin(system: Equations) -> float:
+    """The least change of head at which a cell would dry, or a conductance jump."""
+    network, head = system.network, system.head + system.change
+    distance = head - network.bottom
+    if system.method.dewatering != "none":
+        distance = np.minimum(distance, np.abs(head - network.top))
+    return float(distance.min(where=network.convertible & system.free, initial=math.inf))
 
 
 class _UnderRelaxation:
@@ -131,10 +117,8 @@ class _UnderRelaxation:
     def __call__(self, iteration: int, correction: Array, largest: float) -> Array:
         settings, gamma = self._settings, self._settings.gamma if iteration else 0.0
         if settings.under_relaxation == "dbd":
-            reversed_ = self._last * correction < 0
-            weight = np.where(
-                reversed_, settings.theta * self._weight, self._weight + settings.kappa
-            )
+            shrunk, grown = settings.theta * self._weight, self._weight + settings.kappa
+            weight = np.where(self._last * correction < 0, shrunk, grown)
             self._weight, self._last = np.minimum(weight, 1.0), correction
             self._mean = (1 - gamma) * correction + gamma * self._mean
             momentum = settings.momentum if iteration >= _FIRST_MOMENTUM else 0.0

@@ -48,7 +48,7 @@ class LayeredNetwork(Network):
             method.perched = grid.perched and not grid.free_drainage
             self.weight = np.zeros((2, *self.shape))
         if (grid.free_drainage or grid.perched) and not method.perched:
-            over = _leads_to(self.convertible, self.active | self.pass_through) & self.active
+            over = leads_to(self.convertible, self.active | self.pass_through) & self.active
             self._flag(core.OVER_CONVERTIBLE, over)
             method.free_drainage = bool(over.any())
         if method.free_drainage or not self.rewets:
@@ -132,7 +132,7 @@ class LayeredNetwork(Network):
         full[faces] = 1 / (1 / full[faces] + added)
 
 
-def _leads_to(cells: Mask, passable: Mask) -> Mask:
+def leads_to(cells: Mask, passable: Mask) -> Mask:
     """The cells with one of these beneath them, and only ``passable`` ones between."""
     found = np.zeros(cells.shape, bool)
     for layer in reversed(range(1, len(cells))):
@@ -143,4 +143,4 @@ def _leads_to(cells: Mask, passable: Mask) -> Mask:
 def _pass_through_cells(grid: Layers) -> Mask:
     """The pinched cells that lead from an active cell above to one below."""
     pinched, active = grid.by_cell("pinched"), grid.by_cell("active")
-    return pinched & _leads_to(active, pinched) & _leads_to(active[::-1], pinched[::-1])[::-1]
+    return pinched & leads_to(active, pinched) & leads_to(active[::-1], pinched[::-1])[::-1]
