@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from wellflow.errors import ConvergenceError, InputError, WellflowError, collect
 from wellflow.modflow import heads as written
 from wellflow.modflow.boundaries import omits_multiplier
 from wellflow.modflow.inventory import Inventory, take_inventory
-from wellflow.modflow.simulation import Simulation, from_inventory, simulation_folder
+from wellflow.modflow.simulation import Simulation, from_inventory
 from wellflow.modflow.solver import read_iteration
 from wellflow.modflow.timing import ends_period, step_in_period
 from wellflow.modflow.wells import check_levels
@@ -35,6 +35,10 @@ _MOST_CLOSURES = 100
 #: The most differences, and cells of a finding, that are listed.
 _MOST_LISTED = 10_000
 _RANGE = "the range of the heads"
+_LAG = (
+    "Backward differences lag behind the true solution. The corrected values come from steps of a "
+    "half and a quarter of the length, extrapolated to none. Raise NSTP."
+)
 _PLACE = ("period", "step", "layer", "row", "column")
 
 
@@ -97,61 +101,54 @@ def audit_modflow(
     Returns:
         The verdicts, the differences and the findings.
     """
-    inventory = take_inventory(simulation_folder(folder))
+    inventory = take_inventory(folder)
     simulation = from_inventory(inventory)
     named = written.head_file(inventory)
     path = Path(heads) if heads is not None else named if named and named.is_file() else None
-    saved = written.read_heads(path, simulation) if path else None
     ends = np.flatnonzero(ends_period(simulation.periods))
+    steps, times, saved = written.read_heads(path, simulation) if path else (ends, None, None)
     with collecting() as caveats:
-        solution = _Solution(simulation, saved[0] if saved else ends)
+        solution = _Solution(simulation, steps)
     notes = [f"{caveat} (counting from 0)" for caveat in caveats]
     closure = read_iteration(inventory.solver()).closure
     tolerance = min(max(_NOTICED * solution.range, _CLOSURES * closure), _MAJOR * solution.range)
-    differences: list[Difference] = []
-    findings, count, errors = [], 0, {}
     adrift = any(caveat.code in ("no-head-boundary", "level-not-unique") for caveat in caveats)
-    if saved:
-        count, differences = solution.differences(saved[1], saved[2], tolerance)
-        unfinished = _ends_early(written.steps_to_save(inventory, simulation), saved[0], simulation)
-        count, differences = count + len(unfinished), unfinished + differences
-        code, cause = _cause(solution, inventory, saved[2], closure, tolerance, adrift)
-        errors["difference"], finding = solution.finding(code, cause, saved[2], solution.heads)
-        if code == "closure" or not finding:
-            errors["closure_error"] = errors["difference"]
-        findings += [replace(each, judged=code != "not-unique") for each in finding]
+    unique = not (adrift or solution.dried(solution.heads).any())
+    findings: list[Finding] = []
+    found: dict[str, Any] = {}
+    if times is not None and saved is not None:
+        count, differences = solution.differences(times, saved, tolerance)
+        unfinished = _ends_early(written.steps_to_save(inventory, simulation), steps, simulation)
+        code, cause = _cause(solution, inventory, saved, closure, tolerance, adrift)
+        largest, findings = solution.finding(code, cause, saved, solution.heads)
+        if findings and code == "not-unique":
+            unique, findings = False, [replace(findings[0], judged=False)]
+        found = {
+            "cells": int(np.count_nonzero(~np.isnan(solution.heads))),
+            "difference_count": count + len(unfinished),
+            "differences": (*unfinished, *differences),
+            "largest_difference": largest,
+            "closure_error": largest if code == "closure" or not findings else None,
+        }
     if (converged := solution.with_short_steps(notes)) is not None:
-        cause = (
-            "Backward differences lag behind the true solution. The corrected values come from "
-            "steps of a half and a quarter of the length, extrapolated to none. Raise NSTP."
+        found["time_step_error"], more = solution.finding(
+            "time-steps", _LAG, solution.heads, converged
         )
-        errors["time_step_error"], finding = solution.finding(
-            "time-steps", cause, solution.heads, converged
-        )
-        findings += finding
+        findings += more
     return ModflowAudit(
         program="modflow",
-        deck=_source(inventory.simulation.path, _input_files(inventory)),
-        printout=_source(path, [path]) if path else None,
+        deck=_source(_input_files(inventory)),
+        printout=_source([path]) if path else None,
         build=inputs.build(),
         titles=(printable(simulation.name),),
-        cells=int(np.count_nonzero(~np.isnan(solution.heads))) if saved else 0,
-        difference_count=count,
-        differences=tuple(differences),
         findings=tuple(findings),
         notes=tuple(map(printable, notes)),
-        charts=solution.charts(saved[2] if saved else None, converged),
+        charts=solution.charts(saved, converged),
         head_range=solution.range,
         tolerance=tolerance,
-        closure_error=errors.get("closure_error"),
-        time_step_error=errors.get("time_step_error"),
-        largest_difference=errors.get("difference"),
-        unique=not (adrift or solution.dried(solution.heads).any() or _has(findings, "not-unique")),
+        unique=unique,
+        **found,
     )
-
-
-def _has(findings: list[Finding], code: str) -> bool:
-    return any(finding.code == code for finding in findings)
 
 
 def _cause(
@@ -217,7 +214,7 @@ def _counted(simulation: Simulation, steps: Indices, *cell: Indices) -> dict[str
 
 def files_read(folder: str | PathLike[str], heads: str | PathLike[str] | None) -> list[Path]:
     """What an audit reads, and so must not overwrite."""
-    inventory = take_inventory(simulation_folder(folder))
+    inventory = take_inventory(folder)
     named = written.head_file(inventory) if heads is None else Path(heads)
     return [*_input_files(inventory), *filter(None, [named])]
 
@@ -227,20 +224,20 @@ def _input_files(inventory: Inventory) -> list[Path]:
     files = [inventory.simulation, inventory.timing, inventory.model]
     files += [*filter(None, [inventory.solver()]), *(f for _, f in inventory.packages)]
     files += [series for file in files for key in ("TS6", "TAS6") for series in file.named(key)]
-    return [path for file in files for path in (file.path, *file.externals())]
+    return [path for file in files for path in (file.path, *map(file.external, file.opened))]
 
 
-def _source(name: Path, paths: Iterable[Path]) -> Source:
+def _source(paths: list[Path]) -> Source:
+    """Some files as one, under the name of the first."""
     digest, size = hashlib.sha256(), 0
     for path in paths:
         try:
             with path.open("rb") as file:
-                while block := file.read(1 << 20):
-                    digest.update(block)
-                    size += len(block)
+                hashlib.file_digest(file, lambda: digest)
+                size += file.tell()
         except OSError as error:
             raise InputError(f"{path}: cannot be read ({error.strerror}); check its name") from None
-    return Source(printable(str(name)), digest.hexdigest(), size)
+    return Source(printable(str(paths[0])), digest.hexdigest(), size)
 
 
 class _Solution:
@@ -267,9 +264,12 @@ class _Solution:
             apart = np.fmax(old, self._floor) - np.fmax(new, self._floor)
         return np.where(self._active, apart, np.where(np.isnan(old), 0.0, np.inf))
 
+    def _finite_errors(self, old: Array, new: Array) -> Array:
+        """Zero in a cell that lacks a head in either."""
+        return np.nan_to_num(self._errors(old, new), posinf=0.0, neginf=0.0)
+
     def largest(self, old: Array, new: Array) -> float:
-        """The largest difference in any cell that has a head in both."""
-        return float(np.abs(np.nan_to_num(self._errors(old, new), posinf=0.0, neginf=0.0)).max())
+        return float(np.abs(self._finite_errors(old, new)).max())
 
     def dried(self, heads: Array) -> Mask:
         """The cells that have left the equations, as dry ones do without NEWTON."""
@@ -297,18 +297,14 @@ class _Solution:
         count, (flat, places) = len(found) + int(wrong.sum()), self._places(errors, wrong)
         for k, at in enumerate(flat.tolist()):
             place = {name: int(index[k]) for name, index in places.items()}
-            values = (_in_words(each.flat[at]) for each in (heads, self.heads))
-            record, error = at // heads[0, 0].size + 1, float(errors.flat[at])
-            found.append(
-                Difference(
-                    "value", record, "head", place, next(values), next(values), error, tolerance
-                )
-            )
+            given, wanted = _in_words(heads.flat[at]), _in_words(self.heads.flat[at])
+            line, error = at // heads[0, 0].size + 1, float(errors.flat[at])
+            found.append(Difference("value", line, "head", place, given, wanted, error, tolerance))
         return count, found
 
     def finding(self, code: str, cause: str, old: Array, new: Array) -> tuple[float, list[Finding]]:
         """The largest error, and a finding if that is worth noticing."""
-        errors = np.nan_to_num(self._errors(old, new), posinf=0.0, neginf=0.0)
+        errors = self._finite_errors(old, new)
         largest, noticed = float(np.abs(errors).max()), np.abs(errors) > _NOTICED * self.range
         if not noticed.any():
             return largest, []
@@ -347,7 +343,7 @@ class _Solution:
         """Along the row, and through time, at the cell that is furthest off."""
         old = self.heads if saved is None else saved
         new = self.heads if converged is None else converged
-        errors = np.nan_to_num(np.abs(self._errors(old, new)), posinf=0.0)
+        errors = np.abs(self._finite_errors(old, new))
         at = np.argmax(np.where(new > self._floor, errors, -1.0))
         kept, layer, row, column = map(int, np.unravel_index(at, errors.shape))
         curves = {"MODFLOW's steps" if saved is None else "MODFLOW": old, "converged": new}
@@ -360,10 +356,8 @@ class _Solution:
         title = f"{where}, time {self._times[kept]:.6g}"
         charts = [Chart(title, "x", "head", x, cut(kept, layer, row))]
         if self._times.size > 1:
-            series = cut(slice(None), layer, row, column)
-            charts.append(
-                Chart(f"{where}, column {column + 1}", "time", "head", self._times, series)
-            )
+            title, series = f"{where}, column {column + 1}", cut(slice(None), layer, row, column)
+            charts.append(Chart(title, "time", "head", self._times, series))
         return tuple(charts)
 
 

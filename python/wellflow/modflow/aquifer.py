@@ -10,6 +10,7 @@ import numpy as np
 from wellflow._checks import Array, Indices, Mask
 from wellflow.errors import InputError
 from wellflow.models.grid import LayeredGrid
+from wellflow.models.grid.layered.network import leads_to
 from wellflow.modflow.arrays import grid_array
 from wellflow.modflow.blocks import Block, File
 from wellflow.modflow.inventory import Inventory, grid_shape, item, refusal
@@ -74,11 +75,12 @@ def read_model(inventory: Inventory, starts: Array) -> Model:
     types = np.where(types < 0, np.where(frozen, 0, 1), types)
     _check_positive(flow, "under THICKSTRT, the height of STRT over BOTM", head - bottoms, frozen)
     thinned = frozen & (head - bottoms < thickness)
-    if newton and (line := flow.find("THICKSTRT")) and _adjoin(thinned, (types > 0) & active):
+    converts, line = (types > 0) & active, flow.find("THICKSTRT")
+    if line and newton and _adjoin(thinned, converts):
         what = "THICKSTRT beside convertible cells under NEWTON, which thins those faces twice"
         raise refusal(flow.folder, [item(flow, line, what)])
-    variable, line = flow.find("VARIABLECV"), flow.find("THICKSTRT")
-    under = thinned & _beneath((types > 0) & active, domain < 0)
+    variable = flow.find("VARIABLECV")
+    under = thinned & leads_to(converts[::-1], domain[::-1] < 0)[::-1]
     if line and variable and not variable.has(1, "DEWATERED") and under.any():
         what = "THICKSTRT under convertible cells with VARIABLECV, where the conductance jumps"
         raise refusal(flow.folder, [item(flow, line, what)])
@@ -121,9 +123,7 @@ def check_draining(grid: LayeredGrid, heads: Array) -> None:
 def _check_positive(file: File, name: str, values: Array, where: Mask) -> None:
     if (bad := where & ~(values > 0)).any():
         cell = np.argwhere(bad)[0]
-        raise file.error(
-            f"{name} is {values[tuple(cell)]:g} in {cell_name(cell)}; it must be above 0"
-        )
+        raise file.error(f"{name} is {values[*cell]:g} in {cell_name(cell)}; it must be above 0")
 
 
 def _conductivities(flow: File, active: Mask) -> dict[str, Any]:
@@ -143,9 +143,7 @@ def _formulation(flow: File, newton: bool) -> dict[str, Any]:
         raise line.error(f"{line.key} cannot be used with NEWTON; remove one of them")
     averaging = "harmonic"
     if line := flow.find("ALTERNATIVE_CELL_AVERAGING"):
-        if line.word(1).upper() not in _AVERAGINGS:
-            raise line.error(f"the averaging must be one of {', '.join(_AVERAGINGS)}")
-        averaging = _AVERAGINGS[line.word(1).upper()]
+        averaging = _AVERAGINGS[line.choice(1, "the averaging", _AVERAGINGS)]
     dewatering = "none"
     if variable:
         dewatering = "both" if variable.has(1, "DEWATERED") else "upper"
@@ -171,14 +169,6 @@ def _storage(storage: File | None, active: Mask, thickness: Array) -> dict[str, 
         "elastic_when_unconfined": not any(map(storage.find, _CONFINED_ONLY)),
         "elastic_from_datum": bool(storage.find("DEV_ORIGINAL_SPECIFIC_STORAGE")),
     }
-
-
-def _beneath(these: Mask, pinched: Mask) -> Mask:
-    """The cells right under these, or with only pinched cells between."""
-    found = np.zeros_like(these)
-    for layer in range(1, len(these)):
-        found[layer] = these[layer - 1] | (found[layer - 1] & pinched[layer - 1])
-    return found
 
 
 def _adjoin(these: Mask, those: Mask) -> bool:

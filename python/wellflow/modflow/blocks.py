@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -64,6 +64,12 @@ class Line(NamedTuple):
             raise self.error(f"{self.words[index]!r:.40} must be a whole number from 1 to {most:,}")
         return int(value)
 
+    def choice(self, index: int, name: str, options: Collection[str]) -> str:
+        """A word that must be one of these, in capitals."""
+        if (word := self.word(index).upper()) not in options:
+            raise self.error(f"{name} must be one of {', '.join(options)}")
+        return word
+
     def rows(self) -> Iterator[Line]:
         """The lines of ``data`` that are not blank."""
         for offset, text in enumerate(self.data.split("\n")):
@@ -94,7 +100,8 @@ class File:
             raise self.error(
                 "it has no BEGIN and END; is it empty, UTF-16, or another kind of file?"
             )
-        self._opened = [line for b in self.blocks for line in b.lines if line.key == "OPEN/CLOSE"]
+        #: The lines that name an ``external`` file.
+        self.opened = [line for b in self.blocks for line in b.lines if line.key == "OPEN/CLOSE"]
         for block in self.blocks:
             if block.name in ("OPTIONS", "DIMENSIONS"):
                 block.lines = list(self._with_external(block.lines))
@@ -154,10 +161,6 @@ class File:
     def external(self, line: Line) -> Path:
         """The file of an OPEN/CLOSE line."""
         return resolve(self.folder, line.word(1))
-
-    def externals(self) -> list[Path]:
-        """All the files that OPEN/CLOSE lines name."""
-        return [self.external(line) for line in self._opened]
 
     def error(self, problem: str) -> InputError:
         """The error for a problem with the whole file."""

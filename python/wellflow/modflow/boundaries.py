@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,26 +13,33 @@ from wellflow.models.grid.layered import stresses
 from wellflow.models.grid.layered.placement import Stress, Value
 from wellflow.modflow.aquifer import Model, cell_name
 from wellflow.modflow.arrays import entries, read_entry
-from wellflow.modflow.blocks import Block, File
+from wellflow.modflow.blocks import File
 from wellflow.modflow.inventory import auxiliaries
 from wellflow.modflow.lists import read_list
 from wellflow.modflow.series import Column, Series, time_array_series, time_series
 
-#: Each package's values in the order of its list, and the one that AUXMULTNAME multiplies.
-_VALUES = {
-    "CHD": (["HEAD"], "HEAD"),
-    "WEL": (["Q"], "Q"),
-    "RCH": (["RECHARGE"], "RECHARGE"),
-    "EVT": (["SURFACE", "RATE", "DEPTH"], "RATE"),
-    "RIV": (["STAGE", "COND", "RBOT"], "COND"),
-    "DRN": (["ELEV", "COND"], "COND"),
-    "GHB": (["BHEAD", "COND"], "COND"),
+#: Each package's stress; its values in the order of its list, each with the argument that it gives;
+#: and the one that AUXMULTNAME multiplies.
+_PACKAGES: dict[str, tuple[type[Stress], dict[str, str], str]] = {
+    "CHD": (stresses.FixedHeads, {"HEAD": "head"}, "HEAD"),
+    "WEL": (stresses.Wells, {"Q": "rate"}, "Q"),
+    "RCH": (stresses.Recharge, {"RECHARGE": "rate"}, "RECHARGE"),
+    "EVT": (
+        stresses.Evapotranspiration,
+        {"SURFACE": "surface", "RATE": "rate", "DEPTH": "depth"},
+        "RATE",
+    ),
+    "RIV": (stresses.Rivers, {"STAGE": "stage", "COND": "conductance", "RBOT": "bed"}, "COND"),
+    "DRN": (stresses.Drains, {"ELEV": "level", "COND": "conductance"}, "COND"),
+    "GHB": (stresses.GeneralHeads, {"BHEAD": "head", "COND": "conductance"}, "COND"),
 }
-KINDS = tuple(_VALUES)
+KINDS = tuple(_PACKAGES)
 _MOST_SEGMENTS = 1000
 
 
 class _Rows(NamedTuple):
+    """What one PERIOD block gives."""
+
     cells: Indices
     values: dict[str, Column]
     auxiliary: dict[str, Column]
@@ -46,20 +53,15 @@ def read_stresses(
     Without ``keep_multipliers``, an auxiliary array that a block leaves out becomes 0, as it did
     in MODFLOW 6.6.
     """
-    reader: _Arrays | _Lists
-    if file.find("READASARRAYS"):
-        reader = _Arrays(kind, file, model, keep_multipliers)
-    else:
-        reader = _Lists(kind, file, model)
-    multiplier = _auxiliary(file, "AUXMULTNAME")
-    for block, during in model.blocks(file):
-        rows = reader.rows(block)
+    stress, _, multiplied = _PACKAGES[kind]
+    as_arrays, multiplier = file.find("READASARRAYS"), _auxiliary(file, "AUXMULTNAME")
+    read = _arrays(kind, file, model, keep_multipliers) if as_arrays else _lists(kind, file, model)
+    for rows, (block, during) in zip(read, model.blocks(file), strict=True):
         if multiplier:
-            name = _VALUES[kind][1]
-            rows.values[name] = rows.values[name].times(rows.auxiliary[multiplier])
+            rows.values[multiplied] = rows.values[multiplied].times(rows.auxiliary[multiplier])
         if len(rows.cells):
             try:
-                yield _stress(kind, file, model, rows, during)
+                yield stress(rows.cells, **_arguments(kind, file, model, rows), during=during)
             except InputError as error:
                 if str(file.path) in str(error):
                     raise
@@ -73,69 +75,51 @@ def omits_multiplier(file: File) -> bool:
     return bool(name) and any(name not in entries(block) for block in blocks)
 
 
-class _Lists:
-    def __init__(self, kind: str, file: File, model: Model) -> None:
-        self._file, self._model, self._series = file, model, time_series(file)
-        self._names, self._auxiliaries = list(_VALUES[kind][0]), auxiliaries(file)
-        if kind == "EVT":
-            points = range(1, _segments(file))
-            self._names += [f"{name}{k}" for name in ("PXDP", "PETM") for k in points]
-            self._names += ["PETM0"] if file.find("SURF_RATE_SPECIFIED") else []
-
-    def rows(self, block: Block) -> _Rows:
-        table = read_list(self._file, block, 3, self._names + self._auxiliaries, self._series)
-        for row in np.flatnonzero(~self._model.is_active(table.indices))[:1]:
+def _lists(kind: str, file: File, model: Model) -> Iterator[_Rows]:
+    series, names, others = time_series(file), list(_PACKAGES[kind][1]), auxiliaries(file)
+    if kind == "EVT":
+        names += [f"{name}{k}" for name in ("PXDP", "PETM") for k in range(1, _segments(file))]
+        names += ["PETM0"] if file.find("SURF_RATE_SPECIFIED") else []
+    for block, _ in model.blocks(file):
+        table = read_list(file, block, 3, names + others, series)
+        for row in np.flatnonzero(~model.is_active(table.indices))[:1]:
             raise table.error(row, f"{cell_name(table.indices[row])} is not an active one")
-        values = dict(zip(self._names, table.columns, strict=False))
-        auxiliary = zip(self._auxiliaries, table.columns[len(self._names) :], strict=True)
-        return _Rows(table.indices, values, dict(auxiliary))
+        values = dict(zip(names, table.columns, strict=False))
+        auxiliary = dict(zip(others, table.columns[len(names) :], strict=True))
+        yield _Rows(table.indices, values, auxiliary)
 
 
-class _Arrays:
+def _arrays(kind: str, file: File, model: Model, keep_multipliers: bool) -> Iterator[_Rows]:
     """An array that a block leaves out stays as it was, but a time-array series ends."""
-
-    def __init__(self, kind: str, file: File, model: Model, keep_multipliers: bool) -> None:
-        self._file, self._active, self._layers = file, model.active, f"I{kind}"
-        self._names, self._auxiliaries = _VALUES[kind][0], auxiliaries(file)
-        self._series = time_array_series(file, model.active.shape[1:])
-        self._forgotten = [] if keep_multipliers else self._auxiliaries
-        self._held: dict[str, Array | Series] = {}
-
-    def rows(self, block: Block) -> _Rows:
-        self._update(block)
-        size, layers = self._active[0].size, np.asarray(self._held.get(self._layers, 1.0))
-        if not np.all((layers >= 1) & (layers <= len(self._active))):
-            raise block.header.error(f"{self._layers} has a layer that is off the grid")
-        cells = np.arange(size) + (layers.astype(int) - 1) * size
-        places = np.flatnonzero(self._active.ravel()[cells])
-        values, auxiliary = (
-            {name: self._column(name, places) for name in names}
-            for names in (self._names, self._auxiliaries)
-        )
-        indices = np.transpose(np.unravel_index(cells[places], self._active.shape))
-        return _Rows(indices, values, auxiliary)
-
-    def _update(self, block: Block) -> None:
-        self._held = {
-            name: held
-            for name, held in self._held.items()
-            if not isinstance(held, Series) and name not in self._forgotten
-        }
+    active, others, of_layers = model.active, auxiliaries(file), f"I{kind}"
+    series, size = time_array_series(file, active.shape[1:]), active[0].size
+    forgotten = [] if keep_multipliers else others
+    held: dict[str, Any] = {}
+    for block, _ in model.blocks(file):
+        held = {n: v for n, v in held.items() if not isinstance(v, Series) and n not in forgotten}
         for name, entry in entries(block).items():
             line = entry.line
             if not line.has(1, "TIMEARRAYSERIES"):
-                flat = (self._active[0].size,)
-                self._held[name] = read_entry(self._file, entry, flat, by_row=False)
-            elif name != self._layers and line.word(2).upper() in self._series:
-                self._held[name] = self._series[line.word(2).upper()]
+                held[name] = read_entry(file, entry, (size,), by_row=False)
+            elif name != of_layers and line.word(2).upper() in series:
+                held[name] = series[line.word(2).upper()]
             else:
                 raise line.error(f"no TAS6 file has a series {line.word(2):.40} for {name}")
+        layers = np.asarray(held.get(of_layers, 1.0))
+        if not np.all((layers >= 1) & (layers <= len(active))):
+            raise block.header.error(f"{of_layers} has a layer that is off the grid")
+        cells = np.arange(size) + (layers.astype(int) - 1) * size
+        places = np.flatnonzero(active.ravel()[cells])
+        values = {name: _column(held.get(name), places) for name in _PACKAGES[kind][1]}
+        auxiliary = {name: _column(held.get(name), places) for name in others}
+        yield _Rows(np.transpose(np.unravel_index(cells[places], active.shape)), values, auxiliary)
 
-    def _column(self, name: str, places: Indices) -> Column:
-        held, zeros = self._held.get(name), np.zeros(places.size)
-        if isinstance(held, Series):
-            return Column(zeros, ((held, np.arange(places.size), places),))
-        return Column(zeros if held is None else held[places])
+
+def _column(given: Array | Series | None, places: Indices) -> Column:
+    """Some places of a flat map, of a series of them, or else zeros."""
+    if isinstance(given, Series):
+        return Column(np.zeros(places.size), ((given, np.arange(places.size), places),))
+    return Column(np.zeros(places.size) if given is None else given[places])
 
 
 def _segments(file: File) -> int:
@@ -152,36 +136,22 @@ def _auxiliary(file: File, option: str) -> str | None:
     return name
 
 
-def _stress(
-    kind: str, file: File, model: Model, rows: _Rows, during: tuple[float, float]
-) -> Stress:
-    cells, given = rows.cells, {name: column.value() for name, column in rows.values.items()}
-    sinks = not file.find("FIXED_CELL")
-    match kind:
-        case "CHD":
-            return stresses.FixedHeads(cells, given["HEAD"], during=during)
-        case "WEL":
-            rate = rows.values["Q"].times(Column(np.array(-1.0))).value()
-            return stresses.Wells(cells, rate, throttle=_throttle(file, model, rows), during=during)
-        case "RCH":
-            return stresses.Recharge(cells, given["RECHARGE"], sinks=sinks, during=during)
-        case "EVT":
-            inner = [(given[f"PXDP{k}"], given[f"PETM{k}"]) for k in range(1, _segments(file))]
-            curve = [(0.0, given.get("PETM0", 1.0)), *inner, (1.0, 0.0)]
-            loss = given["RATE"], given["SURFACE"], given["DEPTH"]
-            return stresses.Evapotranspiration(
-                cells, *loss, curve=curve, sinks=sinks, during=during
-            )
-        case "RIV":
-            river = given["STAGE"], given["COND"], given["RBOT"]
-            return stresses.Rivers(cells, *river, during=during)
-        case "DRN":
-            name = _auxiliary(file, "AUXDEPTHNAME")
-            ramp = rows.auxiliary[name].value() if name else 0.0
-            return stresses.Drains(
-                cells, given["ELEV"], given["COND"], ramp=ramp, cubic=model.newton, during=during
-            )
-    return stresses.GeneralHeads(cells, given["BHEAD"], given["COND"], during=during)
+def _arguments(kind: str, file: File, model: Model, rows: _Rows) -> dict[str, Any]:
+    """Those of a package's stress."""
+    given = {name: column.value() for name, column in rows.values.items()}
+    found: dict[str, Any] = {argument: given[name] for name, argument in _PACKAGES[kind][1].items()}
+    if kind in ("RCH", "EVT"):
+        found["sinks"] = not file.find("FIXED_CELL")
+    if kind == "WEL":
+        found["rate"] = rows.values["Q"].times(Column(np.array(-1.0))).value()
+        found["throttle"] = _throttle(file, model, rows)
+    elif kind == "EVT":
+        inner = [(given[f"PXDP{k}"], given[f"PETM{k}"]) for k in range(1, _segments(file))]
+        found["curve"] = [(0.0, given.get("PETM0", 1.0)), *inner, (1.0, 0.0)]
+    elif kind == "DRN":
+        name = _auxiliary(file, "AUXDEPTHNAME")
+        found |= {"ramp": rows.auxiliary[name].value() if name else 0.0, "cubic": model.newton}
+    return found
 
 
 def _throttle(file: File, model: Model, rows: _Rows) -> Value:

@@ -1,4 +1,4 @@
-"""The heads that MODFLOW wrote, and the closure to which it was asked to find them."""
+"""The heads that MODFLOW wrote, and the steps for which it was asked to."""
 
 from __future__ import annotations
 
@@ -14,8 +14,13 @@ from wellflow.modflow.inventory import Inventory
 from wellflow.modflow.simulation import Simulation
 from wellflow.modflow.timing import ends_period, step_in_period
 
-#: A record starts with its step, period, two times, label, columns, rows and layer.
-_HEADER = np.dtype("<i4, <i4, <f8, <f8, S16, <i4, <i4, <i4")
+#: What a record starts with.
+_HEADER = np.dtype(
+    {
+        "names": ["step", "period", "in_period", "time", "label", "columns", "rows", "layer"],
+        "formats": ["<i4", "<i4", "<f8", "<f8", "S16", "<i4", "<i4", "<i4"],
+    }
+)
 
 
 def head_file(inventory: Inventory) -> Path | None:
@@ -62,9 +67,9 @@ def read_heads(path: Path, simulation: Simulation) -> tuple[Indices, Array, Arra
         raise InputError(f"{path}: cannot be read ({error.strerror}); check its name") from None
     if not size:
         raise InputError(f"{path}: it is empty; MODFLOW saved no heads, or stopped before it could")
-    if not first.size or first[0][4].strip() != b"HEAD":
+    if not first.size or first[0]["label"].strip() != b"HEAD":
         raise InputError(f"{path}: this is not a head file of MODFLOW 6; see HEAD FILEOUT in OC")
-    if (found := (int(first[0][6]), int(first[0][5]))) != (rows, columns):
+    if (found := (int(first[0]["rows"]), int(first[0]["columns"]))) != (rows, columns):
         raise InputError(
             f"{path}: its maps are {found[0]} x {found[1]}, and the model's {rows} x {columns}; "
             "it comes from another model"
@@ -74,15 +79,16 @@ def read_heads(path: Path, simulation: Simulation) -> tuple[Indices, Array, Arra
             f"{path}: it ends in the middle of a step of {layers} layers; is it whole?"
         )
     records = np.fromfile(path, record).reshape(-1, layers)
-    step, period, _, time, *_, layer = (records["header"][name] for name in _HEADER.names or ())
-    steps = np.searchsorted(simulation.periods, period[:, 0] - 1) + step[:, 0] - 1
+    headers = records["header"][:, 0]
+    periods = headers["period"] - 1
+    steps = np.searchsorted(simulation.periods, periods) + headers["step"] - 1
     inside = (steps >= 0) & (steps < simulation.periods.size)
     if not (
         inside.all()
-        and np.array_equal(simulation.periods[steps], period[:, 0] - 1)
+        and np.array_equal(simulation.periods[steps], periods)
         and np.all(np.diff(steps) > 0)
-        and np.all(layer == np.arange(1, layers + 1))
+        and np.all(records["header"]["layer"] == np.arange(1, layers + 1))
     ):
         raise InputError(f"{path}: its periods, steps or layers are not those of this simulation")
     heads = records["heads"].reshape(-1, *shape)
-    return steps, time[:, 0], np.where(np.abs(heads) < 9e29, heads, np.nan)
+    return steps, headers["time"], np.where(np.abs(heads) < 9e29, heads, np.nan)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
 from wellflow.errors import InputError
@@ -116,10 +117,9 @@ class Inventory:
         return None
 
 
-def take_inventory(folder: Path) -> Inventory:
+def take_inventory(given: str | PathLike[str]) -> Inventory:
     """Raises ``InputError`` with a list of all that would change the heads and is not read."""
-    if not (folder / "mfsim.nam").is_file():
-        raise InputError(f"{folder} has no mfsim.nam; give the folder of a MODFLOW 6 simulation")
+    folder = _folder(given)
     simulation = File(folder, "mfsim.nam")
     models, clock = simulation.lines("MODELS"), simulation.find("TDIS6", "TIMING")
     flow = [line for line in models if line.key == "GWF6"]
@@ -153,6 +153,17 @@ def take_inventory(folder: Path) -> Inventory:
     return inventory
 
 
+def _folder(given: object) -> Path:
+    """That of mfsim.nam, also if that file was given."""
+    if not isinstance(given, str | PathLike):
+        raise InputError(f"folder must be a path; got {given!r:.60}")
+    path = Path(given).expanduser()
+    folder = path.parent if path.name == "mfsim.nam" else path
+    if not (folder / "mfsim.nam").is_file():
+        raise InputError(f"{folder} has no mfsim.nam; give the folder of a MODFLOW 6 simulation")
+    return folder
+
+
 def grid_shape(cells: File) -> tuple[int, ...]:
     """The layers, rows and columns of a DIS file."""
     shape = tuple(cells.dimension(key, MAX_CELLS) for key in ("NLAY", "NROW", "NCOL"))
@@ -178,9 +189,8 @@ def refusal(folder: Path, items: list[str]) -> InputError:
 def item(file: File, line: Line, what: str, key: str = "") -> str:
     """A line of a ``refusal``."""
     meaning = f" ({_MEANINGS[key]})" if key in _MEANINGS else ""
-    return (
-        f"{file.name if line.path == file.path else line.path}, line {line.number}: {what}{meaning}"
-    )
+    name = file.name if line.path == file.path else line.path
+    return f"{name}, line {line.number}: {what}{meaning}"
 
 
 def _unread(kind: str, file: File) -> Iterator[str]:
@@ -218,7 +228,6 @@ def _unread_options(kind: str, file: File) -> Iterator[str]:
 
 def _rotations(properties: File, shape: tuple[int, ...]) -> Iterator[str]:
     for name in ("ANGLE1", "ANGLE2", "ANGLE3"):
-        if (line := properties.find(name, "GRIDDATA")) and grid_array(
-            properties, name, shape
-        ).any():
+        line = properties.find(name, "GRIDDATA")
+        if line and grid_array(properties, name, shape).any():
             yield item(properties, line, f"{name}, which turns the conductivity's axes")

@@ -34,15 +34,15 @@ def read_list(
     file: File, block: Block, indices: int, names: Sequence[str], series: Mapping[str, Series]
 ) -> Table:
     """Each row has so many whole numbers, and then a value for each of ``names``."""
-    width, first = indices + len(names), block.lines[0] if block.lines else None
+    labels, first = ["the cell"] * indices + list(names), block.lines[0] if block.lines else None
     links: dict[tuple[int, str], list[int]] = {}
     if first and first.key == "OPEN/CLOSE" and first.has(2, "(BINARY)"):
         parts, values = [], _binary(file, block, indices, len(names))
     else:
-        parts, values = list(file.parts(block)), np.empty((0, width))
+        parts, values = list(file.parts(block)), np.empty((0, len(labels)))
         for part in parts:
-            if (more := _numbers(part, width)) is None:
-                more = _words(part, ["the cell"] * indices + list(names), len(values), links)
+            if (more := _numbers(part, len(labels))) is None:
+                more = _words(part, labels, len(values), links)
             values = np.concatenate([values, more])
     cells = values[:, :indices].clip(-1e9, 1e9)
     table = Table(np.nan_to_num(cells).astype(np.intp) - 1, [], block.header, parts)
@@ -51,9 +51,7 @@ def read_list(
     linked: list[list[tuple[Series, Indices, None]]] = [[] for _ in names]
     for (column, word), rows in links.items():
         if word.upper() not in series:
-            problem = (
-                f"{names[column - indices]} is {word!r:.40}, neither a number nor a time series"
-            )
+            problem = f"{labels[column]} is {word!r:.40}, neither a number nor a time series"
             raise table.error(rows[0], problem)
         values[rows, column] = 0.0
         linked[column - indices].append((series[word.upper()], np.array(rows), None))

@@ -91,9 +91,8 @@ class Column(Stored):
         Args:
             factor: That column.
         """
-        return Column(
-            self.constants, self.links, factor.times(self.factor) if self.factor else factor
-        )
+        product = factor.times(self.factor) if self.factor else factor
+        return Column(self.constants, self.links, product)
 
     def value(self) -> Array | Column:
         """As a stress takes it: plain numbers, unless they change in time."""
@@ -161,10 +160,7 @@ def _series(file: File, index: int, times: Array, values: Array) -> Series:
         if line.key.removesuffix("S") not in ("NAME", "METHOD", "SFAC"):
             raise line.error(f"{line.key:.40} is not NAME, METHOD or SFAC")
     methods = _attribute(file, "METHOD")
-    if (
-        method := methods.word(1 + index if methods.key == "METHODS" else 1).upper()
-    ) not in _METHODS:
-        raise methods.error(f"the method must be one of {', '.join(_METHODS)}")
+    method = methods.choice(1 + index if methods.key == "METHODS" else 1, "the method", _METHODS)
     if not times.size or np.any(times[1:] < times[:-1]):
         raise file.error("a series needs times that increase")
     if scales := file.find("SFAC", "ATTRIBUTES") or file.find("SFACS", "ATTRIBUTES"):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from wellflow.modflow.aquifer import check_draining, read_model
 from wellflow.modflow.barriers import check_perched, read_barriers
 from wellflow.modflow.boundaries import KINDS, read_stresses
 from wellflow.modflow.inventory import Inventory, take_inventory
-from wellflow.modflow.timing import read_steps, steady_periods
+from wellflow.modflow.timing import read_steps, steady_steps
 from wellflow.modflow.wells import check_levels, read_wells
 
 
@@ -107,15 +106,7 @@ def read_simulation(folder: str | PathLike[str]) -> Simulation:
         InputError: A file is wrong, or there are packages and options that would change the heads
             and are not read. The message names them all.
     """
-    return from_inventory(take_inventory(simulation_folder(folder)))
-
-
-def simulation_folder(folder: str | PathLike[str]) -> Path:
-    """The folder, also if its mfsim.nam was given."""
-    if not isinstance(folder, str | PathLike):
-        raise InputError(f"folder must be a path; got {folder!r:.60}")
-    path = Path(folder).expanduser()
-    return path.parent if path.name == "mfsim.nam" else path
+    return from_inventory(take_inventory(folder))
 
 
 def from_inventory(inventory: Inventory, *, keep_multipliers: bool = True) -> Simulation:
@@ -136,6 +127,5 @@ def from_inventory(inventory: Inventory, *, keep_multipliers: bool = True) -> Si
         grid = LayeredGrid(**model.properties, stresses=stresses)
     except InputError as error:
         raise inventory.model.error(f"{error} (cells count from 0 here)") from None
-    steady = steady_periods(inventory.optional("STO"), int(periods[-1]) + 1)[periods]
-    steps = lengths, periods, np.flatnonzero(steady)
-    return Simulation(inventory.name, grid, *steps, model.initial_head)
+    steady = steady_steps(inventory.optional("STO"), periods)
+    return Simulation(inventory.name, grid, lengths, periods, steady, model.initial_head)

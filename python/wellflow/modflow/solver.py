@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from wellflow.errors import InputError
 from wellflow.models.grid.engine.picard_settings import Picard
 from wellflow.modflow.blocks import File
 
-_DELTA_BAR_DELTA = {"under_relaxation": "dbd", "gamma": 0.0, "kappa": 1e-4}
-_BACKTRACKING = {"backtracking_tolerance": 1.05, "backtracking_factor": 0.1, "residual_limit": 2e-3}
+_MODERATE = Picard(under_relaxation="dbd", gamma=0.0, kappa=1e-4, theta=0.9, closure=1e-2)
 #: What each COMPLEXITY sets.
-_DEFAULTS: dict[str, dict[str, Any]] = {
-    "SIMPLE": {"closure": 1e-3},
-    "MODERATE": {"closure": 1e-2, "theta": 0.9, **_DELTA_BAR_DELTA},
-    "COMPLEX": {
-        "closure": 0.1,
-        "theta": 0.8,
-        "backtracks": 20,
-        **_DELTA_BAR_DELTA,
-        **_BACKTRACKING,
-    },
+_DEFAULTS = {
+    "SIMPLE": Picard(closure=1e-3),
+    "MODERATE": _MODERATE,
+    "COMPLEX": replace(
+        _MODERATE,
+        closure=0.1,
+        theta=0.8,
+        backtracks=20,
+        backtracking_tolerance=1.05,
+        backtracking_factor=0.1,
+        residual_limit=2e-3,
+    ),
 }
 _NUMBERS = {
     "OUTER_DVCLOSE": "closure",
@@ -38,19 +40,17 @@ _NUMBERS = {
 def read_iteration(file: File | None) -> Picard:
     """MODFLOW's outer iteration. Without an IMS file it is the plain one."""
     line = file.find("COMPLEXITY") if file else None
-    if (complexity := line.word(1).upper() if line else "SIMPLE") not in _DEFAULTS:
-        assert line
-        raise line.error(f"COMPLEXITY must be one of {', '.join(_DEFAULTS)}")
-    settings = dict(_DEFAULTS[complexity])
+    picard = _DEFAULTS[line.choice(1, "COMPLEXITY", _DEFAULTS) if line else "SIMPLE"]
     for line in file.lines("NONLINEAR") if file else ():
+        setting: dict[str, Any] = {}
         if line.key in _NUMBERS:
-            settings[_NUMBERS[line.key]] = line.real(1)
+            setting[_NUMBERS[line.key]] = line.real(1)
         elif line.key == "UNDER_RELAXATION":
-            settings["under_relaxation"] = line.word(1).lower()
+            setting["under_relaxation"] = line.word(1).lower()
         elif line.key == "BACKTRACKING_NUMBER":
-            settings["backtracks"] = max(int(line.real(1)), 0)
+            setting["backtracks"] = max(int(line.real(1)), 0)
         try:
-            Picard(**settings)
+            picard = replace(picard, **setting)
         except InputError as error:
             raise line.error(str(error)) from None
-    return Picard(**settings)
+    return picard

@@ -30,15 +30,15 @@ def read_steps(file: File) -> tuple[Array, Indices]:
     return np.concatenate(lengths), np.repeat(np.arange(count), counts)
 
 
-def steady_periods(storage: File | None, count: int) -> Mask:
+def steady_steps(storage: File | None, periods: Indices) -> Indices:
     """With a STO package, periods are transient until it says otherwise."""
-    steady = np.full(count, storage is None)
-    for period, block in (storage.periods(count) if storage else {}).items():
+    steady = np.full(int(periods[-1]) + 1, storage is None)
+    for period, block in (storage.periods(steady.size) if storage else {}).items():
         for line in block.lines:
             if line.key not in ("STEADY-STATE", "TRANSIENT"):
                 raise line.error("a period is STEADY-STATE or TRANSIENT")
             steady[period:] = line.key == "STEADY-STATE"
-    return steady
+    return np.flatnonzero(steady[periods])
 
 
 def step_in_period(periods: Indices) -> Indices:

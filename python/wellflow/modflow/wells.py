@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,15 +19,6 @@ from wellflow.modflow.series import ByPeriod, Column, Series, time_series
 
 _EQUATIONS = ("SPECIFIED", "THIEM", "SKIN", "CUMULATIVE", "MEAN")
 _STATES = ("ACTIVE", "INACTIVE", "CONSTANT")
-
-
-class _Screens(NamedTuple):
-    """A well's connections."""
-
-    cells: Indices
-    top: Array
-    bottom: Array
-    conductance: Array
 
 
 class _State(NamedTuple):
@@ -51,10 +42,15 @@ def read_wells(file: File, model: Model) -> Iterator[MultiCellWell]:
             history = states[line.whole(0, count) - 1]
             history[start] = _changed(next(reversed(history.values())), line, series)
     for (well,), lines, history in zip(wells, connections, states, strict=True):
-        screens = _screens(well, lines, model)
+        screens, radius = _screens(well, lines, model), well.real(1)
         try:
-            yield _well(
-                file, well.real(1), float(_value(well, 3, series)(0.0, 0.0)[0]), screens, history
+            yield MultiCellWell(
+                **screens | _by_period(history, screens["conductance"]),
+                radius=radius,
+                casing_radius=0.0 if file.find("NO_WELL_STORAGE") else radius,
+                initial_level=float(_value(well, 3, series)(0.0, 0.0)[0]),
+                lowest_level=-math.inf,
+                seepage_face=bool(file.find("FLOW_CORRECTION")),
             )
         except InputError as error:
             raise well.error(str(error)) from None
@@ -102,9 +98,7 @@ def _value(line: Line, index: int, series: Mapping[str, Series]) -> Column:
 def _changed(state: _State, line: Line, series: Mapping[str, Series]) -> _State:
     match line.word(1).upper():
         case "STATUS":
-            if (status := line.word(2).upper()) not in _STATES:
-                raise line.error(f"STATUS must be one of {', '.join(_STATES)}")
-            return state._replace(status=status)
+            return state._replace(status=line.choice(2, "STATUS", _STATES))
         case "RATE":
             return state._replace(rate=_value(line, 2, series).times(Column(np.array(-1.0))))
         case "WELL_HEAD":
@@ -112,34 +106,20 @@ def _changed(state: _State, line: Line, series: Mapping[str, Series]) -> _State:
     return state  # the inventory has refused all others that bear on the heads
 
 
-def _well(
-    file: File, radius: float, initial: float, screens: _Screens, history: dict[float, _State]
-) -> MultiCellWell:
-    starts, states = np.array(list(history)), list(history.values())
-
-    def while_(status: tuple[str, ...], values: list[Column], otherwise: float) -> ByPeriod:
-        pairs = zip(states, values, strict=True)
-        idle = Column(np.array([otherwise]))
-        return ByPeriod(starts, tuple(v if state.status in status else idle for state, v in pairs))
-
-    conductances = [Column(screens.conductance)] * len(states)
-    return MultiCellWell(
-        screens.cells,
-        while_(("ACTIVE",), [state.rate for state in states], 0.0).value(),
-        radius,
-        conductance=while_(("ACTIVE", "CONSTANT"), conductances, 0.0).value(),
-        fixed_level=while_(("CONSTANT",), [state.level for state in states], math.nan).value(),
-        casing_radius=0.0 if file.find("NO_WELL_STORAGE") else radius,
-        screen_top=screens.top,
-        screen_bottom=screens.bottom,
-        initial_level=initial,
-        lowest_level=-math.inf,
-        seepage_face=bool(file.find("FLOW_CORRECTION")),
-    )
+def _by_period(history: dict[float, _State], conductance: Array) -> dict[str, Any]:
+    """The arguments of a ``MultiCellWell`` that follow its status."""
+    zero, free, states = Column(np.zeros(1)), Column(np.array([math.nan])), history.values()
+    columns = {
+        "rate": [s.rate if s.status == "ACTIVE" else zero for s in states],
+        "conductance": [zero if s.status == "INACTIVE" else Column(conductance) for s in states],
+        "fixed_level": [s.level if s.status == "CONSTANT" else free for s in states],
+    }
+    starts = np.array(list(history))
+    return {name: ByPeriod(starts, tuple(each)).value() for name, each in columns.items()}
 
 
-def _screens(well: Line, lines: list[Line], model: Model) -> _Screens:
-    """The conductances are those of Langevin and others (2017), chapter 7."""
+def _screens(well: Line, lines: list[Line], model: Model) -> dict[str, Any]:
+    """Those of its connections. The conductances follow Langevin and others (2017), chapter 7."""
     radius, equation = well.real(1), well.word(4).upper().replace("THEIM", "THIEM")
     if equation not in _EQUATIONS:
         raise well.error(f"CONDEQN must be one of {', '.join(_EQUATIONS)}")
@@ -153,12 +133,11 @@ def _screens(well: Line, lines: list[Line], model: Model) -> _Screens:
             f"the well is connected twice to {cell_name(cells[row])}, and MODFLOW then takes "
             "other flows from the cell than it gives the well; join the two screens"
         )
-    top, bottom, skin_k, skin_radius = np.array(
-        [[line.real(k) for k in (5, 6, 7, 8)] for line in lines]
-    ).T
+    given = [[line.real(k) for k in (5, 6, 7, 8)] for line in lines]
+    top, bottom, skin_k, skin_radius = np.transpose(given)
 
     def in_cells(name: str, default: float = math.nan) -> Array:
-        values = default if (given := model.properties.get(name)) is None else given
+        values = default if model.properties.get(name) is None else model.properties[name]
         return np.asarray(np.broadcast_to(values, model.active.shape)[tuple(cells.T)])
 
     floor, height = in_cells("bottoms"), model.thickness[tuple(cells.T)]
@@ -185,4 +164,4 @@ def _screens(well: Line, lines: list[Line], model: Model) -> _Screens:
             f"{equation} gives a conductance of {conductance[row]:g}; check the radii, HK_SKIN, "
             "and that the screen is in its cell"
         )
-    return _Screens(cells, top, bottom, conductance)
+    return {"cells": cells, "screen_top": top, "screen_bottom": bottom, "conductance": conductance}
