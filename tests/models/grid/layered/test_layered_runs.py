@@ -71,6 +71,16 @@ def test_either_side_of_each_threshold(monkeypatch, name, value):
     agree(grid.simulate(**options), expected)
 
 
+@SHORT_WELLS
+def test_columns_relax_where_no_storage_converts(monkeypatch):
+    grid, options = rough(1, size=10)
+    grid = replace(grid, convertible_storage=False, specific_yield=None, specific_storage=1e-3)
+    options["step_lengths"] = [50.0, 90.0]
+    expected = grid.simulate(**options)
+    monkeypatch.setattr(stepping, "_RELAX", 0)
+    agree(grid.simulate(**options), expected)
+
+
 def test_a_direct_solve_takes_over_from_multigrid(monkeypatch):
     expected = GRID.steady(recharge=1e-3)
     monkeypatch.setattr(Aggregation, "patience", 1)
