@@ -18,10 +18,10 @@ module grid_model
 
 contains
 
-   subroutine describe_cells(columns, rows, layers, flags, held, top, bottom, full, weight, &
+   subroutine describe_cells(columns, rows, layers, flags, fixed, top, bottom, full, weight, &
                              upper_share, barrier, elastic, drainable, forth, back, sink, record)
       integer, intent(in) :: columns, rows, layers
-      integer, contiguous, target, intent(inout) :: flags(:), held(:)
+      integer, contiguous, target, intent(inout) :: flags(:), fixed(:)
       real(c_double), contiguous, target, intent(inout) :: top(:), bottom(:), full(:, :)
       real(c_double), contiguous, target, intent(inout) :: weight(:, :), upper_share(:)
       real(c_double), contiguous, target, intent(inout) :: barrier(:, :), elastic(:), drainable(:)
@@ -30,7 +30,7 @@ contains
       type(cell_network) :: g
 
       g = cell_network(columns, rows, layers, size(full, 2), [1, columns, columns*rows], flags, &
-                       held, top, bottom, full, weight, upper_share, barrier, elastic, drainable, &
+                       fixed, top, bottom, full, weight, upper_share, barrier, elastic, drainable, &
                        forth, back, sink)
       record(:storage_size(g)/storage_size(record)) = transfer(g, record)
    end subroutine describe_cells
@@ -62,18 +62,18 @@ contains
    end subroutine describe_terms
 
    subroutine balance(cells, how, terms, head, change, start, threads, storage_account, &
-                      held_account, inflow, flows, from_below, gained, lost, residual, noise, &
+                      fixed_account, inflow, flows, from_below, gained, lost, residual, noise, &
                       stored_noise, n)
       !f2py threadsafe
       integer, intent(in) :: cells(:), how(:), terms(:), n, threads
-      integer, intent(in) :: storage_account, held_account
+      integer, intent(in) :: storage_account, fixed_account
       real(c_double), intent(in) :: head(n), change(n), start(n)
       real(c_double), intent(inout) :: inflow(n), flows(:, :, :), from_below(:, :)
       real(c_double), intent(out) :: gained, lost, residual, noise, stored_noise
 
       call balance_cells(transfer(cells, cell_network()), transfer(how, method()), &
                          transfer(terms, boundary_terms()), start, head, change, threads, &
-                         storage_account, held_account, inflow, flows, from_below, residual, &
+                         storage_account, fixed_account, inflow, flows, from_below, residual, &
                          noise, stored_noise)
       gained = sum(flows(1, :, :))
       lost = sum(flows(2, :, :))

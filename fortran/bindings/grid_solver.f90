@@ -37,18 +37,16 @@ contains
       call guess_from_earlier(n, rows, east, south, sink, b, earlier, threads, x)
    end subroutine guess
 
-   subroutine iterate(n, rows, length, b, goal, until, most, threads, work, x, last_alignment, &
-                      last_done, alignment, done, finished)
+   subroutine iterate(n, rows, length, b, goal, until, most, threads, work, x, alignment, done, &
+                      finished)
       !f2py threadsafe
-      integer, intent(in) :: n, rows, length, until, most, threads, last_done
-      real(c_double), intent(in) :: b(n, rows), goal, last_alignment
-      real(c_double), intent(inout) :: work(length), x(n, rows)
-      real(c_double), intent(out) :: alignment
-      integer, intent(out) :: done
+      integer, intent(in) :: n, rows, length, until, most, threads
+      real(c_double), intent(in) :: b(n, rows), goal
+      real(c_double), intent(inout) :: work(length), x(n, rows), alignment
+      integer, intent(inout) :: done
+      !f2py intent(in, out) :: alignment, done
       logical, intent(out) :: finished
 
-      alignment = last_alignment
-      done = last_done
       call iterate_cg(n, rows, b, goal, until, most, threads, work, x, alignment, done, finished)
    end subroutine iterate
 

@@ -4,6 +4,7 @@
 !> Flow Model". Each flow comes with its slopes, as `cell_networks` has them: `forth` for the head
 !> on the near side and `back` for that on the far side.
 module grid_faces
+   use grid_network, only: cell_network
    use kinds, only: wp
    implicit none(type, external)
    private
@@ -151,8 +152,8 @@ contains
       real(wp), intent(in) :: near(n), near_slope(n), near_thickness(n)
       real(wp), intent(in) :: far(n), far_slope(n), far_thickness(n)
       real(wp), intent(out) :: flow(n), forth(n), back(n)
-      real(wp), parameter :: nudge = 1.0e-7_wp
-      real(wp) :: c, a, b
+      real(wp), parameter :: increment = 1.0e-7_wp
+      real(wp) :: c, a, b, near_rate, far_rate
       integer :: i
 
       flow = 0.0_wp
@@ -168,10 +169,10 @@ contains
          back(i) = c
          if (how%picard) cycle
          ! A cell that takes less as it falls would make a slope negative, so that is cut short.
-         forth(i) = max(c + (conductance(a*(1 + nudge), b) - c)/(a*nudge)*near_slope(i)*drop(i), &
-                        0.05_wp*c)
-         back(i) = max(c - (conductance(a, b*(1 + nudge)) - c)/(b*nudge)*far_slope(i)*drop(i), &
-                       0.05_wp*c)
+         near_rate = (conductance(a*(1 + increment), b) - c)/(a*increment)
+         far_rate = (conductance(a, b*(1 + increment)) - c)/(b*increment)
+         forth(i) = max(c + near_rate*near_slope(i)*drop(i), 0.05_wp*c)
+         back(i) = max(c - far_rate*far_slope(i)*drop(i), 0.05_wp*c)
       end do
    contains
       pure real(wp) function conductance(s, t)
@@ -227,33 +228,33 @@ contains
    !> Ground that drains cannot suck. So no more leaves a cell than with atmospheric pressure at
    !> its bottom, or at the centre of the cell below. Neither limit is less than the flow under
    !> gravity alone, at a unit gradient, so recharge still passes through cells that stay dry.
-   pure subroutine limit_drainage(n, how, flags, flags_below, full, upper_share, top, bottom, &
-                                  bottom_below, head, change, flow, forth, back)
-      integer, intent(in) :: n, flags(n), flags_below(n)
+   pure subroutine limit_drainage(g, how, first, head, change, flow, forth, back)
+      type(cell_network), intent(in) :: g
       type(method), intent(in) :: how
-      real(wp), dimension(n), intent(in) :: full, upper_share, top, bottom, bottom_below
-      real(wp), intent(in) :: head(n), change(n)
-      real(wp), intent(inout) :: flow(n), forth(n), back(n)
-      real(wp) :: height, half, limit, slope, second, gravity
+      integer, intent(in) :: first !< of the cells whose faces below these are
+      real(wp), intent(in) :: head(first:), change(first:)
+      real(wp), intent(inout) :: flow(first:), forth(first:), back(first:)
+      real(wp) :: full, height, half, half_below, limit, slope, second, gravity
       integer :: i
 
-      do i = 1, n
+      do i = first, ubound(flow, 1)
+         full = g%full(i, 3)
+         half = 0.5_wp*(g%top(i) - g%bottom(i))
+         half_below = 0.5_wp*(g%bottom(i) - g%bottom(i + g%strides(3)))
          ! Each limit is at least the conductance times half of a cell's thickness.
-         if (2*flow(i) <= full(i)*min(top(i) - bottom(i), bottom(i) - bottom_below(i))) cycle
-         if (.not. (btest(flags(i), over_convertible) .and. full(i) > 0.0_wp)) cycle
-         height = (head(i) - bottom(i)) + change(i)
-         half = 0.5_wp*(top(i) - bottom(i))
-         limit = full(i)/upper_share(i)*max(height, half)
-         slope = merge(full(i)/upper_share(i), 0.0_wp, height > half)
-         if (btest(flags_below(i), convertible)) then
-            half = 0.5_wp*(bottom(i) - bottom_below(i))
-            gravity = half/max(1 - upper_share(i), epsilon(1.0_wp))
-            second = full(i)*max(height + half, gravity)
-            if (second < limit) slope = merge(full(i), 0.0_wp, height + half > gravity)
+         if (flow(i) <= full*min(half, half_below)) cycle
+         if (.not. (btest(g%flags(i), over_convertible) .and. full > 0.0_wp)) cycle
+         height = (head(i) - g%bottom(i)) + change(i)
+         limit = full/g%upper_share(i)*max(height, half)
+         slope = merge(full/g%upper_share(i), 0.0_wp, height > half)
+         if (btest(g%flags(i + g%strides(3)), convertible)) then
+            gravity = half_below/max(1 - g%upper_share(i), epsilon(1.0_wp))
+            second = full*max(height + half_below, gravity)
+            if (second < limit) slope = merge(full, 0.0_wp, height + half_below > gravity)
             limit = min(limit, second)
          end if
          if (flow(i) <= limit) cycle
-         back(i) = full(i)*merge(how%least_slope, drainage_slope*limit/flow(i), slope > 0)
+         back(i) = full*merge(how%least_slope, drainage_slope*limit/flow(i), slope > 0)
          forth(i) = max(slope, back(i))
          flow(i) = limit
       end do

@@ -10,7 +10,7 @@ module grid_flow
    use grid_faces, only: method, saturate_row, store_row, upstream_row, averaged_row, &
                          vertical_row, limit_drainage, constant, upstream, dupuit, pinched, &
                          full_barriers
-   use grid_network, only: cell_network, hold_cells
+   use grid_network, only: cell_network, cut_fixed_cells
    use kinds, only: wp
    implicit none(type, external)
    private
@@ -25,13 +25,13 @@ contains
    !> Add to each cell's sources its net inflow from its neighbours, its storage and its boundaries.
    !> The slopes go into `g`.
    subroutine balance_cells(g, how, t, start, head, change, threads, storage_account, &
-                            held_account, inflow, flows, from_below, residual, noise, stored_noise)
+                            fixed_account, inflow, flows, from_below, residual, noise, stored_noise)
       type(cell_network), intent(in) :: g
       type(method), intent(in) :: how
       type(boundary_terms), intent(in) :: t
       !> The heads when the step began. Where storage converts, they must be `head` itself.
       real(wp), contiguous, intent(in) :: start(:), head(:), change(:)
-      integer, intent(in) :: threads, storage_account, held_account
+      integer, intent(in) :: threads, storage_account, fixed_account
       real(wp), contiguous, intent(inout) :: inflow(:)
       real(wp), intent(inout) :: flows(:, 0:, :) !< (in or out, account, layer)
       real(wp), intent(out) :: from_below(:, :) !< (in or out, layer)
@@ -58,7 +58,7 @@ contains
       end do
       call add_terms(t, how%picard, how%least_slope, head, change, inflow, g%sink, flows, noise, &
                      stored_noise)
-      call hold_cells(g, inflow, flows(:, held_account, :))
+      call cut_fixed_cells(g, inflow, flows(:, fixed_account, :))
       residual = absolute_sum(size(inflow), inflow)
    end subroutine balance_cells
 
@@ -199,9 +199,7 @@ contains
                               spare, downward, forth(:, 3), back(:, 3))
          end if
          if (how%free_drainage) then
-            call limit_drainage(n, how, g%flags(a:z), g%flags(b:f), g%full(a:z, 3), &
-                                g%upper_share(a:z), g%top(a:z), g%bottom(a:z), g%bottom(b:f), &
-                                head(a:z), change(a:z), downward, forth(:, 3), back(:, 3))
+            call limit_drainage(g, how, a, head(a:), change(a:), downward, forth(:, 3), back(:, 3))
          end if
          if (size(g%barrier) > 0) then
             spare = 1/(1 + g%barrier(a:z, 3)*forth(:, 3))

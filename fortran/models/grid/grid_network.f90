@@ -6,14 +6,14 @@ module grid_network
    use kinds, only: wp
    implicit none(type, external)
    private
-   public :: cell_network, label_regions, hold_cells, solve_column
+   public :: cell_network, label_regions, cut_fixed_cells, solve_column
 
    !> The arrays of a grid, which stay the caller's. One that is not needed is empty.
    type :: cell_network
       integer :: columns = 0, rows = 0, layers = 0, ways = 0
       integer :: strides(3) = 0 !< how far on the cell beyond each face lies
       integer, pointer, contiguous :: flags(:) => null() !< the bits that `grid_faces` names
-      integer, pointer, contiguous :: held(:) => null() !< the cells of fixed head, from 0
+      integer, pointer, contiguous :: fixed(:) => null() !< the cells of fixed head, from 0
       real(wp), pointer, contiguous :: top(:) => null(), bottom(:) => null()
       real(wp), pointer, contiguous :: full(:, :) => null() !< conductances of saturated cells
       !> The near cell's part in the mean of a side face, and the upper cell's in the resistance of
@@ -62,13 +62,13 @@ contains
    end subroutine label_regions
 
    !> Cut the cells of fixed head out of the equations, and add up what each must supply.
-   subroutine hold_cells(g, inflow, flows)
+   subroutine cut_fixed_cells(g, inflow, flows)
       type(cell_network), intent(in) :: g
       real(wp), intent(inout) :: inflow(:), flows(:, :) !< (in or out, layer)
       integer :: k, way, i, j, layer
 
-      do k = 1, size(g%held)
-         i = g%held(k) + 1
+      do k = 1, size(g%fixed)
+         i = g%fixed(k) + 1
          do way = 1, g%ways
             j = i + g%strides(way)
             if (j <= size(inflow)) g%sink(j) = g%sink(j) + g%back(i, way)
@@ -80,12 +80,12 @@ contains
             g%forth(j, way) = 0.0_wp
             g%back(j, way) = 0.0_wp
          end do
-         layer = g%held(k)/g%strides(3) + 1
+         layer = g%fixed(k)/g%strides(3) + 1
          flows(:, layer) = flows(:, layer) + max([-inflow(i), inflow(i)], 0.0_wp)
          inflow(i) = 0.0_wp
          g%sink(i) = 0.0_wp
       end do
-   end subroutine hold_cells
+   end subroutine cut_fixed_cells
 
    !> The moves of a column of cells that give some changes of outflow, by Thomas's algorithm.
    !>

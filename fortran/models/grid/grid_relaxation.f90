@@ -119,9 +119,8 @@ contains
             back(layer) = g%full(i, 3)
             downward = g%full(i, 3)*((head(i) - head(j)) + (x(layer) - x(layer + 1)))
             if (how%free_drainage) then
-               call limit_drainage(1, how, g%flags(i:), g%flags(j:), g%full(i:, 3), &
-                                   g%upper_share(i:), g%top(i:), g%bottom(i:), g%bottom(j:), &
-                                   head(i:), x(layer:), downward, forth(layer:), back(layer:))
+               call limit_drainage(g, how, i, head(i:), x(layer:), downward, forth(layer:), &
+                                   back(layer:))
             end if
             net(layer:layer + 1) = net(layer:layer + 1) + [-downward, downward]
          end do

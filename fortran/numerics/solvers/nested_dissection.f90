@@ -16,7 +16,8 @@ module nested_dissection
 
    !> A box's record: its corners, as (column, row), then where its ring's links wait on the stack
    !> and where its factors start.
-   integer, parameter :: first(2) = [1, 2], last(2) = [3, 4], on_stack = 5, in_factors = 6
+   integer, parameter :: left = 1, top = 2, right = 3, bottom = 4, on_stack = 5, in_factors = 6
+   integer, parameter :: first(2) = [left, top], last(2) = [right, bottom]
    !> A box of no more cells is eliminated whole.
    integer, parameter :: smallest_box = 9
    !> The columns of a front that are updated by one matrix product.
@@ -81,9 +82,10 @@ contains
 
    pure integer function ring_size(extent, box)
       integer, intent(in) :: extent(2), box(4)
+      integer :: sides(2)
 
-      ring_size = (box(4) - box(2) + 1)*count([box(1) > 1, box(3) < extent(1)]) &
-                  + (box(3) - box(1) + 1)*count([box(2) > 1, box(4) < extent(2)])
+      sides = merge(1, 0, box(first) > 1) + merge(1, 0, box(last) < extent)
+      ring_size = (box(bottom) - box(top) + 1)*sides(1) + (box(right) - box(left) + 1)*sides(2)
    end function ring_size
 
    !> Add the cells of a box to a list, unless the box lies off the grid.
@@ -93,8 +95,8 @@ contains
       integer :: i, j
 
       if (any(box(first) < 1 .or. box(last) > extent)) return
-      do j = box(2), box(4)
-         do i = box(1), box(3)
+      do j = box(top), box(bottom)
+         do i = box(left), box(right)
             listed = listed + 1
             cells(listed) = i + (j - 1)*extent(1)
          end do
@@ -106,16 +108,19 @@ contains
       integer, intent(in) :: extent(2), box(4)
       integer, intent(inout) :: cells(:)
       integer, intent(out) :: pivots, listed
-      integer :: line(4), halves(4, 2)
+      integer :: line(4), halves(4, 2), axis
 
       call cut(box, line, halves)
       listed = 0
       call append(extent, line, cells, listed)
       pivots = listed
-      call append(extent, [box(1) - 1, box(2), box(1) - 1, box(4)], cells, listed)
-      call append(extent, [box(3) + 1, box(2), box(3) + 1, box(4)], cells, listed)
-      call append(extent, [box(1), box(2) - 1, box(3), box(2) - 1], cells, listed)
-      call append(extent, [box(1), box(4) + 1, box(3), box(4) + 1], cells, listed)
+      do axis = 1, 2
+         line = box
+         line([first(axis), last(axis)]) = box(first(axis)) - 1
+         call append(extent, line, cells, listed)
+         line([first(axis), last(axis)]) = box(last(axis)) + 1
+         call append(extent, line, cells, listed)
+      end do
    end subroutine list_front
 
    !> Eliminate the line of one box, whose halves are done, and leave its ring's links on the stack.
@@ -194,30 +199,30 @@ contains
       real(wp), intent(inout) :: links(n, n), factors(:)
       real(wp), intent(out) :: rest(n - pivots, n - pivots)
       real(wp) :: reciprocal(pivots), total
-      integer :: left, right, done, j, k, at
+      integer :: low, high, done, j, k, at
 
       at = 0
-      do left = 1, n, panel
-         right = min(left + panel - 1, n)
-         done = min(left - 1, pivots)
+      do low = 1, n, panel
+         high = min(low + panel - 1, n)
+         done = min(low - 1, pivots)
          if (done > 0) then
             block
-               real(wp) :: shares(done, left:right)
+               real(wp) :: shares(done, low:high)
 
-               do j = left, right
+               do j = low, high
                   shares(:, j) = links(j, :done)*reciprocal(:done)
                end do
-               links(left:, left:right) = links(left:, left:right) &
-                                          + matmul(links(left:, :done), shares)
+               links(low:, low:high) = links(low:, low:high) &
+                                          + matmul(links(low:, :done), shares)
             end block
          end if
-         do k = left, min(right, pivots)
+         do k = low, min(high, pivots)
             total = sum(links(k + 1:, k))
             reciprocal(k) = 0.0_wp
             if (total > tiny(total)) reciprocal(k) = 1.0_wp/total
             factors(at + 1) = reciprocal(k)
             factors(at + 2:at + n - k) = links(k + 1:n - 1, k)*reciprocal(k)
-            do j = k + 1, min(right, n - 1)
+            do j = k + 1, min(high, n - 1)
                links(j + 1:, j) = links(j + 1:, j) + links(j + 1:, k)*factors(at + 1 + j - k)
             end do
             at = at + n - k

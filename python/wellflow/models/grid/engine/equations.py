@@ -30,10 +30,10 @@ _RATES = {"wells", "recharge", "edges", "fixed_heads"}
 class Extent(NamedTuple):
     """Of the trial heads. All are lengths."""
 
-    imbalance: float  #: the largest ratio of a cell's net inflow to its sink
-    moved: float  #: the most that a head has changed in the step
-    lowest: float
-    highest: float
+    imbalance: float = 0.0  #: the largest ratio of a cell's net inflow to its sink
+    moved: float = 0.0  #: the most that a head has changed in the step
+    lowest: float = 0.0
+    highest: float = 0.0
 
 
 class Equations:
@@ -54,7 +54,7 @@ class Equations:
         for layer in range(1, network.layers):
             np.copyto(self.head[layer], self.head[layer - 1], where=network.pass_through[layer])
         self.change, self.residual = np.zeros(shape), np.zeros(shape)
-        self.fixed, self._held = np.broadcast_to(False, shape), np.empty(0, np.intc)
+        self.fixed, self._fixed_cells = np.broadcast_to(False, shape), np.empty(0, np.intc)
         self.matrix = Matrix(*self._slopes(), np.zeros(shape), wells.links if wells.count else None)
         self.flows = np.zeros_like(self.forcing.source_flows)
         self.from_below = np.zeros((network.layers, 2))
@@ -66,7 +66,7 @@ class Equations:
         mean, full = self.method.mean, self.network.full
         if self.network.converts:
             return np.zeros(full.shape), np.zeros(full.shape)
-        both = full if mean == "constant" and not self._held.size else np.zeros(full.shape)
+        both = full if mean == "constant" and not self._fixed_cells.size else np.zeros(full.shape)
         return both, both
 
     def begin(self, step: int, per_time: float) -> None:
@@ -87,7 +87,7 @@ class Equations:
             slopes = {"forth": network.by_face(matrix.forth), "back": network.by_face(matrix.back)}
             #: The core's record of the cells points at these, so they are kept.
             self._arrays = network.arguments() | slopes | {"sink": matrix.sink.ravel()}
-            self._cells = _model.describe_cells(**self._arrays, held=self._held)
+            self._cells = _model.describe_cells(**self._arrays, fixed=self._fixed_cells)
         if rejoin or changed:
             self._tabulate(changed, anew=rejoin)
         if rejoin or changed - _RATES or not math.isclose(per_time, method.per_time):
@@ -103,8 +103,8 @@ class Equations:
         """Set the fixed heads, and say whether they are in other cells than before."""
         cells, heads = self.forcing.fixed_heads()
         self.head.flat[cells] = heads
-        if moved := not np.array_equal(cells, self._held):
-            self._held, self.fixed = cells.astype(np.intc), np.zeros(self.head.shape, bool)
+        if moved := not np.array_equal(cells, self._fixed_cells):
+            self._fixed_cells, self.fixed = cells.astype(np.intc), np.zeros(self.head.shape, bool)
             self.fixed.flat[cells] = True
         if not self.network.rewets and (dry := self.fixed & ~self.wet()).any():
             raise InputError(
@@ -125,10 +125,9 @@ class Equations:
         table = forcing.table
         self._limited_below = np.count_nonzero(np.isfinite(table.low)) > 0
         self._limited_above = np.count_nonzero(np.isfinite(table.high)) > 0
+        rates = table.rate, forcing.source_flows, self.wells.rate
         #: Whether anything flows regardless of the heads.
-        self.driven = any(
-            map(np.count_nonzero, (table.rate, forcing.source_flows, self.wells.rate))
-        )
+        self.driven = any(map(np.count_nonzero, rates))
 
     def _state(self, terms: Table) -> tuple[np.ndarray, ...]:
         """What the core's ``balance``, ``damp`` and ``relax`` begin with."""
@@ -145,7 +144,7 @@ class Equations:
             start=self._start.ravel(),
             threads=_core.get_threads(),
             storage_account=forcing.accounts.index("storage"),
-            held_account=forcing.accounts.index("fixed_heads"),
+            fixed_account=forcing.accounts.index("fixed_heads"),
             inflow=self.residual.ravel(),
             flows=self.flows.T,
             from_below=self.from_below.T,
@@ -168,18 +167,16 @@ class Equations:
 
     def extent(self, counted: Mask, sink: Array) -> Extent:
         """After ``balance``: over some cells, and with this in place of its sink."""
-        found = Extent(
-            *_model.extent(
-                counted=counted.ravel().view(np.int8),
-                error=self.residual.ravel(),
-                scale=sink.ravel(),
-                start=self._start.ravel(),
-                head=self.head.ravel(),
-                change=self.change.ravel(),
-                threads=_core.get_threads(),
-            )
+        imbalance, moved, lowest, highest = _model.extent(
+            counted=counted.ravel().view(np.int8),
+            error=self.residual.ravel(),
+            scale=sink.ravel(),
+            start=self._start.ravel(),
+            head=self.head.ravel(),
+            change=self.change.ravel(),
+            threads=_core.get_threads(),
         )
-        return Extent(0.0, 0.0, 0.0, 0.0) if found.lowest > found.highest else found
+        return Extent() if lowest > highest else Extent(imbalance, moved, lowest, highest)
 
     def pumped(self) -> Array:
         """After ``balance``: what each of the forcing's wells takes."""

@@ -292,9 +292,8 @@ class Stepper:
         system, goals = self._system, self._goals
         wet = system.wet(0.0 if system.convex else self._correction)
         heads = system.extent(wet, system.matrix.sink)
-        allowed = (
-            goals.head_error(step, heads.lowest, heads.highest, heads.moved) / self._thinning()
-        )
+        allowed = goals.head_error(step, heads.lowest, heads.highest, heads.moved)
+        allowed /= self._thinning()
         moved = 0.0 if system.convex else heads.moved
         allowed = max(allowed, head_rounding(heads.lowest, max(heads.highest, moved)))
         if self._has_bound:
@@ -307,9 +306,8 @@ class Stepper:
                 step.error = math.inf
         step.head_excess = step.error / allowed
         if self._has_bound and step.flow_excess and step.iterations:
-            self._margin = min(
-                max(step.head_excess / step.flow_excess, 1), error_bound.WITHIN_REACH
-            )
+            margin = max(step.head_excess / step.flow_excess, 1)
+            self._margin = min(margin, error_bound.WITHIN_REACH)
         return step.head_excess <= 1 and not goals.budget_is_open(step)
 
     def _thickness(self) -> Array:

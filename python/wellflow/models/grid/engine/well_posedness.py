@@ -112,10 +112,8 @@ class Regions:
         sunk = self._without(labels, (system.matrix.sink > 0) | system.fixed)
         if not sunk.any():
             return False
-        table, net_inflow = (
-            system.forcing.table,
-            np.bincount(labels.ravel(), system.residual.ravel()),
-        )
+        table = system.forcing.table
+        net_inflow = np.bincount(labels.ravel(), system.residual.ravel())
         idle = sunk.take(table.cells) & (table.conductance > 0)
         cells, bed = table.cells[idle], table.low[idle]
         # These rivers already give all they can, so a net loss can never be made good.
@@ -131,11 +129,9 @@ class Regions:
 
     def _label(self, links: Array) -> Indices:
         """The number of each cell's region."""
-        system = self._system
-        found = _core.fortran.grid_model.regions(
-            system.matrix.strides, links.ravel(), system.head.size
-        )
-        return np.reshape(found, system.head.shape)
+        strides, shape = self._system.matrix.strides, self._system.head.shape
+        found = _core.fortran.grid_model.regions(strides, links.ravel(), links[0].size)
+        return np.reshape(found, shape)
 
     def _without(self, labels: Indices, cells: Mask) -> Mask:
         """The cells of the regions that have none of these."""

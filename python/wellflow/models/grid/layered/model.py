@@ -134,16 +134,20 @@ class LayeredGrid(Layers):
         return LayeredState(**self._run(march, wells, recharge, initial_head, progress=False))
 
     def _run(
-        self, march: March, wells: object, recharge: object, head: object, progress: Any
+        self,
+        march: March,
+        wells: object,
+        recharge: object,
+        head: object,
+        progress: bool | Report | None,
     ) -> dict[str, Any]:
         """The members of the result."""
         with memory_for(self.shape):
             system = self._equations(march, wells, recharge, head)
             cells = np.transpose(np.unravel_index(system.forcing.wells, self.shape))
             _checks.result_size("steps by wells", march.steps * len(cells))
-            _checks.result_size(
-                "steps by the cells of wells", march.steps * system.wells.cells.size
-            )
+            screens = system.wells.cells.size
+            _checks.result_size("steps by the cells of wells", march.steps * screens)
             read = partial(_layers_and_wells, system, march.goals)
             found = march.run(system, progress, keeps_level=head is not None, read_more=read)
         budget = budget_of(found.pop("flows"), found.pop("from_below"), march.times)

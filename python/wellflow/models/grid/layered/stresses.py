@@ -73,9 +73,7 @@ class Wells(Stress):
     throttle: Value = field(default=THROTTLE, metadata=NON_NEGATIVE)
 
     _account = "wells"
-
-    def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
-        return well_terms(values, network, places)
+    _terms = staticmethod(well_terms)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,9 +110,7 @@ class Recharge(Areal):
     """
 
     _account = "recharge"
-
-    def _terms(self, values: Values, network: Network, places: Indices) -> list[Term]:
-        return recharge_terms(values, network, places)
+    _terms = staticmethod(recharge_terms)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -245,9 +241,8 @@ class Drains(Stress):
         high = low + np.abs(values["ramp"])
         shape = np.where(high > low, CUBIC if self.cubic else STRAIGHT, CLAMPED)
         high = np.where(high > low, high, math.inf)
-        return [
-            Term(places, shape, conductance=values["conductance"], stage=low, low=low, high=high)
-        ]
+        conductance = values["conductance"]
+        return [Term(places, ramp=shape, conductance=conductance, stage=low, low=low, high=high)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
