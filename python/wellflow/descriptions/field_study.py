@@ -1,46 +1,48 @@
 """The answers to a well field's description, each with its band if anything is uncertain."""
 
-from __future__ import annotations
-
 import functools
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from operator import methodcaller
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from wellflow._checks import Array
 from wellflow._units import LENGTH, NUMBER, RATE, Dimension
-from wellflow.descriptions.field import LIMITS, FieldDescription, FieldWell, PointTable
+from wellflow.descriptions.field import LIMITS, FieldDescription, PointTable
 from wellflow.descriptions.layers import layered_system
 from wellflow.descriptions.schedules import Clock
 from wellflow.errors import Caveat, InputError, warn
 from wellflow.models.aquifers import Aquifer
-from wellflow.models.fields.optimisation.result import BestRates
 from wellflow.models.fields.boundaries import Boundary
+from wellflow.models.fields.optimisation.result import BestRates
 from wellflow.models.fields.regional import UniformFlow
 from wellflow.models.fields.tracking.capture import CaptureProbability, CaptureZone
 from wellflow.models.fields.well import Well
 from wellflow.models.fields.well_field import WellField
 from wellflow.models.schedule import as_schedule
+from wellflow.models.wells.drives import ConstantHead
 
 #: How many members give a band.
 MEMBERS = 200
 _ENDS = (0.025, 0.975)
 _MOST_ZONES = 200
 _Answer = TypeVar("_Answer")
-#: What a message says in place of the names that Python has.
+#: A quantity and its dimension; and the place and the time of each of its figures.
+_Measure = tuple[str, Dimension]
+_Labels = list[tuple[str, float]]
+_INDEXED = r"\b(wells|boundaries)\[(\d+)\]"
+_CLASSES = {"Grid": "a grid model"}
+_LEVEL = ("depth", "screen", "layer")
+#: By their codes, the errors whose cures are other in TOML than in Python. ``{}`` is the subject.
 _IN_TOML = {
-    r"t is infinite, but there": 'the time is "steady", but there',
-    r"Give a finite time; or add .*": 'Give times, such as times = ["365 d"]; or add a river as a '
-    '[[boundary]], or leakage with model = "leaky"',
-    r"\bwf\.Grid\b": "a grid model",
-    r"Pump less; or.*": "Pump less",
-    r"at t = [\d.]+e\+[12]?\d\d\b": "in the steady state",
-    r"\bwf\.(\w+)": lambda found: found[1].lower(),
+    "no-steady-state": 'the time is "steady", but there is no steady state: {}. Give times, such '
+    'as times = ["365 d"]; or add a river as a [[boundary]], or leakage with model = "leaky"',
+    "dry-well": "the well runs dry: the level would fall below {}. Pump less",
 }
 
 
@@ -138,16 +140,12 @@ class Study:
         try:
             yield
         except InputError as error:
+            own = _IN_TOML.get(error.code)
+            words = own.format(error.subject) if own else str(error)
             names = {"wells": self.described.well_names, "boundaries": self.boundary_names}
-            words = re.sub(
-                r"\b(wells|boundaries)\[(\d+)\]",
-                lambda found: repr(names[found[1]][int(found[2])]),
-                re.sub(
-                    r"at point (\d+)", lambda it: f"at {self.limited(int(it[1]))!r}", str(error)
-                ),
-            )
-            for pattern, said in _IN_TOML.items():
-                words = re.sub(pattern, said, words)  # type: ignore[call-overload]
+            words = re.sub(_INDEXED, lambda it: repr(names[it[1]][int(it[2])]), words)
+            words = re.sub(r"\bpoint (\d+)", lambda it: repr(self.limited(int(it[1]))), words)
+            words = re.sub(r"\bwf\.(\w+)", lambda it: _CLASSES.get(it[1], it[1].lower()), words)
             raise InputError(f"{self.described.document.name}: {words}") from None
 
     def limited(self, index: int) -> str:
@@ -179,21 +177,12 @@ class Study:
         pairs = list(zip(members, (ranks + 0.5) / max(len(members), 1), strict=True))
         yield from filter(None, _for_each(pairs, lambda pair: case(*pair), "field"))
 
-    def _record(
-        self,
-        quantity: str,
-        dimension: Dimension,
-        labels: Sequence[tuple[str, float]],
-        best: Array,
-        answers: Sequence[Array | None] = (),
-        *,
-        open_ended: bool = False,
-    ) -> None:
-        """A member with no answer is left out, or if the band is ``open_ended``, has no limit."""
-        best, none = np.ravel(best), np.full(np.size(best), np.inf)
-        rows = [
-            none if it is None else np.ravel(it) for it in answers if open_ended or it is not None
-        ]
+    def _record(self, measure: _Measure, labels: _Labels, best: Any, answers: list[Any]) -> None:
+        """A member with no answer is left out; but if that is a drawdown, it has no limit."""
+        (quantity, dimension), best = measure, np.ravel(best)
+        rows = [np.ravel(it) for it in answers if it is not None]
+        if dimension == LENGTH:
+            rows += [np.full(best.size, np.inf)] * (len(answers) - len(rows))
         low = high = np.full(best.size, np.nan)
         if rows:
             low, high = np.quantile(rows, _ENDS, axis=0, method="inverted_cdf")
@@ -201,17 +190,14 @@ class Study:
         for label, *figures in zip(labels, best.tolist(), low.tolist(), high.tolist(), strict=True):
             self.findings.append(Finding(quantity, *label, dimension, *figures))
 
-    def _banded(
-        self,
-        quantity: str,
-        dimension: Dimension,
-        labels: Sequence[tuple[str, float]],
-        ask: Callable[[WellField], Any],
-    ) -> None:
+    def _banded(self, measure: _Measure, labels: _Labels, ask: Callable[[WellField], Any]) -> None:
         best = ask(self._best.field)
-        fields = [case.field for case in self._cases] if self._tested else []
-        answers = _for_each(fields, ask, quantity)
-        self._record(quantity, dimension, labels, best, answers, open_ended=dimension == LENGTH)
+        self._record(measure, labels, best, _for_each(self._tested_fields, ask, measure[0]))
+
+    @property
+    def _tested_fields(self) -> list[WellField]:
+        """Without a test, the members differ only in what drawdown does not depend on."""
+        return [case.field for case in self._cases] if self._tested else []
 
     def _choose_rates(self) -> None:
         table, wells = self.described.best_rates, self.described.well
@@ -229,7 +215,7 @@ class Study:
         for key, none in zip(LIMITS, (math.inf, -math.inf), strict=True):
             if any(place.given(key) for place in places):
                 asked[key] = [place.given().get(key, none) for place in places]
-        for key in ("depth", "screen", "layer") if places else ():
+        for key in _LEVEL if places else ():
             asked[key] = [getattr(it, key) if isinstance(it, PointTable) else None for it in places]
         x, y = np.reshape([place.position for place in places], (-1, 2)).T
         times = table.times or self.times
@@ -245,11 +231,10 @@ class Study:
             group = wells[index].group
             columns[f"{group}, each of {len(groups[group])}" if group else names[index]] = column
         labels = [(name, t) for t in starts for name in columns]
-        self._record("best rate", RATE, labels, found.rates[:, list(columns.values())])
-        fields = [case.field for case in self._cases] if self._tested else []
-        totals = _for_each(fields, lambda field: ask(field).rates.sum(axis=1), "best rates")
+        self._record(("best rate", RATE), labels, found.rates[:, list(columns.values())], [])
+        totals = _for_each(self._tested_fields, lambda it: ask(it).rates.sum(axis=1), "best rates")
         labels = [("all chosen wells", t) for t in starts]
-        self._record("best rate", RATE, labels, found.rates.sum(axis=1), totals)
+        self._record(("best rate", RATE), labels, found.rates.sum(axis=1), totals)
         pumps = list(found.field.wells)
         if not table.given("periods"):  # nothing says that they stop
             for index, rate in zip(found.wells, found.rates[0].tolist(), strict=True):
@@ -279,17 +264,16 @@ class Study:
             return np.vstack([*points, field.drawdown(x, y, times, thinning=thinning).T])
 
         labels = [(name, t) for name, _ in self.described.places() for t in times]
-        self._banded("drawdown", LENGTH, labels, drawdown)
+        self._banded(("drawdown", LENGTH), labels, drawdown)
         if held := [i for i, well in enumerate(described.well) if well.drawdown is not None]:
             labels = [(described.well_names[i], t) for i in held for t in times]
-            self._banded(
-                "discharge", RATE, labels, lambda it: it.discharge(times, thinning=thinning).T[held]
-            )
+            flows = methodcaller("discharge", times, thinning=thinning)
+            self._banded(("discharge", RATE), labels, lambda it: flows(it).T[held])
         for index, line in enumerate(self.field.boundaries):
             if line.sign <= 0:
+                taken = methodcaller("depletion", times, boundary=index, thinning=thinning)
                 labels = [(self.boundary_names[index], t) for t in times]
-                own: dict[str, Any] = {"boundary": index, "thinning": thinning}
-                self._banded("depletion", RATE, labels, lambda it: it.depletion(times, **own))  # noqa: B023
+                self._banded(("depletion", RATE), labels, taken)
 
     def _zone(self, well: int, time: float, start: float, case: _Case) -> CaptureZone:
         thickness, thinning = self.described.aquifer.thickness, self.thinning
@@ -299,8 +283,7 @@ class Study:
 
     def _zones(self) -> Iterator[Zone]:
         described, names = self.described, self.described.well_names
-        wells = zip(names, described.well, self.field.wells, strict=True)
-        pumping = [name for name, *well in wells if _draws(*well)]  # type: ignore[arg-type]
+        pumping = [name for name, well in zip(names, self.field.wells, strict=True) if _draws(well)]
         wanted = [
             (name, time, table.start)
             for table in described.capture_zone
@@ -310,29 +293,23 @@ class Study:
         if described.capture_zone and not wanted:
             raise InputError("no well pumps, so there is no capture zone")
         if len(wanted) > _MOST_ZONES:
-            raise InputError(
-                f"that is {len(wanted):,} capture zones, and the limit is {_MOST_ZONES}"
-            )
+            count = f"{len(wanted):,} capture zones"
+            raise InputError(f"that is {count}, and the limit is {_MOST_ZONES}")
         for name, time, start in wanted:
             ask = functools.partial(self._zone, names.index(name), time, start)
             best = ask(self._best)
             others = list(filter(None, _for_each(self._cases, ask, "capture zone")))
-            figures = [("zone's area", "area", (2, 0))]
+            label, areas = [(name, time)], [each.area for each in others]
+            self._record(("zone's area", (2, 0)), label, best.area, areas)
             if any(line.sign <= 0 for line in self.field.boundaries):
-                figures.append(("share from rivers", "river_share", NUMBER))
-            for quantity, key, dimension in figures:
-                answers = [getattr(each, key) for each in others]
-                self._record(quantity, dimension, [(name, time)], getattr(best, key), answers)
+                shares = [each.river_share for each in others]
+                self._record(("share from rivers", NUMBER), label, best.river_share, shares)
             yield Zone(name, best, CaptureZone.overlay(others) if others else None)
 
 
-_LEVEL = ("depth", "screen", "layer")
-
-
-def _draws(table: FieldWell, well: Well) -> bool:
-    if table.drawdown is not None:
-        return table.drawdown > 0
-    return bool(as_schedule(well.rate).rates.max() > 0)  # type: ignore[arg-type]
+def _draws(well: Well) -> bool:
+    drive: Any = well.rate.drawdown if isinstance(well.rate, ConstantHead) else well.rate
+    return bool(as_schedule(drive).rates.max() > 0)
 
 
 def _for_each(

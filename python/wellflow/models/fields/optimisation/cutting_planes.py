@@ -201,4 +201,5 @@ def _words(limit: Limit) -> str:
     place = "" if limit.place is None else f" at point {limit.place}"
     if limit.name.endswith(("rate", "well")):
         place = f" for wells[{limit.place}]"
-    return f"{limit.value:g}{place} {when} t = {limit.time:g}"
+    time = "in the steady state" if limit.time == np.inf else f"{when} t = {limit.time:g}"
+    return f"{limit.value:g}{place} {time}"
