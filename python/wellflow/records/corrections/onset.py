@@ -55,6 +55,12 @@ def find_start(record: Record, *, injection: bool = False) -> Onset | None:
     Returns:
         The onset; ``None`` unless the level first lies still and then moves.
     """
+    move = _first_move(record, injection)
+    return None if move is None else _onset(*move)
+
+
+def _first_move(record: Record, injection: bool) -> tuple[Array, Array, int, int] | None:
+    """The times, the drawdowns from any datum, and the rows between which those first grow."""
     if (spikes := find_spikes(record)).any():
         record = record.where(~spikes)
     t = record.instants
@@ -65,13 +71,15 @@ def find_start(record: Record, *, injection: bool = False) -> Onset | None:
     if not found:
         return None
     (still, moved), way = min(found, key=lambda each: each[0][1])
+    return (t, way * record.values, still, moved) if t[moved] > t[still] else None
+
+
+def _onset(t: Array, s: Array, still: int, moved: int) -> Onset:
     lag = moved - still
     rows = np.arange(max(still - max(lag, 20), 0), min(moved + max(lag, 10), t.size))
-    rows = rows[rows <= max(moved + 3, moved + int(np.argmax(way * record.values[moved:])))]
+    rows = rows[rows <= max(moved + 3, moved + int(np.argmax(s[moved:])))]
     rows = rows[:: 1 + rows.size // _MOST_FITTED]
-    if t[moved] <= t[still]:
-        return None
-    instant, error = _origin(t[rows] - t[moved], way * record.values[rows], t[still] - t[moved])
+    instant, error = _origin(t[rows] - t[moved], s[rows], t[still] - t[moved])
     # A level that answers at once tells only between which two readings the pump started.
     error = float(np.hypot(error, (t[still + 1] - t[still]) / 12**0.5))
     return Onset(round(float(t[moved] + instant), 0 if error > 1 else 2), error, -instant)
@@ -94,9 +102,12 @@ def start_warnings(
     t = record.instants
     if not stated and record.clock == "elapsed" and _intervals_lengthen(t):
         return []
-    onset = find_start(record, injection=injection)
-    if onset is None:
+    if (move := _first_move(record, injection)) is None:
         return []
+    moved_at = move[0][move[-1]]
+    if stated and series.any_between(switches.tolist(), moved_at - _TIMING_TOLERANCE, moved_at):
+        return []  # wherever a fitted curve would put the origin
+    onset = _onset(*move)
     before = record.values[: max(int(np.searchsorted(t, onset.instant)), 1)]
     # A first step may have drawn the level down before the first reading.
     untold = record.clock == "elapsed" and t[0] > 0
