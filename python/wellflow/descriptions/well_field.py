@@ -17,7 +17,7 @@ from wellflow.models.fields.gauge import Gauge
 from wellflow.models.fields.well import Well
 from wellflow.models.parameters import VELOCITY
 from wellflow.models.schedule import Schedule
-from wellflow.records.gauges import RESTS, as_gauge, gauge_record
+from wellflow.records.stage import RESTS, as_gauge, gauge_record
 from wellflow.records.start import as_stamp
 from wellflow.records.tables.cells import option
 

@@ -5,9 +5,6 @@
 ``readings`` turns that into drawdown. Each step records what it assumed.
 """
 
-from wellflow.records.gauges import read_gauge
-from wellflow.records.reader import read_record
-from wellflow.records.readings import Readings, read_field_file, to_readings
-from wellflow.records.record import Record
+import lazy_loader
 
-__all__ = ["Readings", "Record", "read_field_file", "read_gauge", "read_record", "to_readings"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,7 +7,7 @@ import numpy as np
 
 from wellflow._units import DAY
 from wellflow.errors import Caveat
-from wellflow.records.level_column import correlation, together
+from wellflow.records.level_column import column_correlation, correlation
 from wellflow.records.record import Record, noted, warned
 from wellflow.records.rows import no_data
 from wellflow.records.tables.cells import option
@@ -35,7 +35,9 @@ def with_measure(record: Record, table: Table, level: int, heading: Heading) -> 
     measure = heading.measure or {"depth": "depth", "pressure": "head"}.get(record.role)
     if measure or record.role not in ("level", ""):
         return replace(record, measure=measure)
-    if record.role and any(together(table, level, i) > 0.99 for i in table.with_role("pressure")):
+    if record.role and any(
+        column_correlation(table, level, i) > 0.99 for i in table.with_role("pressure")
+    ):
         why = "rise with the pressure beside them"
     elif _opposes_the_air(record):
         why = "fall as the barometer rises"

@@ -106,7 +106,7 @@ def refuse_doubtful(table: Table, level: int, values: Array) -> None:
         lesser = any(re.search(each, other.name) for each in (_MODELLED, _ELSEWHERE, _SPREAD))
         if index == level or table.kinds[index] != "n" or lesser:
             continue
-        if other.role in lower and 0 < abs(together(table, level, index)) < _ALIKE:
+        if other.role in lower and 0 < abs(column_correlation(table, level, index)) < _ALIKE:
             words = f"and {table.title(index)} are both levels, and do not move together; {cure}"
             raise table.question(f"{table.title(level)} {words}", "column", [level, index])
         if other.role in ("", *lower) and values.size > 2 and not np.ptp(values):
@@ -114,7 +114,7 @@ def refuse_doubtful(table: Table, level: int, values: Array) -> None:
             raise table.question(words, "column", range(len(table.headings)))
 
 
-def together(table: Table, first: int, second: int) -> float:
+def column_correlation(table: Table, first: int, second: int) -> float:
     """The correlation of two columns in the sample; zero if it cannot be told."""
     pairs = np.array([_within_wells(table, table.figures(index)) for index in (first, second)])
     pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]

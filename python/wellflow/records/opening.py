@@ -8,8 +8,9 @@ from wellflow.errors import InputError
 from wellflow.records.loggers import FORMATS
 from wellflow.records.tables.cells import option, some_names
 from wellflow.records.tables.containers import archive, unread, web_page, workbook
+from wellflow.records.tables.finding import NoTableError, find_table
 from wellflow.records.tables.headings import LEVEL_ROLES
-from wellflow.records.tables.table import NoTableError, Table, find_table
+from wellflow.records.tables.table import Table
 from wellflow.records.tables.text import MAX_MEGABYTES, Text
 
 _DEEPEST = 2  # a sheet of a workbook in an archive

@@ -208,7 +208,7 @@ def _tides(t: Array, length: float) -> Array:
 def _regress(
     t: Array, h: Array, sought: dict[str, Array], quiet: _checks.Mask
 ) -> dict[str, _Fit] | None:
-    """Least squares on block means, whose errors are taken to follow one another as AR(1)."""
+    """Least squares on block means, with AR(1) errors whose autocorrelation is ``rho``."""
     if not sought or not quiet.any() or not (length := np.ptp(t[quiet])):
         return None if sought else {}
     width = min(length / _BLOCKS, HOUR)
@@ -222,15 +222,15 @@ def _regress(
     sizes = np.maximum(np.linalg.norm(means[:, :-1], axis=0), 1e-12)
     table = np.column_stack([means[:, :-1] / sizes, np.ones(blocks), means[:, -1]])
     trials = []
-    for memory in 1 - np.geomspace(1, 0.1 / blocks, 25):
-        white = np.vstack([table[:1] * np.sqrt(1 - memory**2), table[1:] - memory * table[:-1]])
+    for rho in 1 - np.geomspace(1, 0.1 / blocks, 25):
+        white = np.vstack([table[:1] * np.sqrt(1 - rho**2), table[1:] - rho * table[:-1]])
         normal = white[:, :-1].T @ white[:, :-1] + 1e-14 * np.eye(terms)
         values = np.linalg.solve(normal, white[:, :-1].T @ white[:, -1])
         variance = max(np.sum((white[:, -1] - white[:, :-1] @ values) ** 2), 1e-20)
         # The restricted likelihood, since the plain one takes a wandering level for a trend.
         score = (blocks - terms) * np.log(variance) + np.linalg.slogdet(normal)[1]
         covariance = np.linalg.inv(normal) * variance / (blocks - terms)
-        trials.append((score - np.log(1 - memory**2), values, covariance))
+        trials.append((score - np.log(1 - rho**2), values, covariance))
     _, values, covariance = min(trials, key=lambda trial: trial[0])
     values, covariance = values[:-1] / sizes, covariance[:-1, :-1] / np.outer(sizes, sizes)
     fits, first = {}, 0
@@ -260,26 +260,26 @@ def _outcome(
     if "weather" in fits and not fits["weather"].total()[1] <= _LARGEST_EFFICIENCY_ERROR:
         del fits["weather"]
     level, weather = heights - sum(fit.rise for fit in fits.values()), fits.get("weather")
-    reach = float(np.ptp(series.median_of_three(level[max(np.sum(t <= 0) - 1, 0) :])))
+    drawdown = float(np.ptp(series.median_of_three(level[max(np.sum(t <= 0) - 1, 0) :])))
     warnings = []
     if by_weather is not None and not weather:
         words = (
             f"the barometric efficiency cannot be estimated {basis}, so the well's own response to "
             f"the weather is not corrected; give {option('barometric_efficiency')}, or 0 for none"
         )
-        matters = by_weather > SIGNIFICANT_FRACTION * reach
+        matters = by_weather > SIGNIFICANT_FRACTION * drawdown
         warnings.append(Caveat("weather-not-corrected" if matters else "efficiency-unknown", words))
-    if unasked and (doubt := _trend_warning(unasked, t, level, reach, length)):
+    if unasked and (doubt := _trend_warning(unasked, t, level, drawdown, length)):
         warnings.append(doubt)
         if doubt.code == "trend-removed":
             fits["trend"], level = unasked, level - unasked.rise
-    warnings += _correction_warnings(fits, t, reach, length)
+    warnings += _correction_warnings(fits, t, drawdown, length)
     cures = {
         "barometric_lag" if weather or by_weather is not None else "barometer": lags.size == 1,
         "trend": trend is None and "trend" not in fits,
         "earth_tides": "earth tides" not in fits and length >= 2 * DAY,
     }
-    warnings += stability_warnings(t, level, reach, [*filter(cures.get, cures)])
+    warnings += stability_warnings(t, level, drawdown, [*filter(cures.get, cures)])
     response = [(lag, *weather.total(i)) for i, lag in enumerate(lags, 1)] if weather else []
     return Background(
         fits["trend"].total() if "trend" in fits else None,
@@ -319,7 +319,7 @@ def _notes(
 
 
 def _correction_warnings(
-    fits: dict[str, _Fit], t: Array, reach: float, length: float
+    fits: dict[str, _Fit], t: Array, drawdown: float, length: float
 ) -> Iterator[Caveat]:
     if "weather" in fits:
         value, error = fits["weather"].total()
@@ -333,11 +333,11 @@ def _correction_warnings(
     for name, fit in fits.items():
         columns = fit.columns[t > 0]
         doubt = np.sqrt(np.sum(columns @ fit.covariance * columns, axis=1).max(initial=0.0))
-        if 2 * doubt > SIGNIFICANT_FRACTION * reach:
+        if 2 * doubt > SIGNIFICANT_FRACTION * drawdown:
             yield Caveat(
                 "uncertain-correction",
                 f"the correction for the {name} is uncertain by {2 * doubt:.3f} m, beside a "
-                f"drawdown of {reach:.3f} m; the errors of a fit do not include that",
+                f"drawdown of {drawdown:.3f} m; the errors of a fit do not include that",
             )
     if "trend" in fits and fits["trend"].total()[1] and t[-1] > 2 * length:
         yield Caveat(
@@ -347,10 +347,12 @@ def _correction_warnings(
         )
 
 
-def _trend_warning(fit: _Fit, t: Array, level: Array, reach: float, length: float) -> Caveat | None:
+def _trend_warning(
+    fit: _Fit, t: Array, level: Array, drawdown: float, length: float
+) -> Caveat | None:
     """What to say of a trend that was not asked for. Its code says whether to take it off."""
     rate, error = fit.total()
-    least = max(3 * error, SIGNIFICANT_FRACTION * reach / t[-1])
+    least = max(3 * error, SIGNIFICANT_FRACTION * drawdown / t[-1])
     if length < max(t[-1] / 12, 2 * HOUR) or abs(rate) <= least:
         return None
     found = (

@@ -81,7 +81,7 @@ def find_offsets(
             found.append(gap._replace(verdict="certain") if sure else gap)
         elif known and abs(size) + 2 * error < max(NEGLIGIBLE * np.ptp(values), 2 * ACCURACY):
             found.append(gap._replace(verdict="absent"))
-        elif known or _stands_alone(values, before, after):
+        elif known or _is_isolated_jump(values, before, after):
             found.append(gap if known else gap._replace(size=values[after] - values[before]))
     if slips != "all" and sum(not each.handled for each in found) > _MOST_SLIPS:
         return [each if each.handled else each._replace(verdict="unsettled") for each in found]
@@ -163,7 +163,7 @@ def _abrupt_steps(
     return steps
 
 
-def _stands_alone(values: Array, before: int, after: int) -> bool:
+def _is_isolated_jump(values: Array, before: int, after: int) -> bool:
     """Whether a move dwarfs all those near it."""
     sides = values[max(before - _SIDE, 0) : before + 1], values[after : after + _SIDE]
     usual = max(np.abs(np.diff(side)).max() for side in sides)

@@ -19,7 +19,7 @@ _ZERO = 0.15
 #: The air's pressure in metres of water, from 3000 m up to a high at sea level.
 _AIR = 7.0, 10.8
 #: The seconds that hauling a logger up may take, and by which a noted time may be out.
-_HAUL = 180.0
+_LIFT_TIME = 180.0
 #: The most readings that are taken while it is hauled.
 _MOST_WHILE_LIFTED = 400
 _MOST_RUNS = 2000
@@ -60,7 +60,7 @@ def _zeros(t: Array, values: Array, switches: Sequence[float]) -> Mask:
         if last == first or near.size < 3 or abs(near[-1]) < max(least, 4 * np.ptp(near)):
             continue
         # A well may recover at once. If no stop is known then, it does not fall again.
-        stopped = series.any_between(switches, t[first - 1] - _HAUL, t[first] + _HAUL)
+        stopped = series.any_between(switches, t[first - 1] - _LIFT_TIME, t[first] + _LIFT_TIME)
         dry[first : last + 1] = not stopped and (len(switches) > 0 or last < t.size - 1)
     return dry
 
@@ -83,7 +83,7 @@ def _in_air(record: Record, switches: Sequence[float] | None) -> Mask:
         no_water = column and abs(level) < _ZERO
         atmospheric = no_water or (column and _AIR[0] < level < _AIR[1] and unvented)
         lift = _lift(t, h, first, last, scatter)
-        if lift and _is_no_pumping(t, h, *lift, switches, atmospheric):
+        if lift and _cannot_be_pumping(t, h, *lift, switches, atmospheric):
             dry[lift[0] : lift[1] + 1] = True
     if column and abs(floor) < _ZERO and top > 2 * _LEAST_LIFT:
         dry |= _stops_at_zero(t, smooth, dry, scatter)
@@ -114,7 +114,7 @@ def _lift_edge(t: Array, h: Array, row: int, way: int, level: float, scatter: fl
         return row
     rows = np.arange(row + way, np.clip(row + _MOST_WHILE_LIFTED * way, -1, h.size), way)
     above = h[rows] - level
-    near = np.abs(t[rows] - t[row]) <= _HAUL
+    near = np.abs(t[rows] - t[row]) <= _LIFT_TIME
     near[:2] = True
     for i in np.flatnonzero(near & (above > max(_LEAST_LIFT, 20 * scatter))).tolist():
         if np.ptp(above[i : i + 4]) < 0.03 * above[i] + 4 * scatter:
@@ -122,7 +122,7 @@ def _lift_edge(t: Array, h: Array, row: int, way: int, level: float, scatter: fl
     return None
 
 
-def _is_no_pumping(
+def _cannot_be_pumping(
     t: Array, h: Array, first: int, last: int, switches: Sequence[float] | None, atmospheric: bool
 ) -> bool:
     """Whether an abrupt drop cannot be that of a pumped well which steadies at once."""
@@ -130,13 +130,13 @@ def _is_no_pumping(
     walls = [(t[row - 1], t[row]) for row in rows]
     if switches is None:
         return atmospheric
-    explained = [series.any_between(switches, a - _HAUL, b + _HAUL) for a, b in walls]
+    explained = [series.any_between(switches, a - _LIFT_TIME, b + _LIFT_TIME) for a, b in walls]
     if last > first and len(switches) and not all(explained):
         row = rows[explained.index(False)]
         if not series.could_be_pumped(t, h, switches, row - 1, row):
             return True
     if atmospheric:
-        return not all(explained) or (len(walls) == 2 and t[last] - t[first] < 4 * _HAUL)
+        return not all(explained) or (len(walls) == 2 and t[last] - t[first] < 4 * _LIFT_TIME)
     brief = t[last] - t[first] < min(6 * HOUR, (t[-1] - t[0]) / 4)
     # In the air before the test or after it, a logger reads what it does on no other occasion.
     outside = last < t.size - 1 and t[last] < min(switches, default=np.inf)

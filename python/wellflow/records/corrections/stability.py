@@ -19,7 +19,9 @@ _STRETCHES, _BLOCKS = 5, 12
 _BEYOND_NOISE = 8
 
 
-def stability_warnings(t: Array, level: Array, reach: float, cures: list[str]) -> Iterator[Caveat]:
+def stability_warnings(
+    t: Array, level: Array, drawdown: float, cures: list[str]
+) -> Iterator[Caveat]:
     """A warning if the level before time zero strays from a straight line by enough to matter.
 
     ``cures`` are the options that are still to be tried. A straight trend has its own warning.
@@ -30,12 +32,12 @@ def stability_warnings(t: Array, level: Array, reach: float, cures: list[str]) -
     edges = np.searchsorted(t, -span * np.arange(min(-t[0] // span, _STRETCHES) + 1), "right")
     stretches = [slice(low, top) for top, low in itertools.pairwise(edges) if top - low >= _BLOCKS]
     strays = [scatter_about_line(t[rows], level[rows]) for rows in stretches]
-    if strays and (wander := float(np.median(strays))) > SIGNIFICANT_FRACTION * reach:
+    if strays and (wander := float(np.median(strays))) > SIGNIFICANT_FRACTION * drawdown:
         cure = f", or correct it with {' or '.join(map(option, cures))}" if cures else ""
         yield Caveat(
             "wandering-background",
             f"before the start the level wanders by {wander:.3g} m in {series.span(span)}, beside "
-            f"a drawdown of {reach:.3g} m, and as much may be read as drawdown; check "
+            f"a drawdown of {drawdown:.3g} m, and as much may be read as drawdown; check "
             f"{option('start')}{cure}",
         )
 

@@ -48,7 +48,7 @@ def _columns(table: Table, indices: list[int]) -> dict[int, Column]:
         uneven = cells[size] != b""
         if spaced:
             uneven |= (cells[table.width - 1] == b"") & (cells[0] != b"")
-        _square(table, cells, np.flatnonzero(uneven).tolist())
+        _check_uneven_rows(table, cells, np.flatnonzero(uneven).tolist())
     filled = np.any([cells[index] != b"" for index in indices], axis=0)
     lines = np.flatnonzero(filled).astype(np.int32) + np.int32(table.first_line)
     rows = slice(lines.size) if filled[: lines.size].all() else filled
@@ -123,7 +123,7 @@ def _one_row_a_line(table: Table) -> bytes:
     return _COMMENT_LINE.sub(b"\n", data) if commented else data
 
 
-def _square(table: Table, cells: dict[int, Cells], rows: list[int]) -> None:
+def _check_uneven_rows(table: Table, cells: dict[int, Cells], rows: list[int]) -> None:
     """Put the cells of short rows under their columns, or refuse rows that may have slipped."""
     size, edges = len(table.headings), _edges(table) if rows else []
     for row in rows:

@@ -55,7 +55,9 @@ def time_layout(table: Table, time: int | None, level: int | None, *, has_unit: 
     if time is None:
         elapsed = [i for i in table.with_role("time") if kinds[i] == "n" and i not in numbered]
         if not has_unit and (clocks or numbered):
-            elapsed = [i for i in elapsed if not _is_outranked(table, i, bool(timed or numbered))]
+            elapsed = [
+                i for i in elapsed if not _stamps_are_better(table, i, bool(timed or numbered))
+            ]
         if not has_unit:
             elapsed = _with_units(table, elapsed)
             if len(elapsed) == 1 and any(_are_days(table, elapsed[0], index) for index in dates):
@@ -86,14 +88,14 @@ def _lacks_dates(table: Table, index: int) -> bool:
     return not read_one(next(cell for cell in table.cells(index) if kind(cell) == "c"))[0]
 
 
-def _is_outranked(table: Table, index: int, timed: bool) -> bool:
+def _stamps_are_better(table: Table, index: int, timed: bool) -> bool:
     """Whether stamps serve better than figures with no unit, as ET may be the earth's tide, or
     than hours of something else, such as sunshine.
     """
     heading, figures = table.headings[index], table.figures(index)
     if parse_heading(heading.name).role != "time" and len(heading.name) > 1:
         given = figures[~np.isnan(figures)]
-        if given.size < figures.size / 2 or not (runs_on(given) or runs_on(-given)):
+        if given.size < figures.size / 2 or not (is_increasing(given) or is_increasing(-given)):
             return True
     has_unit = is_time_unit(heading.unit or unit_in_cells(table, index))
     return not has_unit and (timed or len(heading.name) <= 2)
@@ -166,7 +168,7 @@ def _whole_spans(table: Table, found: list[int]) -> list[int]:
         index
         for index, times in seconds.items()
         if counts[index] > 0.9 * max(counts.values())
-        if runs_on(times[~np.isnan(times)])
+        if is_increasing(times[~np.isnan(times)])
     ]
     spans = [seconds[index] for index in whole]
     if not whole or np.any(np.ptp(spans, axis=0) > 0.02 * np.nanmax(spans[0])):
@@ -174,7 +176,7 @@ def _whole_spans(table: Table, found: list[int]) -> list[int]:
     return [max(whole, key=lambda index: np.unique(seconds[index]).size)]
 
 
-def runs_on(seconds: Array) -> bool:
+def is_increasing(seconds: Array) -> bool:
     """Whether times never go back, and seldom stand still."""
     steps = np.diff(seconds)
     return bool(np.all(steps >= 0) and np.count_nonzero(steps) > steps.size / 2)

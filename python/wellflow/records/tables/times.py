@@ -31,7 +31,7 @@ from wellflow.records.tables.dates import (
 )
 from wellflow.records.tables.numbers import read_numbers
 from wellflow.records.tables.table import Table
-from wellflow.records.tables.time_columns import Layout, runs_on
+from wellflow.records.tables.time_columns import Layout, is_increasing
 from wellflow.records.tables.units import unit_size
 from wellflow.records.tables.words import BEFORE_PUMPING
 
@@ -102,7 +102,7 @@ class TimeReader:
         clock = replace(self, layout=layout, columns=stamped, unit=None, notes=notes).read()
         if clock.clock == "elapsed":
             return Times(elapsed, "elapsed")
-        if both.all() and runs_on(clock.seconds) and not _keeps_time(elapsed, clock):
+        if both.all() and is_increasing(clock.seconds) and not _agrees_with_clock(elapsed, clock):
             self.notes.append(f"{column.title} does not run on with the stamps, so they are read")
             return clock
         zero = float(clock.seconds[0] - elapsed[np.argmax(both)])
@@ -263,9 +263,9 @@ def _agree(midnights: dict[str, Array]) -> bool:
     return not any(np.ptp(first - other) for other in others)
 
 
-def _keeps_time(elapsed: Array, clock: Times) -> bool:
+def _agrees_with_clock(elapsed: Array, clock: Times) -> bool:
     """Whether figures run on, at about the pace of any dates. Negative ones may be a slip."""
-    if not runs_on(elapsed):
+    if not is_increasing(elapsed):
         return bool(elapsed.min() < 0)
     pace = np.median(np.diff(elapsed)) / np.median(np.diff(clock.seconds))
     return clock.clock != "dated" or bool(1 / 3 < pace < 3)

@@ -2,7 +2,7 @@
 
 import re
 
-from wellflow.records.tables.table import NoTableError
+from wellflow.records.tables.finding import NoTableError
 from wellflow.records.tables.text import Text
 
 _UNPACK, _EXPORT = "unpack it, or pack it as a zip", "export the readings from it as CSV"
