@@ -155,3 +155,9 @@ def test_a_label_for_each_reading_names_no_wells(read, heading, labels):
     t, s = [1, 2, 5, 10, 20], [0.4, 0.9, 1.5, 1.9, 0.6]
     rows = map("{},{},{}\n".format, t, s, labels.split())
     check(read(f"t (min),s (m),{heading}\n" + "".join(rows)), t, s)
+
+
+def test_the_numbered_rows_of_a_tide_name_no_wells(read):
+    t = np.arange(1, 30) * 180
+    s = 2 + np.sin(2 * np.pi * t / 745).round(3)
+    check(read("No,t (min),s (m)\n" + "".join(map("{},{},{}\n".format, t // 180, t, s))), t, s)

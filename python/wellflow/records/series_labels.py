@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from wellflow._checks import Array, Mask
-from wellflow._units import tidy
+from wellflow._units import DAY, tidy
 from wellflow.errors import InputError
 from wellflow.records.record import Record
 from wellflow.records.tables.cells import GAPS, option, some_names
@@ -170,6 +170,9 @@ def _one_dip_each(texts: list[str], heading: Heading, seconds: Array, values: Ar
     named = NAMING.search(re.sub(r"(?i)\bid\b|_id$", "", heading.name))
     if named or all(map(_WELL_NAME.fullmatch, texts)):
         return True
+    counter = all(map(str.isdecimal, texts)) and np.all(np.diff(list(map(int, texts))) == 1)
+    if counter and np.ptp(seconds) > DAY:  # longer than a round of numbered wells takes
+        return False
     # One well's level does not leap to and fro, or at one time, by more than the weather could.
     moves, waits = np.diff(values), np.abs(np.diff(seconds))
     leaps = np.abs(moves) > np.maximum(0.1, 2 * WEATHER * np.sqrt(waits))
