@@ -130,3 +130,12 @@ def test_half_a_record_in_another_unit_is_refused():
     s = spoiled(S, dict.fromkeys(range(12, 25), 100))
     with pytest.raises(wf.InputError, match="jump 100-fold"):
         wf.fit(wf.Confined, wf.Observation(T, s, r=50), 500)
+
+
+def test_a_long_record_loses_its_blunders_and_none_of_its_noise():
+    t = np.arange(1, 30_001) / 86400
+    drawdown = wf.Confined(300, 2e-4).drawdown(30, t, 800)
+    drawdown += np.random.default_rng(0).normal(0, 0.01, t.size)
+    drawdown[[400, 20_000]] += 0.2
+    result = wf.fit(wf.Confined, wf.Observation(t, drawdown, r=30), 800)
+    assert [each.t for each in result.blunders] == t[[400, 20_000]].tolist()

@@ -324,3 +324,11 @@ def test_a_value_that_is_assumed_is_unknown_before_any_range_is_read():
     assert not storativity.fixed
     assert storativity.stderr == np.inf
     assert storativity.high > 100 * storativity.low
+
+
+def test_a_best_value_beyond_its_members_has_their_meter_error():
+    t, steps = np.linspace(0.01, 2, 80), wf.Schedule([0, 0.3, 0.6, 1], [300, 600, 900, 0])
+    level = wf.PumpedWell(wf.Confined(200, 2e-4), 0.1, skin=1, loss=2e-6).drawdown(t, steps)
+    result = wf.fit(wf.Confined, wf.Observation(t, level, pumped=True), steps, well_radius=0.1)
+    found = result.parameters["transmissivity"]  # too low, since the loss is held at zero
+    assert found.low == pytest.approx(found.value * np.exp(-1.96 * 0.035))
