@@ -14,7 +14,7 @@ from wellflow.pumptest.results import Estimate
 _RESOLVED = 1e-7
 
 
-class Spread:
+class Covariance:
     """The covariance of least-squares coordinates, with the directions that the data can't see."""
 
     def __init__(

@@ -101,11 +101,11 @@ def _around(well: Source, site: PumpingSite) -> PumpingSite:
 def usual(test: Task, site: PumpingSite, options: Mapping[str, str]) -> Iterator[Model]:
     """Every usual aquifer; and, if no boundary was mentioned, a confined one beside each kind."""
     # A slug is felt only close by, where neither boundaries nor slow stores show.
-    brief = isinstance(site.disturbance, Slug)
-    for family in usual_families(slug=brief):
+    slug = isinstance(site.disturbance, Slug)
+    for family in usual_families(slug=slug):
         for form in forms(family, options, usual=True):
             yield Model(_with_aquifer(site, form))
-    if not (site.mapped or site.sought or site.horizontal_anisotropy or brief):
+    if not (site.mapped or site.sought or site.horizontal_anisotropy or slug):
         for kind in BOUNDARIES:
             yield Model(replace(site, sought=SoughtBoundary(kind, located(test))))
 

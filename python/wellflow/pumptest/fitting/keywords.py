@@ -25,7 +25,7 @@ from wellflow.pumptest import blunders, pumping
 from wellflow.pumptest.fitting import candidates
 from wellflow.pumptest.fitting.flaws import checked_flaws
 from wellflow.pumptest.fitting.free_parameters import Choices
-from wellflow.pumptest.fitting.one_model import alone
+from wellflow.pumptest.fitting.one_model import fit_one
 from wellflow.pumptest.fitting.ranking import best_of, best_of_all, with_water_table
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.solution import Model, Task
@@ -183,7 +183,9 @@ def fit(
         if every:
             return best_of_all(task, candidates.with_extras(models, task))
         task = with_water_table(task, models)
-        return best_of(task, models) if isinstance(model, list | tuple) else alone(task, models[0])
+        return (
+            best_of(task, models) if isinstance(model, list | tuple) else fit_one(task, models[0])
+        )
 
     def curves(result: FitResult, left_out: Sequence[Mask]) -> list[Array]:
         each = zip(wells, result.fitted, left_out, strict=True)

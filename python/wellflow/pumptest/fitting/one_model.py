@@ -18,7 +18,7 @@ from wellflow.pumptest.fitting.posterior import Posterior
 from wellflow.pumptest.fitting.ranges import Ranges, derived
 from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.solution import Model, Solution, Task, rmse_of, solve
-from wellflow.pumptest.fitting.unknowns import set_loose
+from wellflow.pumptest.fitting.unknowns import with_unknowns_free
 from wellflow.pumptest.fitting.verdict import HIDDEN_LOSS, HIDDEN_SKIN, of_flaws, of_ranges
 from wellflow.pumptest.fitting.water_table import forward_model, with_base
 from wellflow.pumptest.fitting.weighing import Weighed, flaws_of, weigh
@@ -31,7 +31,7 @@ def _least_squares(solved: Solution) -> dict[str, Any]:
     """The fields of a result that need no members."""
     return _of_curve(solved.test, solved.site, solved.drawdown) | {
         "estimated": solved.space.free,
-        "correlation": frozen(solved.spread.correlation),
+        "correlation": frozen(solved.covariance.correlation),
         "bic": solved.bic,
         "_thinning": solved.thinning,
     }
@@ -62,7 +62,7 @@ def _of_curve(test: Task, site: PumpingSite, drawdown: Array) -> dict[str, Any]:
     }
 
 
-def alone(test: Task, model: Model) -> FitResult:
+def fit_one(test: Task, model: Model) -> FitResult:
     """The fit of one model; or its curve, if nothing is left to estimate."""
     given, free, _ = test.choices.divide(model.site, model.start)
     return _deferred(solve(test, model)) if free else _as_given(test, model, given)
@@ -75,7 +75,7 @@ def _deferred(solved: Solution) -> FitResult:
 
     @cache
     def whole() -> FitResult:
-        loose = set_loose(solved)
+        loose = with_unknowns_free(solved)
         if loose is solved:
             return finish(solved, weigh([solved]))
         result = finish(solved, weigh([loose]), Posterior(solved))

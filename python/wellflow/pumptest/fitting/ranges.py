@@ -59,7 +59,7 @@ class Ranges:
             results[name] = Estimate.held(value)
             if powers.keys() & solved.errors.keys():
                 gradient = np.array([powers.get(factor, 0.0) for factor in solved.space.free])
-                error = value * solved.spread.error(gradient) if gradient.any() else math.inf
+                error = value * solved.covariance.error(gradient) if gradient.any() else math.inf
                 results[name] = Estimate(value, error, *self._ends(powers))
         return results
 

@@ -21,7 +21,7 @@ from wellflow.pumptest.fitting.water_table import thinning_of
 from wellflow.pumptest.fitting.weighing import PLAUSIBLE, Weighed, flaws_of, weigh
 from wellflow.pumptest.observation import by_well, changed
 from wellflow.pumptest.quantities import words
-from wellflow.pumptest.uncertainty import Spread
+from wellflow.pumptest.uncertainty import Covariance
 
 _DRAINED = 0.02  # a storativity that only the draining of pores can give
 _CERTAIN = 0.95
@@ -67,7 +67,7 @@ def best_of(test: Task, models: Sequence[Model], first: Solution | None = None) 
         result,
         ranking=tuple(ranking),
         verdict=(*told, *result.verdict[1:]),
-        warnings=(*result.warnings, *_open_choice(weighed, ranking)),
+        warnings=(*result.warnings, *_warn_if_unsettled(weighed, ranking)),
         notes=(*result.notes, *notes, *_left_out(weighed[0], ranking)),
     )
 
@@ -126,9 +126,9 @@ def _casing_if_significant(solved: Solution) -> Solution:
     name, test, best = "casing_radius", solved.test, solved.best
     if name not in solved.model.extras or name in test.choices.geometry:
         return solved
-    spread = Spread(best.jacobian, best.cost + MODEL_ERROR**2, best.residuals.size)
+    covariance = Covariance(best.jacobian, best.cost + MODEL_ERROR**2, best.residuals.size)
     # Its effect is in proportion to the square of the radius.
-    if 2 * spread.error(1.0 * (np.array(solved.space.free) == name)) < 1 / _SIGNIFICANT:
+    if 2 * covariance.error(1.0 * (np.array(solved.space.free) == name)) < 1 / _SIGNIFICANT:
         return solved
     return solve(test, _without(solved.model, name), solved.values, Earlier())
 
@@ -161,13 +161,13 @@ def _as_reported(weighed: Sequence[Weighed]) -> tuple[Solution, list[str]]:
         solved = solve(test, solved.model._replace(assumed=assumed), medians)
     # Errors that persist make any parameter seem to gain more than it does.
     readings = best.mode.residuals.size * (0.05 + 0.95 * posterior.diagnosis[0])
-    solved = _trimmed(solved, max(readings, _FEWEST))
+    solved = _without_needless_extras(solved, max(readings, _FEWEST))
     if extras := solved.model.extras:
         notes.append(f"Estimated too, since the readings call for it: {', '.join(extras)}.")
     return solved, notes
 
 
-def _trimmed(solved: Solution, readings: float) -> Solution:
+def _without_needless_extras(solved: Solution, readings: float) -> Solution:
     """Without the extras that Schwarz's criterion does not call for, and polished."""
     for name in reversed(solved.model.extras):
         try:
@@ -221,7 +221,9 @@ def _left_out(best: Weighed, ranking: Sequence[Candidate]) -> Iterator[str]:
     yield from (f"Not ranked: {'; '.join(models)} ({why})." for why, models in reasons.items())
 
 
-def _open_choice(weighed: Sequence[Weighed], ranking: Sequence[Candidate]) -> Iterator[Caveat]:
+def _warn_if_unsettled(
+    weighed: Sequence[Weighed], ranking: Sequence[Candidate]
+) -> Iterator[Caveat]:
     """A warning if the models that are left are close, or differ by enough to matter."""
     name = weighed[0].solved.space.order[0]
     rivals = [it.model for it in ranking[1:] if it.plausible]

@@ -113,15 +113,15 @@ def _explore(
         for end in misfit.descend(apart[None], 1e-3, 20, frozen=several[0]):
             ends = sorted([*ends, *misfit.descend(end.point[None])], key=lambda it: it.cost)
     explained = ends[0].like_noise or (laborious and earlier.best and earlier.best.like_noise)
-    if shapes > 1 and not (explained or _sharp(ends[0])):
+    if shapes > 1 and not (explained or _determined(ends[0])):
         # On a plateau some feature is switched off, perhaps because no trial had it at its size.
         # Its curves fit fairly well and crowd out the rest, so the first parameter is held off it.
         lead = space.order[0]
         held = (space.clip(lead, space.values(ends[0].point)[lead] * x) for x in _AWAY[:effort])
         further = [at for x in held for _, at in _trials(sampled, 30 * effort, {lead: x})[:effort]]
         ends += descend(np.array(further)) if further else []
-    if shapes > 2 and not (laborious or earlier.best or _sharp(ends[0])):
-        ends += misfit.descend(_switched_off(space, ends[0].point))
+    if shapes > 2 and not (laborious or earlier.best or _determined(ends[0])):
+        ends += misfit.descend(_nested_starts(space, ends[0].point))
 
     def merit(end: Optimum) -> float:
         """A tie, to within one reading's variance, goes to an end whose values have not merged."""
@@ -131,7 +131,7 @@ def _explore(
     return sorted(ends, key=merit)
 
 
-def _switched_off(space: Space, point: Array) -> Array:
+def _nested_starts(space: Space, point: Array) -> Array:
     """Starts for the models that this one contains: each has one parameter far up or down."""
     leading = {name: space.values(point)[name] for name in space.order[:2]}
     middle = space.middle(leading)
@@ -157,7 +157,7 @@ def _corners(misfit: Misfit, simpler: Sequence[Values]) -> list[Array]:
     return starts
 
 
-def _sharp(end: Optimum) -> bool:
+def _determined(end: Optimum) -> bool:
     """Whether every parameter matters here. Descents also agree on a plateau, where one doesn't."""
     noise = math.sqrt(end.cost / end.residuals.size)
     return bool(np.linalg.svd(end.jacobian, compute_uv=False)[-1] > max(noise, 1e-6))

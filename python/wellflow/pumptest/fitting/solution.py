@@ -25,7 +25,7 @@ from wellflow.pumptest.fitting.water_table import Thinning, forward_model, thinn
 from wellflow.pumptest.observation import Observation, joined, observation_point
 from wellflow.pumptest.quantities import UNNAMED, UnitNames
 from wellflow.pumptest.results import Estimate
-from wellflow.pumptest.uncertainty import Spread
+from wellflow.pumptest.uncertainty import Covariance
 
 _LEAST_COST = 1e-14  # no gauge reads to a part in 1e7
 #: The bounds of extras. One piezometer may tell only the storativity over the anisotropy.
@@ -124,9 +124,9 @@ class Solution:
         return readings * math.log(variance) + len(self.space.free) * math.log(readings)
 
     @cached_property
-    def spread(self) -> Spread:
+    def covariance(self) -> Covariance:
         """The covariance of its coordinates."""
-        return Spread(self.best.jacobian, self.squares, self.drawdown.size)
+        return Covariance(self.best.jacobian, self.squares, self.drawdown.size)
 
     @cached_property
     def errors(self) -> dict[str, float]:
@@ -134,7 +134,7 @@ class Solution:
         space, errors = self.space, dict.fromkeys(self.model.assumed, math.inf)
         for name, gradient in zip(space.free, np.diag(space.scale), strict=True):
             size = 1.0 if space.parameters[name].linear else self.values[name]
-            errors[name] = size * self.spread.error(gradient)
+            errors[name] = size * self.covariance.error(gradient)
         return errors
 
     def estimates(self, estimated: Callable[[str], Estimate]) -> dict[str, Estimate]:
@@ -150,7 +150,9 @@ class Solution:
         """With the interval of plain least squares."""
         space, value = self.space, self.values[name]
         gradient = space.scale * (np.array(space.free) == name)
-        interval = self.spread.linear if space.parameters[name].linear else self.spread.positive
+        interval = (
+            self.covariance.linear if space.parameters[name].linear else self.covariance.positive
+        )
         return interval(value, gradient)
 
 

@@ -65,7 +65,7 @@ def unknowns_of(solved: Solution) -> Unknowns:
     )
 
 
-def set_loose(solved: Solution) -> Solution:
+def with_unknowns_free(solved: Solution) -> Solution:
     """The optimum with the unknowns free, if holding them has left a misfit that they take up."""
     unknowns, test, model = unknowns_of(solved), solved.test, solved.model
     passes = unknowns.hidden_skin and "storativity" not in test.choices.bounds
@@ -78,7 +78,9 @@ def set_loose(solved: Solution) -> Solution:
     return loose if loose.best.cost < solved.best.cost / 2 else solved
 
 
-def completed(solved: Solution, space: Space, points: Array, rng: Generator) -> dict[str, Array]:
+def member_values(
+    solved: Solution, space: Space, points: Array, rng: Generator
+) -> dict[str, Array]:
     """Members' values by name, with a draw of each unknown that leaves the readings as they are."""
     count, test, site, drawn = len(points), solved.test, solved.site, unknowns_of(solved).drawn
     values = dict(zip(space.free, space.numbers(points).T, strict=True))

@@ -125,7 +125,7 @@ class TrueDrawdown(ForwardModel[PumpingSite]):
         thinning: Thinning,
         linear: Callable[[PumpingSite, Schedule, Sequence[ObservationPoint]], SiteModel],
     ) -> None:
-        site = _linear_stages(site, thinning)
+        site = _with_linear_stages(site, thinning)
         # A change since some time is the difference of two true drawdowns.
         whole = [
             p if p.since is None else p._replace(t=np.append(p.t, p.since), since=None)
@@ -187,7 +187,7 @@ def arranged(
     return TrueDrawdown(site, rate, points, thinning, linear)
 
 
-def _linear_stages(site: PumpingSite, thinning: Thinning) -> PumpingSite:
+def _with_linear_stages(site: PumpingSite, thinning: Thinning) -> PumpingSite:
     thickness = thinning.thickness if thinning.linear_to is None else None
     if thickness and site.staged and site.disturbance:
         raise InputError(

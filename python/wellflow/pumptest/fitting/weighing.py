@@ -15,7 +15,7 @@ from wellflow.pumptest.fitting.members import Group
 from wellflow.pumptest.fitting.posterior import Posterior
 from wellflow.pumptest.fitting.sampling import resampled
 from wellflow.pumptest.fitting.solution import Solution
-from wellflow.pumptest.fitting.unknowns import completed
+from wellflow.pumptest.fitting.unknowns import member_values
 from wellflow.pumptest.fitting.water_table import is_slow
 
 PLAUSIBLE = 0.05  # the weight from which a model is named as one that cannot be ruled out
@@ -68,7 +68,7 @@ class Weighed:
         weights = np.hstack([np.full(len(x), shares[i] / len(x)) for i, x in self.drawn.items()])
         chosen = resampled(weights, max(round(_MEMBERS * self.weight), _FEWEST), rng)
         self.points = np.vstack([*self.drawn.values()])[rng.permutation(chosen)]
-        values = completed(self.solved, self.posterior.space, self.points, rng)
+        values = member_values(self.solved, self.posterior.space, self.points, rng)
         site = replace(site, sought=site.sought and replace(site.sought, located=True))
         self.groups = [Group(site, values, self.weight, self.solved.thinning)]
 

@@ -12,7 +12,7 @@ from wellflow.models.catalogue import PARAMETERS
 from wellflow.pumptest.hand.result import SLUG_METHODS, HandResult
 from wellflow.pumptest.quantities import UnitNames, implausible
 from wellflow.pumptest.results import Estimate
-from wellflow.pumptest.uncertainty import Spread
+from wellflow.pumptest.uncertainty import Covariance
 
 #: Hantush's limit, which Report 126 uses: the logarithm is then within 2 % of W(u).
 U_LIMIT = 0.05
@@ -41,7 +41,9 @@ class Line:
         self.slope = float(lever @ (y - mean) / (lever @ (x - middle)))
         self.intercept = float(mean - self.slope * middle)
         self.residuals = y - self.intercept - self.slope * x
-        self.spread = Spread(design, float(self.weight @ self.residuals**2), x.size, resolved=0.0)
+        self.spread = Covariance(
+            design, float(self.weight @ self.residuals**2), x.size, resolved=0.0
+        )
         self.rmse = math.sqrt(np.mean(self.residuals**2))
         self.warnings: list[Caveat] = []
 
