@@ -15,12 +15,8 @@ contains
       complex(c_double_complex), intent(in) :: places(:), points(:)
       real(c_double), intent(in) :: inner, radius, weights(size(places))
       real(c_double), intent(inout) :: total(size(series, 1), size(points))
-      integer :: i
 
-      !$omp parallel do num_threads(threads) if (threads > 1 .and. size(points) > 2000)
-      do i = 1, size(points)
-         call add_sources(lowest, series, inner, radius, places, weights, points(i), total(:, i))
-      end do
+      call add_sources(lowest, series, inner, radius, places, weights, points, threads, total)
    end subroutine read_sources
 
    subroutine fold_row(along, shares, across, near, lowest, pieces, weights)

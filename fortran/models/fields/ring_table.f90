@@ -61,28 +61,33 @@ contains
       end do
    end subroutine add_piece
 
-   !> Add some sources at one point. Those in a piece are summed before its series is read.
-   pure subroutine add_sources(lowest, series, inner, radius, places, weights, point, total)
-      integer, intent(in) :: lowest
+   !> Add some sources to total(output, point). Those in a piece are summed before it is read.
+   subroutine add_sources(lowest, series, inner, radius, places, weights, points, threads, total)
+      integer, intent(in) :: lowest, threads
       real(wp), contiguous, intent(in) :: series(:, 0:, lowest:)
       real(wp), intent(in) :: inner, radius, weights(:)
-      complex(wp), intent(in) :: places(:), point
-      real(wp), contiguous, intent(inout) :: total(:)
-      real(wp) :: moments(0:degree, lowest:ubound(series, 3)), terms(0:degree), r
+      complex(wp), intent(in) :: places(:), points(:)
+      real(wp), contiguous, intent(inout) :: total(:, :)
+      real(wp) :: moments(0:degree, lowest:ubound(series, 3)), terms(0:degree), r, highest
       logical :: used(lowest:ubound(series, 3))
-      integer :: source, piece
+      integer :: i, source, piece
 
-      used = .false.
-      do source = 1, size(places)
-         r = sqrt(real(point - places(source))**2 + aimag(point - places(source))**2)
-         call locate(min(2.0_wp*log(max(r, radius) - inner), ubound(series, 3) + 1 - 1.0e-13_wp), &
-                     lowest, piece, terms)
-         if (.not. used(piece)) moments(:, piece) = 0.0_wp
-         moments(:, piece) = moments(:, piece) + weights(source)*terms
-         used(piece) = .true.
-      end do
-      do piece = lowest, ubound(series, 3)
-         if (used(piece)) call add_piece(series(:, :, piece), moments(:, piece), total)
+      highest = ubound(series, 3) + (1.0_wp - 1.0e-12_wp)
+      !$omp parallel do private(moments, terms, r, used, piece) num_threads(threads) &
+      !$omp if (threads > 1 .and. size(points) > 2000)
+      do i = 1, size(points)
+         used = .false.
+         do source = 1, size(places)
+            r = sqrt(real(points(i) - places(source))**2 + aimag(points(i) - places(source))**2)
+            call locate(min(2.0_wp*log(max(r, radius) - inner), highest), lowest, piece, terms)
+            terms = weights(source)*terms
+            if (used(piece)) terms = terms + moments(:, piece)
+            moments(:, piece) = terms
+            used(piece) = .true.
+         end do
+         do piece = lowest, ubound(series, 3)
+            if (used(piece)) call add_piece(series(:, :, piece), moments(:, piece), total(:, i))
+         end do
       end do
    end subroutine add_sources
 end module ring_table

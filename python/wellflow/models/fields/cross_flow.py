@@ -25,7 +25,7 @@ from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import UNIT_STEP, Schedule
 
 _MAX_SCREENS = 400
-_VALUES_AT_ONCE = 1_000_000
+_VALUES_AT_ONCE = 20_000  # which stay in the cache
 _FEW_DISTANCES = 100  # which need no interpolation
 
 
@@ -206,14 +206,12 @@ def _table(
     layout = Layout()
     for ring in rings:
         layout.cloud(np.array([[ring.real]]), radius=ring.imag)
-    low, high = np.full(len(levels) ** 2, rings.size), np.full(len(levels) ** 2, -1)
-    np.minimum.at(low, pairs, at)
-    np.maximum.at(high, pairs, at)
-    sizes = np.maximum(high - low + 1, 0)
-    starts = sizes.cumsum() - sizes
-    for pair in np.flatnonzero(sizes).tolist():
-        each, (source, seen) = np.arange(sizes[pair]), divmod(pair, len(levels))
-        cloud = Cloud(low[pair] + 1, high[pair] + 1, each, each, np.ones(each.size))
+    needed = np.zeros((len(levels) ** 2, rings.size), bool)
+    needed[pairs, at] = True
+    outputs = needed.cumsum(dtype=np.intc).reshape(needed.shape)
+    for pair in np.flatnonzero(needed.any(axis=1)).tolist():
+        (own,), (source, seen) = needed[pair].nonzero(), divmod(pair, len(levels))
+        cloud = Cloud(own[0] + 1, own[-1] + 1, own, own - own[0], np.ones(own.size))
         ends = levels[source], levels[seen]
-        layout.outputs.append(layout.link(cloud, SCHEDULE, ends, starts[pair] + each + 1))
-    return layout.packed(int(sizes.sum())), (starts - low)[pairs] + at
+        layout.outputs.append(layout.link(cloud, SCHEDULE, ends, outputs[pair]))
+    return layout.packed(int(outputs[-1, -1])), outputs[pairs, at] - 1
