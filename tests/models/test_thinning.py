@@ -209,3 +209,15 @@ def test_a_dry_well_is_refused_whatever_is_asked(aquifer, dry, stops):
         assert too_much(thinning=False) == pytest.approx(wet() * 1.01 / 0.99)
         with pytest.raises(wf.InputError, match="runs dry"):
             too_much()
+
+
+def test_a_stated_base_holds_wherever_its_aquifer_is_used():
+    sand, clay = wf.Leaky(100, 1e-4, 300, base_depth=8), wf.Aquitard(0.01, 1e-4, 3)
+    system = wf.Layered([clay, wf.Confined(100, 1e-4, base_depth=8)])
+    for aquifer in (sand, system, wf.Composite(sand, sand, 50)):
+        well = wf.PumpedWell(aquifer, 0.1)
+        assert well.drawdown(10, 100) < 8 < well.drawdown(10, 3000, thinning=False)
+        with pytest.raises(wf.InputError, match="runs dry"):
+            well.drawdown(10, 3000)
+    with pytest.raises(wf.InputError, match="base_depth"):
+        wf.Confined(100, 1e-4, base_depth=-8)

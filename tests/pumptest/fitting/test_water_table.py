@@ -174,8 +174,10 @@ def test_declining_thinning_declines_the_base_too():
     assert result.safe_yield(40, 365).value == pytest.approx(twice)
 
 
-def test_best_rates_in_a_fitted_aquitard_stop_at_the_base():
-    result, wells = under_a_water_table("aquitard"), [wf.Well(0, 0, 0, radius=RADIUS)]
+@pytest.mark.filterwarnings("ignore::wellflow.errors.WellflowWarning")
+@pytest.mark.parametrize("model", ["aquitard", "leaky"])
+def test_best_rates_under_a_fitted_aquitard_stop_at_the_base(model):
+    result, wells = under_a_water_table(model), [wf.Well(0, 0, 0, radius=RADIUS)]
     for field in (wf.WellField(result.aquifer, wells), result.members.draw(1)[0].field(wells)):
         best = field.best_rates([365], [0], [0], most_drawdown=40)
         assert best.field.drawdown(0, 0, 365) == pytest.approx(8, rel=1e-4)

@@ -122,6 +122,7 @@ class AquiferAquitard(Horizontal):
         aquitard: The ``Aquitard`` above it.
         thickness: The saturated thickness [L]. Partial screens, depths and ``thinning`` need it.
         anisotropy: The vertical conductivity over the horizontal [-]; one unless given.
+        base_depth: Of its base, under the water table of a bed above [L]. A lower level is dry.
 
     Examples:
         >>> aquifer = wf.AquiferAquitard(300, 2e-4, wf.Aquitard(0.01, 1e-4, 12, top="fixed"))
@@ -156,7 +157,7 @@ class AquiferAquitard(Horizontal):
 
     def depth_to_base(self, layers: Iterable[int | None] | None = None) -> float | None:
         if self.thickness is None or not isinstance(self.aquitard.top, WaterTable):
-            return None
+            return self.base_depth
         return largest(self.aquitard.thickness + self.thickness)
 
     def core_values(self) -> dict[str, Any]:

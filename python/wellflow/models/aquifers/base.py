@@ -440,13 +440,21 @@ class Horizontal(Aquifer):
         default=None,
         metadata=declare(dataclasses.replace(ANISOTROPY, role="optional", omissible=True)),
     )
+    base_depth: float | None = None
 
     def __post_init__(self) -> None:
+        if self.base_depth is not None:
+            _checks.settle(
+                self, base_depth=_checks.number("base_depth", self.base_depth, "positive")
+            )
         if (self.thickness is None) != (self.anisotropy is None):
             if self.thickness is None:
                 raise InputError("anisotropy is of vertical flow, so it needs thickness too")
             _checks.settle(self, anisotropy=1.0)
         Aquifer.__post_init__(self)
+
+    def depth_to_base(self, layers: Iterable[int | None] | None = None) -> float | None:
+        return self.base_depth
 
     def __repr__(self) -> str:
         given = [each for each in dataclasses.fields(self) if getattr(self, each.name) is not None]

@@ -1,6 +1,7 @@
 """A patch of one aquifer around the well, in another."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -84,6 +85,10 @@ class Composite(Aquifer):
         self, layer: int | None = None, *, declared: bool = False
     ) -> float | None:
         known = (part.saturated_thickness(declared=declared) for part in (self.inner, self.outer))
+        return min(filter(None, known), default=None)
+
+    def depth_to_base(self, layers: Iterable[int | None] | None = None) -> float | None:
+        known = (part.depth_to_base() for part in (self.inner, self.outer))
         return min(filter(None, known), default=None)
 
     def core_values(self) -> dict[str, Any]:

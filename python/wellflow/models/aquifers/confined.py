@@ -20,6 +20,7 @@ class Confined(Horizontal):
         storativity: S, the specific storage times the thickness [-].
         thickness: The saturated thickness [L]. Partial screens, depths and ``thinning`` need it.
         anisotropy: The vertical conductivity over the horizontal [-]; one unless given.
+        base_depth: Of its base, under the water table of a bed above [L]. A lower level is dry.
 
     Examples:
         >>> aquifer = wf.Confined(transmissivity=500, storativity=1e-4)

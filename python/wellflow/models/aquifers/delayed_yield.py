@@ -42,6 +42,7 @@ class DelayedYield(Horizontal):
         delay_index: Boulton's 1/alpha [T].
         thickness: The saturated thickness [L]. Partial screens, depths and ``thinning`` need it.
         anisotropy: The vertical conductivity over the horizontal [-]; one unless given.
+        base_depth: Of its base, under the water table of a bed above [L]. A lower level is dry.
 
     Examples:
         >>> aquifer = wf.DelayedYield(500, 1e-3, specific_yield=0.1, delay_index=0.5)

@@ -44,6 +44,7 @@ class DoublePorosity(Horizontal):
             half-width [-].
         thickness: The saturated thickness [L]. Partial screens, depths and ``thinning`` need it.
         anisotropy: The vertical conductivity over the horizontal [-]; one unless given.
+        base_depth: Of its base, under the water table of a bed above [L]. A lower level is dry.
 
     Examples:
         >>> aquifer = wf.DoublePorosity(500, 1e-4, 0.01, delay_index=0.3, blocks="slabs")

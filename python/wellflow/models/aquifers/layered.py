@@ -93,13 +93,14 @@ class Layered(Aquifer):
         return sum(each.thickness or 0.0 for each in top)
 
     def depth_to_base(self, layers: Iterable[int | None] | None = None) -> float | None:
-        top = self.layers[0]
+        named = [each % len(self.layers) for each in layers or () if each is not None]
+        first, top = min(named or self.aquifers), self.layers[0]
+        if stated := getattr(self.layers[first], "base_depth", None):
+            return float(stated)
         if not (
             isinstance(top.top, WaterTable) if isinstance(top, Aquitard) else top.family.water_table
         ):
             return None
-        named = [each % len(self.layers) for each in layers or () if each is not None]
-        first = min(named or self.aquifers)
         if first not in self.aquifers:
             return None
         # Aquifers that touch are parts of one.

@@ -32,6 +32,7 @@ class Leaky(Horizontal):
         resistance: The aquitard's thickness over its vertical conductivity [T].
         thickness: The saturated thickness [L]. Partial screens, depths and ``thinning`` need it.
         anisotropy: The vertical conductivity over the horizontal [-]; one unless given.
+        base_depth: Of its base, under the water table of a bed above [L]. A lower level is dry.
 
     Examples:
         >>> aquifer = wf.Leaky(500, 1e-4, resistance=300)

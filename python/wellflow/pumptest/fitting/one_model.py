@@ -46,6 +46,7 @@ def _of_curve(test: Task, site: PumpingSite, drawdown: Array) -> dict[str, Any]:
     if thickness and "water-table" in (test.top, well.aquifer.form().get("top")):
         stated = known.get("aquitard_thickness")
         base = well.aquifer.depth_to_base() or (thickness + stated if stated else None)
+        well = with_base(site, thickness, base).well
     return {
         "model": site.label,
         "rmse": rmse_of(test.wells, drawdown),

@@ -186,7 +186,7 @@ class FitResult(Result):
         return Ground(self._site, self._thinning, self._base)
 
     def _with_base(self, site: PumpingSite) -> PumpingSite:
-        return water_table.with_base(site, self._thickness)
+        return water_table.with_base(site, self._thickness, self._base)
 
     @property
     def quantity(self) -> str:

@@ -16,6 +16,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import InputError
+from wellflow.models.aquifers.base import Horizontal
 from wellflow.models.catalogue import with_thickness
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.forward.model import ForwardModel
@@ -206,14 +207,19 @@ def drawdown(
     return TrueDrawdown(site, rate, [point], thinning, SiteModel)({})
 
 
-def with_base(site: PumpingSite, thickness: float | None) -> PumpingSite:
-    """The site, whose aquifer knows its thickness if it lies under a water table."""
+def with_base(site: PumpingSite, thickness: float | None, base: float | None = None) -> PumpingSite:
+    """The site, whose aquifer knows where it runs dry if it lies under a water table.
+
+    A model that has no water table of its own is given the stated depth of the ``base``.
+    """
     own = site.well.aquifer
-    if thickness is None or own.section or isinstance(site.well, NearWell):
+    if thickness is None or isinstance(site.well, NearWell):
         return site
-    aquifer = with_thickness(own, thickness)
+    aquifer = own if own.section else with_thickness(own, thickness)
     if not (aquifer.saturated_thickness() or aquifer.depth_to_base()):
-        return site
+        if not (base and isinstance(own, Horizontal)):
+            return site
+        aquifer = replace(own, base_depth=base)
     return replace(site, well=replace(site.well, aquifer=aquifer))  # type: ignore[type-var]
 
 
