@@ -5,6 +5,8 @@ Leakage brings a level to rest gradually: its slope against log time is a exp(-t
 corner. Both shapes are fitted to the readings, so no model of the user's is involved.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,8 +47,6 @@ def halt(t: Array, s: Array, *, storage: bool, noise: float = 0.0) -> Halt:
 
     ``storage`` allows a delay. ``noise`` is that of one reading, if these have been smoothed.
     """
-    from scipy.optimize import least_squares
-
     size = float(np.abs(s).max()) or 1.0
     noise = max(noise, series.noise(s[s.size // 3 :])) / size
     x = np.log(t / t[-1])
@@ -77,11 +77,8 @@ def halt(t: Array, s: Array, *, storage: bool, noise: float = 0.0) -> Halt:
 
     def best(starts: list[list[float]], *, cut: bool) -> tuple[float, Array]:
         first = sorted(np.array(starts), key=lambda logs: np.sum(misfit(logs, cut) ** 2))[:3]
-        fits = (
-            least_squares(misfit, it, bounds=(-40, 40), args=(cut,), max_nfev=40) for it in first
-        )
-        found = min(fits, key=lambda it: it.cost)
-        return 2 * float(found.cost), found.x
+        fits = (_least_squares(partial(misfit, cut=cut), logs) for logs in first)
+        return min(fits, key=lambda fit: fit[0])
 
     times = np.linspace(x.min() - 2, 1.0, 10).tolist()
     leaky = [[t0, t1] for t0 in times for t1 in times]
@@ -92,3 +89,24 @@ def halt(t: Array, s: Array, *, storage: bool, noise: float = 0.0) -> Halt:
     floor, logs = best([[over, t0, 2.0] for over in (0.1, 0.4, 1, 2, 3) for t0 in times], cut=True)
     reached = x[shape(logs[1:]) * np.exp(logs[0]) >= 1].min(initial=0.0)
     return Halt(x.size, steady, floor, float(t[-1] * np.exp(reached)))
+
+
+def _least_squares(residuals: Callable[[Array], Array], logs: Array) -> tuple[float, Array]:
+    """The least sum of squares near some logarithms, and its place, by Levenberg-Marquardt.
+
+    Loading SciPy's optimisers would take a quarter of the time of a whole ``wellflow fit``.
+    """
+    now, damping, identity = residuals(logs), 1e-2, np.eye(logs.size)
+    for _ in range(60):
+        jacobian = np.column_stack([residuals(logs + 1e-7 * way) - now for way in identity]) / 1e-7
+        normal, before = jacobian.T @ jacobian, now @ now
+        while damping < 1e8:
+            ridge = damping * (normal.trace() or 1.0) * identity
+            trial = np.clip(logs - np.linalg.solve(normal + ridge, jacobian.T @ now), -40, 40)
+            if (after := residuals(trial)) @ after < before:
+                logs, now, damping = trial, after, max(damping / 5, 1e-12)
+                break
+            damping *= 4
+        if now @ now > (1 - 1e-8) * before:
+            break
+    return float(now @ now), logs
