@@ -71,7 +71,7 @@ contains
       real(wp), dimension(g%columns) :: share, slope, next, next_slope, drop, spare
       real(wp), dimension(g%columns) :: released, from_north, southward, downward
       real(wp) :: eastward(0:g%columns), forth(g%columns, 3), back(g%columns, 3), volumes
-      integer :: n, plan, row, a, z
+      integer :: n, plan, row, a, z, way
 
       n = g%columns
       plan = n*g%rows
@@ -95,8 +95,10 @@ contains
          call across(1, n - 1, share(2:), slope(2:), eastward(1:))
          if (layer < g%layers) call down()
          call store()
-         if (.not. associated(g%forth, g%full)) g%forth(a:z, :) = forth(:, :g%ways)
-         if (.not. associated(g%back, g%forth)) g%back(a:z, :) = back(:, :g%ways)
+         do way = 1, g%ways
+            if (.not. associated(g%forth, g%full)) call copy(n, forth(:, way), g%forth(a:, way))
+            if (.not. associated(g%back, g%forth)) call copy(n, back(:, way), g%back(a:, way))
+         end do
          call sum_row(n, released, eastward, from_north, southward, downward, forth, head(a:z), &
                       change(a:z), inflow(a:z), by_row(:, row))
          by_row(terms, row) = by_row(terms, row) + volumes
@@ -151,7 +153,8 @@ contains
          select case (how%mean)
          case (dupuit)
             ! On a level base the flow is then K (b1**2 - b2**2) / 2 L, exactly.
-            forth(:m, way) = g%full(a:e, way)*0.5_wp*(share(:m) + far)
+            call copy(m, g%full(a:, way), forth(:, way))
+            forth(:m, way) = forth(:m, way)*0.5_wp*(share(:m) + far)
             flow(:m) = forth(:m, way)*drop(:m)
          case (upstream)
             call upstream_row(m, how%least_slope, g%full(a:e, way), drop, share, slope, far, &
@@ -212,6 +215,14 @@ contains
    end subroutine balance_rows
 
    ! These loops stand apart since they are vectorised only with arrays of their own.
+   pure subroutine copy(n, from, to)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: from(n)
+      real(wp), intent(out) :: to(n)
+
+      to = from
+   end subroutine copy
+
    pure subroutine differences(n, head, change, far_head, far_change, drop)
       integer, intent(in) :: n
       real(wp), intent(in) :: head(n), change(n), far_head(n), far_change(n)

@@ -53,17 +53,22 @@ contains
       outflow(n) = outflow(n) + east(n - 1, j)*(x(n, j) - x(n - 1, j))
    end subroutine multiply_row
 
-   !> As `dot_product`, which the compiler may not reorder and so cannot vectorise.
+   !> As `dot_product`, which the compiler may not reorder and so cannot vectorise. The two halves
+   !> are summed side by side, so that neither waits for its last addition.
    pure real(wp) function dot(n, a, b) result(total)
       integer, intent(in) :: n
       real(wp), intent(in) :: a(n), b(n)
+      real(wp) :: later
       integer :: i
 
-      total = 0.0_wp
-      !$omp simd reduction(+:total)
-      do i = 1, n
+      total = sum(a(n - mod(n, 2) + 1:)*b(n - mod(n, 2) + 1:))
+      later = 0.0_wp
+      !$omp simd reduction(+:total, later)
+      do i = 1, n/2
          total = total + a(i)*b(i)
+         later = later + a(n/2 + i)*b(n/2 + i)
       end do
+      total = total + later
    end function dot
 
    pure real(wp) function absolute_sum(n, a) result(total)

@@ -97,6 +97,8 @@ class Plan(Frozen):
         return self.by_cell("active")
 
     def _fixed(self) -> Mask:
+        if self.fixed_head is None:
+            return np.broadcast_to(False, self.shape)
         return self._active() & ~np.isnan(self._values("fixed_head"))
 
     def _free(self) -> Mask:

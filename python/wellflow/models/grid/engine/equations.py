@@ -54,7 +54,7 @@ class Equations:
         for layer in range(1, network.layers):
             np.copyto(self.head[layer], self.head[layer - 1], where=network.pass_through[layer])
         self.change, self.residual = np.zeros(shape), np.zeros(shape)
-        self.fixed, self._fixed_cells = np.broadcast_to(False, shape), np.empty(0, np.intc)
+        self.fixed, self.fixed_cells = np.broadcast_to(False, shape), np.empty(0, np.intc)
         self.matrix = Matrix(*self._slopes(), np.zeros(shape), wells.links if wells.count else None)
         self.flows = np.zeros_like(self.forcing.source_flows)
         self.from_below = np.zeros((network.layers, 2))
@@ -66,7 +66,7 @@ class Equations:
         mean, full = self.method.mean, self.network.full
         if self.network.converts:
             return np.zeros(full.shape), np.zeros(full.shape)
-        both = full if mean == "constant" and not self._fixed_cells.size else np.zeros(full.shape)
+        both = full if mean == "constant" and not self.fixed_cells.size else np.zeros(full.shape)
         return both, both
 
     def begin(self, step: int, per_time: float) -> None:
@@ -87,7 +87,7 @@ class Equations:
             slopes = {"forth": network.by_face(matrix.forth), "back": network.by_face(matrix.back)}
             #: The core's record of the cells points at these, so they are kept.
             self._arrays = network.arguments() | slopes | {"sink": matrix.sink.ravel()}
-            self._cells = _model.describe_cells(**self._arrays, fixed=self._fixed_cells)
+            self._cells = _model.describe_cells(**self._arrays, fixed=self.fixed_cells)
         if rejoin or changed:
             self._tabulate(changed, anew=rejoin)
         if rejoin or changed - _RATES or not math.isclose(per_time, method.per_time):
@@ -103,8 +103,8 @@ class Equations:
         """Set the fixed heads, and say whether they are in other cells than before."""
         cells, heads = self.forcing.fixed_heads()
         self.head.flat[cells] = heads
-        if moved := not np.array_equal(cells, self._fixed_cells):
-            self._fixed_cells, self.fixed = cells.astype(np.intc), np.zeros(self.head.shape, bool)
+        if moved := not np.array_equal(cells, self.fixed_cells):
+            self.fixed_cells, self.fixed = cells.astype(np.intc), np.zeros(self.head.shape, bool)
             self.fixed.flat[cells] = True
         if not self.network.rewets and (dry := self.fixed & ~self.wet()).any():
             raise InputError(
@@ -117,7 +117,8 @@ class Equations:
         """Take up the accounts that have changed; ``anew``, all of them, as the free cells have."""
         forcing = self.forcing
         if anew:
-            self.free, changed = self.network.present & ~self.fixed, {ACCOUNT, *forcing.accounts}
+            present, changed = self.network.present, {ACCOUNT, *forcing.accounts}
+            self.free = present & ~self.fixed if self.fixed_cells.size else present
         forcing.tabulate(self.free, changed)
         if ACCOUNT in changed:
             self.wells.tabulate(dict(forcing.acting(ACCOUNT)))

@@ -116,12 +116,12 @@ class Network(ABC):
     ) -> None:
         """Find the conductances between the cells of one layer."""
         east, south = self.full.reshape(len(self.full), -1, *along_x.shape)[:2, layer]
-        to_east, east_weight = _between_rows(along_x.T, thickness.T, self.dx, averaging)
+        to_east, east_part = _between_rows(along_x.T, thickness.T, self.dx, averaging)
         np.multiply(to_east.T, self.dy[:, None], out=east[:, :-1])
-        to_south, south_weight = _between_rows(along_x * anisotropy, thickness, self.dy, averaging)
+        to_south, south_part = _between_rows(along_x * anisotropy, thickness, self.dy, averaging)
         np.multiply(to_south, self.dx, out=south[:-1])
         if self.weight.size:
-            self.weight[0, layer, :, :-1], self.weight[1, layer, :-1] = east_weight.T, south_weight
+            self.weight[0, layer, :, :-1], self.weight[1, layer, :-1] = east_part.T, south_part
 
     def join(self, fixed: Mask, walls: Sequence[Walls]) -> None:
         """Find the conductances. Two cells of fixed head exchange nothing."""
@@ -155,17 +155,18 @@ def _between_rows(
     conductivity: Array, thickness: Array, heights: Array, averaging: str
 ) -> tuple[Array, Array]:
     """The conductance of a unit width from each row to the next, and the first's part in it."""
-    near_thickness, far_thickness = thickness[:-1], thickness[1:]
-    if of_conductivities := averaging.startswith("thickness"):
-        near_thickness = far_thickness = (near_thickness + far_thickness) / 2
-    near, far = conductivity[:-1] * near_thickness, conductivity[1:] * far_thickness
     half = heights[:, None] / 2
+    by_conductivity = averaging.startswith("thickness")
+    values = conductivity if by_conductivity else conductivity * thickness
     if averaging.endswith("logarithmic"):
-        gap = np.abs(near - far)
+        near, far, gap = values[:-1], values[1:], np.abs(np.diff(values, axis=0))
         mean = np.where(gap > 0, gap / np.log1p(gap / np.minimum(near, far)), near)
         conductance, part = mean / (half[:-1] + half[1:]), near / (near + far)
     else:
-        resistance = half[:-1] / near
-        conductance = 1 / (resistance + half[1:] / far)
-        part = resistance * conductance
-    return conductance, thickness[:-1] / (2 * near_thickness) if of_conductivities else part
+        resistance = half / values
+        conductance = 1 / (resistance[:-1] + resistance[1:])
+        part = resistance[:-1] * conductance
+    if by_conductivity:
+        mean_thickness = (thickness[:-1] + thickness[1:]) / 2
+        return conductance * mean_thickness, thickness[:-1] / (2 * mean_thickness)
+    return conductance, part

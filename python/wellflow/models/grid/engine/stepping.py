@@ -140,7 +140,7 @@ class Stepper:
         guess = system.change if system.convex else self._correction
         if not self._earlier.guess(system.matrix, system.residual, guess):
             return
-        np.copyto(guess, 0.0, where=system.fixed)
+        guess.put(system.fixed_cells, 0.0)
         if not system.convex:
             system.damp(guess)
             system.change += guess
