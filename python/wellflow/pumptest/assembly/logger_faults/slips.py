@@ -14,6 +14,7 @@ from wellflow.records.tables.cells import option
 
 _Sizes = Array | list[float]
 _MOST_STEPS = 3
+_SAMPLE = 20_000
 #: A step exceeds the noise of a difference by this factor.
 _SIGNIFICANT = 6.0
 
@@ -37,7 +38,12 @@ def without_early_slip(logger: Logger, trial: Trial, switches: Array) -> Trial |
     t, s = well.t[valid], well.drawdown[valid]
     if t.size < FEWEST or well.since is not None or np.any(np.diff(t) <= 0):
         return None
-    times, curve = (t + np.r_[switches[0], t[:-1]]) / 2, _curve(logger, trial, t)
+    # Of a long record, a sample will do, with all the readings just after each change of rate.
+    early = np.searchsorted(t, switches)[:, None] + np.arange(-FEWEST, 1000)
+    rows = np.union1d(early.clip(0, t.size - 1), np.arange(0, t.size, 1 + t.size // _SAMPLE))
+    t, s = t[rows], s[rows]
+    times = (t + np.r_[switches[0], t[:-1]]) / 2
+    curve = trial.result.curve(trial.seen_by(logger)[0], t)
     slow, least = abs(curve[0]) < np.abs(curve).max() / 4, 2 * ACCURACY * logger.metre
 
     def is_the_loggers(row: int) -> bool:
@@ -81,31 +87,20 @@ def without_early_slip(logger: Logger, trial: Trial, switches: Array) -> Trial |
     return None
 
 
-def _curve(logger: Logger, trial: Trial, t: Array) -> Array:
-    """The fitted curve. Unless blunders were left out, the fit has it already."""
-    observed, result = trial.seen_by(logger)[0], trial.result
-    same = np.array_equal(t, observed.t)
-    return result.fitted[logger.number] if same else result.curve(observed, t)
-
-
 def _best_step(logger: Logger, trial: Trial, t: Array, s: Array) -> tuple[int, float, float]:
     """The first row and the size of the step that best explains a misfit, and the misfit left.
 
     Meanwhile the fitted curve may slide along both axes, as a type curve does.
     """
-    observed, result, curve = trial.seen_by(logger)[0], trial.result, _curve(logger, trial, t)
+    observed, result = trial.seen_by(logger)[0], trial.result
+    curve = result.curve(observed, t)
     if observed.pumped:
         slid = np.asarray(result.rate.rate_at(t))
+    elif observed.x is None or observed.y is None:
+        slid = result.curve(changed(observed, r=0.99 * (observed.r or 0.0)), t) - curve
     else:
-        if observed.x is None or observed.y is None:
-            nearer = changed(observed, r=0.99 * (observed.r or 0.0))
-        else:
-            x, y = 0.99 * np.array([observed.x, observed.y]) + 0.01 * np.array(result.position)
-            nearer = changed(observed, x=x, y=y)
-        # In a long record it is interpolated, except just after a change of rate.
-        sharp = np.searchsorted(t, result.rate.times)[:, None] + np.arange(-1, 1000)
-        rows = np.union1d(sharp.clip(0, t.size - 1), np.arange(0, t.size, 1 + t.size // 20_000))
-        slid = np.interp(t, t[rows], result.curve(nearer, t[rows]) - curve[rows])
+        x, y = 0.99 * np.array([observed.x, observed.y]) + 0.01 * np.array(result.position)
+        slid = result.curve(changed(observed, x=x, y=y), t) - curve
     basis = np.linalg.qr(np.column_stack([curve, slid]))[0]
     residuals = s - curve - basis @ (basis.T @ (s - curve))
     # Sums from each row to the end are the products with a unit step there.
@@ -157,12 +152,11 @@ def _steps(residuals: Array, least: float) -> list[int]:
     """The rows after which the residuals jump and stay, the greatest jump first."""
     if residuals.size < FEWEST:
         return []
-    moves = np.diff(residuals)
-    around = np.lib.stride_tricks.sliding_window_view(moves, 5)
-    jumps = moves[2:-2] - np.median(around, axis=1)
-    lasting = np.abs(around[:, 1:4].sum(axis=1)) > np.abs(jumps) / 2
-    rows = np.flatnonzero((np.abs(jumps) > least) & lasting)
-    return [int(row) + 2 for row in rows[np.argsort(-np.abs(jumps[rows]))[:50]]]
+    around = np.lib.stride_tricks.sliding_window_view(np.diff(residuals), 5)
+    rows = np.flatnonzero(np.ptp(around, axis=1) > least)
+    jumps = np.abs(around[rows, 2] - np.median(around[rows], axis=1))
+    found = (jumps > least) & (np.abs(around[rows, 1:4].sum(axis=1)) > jumps / 2)
+    return [int(row) + 2 for row in rows[found][np.argsort(-jumps[found])[:50]]]
 
 
 def _negligible(logger: Logger, trial: Trial) -> float:
