@@ -11,6 +11,7 @@ from wellflow.descriptions.document import Document
 from wellflow.pumptest.assembly.reading import describe
 
 EVEN = np.arange(3 * 288) / 288
+MINUTES = np.arange(4000) / 1440
 SPARSE = np.r_[0, np.geomspace(1 / 1440, 2, 60), 2 + np.geomspace(1 / 1440, 1, 50)]
 TRUE = pytest.approx(200, rel=0.01)  # several standard errors, for 2 mm of noise
 
@@ -70,6 +71,13 @@ def test_a_jump_that_the_pump_could_have_made_is_refused(described):
     t = SPARSE[SPARSE < 2]
     with pytest.raises(wf.InputError, match="may have moved"):
         described(t, theis(t, 1) - 0.2 * (t > 0.05), distance="1 m").fit()
+
+
+@pytest.mark.parametrize(("t", "r"), [(SPARSE, 1), (MINUTES, 1), (MINUTES, 10), (MINUTES, 30)])
+def test_the_floor_of_a_sensor_that_is_dry_at_once_is_no_slip(described, t, r):
+    s = theis(t, r)
+    with pytest.raises(wf.InputError, match="as a sensor out of the water does"):
+        described(t, np.minimum(s, s.max() / 20), distance=f"{r} m").fit()
 
 
 def test_a_sensor_that_is_dry_from_its_first_readings_is_refused(described):

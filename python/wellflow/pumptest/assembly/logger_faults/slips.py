@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.errors import ConvergenceError
+from wellflow.errors import ConvergenceError, InputError
 from wellflow.pumptest.assembly.logger_faults.trial import FEWEST, Logger, Trial
 from wellflow.pumptest.observation import changed
 from wellflow.records.corrections import series
@@ -69,8 +69,12 @@ def without_early_slip(logger: Logger, trial: Trial, switches: Array) -> Trial |
             size += more
             if abs(more) < max(2 * error, NEGLIGIBLE * abs(size)):
                 white = np.std(rest) < 1.3 * max(series.noise(rest), 1e-4 * logger.metre)
+                # A step that is all of the drawdown is the floor of a dry sensor.
+                remains = np.abs(other.result.curve(well, t)).max() > least
                 sure = abs(size) > max(_SIGNIFICANT * error, least) and is_the_loggers(row)
-                return _removed(logger, trial, [times[row]], [size]) if white and sure else None
+                if not (white and remains and sure):
+                    return None
+                return _removed(logger, trial, [times[row]], [size])
         return None
 
     row, size, left = _best_step(logger, trial, t, s)
@@ -81,7 +85,7 @@ def without_early_slip(logger: Logger, trial: Trial, switches: Array) -> Trial |
     # A great step bends the fit too far for that estimate, but then it shows plainly.
     plain = _steps(np.r_[0.0, 0.0, 0.0, s - curve], _SIGNIFICANT * 2**0.5 * noise)[:1]
     for row, size in guesses + [(before - 2, float(jumps[before - 2])) for before in plain]:
-        with suppress(ConvergenceError):
+        with suppress(ConvergenceError, InputError):  # a wrong guess may leave nothing to fit
             if abs(size) > least and is_the_loggers(row) and (found := refined(row, size)):
                 return found
     return None
