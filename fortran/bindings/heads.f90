@@ -8,20 +8,20 @@ module heads
 contains
 
    !> Screens count from one.
-   subroutine march_inflows(p, measure, impedance, felt, pumped, first, held, when, which, &
+   subroutine march_inflows(p, measure, impedance, forcing, pumped, first, is_on, when, which, &
                             changes, lags, analysis, synthesis, times, modes, status)
       !f2py threadsafe
       use constant_heads, only: march
       complex(c_double_complex), intent(in) :: p(:), measure(size(p)), synthesis(:, :)
-      complex(c_double_complex), intent(in) :: impedance(:, :, :), felt(:, :, :)
+      complex(c_double_complex), intent(in) :: impedance(:, :, :), forcing(:, :, :)
       real(c_double), intent(in) :: pumped(:, :), when(:), changes(size(when))
-      integer, intent(in) :: first(:), held(:, :), which(size(when))
+      integer, intent(in) :: first(:), is_on(:, :), which(size(when))
       real(c_double), intent(in) :: lags(:), analysis(:, :), times(:)
       complex(c_double_complex), intent(out) :: modes(size(p), size(first), size(times))
       integer, intent(out) :: status
 
-      call march(p, measure, impedance, felt, pumped, first, held > 0, when, which, changes, lags, &
-                 analysis, synthesis, times, modes, status)
+      call march(p, measure, impedance, forcing, pumped, first, is_on > 0, when, which, changes, &
+                 lags, analysis, synthesis, times, modes, status)
    end subroutine march_inflows
 
    !> It declines an aquifer whose flow to a river is not horizontal.

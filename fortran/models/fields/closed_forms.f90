@@ -6,7 +6,7 @@ module closed_forms
    use kinds, only: pi, wp
    use leaky_aquifer, only: leaky_type
    use leaky_integral, only: hantush_array
-   use line_sources, only: field_type, measure
+   use line_sources, only: at_radius, at_weight, at_x, at_y, field_type, measure
    implicit none(type, external)
    private
    public :: step_response, add_leaky, add_members, suits_hantush, depleted_share
@@ -131,9 +131,10 @@ contains
             do group = 1, size(field%schedules)
                do s = field%starts(group), field%starts(group + 1) - 1
                   if (present(moved)) then
-                     squares = max((x(point) - moved(:, 1, s))**2 &
-                                   + (y(point) - moved(:, 2, s))**2, moved(:, 3, s)**2, 1.0e-300_wp)
-                     weights = moved(:, 4, s)
+                     squares = max((x(point) - moved(:, at_x, s))**2 &
+                                   + (y(point) - moved(:, at_y, s))**2, &
+                                   moved(:, at_radius, s)**2, 1.0e-300_wp)
+                     weights = moved(:, at_weight, s)
                   else
                      call measure(field%sources(s), x(point:), y(point:), square)
                      squares = square(1)

@@ -17,15 +17,15 @@ contains
    !> A drive is a schedule of rates, of levels or of a river's stage. A phase is a span of time in
    !> which the same wells are at constant head. A screen's inflow is the imaginary part of the sum
    !> of its modes.
-   subroutine march(p, measure, impedance, felt, pumped, first, held, when, which, changes, &
+   subroutine march(p, measure, impedance, forcing, pumped, first, is_on, when, which, changes, &
                     lags, analysis, synthesis, times, modes, status)
       complex(wp), contiguous, intent(in) :: p(:), measure(:) !< as in `wide_contour`
       complex(wp), intent(in) :: impedance(:, :, :) !< (screen, source, node)
       !> (screen, drive, node): a unit step's drawdown, less the level that it sets.
-      complex(wp), intent(in) :: felt(:, :, :)
+      complex(wp), intent(in) :: forcing(:, :, :)
       real(wp), intent(in) :: pumped(:, :) !< (screen, drive): the rate, on a well's first screen
       integer, intent(in) :: first(:) !< the first screen of each one's well
-      logical, intent(in) :: held(:, :) !< (screen, phase)
+      logical, intent(in) :: is_on(:, :) !< (screen, phase)
       real(wp), intent(in) :: when(:), changes(:) !< of the events, in order
       integer, intent(in) :: which(:) !< the drive that changes, or minus the phase that starts
       real(wp), intent(in) :: lags(:) !< at which a smooth function is sampled
@@ -35,11 +35,13 @@ contains
       complex(wp), intent(out) :: modes(:, :, :) !< (node, screen, time)
       integer, intent(out) :: status
       complex(wp), allocatable :: inflows(:, :), drives(:, :), unit(:, :, :), sampled(:, :)
+      complex(wp), allocatable :: matrix(:, :), sides(:, :)
       complex(wp) :: growth(size(p))
       integer :: event, i, k, n
 
       n = size(first)
       allocate (inflows(size(p), n), drives(size(p), size(pumped, 2)), sampled(size(p), size(lags)))
+      allocate (matrix(n, n), sides(n, 0:size(pumped, 2)))
       allocate (unit(size(p), n, size(pumped, 2)), stat=status)
       if (status /= 0) status = status_no_memory
       if (status /= status_ok) return
@@ -57,7 +59,7 @@ contains
             call advance(inflows)
             call advance(drives)
             if (which(event) < 0) then
-               call start_phase(held(:, -which(event)))
+               call start_phase()
             else
                drives(:, which(event)) = drives(:, which(event)) + changes(event)*measure
                inflows = inflows + changes(event)*unit(:, :, which(event))
@@ -81,56 +83,46 @@ contains
          end do
       end subroutine advance
 
-      subroutine start_phase(on)
-         logical, intent(in) :: on(:)
-         complex(wp), allocatable :: matrix(:, :), sides(:, :), missed(:, :)
-         integer :: j, d
+      subroutine start_phase()
+         complex(wp), allocatable :: missed(:, :)
+         integer :: j
 
-         allocate (matrix(n, n), sides(n, 0:size(pumped, 2)))
          allocate (missed(n, size(p)), source=(0.0_wp, 0.0_wp))
          if (event > 1) then
             do j = 1, size(p)
-               call conditions(on, first, impedance(:, :, j), felt(:, :, j), pumped, matrix, &
-                               sides(:, 1:))
+               call conditions(j)
                missed(:, j) = matmul(sides(:, 1:), drives(j, :)) - matmul(matrix, inflows(j, :))
             end do
             ! In two steps, since the product of the two matrices would magnify rounding.
             missed = matmul(matmul(aimag(matmul(missed, sampled)), analysis), transpose(synthesis))
          end if
          do j = 1, size(p)
-            call conditions(on, first, impedance(:, :, j), felt(:, :, j), pumped, matrix, &
-                            sides(:, 1:))
+            call conditions(j)
             sides(:, 0) = missed(:, j)
             call solve_dense(matrix, sides)
             inflows(j, :) = inflows(j, :) + measure(j)*sides(:, 0)
-            do d = 1, size(pumped, 2)
-               unit(j, :, d) = measure(j)*sides(:, d)
-            end do
+            unit(j, :, :) = measure(j)*sides(:, 1:)
          end do
       end subroutine start_phase
+
+      !> The equations of the inflows at one node. A screen at constant head has that level. Of any
+      !> other well, the screens share one level and their inflows sum to its rate.
+      subroutine conditions(node)
+         integer, intent(in) :: node
+         integer :: row
+
+         matrix = impedance(:, :, node)
+         sides(:, 1:) = -forcing(:, :, node)
+         do row = 1, n
+            if (is_on(row, -which(event))) cycle
+            if (first(row) == row) then
+               matrix(row, :) = merge(1.0_wp, 0.0_wp, first == row)
+               sides(row, 1:) = pumped(row, :)
+            else
+               matrix(row, :) = impedance(row, :, node) - impedance(first(row), :, node)
+               sides(row, 1:) = forcing(first(row), :, node) - forcing(row, :, node)
+            end if
+         end do
+      end subroutine conditions
    end subroutine march
-
-   !> The equations of the inflows at one node. A screen at constant head has that level. Of any
-   !> other well, the screens share one level and their inflows sum to its rate.
-   pure subroutine conditions(held, first, impedance, felt, pumped, matrix, sides)
-      logical, intent(in) :: held(:)
-      integer, intent(in) :: first(:)
-      complex(wp), intent(in) :: impedance(:, :), felt(:, :)
-      real(wp), intent(in) :: pumped(:, :)
-      complex(wp), intent(out) :: matrix(:, :), sides(:, :)
-      integer :: i
-
-      matrix = impedance
-      sides = -felt
-      do i = 1, size(first)
-         if (held(i)) cycle
-         if (first(i) == i) then
-            matrix(i, :) = merge(1.0_wp, 0.0_wp, first == i)
-            sides(i, :) = pumped(i, :)
-         else
-            matrix(i, :) = impedance(i, :) - impedance(first(i), :)
-            sides(i, :) = felt(first(i), :) - felt(i, :)
-         end if
-      end do
-   end subroutine conditions
 end module constant_heads

@@ -9,6 +9,9 @@ module line_sources
 
    character(len=7), parameter, public :: &
       source_names(*) = [character(len=7) :: "x", "y", "radius", "weight"]
+   integer, parameter, public :: &
+      at_x = findloc(source_names, "x", 1), at_y = findloc(source_names, "y", 1), &
+      at_radius = findloc(source_names, "radius", 1), at_weight = findloc(source_names, "weight", 1)
 
    type :: source_type
       real(wp) :: x, y
@@ -53,10 +56,10 @@ contains
       type(source_type), allocatable :: sources(:)
 
       allocate (sources(size(numbers, 2)))
-      sources%x = numbers(findloc(source_names, "x", 1), :)
-      sources%y = numbers(findloc(source_names, "y", 1), :)
-      sources%radius = numbers(findloc(source_names, "radius", 1), :)
-      sources%weight = numbers(findloc(source_names, "weight", 1), :)
+      sources%x = numbers(at_x, :)
+      sources%y = numbers(at_y, :)
+      sources%radius = numbers(at_radius, :)
+      sources%weight = numbers(at_weight, :)
    end function sources_from
 
    !> Squared distances from a source to the first points.

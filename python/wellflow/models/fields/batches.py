@@ -7,6 +7,7 @@ import numpy as np
 
 from wellflow._checks import Array, Mask
 from wellflow.models.forward.line_sources import TERMS_PER_CALL
+from wellflow.models.forward.members import in_pieces
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -29,5 +30,4 @@ def by_label(labels: np.ndarray, values: Callable[[Mask], Array], axis: int) -> 
 
 def in_runs(count: int, cost: int) -> Iterator[slice]:
     """Runs of things that each cost so many terms, short enough for Ctrl-C."""
-    stride = max(1, TERMS_PER_CALL // cost)
-    return (slice(first, first + stride) for first in range(0, count, stride))
+    return in_pieces(count, TERMS_PER_CALL // cost)

@@ -72,8 +72,8 @@ class River(Boundary):
 
 def _likely_conductance(trial: Trial) -> float:
     """One whose bed resists as much as the aquifer does, over a distance that the test reaches."""
-    transmissivity, felt = trial.value_of("transmissivity"), trial.test.last
-    reach = math.sqrt(transmissivity * felt / trial.value_of("storativity"))
+    transmissivity, duration = trial.value_of("transmissivity"), trial.test.last
+    reach = math.sqrt(transmissivity * duration / trial.value_of("storativity"))
     return 2 * transmissivity / trial.between(0.3 * min(trial.test.distance, reach), 3 * reach)
 
 
@@ -137,5 +137,5 @@ class Wall(NamedTuple):
         return np.real((np.asarray(z) - self.point) * self.inward.conjugate())
 
     def nearest(self, z: complex) -> Wall:
-        """The same wall, held by its point nearest to z."""
+        """The same wall, through its point nearest to z."""
         return self._replace(point=z - float(self.clearance(z)) * self.inward)

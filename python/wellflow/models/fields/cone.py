@@ -16,7 +16,7 @@ from wellflow.models.fields.ring_table import (
     pieces_between,
     ring_distances,
 )
-from wellflow.models.forward.members import OneByOne
+from wellflow.models.forward.members import OneByOne, in_pieces
 from wellflow.models.forward.network import SCHEDULE, Layout, state
 from wellflow.models.forward.screens import CoreLevel
 
@@ -42,11 +42,11 @@ class Cone:
     def at(self, r: Array) -> np.ndarray:
         """By (distance, node)."""
         parts = [np.zeros((0, self._p.size), complex)]
-        for first in range(0, r.size, _RINGS_AT_ONCE):
-            some, layout = r[first : first + _RINGS_AT_ONCE], Layout()
-            cloud, rows = layout.cloud(some[:, None], 1.0, self._radius), np.arange(some.size) + 1
+        for some in in_pieces(r.size, _RINGS_AT_ONCE):
+            layout, rows = Layout(), np.arange(r[some].size) + 1
+            cloud = layout.cloud(r[some, None], 1.0, self._radius)
             layout.outputs.append(layout.link(cloud, SCHEDULE, self._levels, rows))
-            network = layout.packed(some.size)
+            network = layout.packed(rows.size)
             parts.append(network.transform(self._aquifer.numbers, state([0.0]), self._p))
         return np.concatenate(parts)
 

@@ -20,6 +20,7 @@ from wellflow.models.fields.lattice import Lattice
 from wellflow.models.fields.well import HeadSchedule
 from wellflow.models.forward.broadcasting import Rings
 from wellflow.models.forward.line_sources import Shares, Sources, source_rows
+from wellflow.models.forward.members import in_pieces
 from wellflow.models.forward.network import SCHEDULE, Cloud, Layout, Network, state
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import UNIT_STEP, Schedule
@@ -56,7 +57,7 @@ class FieldWell(NamedTuple):
         x, y = self.sources.real, self.sources.imag
         return source_rows(x=x, y=y, radius=self.radius, weight=rate * self.weights)
 
-    def felt(self, places: np.ndarray, rate: float = 1.0) -> tuple[Array, Array]:
+    def seen_from(self, places: np.ndarray, rate: float = 1.0) -> tuple[Array, Array]:
         """The distances and weights, by (place, source), of its sources and then its lattice."""
         apart = np.maximum(np.abs(places[:, None] - self.sources), self.radius)
         weights = np.tile(rate * self.weights, (places.size, 1))
@@ -135,7 +136,7 @@ class _Screens:
         sources, self._schedules = [], []
         for number, index in enumerate(joined):
             well = wells[index]
-            apart, weights = well.felt(places)
+            apart, weights = well.seen_from(places)
             # At its own face a well has a radius: a line there would have no impedance at first.
             weights[number, apart[number, : well.sources.size].argmin()] = 0.0
             r, table = _gathered(apart, weights)
@@ -143,8 +144,8 @@ class _Screens:
             sources.append((np.append(r, well.radius * (1 + 1j)), table, well.levels))
         for number, rates in enumerate(pumping):
             for level, members in _by_level(wells, rates).items():
-                felt = [wells[index].felt(places, rates[index]) for index in members]
-                sources.append((*_gathered(*np.concatenate(felt, axis=2)), [level]))
+                each = [wells[index].seen_from(places, rates[index]) for index in members]
+                sources.append((*_gathered(*np.concatenate(each, axis=2)), [level]))
                 self._schedules.append(number)
 
         # A ring is a distance, plus i times the radius of its source.
@@ -171,15 +172,13 @@ class _Screens:
         count, schedules = first.size + rest.size, self._rates.shape[1]
         flows = np.zeros((p.size, count, schedules), complex)
         flows[:, first] = self._rates
-        stride = max(1, _VALUES_AT_ONCE // max(self._sums.shape))
-        for start in range(0, p.size, stride):
-            some = slice(start, start + stride)
+        for some in in_pieces(p.size, _VALUES_AT_ONCE // max(self._sums.shape)):
             table = self._table.transform(aquifer, state([0.0]), p[some])
-            felt = (self._sums @ np.ascontiguousarray(table).view(float)).view(complex)
-            felt = felt.reshape(-1, count, table.shape[1])
+            drawdowns = (self._sums @ np.ascontiguousarray(table).view(float)).view(complex)
+            drawdowns = drawdowns.reshape(-1, count, table.shape[1])
             # A well's whole rate is put in its first screen, and then moved to the others until
             # their drawdowns differ by nothing from the first's. By (node, difference, source):
-            excess = (felt[:, rest] - felt[:, heads]).T
+            excess = (drawdowns[:, rest] - drawdowns[:, heads]).T
             known = excess[..., first] @ self._rates
             for source, schedule in enumerate(self._schedules, count):
                 known[..., schedule] += excess[..., source]

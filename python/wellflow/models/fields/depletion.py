@@ -21,7 +21,7 @@ from wellflow.models.fields.images import Box
 from wellflow.models.fields.region import Region
 from wellflow.models.fields.ring_table import ANALYSIS, NODES, ring_distances
 from wellflow.models.forward.line_sources import NUMBERS, plain, switches_of
-from wellflow.models.forward.members import by_member, varies
+from wellflow.models.forward.members import by_member, in_pieces, varies
 from wellflow.models.forward.packing import as_rows
 from wellflow.models.schedule import Schedule, as_schedule
 
@@ -114,8 +114,7 @@ def _stretches(
     for places, weights, sides in parts:
         start, end = _ends(wall, sides)
         local = (places - wall.point) / wall.inward
-        for first in range(0, local.size, _SOURCES_AT_ONCE):
-            some = slice(first, first + _SOURCES_AT_ONCE)
+        for some in in_pieces(local.size, _SOURCES_AT_ONCE):
             yield local[some].real, start - local[some].imag, end - local[some].imag, weights[some]
 
 
@@ -134,11 +133,11 @@ def _subtended(
     across: Array, start: Array, end: Array, weights: Array, reach: float
 ) -> tuple[Array, Array]:
     """Squared distances to points of the stretches, and the weighted angle that each stands for."""
-    felt = (np.abs(across) < reach) & (across != 0) & (start < reach) & (end > -reach)
-    gap, weights = np.abs(across[felt]), (weights * np.sign(across))[felt]
+    near = (np.abs(across) < reach) & (across != 0) & (start < reach) & (end > -reach)
+    gap, weights = np.abs(across[near]), (weights * np.sign(across))[near]
     # Beyond 32 the angle that is left is 3e-14.
     low, high = (
-        np.arcsinh(ends[felt].clip(-reach, reach) / gap).clip(-32, 32) for ends in (start, end)
+        np.arcsinh(ends[near].clip(-reach, reach) / gap).clip(-32, 32) for ends in (start, end)
     )
     panels = np.ceil(high - low).astype(int)
     owner = np.repeat(np.arange(gap.size), panels)

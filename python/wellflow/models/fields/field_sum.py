@@ -20,7 +20,7 @@ from wellflow.models.fields.lattice import Lattice, suits_lattice
 from wellflow.models.fields.region import Region, radius_of_influence
 from wellflow.models.fields.ring_table import RingTable, pieces_between
 from wellflow.models.forward.line_sources import UNIT_SOURCE, LineSum, Shares, Sources, finite
-from wellflow.models.forward.members import OneByOne, one_by_one, per_member, varies
+from wellflow.models.forward.members import OneByOne, in_pieces, one_by_one, per_member, varies
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import UNIT_STEP, Schedule, as_schedule
 
@@ -179,9 +179,8 @@ class FieldSum:
     ) -> None:
         """Add the images of a group, from tables of one such ``source``."""
         # Each table reads the schedule from its start, so a long one needs long tables.
-        stride = max(_OUTPUTS_A_TABLE // len(seen), group.schedule.times.size // 200, 1)
-        for first in range(0, t.size, stride):
-            some = slice(first, first + stride)
+        stride = max(_OUTPUTS_A_TABLE // len(seen), group.schedule.times.size // 200)
+        for some in in_pieces(t.size, stride):
             table = RingTable.of_source(source, self.aquifer, lattice.pieces, t[some], seen)
             for run in in_runs(points.size, 200 * table.outputs):
                 total = np.zeros((points[run].size, table.outputs))

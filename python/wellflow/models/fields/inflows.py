@@ -24,7 +24,7 @@ from wellflow.models.fields.ring_table import RingTable
 from wellflow.models.fields.stage import StagedRiver
 from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import finite, switches_of
-from wellflow.models.forward.members import one_by_one
+from wellflow.models.forward.members import in_pieces, one_by_one
 from wellflow.models.forward.screens import WHOLE, CoreLevel
 from wellflow.models.schedule import Schedule, onto_switches
 
@@ -56,8 +56,8 @@ class Inflows:
         drives += [drive for _, own in self._rivers for drive in own]
         self._drives = {drive: index for index, drive in enumerate(dict.fromkeys(drives))}
         switches = np.unique(np.concatenate([schedule.times for schedule, _ in self._drives]))
-        held = [well.constant_head.turns for well in wells if well.constant_head]
-        turns = np.unique(np.concatenate([switches[:1], *held]))
+        heads = [well.constant_head for well in wells if well.constant_head]
+        turns = np.unique(np.concatenate([switches[:1], *(head.turns for head in heads)]))
         every = np.union1d(switches, turns)
         self._t = onto_switches(Schedule(every, every), t)
         self._turns = turns[: max(np.searchsorted(turns, self._t.max()), 1)]
@@ -72,16 +72,20 @@ class Inflows:
 
     def discharge(self) -> Array:
         """By (time, well); zero for a well that is not at constant head at the time."""
-        flows = self._read(len(self._wells), self._own_flow)
+        flows = np.zeros((self._t.size, len(self._wells)))
+        for some, modes in self._modes():
+            np.add.at(flows, (some, self._owners[:, None]), modes.sum(axis=0).imag)
         for index, well in enumerate(self._wells):
             flows[:, index] *= well.constant_head.is_on(self._t) if well.constant_head else 0.0
-        return flows + 0.0
+        return finite(flows) + 0.0
 
     def drawdown(self, points: np.ndarray, seen: Sequence[CoreLevel]) -> Array:
         """By (level seen, time, point)."""
 
         def caused(well: int, level: CoreLevel, modes: np.ndarray) -> Array:
-            return np.vstack([self._felt(well, (level, each), points, modes) for each in seen])
+            return np.vstack(
+                [self._screen_drawdown(well, (level, each), points, modes) for each in seen]
+            )
 
         values = self._read(len(seen) * points.size, caused)
         return values.reshape(-1, len(seen), points.size).swapaxes(0, 1)
@@ -97,7 +101,7 @@ class Inflows:
 
         return self._aquifer.transmissivity * self._read(1, caused)[:, 0]
 
-    def _felt(
+    def _screen_drawdown(
         self, well: int, levels: tuple[CoreLevel, CoreLevel], points: np.ndarray, modes: np.ndarray
     ) -> Array:
         """One screen's drawdown by (point, time). Endless images are read from a lattice."""
@@ -106,15 +110,11 @@ class Inflows:
         if images.bank or not suits_lattice(box, self._reach, self._tolerance, points.size):
             return cone.drawdown(images, own.radius, points, modes)
         total = cone.drawdown(Images(own.sources, own.weights), own.radius, points, modes)
-        lattice = Lattice(
-            box, own.rows(), np.append(points, own.place), self._reach, self._tolerance
-        )
+        rows, seen = own.rows(), np.append(points, own.place)
+        lattice = Lattice(box, rows, seen, self._reach, self._tolerance)
         table = RingTable.tabulated(lattice.pieces, lambda r: (cone.at(r) @ modes).imag.T)
-        lattice.add(table, own.rows(), points, total)
+        lattice.add(table, rows, points, total)
         return total
-
-    def _own_flow(self, well: int, _: CoreLevel, modes: np.ndarray) -> Array:
-        return np.outer(np.arange(len(self._wells)) == well, modes.sum(axis=0).imag)
 
     def _refuse_size(self) -> None:
         count, turns = len(self._screens), self._turns.size
@@ -139,19 +139,18 @@ class Inflows:
         (p, measure), order = self._contour, self._t.argsort(kind="stable")
         first = np.searchsorted(self._owners, self._owners) + 1
         system = (*self._equations(), first, *self._events(), *self._exponentials())
-        stride = max(1, _MODES_AT_ONCE // (p.size * first.size))
-        for start in range(0, order.size, stride):
-            some = order[start : start + stride]
+        for piece in in_pieces(order.size, _MODES_AT_ONCE // (p.size * first.size)):
+            some = order[piece]
             modes, status = _core.fortran.heads.march_inflows(p, measure, *system, self._t[some])
             _core.raise_for(status, "the wells at constant head")
             yield some, modes
 
     def _equations(self) -> tuple[np.ndarray, np.ndarray, Array]:
-        """The impedances; and for a unit step of each drive, what each screen feels and pumps."""
+        """The impedances; and for a unit step of each drive, each screen's drawdown and rate."""
         p, count, owners = self._contour.p, len(self._screens), self._owners
         impedance = np.zeros((count, count, p.size), complex, order="F")
-        felt = np.zeros((count, len(self._drives), p.size), complex, order="F")
-        pumped, places = np.zeros(felt.shape[:2]), self._region.wells[owners]
+        forcing = np.zeros((count, len(self._drives), p.size), complex, order="F")
+        pumped, places = np.zeros(forcing.shape[:2]), self._region.wells[owners]
         by_level = grouped(range(count), lambda row: self._screens[row][1])
 
         def at_screens(well: int, source: CoreLevel, *, line: bool) -> np.ndarray:
@@ -167,31 +166,31 @@ class Inflows:
             schedule, size = well.drive
             drive = self._drives[schedule, 0]
             if well.constant_head:
-                felt[owners == index, drive] -= size
+                forcing[owners == index, drive] -= size
             elif is_unknown(well):
                 pumped[owners.searchsorted(index), drive] = size
             elif size:
-                felt[:, drive] += size * at_screens(index, well.levels[0], line=True)
+                forcing[:, drive] += size * at_screens(index, well.levels[0], line=True)
         for river, drives in self._rivers:
             for seen, rows in by_level.items():
                 unit = river.transform(
                     self._aquifer, self._region, places[rows], seen, p, self._span
                 )
                 for schedule, power in drives:
-                    felt[rows, self._drives[schedule, power]] += unit / p**power
-        return impedance, felt, pumped
+                    forcing[rows, self._drives[schedule, power]] += unit / p**power
+        return impedance, forcing, pumped
 
     def _events(self) -> tuple[Indices, Array, Indices, Array]:
         """The screens at constant head in each phase; then the events' times, kinds and sizes."""
         turns, after = self._turns, np.nextafter(self._turns, np.inf)
         heads = [self._wells[index].constant_head for index in self._owners]
-        held = [head.is_on(after) if head else np.zeros(turns.size) for head in heads]
+        is_on = [head.is_on(after) if head else np.zeros(turns.size) for head in heads]
         parts = [np.array([turns, 0 * turns, -1 - np.arange(turns.size)])]
         for (schedule, _), index in self._drives.items():
             parts.append(np.insert(switches_of(schedule), 2, index + 1, axis=0))
         events = np.hstack(parts)
         when, changes, which = events[:, events[0].argsort(kind="stable")]  # a phase comes first
-        return np.array(held, dtype=np.intc), when, which.astype(np.intc), changes
+        return np.array(is_on, dtype=np.intc), when, which.astype(np.intc), changes
 
     def _exponentials(self) -> tuple[Array, Array, np.ndarray]:
         """The core's lags, analysis and synthesis."""

@@ -46,8 +46,8 @@ class SpecifiedHeadSum(FieldSum):
         return values
 
     def discharge(self, t: Array) -> Array:
-        held = self._inflows(t, Inflows.discharge, 0) if self.has_constant_heads else 0.0
-        return super().discharge(t) + held
+        inflows = self._inflows(t, Inflows.discharge, 0) if self.has_constant_heads else 0.0
+        return super().discharge(t) + inflows
 
     def depletion(self, t: Array, walls: Sequence[int]) -> Array:
         pumped = self._pumps.depletion(t, walls)
@@ -98,9 +98,9 @@ class SpecifiedHeadSum(FieldSum):
 
 def check_constant_heads(aquifer: Aquifer, region: Region, wells: Sequence[Well]) -> None:
     """Refuse wells at constant head that are too wide for where they stand."""
-    held = [index for index, well in enumerate(wells) if well.constant_head]
-    radii, places = np.array([wells[index].radius for index in held]), region.wells[held]
-    for index, radius in zip(held, radii.tolist(), strict=True):
+    indices = [index for index, well in enumerate(wells) if well.constant_head]
+    radii, places = np.array([wells[index].radius for index in indices]), region.wells[indices]
+    for index, radius in zip(indices, radii.tolist(), strict=True):
         aquifer.check_radius(radius)
         for number, wall in enumerate(region.walls):
             if abs(wall.clearance(region.wells[index])) < 2 * radius:
@@ -110,7 +110,7 @@ def check_constant_heads(aquifer: Aquifer, region: Region, wells: Sequence[Well]
                     "for it"
                 )
     touching = np.triu(np.abs(places[:, None] - places) < radii[:, None] + radii, 1)
-    for first, second in np.array(held, dtype=int)[np.argwhere(touching)].tolist():
+    for first, second in np.array(indices, dtype=int)[np.argwhere(touching)].tolist():
         own, other = (wells[i].screen_levels("wells", aquifer) for i in (first, second))
         if any(_overlap(a, b) for a in own for b in other):
             raise InputError(

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ from wellflow.models.fields.region import TOLERANCE, Region, radius_of_influence
 from wellflow.models.forward.broadcasting import Rings
 from wellflow.models.forward.contour import Contour, shortest_lag
 from wellflow.models.forward.line_sources import TERMS_PER_CALL, finite, switches_of
-from wellflow.models.forward.members import check_size, joined
+from wellflow.models.forward.members import check_size, in_pieces, joined
 from wellflow.models.forward.packing import as_rows
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import Schedule, onto_switches
@@ -96,11 +97,11 @@ class StagedRiver(NamedTuple):
         flat = unit.reshape(-1, p.size)
         values = np.zeros((t.size, len(flat)))
         # Each call reads the stage from its start, so a long one needs long calls.
-        stride = max(TERMS_PER_CALL // (p.size * (len(flat) + 10)), switches.size // 20, 1)
+        stride = max(TERMS_PER_CALL // (p.size * (len(flat) + 10)), switches.size // 20)
         for schedule, power in drives:
             history = p, measure / p**power, *switches_of(schedule)
-            for first in range(0, t.size, stride):
-                some = order[first : first + stride]
+            for piece in in_pieces(t.size, stride):
+                some = order[piece]
                 values[some] += _core.fortran.heads.follow(*history, t[some], flat.T).T
         return finite(np.moveaxis(values.reshape(t.size, *unit.shape[:-1]), 0, -2))
 
@@ -111,13 +112,10 @@ class StagedRiver(NamedTuple):
         members = len(as_rows(aquifer.numbers))
         check_size(members, (t.size + 400) * min(points.size, _POINTS_AT_ONCE))
 
-        def at(some: np.ndarray) -> Array:
-            return self.follow(
-                t, lambda p, lag: self.transform(aquifer, region, some, seen, p, lag)
-            )
+        def at(some: slice) -> Array:
+            return self.follow(t, partial(self.transform, aquifer, region, points[some], seen))
 
-        starts = range(0, points.size, _POINTS_AT_ONCE)
-        return joined([at(points[first : first + _POINTS_AT_ONCE]) for first in starts], 2)
+        return joined([at(some) for some in in_pieces(points.size, _POINTS_AT_ONCE)], 2)
 
     def transform(
         self,

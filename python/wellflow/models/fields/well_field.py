@@ -254,8 +254,8 @@ class WellField(Described):
             The flow [L3/T], in the shape of ``t`` and then by well.
 
         Examples:
-            >>> held = wf.Well(0, 0, wf.ConstantHead(2.0), radius=0.15)
-            >>> field = wf.WellField(wf.Confined(500, 1e-4), [held, wf.Well(100, 0, 800)])
+            >>> relief = wf.Well(0, 0, wf.ConstantHead(2.0), radius=0.15)
+            >>> field = wf.WellField(wf.Confined(500, 1e-4), [relief, wf.Well(100, 0, 800)])
             >>> field.discharge([0.01, 1]).round()
             array([[676., 800.],
                    [342., 800.]])
