@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import exp1
 
 import wellflow as wf
 from wellflow.pumptest import read_test
@@ -189,3 +190,12 @@ def test_near_well_recovers_its_own_coefficient(described, tmp_path):
     assert test.fit().well.forchheimer == pytest.approx(70, rel=1e-3)
     with pytest.raises(wf.InputError, match="needs the model confined or aquitard"):
         test.fit("leaky")
+
+
+def test_a_pickle_of_release_0_2_keeps_its_forecast_and_safe_yield():
+    """Its readings are Theis's for T = 200 m2/d and S = 2e-4, and both ask of 50 m and 10 d."""
+    test = pickle.loads((STORED / "decisions_0.2.0.pickle").read_bytes())
+    answers = pickle.loads(pickle.dumps(test)).fit().decisions
+    per_rate = exp1(50**2 * 2e-4 / (4 * 200 * 10)) / (4 * np.pi * 200)
+    assert answers["forecasts"][0]["drawdown"][-1] == pytest.approx(500 * per_rate, rel=1e-4)
+    assert answers["safe_yield"]["rates"][0]["value"] == pytest.approx(2 / per_rate, rel=1e-4)

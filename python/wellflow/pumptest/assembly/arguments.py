@@ -1,5 +1,6 @@
 """The arguments of ``PumpingTest`` that say how to analyse the readings."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from wellflow._units import parse_unit
@@ -39,7 +40,7 @@ def analysis_arguments(described: PumpingTestDescription, clock: Clock) -> Argum
         and (line.method, line.well, *(clock.at(line, key) for key in ("from_", "to", "at"))),
         "accept": tuple(fit.accept),
         "_form": tuple(item for item in form.items() if item[0] != "top"),
-        "_decisions": _decisions(described),
+        "_decisions": tuple(_decisions(described)),
         "model": analysis.LAYERED if described.layer else fit.model or SIMPLEST.family.name,
         "method": fit.method,
     }
@@ -69,21 +70,20 @@ def _converted(value: Any, power: float, factor: float) -> Any:
     return None if value is None or (power < 0 and value <= 0) else factor * value**power
 
 
-def _decisions(described: PumpingTestDescription) -> tuple[Any, ...]:
+def _decisions(described: PumpingTestDescription) -> Iterator[tuple[Any, ...]]:
     """The forecasts and the safe yield. Their times count from the future start."""
     limit, clock = described.safe_yield, Clock(described.document.units)
-    if not (described.forecast or limit or described.depletion):
-        return ()
-    from wellflow.pumptest.fitting.decisions import Depletion, Forecast, SafeYield, Where
 
-    def where(table: analysis.Prediction) -> Where:
-        place: Any = dict(zip("xy", table.position or (), strict=False))
-        return Where(table.distance, place | table.given("depth", "layer"))
+    def place(table: analysis.Prediction) -> Arguments:
+        position = dict(zip("xy", table.position or (), strict=False))
+        return {"r": table.distance, **position, **table.given("depth", "layer")}
 
-    asked = [Forecast(it.schedule(clock), it.duration, where(it)) for it in described.forecast]
-    last = [SafeYield(limit.available_drawdown, limit.duration, where(limit))] if limit else []
-    taken = [Depletion(it.schedule(clock), it.duration) for it in described.depletion]
-    return (*asked, *last, *taken)
+    for each in described.forecast:
+        yield "forecast", each.schedule(clock), each.duration, place(each)
+    if limit:
+        yield "safe_yield", limit.available_drawdown, limit.duration, place(limit)
+    for taken in described.depletion:
+        yield "depletion", taken.schedule(clock), taken.duration, {}
 
 
 def setting_of(described: PumpingTestDescription) -> Setting:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wellflow._notebook import Shown
+from wellflow._pickles import Retired
 from wellflow.errors import Caveat, InputError
 from wellflow.models.plausibility import SIMPLEST
 from wellflow.models.schedule import Schedule
@@ -40,6 +41,13 @@ _COLUMNS = {"length": "drawdown", "rate": "discharge"}
 
 def _codes(warnings: tuple[Caveat, ...]) -> set[str]:
     return {getattr(each, "code", "") for each in warnings}  # those of old pickles have none
+
+
+def _released_decision(retired: Retired) -> Decision:
+    first, duration, where = retired.members
+    r, place = where.members
+    table = "forecast" if isinstance(first, Schedule) else "safe_yield"
+    return table, first, duration, {"r": r, **place}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,33 +86,27 @@ class PumpingTest(Shown):
     method: str | None = None
     at: float | None = None
     _form: Form = ()
-    warnings: tuple[Caveat, ...] = field(default=(), kw_only=True)
-    levels: tuple[Levels, ...] = field(default=(), kw_only=True, repr=False)
-    accept: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
-    start: str | None = field(default=None, kw_only=True, repr=False)
+    _: KW_ONLY
+    warnings: tuple[Caveat, ...] = ()
+    levels: tuple[Levels, ...] = field(default=(), repr=False)
+    accept: tuple[str, ...] = field(default=(), repr=False)
+    start: str | None = field(default=None, repr=False)
     #: A straight line's method, well, first and last times, and time of comparison.
-    _line: tuple[Any, ...] | None = field(default=None, kw_only=True, repr=False)
-    project: dict[str, str] = field(default_factory=dict, kw_only=True, repr=False)
-    checksums: dict[str, str] = field(default_factory=dict, kw_only=True, repr=False)
-    _setting: Setting = field(default=_PLAIN, kw_only=True, repr=False)
-    _disturbance: Slug | ConstantHead | None = field(default=None, kw_only=True, repr=False)
-    _decisions: tuple[Decision, ...] = field(default=(), kw_only=True, repr=False)
+    _line: tuple[Any, ...] | None = field(default=None, repr=False)
+    project: dict[str, str] = field(default_factory=dict, repr=False)
+    checksums: dict[str, str] = field(default_factory=dict, repr=False)
+    _setting: Setting = field(default=_PLAIN, repr=False)
+    _disturbance: Slug | ConstantHead | None = field(default=None, repr=False)
+    _decisions: tuple[Decision, ...] = field(default=(), repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        asked = [(*each[:2], *each.where) for each in self._decisions]
-        return super().__getstate__() | {"_setting": vars(self._setting), "_decisions": asked}
+        return super().__getstate__() | {"_setting": vars(self._setting)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if isinstance(state.get("_setting"), dict):  # 0.2.0 stored the objects themselves
-            from wellflow.pumptest.fitting.decisions import Depletion, Forecast, SafeYield, Where
-
-            asked = tuple(
-                (Forecast if isinstance(first, Schedule) else SafeYield)(first, time, Where(*where))
-                if where
-                else Depletion(first, time)
-                for first, time, *where in state["_decisions"]
-            )
-            state = state | {"_setting": Setting(**state["_setting"]), "_decisions": asked}
+        if isinstance(state.get("_setting"), dict):
+            state = state | {"_setting": Setting(**state["_setting"])}
+        elif "_decisions" in state:  # 0.2.0 stored objects of private classes
+            state = state | {"_decisions": tuple(map(_released_decision, state["_decisions"]))}
         super().__setstate__(state)
 
     @property

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wellflow._checks import Array
+from wellflow._pickles import released_names
 from wellflow.errors import InputError, collecting
 from wellflow.models.schedule import Schedule, as_schedule
-from wellflow.pumptest.fitting.result import FitResult, Place
+from wellflow.pumptest.fitting.result import FitResult
 from wellflow.pumptest.fitting.stored import steps_of
 from wellflow.pumptest.tables import Content
 
@@ -20,60 +21,26 @@ if TYPE_CHECKING:
 
 _TIMES = 60
 _MOST_SWITCHES = 200
-
-
-class Where(NamedTuple):
-    """A place, as ``FitResult.forecast`` takes it."""
-
-    r: float | None
-    rest: Place
-
-    def content(self) -> Content:
-        return {"r": self.r, **self.rest}
-
-
-class Forecast(NamedTuple):
-    """The drawdown under a schedule, until a time."""
-
-    rate: Schedule
-    duration: float
-    where: Where
-
-
-class SafeYield(NamedTuple):
-    """The rate that a limit allows."""
-
-    available_drawdown: float
-    duration: float
-    where: Where
-
-
-class Depletion(NamedTuple):
-    """What a schedule takes from the rivers and streams, until a time."""
-
-    rate: Schedule
-    duration: float
-    where: tuple[()] = ()
-
-
-Decision = Forecast | SafeYield | Depletion
-_TABLES = {Forecast: "forecast", SafeYield: "safe_yield", Depletion: "depletion"}
+#: The table that asks; its schedule or available drawdown; the duration; and the place, as the
+#: keywords of ``FitResult.forecast``.
+Decision = tuple[str, Any, float, dict[str, Any]]
+__getattr__ = released_names(__name__)
 
 
 def decided(result: FitResult, decisions: Sequence[Decision]) -> FitResult:
     """The result with the answers, and with whatever they warn of."""
     answers: Content = {"forecasts": []}
     with collecting() as caveats:
-        for asked in decisions:
+        for table, first, duration, place in decisions:
             try:
-                if isinstance(asked, Forecast):
-                    answers["forecasts"].append(_forecast(result, asked))
-                elif isinstance(asked, Depletion):
-                    answers.setdefault("depletion", []).append(_depletion(result, asked))
+                if table == "forecast":
+                    answers["forecasts"].append(_forecast(result, first, duration, place))
+                elif table == "depletion":
+                    answers.setdefault(table, []).append(_depletion(result, first, duration))
                 else:
-                    answers["safe_yield"] = _safe_yield(result, asked)
+                    answers[table] = _safe_yield(result, first, duration, place)
             except InputError as error:
-                raise InputError(f"[{_TABLES[type(asked)]}]: {error}") from None
+                raise InputError(f"[{table}]: {error}") from None
     sentences = (text.reworded(f"{text[0].upper()}{text[1:]}.") for text in caveats)
     return replace(result, warnings=(*result.warnings, *sentences), _decisions=answers)
 
@@ -87,16 +54,15 @@ def _times(rate: Schedule, duration: float) -> Array:
     return times[(times > 0) & (times <= duration)]
 
 
-def _forecast(result: FitResult, asked: Forecast) -> Content:
-    r, place = asked.where
-    table = result.forecast(_times(asked.rate, asked.duration), asked.rate, r, **place)
+def _forecast(result: FitResult, rate: Schedule, duration: float, place: Content) -> Content:
+    table = result.forecast(_times(rate, duration), rate, **place)
     beyond = float(table.pop("beyond_test").iloc[-1])
-    return {"place": asked.where.content(), **_answer(asked.rate, beyond, table)}
+    return {"place": dict(place), **_answer(rate, beyond, table)}
 
 
-def _depletion(result: FitResult, asked: Depletion) -> Content:
-    table = result.depletion(_times(asked.rate, asked.duration), asked.rate)
-    return _answer(asked.rate, asked.duration / result.duration, table)
+def _depletion(result: FitResult, rate: Schedule, duration: float) -> Content:
+    table = result.depletion(_times(rate, duration), rate)
+    return _answer(rate, duration / result.duration, table)
 
 
 def _answer(rate: Schedule, beyond: float, table: pd.DataFrame) -> Content:
@@ -104,17 +70,16 @@ def _answer(rate: Schedule, beyond: float, table: pd.DataFrame) -> Content:
     return first | table.to_dict("list")
 
 
-def _safe_yield(result: FitResult, asked: SafeYield) -> Content:
-    available, duration, (r, place) = asked
-    rates = [result.safe_yield(available, duration, r, barriers=n, **place) for n in range(3)]
+def _safe_yield(result: FitResult, available: float, duration: float, place: Content) -> Content:
+    rates = [result.safe_yield(available, duration, barriers=n, **place) for n in range(3)]
     seen, rate = min(result.duration, duration), as_schedule(rates[0].low)
     times = np.union1d(np.geomspace(seen / 100, duration, _TIMES), seen)
-    table = result.forecast(times, rate, r, **place)
-    beside = (result.forecast(times, rate, r, barriers=n, **place) for n in (1, 2))
+    table = result.forecast(times, rate, **place)
+    beside = (result.forecast(times, rate, barriers=n, **place) for n in (1, 2))
     return {
         "available_drawdown": available,
         "duration": duration,
-        "place": asked.where.content(),
+        "place": dict(place),
         "beyond_test": duration / result.duration,
         "rates": [
             {"barriers": n, "value": it.value, "low": it.low, "high": it.high}
