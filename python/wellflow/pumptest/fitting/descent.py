@@ -17,7 +17,6 @@ from wellflow.pumptest.fitting.search_space import Space
 from wellflow.pumptest.fitting.water_table import forward_model
 from wellflow.pumptest.observation import Observation, joined
 
-_DAMPINGS = np.array([1 / 12, 1.0, 12.0])  # tried together, beside the last that served
 _EXACT = 5e-10  # a cost that is lost in the forward model's own error
 _PATIENCE = 12  # steps, within which a descent must be able to catch the leader
 
@@ -114,8 +113,8 @@ class Misfit:
         low, high, (count, k) = self.space.low, self.space.high, starts.shape
         points = np.clip(starts, low, high)
         residuals = self.at(points)
-        # A finer tolerance allows less damping, and so longer steps along a flat valley.
-        first, least = (0.25, 0.01) if tolerance > 1e-5 else (1e-3, tolerance)
+        # A polish is damped less and tunes its damping more finely, to follow a flat valley.
+        first, least, ratio = (0.25, 0.01, 12.0) if tolerance > 1e-5 else (1e-3, tolerance, 3.0)
         costs, damping = (residuals**2).sum(axis=1), np.full(count, first)
         slopes, live = np.zeros((count, k, residuals.shape[1])), np.flatnonzero(costs < np.inf)
         for step in range(steps if live.size else 0):
@@ -129,7 +128,7 @@ class Misfit:
             blocked = (blocked | (np.arange(k) == frozen))[:, :, None]
             found, downhill = found * ~blocked, downhill * ~blocked
             # Damping in proportion to the cost keeps a step of order one, and fades at a close fit.
-            tried = damping[live, None] * _DAMPINGS
+            tried = damping[live, None] * [1 / ratio, 1.0, ratio]
             ridges = (tried * costs[live, None] + 1e-15)[:, :, None, None] * np.eye(k)
             normal = (found @ found.swapaxes(1, 2))[:, None] * (1 + 1e-14 * np.eye(k)) + ridges
             moves = np.linalg.solve(normal, downhill[:, None])[..., 0]
@@ -139,7 +138,7 @@ class Misfit:
                 live = live[:0]
                 break
             trials = np.clip(here[:, None] + moves, low, high)
-            there = self.at(trials.reshape(-1, k)).reshape(live.size, _DAMPINGS.size, -1)
+            there = self.at(trials.reshape(-1, k)).reshape(live.size, 3, -1)
             chosen = (new := (there**2).sum(axis=2)).argmin(axis=1)
             gains = costs[live] - new[each, chosen]
             eased = np.maximum(tried[each, chosen], least)
