@@ -9,7 +9,7 @@ import numpy as np
 
 from wellflow._checks import Array
 from wellflow.errors import ConvergenceError
-from wellflow.models.grid.engine import error_bound, picard
+from wellflow.models.grid.engine import picard
 from wellflow.models.grid.engine.convergence import (
     NO_FLOW,
     ROUNDING,
@@ -20,6 +20,7 @@ from wellflow.models.grid.engine.convergence import (
     head_rounding,
 )
 from wellflow.models.grid.engine.equations import Equations
+from wellflow.models.grid.engine.error_bound import ErrorBound
 from wellflow.models.grid.engine.well_posedness import Regions
 from wellflow.models.grid.inputs import Cell, first_cell
 from wellflow.models.grid.solvers.acceleration import Anderson, EarlierSteps
@@ -32,8 +33,6 @@ _ROUGH, _LAST = 1e-2, 0.2
 _PARTIAL_SOLVE = 0.03
 #: The same for Picard's iterates, which decide what cells dry.
 _FULL_SOLVE = 1e-6
-#: Newton's matrix hardly changes once the imbalances are within this factor of their goal.
-_NEARLY_SOLVED = 100.0
 #: The most iterations of a solve far from the answer.
 _MOST_ROUGH = 40
 #: How many times a correction is taken to understate the error.
@@ -67,11 +66,9 @@ class Stepper:
         self._system, self._goals = system, goals
         self._solver = Solver(system.matrix, solver)
         self._regions = Regions(system, goals, keeps_level)
-        self._bound = error_bound.ErrorBound(system, self._solver)
+        self._bound = ErrorBound(system, self._solver)
         self._earlier: EarlierSteps | None = EarlierSteps(system.matrix)
         self._dupuit = system.method.mean == "dupuit"
-        #: How much further than the flows the heads last needed the residual to fall.
-        self._margin = 1.0
         self._damping = 1.0
         #: The first cell that an iterate of this step took below the base.
         self._first_dry: Cell | None = None
@@ -182,7 +179,6 @@ class Stepper:
         """To the tolerance, or until the residual is ``enough`` of the flow."""
         system, goals = self._system, self._goals
         step.best, step.idle, self._perturbation = math.inf, 0, 0.0
-        self._smooth = False
         rough = not (system.linear or system.convex) and (self._relaxing or not step.per_time)
         while True:
             step.flow_excess, step.head_excess = goals.flow_excess(step), math.inf
@@ -244,16 +240,14 @@ class Stepper:
         if step.flow_excess <= 1:
             share = 0.5 / step.head_excess if self._has_bound else _LAST
         elif system.convex:
-            share = 0.9 / (step.flow_excess * self._margin)
+            share = 0.9 / step.flow_excess
         else:
             share = min(0.2 / step.flow_excess, 0.1)
         x = system.change if self._in_place else self._correction
         if not self._in_place:
             x.fill(0.0)
-        alike = self._smooth and step.flow_excess < _NEARLY_SOLVED and not system.convex
-        step.iterations += self._solver.solve(
-            system.matrix, system.residual, x, max(share, least) * residual, most, alike
-        )
+        goal = max(share, least) * residual
+        step.iterations += self._solver.solve(system.matrix, system.residual, x, goal, most)
 
     def _move(self, step: Step) -> bool:
         """Take so much of the correction as is safe. Says whether the answer still seems far."""
@@ -279,7 +273,6 @@ class Stepper:
         if self._drop_dry_cells(step.where):
             step.best, rough = math.inf, True
         method.picard &= rough
-        self._smooth = not (rough or step.idle)
         return rough
 
     def _crossings(self) -> Array:
@@ -305,9 +298,6 @@ class Stepper:
             if lost and step.idle < _PERTURB:
                 step.error = math.inf
         step.head_excess = step.error / allowed
-        if self._has_bound and step.flow_excess and step.iterations:
-            margin = max(step.head_excess / step.flow_excess, 1)
-            self._margin = min(margin, error_bound.WITHIN_REACH)
         return step.head_excess <= 1 and not goals.budget_is_open(step)
 
     def _thickness(self) -> Array:

@@ -37,16 +37,10 @@ class Solver:
     def exact(self) -> bool:
         return isinstance(self._method, Elimination)
 
-    def solve(
-        self, matrix: Matrix, residual: Array, x: Array, goal: float, most: int, alike: bool = False
-    ) -> int:
-        """Add to x, in at most so many iterations, and give their number.
-
-        If the matrix is ``alike`` to the last, aggregation keeps that one's preconditioner.
-        """
+    def solve(self, matrix: Matrix, residual: Array, x: Array, goal: float, most: int) -> int:
+        """Add to x, in at most so many iterations, and give their number."""
         method = self._method
-        kept = alike and isinstance(method, Aggregation) and self._prepared and not matrix.wells
-        if self._prepared is not matrix.revision and not kept:
+        if self._prepared is not matrix.revision:
             method.prepare(matrix)
             self._prepared = matrix.revision
         done = method.solve(matrix, residual, x, goal, int(min(most, method.patience)))
