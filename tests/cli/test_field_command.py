@@ -11,7 +11,7 @@ import shapely
 from scipy.special import erfc, exp1, k0
 
 from wellflow.descriptions import field_study
-from wellflow.pumptest.assembly import tested_ground
+from wellflow.pumptest.assembly import tested_aquifer
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 AQUIFER = '[aquifer]\ntransmissivity = "500 m2/d"\nstorativity = 0.1\nthickness = "20 m"\n'
@@ -25,7 +25,7 @@ UNIT = 800 / (2 * np.pi * 500)
 
 @pytest.fixture(autouse=True)
 def few_members(monkeypatch):
-    for module in (field_study, tested_ground):
+    for module in (field_study, tested_aquifer):
         monkeypatch.setattr(module, "MEMBERS", 40)
 
 

@@ -12,7 +12,7 @@ from wellflow.cli.writing import PAPER, Outputs, output, pass_outputs, printing_
 from wellflow.descriptions.document import Document
 from wellflow.descriptions.field import FieldDescription
 from wellflow.descriptions.field_files import without_flags
-from wellflow.descriptions.field_study import Study, stated_ground
+from wellflow.descriptions.field_study import Study, stated_aquifer
 from wellflow.descriptions.values import as_list
 from wellflow.errors import InputError
 
@@ -46,11 +46,11 @@ def field(outputs: Outputs, file: str, paper: str, force: bool) -> None:
         if "geojson" in outputs.paths:
             _refuse_converted_positions(described)
         if test:
-            from wellflow.pumptest.assembly.tested_ground import tested_study
+            from wellflow.pumptest.assembly.tested_aquifer import tested_study
 
             study, tested = tested_study(described, test)
         else:
-            study, tested = Study(described, stated_ground(described)), ""
+            study, tested = Study(described, stated_aquifer(described)), ""
     drawn = cache(lambda: FieldMap.of(study))
     outputs.write(
         csv=lambda: findings_csv(study),

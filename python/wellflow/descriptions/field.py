@@ -103,7 +103,7 @@ class FieldBoundary(BoundaryTable):
 
 
 class FieldWell(WellTable):
-    """``[[well]]``: pumped at a rate, held at a drawdown, or left to ``[best_rates]``."""
+    """``[[well]]``: pumped at a rate, kept at constant head, or left to ``[best_rates]``."""
 
     name: v.Text | None = None
     rate: v.Rate = 0.0

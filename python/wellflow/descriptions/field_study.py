@@ -46,7 +46,7 @@ _IN_TOML = {
 }
 
 
-class Ground(NamedTuple):
+class AquiferSystem(NamedTuple):
     """One account of the aquifer, with any boundaries that come with it."""
 
     aquifer: Aquifer
@@ -80,13 +80,13 @@ class _Case(NamedTuple):
     porosity: float
 
 
-def stated_ground(described: FieldDescription) -> Ground:
+def stated_aquifer(described: FieldDescription) -> AquiferSystem:
     """The aquifer of a description that gives its numbers."""
     if described.layer:
         system, unknown = layered_system(described.layer)
         if unknown:
             raise InputError(f"{described.document.name}: give {', '.join(unknown)}")
-        return Ground(system)
+        return AquiferSystem(system)
     table = described.aquifer
     with table.collecting():
         # Flow that is only ever steady needs no storage.
@@ -94,21 +94,24 @@ def stated_ground(described: FieldDescription) -> Ground:
         if missing:
             raise InputError(f"is {table.model}, which needs {', '.join(missing)}; or name a test")
     described.document.stop_if_wrong()
-    return Ground(aquifer)
+    return AquiferSystem(aquifer)
 
 
 class Study:
-    """Works out all that a description asks, for the best ground and for some equally likely ones.
+    """Works out all that a description asks, for the best aquifer system and equally likely ones.
 
     Attributes:
-        field: The best ground's, pumping the best rates if there are any.
+        field: The best system's, pumping the best rates if there are any.
         times: Those of the drawdowns and the depletion; none, if they were left to a steady state
             that does not exist.
         members: How many members gave the bands.
     """
 
     def __init__(
-        self, described: FieldDescription, best: Ground, members: Sequence[Ground] = ()
+        self,
+        described: FieldDescription,
+        best: AquiferSystem,
+        members: Sequence[AquiferSystem] = (),
     ) -> None:
         self.described, aquifer = described, described.aquifer
         self.boundary_names = described.boundary_names
@@ -152,20 +155,20 @@ class Study:
         """The name of one of the points and wells whose drawdown is limited."""
         return self.described.places(limited=True)[index][0]
 
-    def _all_cases(self, best: Ground, members: Sequence[Ground]) -> Iterator[_Case]:
+    def _all_cases(self, best: AquiferSystem, members: Sequence[AquiferSystem]) -> Iterator[_Case]:
         """The best, at the middle of each stated range; then the members, spread evenly in them."""
         aquifer, regional = self.described.aquifer, self.described.regional
         flow = (regional.gradient, regional.angle) if regional else ((0, 0), (0, 0))
         low, high = np.array([aquifer.porosity or (1, 1), *flow], float).T
 
-        def case(ground: Ground, shares: Array | float) -> _Case:
+        def case(system: AquiferSystem, shares: Array | float) -> _Case:
             porosity, gradient, angle = (low + shares * (high - low)).tolist()
             field = WellField(
-                ground.aquifer,
+                system.aquifer,
                 self._wells,
-                [*self._boundaries, *ground.boundaries],
-                anisotropy=aquifer.horizontal_anisotropy or ground.anisotropy,
-                angle=ground.angle if aquifer.angle is None else aquifer.angle,
+                [*self._boundaries, *system.boundaries],
+                anisotropy=aquifer.horizontal_anisotropy or system.anisotropy,
+                angle=system.angle if aquifer.angle is None else aquifer.angle,
                 regional=UniformFlow(gradient, angle=angle) if regional else None,
             )
             return _Case(field, porosity)

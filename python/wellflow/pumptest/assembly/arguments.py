@@ -87,7 +87,7 @@ def _decisions(described: PumpingTestDescription) -> Iterator[tuple[Any, ...]]:
 
 
 def setting_of(described: PumpingTestDescription) -> Setting:
-    """How the tested well is open to the ground. Its own table may give its screen."""
+    """How the tested well is open to the aquifer. Its own table may give its screen."""
     pumping, screen = described.pumping, described.pumping.screen
     system, unknown = layered_system(described.layer) if described.layer else (None, [])
     angle = pumping.fracture_angle if pumping.fracture is not False else None

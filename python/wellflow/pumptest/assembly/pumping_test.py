@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wellflow._notebook import Shown
@@ -156,7 +155,10 @@ class PumpingTest(Shown):
             model, arguments["free"] = near_well_start(model, arguments, self.near_well)
         placed = self._setting.model(model, self._form, arguments)
         observations = arguments.pop("observations")
-        refit = partial(fit, placed, **arguments)
+
+        def refit(wells: list[Observation]) -> FitResult:
+            return fit(placed, wells, **arguments)
+
         trial = self._without_logger_faults(Trial(used, refit(observations), refit))
         result = self._with_doubts(trial.result, trial.corrections)
         return decided(result, self._decisions) if self._decisions else result

@@ -1,4 +1,4 @@
-"""What a description says of how the tested well is open to the ground."""
+"""What a description says of how the tested well is open to the aquifer."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ Form: TypeAlias = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True)
 class Setting:
-    """How the well is open to the ground, and what is known of that."""
+    """How the well is open to the aquifer, and what is known of that."""
 
     screen: Span | None = None
     fracture_angle: float | None = None  #: if the well is on a fracture

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from wellflow.descriptions.document import Document
 from wellflow.descriptions.field import FieldDescription
-from wellflow.descriptions.field_study import MEMBERS, Ground, Study
+from wellflow.descriptions.field_study import MEMBERS, AquiferSystem, Study
 from wellflow.errors import InputError, warn
 from wellflow.models.catalogue import with_thickness
 from wellflow.pumptest.assembly.reading import describe
@@ -33,16 +33,16 @@ def tested_study(described: FieldDescription, document: Document) -> tuple[Study
     thinning = result.members.groups[0].thinning
     thickness = table.thickness or (thinning and thinning.thickness)
 
-    def ground(fitted: Member) -> Ground:
+    def system(fitted: Member) -> AquiferSystem:
         aquifer = fitted.aquifer
         if thickness and not getattr(aquifer, "thickness", None):
             aquifer = with_thickness(aquifer, thickness)
         # A river's stage during the test says nothing of the future.
         lines = [replace(it, stage=None) if it.sign <= 0 else it for it in fitted.boundaries]  # type: ignore[call-arg]
         kept = tuple(lines) if table.test_boundaries else ()
-        return Ground(aquifer, kept, fitted.anisotropy, fitted.angle)
+        return AquiferSystem(aquifer, kept, fitted.anisotropy, fitted.angle)
 
     if thinning and table.thinning is None:
         table.thinning = True
-    study = Study(described, ground(best), [ground(each) for each in result.members.draw(MEMBERS)])
+    study = Study(described, system(best), [system(each) for each in result.members.draw(MEMBERS)])
     return study, f"The aquifer is that of the test {test.title!r}, as fitted: {result.model}."
