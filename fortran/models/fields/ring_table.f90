@@ -54,10 +54,16 @@ contains
       real(wp), contiguous, intent(in) :: series(:, 0:)
       real(wp), intent(in) :: terms(0:degree)
       real(wp), contiguous, intent(inout) :: total(:)
-      integer :: i
+      real(wp) :: sum_of_terms
+      integer :: i, k
 
       do i = 1, size(total)
-         total(i) = total(i) + dot_product(terms, series(i, 0:degree))
+         sum_of_terms = total(i)
+         !GCC$ unroll 14
+         do k = 0, degree
+            sum_of_terms = sum_of_terms + terms(k)*series(i, k)
+         end do
+         total(i) = sum_of_terms
       end do
    end subroutine add_piece
 
@@ -68,18 +74,26 @@ contains
       real(wp), intent(in) :: inner, radius, weights(:)
       complex(wp), intent(in) :: places(:), points(:)
       real(wp), contiguous, intent(inout) :: total(:, :)
-      real(wp) :: moments(0:degree, lowest:ubound(series, 3)), terms(0:degree), r, highest
+      real(wp) :: moments(0:degree, lowest:ubound(series, 3)), terms(0:degree)
+      real(wp), allocatable :: logs(:)
       logical :: used(lowest:ubound(series, 3))
       integer :: i, source, piece
 
-      highest = ubound(series, 3) + (1.0_wp - 1.0e-12_wp)
-      !$omp parallel do private(moments, terms, r, used, piece) num_threads(threads) &
+      if (size(places) == 1) then ! the logarithms are then vectorised along the points
+         logs = logarithm(points - places(1))
+         !$omp parallel do num_threads(threads) if (threads > 1 .and. size(points) > 2000)
+         do i = 1, size(points)
+            call add_ring(lowest, series, logs(i), weights(1), total(:, i))
+         end do
+         return
+      end if
+      !$omp parallel do private(moments, terms, logs, used, piece) num_threads(threads) &
       !$omp if (threads > 1 .and. size(points) > 2000)
       do i = 1, size(points)
+         logs = logarithm(points(i) - places)
          used = .false.
          do source = 1, size(places)
-            r = sqrt(real(points(i) - places(source))**2 + aimag(points(i) - places(source))**2)
-            call locate(min(2.0_wp*log(max(r, radius) - inner), highest), lowest, piece, terms)
+            call locate(logs(source), lowest, piece, terms)
             terms = weights(source)*terms
             if (used(piece)) terms = terms + moments(:, piece)
             moments(:, piece) = terms
@@ -89,5 +103,14 @@ contains
             if (used(piece)) call add_piece(series(:, :, piece), moments(:, piece), total(:, i))
          end do
       end do
+
+   contains
+
+      elemental real(wp) function logarithm(apart)
+         complex(wp), intent(in) :: apart
+
+         logarithm = 2.0_wp*log(max(sqrt(apart%re**2 + apart%im**2), radius) - inner)
+         logarithm = min(logarithm, ubound(series, 3) + 1 - 1.0e-12_wp)
+      end function logarithm
    end subroutine add_sources
 end module ring_table
