@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wellflow._checks import Array
-from wellflow.errors import InputError
 from wellflow.models.parameters import Values
 from wellflow.models.wells.drives import ConstantHead, Drive, Slug
 from wellflow.models.wells.source import Source
 from wellflow.pumptest.assembly.tested_well import Arguments
-from wellflow.pumptest.fitting.keywords import GEOMETRY, InWell, Models, site_of
+from wellflow.pumptest.fitting.keywords import InWell, Models, site_of
 from wellflow.pumptest.fitting.search_space import Space, scales_of
 from wellflow.pumptest.fitting.water_table import as_read, forward_model, thinning_of
 from wellflow.pumptest.observation import Observation, changed, observation_point, usable
@@ -52,35 +51,29 @@ class TypeCurve:
     ) -> None:
         self.rate, disturbance = checked_drive(drive)
         self.observations = wells = tuple(map(as_read, usable(observations, self.rate)[0]))
-        fixed, initial = (arguments.get(key) or {} for key in ("fixed", "initial"))
-        known = {key: arguments[key] for key in GEOMETRY if key in arguments} | initial | fixed
-        site = site_of(model, wells, drive, arguments)
-        own = site.parameters()
-        given = {**(disturbance.parameters() if disturbance else {})}
+        site, choices = site_of(model, wells, drive, arguments)
+        given = dict(disturbance.parameters()) if disturbance else {}
         if isinstance(model, Source):  # layers, which hold whatever is not asked for
             given |= model.parameters()
-        asked = {*initial, *(arguments.get("bounds") or ()), *(arguments.get("free") or ())}
-        roles = {name: each.parameter.role for name, each in own.items()}
-        values = {name: own[name].value for name in own if roles[name] == "optional"}
-        values |= {name: each.value for name, each in given.items()} | known
-        for name in (name for name in own if roles[name] == "measured" and name not in values):
-            meaning = own[name].parameter.meaning
-            raise InputError(f"this model needs {name}: {meaning}", option=name)
+        held, free, guesses = choices.divide(site, {name: it.value for name, it in given.items()})
+        own = site.parameters()
         self.parameters = {
-            name: own[name].parameter for name in own if roles[name] != "measured" or name in asked
+            name: it.parameter
+            for name, it in own.items()
+            if it.parameter.role != "measured" or name in free
         }
-        unasked = {name for name in own if roles[name] == "optional" or name in given}
-        self.held = self.parameters.keys() & ((unasked - asked) | fixed.keys())
-        values = {name: values[name] for name in own if name in values}
-        self.site = site = site.with_values(values)
+        self.held = self.parameters.keys() & held
+        self.site = site = site.with_values(held | guesses)
         for well in wells:
             site.check(observation_point(well), self.rate)
         thins = True if any(w.jacob_thickness for w in observations) else arguments.get("thinning")
-        self._thinning = thinning_of(site, wells, known.get("thickness"), thins)
-        # What is to be estimated starts at no blank, and at no zero that has no logarithm.
-        blank = {n for n in asked & own.keys() if n.startswith("layers.") and n not in known}
-        blank |= {n for n in asked & values.keys() if not (values[n] or own[n].parameter.linear)}
-        self._settle({name: values[name] for name in values.keys() - blank})
+        thickness = (choices.initial | choices.known).get("thickness")
+        self._thinning = thinning_of(site, wells, thickness, thins)
+        # A free skin starts at its usual value. What a layer's table left out has none.
+        optional = (name for name in free if own[name].parameter.role == "optional")
+        usual = {name: own[name].value for name in optional if own[name].parameter.linear}
+        guesses = {n: x for n, x in guesses.items() if n in choices.initial or "layers." not in n}
+        self._settle(held | usual | guesses)
 
     def _settle(self, values: dict[str, float]) -> None:
         drawn = [name for name, each in self.parameters.items() if each.likely]

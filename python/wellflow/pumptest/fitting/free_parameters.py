@@ -83,7 +83,9 @@ class Choices:
         known |= dict(start) | self.geometry | self.initial | self.fixed
         for name in own:
             if roles[name] == "measured" and name not in known:
-                raise InputError(f"this model needs {name}: {own[name].parameter.meaning}")
+                raise InputError(
+                    f"this model needs {name}: {own[name].parameter.meaning}", option=name
+                )
         sought = {name for name in own if roles[name] == "estimated"}
         sought -= {*start} if self.free is not None else set()
         sought |= {name for name in own if self.asked_for & {name, _group(name)}}

@@ -200,7 +200,7 @@ def fit(
 
 def site_of(
     model: Models | InWell, wells: tuple[Observation, ...], rate: Drive, arguments: dict[str, Any]
-) -> PumpingSite:
+) -> tuple[PumpingSite, Choices]:
     """One model as ``fit`` would set it up from these ``arguments``, with blanks for its values."""
     geometry = {name: arguments.get(name) for name in GEOMETRY}
     choices = Choices.checked(geometry, *map(arguments.get, ("fixed", "bounds", "initial", "free")))
@@ -210,7 +210,9 @@ def site_of(
     form = model if isinstance(model, InWell) else InWell(model)
     options = dict(form.options) | {key: arguments[key] for key in arguments.keys() & {"top"}}
     blank = [candidates.named(form.models, site, options)]
-    return candidates.opened(blank, form.screen, form.fracture_angle, choices.known)[0].site
+    return candidates.opened(blank, form.screen, form.fracture_angle, choices.known)[
+        0
+    ].site, choices
 
 
 def _true_readings(
