@@ -132,3 +132,17 @@ def test_ensembles_and_maps(tmp_path):
     (contour,) = json.loads((tmp_path / "map.geojson").read_text())["features"]
     assert np.hypot(*np.array(contour["geometry"]["coordinates"][0]).T) == pytest.approx(B, 0.01)
     assert "time" not in contour["properties"]
+
+
+@pytest.mark.parametrize("conductivity", [0.01, 100])
+def test_a_sealed_layered_system_settles_between_barriers(conductivity):
+    system = wf.Layered([CONFINED, wf.Aquitard(conductivity, 1e-4, 5), CONFINED])
+    sides = [across(wf.Barrier, -200), across(wf.Barrier, 400)]
+    box = [*sides, along(wf.Barrier, -300), along(wf.Barrier, 350)]
+    relief = wf.WellField(system, wf.Well(0, 0, wf.ConstantHead(2.0)), box)
+    assert relief.drawdown(50, 20, INF, layer=0) == pytest.approx(2, rel=1e-5)
+    # In a channel, a doublet's steady flow is that of two rows of images. Each aquifer has half.
+    doublet = wf.WellField(system, [wf.Well(0, 0, -Q), wf.Well(0, 90, Q)], sides)
+    rows = np.abs(np.sin(np.pi * (50 + 20j - np.array([[0, -400], [90j, 90j - 400]])) / 1200))
+    exact = UNIT / 2 * np.log(rows[0].prod() / rows[1].prod())
+    assert doublet.drawdown(50, 20, INF, layer=0) == pytest.approx(exact, rel=1e-4)

@@ -22,7 +22,8 @@ from wellflow.models.schedule import Schedule
 
 #: In times that the cone takes to cross the site. Only fractional flow needs the second.
 _LATE = (1e30, 1e200)
-_DECADES = 10.0 ** np.arange(31)
+#: In the same times. Any aquifer has settled by the last, and a layered one loses digits after it.
+_DECADES = 10.0 ** np.arange(19)
 #: In the time that the aquifer takes to settle. Along a channel the rest falls as its root, and
 #: between rivers exponentially; a closed aquifer magnifies rounding in proportion to it.
 _MARGINS = {"channel": 1e13, "bounded": 1e3, "closed": 10.0}
