@@ -16,7 +16,7 @@ def rows(text):
 
 ROWS = rows(PAGE.read_text("utf-8"))
 #: The calls whose first argument is a code.
-MAKERS = ("Caveat", "warn_once")
+MAKERS = ("Caveat", "warn_once", "line.warn", "self.warn")
 
 
 def listed(rows):
@@ -41,7 +41,7 @@ def codes_in_the_source():
 
 
 def test_the_page_and_the_source_have_the_same_codes():
-    passed_on = {"not a literal: kind"}  # by warn_once
+    passed_on = {"not a literal: kind", "not a literal: code"}  # by those makers themselves
     assert sorted(listed(ROWS)) == sorted(set(codes_in_the_source()) - passed_on)
 
 
