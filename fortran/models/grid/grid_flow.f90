@@ -69,15 +69,16 @@ contains
       integer, intent(in) :: layer, first, last
       real(wp), contiguous, intent(inout) :: inflow(:), by_row(:, :)
       real(wp), dimension(g%columns) :: share, slope, next, next_slope, drop, spare
-      real(wp), dimension(g%columns) :: released, from_north, southward, downward
-      real(wp) :: eastward(0:g%columns), forth(g%columns, 3), back(g%columns, 3), volumes
+      real(wp), dimension(g%columns) :: released, from_north, southward, downward, lost
+      real(wp) :: eastward(0:g%columns), forth(g%columns, 3), back(g%columns, 3)
       integer :: n, plan, row, a, z, way
 
       n = g%columns
       plan = n*g%rows
       eastward = 0.0_wp
       southward = 0.0_wp
-      downward = 0.0_wp
+      lost = 0.0_wp
+      by_row(:, first:last) = 0.0_wp
       released = 0.0_wp
       forth = 0.0_wp
       back = 0.0_wp
@@ -99,9 +100,8 @@ contains
             if (.not. associated(g%forth, g%full)) call copy(n, forth(:, way), g%forth(a:, way))
             if (.not. associated(g%back, g%forth)) call copy(n, back(:, way), g%back(a:, way))
          end do
-         call sum_row(n, released, eastward, from_north, southward, downward, forth, head(a:z), &
-                      change(a:z), inflow(a:z), by_row(:, row))
-         by_row(terms, row) = by_row(terms, row) + volumes
+         call sum_row(n, released, eastward, from_north, southward, forth, head(a:), change(a:), &
+                      lost, inflow(a:), by_row(:, row))
       end do
    contains
       subroutine saturate(cell, s, ds)
@@ -118,7 +118,6 @@ contains
       end subroutine saturate
 
       subroutine store()
-         volumes = 0.0_wp
          if (.not. how%per_time > 0.0_wp) then
             g%sink(a:z) = 0.0_wp
          else if (how%storage == constant) then
@@ -126,7 +125,8 @@ contains
                                released, g%sink(a:))
          else
             call store_row(n, how, g%flags(a:), g%top(a:), g%bottom(a:), g%elastic(a:), &
-                           g%drainable(a:), head(a:), change(a:), released, g%sink(a:), volumes)
+                           g%drainable(a:), head(a:), change(a:), released, g%sink(a:), &
+                           by_row(terms, row))
          end if
       end subroutine store
 
@@ -211,6 +211,8 @@ contains
             forth(:, 3) = forth(:, 3)*spare
          end if
          inflow(b:f) = inflow(b:f) + downward
+         call pass_down(n, downward, forth(:, 3), head(a:), change(a:), inflow(a:), lost, &
+                        by_row(:, row))
       end subroutine down
    end subroutine balance_rows
 
@@ -237,6 +239,7 @@ contains
       real(wp), intent(out) :: flow(n), forth(n)
       integer :: i
 
+      !$omp simd
       do i = 1, n
          forth(i) = full(i)
          flow(i) = full(i)*((head(i) - far_head(i)) + (change(i) - far_change(i)))
@@ -252,44 +255,61 @@ contains
       released = -sink*((head - start) + change)
    end subroutine store_elastic
 
-   pure subroutine sum_row(n, released, eastward, from_north, southward, downward, links, head, &
-                           change, inflow, sums)
+   !> Take from each cell what leaves it downwards. What rounding drops is `lost`.
+   pure subroutine pass_down(n, downward, links, head, change, inflow, lost, sums)
       integer, intent(in) :: n
-      real(wp), intent(in) :: released(n), eastward(0:n), from_north(n), southward(n), downward(n)
-      real(wp), intent(in) :: links(n, 3), head(n), change(n)
-      real(wp), intent(inout) :: inflow(n)
-      real(wp), intent(out) :: sums(stored_terms)
-      real(wp) :: net, lost, joined, given, taken, risen, sunk, summed, stored
+      real(wp), intent(in) :: downward(n), links(n), head(n), change(n)
+      real(wp), intent(inout) :: inflow(n), sums(stored_terms)
+      real(wp), intent(out) :: lost(n)
+      real(wp) :: risen, sunk, summed, stored
       integer :: i
 
-      given = 0.0_wp
-      taken = 0.0_wp
       risen = 0.0_wp
       sunk = 0.0_wp
       summed = 0.0_wp
       stored = 0.0_wp
-      !$omp simd private(net, lost, joined) &
-      !$omp reduction(+:given, taken, risen, sunk, summed, stored)
+      !$omp simd reduction(+:risen, sunk, summed, stored)
+      do i = 1, n
+         lost(i) = 0.0_wp
+         call add_exactly(-downward(i), inflow(i), lost(i))
+         risen = risen + max(-downward(i), 0.0_wp)
+         sunk = sunk + max(downward(i), 0.0_wp)
+         summed = summed + links(i)*abs(change(i))
+         stored = stored + links(i)*abs(head(i))
+      end do
+      sums([rising, sinking, terms, stored_terms]) = [risen, sunk, risen + sunk + summed, stored]
+   end subroutine pass_down
+
+   pure subroutine sum_row(n, released, eastward, from_north, southward, links, head, change, &
+                           lost_below, inflow, sums)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: released(n), eastward(0:n), from_north(n), southward(n)
+      real(wp), intent(in) :: links(n, 2), head(n), change(n), lost_below(n)
+      real(wp), intent(inout) :: inflow(n), sums(stored_terms)
+      real(wp) :: net, lost, joined, given, taken, summed, stored
+      integer :: i
+
+      given = 0.0_wp
+      taken = 0.0_wp
+      summed = sums(terms)
+      stored = sums(stored_terms)
+      !$omp simd private(net, lost, joined) reduction(+:given, taken, summed, stored)
       do i = 1, n
          net = inflow(i)
-         lost = 0.0_wp
+         lost = lost_below(i)
          call add_exactly(released(i), net, lost)
          call add_exactly(from_north(i), net, lost)
          call add_exactly(-southward(i), net, lost)
          call add_exactly(eastward(i - 1), net, lost)
          call add_exactly(-eastward(i), net, lost)
-         call add_exactly(-downward(i), net, lost)
          inflow(i) = net + lost
          given = given + max(released(i), 0.0_wp)
          taken = taken + max(-released(i), 0.0_wp)
-         risen = risen + max(-downward(i), 0.0_wp)
-         sunk = sunk + max(downward(i), 0.0_wp)
-         joined = links(i, 1) + links(i, 2) + links(i, 3)
-         summed = summed + (abs(eastward(i)) + abs(southward(i)) + abs(downward(i)) &
-                            + joined*abs(change(i)))
+         joined = links(i, 1) + links(i, 2)
+         summed = summed + (abs(eastward(i)) + abs(southward(i)) + joined*abs(change(i)))
          stored = stored + joined*abs(head(i))
       end do
-      sums = [given, taken, risen, sunk, summed, stored]
+      sums([from_storage, into_storage, terms, stored_terms]) = [given, taken, summed, stored]
    end subroutine sum_row
 
    !> Knuth's two-sum: add a term to a total, and what rounding drops from it to `lost`.

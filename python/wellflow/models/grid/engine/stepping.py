@@ -20,7 +20,7 @@ from wellflow.models.grid.engine.convergence import (
     head_rounding,
 )
 from wellflow.models.grid.engine.equations import Equations
-from wellflow.models.grid.engine.error_bound import ErrorBound
+from wellflow.models.grid.engine.error_bound import WITHIN_REACH, ErrorBound
 from wellflow.models.grid.engine.well_posedness import Regions
 from wellflow.models.grid.inputs import Cell, first_cell
 from wellflow.models.grid.solvers.acceleration import Anderson, EarlierSteps
@@ -69,6 +69,8 @@ class Stepper:
         self._bound = ErrorBound(system, self._solver)
         self._earlier: EarlierSteps | None = EarlierSteps(system.matrix)
         self._dupuit = system.method.mean == "dupuit"
+        #: How much further than the flows the heads last needed the residual to fall.
+        self._margin = 1.0
         self._damping = 1.0
         #: The first cell that an iterate of this step took below the base.
         self._first_dry: Cell | None = None
@@ -240,7 +242,7 @@ class Stepper:
         if step.flow_excess <= 1:
             share = 0.5 / step.head_excess if self._has_bound else _LAST
         elif system.convex:
-            share = 0.9 / step.flow_excess
+            share = 0.9 / (step.flow_excess * self._margin)
         else:
             share = min(0.2 / step.flow_excess, 0.1)
         x = system.change if self._in_place else self._correction
@@ -298,6 +300,8 @@ class Stepper:
             if lost and step.idle < _PERTURB:
                 step.error = math.inf
         step.head_excess = step.error / allowed
+        if self._has_bound and step.flow_excess and step.iterations:
+            self._margin = min(max(step.head_excess / step.flow_excess, 1), WITHIN_REACH)
         return step.head_excess <= 1 and not goals.budget_is_open(step)
 
     def _thickness(self) -> Array:
