@@ -92,6 +92,17 @@ def test_a_run_that_stopped_early_does_not_match(folder, tmp_path):
     assert "before the heads (period 2, step 2)" in result.output
 
 
+@pytest.mark.parametrize("lost", [0, 1])
+def test_a_head_file_with_a_gap_does_not_match(lost, folder, tmp_path):
+    steps, layers = stored_heads(SEED).shape[:2]
+    records = np.fromfile(folder / "m.hds", np.uint8).reshape(steps, -1)
+    np.delete(records, lost, axis=0).tofile(gap := tmp_path / "gap.hds")
+    result = audit_modflow(folder, gap)
+    found = [(each.kind, each.line, each.lines) for each in result.differences]
+    assert found == [("missing", lost * layers + 1, layers)]
+    assert not result.passed()
+
+
 def causes(folder):
     result = audit_modflow(folder)
     return result, [finding.code for finding in result.findings]

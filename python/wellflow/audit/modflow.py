@@ -118,15 +118,15 @@ def audit_modflow(
     found: dict[str, Any] = {}
     if times is not None and saved is not None:
         count, differences = solution.differences(times, saved, tolerance)
-        unfinished = _ends_early(written.steps_to_save(inventory, simulation), steps, simulation)
+        lost = _lost_steps(written.steps_to_save(inventory, simulation), steps, simulation)
         code, cause = _cause(solution, inventory, saved, closure, tolerance, adrift)
         largest, findings = solution.finding(code, cause, saved, solution.heads)
         if findings and code == "not-unique":
             unique, findings = False, [replace(findings[0], judged=False)]
         found = {
             "cells": int(np.count_nonzero(~np.isnan(solution.heads))),
-            "difference_count": count + len(unfinished),
-            "differences": (*unfinished, *differences),
+            "difference_count": count + len(lost),
+            "differences": (*lost, *differences),
             "largest_difference": largest,
             "closure_error": largest if code == "closure" or not findings else None,
         }
@@ -196,14 +196,19 @@ def _cause(
     )
 
 
-def _ends_early(wanted: Indices, saved: Indices, simulation: Simulation) -> list[Difference]:
-    """A run that failed to converge, or was stopped, leaves a head file that is right so far."""
-    lost, layers = wanted[wanted > saved[-1]], simulation.grid.shape[0]
-    if not lost.size:
-        return []
-    place = {name: int(index[0]) for name, index in _counted(simulation, lost).items()}
-    line, count = saved.size * layers + 1, lost.size * layers
-    return [Difference("ends early", line, "heads", place, "", "", lines=count)]
+def _lost_steps(wanted: Indices, saved: Indices, simulation: Simulation) -> list[Difference]:
+    """Each run of steps that the output control asks for and the head file lacks.
+
+    A run of MODFLOW that failed to converge, or was stopped, leaves a file that is right so far.
+    """
+    lost, layers, found = np.setdiff1d(wanted, saved), simulation.grid.shape[0], []
+    saved_before = np.searchsorted(saved, lost)
+    for before in np.unique(saved_before).tolist():
+        steps = lost[saved_before == before]
+        place = {name: int(index[0]) for name, index in _counted(simulation, steps).items()}
+        kind, line = "missing" if before < saved.size else "ends early", before * layers + 1
+        found.append(Difference(kind, line, "heads", place, "", "", lines=steps.size * layers))
+    return found
 
 
 def _counted(simulation: Simulation, steps: Indices, *cell: Indices) -> dict[str, Indices]:
