@@ -155,7 +155,7 @@ contains
       end do
    end subroutine sweep_heads
 
-   !> Thomas's algorithm along one line, with the heads of the lines beside it held.
+   !> Thomas's algorithm along one line, with the heads of the lines beside it fixed.
    !>
    !> The brackets keep products from being fused into sums. The printed residual is a
    !> difference of nearly equal heads, and would otherwise depend on the processor.

@@ -39,7 +39,7 @@ contains
       real(wp), intent(in) :: lifts(:) !< from the rest level to the ground
       logical, intent(in) :: corrected
       type(rek4_run), intent(out) :: run
-      integer, intent(out) :: status !< singular if an aquifer feels nothing within a step
+      integer, intent(out) :: status !< singular if an aquifer has no drawdown within a step
       type(special_functions) :: using
       real(wp), allocatable :: kernels(:, :), alone(:)
       real(wp) :: area

@@ -90,13 +90,13 @@ def several(name: str, value: object, kind: type[_Member], example: str) -> tupl
 
 
 def fraction(name: str, values: Array | float) -> None:
-    """Warn of a storage coefficient above one, which no ground has."""
+    """Warn of a storage coefficient above one, which no aquifer has."""
     largest = values if isinstance(values, float) else np.nanmax(values, initial=0.0)
     if largest > 1:
         warn(
             Caveat(
                 "storage-above-one",
-                f"{name} is {largest:g}, but no ground yields more than its own volume of water; "
+                f"{name} is {largest:g}, but no aquifer yields more than its own volume of water; "
                 "give a fraction, not a percentage, and check the units",
             )
         )

@@ -244,7 +244,7 @@ def _from_pint(word: str) -> Unit | None:
 
 @dataclass(frozen=True)
 class Units:
-    """One unit of length and one of time, in which a whole test is held and reported."""
+    """One unit of length and one of time, in which a whole test is stored and reported."""
 
     length: str = "m"
     time: str = "d"

@@ -130,10 +130,10 @@ def test_every_model_has_controls_and_keeps_its_shape_when_dragged(pumped, model
     pumped.do("match.model", model)
     curve, t = match.curve_of(pumped.session), np.geomspace(0.01, 1, 5)
     assert pumped.found(r'id="slide-([^"]*)"') == sorted(
-        curve.parameters, key=lambda name: name in curve.held
+        curve.parameters, key=lambda name: name in curve.fixed
     )
     assert set(pumped.session.draft.get("fit.initial") or ()) <= set(curve.parameters)
-    moved = curve.shifted(curve.values, 1.5, 2.0, curve.held, "length")
+    moved = curve.shifted(curve.values, 1.5, 2.0, curve.fixed, "length")
     assert curve.curves(moved, [1.5 * t])[0] == pytest.approx(
         2 * curve.curves({}, [t])[0], rel=1e-5
     )
@@ -255,7 +255,7 @@ def test_an_examples_type_curve_is_its_fits_curve(bench, name):
     for step in STEPS:
         assert not bench.choose(step=step).notices
     result, curve = bench.session.result(), match.curve_of(bench.session)
-    assert set(curve.parameters) - curve.held == set(result.estimated)
+    assert set(curve.parameters) - curve.fixed == set(result.estimated)
     drawn = curve.curves(match.values_of(bench.session), [it.t for it in result.observations])
     assert np.concatenate(drawn) == pytest.approx(np.concatenate(result.fitted), abs=1e-4)
 

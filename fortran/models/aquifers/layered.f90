@@ -10,7 +10,7 @@ module layered_aquifer
    private
    public :: chain_at
 
-   !> An aquifer, or the mere face of an aquitard, which is an aquifer of no transmissivity.
+   !> An aquifer, or the face of an aquitard, which is an aquifer of no transmissivity.
    type, public :: plane_type
       class(horizontal_type), allocatable :: aquifer
       logical :: fixed !< a face whose head is fixed

@@ -6,7 +6,7 @@ module radial_flow
    private
    public :: radial_table, levels_from, rings_at, is_whole
 
-   !> A list, since the compiler folds `findloc` and small calls would feel a search.
+   !> A list, since the compiler folds `findloc` and a search would slow small calls.
    character(len=7), parameter, public :: &
       level_names(*) = [character(len=7) :: "layer", "top", "bottom", "height", "lag"]
 

@@ -132,7 +132,7 @@ contains
       cotangent = cmplx(s*cos(z%re), -sh*sqrt(1.0_wp + sh**2), wp)/(s**2 + sh**2 + tiny(s)**0.5_wp)
    end function cotangent
 
-   !> By cubics through four rows and four columns. Beyond the table nothing is felt.
+   !> By cubics through four rows and four columns. Beyond the table the flux is zero.
    pure subroutine add_tabulated(flow, first, last, z, period, phase, v, divergence)
       type(flow_type), intent(in) :: flow
       integer, intent(in) :: first, last, period

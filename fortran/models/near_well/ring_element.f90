@@ -23,7 +23,7 @@ module ring_element
                                                  -5.0_wp*q, root5, 0.0_wp, -5.0_wp*p, &
                                                  1.0_wp, -q, p, 6.0_wp], [n, n])
 
-   !> Far from the well, a layer's vertical conductance is held to this multiple of the whole ring's
+   !> Far from the well, a layer's vertical conductance is at most this multiple of the whole ring's
    !> radial one. Drawdown is then level to ten digits, and more would make the matrix singular.
    real(wp), parameter :: largest_conductance_ratio = 1.0e10_wp
 

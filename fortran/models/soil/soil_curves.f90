@@ -28,38 +28,38 @@ module soil_curves
 
 contains
 
-   pure subroutine locate(ground, head, interval, offset)
-      type(soil), intent(in) :: ground
+   pure subroutine locate(material, head, interval, offset)
+      type(soil), intent(in) :: material
       real(wp), intent(in) :: head
       integer, intent(out) :: interval
       real(wp), intent(out) :: offset
       real(wp) :: x
       integer(int64) :: bits
 
-      x = 1.0_wp + ((ground%entry - head)*ground%per_unit)
+      x = 1.0_wp + ((material%entry - head)*material%per_unit)
       ! Written so that a NaN also lands within the table.
-      if (.not. x < ground%last) x = ground%last
+      if (.not. x < material%last) x = material%last
       bits = transfer(x, bits)
       interval = int(shiftr(bits - bits_of_one, place_bits)) + 1
       offset = x - transfer(iand(bits, not(place_mask)), x)
    end subroutine locate
 
    !> Every curve, and its slope against pressure head.
-   pure subroutine look_up(ground, head, value, slope)
-      type(soil), intent(in) :: ground
+   pure subroutine look_up(material, head, value, slope)
+      type(soil), intent(in) :: material
       real(wp), intent(in) :: head
       real(wp), intent(out) :: value(curves), slope(curves)
       real(wp) :: t
       integer :: k
 
-      if (head >= ground%entry) then
-         value = ground%cubics(:curves, 1, 1)
-         value(potential) = value(potential) + (value(conductivity)*(head - ground%entry))
+      if (head >= material%entry) then
+         value = material%cubics(:curves, 1, 1)
+         value(potential) = value(potential) + (value(conductivity)*(head - material%entry))
          slope = 0.0_wp
          slope(potential) = value(conductivity)
       else
-         call locate(ground, head, k, t)
-         call horner(ground%cubics(:, :, k), t, -ground%per_unit, value, slope)
+         call locate(material, head, k, t)
+         call horner(material%cubics(:, :, k), t, -material%per_unit, value, slope)
       end if
    end subroutine look_up
 
@@ -79,21 +79,21 @@ contains
    end subroutine horner
 
    !> Kirchhoff's potential alone, and its slope.
-   pure subroutine potential_at(ground, head, value, slope)
-      type(soil), intent(in) :: ground
+   pure subroutine potential_at(material, head, value, slope)
+      type(soil), intent(in) :: material
       real(wp), intent(in) :: head
       real(wp), intent(out) :: value, slope
       real(wp) :: t, c(0:3)
       integer :: k
 
-      if (head >= ground%entry) then
-         slope = ground%cubics(conductivity, 1, 1)
-         value = ground%cubics(potential, 1, 1) + (slope*(head - ground%entry))
+      if (head >= material%entry) then
+         slope = material%cubics(conductivity, 1, 1)
+         value = material%cubics(potential, 1, 1) + (slope*(head - material%entry))
       else
-         call locate(ground, head, k, t)
-         c = ground%cubics(potential, :4, k)
+         call locate(material, head, k, t)
+         c = material%cubics(potential, :4, k)
          value = c(0) + (t*(c(1) + (t*(c(2) + (t*c(3))))))
-         slope = -ground%per_unit*(c(1) + (t*((2*c(2)) + (3*t*c(3)))))
+         slope = -material%per_unit*(c(1) + (t*((2*c(2)) + (3*t*c(3)))))
       end if
    end subroutine potential_at
 end module soil_curves

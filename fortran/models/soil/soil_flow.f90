@@ -137,9 +137,9 @@ contains
       do j = 1, site%nodes - 1
          p = site%first(j + 1) - 1
          h = site%height(j)
-         associate (ground => site%soils(site%layer(p)))
+         associate (material => site%soils(site%layer(p)))
             if (now%head(j) + h >= now%head(j + 1)) then
-               call potential_at(ground, now%head(j) + h, upper, upper_slope)
+               call potential_at(material, now%head(j) + h, upper, upper_slope)
                per_span = 1.0_wp/max(upper - now%value(potential, p), &
                                      0.5_wp*h*now%value(conductivity, p))
                share = (upper - now%value(potential, p + 1))*per_span
@@ -150,8 +150,8 @@ contains
                now%by_lower(j) = -factor*now%slope(potential, p + 1)
                now%by_conductivity(j) = min(max(share, 0.0_wp), 2.0_wp)
             else
-               call potential_at(ground, now%head(j) + (h/2), upper, upper_slope)
-               call potential_at(ground, now%head(j + 1) - (h/2), lower, lower_slope)
+               call potential_at(material, now%head(j) + (h/2), upper, upper_slope)
+               call potential_at(material, now%head(j + 1) - (h/2), lower, lower_slope)
                factor = 1.0_wp/h
                now%flux(j) = factor*(upper - lower)
                now%by_upper(j) = factor*upper_slope

@@ -32,7 +32,7 @@ module soil_newton
       real(wp), allocatable :: aeration(:) !< of the roots at each node
       !> The matrix, and then its factors.
       real(wp), allocatable :: diagonal(:), per_pivot(:), below(:), above(:)
-      logical :: held(2) !< whether the top and the base stay at their heads
+      logical :: head_is_set(2) !< whether the top and the base stay at their heads
       integer :: worst = 1 !< the node that is furthest from balance
       integer :: iterations = 0
    end type stage
@@ -159,7 +159,7 @@ contains
 
       surplus = work%gain(1) + ((known(1) - now%water(1))/span)
       if (site%top == fixed_head) then
-         work%held(1) = .true.
+         work%head_is_set(1) = .true.
          work%flow(surface_inflow) = -surplus
          work%gain(1) = work%gain(1) - surplus
       else
@@ -168,9 +168,9 @@ contains
       end if
 
       surplus = work%gain(n) + ((known(n) - now%water(n))/span)
-      work%held(2) = site%base == fixed_head .or. &
+      work%head_is_set(2) = site%base == fixed_head .or. &
                      (site%base == seepage_face .and. now%head(n) >= 0.0_wp .and. surplus > 0.0_wp)
-      if (work%held(2)) work%flow(drainage) = surplus
+      if (work%head_is_set(2)) work%flow(drainage) = surplus
       if (site%base == given_flux) work%flow(drainage) = force%base
       work%gain(n) = work%gain(n) - work%flow(drainage)
       work%flow(drainage) = work%flow(drainage) + now%flux(n)
@@ -184,16 +184,16 @@ contains
       real(wp), intent(in) :: head, surplus
       type(stage), intent(inout) :: work
 
-      work%held(1) = .false.
+      work%head_is_set(1) = .false.
       if (head > site%driest) then
          work%flow(evaporation) = force%evaporation
-         work%held(1) = head >= site%deepest_pond .and. surplus > force%evaporation
-         if (work%held(1)) work%flow(runoff) = surplus - force%evaporation
+         work%head_is_set(1) = head >= site%deepest_pond .and. surplus > force%evaporation
+         if (work%head_is_set(1)) work%flow(runoff) = surplus - force%evaporation
       else if (head < site%driest) then
          work%flow(evaporation) = force%least_evaporation
       else
          work%flow(evaporation) = min(max(surplus, force%least_evaporation), force%evaporation)
-         work%held(1) = surplus > force%least_evaporation .and. surplus < force%evaporation
+         work%head_is_set(1) = surplus > force%least_evaporation .and. surplus < force%evaporation
       end if
    end subroutine atmospheric_boundary
 
@@ -223,7 +223,7 @@ contains
       real(wp), intent(in) :: span
       type(state), intent(in) :: now
       type(stage), intent(inout) :: work
-      ! A column that is saturated throughout, and held at neither end, has a singular matrix.
+      ! A column that is saturated throughout, with no head boundary, has a singular matrix.
       real(wp), parameter :: diagonal_boost = 1.0_wp + 1.0e-13_wp
       real(wp) :: last
       integer :: i, n
@@ -232,14 +232,14 @@ contains
       work%below(:) = -span*now%by_upper(:n - 1)
       work%above(:) = span*now%by_lower(1:)
       last = 1.0_wp/((diagonal_boost*work%diagonal(1)) + tiny(span))
-      if (work%held(1)) last = 0.0_wp
+      if (work%head_is_set(1)) last = 0.0_wp
       work%per_pivot(1) = last
       do i = 2, n
          last = 1.0_wp/(((diagonal_boost*work%diagonal(i)) + tiny(span)) &
                         - ((work%below(i)*work%above(i - 1))*last))
          work%per_pivot(i) = last
       end do
-      if (work%held(2)) work%per_pivot(n) = 0.0_wp
+      if (work%head_is_set(2)) work%per_pivot(n) = 0.0_wp
       work%below(:) = work%below*work%per_pivot
       work%above(:) = work%above*work%per_pivot
    end subroutine factorise
@@ -275,7 +275,7 @@ contains
 
       n = site%nodes
       surface = now%head(1)
-      do i = merge(2, 1, work%held(1)), merge(n - 1, n, work%held(2))
+      do i = merge(2, 1, work%head_is_set(1)), merge(n - 1, n, work%head_is_set(2))
          call move_node(site, i, work%change(i), span, fall, &
                         force%transpiration*work%aeration(i), now)
       end do

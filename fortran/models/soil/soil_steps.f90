@@ -43,7 +43,7 @@ contains
       real(wp), contiguous, intent(inout) :: heads(:)
       type(progress), intent(inout) :: at
       real(wp), intent(inout) :: saved_heads(:, :)
-      real(wp), intent(inout) :: saved_totals(:, :) !< by period: the flows, then the water held
+      real(wp), intent(inout) :: saved_totals(:, :) !< by period: the flows, then the storage
       integer, intent(out) :: status
       type(state) :: now
       type(stage) :: work

@@ -1,6 +1,6 @@
 !> A well through equal steps of time, under a pump whose rate may fall as the drawdown grows.
 !>
-!> The past is held in decaying modes. Within a step the rate is a polynomial on each of some
+!> The past is stored in decaying modes. Within a step the rate is a polynomial on each of some
 !> panels, and meets the pump's curve at their collocation points. The matrices come from
 !> python/wellflow/models/wells/collocation.py. Their rows are the level at each point, perhaps
 !> another well's level at each, and then the outputs. Modes are by (mode, real or imaginary).

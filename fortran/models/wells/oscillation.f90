@@ -28,7 +28,7 @@ contains
       integer :: k, turn
 
       ! There is only one, so any root that Newton's method finds is it. The first guess is that
-      ! of a spring whose damping is the ground's at the natural frequency.
+      ! of a spring whose damping is the aquifer's at the natural frequency.
       omega = 1.0_wp/sqrt(network%inertia*network%casing_area)
       underdamped = .false.
       call denominator(network, [omega*(-0.6_wp, 0.8_wp)], d(0:0), status)

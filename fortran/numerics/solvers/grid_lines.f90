@@ -1,4 +1,4 @@
-!> The tridiagonal equations of one row of a grid, with the rows beside it held.
+!> The tridiagonal equations of one row of a grid, with the rows beside it fixed.
 !>
 !> Elimination along a row is a recurrence, which does not vectorise. So a long row is cut into
 !> equal segments, and is stored as a *line*: the first cell of every segment, then the second, and
@@ -85,41 +85,41 @@ contains
 
    !> What is carried is a pivot's excess over the conductance ahead. Nothing is subtracted, so a
    !> small sink survives beside a large conductance.
-   pure subroutine factor_line(width, east, held, factors)
+   pure subroutine factor_line(width, east, excess, factors)
       integer, intent(in) :: width
       real(wp), intent(in) :: east(width)
-      real(wp), intent(in) :: held(width) !< each cell's sink plus its links to other rows
+      real(wp), intent(in) :: excess(width) !< each cell's sink plus its links to other rows
       real(wp), intent(out) :: factors(factors_width(width))
       real(wp) :: carried
       integer :: i
 
       if (width >= shortest_cut) then
-         call factor_segments(width/segments, east, held, factors(:width), &
+         call factor_segments(width/segments, east, excess, factors(:width), &
                               factors(width + 1:2*width), factors(2*width + 1:))
          return
       end if
       carried = 0.0_wp
       do i = 1, width
-         call eliminate(east(i), held(i), carried, factors(i), factors(width + i))
+         call eliminate(east(i), excess(i), carried, factors(i), factors(width + i))
       end do
    end subroutine factor_line
 
-   pure subroutine factor_segments(length, east, held, onward, pivots, across)
+   pure subroutine factor_segments(length, east, excess, onward, pivots, across)
       integer, intent(in) :: length
-      real(wp), intent(in) :: east(segments, length), held(segments, length)
+      real(wp), intent(in) :: east(segments, length), excess(segments, length)
       real(wp), intent(out) :: onward(segments, length), pivots(segments, length), across(segments)
       !> A segment acts as a sink on its first cell, one on the next segment's, and a link between.
       real(wp), dimension(segments) :: near, far, link
       real(wp) :: carried(segments), own, pivot, share
       integer :: i, k
 
-      near = held(:, 1)
+      near = excess(:, 1)
       far = 0.0_wp
       link = east(:, 1)
       do i = 2, length
          !$omp simd private(own, pivot, share)
          do k = 1, segments
-            own = held(k, i) + far(k)
+            own = excess(k, i) + far(k)
             pivot = reciprocal(own + (link(k) + east(k, i)))
             share = link(k)*pivot
             near(k) = near(k) + own*share
@@ -137,18 +137,18 @@ contains
       do i = 1, length
          !$omp simd
          do k = 1, segments
-            call eliminate(east(k, i), held(k, i), carried(k), onward(k, i), pivots(k, i))
+            call eliminate(east(k, i), excess(k, i), carried(k), onward(k, i), pivots(k, i))
             across(k) = merge(across(k), 0.0_wp, across(k) > least_share)*onward(k, i)
          end do
       end do
    end subroutine factor_segments
 
-   pure subroutine eliminate(ahead, held, carried, onward, pivot)
-      real(wp), value :: ahead, held
+   pure subroutine eliminate(ahead, excess, carried, onward, pivot)
+      real(wp), value :: ahead, excess
       real(wp), intent(inout) :: carried
       real(wp), intent(out) :: onward, pivot
 
-      carried = held + carried
+      carried = excess + carried
       pivot = reciprocal(carried + ahead)
       onward = ahead*pivot
       carried = carried*onward

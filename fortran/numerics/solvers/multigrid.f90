@@ -227,7 +227,7 @@ contains
       end do
    end subroutine ascend
 
-   !> Solve row j with the rows beside it held.
+   !> Solve row j with the rows beside it fixed.
    pure subroutine relax_row(n, rows, south, factors, b, j, x)
       integer, intent(in) :: n, rows, j
       real(wp), intent(in) :: south(n, rows), factors(factors_width(n), rows), b(n, rows)

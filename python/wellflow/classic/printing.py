@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 #: What a printed number belongs to, counted from 1, such as ``{"job": 1, "step": 3}``.
 Place: TypeAlias = Mapping[str, int]
-#: The labels of a place, in the order in which they are told.
+#: The labels of a place, in the order in which they are listed.
 LABELS = ("job", "curve", "image", "well", "step", "column", "row")
 
 

@@ -268,10 +268,10 @@ class Study:
 
         labels = [(name, t) for name, _ in self.described.places() for t in times]
         self._banded(("drawdown", LENGTH), labels, drawdown)
-        if held := [i for i, well in enumerate(described.well) if well.drawdown is not None]:
-            labels = [(described.well_names[i], t) for i in held for t in times]
+        if flowing := [i for i, well in enumerate(described.well) if well.drawdown is not None]:
+            labels = [(described.well_names[i], t) for i in flowing for t in times]
             flows = methodcaller("discharge", times, thinning=thinning)
-            self._banded(("discharge", RATE), labels, lambda it: flows(it).T[held])
+            self._banded(("discharge", RATE), labels, lambda it: flows(it).T[flowing])
         for index, line in enumerate(self.field.boundaries):
             if line.sign <= 0:
                 taken = methodcaller("depletion", times, boundary=index, thinning=thinning)

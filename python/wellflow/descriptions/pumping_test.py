@@ -85,7 +85,7 @@ class Pumping(Rates):
 
 
 class Site(Table):
-    """``[site]``: what is known of the ground, with the models' options as further keys."""
+    """``[site]``: what is known of the aquifer, with the models' options as further keys."""
 
     DECLARED = OPTION_KEYS
     thickness: v.Length | None = None

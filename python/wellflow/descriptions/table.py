@@ -160,7 +160,7 @@ def _missing(fields: Mapping[str, Any], content: Content) -> Iterator[str]:
 
 
 class Description(Table):
-    """The top table of a file. ``[output]`` may name the units that its quantities are held in."""
+    """The top table of a file. ``[output]`` may name the units in which quantities are kept."""
 
     VERSION: ClassVar[int] = 1
     DEFAULT_UNITS: ClassVar[Units] = Units()

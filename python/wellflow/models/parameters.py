@@ -25,7 +25,7 @@ _UNLIMITED = (-math.inf, math.inf)
 
 
 class Scales(NamedTuple):
-    """The size of a test, which decides what it could feel."""
+    """The size of a test, which decides what it could detect."""
 
     first: float  #: the earliest time at which it reads, since a change of rate
     last: float  #: the latest, since the start
@@ -58,7 +58,7 @@ class Parameter:
 
     dimension: Dimension
     meaning: str
-    #: A fit estimates it unasked; needs its value; or holds it at its default unless it is freed.
+    #: A fit estimates it by default; needs its value; or fixes it at its default unless freed.
     role: Literal["estimated", "measured", "optional"] = "estimated"
     sign: _checks.Sign = "positive"
     #: The values that it can have at all; by default, all of its sign. A model only warns of a
@@ -66,13 +66,13 @@ class Parameter:
     limits: tuple[float, float] = _UNLIMITED
     #: The values met in the field, in metres and days.
     plausible: tuple[float, float] = _UNLIMITED
-    #: A value in the range in which a test could feel it. Only a measured one may lack it.
+    #: A value in the range in which a test is sensitive to it. Only a measured one may lack it.
     likely: Callable[[Trial], float] | None = None
     #: Drawdown halves when every parameter is multiplied by two to this power: 1 for a storage or
     #: a conductivity, -1 for a resistance, 0 for a time, a length or a ratio. The dimension does
     #: not tell: a resistance and a delay are both times.
     scaling: float = dataclasses.field(kw_only=True)
-    #: Whether a trial curve is slid on to the readings by it.
+    #: Whether it shifts a trial curve on to the readings, as in type-curve matching.
     slides: bool = False
     #: Whether zero is one of its values, so that it cannot be searched by its logarithm.
     linear: bool = False

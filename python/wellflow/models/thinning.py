@@ -95,7 +95,7 @@ def confined_base(
 
 
 def can_run_dry(aquifer: Aquifer, rate: object = None) -> bool:
-    """Whether a well's level is held to a base, if ``thinning`` is left out."""
+    """Whether a well's level is checked against a base, if ``thinning`` is left out."""
     return bool(
         checked_thickness(aquifer, None, [0], rate) or confined_base(aquifer, None, None, rate)
     )

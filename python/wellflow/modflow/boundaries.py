@@ -94,24 +94,24 @@ def _arrays(kind: str, file: File, model: Model, keep_multipliers: bool) -> Iter
     active, others, of_layers = model.active, auxiliaries(file), f"I{kind}"
     series, size = time_array_series(file, active.shape[1:]), active[0].size
     forgotten = [] if keep_multipliers else others
-    held: dict[str, Any] = {}
+    kept: dict[str, Any] = {}
     for block, _ in model.blocks(file):
-        held = {n: v for n, v in held.items() if not isinstance(v, Series) and n not in forgotten}
+        kept = {n: v for n, v in kept.items() if not isinstance(v, Series) and n not in forgotten}
         for name, entry in entries(block).items():
             line = entry.line
             if not line.has(1, "TIMEARRAYSERIES"):
-                held[name] = read_entry(file, entry, (size,), by_row=False)
+                kept[name] = read_entry(file, entry, (size,), by_row=False)
             elif name != of_layers and line.word(2).upper() in series:
-                held[name] = series[line.word(2).upper()]
+                kept[name] = series[line.word(2).upper()]
             else:
                 raise line.error(f"no TAS6 file has a series {line.word(2):.40} for {name}")
-        layers = np.asarray(held.get(of_layers, 1.0))
+        layers = np.asarray(kept.get(of_layers, 1.0))
         if not np.all((layers >= 1) & (layers <= len(active))):
             raise block.header.error(f"{of_layers} has a layer that is off the grid")
         cells = np.arange(size) + (layers.astype(int) - 1) * size
         places = np.flatnonzero(active.ravel()[cells])
-        values = {name: _column(held.get(name), places) for name in _PACKAGES[kind][1]}
-        auxiliary = {name: _column(held.get(name), places) for name in others}
+        values = {name: _column(kept.get(name), places) for name in _PACKAGES[kind][1]}
+        auxiliary = {name: _column(kept.get(name), places) for name in others}
         yield _Rows(np.transpose(np.unravel_index(cells[places], active.shape)), values, auxiliary)
 
 

@@ -22,8 +22,8 @@ def cross_section(
     ax = axes(ax)
     ax.set_xscale("log")
     # Ripples about zero ahead of the front would otherwise be contoured.
-    faint = 1e-4 * drawdown.flat[np.abs(drawdown).argmax()]
-    shown = np.where(np.abs(drawdown) < abs(faint), faint, drawdown)
+    floor = 1e-4 * drawdown.flat[np.abs(drawdown).argmax()]
+    shown = np.where(np.abs(drawdown) < abs(floor), floor, drawdown)
     contour_map(r, elevation, shown, label="drawdown", ax=ax)
     ax.plot(
         [r[0], r[0]],

@@ -121,8 +121,8 @@ def _analyse(job: Job, finish: Finish | None) -> Outcome:
         result = test.by_hand() if test.method else test.fit()
         finished = finish(result, test) if finish else None
     except Exception as error:  # whatever befalls one test, the rest go on
-        told = str(error) if isinstance(error, WellflowError) else f"unexpected {error!r}"
-        return Outcome(job, None, " ".join(told.split()), {}, test.checksums if test else {})
+        reason = str(error) if isinstance(error, WellflowError) else f"unexpected {error!r}"
+        return Outcome(job, None, " ".join(reason.split()), {}, test.checksums if test else {})
     return Outcome(job, result, "", test.project, test.checksums, finished)
 
 

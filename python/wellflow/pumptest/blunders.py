@@ -80,7 +80,7 @@ def screened(
     out = with_shifted([_gross(well.drawdown) for well in rest])
     try:
         without(out)
-    except WellflowError:  # they may be the swings of a record that was read too seldom
+    except WellflowError:  # they may be oscillations in a record that was read too seldom
         out = shifted
     for factor in (_SUSPECT, _SUSPECT, _SURE):
         each = zip(rest, without(out)[1], shifted, strict=True)
@@ -166,8 +166,8 @@ def _point_shifted(well: Observation, switches: Array) -> Mask:
         return none
     around, spans = rows[:, None] + [-1, 1], np.diff(np.log(elapsed))
     jumps = moves[rows] - moves[around].mean(axis=1)
-    calm = np.abs(moves[around]).max() < 0.15 and np.all(spans[rows] < 3 * spans[around].max(1))
-    if not calm or np.abs(jumps - jumps.round()).max() > 0.04:
+    even = np.abs(moves[around]).max() < 0.15 and np.all(spans[rows] < 3 * spans[around].max(1))
+    if not even or np.abs(jumps - jumps.round()).max() > 0.04:
         return none
     powers = (np.arange(s.size)[:, None] > rows) @ jumps.round()
     out: Mask = powers != np.median(powers)
@@ -229,7 +229,7 @@ def _leaps(well: Observation, curve: Array, switches: Array, factor: float) -> M
     if steps.max() <= max(least, factor * noise):
         return out
     far = np.abs(residuals - _running_median(residuals, 7)) > max(least, factor * noise)
-    suspects, calm = np.flatnonzero(far), np.flatnonzero(~far)
+    suspects, inliers = np.flatnonzero(far), np.flatnonzero(~far)
     if not 0 < suspects.size <= _MOST * curve.size:
         return out
     step, elapsed = since_switch(well.t, switches)
@@ -257,7 +257,7 @@ def _leaps(well: Observation, curve: Array, switches: Array, factor: float) -> M
         return bool(leap > _IN_ORDER * factor * scatter)
 
     for run in np.split(suspects, np.flatnonzero(np.diff(suspects) > 1) + 1):
-        if run.size <= _LONGEST_RUN and leaps(run, calm):
+        if run.size <= _LONGEST_RUN and leaps(run, inliers):
             out[run] = True
         elif run.size > 1:  # a blunder amid a misfit
             worst = run[np.argmax(np.abs(residuals[run]))]

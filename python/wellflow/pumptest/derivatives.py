@@ -59,11 +59,11 @@ class Period(NamedTuple):
         time is Agarwal's (1980) ``tp dt / (tp + dt)``; in the first period, Birsoy and Summers's.
         """
         change = schedule.rate_at(t) - (self.rate - self.change)
-        felt = change / self.change > 0.5
-        logs = superposed_log(np.append(t[felt], self.start), schedule)
-        time = 10 ** np.clip((logs[:-1] - logs[-1]) / change[felt], -100, 100)
+        usable = change / self.change > 0.5
+        logs = superposed_log(np.append(t[usable], self.start), schedule)
+        time = 10 ** np.clip((logs[:-1] - logs[-1]) / change[usable], -100, 100)
         order = np.argsort(time, kind="stable")
-        return time[order], (fall[felt] / change[felt])[order]
+        return time[order], (fall[usable] / change[usable])[order]
 
 
 def periods(schedule: Schedule) -> list[Period]:

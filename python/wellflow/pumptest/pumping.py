@@ -50,7 +50,7 @@ def refuse_level_alone(wells: Sequence[Observation], drive: Drive | None) -> Non
         for well in wells
     ):
         raise InputError(
-            "at a constant head, the well's own level says nothing of the ground; give its "
+            "at a constant head, the well's own level says nothing of the aquifer; give its "
             "wf.Discharge, its recovery after the stop, or another well's drawdown"
         )
 

@@ -115,7 +115,7 @@ def refuse_doubtful(table: Table, level: int, values: Array) -> None:
 
 
 def column_correlation(table: Table, first: int, second: int) -> float:
-    """The correlation of two columns in the sample; zero if it cannot be told."""
+    """The correlation of two columns in the sample; zero if it is undefined."""
     pairs = np.array([_within_wells(table, table.figures(index)) for index in (first, second)])
     pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]
     return correlation(*pairs) if pairs.shape[1] >= 5 else 0.0

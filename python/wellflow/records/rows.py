@@ -91,7 +91,7 @@ def newest_first(seconds: Array) -> bool:
 
 
 def with_shared_times(record: Record, *, stamped: bool) -> Record:
-    """Refuse rows that swing between two series at each time, and mend or warn of other repeats."""
+    """Refuse rows that alternate between two series, and mend or warn of other repeated times."""
     same, values = np.diff(record.instants) == 0, record.values
     if same.size < 5 or np.count_nonzero(same) < 0.3 * same.size:
         return record

@@ -19,7 +19,7 @@ from wellflow.records.tables.cells import option
 from wellflow.records.to_drawdown import MEASURES
 
 RESTS = ("first", "mean")
-_TIDAL_SWINGS = 6  # from which a record is taken as a tide
+_TIDAL_CROSSINGS = 6  # from which a record is taken as a tide
 
 
 def read_gauge(
@@ -91,7 +91,7 @@ def as_gauge(
     levels = units.convert(metres, 1.0, LENGTH)
     mean = float(np.trapezoid(levels, seconds) / np.ptp(seconds))
     crossings = _crossings(seconds, levels - mean)
-    if tidal := crossings.size >= _TIDAL_SWINGS and _is_regular(crossings):
+    if tidal := crossings.size >= _TIDAL_CROSSINGS and _is_regular(crossings):
         gap = int(np.diff(seconds).argmax())
         if seconds[gap + 1] - seconds[gap] > 0.75 * np.median(np.diff(crossings)):
             line = record.lines[np.searchsorted(index, gap + 1)]

@@ -77,7 +77,7 @@ def _sweep(
     source: np.ndarray,
     backwards: int,
 ) -> float:
-    """Solve each row of ``head`` in place, with its neighbours held. Gives the summed change."""
+    """Solve each row of ``head`` in place, with its neighbours fixed. Gives the summed change."""
     before = head.copy()
     lines = len(head)
     for k in reversed(range(lines)) if backwards else range(lines):

@@ -17,7 +17,7 @@ class Well(NamedTuple):
     resistance: float = 0.0  #: the drawdown that a unit inflow loses in the skin
     images: Sequence[tuple[complex, float]] = ()
 
-    def felt(self, p: np.ndarray, place: complex | None = None) -> np.ndarray:
+    def impedance(self, p: np.ndarray, place: complex | None = None) -> np.ndarray:
         """The drawdown for a unit inflow: at a place, or in the well, where it is the impedance."""
         own = self.aquifer(p, np.asarray(self.radius if place is None else abs(place)), self.radius)
         for image, sign in self.images:
@@ -26,20 +26,21 @@ class Well(NamedTuple):
 
     def pumped(self, p: np.ndarray, place: complex | None = None) -> np.ndarray:
         """The drawdown for a unit of pumping, which the screen and the casing share."""
-        return self.felt(p, place) / (1 + np.pi * self.casing_radius**2 * p * self.felt(p))
+        area = np.pi * self.casing_radius**2
+        return self.impedance(p, place) / (1 + area * p * self.impedance(p))
 
     def slugged(
         self, p: np.ndarray, place: complex | None = None, period: float = 0.0
     ) -> np.ndarray:
         """The drawdown for a unit displacement, from the column's equation of motion."""
         area, inertia = np.pi * self.casing_radius**2, (period / (2 * np.pi)) ** 2
-        drag = inertia * p + area * self.felt(p)
-        level = drag / (1 + p * drag)
-        return p * (level if place is None else area * (1 - p * level) * self.felt(p, place))
+        total = inertia * p + area * self.impedance(p)
+        level = total / (1 + p * total)
+        return p * (level if place is None else area * (1 - p * level) * self.impedance(p, place))
 
-    def held(self, p: np.ndarray, place: complex | None = None) -> np.ndarray:
-        """For a unit drawdown that is held: the discharge, or the drawdown at a place."""
-        return (1 if place is None else self.felt(p, place)) / self.felt(p)
+    def constant_head(self, p: np.ndarray, place: complex | None = None) -> np.ndarray:
+        """For a constant unit drawdown: the discharge, or the drawdown at a place."""
+        return (1 if place is None else self.impedance(p, place)) / self.impedance(p)
 
 
 def shared_inflows(
@@ -47,7 +48,7 @@ def shared_inflows(
 ) -> np.ndarray:
     """Each screen's inflow, where those of one well have one drawdown and together give its rate.
 
-    ``impedance`` ends in (screen that feels, screen that draws); ``wells`` says whose each is.
+    ``impedance`` ends in (observed screen, pumped screen); ``wells`` says whose each is.
     """
     screens, owner = len(wells), np.equal.outer(wells, range(len(rates)))
     system = np.zeros((*impedance.shape[:-2], screens + len(rates), screens + len(rates)), complex)

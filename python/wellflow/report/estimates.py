@@ -120,9 +120,9 @@ def _meter(analysis: Analysis, fit: FitResult) -> Iterator[tuple[str, str]]:
 
 
 def _unknowns(fit: FitResult) -> Iterator[tuple[str, str]]:
-    felt = any(well.pumped for well in fit.observations) or bool(fit.decisions)
+    matters = any(well.pumped for well in fit.observations) or bool(fit.decisions)
     for name in _UNKNOWNS:
-        if name in fit.estimated or not (felt or name in fit.plausible):
+        if name in fit.estimated or not (matters or name in fit.plausible):
             continue
         if found := band(fit.members.groups, lambda group, name=name: group.values.get(name)):  # type: ignore[misc]
             unit, factor = fit.units.of(name)

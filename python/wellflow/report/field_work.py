@@ -77,7 +77,7 @@ def test_facts(analysis: Analysis) -> list[tuple[str, str]]:
 
 
 def construction(analysis: Analysis) -> list[tuple[str, str]]:
-    """What is known of the tested well and of the ground."""
+    """What is known of the tested well and of the aquifer."""
     units, pairs = analysis.units, []
     for name, label in _DIMENSIONS.items():
         if (value := analysis.stated(name)) is not None:

@@ -41,7 +41,7 @@ _CAPTIONS = {
     "superposition": "On Agarwal's equivalent time, each later rate and the recovery repeat the "
     "curve of the first rate, so long as the flow is radial. Well losses part the curves, but not "
     "their derivatives.",
-    "decay": "The logarithm of the normalised head falls in a straight line if the ground stores "
+    "decay": "The logarithm of the normalised head falls in a straight line if the aquifer stores "
     "nothing. Storage makes it fall faster at first.",
     "discharge": "The discharge of the tested well.",
     "specific-drawdown": "The constant drawdown over the discharge behaves as a pumped well's "
@@ -125,8 +125,8 @@ def _stages(read: Fitted, stages: Sequence[Stage], height: float) -> Plot:
     view = View(read, min(well.quantity for well in read.observations))
     for stage, ax in zip(stages, axes.values(), strict=True):
         plot_stage(view, stage, ax)
-        held = Schedule(np.arange(len(stage.rates)), stage.rates)
-        what = rates_in_words(held, read.units) if any(stage.rates) else ""
+        steps = Schedule(np.arange(len(stage.rates)), stage.rates)
+        what = rates_in_words(steps, read.units) if any(stage.rates) else ""
         what = what or f"from {wording.duration(stage.start, read.units)}"
         ax.set_title(literal(f"{stage.kind.capitalize()}: {what}"), fontsize="medium")
     return Plot.of(_tidy(figure), f"Each stage on a clock of its own. {_SYMBOLS}", shrinks=True)
@@ -153,9 +153,9 @@ def history_plots(analysis: Analysis) -> Iterator[Plot]:
 def _rates(read: Fitted, ax: Axes) -> None:
     schedule, units = read.rate, read.units
     last = max(well.t[-1] for well in read.observations)
-    held = schedule.times < last
-    edges = (np.append(schedule.times[held], last) - schedule.start) * units.of("time")[1]
-    rates(ax, edges, schedule.rates[held] * units.of("rate")[1], axis_label("rate", "rate", units))
+    shown = schedule.times < last
+    edges = (np.append(schedule.times[shown], last) - schedule.start) * units.of("time")[1]
+    rates(ax, edges, schedule.rates[shown] * units.of("rate")[1], axis_label("rate", "rate", units))
 
 
 def diagnostic_plots(analysis: Analysis, smoothing: float) -> Iterator[Plot]:

@@ -124,7 +124,7 @@ def heading(text: str, name: str) -> str:
 
 
 def short_names(paths: Iterable[str]) -> dict[str, str]:
-    """Each file by as little of its path as tells it from the rest, so that no folder is told."""
+    """Each file by as little of its path as sets it apart, so that no folder is disclosed."""
     parts = {path: PurePath(printable(os.path.normpath(path))).parts for path in paths}
     endings = Counter(own[-n:] for own in set(parts.values()) for n in range(1, len(own) + 1))
     names = {}

@@ -122,7 +122,7 @@ def _put_in_list(table: Any, key: str, index: int, rest: list[str | int], value:
 
 
 class History:
-    """The draft in hand, those before and after it, and what has been saved."""
+    """The current draft, those before and after it, and what has been saved."""
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder

@@ -72,7 +72,7 @@ class Session:
 
     @property
     def number(self) -> int:
-        """That of the well in hand."""
+        """That of the selected well."""
         return max(min(int(self.chosen.get("well", 0)), len(self.draft.wells) - 1), 0)
 
     @property
@@ -114,7 +114,7 @@ class Session:
         return {name: list(map(self.plain, each)) for name, each in said.items()}
 
     def mistakes(self) -> list[Mistake]:
-        """What stands in the way, with the questions about the well in hand first."""
+        """What stands in the way, with the questions about the selected well first."""
         if not self.draft.wells:
             return []
         checked, missing = self.reader.checked(self.draft), self._missing()
@@ -122,8 +122,8 @@ class Session:
         found += [self.failure] if self.failure else []
         first: dict[str, Mistake] = {}
         for each in found:
-            if told := missing.get(key_of(each), each):
-                first.setdefault(self.plain(told.message), told)
+            if mistake := missing.get(key_of(each), each):
+                first.setdefault(self.plain(mistake.message), mistake)
         return [each._replace(message=message) for message, each in first.items()]
 
     def _missing(self) -> dict[str, Mistake | None]:

@@ -30,7 +30,7 @@ class _Stretch(NamedTuple):
 
 
 class Sheet:
-    """The wells that read what the one in hand does, on one of the ``choices`` of axes."""
+    """The wells that read what the selected one does, on one of the ``choices`` of axes."""
 
     def __init__(self, test: PumpingTest, number: int, axes: str = "") -> None:
         self.test, self.rate, drive = test, test.rate, test.drive

@@ -174,7 +174,7 @@ def slices(conductivities, specific_storage=1e-5):
     )
 
 
-def test_graded_layers_converge_to_the_same_ground():
+def test_graded_layers_converge_to_the_same_aquifer():
     t = np.geomspace(1e-5, 10, 7)
     coarse, fine = (
         wf.PumpedWell(slices(5 + 10 * (np.arange(n) + 0.5) / n), 0.1).drawdown(t, 500)

@@ -37,7 +37,7 @@ def remembered(transform):
     return recall
 
 
-@pytest.mark.parametrize("drive", ["pump", "slug", "swing", "held"])
+@pytest.mark.parametrize("drive", ["pump", "slug", "underdamped", "constant head"])
 @pytest.mark.parametrize(("aquifer", "transform"), ALL.values(), ids=list(ALL))
 def test_every_aquifer_with_every_drive(aquifer, transform, drive):
     radius, t = 2.0, np.array([5e-4, 1e-2])
@@ -46,10 +46,10 @@ def test_every_aquifer_with_every_drive(aquifer, transform, drive):
     rate, response = {
         "pump": (1.0, twin.pumped),
         "slug": (wf.Slug(1.0), twin.slugged),
-        "swing": (wf.Slug(1.0, period=0.02), lambda p, at: twin.slugged(p, at, 0.02)),
-        "held": (wf.ConstantHead(1.0), twin.held),
+        "underdamped": (wf.Slug(1.0, period=0.02), lambda p, at: twin.slugged(p, at, 0.02)),
+        "constant head": (wf.ConstantHead(1.0), twin.constant_head),
     }[drive]
-    inside = well.discharge if drive == "held" else well.drawdown
+    inside = well.discharge if drive == "constant head" else well.drawdown
     for found, place in ((inside(t, rate), None), (well.drawdown(t, rate, r=8.0), 8.0)):
         expected = step_response(lambda p, at=place: response(p, at), t)
         assert found == pytest.approx(expected, abs=1e-6 * np.abs(expected).max())  # as stated
@@ -83,7 +83,7 @@ def test_a_column_behind_a_skin_is_a_damped_spring(damping):
     assert well.drawdown(t, wf.Slug(1.0, period=2 * np.pi)) == pytest.approx(expected, abs=1e-7)
 
 
-def test_swings_of_any_strength_in_any_ground():
+def test_oscillations_of_any_strength_in_any_aquifer():
     rng, t = np.random.default_rng(1), np.geomspace(0.05, 8, 6)
     for _ in range(8):
         conductive, stored, rim = 10 ** rng.uniform([-2, -7, 0.1], [2.5, -0.1, 3])

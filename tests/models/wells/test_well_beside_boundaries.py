@@ -55,7 +55,7 @@ def test_an_idle_casing_answers_a_neighbour():
 
     def level(p):
         imposed = transform(p, np.asarray(40.0), 0.0)
-        return imposed / (1 + np.pi * 4 * p * twin.felt(p)) + twin.pumped(p)
+        return imposed / (1 + np.pi * 4 * p * twin.impedance(p)) + twin.pumped(p)
 
     readings = wf.Observation(DAYS, scheduled(level, DAYS, [0], [UNIT]), pumped=True)
     well = wf.PumpedWell(aquifer, 0.5, casing_radius=2.0)

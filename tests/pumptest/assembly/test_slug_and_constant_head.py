@@ -224,7 +224,7 @@ def test_the_command_takes_a_unit_for_discharges(cli):
         ('slug = "1 m"\nscreen = ["1 m", "3 m"]', 'screen = ["1 m", "4 m"]', "another screen"),
         ('slug = "1 m"\nwell_radius = "5 cm"', "", "casing_radius"),
         ('slug = "1 m"', "", "well_radius"),
-        (HELD, "", "says nothing of the ground"),
+        (HELD, "", "says nothing of the aquifer"),
         (HELD + 'stop = "-1 h"', "", "stop after the start"),
     ],
 )

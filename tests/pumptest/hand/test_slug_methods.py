@@ -105,7 +105,7 @@ def test_the_functions_refuse_them_too():
     with pytest.raises(wf.InputError, match="for a constant-head test, fit a model"):
         pumptest.thiem([1, 2], [2, 1], wf.ConstantHead(3))
     t = np.linspace(0.1, 30, 99)
-    with pytest.raises(wf.InputError, match="swings"):
+    with pytest.raises(wf.InputError, match="overshoots"):
         hvorslev(wf.Observation(t, np.exp(-t / 9) * np.cos(t), pumped=True), 1, **SHAPE)
     with pytest.raises(wf.InputError, match="pumped=True"):
         hvorslev(wf.Observation(t, np.exp(-t / 9), 3.0), 1, **SHAPE)

@@ -36,7 +36,7 @@ def faults(old: Rek4Run, new: Rek4Run | None, engine: str) -> Iterator[Finding |
         code = "rek4-unstable"
         cause = (
             "RW^2 PHI / (4 T) is so large that an aquifer responds more to earlier steps than "
-            "to the present one, and the stepping swings ever more widely."
+            "to the present one, and the stepping oscillates ever more widely."
         )
     same_rates = np.array_equal(old.rate, new.rate)
     exact = _responses(new if same_rates else solve(replace(deck, steps_on=1), True, engine))

@@ -34,9 +34,9 @@ def _growth(run: Rek4Run) -> Array:
     # The pump runs in every other step, so this is the response to its first step alone.
     inflow = np.column_stack([run.inflow_1, run.inflow_2])
     inflow[2:] -= inflow[:-2].copy()
-    swings = np.nan_to_num(np.abs(inflow / inflow[0]), nan=np.inf, posinf=np.inf).max(axis=1)
+    growth = np.nan_to_num(np.abs(inflow / inflow[0]), nan=np.inf, posinf=np.inf).max(axis=1)
     # Once a rounding has grown as large as the answer, a 32-bit run can print anything.
-    return np.maximum.accumulate(np.where(swings * ROUNDOFF < 1, swings, np.inf))
+    return np.maximum.accumulate(np.where(growth * ROUNDOFF < 1, growth, np.inf))
 
 
 def _errors(run: Rek4Run) -> dict[str, Array]:

@@ -224,13 +224,13 @@ def _evaluate(
     ratios, firsts = np.unique(ratio.flat[inverted], return_index=True)
     for value, chosen in zip(ratios.tolist(), np.split(inverted, firsts[1:]), strict=False):
         model, distances, early = aquifer(value), r.flat[chosen], u.flat[chosen]
-        felt = early > 0
-        distances, early = distances[felt], early[felt]
+        started = early > 0
+        distances, early = distances[started], early[started]
         with np.errstate(over="ignore"):
             times = distances**2 / (4 * early)
         if np.any((times > _LONGEST_TIME) | (times < 1 / _LONGEST_TIME)):
             raise InputError(f"u and {name} are too far apart in size; for a limit, give zero")
-        w.flat[chosen[felt]] = model.drawdown(
+        w.flat[chosen[started]] = model.drawdown(
             distances, times, 4 * np.pi, depth=depth, thinning=False
         )
     return w[()]

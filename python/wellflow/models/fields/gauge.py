@@ -90,11 +90,11 @@ def rises(stage: Stage) -> Array:
 def even_spans(stage: Stage, switches: Array) -> Array:
     """Times that divide a test's readings into spans, within which their mean is a fair one.
 
-    They follow the swings of the stage, and the logarithm of the time since each pump's switch.
+    They follow the cycles of the stage, and the logarithm of the time since each pump's switch.
     """
     heights, times = np.append(0.0, rises(stage)), stage.times
-    swings = np.abs(np.diff(heights)).sum() / (np.ptp(heights) or 1.0)
-    even, gap = np.linspace(times[0], times[-1], int(min(4 * swings, 2e4)) + 30, retstep=True)
+    half_cycles = np.abs(np.diff(heights)).sum() / (np.ptp(heights) or 1.0)
+    even, gap = np.linspace(times[0], times[-1], int(min(4 * half_cycles, 2e4)) + 30, retstep=True)
     after = switches[:_FEW_STEPS, None] + gap * np.exp(np.arange(-8.0, 1.0, 0.4))
     steps = times if isinstance(stage, Schedule) and times.size <= _FEW_STEPS else times[:0]
     found = np.concatenate([even, after.ravel(), steps])

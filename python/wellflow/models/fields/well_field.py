@@ -313,7 +313,7 @@ class WellField(Described):
         start: float = 0.0,
         thinning: bool | None = None,
     ) -> CaptureZone:
-        """The ground from which water reaches a well within a time, as for a protection zone.
+        """The area from which water reaches a well within a time, as for a protection zone.
 
         The other wells, the boundaries and the ``regional`` flow all shape it. For a lone well it
         is the solution of Bear and Jacobs (1965).
@@ -343,7 +343,7 @@ class WellField(Described):
         whole = checked_thickness(self.aquifer, thinning, [0])
         if not (thinning and whole):
             return zone
-        # A water table that is drawn down leaves less water in the ground, so the zone is wider.
+        # A water table that is drawn down leaves less water in the aquifer, so the zone is wider.
         t = flow.edges[-1]
         with contextlib.suppress(InputError):  # there may be no steady state
             t = self._site.steady_time() if flow.steady else t

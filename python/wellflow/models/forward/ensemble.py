@@ -159,12 +159,12 @@ class Ensemble(Methods, Shown):
         if not hasattr(self.model, "capture_zone"):
             raise InputError(f"wf.{type(self.model).__name__} has no capture_zone")
         given = {"porosity": porosity} | ({} if thickness is None else {"thickness": thickness})
-        ground = {name: _checks.array(name, each, "positive") for name, each in given.items()}
-        if any(each.shape not in ((), (len(self),)) for each in ground.values()):
+        arrays = {name: _checks.array(name, each, "positive") for name, each in given.items()}
+        if any(each.shape not in ((), (len(self),)) for each in arrays.values()):
             raise InputError(f"give one porosity and thickness, or one for each of {len(self):,}")
         zones, failure = [], InputError("no member is physical")
         for index in np.flatnonzero(self.valid).tolist():
-            own = {name: each.item(index if each.ndim else 0) for name, each in ground.items()}
+            own = {name: each.item(index if each.ndim else 0) for name, each in arrays.items()}
             try:
                 zones.append(
                     self[index].capture_zone(well, time, start=start, thinning=thinning, **own)

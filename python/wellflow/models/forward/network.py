@@ -1,4 +1,4 @@
-"""Wells of finite radius as the core takes them: what each screen feels, and what is reported.
+"""Wells of finite radius as the core takes them: each screen's drawdown, and what is reported.
 
 This is the other side of fortran/models/wells/pumped_well.f90.
 """
@@ -72,7 +72,7 @@ class Layout:
     def link(
         self, cloud: Cloud, source: int, levels: tuple[CoreLevel, CoreLevel], targets: Indices
     ) -> Array:
-        """The terms by which a source at the first level is felt at the second, by the target
+        """The terms by which a source at the first level lowers the second, by the target
         that stands at each of a cloud's points. A target of zero is none.
         """
         self._sources += levels[0]

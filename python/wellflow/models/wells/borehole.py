@@ -53,7 +53,7 @@ class Borehole:
         return packed("separate", unit | {"count": len(self.aquifers), "parts": parts})
 
     def _face(self, layout: Layout, screen: int, source: int, *, line: bool = False) -> Array:
-        """The terms by which a source is felt at one screen's face."""
+        """The terms by which a source causes drawdown at one screen's face."""
         face, level = self.faces[screen - 1], CoreLevel(screen)
         cloud = layout.cloud(np.array([[face]]), radius=0.0 if line else face)
         return layout.link(cloud, source, (level, level), np.array([screen]))

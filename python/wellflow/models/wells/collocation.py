@@ -1,6 +1,6 @@
 """A well's response to a pump over equal steps, with no error that depends on their length.
 
-A step response is a constant plus ``Im sum(gain exp(p t))``. So the past is held in modes, each the
+A step response is a constant plus ``Im sum(gain exp(p t))``. So the past is kept in modes, each the
 rate filtered by ``z' = p (z - rate)``, and every step costs the same. A given rate is constant in a
 step, which is exact. A rate that falls with the level is a polynomial on each of some panels,
 graded towards the step's start, and meets the pump's curve at Radau's points. The time loop is in

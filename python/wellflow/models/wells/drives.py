@@ -42,7 +42,7 @@ _DRAWDOWN = Parameter(
 
 
 class Disturbance(Described):
-    """A drive that sets the level in the well at time zero, and leaves the flow to the ground."""
+    """A drive that sets the level in the well at time zero, and lets the aquifer set the flow."""
 
     #: What it adds to a model's name in a fit.
     label: ClassVar[str]

@@ -153,7 +153,7 @@ class Impedance(Source):
         screens: Sequence[Screen],
         neighbour: Neighbour | None,
     ) -> list[tuple[Cloud, int, Screen | Neighbour]]:
-        """All that is felt at some places, each with the source that feeds it and its level."""
+        """The terms of the drawdown at some places, each with its source and its level."""
         found: list[tuple[Cloud, int, Screen | Neighbour]] = []
         if screens:
             clouds = [layout.cloud(*self._own(places), self._bore)]

@@ -191,7 +191,7 @@ class PlacedWell(Impedance):
         layer: int | None = None,
         thinning: bool | None = None,
     ) -> Array | float:
-        """The flow from the ground into the well. A pump also draws on the wellbore storage.
+        """The flow from the aquifer into the well. A pump also draws on the wellbore storage.
 
         Args:
             t: The time [T].

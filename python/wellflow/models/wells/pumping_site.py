@@ -60,8 +60,8 @@ def clearance(offsets: Sequence[Point], direction: float) -> float:
 
 
 def _likely_distance(trial: Trial) -> float:
-    felt = trial.between(trial.test.first * 1e-3, trial.test.last)
-    reach = math.sqrt(trial.value_of("transmissivity") * felt / trial.value_of("storativity"))
+    arrival = trial.between(trial.test.first * 1e-3, trial.test.last)
+    reach = math.sqrt(trial.value_of("transmissivity") * arrival / trial.value_of("storativity"))
     # Where the direction is unknown, every well stands as far from the boundary as the origin.
     in_front = any(x for x, _ in trial.test.offsets)
     return reach + (clearance(trial.test.offsets, trial.value_of("direction")) if in_front else 0.0)
@@ -143,7 +143,7 @@ class PumpingSite(Described):
     other_wells: tuple[Well, ...] = ()
     sought: SoughtBoundary | None = field(default=None, metadata=declare(Part("boundary_")))
     disturbance: Slug | ConstantHead | None = field(default=None, metadata=declare(Part()))
-    #: As a well field's ``anisotropy`` and ``angle``; or neither, if the ground is isotropic.
+    #: As a well field's ``anisotropy`` and ``angle``; or neither, if the aquifer is isotropic.
     horizontal_anisotropy: float | None = field(default=None, metadata=declare(_RATIO))
     angle: float | None = field(default=None, metadata=declare(_ANGLE))
 
@@ -281,7 +281,7 @@ class PumpingSite(Described):
         if self.sought:
             return "a boundary must then be known, and not sought"
         if self.well.kind.simulated or not self.well.kind.circular:
-            return f"a wf.{type(self.well).__name__} lies in isotropic ground"
+            return f"a wf.{type(self.well).__name__} lies in an isotropic aquifer"
         return self.well.aquifer.family.no_neighbours
 
     def _problem(self, point: ObservationPoint, fitted: bool) -> str:

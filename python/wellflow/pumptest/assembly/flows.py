@@ -62,8 +62,8 @@ class Meter:
         notes, warnings = series.attributed_remarks(record)
         pumped = " to ".join(dict.fromkeys(f"{rate:.4g}" for rate in (on.min(), on.max())))
         made = f"the readings make {counted(times.size, 'step')}, pumping {pumped} {unit}"
-        held = ("its last rate is taken to hold to the end of the test",) if rates[-1] else ()
-        self.notes += (*notes, made, *held)
+        extended = ("its last rate is taken to hold to the end of the test",) if rates[-1] else ()
+        self.notes += (*notes, made, *extended)
         self.warnings += (*warnings, *meter_warnings(record, zero, metered))
         return Schedule(times, rates)
 
@@ -90,7 +90,7 @@ def discharges(
         raise InputError(f"{record.source}: nothing flows after the start; check {option('start')}")
     record = record.where(used)
     if constant_head and np.median(record.values) * rate.rates[0] < 0:
-        notes.append("the flows are given the sign of the held drawdown")
+        notes.append("the flows are given the sign of the constant drawdown")
         record = replace(record, values=-record.values)
     warnings = list(record.warnings)
     if constant_head and (dry := np.flatnonzero(record.values == 0)).size:

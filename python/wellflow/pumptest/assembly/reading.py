@@ -157,7 +157,7 @@ def _refuse_imposed_levels(wells: list[Observation], drive: Slug | ConstantHead 
         for well in wells
     ):
         raise InputError(
-            "the level of a well at constant head says nothing of the ground; give a file of its "
+            "the level of a well at constant head says nothing of the aquifer; give a file of its "
             f"discharge, of its recovery after {option('stop')}, or of another well"
         )
 

@@ -19,7 +19,7 @@ from wellflow.pumptest.fitting.water_table import as_read, forward_model, thinni
 from wellflow.pumptest.observation import Observation, changed, observation_point, usable
 from wellflow.pumptest.pumping import checked_drive, first_step
 
-#: By what factor a parameter may be tried beyond the range in which the test could feel it.
+#: By what factor a parameter may be tried beyond the range in which the test could detect it.
 _BEYOND = 100.0
 
 
@@ -37,8 +37,8 @@ class TypeCurve:
     Attributes:
         observations: The readings that a fit would use.
         parameters: The declaration of each parameter that may be adjusted, by name.
-        values: Every parameter's value: as described, or else one that the test could feel.
-        held: Those of the adjustable ones that a fit would not estimate.
+        values: Every parameter's value: as described, or else one that the test could detect.
+        fixed: Those of the adjustable ones that a fit would not estimate.
         reach: The least and the greatest value that is worth trying, for each.
     """
 
@@ -55,15 +55,15 @@ class TypeCurve:
         given = dict(disturbance.parameters()) if disturbance else {}
         if isinstance(model, Source):  # layers, which hold whatever is not asked for
             given |= model.parameters()
-        held, free, guesses = choices.divide(site, {name: it.value for name, it in given.items()})
+        fixed, free, guesses = choices.divide(site, {name: it.value for name, it in given.items()})
         own = site.parameters()
         self.parameters = {
             name: it.parameter
             for name, it in own.items()
             if it.parameter.role != "measured" or name in free
         }
-        self.held = self.parameters.keys() & held
-        self.site = site = site.with_values(held | guesses)
+        self.fixed = self.parameters.keys() & fixed
+        self.site = site = site.with_values(fixed | guesses)
         for well in wells:
             site.check(observation_point(well), self.rate)
         thins = True if any(w.jacob_thickness for w in observations) else arguments.get("thinning")
@@ -73,7 +73,7 @@ class TypeCurve:
         optional = (name for name in free if own[name].parameter.role == "optional")
         usual = {name: own[name].value for name in optional if own[name].parameter.linear}
         guesses = {n: x for n, x in guesses.items() if n in choices.initial or "layers." not in n}
-        self._settle(held | usual | guesses)
+        self._settle(fixed | usual | guesses)
 
     def _settle(self, values: dict[str, float]) -> None:
         drawn = [name for name, each in self.parameters.items() if each.likely]
@@ -104,22 +104,22 @@ class TypeCurve:
         return np.split(found, np.cumsum([t.size for t in times[:-1]], dtype=int))
 
     def shifted(
-        self, values: Values, later: float, higher: float, held: Collection[str], quantity: str
+        self, values: Values, later: float, higher: float, fixed: Collection[str], quantity: str
     ) -> dict[str, float]:
         """The values whose curve of a ``quantity`` is so many times later and higher.
 
         A change of the unit of time moves a curve along, and the declared ``scaling`` moves it up.
-        The curve keeps its shape unless something that is ``held`` would have had to change.
+        The curve keeps its shape unless something that is ``fixed`` would have had to change.
         """
         if quantity == "rate":
             scale = later * higher
         else:  # the levels of a slug or a constant head have their size already
             scale = 1.0 if self.site.disturbance else later / higher
-        if any(each.slides for name, each in self.parameters.items() if name in held):
+        if any(each.slides for name, each in self.parameters.items() if name in fixed):
             scale = later
         moved = dict(values)
         for name, each in self.parameters.items():
-            if name not in held:
+            if name not in fixed:
                 value = values[name] * later ** each.dimension[1] * scale**each.scaling
                 moved[name] = min(max(value, each.limits[0]), each.limits[1])
         return moved

@@ -77,8 +77,8 @@ class Bins(NamedTuple):
             parts, spans = (share * _PARTS + 0.318) // 1, np.log(elapsed / elapsed.max()) // span
             edges = _starts(owner, step, spans, parts)
         ends = np.append(edges[1:], t.size) - 1
-        total, held = np.add.reduceat(counts, edges), np.add.reduceat(weight, edges)
-        shares = weight / np.repeat(held, ends - edges + 1)
+        total, sums = np.add.reduceat(counts, edges), np.add.reduceat(weight, edges)
+        shares = weight / np.repeat(sums, ends - edges + 1)
 
         since = t - switches[0]
         clocks = np.array([np.log(since), since, np.cumsum(counts)])
@@ -91,7 +91,7 @@ class Bins(NamedTuple):
         spans = np.maximum(last.max(axis=1), 2.0)
         apart = 1000 * spans[:, None] * owner
         lengths = _SHORTEST * (spans / 2 / _SHORTEST) ** _LENGTHS
-        return cls(edges, shares, held / total, total, owner, first + apart, last + apart, lengths)
+        return cls(edges, shares, sums / total, total, owner, first + apart, last + apart, lengths)
 
     def means(self, readings: Array) -> Array:
         """The values, from one number for each reading."""

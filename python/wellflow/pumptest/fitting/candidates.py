@@ -117,8 +117,8 @@ def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
     """
     first, choices = models[0].site, test.choices
     inside = [well.pumped for well in test.wells]
-    felt = {
-        # A skin looks like another storativity, unless a second well or the user tells that.
+    matters = {
+        # A skin looks like another storativity, unless a second well or the user gives that.
         "skin": any(inside) and (not all(inside) or "storativity" in choices.fixed),
         "casing_radius": not first.disturbance,
         "loss": several_rates(test) and not first.disturbance,
@@ -126,19 +126,19 @@ def with_extras(models: Sequence[Model], test: Task) -> list[Model]:
     }
     # A stated casing is doubted too: a gravel pack, a pump or a caved wall changes what it stores.
     # Beside a free skin, though, the two would bend to any early readings.
-    told = {*choices.fixed, *choices.asked_for, *(choices.geometry if felt["skin"] else ())}
+    stated = {*choices.fixed, *choices.asked_for, *(choices.geometry if matters["skin"] else ())}
 
     def extended(model: Model) -> Model:
         own = model.site.parameters()
-        held = {name for name in own if own[name].parameter.role != "estimated"} - told
-        extras = tuple(name for name in felt if felt[name] and name in held)
+        fixed = {name for name in own if own[name].parameter.role != "estimated"} - stated
+        extras = tuple(name for name in matters if matters[name] and name in fixed)
         return model._replace(extras=extras, supposed=bool(model.site.sought and not first.sought))
 
     tried = list(map(extended, models))
     plain = not (first.mapped or first.sought or first.disturbance or first.well.screen)
     if all(inside) and isinstance(first.well, PumpedWell) and plain:
-        # Its level tells only the storativity times the square of the fracture's length.
-        assumed = {} if "storativity" in told else {"storativity": 1e-4}
+        # Its level determines only the storativity times the square of the fracture's length.
+        assumed = {} if "storativity" in stated else {"storativity": 1e-4}
         fractured = replace(first, well=FracturedWell(first.well.aquifer, 1.0))
         tried.append(Model(fractured, {}, tuple({"loss"} & {*tried[0].extras}), assumed=assumed))
     odds = priors.model_odds([model.site for model in tried], choices.known)

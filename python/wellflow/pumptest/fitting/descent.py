@@ -61,7 +61,7 @@ class Misfit:
         self.site, self.rate, self.space, self.switches = site, rate, space, site.switches(rate)
         self.wells = wells = tuple(averaging.fine(well, self.switches) for well in wells)
         self.forward = forward_model(site, rate, wells, space.thinning, rough=rough)
-        self._model = self.forward.varying(space.held, space.free)
+        self._model = self.forward.varying(space.fixed, space.free)
         drawdown = joined(wells, "drawdown")
         self.factor = np.sqrt(joined(wells, "weight"))
         self.size = float(np.linalg.norm(self.factor * drawdown))

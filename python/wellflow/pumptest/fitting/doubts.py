@@ -16,14 +16,14 @@ from wellflow.pumptest.fitting.solution import Solution
 from wellflow.pumptest.quantities import UnitNames, implausible, in_metres_and_days, words
 from wellflow.pumptest.results import Estimate
 
-_MATTERS = 0.05  # the share by which a held unknown must move a leading value
+_MATTERS = 0.05  # the share by which a fixed unknown must move a leading value
 _WIDEST_WELL = 0.4  # metres, in radius
 
 
 def about_parameters(
     result: FitResult, judged: Mapping[str, Estimate], solved: Solution
 ) -> Iterator[Caveat]:
-    """Which estimates sit on a bound, are not determined, or are not believable.
+    """Which estimates sit on a bound, are not determined, or are not plausible.
 
     They are ``judged`` by their own model's ranges, but any range that is quoted is the result's.
     """
@@ -56,7 +56,7 @@ def about_parameters(
     yield from _out_of_order(judged, space)
 
 
-def about_held(result: FitResult, solved: Solution, loose: Solution) -> Iterator[Caveat]:
+def about_fixed(result: FitResult, solved: Solution, loose: Solution) -> Iterator[Caveat]:
     """Best values that are others once the unknowns are set ``loose``."""
     text, leading, names = result.units.text, solved.space.order[:2], loose.model.extras
     moved = [
@@ -65,10 +65,10 @@ def about_held(result: FitResult, solved: Solution, loose: Solution) -> Iterator
         if not math.isclose(loose.values[name], solved.values[name], rel_tol=_MATTERS)
     ]
     if moved:
-        held = " and ".join(f"the {words(name)} at {solved.values[name]:g}" for name in names)
+        assumed = " and ".join(f"the {words(name)} at {solved.values[name]:g}" for name in names)
         yield Caveat(
             "held-against-readings",
-            f"The best values hold {held}, which the readings contradict. Otherwise "
+            f"The best values hold {assumed}, which the readings contradict. Otherwise "
             f"{' and '.join(moved)}, as the ranges allow for. Free the "
             f"{' and the '.join(map(words, names))}, or fit auto.",
         )

@@ -89,18 +89,18 @@ def _specific_drawdown(view: View, ax: Axes | None) -> Axes:
     drive, units = view.result.drive, view.result.units
     if not isinstance(drive, ConstantHead):
         raise InputError("the plot specific-drawdown is of a constant-head test")
-    held, records, derivatives = drive.size * units.of("specific_drawdown")[1], [], []
+    imposed, records, derivatives = drive.size * units.of("specific_drawdown")[1], [], []
 
     def over(flow: Array) -> Array:
-        return held / np.where(flow * held > 0, flow, np.nan)
+        return imposed / np.where(flow * imposed > 0, flow, np.nan)
 
     for record, (_, well, _) in zip(view.records(1 / view.factor), view.wells, strict=True):
         values, curve = over(record.values), over(record.curve)
         records.append(record._replace(values=values, curve=curve, left_out=()))
-        flows = well.drawdown * held > 0
+        flows = well.drawdown * imposed > 0
         t, end = well.t[flows] * view.to_time, view.end * view.to_time
         derivatives.append(_slopes(view, records[-1], t, over(well.drawdown[flows]), end))
-    label = axis_label("held drawdown / discharge", "specific_drawdown", units)
+    label = axis_label("drawdown / discharge", "specific_drawdown", units)
     return plots.log_log(records, derivatives, time_label=view.time_label, label=label, ax=ax)
 
 

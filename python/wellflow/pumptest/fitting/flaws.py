@@ -42,7 +42,7 @@ WORDS = {
     "trend": "a background trend",
     "rate_sag": "a sagging rate",
     "clock": "a start that is a little mistimed",
-    "distance": "uneven ground between the wells",
+    "distance": "heterogeneity between the wells",
 }
 _NORMAL = 1.96
 _MOST_WELLS = 24  # among more, each one's own errors average out

@@ -20,7 +20,7 @@ from wellflow.models.wells.pumped_well import PumpedWell
 from wellflow.models.wells.pumping_site import ObservationPoint, PumpingSite
 from wellflow.pumptest.fitting import sampling, water_table
 from wellflow.pumptest.fitting.members import Band, Group, Members, band
-from wellflow.pumptest.fitting.water_table import Ground, without_losses
+from wellflow.pumptest.fitting.water_table import FittedSite, without_losses
 from wellflow.pumptest.observation import Observation
 from wellflow.pumptest.quantities import UnitNames
 from wellflow.pumptest.results import Estimate
@@ -47,18 +47,18 @@ class Forecaster:
 
     def __init__(
         self,
-        ground: Ground,
+        fitted: FittedSite,
         rate: Schedule,
         wells: Sequence[Observation],
         members: Members,
         point: ObservationPoint,
         well_radius: float | None,
     ) -> None:
-        site, thinning, base = ground
+        site, thinning, base = fitted
         if well_radius is not None and not isinstance(site.well, LineWell):
             raise InputError("the fitted well has its radius already; leave out well_radius")
-        self._point, self._ground = point, Ground(_future(site, well_radius), thinning, base)
-        self._best = Group(self._ground.site, {}, 1.0, thinning)
+        self._point, self._fitted = point, FittedSite(_future(site, well_radius), thinning, base)
+        self._best = Group(self._fitted.site, {}, 1.0, thinning)
         self._best.site.check(point, as_schedule(1.0), fitted=True)
         levels = [well for well in wells if well.quantity == "length"]
         if thinning and thinning.linear_to is None:  # for rivals that were fitted without it
@@ -83,7 +83,7 @@ class Forecaster:
         point, slope = self._point, _slope(barriers)
         if barriers and (rate.times.size > 1 or rate.start):
             raise InputError("barriers needs a constant rate from time zero; leave it out")
-        self._ground.refuse_dry(rate, point)
+        self._fitted.refuse_dry(rate, point)
 
         def ask(group: Group) -> Array:
             if barriers:
@@ -92,17 +92,17 @@ class Forecaster:
                 true = _readings(group, rate, point)
             return np.minimum(true, _thickness(group, point))
 
-        depth = self._ground.dry_depth(point)
+        depth = self._fitted.dry_depth(point)
         value, low, high = (np.minimum(each, depth) for each in self._answers(ask))
         self._warn_if_open("drawdown", low[(i := np.abs(high).argmax())], high[i])
         return value, low, high
 
     def safe_yield(self, available: float, barriers: int, units: UnitNames) -> Estimate:
         """The leading rate and its band. A limit that dries the pumped well is refused."""
-        point, slope, ground = self._point, _slope(barriers), self._ground
-        if available >= (depth := ground.dry_depth(point)):
+        point, slope, fitted = self._point, _slope(barriers), self._fitted
+        if available >= (depth := fitted.dry_depth(point)):
             raise InputError(
-                f"an available_drawdown of {available:.4g} reaches {ground.in_words(depth)}, so "
+                f"an available_drawdown of {available:.4g} reaches {fitted.in_words(depth)}, so "
                 "the well would be dry; give less"
             )
 
@@ -116,7 +116,7 @@ class Forecaster:
             )
         value, low, high = (float(each[0]) for each in self._answers(rates))
         inside = ObservationPoint(point.t)
-        depth, has_well = ground.dry_depth(inside), "well_radius" in ground.site.parameters()
+        depth, has_well = fitted.dry_depth(inside), "well_radius" in fitted.site.parameters()
         elsewhere = depth < math.inf and not point.pumped and has_well
         if elsewhere and value > (dry := rates(self._best, inside, depth).item()):
             raise InputError(
@@ -148,8 +148,8 @@ class Forecaster:
         else:
             cure = "a longer test, or an observation well at that distance"
         factor = f"a factor of {most / least:.2g}" if most < 99 * least else "orders of magnitude"
-        told = f"the test cannot tell this {what}, which is open by {factor}; it needs {cure}"
-        warn(Caveat("question-not-answered", told))
+        reason = f"the test cannot tell this {what}, which is open by {factor}; it needs {cure}"
+        warn(Caveat("question-not-answered", reason))
 
 
 def _slope(barriers: int) -> float:
@@ -216,8 +216,8 @@ def _steady_drawdown(
     loss = loss[: len(linear), None]
     if thinning is None or not thinning.reaches(site, point):
         return lambda rate: linear * rate + loss * rate**2
-    ground = for_unit_rate(without_losses(values.get("skin", nothing))) if point.pumped else linear
-    return lambda rate: thinning.true(ground * rate) + (linear - ground) * rate + loss * rate**2
+    net = for_unit_rate(without_losses(values.get("skin", nothing))) if point.pumped else linear
+    return lambda rate: thinning.true(net * rate) + (linear - net) * rate + loss * rate**2
 
 
 def _steady_rates(
@@ -233,14 +233,14 @@ def _steady_rates(
     return np.where(logs > _LOG_RATES - 1, np.inf, np.exp(logs))
 
 
-def depletion(ground: Ground, members: Members, rate: Schedule, t: Array) -> Array:
+def depletion(fitted: FittedSite, members: Members, rate: Schedule, t: Array) -> Array:
     """What the well takes from rivers and streams, by time: the median, the low and the high."""
-    if not isinstance(ground.site.well, LineWell):
-        ground._replace(site=_future(ground.site, None)).refuse_dry(rate, ObservationPoint(t))
+    if not isinstance(fitted.site.well, LineWell):
+        fitted._replace(site=_future(fitted.site, None)).refuse_dry(rate, ObservationPoint(t))
     flows, wet = np.zeros((_DRAWS, t.size)), False
     for flow, member in zip(flows, members.draw(_DRAWS), strict=True):
         if any(not isinstance(line, Barrier) for line in member.boundaries):
-            well = Well(*ground.site.position, rate, layers=getattr(member.well, "layers", None))
+            well = Well(*fitted.site.position, rate, layers=getattr(member.well, "layers", None))
             flow[:], wet = member.field([well]).depletion(t, thinning=False), True
     if not wet:
         raise InputError("the fit has no river or stream; give it one among its boundaries")

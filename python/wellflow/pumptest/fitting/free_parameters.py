@@ -1,4 +1,4 @@
-"""Checks what a fit is asked to do, and settles which parameters are held and which are free."""
+"""Checks what a fit is asked to do, and settles which parameters are fixed and which are free."""
 
 from __future__ import annotations
 
@@ -76,7 +76,7 @@ class Choices:
     def divide(
         self, site: PumpingSite, start: Values
     ) -> tuple[dict[str, float], list[str], dict[str, float]]:
-        """The held values, the free names and their first guesses; ``start`` is an instance's."""
+        """The fixed values, the free names and their first guesses; ``start`` is an instance's."""
         own = site.parameters()
         roles = {name: it.parameter.role for name, it in own.items()}
         known = {name: own[name].value for name in own if roles[name] == "optional"}

@@ -105,7 +105,7 @@ def fit(
             the best fit beside it as its ``optimum``.
         bounds: ``(low, high)`` by name; either may be ``None``.
         initial: First guesses by name, tried beside the search's own.
-        free: What to estimate though it is usually held: ``"skin"``, ``"loss"``,
+        free: What to estimate though it is usually fixed: ``"skin"``, ``"loss"``,
             ``"casing_radius"``, ``"stream_conductance"``; or ``"horizontal_anisotropy"`` and
             ``"angle"``, as a ``WellField`` has them, from wells in three directions.
         units: The names of the length and time units that the numbers are in, as ``("m", "d")``.
@@ -142,8 +142,8 @@ def fit(
     geometry = dict(zip(GEOMETRY, lengths, strict=True))
     choices = Choices.checked(geometry, fixed, bounds, initial, free)
     sizes = checked_flaws(flaws, rate_error)
-    told, names = (*sentences(notes), *left_out), unit_names(units)
-    test = Task(wells, schedule, disturbance, choices, names, told, bool(robust), sizes, thinning)
+    said, names = (*sentences(notes), *left_out), unit_names(units)
+    test = Task(wells, schedule, disturbance, choices, names, said, bool(robust), sizes, thinning)
     test, site = blank_site(test, position, boundaries, other_wells, find_boundary)
     form, model = (model, model.models) if isinstance(model, InWell) else (InWell(model), model)
     given = model if isinstance(model, list | tuple) and model else [model]
@@ -163,14 +163,14 @@ def fit(
     stated = dict.fromkeys(choices.asked_for, 1.0) | choices.known
     published.refuse_unmet(given, [each.site for each in models], stated)
     used = {name for each in models for name in each.site.well.aquifer.family.options}
-    told += tuple(f"No model here makes use of {name}." for name in sorted(options.keys() - used))
+    said += tuple(f"No model here makes use of {name}." for name in sorted(options.keys() - used))
     if disturbance:
         driven = {name: it.value for name, it in disturbance.parameters().items()}
         models = [Model(each.site, {**each.start, **driven}) for each in models]
     of_well = BLANK_WELL.parameters().keys() - BLANK_WELL.aquifer.parameters().keys()
     cures = dict.fromkeys(of_well - {"well_radius"}, "give well_radius too")
     choices.refuse_unknown_names((each.site for each in models), cures)
-    test, models = with_stage(test._replace(notes=told, top=options.get("top")), models)
+    test, models = with_stage(test._replace(notes=said, top=options.get("top")), models)
     site = models[0].site
 
     def fit_to(kept: tuple[Observation, ...]) -> FitResult:

@@ -122,7 +122,7 @@ def band(groups: Sequence[Group], answer: Callable[[Group], Array | None]) -> Ba
 
 @dataclass(frozen=True)
 class Member(Shown):
-    """One account of the ground and the well that agrees with a test.
+    """One model of the aquifer and the well that agrees with a test.
 
     Attributes:
         model: The model in words.
@@ -140,7 +140,7 @@ class Member(Shown):
     angle: float = 0.0
 
     def field(self, wells: Sequence[Well]) -> WellField:
-        """Any wells in this ground, with its boundaries and its anisotropy.
+        """Any wells in this aquifer, with its boundaries and its anisotropy.
 
         Args:
             wells: In the test's coordinates.

@@ -110,7 +110,7 @@ def _lacks_a_loss(result: FitResult, solved: Solution) -> bool:
     """Whether a well loss, which the model holds at zero, would take up most of the misfit."""
     wells, best = solved.misfit.wells, solved.best
     rates = np.concatenate([result.rate.rate_at(well.t) * well.pumped for well in wells])
-    if solved.space.held.get("loss") != 0 or np.unique(np.abs(rates[rates != 0])).size < 2:
+    if solved.space.fixed.get("loss") != 0 or np.unique(np.abs(rates[rates != 0])).size < 2:
         return False
     loss = solved.misfit.factor * rates * np.abs(rates)
     columns = np.column_stack([loss / np.linalg.norm(loss), best.jacobian])

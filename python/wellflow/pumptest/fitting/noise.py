@@ -2,7 +2,7 @@
 
 Errors are taken as white noise plus a part that fades exponentially along each well's record: with
 time, with its logarithm, or from one reading to the next. How fast it fades and how large it is
-cannot be told well from one test, so every choice on a grid is a hypothesis, and so is white noise
+are ill determined by one test, so every choice on a grid is a hypothesis, and so is white noise
 alone. The errors' variance, which has Jeffreys's prior, and the flaws are integrated out.
 """
 
@@ -22,7 +22,7 @@ __getattr__ = released_names(__name__)
 
 _WHITES = np.array([0.04, 0.4, 3.0])  # over the fading variance, in a typical value
 _WHITE_ALONE = 0.8  # its chance, before the residuals are seen
-#: No model of the ground holds to better than this share of the readings, however exact they are.
+#: No aquifer model is right to better than this share of the readings, however exact they are.
 MODEL_ERROR = 2e-4
 
 

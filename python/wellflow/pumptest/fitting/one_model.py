@@ -80,8 +80,8 @@ def _deferred(solved: Solution) -> FitResult:
         if loose is solved:
             return finish(solved, weigh([solved]))
         result = finish(solved, weigh([loose]), Posterior(solved))
-        held = doubts.about_held(result, solved, loose)
-        return replace(result, warnings=(*held, *result.warnings))
+        contradicted = doubts.about_fixed(result, solved, loose)
+        return replace(result, warnings=(*contradicted, *result.warnings))
 
     def later(name: str) -> Estimate:
         at_once = {"value": solved.values[name], "stderr": solved.errors[name], "fixed": False}
@@ -92,11 +92,11 @@ def _deferred(solved: Solution) -> FitResult:
 
 
 def finish(
-    solved: Solution, weighed: Sequence[Weighed], held: Posterior | None = None
+    solved: Solution, weighed: Sequence[Weighed], fitted: Posterior | None = None
 ) -> FitResult:
     """The result of a least-squares fit, with the ranges of some models' members: its own first.
 
-    If those start from a far better optimum, the posterior of the ``held`` one judges its misfit.
+    If those start from a far better optimum, the posterior of the ``fitted`` one judges its misfit.
     """
     test, space, best = solved.test, solved.space, weighed[0]
     ranges, unknowns = Ranges(solved, weighed), best.posterior.unknowns
@@ -116,14 +116,14 @@ def finish(
     plain = space.free if hidden else ["skin"] if lossy else []
     own = solved.estimates(Ranges(solved, [best]).estimate) if weighed[1:] else result.parameters
     judged = replace(result, parameters=own | {name: solved.as_fitted(name) for name in plain})
-    told = list(misfits.about_residuals(judged, solved, held or best.posterior))
+    findings = list(misfits.about_residuals(judged, solved, fitted or best.posterior))
     warnings = (
-        *(each for each in told if isinstance(each, Caveat)),
+        *(each for each in findings if isinstance(each, Caveat)),
         *doubts.about_parameters(result, judged.parameters, solved),
         *doubts.about_rivals(judged, space, best.other_modes()),
         *doubts.about_places(solved),
     )
-    remarks = [each for each in told if not isinstance(each, Caveat)]
+    remarks = [each for each in findings if not isinstance(each, Caveat)]
     notes = (*test.notes, *_assumptions(solved, plausible), *remarks)
     verdict = (
         f"If this model is right, {of_ranges(plausible, test.units)}.",
@@ -183,13 +183,13 @@ def _as_given(test: Task, model: Model, given: dict[str, float]) -> FitResult:
 
 
 def _assumptions(solved: Solution, ranged: Collection[str]) -> Iterator[str]:
-    site, wells, held = solved.site, solved.test.wells, solved.space.held
+    site, wells, fixed = solved.site, solved.test.wells, solved.space.fixed
     aquifer = site.well.aquifer
     if any(well.pumped for well in wells):
         absent = [
             name
             for name, declared in site.well.parameters().items()
-            if declared.parameter.role == "optional" and held.get(name) == 0
+            if declared.parameter.role == "optional" and fixed.get(name) == 0
             if name not in aquifer.parameters() and not (site.disturbance and name == "loss")
         ]
         if absent:
@@ -200,7 +200,7 @@ def _assumptions(solved: Solution, ranged: Collection[str]) -> Iterator[str]:
     whole = any(level.span is None and level.height is None for level in outside)
     if aquifer.section and (aquifer.family.water_table or site.well.screen) and whole:
         yield "A well with no depth is taken as screened through the whole aquifer."
-    if site.well.screen and held.get("anisotropy") == 1 and not site.well.kind.simulated:
+    if site.well.screen and fixed.get("anisotropy") == 1 and not site.well.kind.simulated:
         yield "The anisotropy is taken as 1 in the best values, and as unknown in the ranges."
     for name, value in solved.model.assumed.items():
         best = f"The best values are those for {value:.2g}."

@@ -1,6 +1,6 @@
 """What the readings leave open about one model: its evidence, and members drawn from it.
 
-Every parameter that the test cannot tell is free here, whatever the least-squares fit held. Each
+Every parameter that the test leaves open is free here, even if least squares fixed it. Each
 optimum is followed to a mode of the posterior, where Laplace's approximation gives a first evidence
 and a distribution to draw from.
 """
@@ -65,17 +65,17 @@ class Posterior:
         test, misfit, fitted = solved.test, solved.judged, solved.space
         self.solved, self.unknowns = solved, unknowns_of(solved)
         free = [n for n in fitted.parameters if n in (*fitted.free, *self.unknowns.sampled)]
-        held = {name: value for name, value in fitted.held.items() if name not in free}
+        fixed = {name: value for name, value in fitted.fixed.items() if name not in free}
         bounds = test.choices.bounds
-        guesses = {name: solved.values[name] for name in free if solved.values[name]}
-        self.space = Space(solved.site, fitted.scales, held, free, bounds, guesses, fitted.thinning)
+        starts = {name: solved.values[name] for name in free if solved.values[name]}
+        self.space = Space(solved.site, fitted.scales, fixed, free, bounds, starts, fitted.thinning)
         self.prior = Prior(self.space, solved.values, bounds, supposed=solved.model.supposed)
         self._root = np.linalg.inv(np.linalg.cholesky(self.prior.precision)).T
 
         self._bins = Bins.of(misfit.wells, misfit.switches)
         self.wells = self._bins.averaged(misfit.wells)
         forward = forward_model(solved.site, test.rate, self.wells, fitted.thinning, rough=True)
-        model, self._start = forward.varying(held, free), self.space.point(solved.values)
+        model, self._start = forward.varying(fixed, free), self.space.point(solved.values)
         self._model: Callable[[Array], Array] = lambda points: model(self.space.numbers(points))
         if solved.site.well.kind.simulated:
             self._model = sampling.linearised(self._model, self._start)
@@ -178,7 +178,7 @@ class Posterior:
         site, space = self.solved.site, self.space
         wells = [_farther(well, site.position, factor) for well in self.wells]
         model = forward_model(site, self.solved.test.rate, wells, space.thinning, rough=True)
-        return model.varying(space.held, space.free)(space.numbers(point[None]))[0]
+        return model.varying(space.fixed, space.free)(space.numbers(point[None]))[0]
 
     def _mode(self, first: Tangent, power: float, known: Likelihood | None = None) -> Mode:
         """By Gauss and Newton's method, under whichever hypothesis is the likeliest on the way."""
@@ -198,7 +198,7 @@ class Posterior:
             if not known and residuals @ residuals < start @ start / 4:
                 likelihood, start = self._likelihood(point, residuals, slopes), residuals
         names = likelihood.effects.names
-        # A pump's rate falls. One that rises is believed only if it explains all but the noise.
+        # A pump's rate falls. One that rises is accepted only if it explains all but the noise.
         doubted = "rate_sag" in names and likeliest.covariances[0]
         if doubted and likeliest.amounts(residuals)[names.index("rate_sag")] < 0:
             steady = copy.copy(likelihood)
@@ -226,8 +226,8 @@ class Posterior:
         pull = (self.prior.mean - points) @ self.prior.precision - products[:, :-1, -1]
         free = points + np.linalg.solve(precisions, pull[..., None])[..., 0]
         moved = np.clip(free, self.space.low, self.space.high)
-        if (held := moved != free).any():  # the others then move as if those were fixed
-            stiff = 1e6 * held * precisions.diagonal(axis1=1, axis2=2)
+        if (cut := moved != free).any():  # the others then move as if those were fixed
+            stiff = 1e6 * cut * precisions.diagonal(axis1=1, axis2=2)
             bound = precisions + stiff[:, :, None] * np.eye(points.shape[1])
             pull = (pull + stiff * (moved - points))[..., None]
             moved = points + np.linalg.solve(bound, pull)[..., 0]

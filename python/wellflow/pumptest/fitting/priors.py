@@ -168,7 +168,7 @@ class Prior:
         if space.linear[i]:
             low, high = max(stated.low / space.scale[i], space.low[i]), stated.high / space.scale[i]
             return low, high, stated.tail / space.scale[i]
-        low, high, held = stated.low, stated.high, 0.0
+        low, high, offset = stated.low, stated.high, 0.0
         if stated.kind == "time":
             self._of_test[i], last = True, space.scales.last
             low, high = low * min(self._first_seen(name), last / 30), high * last
@@ -177,8 +177,8 @@ class Prior:
             if other in space.free:
                 self._sums[i, space.free.index(other)] = power
             else:
-                held += power * math.log(values[other])
-        return math.log(low) - held, math.log(high) - held, stated.tail
+                offset += power * math.log(values[other])
+        return math.log(low) - offset, math.log(high) - offset, stated.tail
 
     def _first_seen(self, name: str) -> float:
         """The first reading's time. A boundary of which nothing is known must show later, once a

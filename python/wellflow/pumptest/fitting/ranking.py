@@ -52,7 +52,7 @@ def best_of(test: Task, models: Sequence[Model], first: Solution | None = None) 
     result = finish(solved, weighed)
     ranking = _candidates(weighed, result)
     rivals = {each.model for each in ranking if each.plausible}
-    told = verdict.of_models(
+    lines = verdict.of_models(
         [each.solved.site for each in weighed if each.solved.site.label in rivals],
         result.plausible,
         test.units,
@@ -61,12 +61,12 @@ def best_of(test: Task, models: Sequence[Model], first: Solution | None = None) 
         misfit=any(it.code in verdict.MISFITS for it in result.warnings),
     )
     if twin := ranking[0].same_curve:
-        told.append(f"The same curve is that of {twin}, so only the geology can choose.")
+        lines.append(f"The same curve is that of {twin}, so only the geology can choose.")
     ranking += [Candidate(label, problem=str(error)) for label, error in failed]
     return replace(
         result,
         ranking=tuple(ranking),
-        verdict=(*told, *result.verdict[1:]),
+        verdict=(*lines, *result.verdict[1:]),
         warnings=(*result.warnings, *_warn_if_unsettled(weighed, ranking)),
         notes=(*result.notes, *notes, *_left_out(weighed[0], ranking)),
     )
@@ -86,10 +86,10 @@ def with_water_table(test: Task, models: Sequence[Model], first: Solution | None
     """The same test; but if its storativity is a specific yield, every model thins."""
     known = test.choices.known
     # In the pumped well alone, a skin passes for any storativity.
-    told = "storativity" in known or not all(well.pumped for well in test.wells)
+    determined = "storativity" in known or not all(well.pumped for well in test.wells)
     families = [model.site.well.aquifer.family for model in models]
     confined = not all(each.water_table or each.no_boundaries for each in families)
-    if not (told and confined and "thickness" in known and test.thinning is None):
+    if not (determined and confined and "thickness" in known and test.thinning is None):
         return test
     note = "The storativity is that of a water table, so the aquifer is taken to thin."
     try:
@@ -111,7 +111,7 @@ def _next(test: Task, model: Model, earlier: Sequence[Solution]) -> Solution:
     own = model.site.parameters().keys()
     simpler = [it.values for it in earlier if it.values.keys() < own][-_SIMPLER:]
     best = min((it.best for it in earlier), key=lambda it: it.cost, default=None)
-    # If the simplest model leaves mere noise without a casing, no other need seek one.
+    # If the simplest model leaves only noise without a casing, no other need seek one.
     if earlier and earlier[0].best.like_noise and "casing_radius" not in earlier[0].model.extras:
         model = _without(model, "casing_radius")
     return _casing_if_significant(solve(test, model, None, Earlier(simpler, best)))
@@ -147,11 +147,11 @@ def _as_reported(weighed: Sequence[Weighed]) -> tuple[Solution, list[str]]:
             for well, means, part in zip(test.wells, posterior.wells, parts, strict=True)
         )
         most = test.units.text(wells[0].quantity, max(np.abs(part).max() for part in parts), 2)
-        told = (
+        sentence = (
             f"The readings are shown and fitted without {verdict.listed(certain)}, which changed "
             f"them by up to {most}. The ranges are those of the readings as they were."
         )
-        notes.append(Caveat("flaw-taken-off", told))
+        notes.append(Caveat("flaw-taken-off", sentence))
         test = test._replace(wells=wells)
         solved = solve(test, solved.model, best.medians())
     stretched = posterior.prior.implausible(posterior.space.point(solved.values))

@@ -25,7 +25,7 @@ from wellflow.pumptest.fitting import forecast, stored, water_table
 from wellflow.pumptest.fitting.forecast import Forecaster
 from wellflow.pumptest.fitting.members import Group, Member, Members
 from wellflow.pumptest.fitting.verdict import answers_in_words
-from wellflow.pumptest.fitting.water_table import Ground, Thinning
+from wellflow.pumptest.fitting.water_table import FittedSite, Thinning
 from wellflow.pumptest.observation import Observation, by_well, observation_point
 from wellflow.pumptest.quantities import UnitNames
 from wellflow.pumptest.results import Estimate, Result, entries
@@ -182,8 +182,8 @@ class FitResult(Result):
         return Members((Group(self._with_base(self._site), {}, 1.0, None),)).draw(1)[0]
 
     @property
-    def _ground(self) -> Ground:
-        return Ground(self._site, self._thinning, self._base)
+    def _fitted_site(self) -> FittedSite:
+        return FittedSite(self._site, self._thinning, self._base)
 
     def _with_base(self, site: PumpingSite) -> PumpingSite:
         return water_table.with_base(site, self._thickness, self._base)
@@ -235,7 +235,7 @@ class FitResult(Result):
         times = _checks.array("t", t)
         point = observation_point(Observation(times.ravel(), np.zeros(times.size), r, **place))
         self._site.check(point, self._rate, fitted=True)
-        self._ground.refuse_dry(self._rate, point)
+        self._fitted_site.refuse_dry(self._rate, point)
         true = water_table.drawdown(self._site, self._rate, point, self._thinning)
         return true.reshape(times.shape)
 
@@ -323,7 +323,7 @@ class FitResult(Result):
 
         times = _checks.vector("t", t, most=MAX_FORECAST // 10)
         self._refuse_unpumped()
-        flows = forecast.depletion(self._ground, self.members, as_schedule(rate), times)
+        flows = forecast.depletion(self._fitted_site, self.members, as_schedule(rate), times)
         return pd.DataFrame(flows, pd.Index(times, name="time"), ["depletion", "low", "high"])
 
     @property
@@ -350,9 +350,9 @@ class FitResult(Result):
         leading = self.parameters.get("transmissivity")
         open_ended = leading and not leading.fixed and leading.high > 10 * leading.low
         if open_ended or any(caveat.code == "poor-fit" for caveat in self.warnings):
-            told = "the fit is poor or leaves the transmissivity open, so do not rely on this"
-            warn(Caveat("forecast-from-poor-fit", told))
-        test = self._ground, self._rate, self.observations
+            reason = "the fit is poor or leaves the transmissivity open, so do not rely on this"
+            warn(Caveat("forecast-from-poor-fit", reason))
+        test = self._fitted_site, self._rate, self.observations
         return Forecaster(*test, self.members, point, well_radius)
 
     def curve(self, observation: Observation, t: Array) -> Array:

@@ -41,7 +41,7 @@ class Earlier(NamedTuple):
 def optimum(whole: Misfit, *, near: bool, earlier: Earlier | None = None) -> Optimum:
     """The least value of a misfit; or the least that is ``near`` the first guess.
 
-    One model of a ranking is told of the ``earlier`` ones, and is not polished.
+    One model of a ranking starts from the ``earlier`` ones, and is not polished.
     """
     site, rough = whole.site, whole.site.well.laborious
     short = tuple(averaging.coarse(well, whole.switches) for well in whole.wells)
@@ -93,7 +93,7 @@ def _explore(
     if laborious and earlier.best:
         effort, steps = min(effort, 2), 15
         if earlier.best.like_noise and earlier.simpler and "skin" in space.free:
-            effort, steps, bands = 1, 8, 3  # the wells have told T and S, and left only noise
+            effort, steps, bands = 1, 8, 3  # the wells have determined T and S, and left only noise
         descend = partial(descend, tolerance=2e-3, steps=steps, to_beat=earlier.best.cost)
     rugged = [i for i, name in enumerate(space.order) if space.parameters[name].rugged]
     if rugged:
@@ -108,17 +108,17 @@ def _explore(
             "fixed values and bounds"
         )
     if len(several := space.several) > 1:
-        # Two of several often merge, so the first is held apart while the rest settle.
+        # Two of several often merge, so the first is kept apart while the rest settle.
         apart = ends[0].point + 4.0 * (np.arange(len(space.free)) == several[0])
         for end in misfit.descend(apart[None], 1e-3, 20, frozen=several[0]):
             ends = sorted([*ends, *misfit.descend(end.point[None])], key=lambda it: it.cost)
     explained = ends[0].like_noise or (laborious and earlier.best and earlier.best.like_noise)
     if shapes > 1 and not (explained or _determined(ends[0])):
         # On a plateau some feature is switched off, perhaps because no trial had it at its size.
-        # Its curves fit fairly well and crowd out the rest, so the first parameter is held off it.
+        # Its curves fit fairly well and crowd out the rest, so the first parameter is kept off it.
         lead = space.order[0]
-        held = (space.clip(lead, space.values(ends[0].point)[lead] * x) for x in _AWAY[:effort])
-        further = [at for x in held for _, at in _trials(sampled, 30 * effort, {lead: x})[:effort]]
+        fixed = (space.clip(lead, space.values(ends[0].point)[lead] * x) for x in _AWAY[:effort])
+        further = [at for x in fixed for _, at in _trials(sampled, 30 * effort, {lead: x})[:effort]]
         ends += descend(np.array(further)) if further else []
     if shapes > 2 and not (laborious or earlier.best or _determined(ends[0])):
         ends += misfit.descend(_nested_starts(space, ends[0].point))
@@ -164,17 +164,17 @@ def _determined(end: Optimum) -> bool:
 
 
 def _trials(
-    misfit: Misfit, count: int, held: Values | None = None
+    misfit: Misfit, count: int, fixed: Values | None = None
 ) -> list[tuple[list[float], Array]]:
     """Shares of the likely ranges and their starting points, the closest to the readings first."""
     space = misfit.space
     count *= 4 if space.scales.doubt > 1 else 1
     shares = _halton(min(count, _MOST_TRIALS), len(space.free), space.slides)
     drawn = shares
-    if held:  # the rest go half as far again on either side, if their logarithms are searched
+    if fixed:  # the rest go half as far again on either side, if their logarithms are searched
         logged = [not space.parameters[name].linear for name in space.order]
         drawn = np.where(logged, 2 * np.array(shares) - 0.5, shares).tolist()
-    values = (space.trial(each, held) for each in drawn)
+    values = (space.trial(each, fixed) for each in drawn)
     trials = np.array([[each[name] for name in space.free] for each in values])
     curves = misfit.curves(trials)
     with np.errstate(all="ignore"):
@@ -182,12 +182,12 @@ def _trials(
         ratios = np.einsum("ij,ij->i", curves, curves) / matches
     alike = np.flatnonzero((matches > 1e-100) & np.isfinite(ratios))
     trials, curves, ratios = trials[alike], curves[alike], ratios[alike, None]
-    if space.slides and not held:
+    if space.slides and not fixed:
         powers = np.array([space.parameters[name].scaling for name in space.free])
         scaled = trials * ratios ** (powers * space.scales.slide)
         trials, curves = np.clip(scaled, *np.array([*space.limits.values()]).T), curves / ratios
-        # Scaling the free parameters scales the curve exactly, unless a held one should scale too.
-        exact = not any(space.parameters[n].scaling and value for n, value in space.held.items())
+        # Scaling the free parameters scales the curve exactly, unless a fixed one should scale too.
+        exact = not any(space.parameters[n].scaling and value for n, value in space.fixed.items())
         exact &= not isinstance(misfit.forward, TrueDrawdown)
         again = np.flatnonzero((trials != scaled).any(axis=1) | (not exact))
         # The slid curves are near enough to say which are worth a true one.

@@ -28,7 +28,7 @@ Rows = Callable[[Array], Array]
 
 
 def scales_of(site: PumpingSite, rate: Schedule, wells: Sequence[Observation]) -> Scales:
-    """The size of a test. The site has its held values."""
+    """The size of a test. The site has its fixed values."""
     places = [site.place(observation_point(well)) for well in wells]
     logs = [math.log(abs(place) or site.well.extent) for place in places]
     levels = [well for well in wells if well.quantity == "length"]
@@ -72,7 +72,7 @@ def _beside_stage(site: PumpingSite, scales: Scales, wells: Sequence[Observation
 
 
 def _half_life(well: Observation, size: float) -> float:
-    """When half a slug has gone: as the well shows it, or by when another feels it most."""
+    """When half a slug has gone: as the well shows it, or by the peak in another well."""
     gone = np.abs(well.drawdown) < size / 2
     if not well.pumped:
         return float(well.t[np.abs(well.drawdown).argmax()])
@@ -86,13 +86,13 @@ class Space:
         self,
         site: PumpingSite,
         scales: Scales,
-        held: Values,
+        fixed: Values,
         free: Sequence[str],
         bounds: Bounds,
         initial: Values,
         thinning: Thinning | None = None,
     ) -> None:
-        self.held, self.free, self.initial = dict(held), tuple(free), dict(initial)
+        self.fixed, self.free, self.initial = dict(fixed), tuple(free), dict(initial)
         self.scales, self.thinning, self._declared = scales, thinning, site.parameters()
         self._find = cache(self._search_for)
         self.parameters = {name: item.parameter for name, item in self._declared.items()}
@@ -151,7 +151,7 @@ class Space:
 
     def values(self, point: Array) -> dict[str, float]:
         """Every parameter's value at a point."""
-        return self.held | dict(zip(self.free, self.numbers(point).tolist(), strict=True))
+        return self.fixed | dict(zip(self.free, self.numbers(point).tolist(), strict=True))
 
     def middle(self, given: Values) -> Array:
         """The point nearest some values, with the rest in the middle of their likely ranges."""
@@ -173,7 +173,7 @@ class Space:
 
     def trial(self, shares: Sequence[float], given: Values | None = None) -> dict[str, float]:
         """Values at these shares of their likely ranges, from 0 to 1, but for those given."""
-        values = self.held | dict(given or {})
+        values = self.fixed | dict(given or {})
         share_of = dict(zip(self.order, shares, strict=True))
 
         def value_of(name: str, scope: str = "") -> float:

@@ -63,7 +63,7 @@ class Model(NamedTuple):
     start: Values = MappingProxyType({})
     #: What to estimate besides, if the readings call for it.
     extras: tuple[str, ...] = ()
-    #: Values that the readings cannot tell, and that are held for want of better.
+    #: Values that the readings do not determine, and that are fixed at a typical value.
     assumed: Values = MappingProxyType({})
     #: Whether its boundary is one that nothing but the readings speaks for.
     supposed: bool = False
@@ -81,7 +81,7 @@ class Solution:
     values: dict[str, float]
     misfit: Misfit
     best: Optimum
-    #: The misfit from which the errors are judged. A robust loss has tamed its readings.
+    #: The misfit from which the errors are judged. A robust loss has down-weighted its outliers.
     judged: Misfit
     #: With a robust loss, each well's readings' weights, from zero to one.
     trust: Sequence[Array] | None = None
@@ -138,7 +138,7 @@ class Solution:
         return errors
 
     def estimates(self, estimated: Callable[[str], Estimate]) -> dict[str, Estimate]:
-        """Every parameter but those held at zero: as it was given, or else as ``estimated``."""
+        """Every parameter but those fixed at zero: as it was given, or else as ``estimated``."""
         values, errors = self.values, self.errors
         return {
             name: estimated(name) if name in errors else Estimate.held(values[name])
@@ -168,17 +168,17 @@ def solve(
 ) -> Solution:
     """The best values of a model, or the best ``near`` some.
 
-    One model of a ranking is told of the ``earlier`` ones, and is not polished.
+    One model of a ranking starts from the ``earlier`` ones, and is not polished.
     """
     wells, choices = test.wells, test.choices
-    held, free, initial = choices.divide(model.site, model.start)
-    initial |= {name: held[name] for name in model.extras if held[name]}
-    held = {name: x for name, x in held.items() if name not in model.extras} | dict(model.assumed)
-    free = [name for name in model.site.parameters() if name not in held]
+    fixed, free, initial = choices.divide(model.site, model.start)
+    initial |= {name: fixed[name] for name in model.extras if fixed[name]}
+    fixed = {name: x for name, x in fixed.items() if name not in model.extras} | dict(model.assumed)
+    free = [name for name in model.site.parameters() if name not in fixed]
     if not free:
         raise InputError("every parameter is fixed; fit this model alone to see its curve")
     initial = {name: (near or initial)[name] for name in free if near or name in initial}
-    site = model.site.with_values(held | initial)
+    site = model.site.with_values(fixed | initial)
     for well in wells:
         site.check(observation_point(well), test.rate)
     readings = sum(well.t.size for well in wells)
@@ -190,7 +190,7 @@ def solve(
     bounds = {name: _SOUGHT[name] for name in _SOUGHT.keys() & model.extras} | dict(choices.bounds)
     thickness = choices.known.get("thickness")
     thinning = thinning_of(site, wells, thickness, test.thinning, shown=test.water_table)
-    space = Space(site, scales_of(site, test.rate, wells), held, free, bounds, initial, thinning)
+    space = Space(site, scales_of(site, test.rate, wells), fixed, free, bounds, initial, thinning)
     misfit = judged = Misfit(site, test.rate, wells, space)
     if test.robust:
         misfit, best, trust, judged = robust.optimum(misfit, wells, bool(near))

@@ -83,7 +83,7 @@ def _with_anisotropy(test: Task, site: PumpingSite) -> tuple[Task, PumpingSite]:
             f"well, or fix the {_ANGLE} or the storativity"
         )
     if asked == both and not both & choices.bounds.keys():
-        # A ratio below one is the same ground, with the angle turned by 90 degrees.
+        # A ratio below one is the same aquifer, with the angle turned by 90 degrees.
         initial = dict(choices.initial)
         if initial.get(_RATIO, 1.0) < 1:
             initial |= {_RATIO: 1 / initial[_RATIO], _ANGLE: initial.get(_ANGLE, 0.0) + 90}
@@ -171,10 +171,10 @@ def _with_scale(test: Task, model: Model) -> Model:
     """The readings stay the same if all the parameters that scale are multiplied alike."""
     choices, own = test.choices, model.site.parameters()
     try:
-        held, free, guesses = choices.divide(model.site, model.start)
+        fixed, free, guesses = choices.divide(model.site, model.start)
     except InputError:  # which its fit raises again, or its ranking lists
         return model
-    if "storativity" not in free or any(own[n].parameter.scaling and x for n, x in held.items()):
+    if "storativity" not in free or any(own[n].parameter.scaling and x for n, x in fixed.items()):
         return model
     low, high = choices.bounds.get("storativity", (None, None))
     value = min(max(guesses.get("storativity", _STORATIVITY), low or 0.0), high or 1.0)

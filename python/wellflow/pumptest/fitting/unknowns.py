@@ -1,4 +1,4 @@
-"""What a fit holds only because the test cannot tell it, and how the members take it in."""
+"""What a fit fixes only because the test leaves it open, and how the members take it in."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _ANOTHER_RATE = 1.15  # the least ratio of two rates that can tell a well loss f
 
 
 class Unknowns(NamedTuple):
-    """Parameters that the least-squares fit held, and that the user did not state."""
+    """Parameters that the least-squares fit fixed, and that the user did not state."""
 
     sampled: tuple[str, ...]  #: those on which the readings depend
     drawn: tuple[str, ...]  #: those on which they do not
@@ -37,13 +37,13 @@ def several_rates(test: Task) -> bool:
 
 def unknowns_of(solved: Solution) -> Unknowns:
     """For one model of a test."""
-    test, model, site, held = solved.test, solved.model, solved.site, solved.space.held
+    test, model, site, fixed = solved.test, solved.model, solved.site, solved.space.fixed
     choices = test.choices
     # With a model to start from, ``free`` lists all that is unknown.
     stated = {*choices.fixed, *(model.start if choices.free is not None else ())}
     usual = {"skin": 0.0, "loss": 0.0} | ({"anisotropy": 1.0} if site.well.screen else {})
     line = isinstance(site.well, LineWell)
-    unknown = {name for name, value in usual.items() if held.get(name) == value} - stated
+    unknown = {name for name, value in usual.items() if fixed.get(name) == value} - stated
     unknown |= {*model.assumed, *(("skin", "loss") if line else ())}
     if site.disturbance:
         unknown -= {"loss"}
@@ -53,14 +53,14 @@ def unknowns_of(solved: Solution) -> Unknowns:
     inside = [well for well in test.wells if well.pumped]
     alone = len(inside) == len(test.wells)
     pumping = site.disturbance or any(test.rate.rate_at(well.t).any() for well in inside)
-    felt = {
+    matters = {
         "skin": bool(pumping) or bool(inside and solved.values.get("casing_radius")),
         "loss": several_rates(test) or ("skin" in stated and bool(pumping) and not alone),
     }
     names = sorted(unknown)
     return Unknowns(
-        tuple(name for name in names if felt.get(name, True)),
-        tuple(name for name in names if not felt.get(name, True)),
+        tuple(name for name in names if matters.get(name, True)),
+        tuple(name for name in names if not matters.get(name, True)),
         alone and "skin" in unknown and "storativity" not in choices.fixed,
     )
 
@@ -87,7 +87,7 @@ def member_values(
 
     if "skin" in drawn:
         stated = priors.RANGES["skin"]
-        low = max(stated.low, space.parameters["skin"].limits[0] if "skin" in space.held else -20)
+        low = max(stated.low, space.parameters["skin"].limits[0] if "skin" in space.fixed else -20)
         values["skin"] = low + (stated.high - low) * shares(count, rng)
     if "loss" in drawn:
         # At the tested rate, a well loss lowers the well just as a skin does.
@@ -102,7 +102,7 @@ def member_values(
         values["skin"], values["loss"] = skin - part, part * per_skin / space.scales.rate
 
     if error := test.meter_error:
-        # A greater rate gives the same readings in ground that is that much more transmissive.
+        # A greater rate gives the same readings in an aquifer that is that much more transmissive.
         factor = np.exp(error * normals((count,), rng))
         for name in values.keys() & {*space.free, "loss"}:
             power = -2.0 if name == "loss" else space.parameters[name].scaling

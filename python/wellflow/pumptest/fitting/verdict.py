@@ -49,10 +49,10 @@ def of_flaws(chances: Mapping[str, float], *, misfit: bool) -> list[str]:
     """
     found = [name for name, chance in chances.items() if chance > _SHOWN and not misfit]
     possible = [name for name, chance in chances.items() if chance > _NAMED and name not in found]
-    told = [f"The readings show {listed(found)}"] if found else []
+    lines = [f"The readings show {listed(found)}"] if found else []
     if possible:
-        told.append(f"The readings could {'also ' if found else ''}hold {listed(possible)}")
-    return [f"{text}, which the ranges allow for." for text in told]
+        lines.append(f"The readings could {'also ' if found else ''}hold {listed(possible)}")
+    return [f"{text}, which the ranges allow for." for text in lines]
 
 
 def of_models(

@@ -89,9 +89,9 @@ def thinning_of(
         return Thinning(saturated, 0.0)
     thinning = Thinning(saturated)
     levels = [well.drawdown for well in wells if thinning.reaches(site, observation_point(well))]
-    held = site.disturbance.size if site.disturbance else 0.0
-    deepest = max([held, *(float(each.max()) for each in levels)])
-    highest = min([held, *(float(each.min()) for each in levels)])
+    imposed = site.disturbance.size if site.disturbance else 0.0
+    deepest = max([imposed, *(float(each.max()) for each in levels)])
+    highest = min([imposed, *(float(each.min()) for each in levels)])
     if asked or max(deepest, -highest) > SLIGHT * saturated:
         if deepest > saturated:
             raise InputError(
@@ -139,18 +139,18 @@ class TrueDrawdown(ForwardModel[PumpingSite]):
         self._datum = np.repeat(np.cumsum(sizes) - 1, sizes)
         self._relative = np.repeat([point.since is not None for point in points], sizes)
         self._kept = ~self._relative | (self._datum != np.arange(self._datum.size))
-        held = site.disturbance.size if isinstance(site.disturbance, ConstantHead) else 0.0
-        self._drive = thinning.linear(held) / held if held else 1.0
+        imposed = site.disturbance.size if isinstance(site.disturbance, ConstantHead) else 0.0
+        self._head_ratio = thinning.linear(imposed) / imposed if imposed else 1.0
         together = not site.well.kind.simulated
         super().__init__(site, self._readings, (int(self._kept.sum()),), together=together)
 
     def _readings(self, site: PumpingSite) -> Array:
-        ground = linear = self._linear.read(site) * self._drive
+        in_aquifer = linear = self._linear.read(site) * self._head_ratio
         skin, loss = (getattr(site.well, name, 0.0) for name in ("skin", "loss"))
         if self._inside.any() and (np.any(skin) or np.any(loss)):
             lossless = self._linear.read(site.with_values(without_losses(skin)))
-            ground = np.where(self._inside, lossless * self._drive, linear)
-        true = linear + self._thins * (self._thinning.true(ground) - ground)
+            in_aquifer = np.where(self._inside, lossless * self._head_ratio, linear)
+        true = linear + self._thins * (self._thinning.true(in_aquifer) - in_aquifer)
         return np.asarray((true - self._relative * true[..., self._datum])[..., self._kept])
 
 
@@ -223,7 +223,7 @@ def with_base(site: PumpingSite, thickness: float | None, base: float | None = N
     return replace(site, well=replace(site.well, aquifer=aquifer))  # type: ignore[type-var]
 
 
-class Ground(NamedTuple):
+class FittedSite(NamedTuple):
     """A fitted site, and where it runs dry."""
 
     site: PumpingSite

@@ -57,7 +57,7 @@ METHODS = {
             "Hvorslev (1951)",
             "slug test",
             "Bulletin 36, Waterways Experiment Station, US Army Corps of Engineers",
-            "The ground is uniform and stores no water, so flow to the screen is steady at each "
+            "The aquifer is uniform and stores no water, so flow to the screen is steady at each "
             "moment. The level is displaced at once, and does not oscillate.",
         ),
         Solution(
@@ -65,7 +65,7 @@ METHODS = {
             "Bouwer and Rice (1976)",
             "slug test in an unconfined aquifer",
             "Water Resources Research 12(3), 423-428",
-            "The ground is uniform and stores no water, and the water table stays where it is. "
+            "The aquifer is uniform and stores no water, and the water table stays where it is. "
             "The level is displaced at once, and does not oscillate.",
         ),
     )

@@ -106,7 +106,7 @@ def hvorslev(
         )
     else:
         shape = math.asinh((1 + walls) * well.length / (2 * well.radius))
-        case = "against a confining bed" if walls else "in uniform ground, far from any other bed"
+        case = "against a confining bed" if walls else "in a uniform aquifer, far from other beds"
     well = replace(well, shape=shape, notes=(f"The screen is taken to be {case}.",))
     return _decay("hvorslev", observation, slug, well, unit_names(units), keep_blunders)
 
@@ -267,7 +267,7 @@ def _decay(
     t, head = whole.t, whole.drawdown / slug.displacement
     if slug.period or np.count_nonzero(head[np.argmax(head) :] < -0.1) > 2:
         raise InputError(
-            f"{whole.name}: {method} does not hold for a level that swings past its rest, as in an "
+            f"{whole.name}: {method} does not hold for a level that overshoots its rest, as in an "
             "underdamped test; check the static level and the slug's sign, or fit a model with "
             "the slug's period"
         )

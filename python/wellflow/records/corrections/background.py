@@ -256,7 +256,7 @@ def _outcome(
     ``by_weather`` is how far the weather may move the level, if the response to it was sought.
     """
     basis = f"from {series.span(length)} of background"
-    unasked = fits.pop("trend", None) if trend is None else None
+    candidate = fits.pop("trend", None) if trend is None else None
     if "weather" in fits and not fits["weather"].total()[1] <= _LARGEST_EFFICIENCY_ERROR:
         del fits["weather"]
     level, weather = heights - sum(fit.rise for fit in fits.values()), fits.get("weather")
@@ -269,10 +269,10 @@ def _outcome(
         )
         matters = by_weather > SIGNIFICANT_FRACTION * drawdown
         warnings.append(Caveat("weather-not-corrected" if matters else "efficiency-unknown", words))
-    if unasked and (doubt := _trend_warning(unasked, t, level, drawdown, length)):
+    if candidate and (doubt := _trend_warning(candidate, t, level, drawdown, length)):
         warnings.append(doubt)
         if doubt.code == "trend-removed":
-            fits["trend"], level = unasked, level - unasked.rise
+            fits["trend"], level = candidate, level - candidate.rise
     warnings += _correction_warnings(fits, t, drawdown, length)
     cures = {
         "barometric_lag" if weather or by_weather is not None else "barometer": lags.size == 1,

@@ -67,8 +67,8 @@ class Levels(Frozen):
         """Each step from the file to the drawdown, and its outcome in words."""
         raw, read = self.raw, self.readings
         first, last = (raw.stamp(raw.instants[row]) for row in (0, -1))
-        held = f"{counted(raw.values.size, 'reading')} of {raw.column} in {shown(raw.unit)}"
-        steps = [("read", f"{raw.source} ({raw.format}): {held}, {first} to {last}")]
+        contents = f"{counted(raw.values.size, 'reading')} of {raw.column} in {shown(raw.unit)}"
+        steps = [("read", f"{raw.source} ({raw.format}): {contents}, {first} to {last}")]
         for reason, flagged in self.flags.items():
             fate = "kept" if flagged[self.rows].any() else "left out"
             steps.append((reason, f"{counted(flagged.sum(), 'reading')} {fate}"))

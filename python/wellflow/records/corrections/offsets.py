@@ -23,7 +23,7 @@ Slips: TypeAlias = Literal["none", "certain", "all"]
 ACCURACY = 0.005
 #: The fraction of the level's range below which an offset does not matter.
 NEGLIGIBLE = 0.01
-#: Over a longer gap, the water's own movement cannot be told from an offset.
+#: Over a longer gap, the water's own movement cannot be separated from an offset.
 _LONGEST_GAP = 6 * HOUR
 #: The usual and the fewest readings on each side to which a curve is fitted.
 _SIDE, _FEWEST = 15, 3
@@ -110,7 +110,7 @@ def without_offsets(record: Record, offsets: Sequence[Offset]) -> Record:
             move = record.values[after] - record.values[before]
             words = (
                 f"the reading moves by {move:+.3f} m {gap}, where an offset of the logger "
-                "cannot be told from the water's own movement, so none is taken off"
+                "cannot be separated from the water's own movement, so none is taken off"
             )
             if handled or record.clock == "dated":
                 warnings.append(Caveat("offset-unsettled", words))

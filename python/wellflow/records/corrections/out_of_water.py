@@ -155,21 +155,21 @@ def _drawn_below(
         row = _sudden_halt(np.log(t[begin:end] - switch), h[begin:end], fall, scatter)
         first = begin + (4 if row is None else row)
         floor = h[first:end]
-        swing = float(np.ptp(floor))
+        spread = float(np.ptp(floor))
         # The sensor stays dry until the water is above anything that it has read in the air.
         longer = np.maximum((t[end:] - t[first]) / max(t[end - 1] - t[first], 1e-9), 1.0)
-        ceiling = floor.max() + np.minimum(max(swing - 6 * scatter, 0.0) * longer, _WEATHER)
+        ceiling = floor.max() + np.minimum(max(spread - 6 * scatter, 0.0) * longer, _WEATHER)
         last = end + int(np.argmax(np.append(h[end:] > ceiling + 2 * scatter, True)))
-        if h[first:last].min() < floor.min() - 2 * swing - 4 * scatter:
+        if h[first:last].min() < floor.min() - 2 * spread - 4 * scatter:
             continue  # for the sensor went on to read lower water
         if row is None:
             # It may have halted too soon to show it. But recovery mirrors drawdown, so a level that
             # truly steadied at once would also come back at once.
             own = h[begin - 1] - h[end - 1] if begin else fall
-            if np.isinf(stop) or t.size - end < 10 or swing > min(_WEATHER, own / 3):
+            if np.isinf(stop) or t.size - end < 10 or spread > min(_WEATHER, own / 3):
                 continue
             back = np.interp(t[last - 1] + np.array([t[first], t[end - 1]]) - switch, t, h)
-            least = max(2 * swing * fall / own + 8 * scatter, fall / 30)
+            least = max(2 * spread * fall / own + 8 * scatter, fall / 30)
             if last < t.size and back[1] - back[0] < least:
                 continue
         drawdown = h[max(begin - 1, 0)] - h[begin:end]

@@ -35,9 +35,9 @@ _CHANGES = ("drawdown", "head-change")
 
 @dataclass(frozen=True)
 class Jump:
-    """An abrupt move of a calm level. Its times are among the record's ``instants``."""
+    """An abrupt move of a static level. Its times are among the record's ``instants``."""
 
-    calm: float  #: the last reading before it
+    prior: float  #: the last reading before it
     onset: Onset  #: when it was half done
     peak: float  #: the reading at which it was complete
     size: float
@@ -45,7 +45,7 @@ class Jump:
 
 
 class SlugChain(Chain):
-    """The record of the ``tested`` well, or of another that feels the slug."""
+    """The record of the ``tested`` well, or of an observation well."""
 
     _pumped = False
 
@@ -78,20 +78,20 @@ class SlugChain(Chain):
         self._zero = zero = start_instant(self.raw, start)
         slugs = (jump for jump in self._jumps if jump.returns)
         jump = min(slugs, key=lambda jump: abs(jump.onset.instant - zero), default=None)
-        if jump and abs(jump.onset.instant - zero) > 2 * (jump.peak - jump.calm):
+        if jump and abs(jump.onset.instant - zero) > 2 * (jump.peak - jump.prior):
             words = (
                 f"the slug seems to go in at {as_start(self.record, jump.onset)}, "
                 f"{series.span(abs(jump.onset.instant - zero))} from the start that is given; "
                 f"correct {option('start')}, or set it to auto"
             )
             self.record = warned(self.record, Caveat("start-in-doubt", words))
-            jump = jump if zero > jump.calm else None
+            jump = jump if zero > jump.prior else None
         self._jump = jump
         if jump:
             t = self.record.instants
             self._flag("slug going in", (t > zero) & (t < jump.peak))
-            if later := next((each for each in self._jumps if each.calm >= jump.peak), None):
-                self._flag(NEXT_JUMP, self.record.instants > later.calm)
+            if later := next((each for each in self._jumps if each.prior >= jump.peak), None):
+                self._flag(NEXT_JUMP, self.record.instants > later.prior)
                 cure = f"; to use that slug, give its time as {option('start')}"
                 self.record = noted(
                     self.record,
@@ -120,7 +120,7 @@ class SlugChain(Chain):
         led_in = np.count_nonzero(t < zero) > 2
         if measure not in _CHANGES and static is None and self._tested and (jump or not led_in):
             # Only the last few readings serve, for an earlier slug may have moved the others.
-            rest = np.median(record.values[t <= jump.calm][-20:]) if jump else _final_level(record)
+            rest = np.median(record.values[t <= jump.prior][-20:]) if jump else _final_level(record)
             static, what = f"{float(rest)!r} m", f"the level at rest is taken as {rest:.7g} m"
             if jump:
                 notes.append(f"{what}, from the readings before the slug")
@@ -172,22 +172,22 @@ def _jump(t: Array, raw: Array, smooth: Array, last: int) -> Jump | None:
     crest = away[: moved + int(np.argmax(np.append(away[moved:], 0) <= 0))]
     size = float(crest.max())
     half = max(int(np.argmax(crest >= size / 2)), 1)
-    calm = int(np.flatnonzero(away[:half] <= max(0.03 * size, away[0]))[-1])
+    before = int(np.flatnonzero(away[:half] <= max(0.03 * size, away[0]))[-1])
     # Noise may put the greatest reading of a slow return long after the jump.
     peak = max(int(np.argmax(crest >= size - min(4 * series.noise(crest), 0.05 * size))), half)
     instant = np.interp(size / 2, np.sort(raw[half - 1 : half + 1]), t[half - 1 : half + 1])
-    rise, back = float(t[peak] - t[calm]), size - np.median(away[(peak + away.size) // 2 :])
+    rise, back = float(t[peak] - t[before]), size - np.median(away[(peak + away.size) // 2 :])
     took = t[peak + np.argmax(away[peak:] <= size - 0.8 * back)] - t[peak]
     # An oscillation caught at its crest comes back briskly, and turns short of where it began.
     lowest = np.minimum.accumulate(away[peak:])
     rebound = np.max((away[peak:] - lowest)[lowest < 0.6 * size], initial=0.0)
-    if rebound > 0.1 * size and lowest[-1] > -0.03 * size and peak - calm > 2:
+    if rebound > 0.1 * size and lowest[-1] > -0.03 * size and peak - before > 2:
         back = 0.0
     returns = t.size - peak > 4 and (
         back > 0.6 * size or (back > 0.08 * size and took > 1.5 * rise)
     )
     onset = Onset(round(float(instant), 3), rise / 12**0.5, 0.0)
-    return Jump(float(t[calm]), onset, float(t[peak]), size, bool(returns))
+    return Jump(float(t[before]), onset, float(t[peak]), size, bool(returns))
 
 
 def _abrupt_moves(t: Array, level: Array, least: float) -> list[tuple[int, int]]:

@@ -16,7 +16,7 @@ from wellflow.records.corrections import series
 
 #: The readings are averaged in so many bins of log time.
 _BINS = 60
-#: The share of the whole fall by which real ground may depart from either shape.
+#: The share of the whole fall by which a real aquifer may depart from either shape.
 _MISFIT = 0.002
 #: The fall in chi-square that is beyond chance, for a corner that may lie anywhere.
 _SIGNIFICANT = 14.0

@@ -118,8 +118,8 @@ def read_weather(path: _files.PathLike, wanted: Mapping[str, Series], options: O
                 raise InputError(
                     f"{where} is named as a height; water_table takes depths below the ground"
                 )
-            held = _levels(column, given, notes) * measure.depth * factor
-            values[name] = held[np.searchsorted(slots, np.arange(edges.size - 1), "right") - 1]
+            depths = _levels(column, given, notes) * measure.depth * factor
+            values[name] = depths[np.searchsorted(slots, np.arange(edges.size - 1), "right") - 1]
             continue
         rates = abs(factor) * measure.rates(lengths)
         high = given * rates * np.minimum(lengths, DAY) > _PLAUSIBLE.get(name, np.inf)

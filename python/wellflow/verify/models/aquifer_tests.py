@@ -51,7 +51,7 @@ def slug() -> Iterator[Against]:
 def constant_head() -> Iterator[Against]:
     found = PumpedWell(Leaky(T, S, 300.0), 0.1).discharge(TIMES, ConstantHead(1.0))
     twin = pumped_well.Well(aquifers.leaky(T, S, 300.0), 0.1)
-    yield Against(TWIN, found, step_response(twin.held, TIMES))
+    yield Against(TWIN, found, step_response(twin.constant_head, TIMES))
     # Hantush's (1959) integral, which leakage keeps free of Jacob and Lohman's slow tail.
     leak = 0.1**2 / (T * 300.0)
     fading = np.exp(-(_X**2 + leak) * T * TIMES[:, None] / (S * 0.1**2)) - 1
@@ -72,9 +72,9 @@ def layered() -> Iterator[Against]:
 
     def below(p: np.ndarray) -> np.ndarray:
         screens = [(0, 0), (25, 0), (25, 1)]
-        felt = [[between(p, j, i, abs(x - y)) for y, j in screens] for x, i in screens]
+        impedances = [[between(p, j, i, abs(x - y)) for y, j in screens] for x, i in screens]
         flows = pumped_well.shared_inflows(
-            np.moveaxis(np.array(felt), -1, 0), [0, 1, 1], [UNIT, 0.0]
+            np.moveaxis(np.array(impedances), -1, 0), [0, 1, 1], [UNIT, 0.0]
         )
         return np.sum(flows.T * [between(p, j, 1, 60 - x) for x, j in screens], axis=0)
 

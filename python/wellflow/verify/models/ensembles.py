@@ -37,8 +37,8 @@ def derivatives() -> Iterator[Against]:
     found = Sensitivity(field, ["transmissivity", "storativity"]).drawdown(40, 25, t) * [[T], [S]]
 
     def twin(factors: np.ndarray) -> np.ndarray:
-        ground = aquifers.confined(*(factors * [T, S]))
-        return well_field.field_drawdown(ground, [(_WELL, [0], [UNIT])], _POINT, t, _LINE)[:, 0]
+        transform = aquifers.confined(*(factors * [T, S]))
+        return well_field.field_drawdown(transform, [(_WELL, [0], [UNIT])], _POINT, t, _LINE)[:, 0]
 
     steps = np.exp(1e-3 * np.eye(2))
     # The twin's inversion leaves a difference of it no more digits than this.
@@ -53,8 +53,8 @@ def small_calls() -> Iterator[Against]:
     aquifer, t = Confined(T, S), np.geomspace(1e-4, 1, 9)
     field = WellField(aquifer, [Well(100, 0, UNIT)], [_RIVER])
     found = np.array([aquifer.drawdown(_DISTANCES[0], t, UNIT), field.drawdown(40, 25, t)])
-    ground, wells = aquifers.confined(T, S), [(_WELL, [0], [UNIT])]
-    twin = [well_field.field_drawdown(ground, wells, _POINT, t, lines) for lines in ([], _LINE)]
+    transform, wells = aquifers.confined(T, S), [(_WELL, [0], [UNIT])]
+    twin = [well_field.field_drawdown(transform, wells, _POINT, t, lines) for lines in ([], _LINE)]
     yield Against(TWIN, found, np.array(twin)[..., 0])
     w = exp1(_DISTANCES[:, None] ** 2 * S / (4 * T * t))
     found = np.append(found, hantush_jacob(0.0, 0.5))  # which is De Glee's

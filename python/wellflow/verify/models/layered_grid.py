@@ -17,8 +17,8 @@ _LEVELS = np.array([30.0, 20.0, 10.0, 0.0])[:, None, None] + _COLUMN[0]
 _CONDUCTIVITY = 10 ** np.sin(_LAYER + _ROW + 2.0 * _COLUMN)
 _DY, _DX = (np.full(count, _SIDE) for count in _SHAPE[1:])
 #: The same layers, as the grid and as its twin take them.
-_GROUND = _LEVELS[0], _LEVELS[1:], _CONDUCTIVITY
-_TWIN_GROUND = _LEVELS, np.array([_CONDUCTIVITY] * 3), _DX, _DY
+_LAYERS = _LEVELS[0], _LEVELS[1:], _CONDUCTIVITY
+_TWIN_LAYERS = _LEVELS, np.array([_CONDUCTIVITY] * 3), _DX, _DY
 _STEPS = np.array([10.0, 30.0, 100.0])
 #: The solver is asked for a hundredth of what is allowed.
 _ASKED, _ALLOWED = 1e-10, 1e-8
@@ -28,7 +28,7 @@ def _against_twin(weighting: str, rate: float) -> Against:
     """Uneven layers with a well, a river, a fixed head and recharge."""
     fixed = np.where((_LAYER == 2) & (_ROW == 0) & (_COLUMN == 0), 25.0, np.nan)
     grid = LayeredGrid(
-        *_GROUND,
+        *_LAYERS,
         dx=_SIDE,
         specific_storage=1e-4,
         specific_yield=0.02,
@@ -45,7 +45,7 @@ def _against_twin(weighting: str, rate: float) -> Against:
         return gain
 
     expected = twin.simulate(
-        *(*_TWIN_GROUND, _STEPS, inflow, 26.0),
+        *(*_TWIN_LAYERS, _STEPS, inflow, 26.0),
         specific_storage=1e-4,
         specific_yield=0.02,
         fixed_head=fixed,
@@ -105,11 +105,11 @@ def perching() -> Iterator[Against]:
 def multi_cell_well() -> Iterator[Against]:
     screens = 6.0 * ((_ROW == 1) & (_COLUMN == 2))
     well = MultiCellWell(screens > 0, 90.0, 0.5, conductance=screens, initial_level=26.0)
-    grid = LayeredGrid(*_GROUND, dx=_SIDE, specific_yield=0.1, stresses=[well])
+    grid = LayeredGrid(*_LAYERS, dx=_SIDE, specific_yield=0.1, stresses=[well])
     run = grid.simulate(_STEPS[:2], initial_head=26.0, tolerance=_ASKED)
     levels: list[Array] = []
     expected = twin.simulate(
-        *(*_TWIN_GROUND, _STEPS[:2], lambda k, h: 0 * h, 26.0),
+        *(*_TWIN_LAYERS, _STEPS[:2], lambda k, h: 0 * h, 26.0),
         specific_yield=0.1,
         free_drainage=True,
         wells=[twin.Well(screens, 90.0, np.pi / 4, 26.0)],

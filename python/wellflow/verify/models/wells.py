@@ -50,10 +50,10 @@ def multi_aquifer() -> Iterator[Against]:
 
 def falling_rate() -> Iterator[Against]:
     """A pump whose rate falls with the drawdown is linear while it runs steadily."""
-    rate, shutoff, ground = 800.0, 5.0, aquifers.confined(T, S)
+    rate, shutoff, transform = 800.0, 5.0, aquifers.confined(T, S)
 
     def level(p: np.ndarray) -> np.ndarray:
-        taken = 1 / ground(p, np.asarray(_RADIUS), _RADIUS) + np.pi * _CASING**2 * p
+        taken = 1 / transform(p, np.asarray(_RADIUS), _RADIUS) + np.pi * _CASING**2 * p
         return rate / (taken + rate / shutoff)
 
     run = MultiAquiferWell([Confined(T, S)], _RADIUS, _CASING).pump([rate] * 5, 0.01, shutoff)

@@ -38,10 +38,10 @@ def view(session: Session) -> View:
         main.gesture = f"clean.{tool}", gesture  # type: ignore[assignment]
     if levels:
         _mark(session, main, axes, levels)
-        told = session.test or levels.readings
+        source = session.test or levels.readings
         shown["steps"] = [(name, session.plain(what)) for name, what in levels.steps()[1:]]
-        shown["warnings"] = list(map(session.plain, told.warnings))
-        shown["notes"] = list(map(session.plain, told.notes))
+        shown["warnings"] = list(map(session.plain, source.warnings))
+        shown["notes"] = list(map(session.plain, source.notes))
     return shown
 
 

@@ -27,7 +27,7 @@ def view(session: Session) -> View:
         return shown_now | {"files": folder.field_files(session.draft.name)}
     if raw is None:
         return shown_now | {"preview": _first_lines(session)}
-    told = levels.readings if levels else raw
+    source = levels.readings if levels else raw
     axes = RecordAxes(raw)
     rows = sorted({*range(min(_ROWS_SHOWN, raw.values.size)), raw.values.size - 1})
     return shown_now | {
@@ -35,7 +35,7 @@ def view(session: Session) -> View:
         "rows": [
             (raw.lines[i], raw.stamp(raw.instants[i]), raw.values[i] / axes.size) for i in rows
         ],
-        "notes": [session.plain(each) for each in (*told.notes, *told.warnings)],
+        "notes": [session.plain(each) for each in (*source.notes, *source.warnings)],
         "charts": {"record": axes.as_read(levels, session.chosen.get("zoom"))},
     }
 

@@ -25,7 +25,7 @@ def view(session: Session) -> View:
     }
     if session.ready().model != shown["model"]:  # whose values a ranking does not start from
         shown |= {"model": "auto", "models": {"auto": "Several, ranked"} | shown["models"]}
-        shown["knobs"] = [each for each in shown["knobs"] if each.held and each.usual]
+        shown["knobs"] = [each for each in shown["knobs"] if each.fixed and each.usual]
     if not isinstance(result, FitResult):
         return shown | {"charts": {"fit": sheet.chart(None)}}
     content = result.to_dict()

@@ -39,7 +39,7 @@ def _method(session: Session) -> str:
 
 
 def _line(session: Session, method: str) -> dict[str, Any]:
-    """The ``[line]`` table for a method and the well in hand, without any other's span."""
+    """The ``[line]`` table for a method and the selected well, without any other's span."""
     draft, wells = session.draft, session.ready().observations
     name = wells[session.number].name if method in _ONE_WELL and len(wells) > 1 else None
     same = (draft.get("line.method"), draft.get("line.well")) == (method, name)

@@ -36,7 +36,7 @@ class Knob(NamedTuple):
     text: str
     unit: str
     slider: tuple[float, float, float, float]  #: its least, greatest, step and position
-    held: bool
+    fixed: bool
     usual: bool  #: whether a fit may estimate it, so that it is not folded away
     allowed: str  #: the range of the last fit
 
@@ -84,7 +84,7 @@ def view(session: Session) -> View:
 
 
 def controls(session: Session) -> View:
-    """The choice of model, what that model needs to be told, and its parameters."""
+    """The choice of model, the measurements that it needs, and its parameters."""
     model = model_of(session)
     models = {name: name.replace("-", " ").capitalize() for name in FAMILIES}
     for name, kind in FAMILIES.items() if session.kind in ("rate", "meter") else ():
@@ -117,7 +117,7 @@ def _knob(session: Session, curve: TypeCurve, name: str, value: float) -> Knob:
             figures(end * factor, 3) if math.isfinite(end) else "no limit"
             for end in fit.plausible[name]
         )
-    held = name in curve.held
+    fixed = name in curve.fixed
     return Knob(
         name,
         words(name).capitalize(),
@@ -125,8 +125,8 @@ def _knob(session: Session, curve: TypeCurve, name: str, value: float) -> Knob:
         figures(value * factor),
         unit,
         (low, high, (high - low) / _NOTCHES, position),
-        held,
-        not held or parameter.role != "optional",
+        fixed,
+        not fixed or parameter.role != "optional",
         allowed,
     )
 
@@ -151,10 +151,10 @@ def written(session: Session, name: str, value: float) -> float | str:
     return float(number) if unit in ("", "degrees") else f"{number} {unit}"
 
 
-def _placed(session: Session, name: str, value: object, *, held: bool) -> dict[str, Any]:
+def _placed(session: Session, name: str, value: object, *, fixed: bool) -> dict[str, Any]:
     """The changes that give a parameter its value, as a first guess or as one to hold."""
     draft = session.draft
-    if not held:
+    if not fixed:
         return {f"fit.initial.{name}": value, f"fit.fixed.{name}": None}
     free = [each for each in draft.listed("fit.free") if plain_key(str(each)) != name]
     own = f"pumping.{name}" if draft.get(f"pumping.{name}") is not None else f"fit.fixed.{name}"
@@ -165,7 +165,7 @@ def _placed(session: Session, name: str, value: object, *, held: bool) -> dict[s
 def _write(session: Session, values: Values, changes: Mapping[str, Any]) -> None:
     """Keep every value that is to be estimated as a first guess, and make some other changes."""
     curve, guesses = curve_of(session), {}
-    for name in (name for name in curve.parameters if name not in curve.held):
+    for name in (name for name in curve.parameters if name not in curve.fixed):
         guesses[f"fit.initial.{name}"] = written(session, name, values[name])
     model = session.ready().model
     one = {} if model == model_of(session) else {"fit.model": model_of(session)}
@@ -182,8 +182,8 @@ def _try(session: Session, request: Request, values: dict[str, float], *changed:
         session.trial = values
         return
     changes: dict[str, Any] = {}
-    for name in curve.held.intersection(changed):
-        changes |= _placed(session, name, written(session, name, values[name]), held=True)
+    for name in curve.fixed.intersection(changed):
+        changes |= _placed(session, name, written(session, name, values[name]), fixed=True)
     _write(session, values, changes)
 
 
@@ -191,7 +191,7 @@ def on_drag(session: Session, request: Request) -> None:
     x0, y0, x1, y1 = request.points
     sheet, curve = sheet_of(session), curve_of(session)
     higher = y1 / y0 if sheet.axes in ("log-log", EQUIVALENT) else 1.0
-    moved = curve.shifted(values_of(session), x1 / x0, higher, curve.held, sheet.quantity)
+    moved = curve.shifted(values_of(session), x1 / x0, higher, curve.fixed, sheet.quantity)
     _try(session, request, moved)
 
 
@@ -209,16 +209,16 @@ def on_type(session: Session, request: Request) -> None:
     _try(session, Request(moving=True), values_of(session) | {name: value}, name)
     values, session.trial = values_of(session), None
     typed = value if dimension == NUMBER else typed
-    _write(session, values, _placed(session, name, typed, held=name in curve_of(session).held))
+    _write(session, values, _placed(session, name, typed, fixed=name in curve_of(session).fixed))
 
 
 def on_hold(session: Session, request: Request) -> None:
-    name, held, values = request.key, request.value == "yes", values_of(session)
+    name, fixed, values = request.key, request.value == "yes", values_of(session)
     value: object = written(session, name, values[name])
-    if (given := session.draft.get(f"fit.{'initial' if held else 'fixed'}.{name}")) is not None:
+    if (given := session.draft.get(f"fit.{'initial' if fixed else 'fixed'}.{name}")) is not None:
         value = given if values[name] == curve_of(session).values[name] else value
-    changes = _placed(session, name, value, held=held)
-    if not (held or values[name] or curve_of(session).parameters[name].linear):
+    changes = _placed(session, name, value, fixed=fixed)
+    if not (fixed or values[name] or curve_of(session).parameters[name].linear):
         changes = {f"fit.fixed.{name}": None, "fit.free": [*session.draft.listed("fit.free"), name]}
     _write(session, values, changes)
 
@@ -233,7 +233,7 @@ def _unknown_values(session: Session, draft: Draft) -> dict[str, Any]:
     test = session.reader.test(draft)[0]
     if test is None or test.model == LAYERED:
         return {}
-    # Whatever a model has yet to be told, it has the same parameters.
+    # Whatever measurements a model still lacks, it has the same parameters.
     sizes = dict.fromkeys(("thickness", "aquitard_thickness"), 1e6)
     try:
         own = {*replace(test, options=sizes | test.options).type_curve().values, "thickness"}

@@ -113,7 +113,7 @@ class Windows:
     def _window(
         self, program: LinearProgram, latest: Indices, start: int, stop: int
     ) -> Solution | None:
-        """Solve for some periods. Earlier rates are held, and later rows are paid for."""
+        """Solve for some periods. Earlier rates are fixed, and later rows are priced in."""
         (rates, prices), (costs, injection_costs, matrix, sides, bounds) = self._found, program
         some = slice(start * self._wells, stop * self._wells)
         rows = (start <= latest) & (latest < stop)

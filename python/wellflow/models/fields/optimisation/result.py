@@ -51,7 +51,7 @@ class BestRates(Frozen, Generic[_Field]):
         wells: The index in the field of each column of ``rates``.
         binding: The limits that keep the answer from being better, each a ``Limit``.
         field: The same field, pumping these rates after any earlier pumping. Under a water table,
-            its ``drawdown(..., thinning=True)`` is what the limits were held to.
+            its ``drawdown(..., thinning=True)`` is what the limits apply to.
     """
 
     rates: Array

@@ -27,7 +27,7 @@ _LEVELS = (0.05, 0.5, 0.95)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CaptureZone(Frozen):
-    """The result of ``WellField.capture_zone``: the ground whose water reaches a well in a time.
+    """The result of ``WellField.capture_zone``: the area whose water reaches a well in a time.
 
     Shapely and GeoPandas take it as a geometry, as in ``shapely.geometry.shape(zone)``.
 
@@ -224,7 +224,7 @@ class CaptureProbability(Frozen):
         levels: ArrayLike = _LEVELS,
         crs: int | str | None = None,
     ) -> maps.GeoJSON:
-        """For a GIS: the ground whose probability is at least each of some levels.
+        """For a GIS: the area whose probability is at least each of some levels.
 
         Args:
             path: A file to write it to.

@@ -217,7 +217,7 @@ def water_depth(aquifer: Aquifer, porosity: float, thickness: float | None) -> f
     if aquifer.family.no_boundaries:
         raise InputError(
             f"pathlines need an aquifer that is uniform in plan, which wf.{type(aquifer).__name__} "
-            "is not; use wf.Confined or wf.Leaky with the transmissivity of the wider ground"
+            "is not; use wf.Confined or wf.Leaky with the transmissivity of the wider area"
         )
     if isinstance(aquifer, Layered) and len(aquifer.aquifers) > 1:
         raise InputError(

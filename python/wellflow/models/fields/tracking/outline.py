@@ -200,7 +200,7 @@ def _river_water(
     """The means of the particles' ``river`` and ``lead``, over the inflow through a well's face."""
     place, radius = flow.site.region.wells[well], flow.radii[well]
     period = np.searchsorted(flow.edges, arrival) - 1
-    # The inflow varies around the face, as the ground that it sweeps in a moment shows.
+    # The inflow varies around the face, as the area that it sweeps in a moment shows.
     moment = max(0.05 * flow.depth * radius**2 / flow.rates[period, well], 1e-11 * abs(arrival))
     before = max(arrival - moment, flow.edges[period])
 

@@ -189,10 +189,10 @@ def _estimate(logger: Logger, trial: Trial, times: list[float]) -> tuple[Array, 
 
     A second fit with a small step shows how much of one the parameters cannot absorb.
     """
-    (observed, residuals), probe, columns = trial.seen_by(logger), _negligible(logger, trial), []
+    (observed, residuals), delta, columns = trial.seen_by(logger), _negligible(logger, trial), []
     for time in times:
-        other, moved = _shifted(logger, trial, [time], [probe]).seen_by(logger)
-        columns.append((np.interp(observed.t, other.t, moved) - residuals) / probe)
+        other, moved = _shifted(logger, trial, [time], [delta]).seen_by(logger)
+        columns.append((np.interp(observed.t, other.t, moved) - residuals) / delta)
     design = np.array(columns)
     inverse = np.linalg.inv(design @ design.T + 1e-12 * np.eye(len(times)))
     sizes = inverse @ design @ residuals
