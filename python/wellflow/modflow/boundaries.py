@@ -60,11 +60,10 @@ def read_stresses(
         if multiplier:
             rows.values[multiplied] = rows.values[multiplied].times(rows.auxiliary[multiplier])
         if len(rows.cells):
+            arguments = _arguments(kind, file, model, rows)
             try:
-                yield stress(rows.cells, **_arguments(kind, file, model, rows), during=during)
+                yield stress(rows.cells, **arguments, during=during)
             except InputError as error:
-                if str(file.path) in str(error):
-                    raise
                 raise block.header.error(str(error)) from None
 
 

@@ -98,13 +98,14 @@ class Observation(Frozen):
         distance_error: float | None = None,
         jacob_thickness: float | None = None,
     ) -> None:
-        t, drawdown, weight = _checks.aligned(t=t, drawdown=drawdown, weight=weight)
-        times, readings = _readings("t", t), _readings("drawdown", drawdown)
+        what = "rate" if self.quantity == "rate" else "drawdown"
+        t, drawdown, weight = _checks.aligned(t=t, **{what: drawdown}, weight=weight)
+        times, readings = _readings("t", t), _readings(what, drawdown)
         weights = _checks.vector("weight", weight, "non-negative")
         if times.size != readings.size or weights.size not in (1, times.size):
             raise InputError(
-                f"t has {times.size} values, drawdown {readings.size} and weight {weights.size}; "
-                "give one time and one drawdown a reading, and one weight for each or for all"
+                f"t has {times.size} values, {what} {readings.size} and weight {weights.size}; "
+                f"give one time and one {what} a reading, and one weight for each or for all"
             )
         if (x is None) != (y is None) or (r is not None) + (x is not None) + bool(pumped) != 1:
             raise InputError(
@@ -184,12 +185,7 @@ class Discharge(Observation):
         window: tuple[float | None, float | None] | None = None,
         name: str = "",
     ) -> None:
-        try:
-            super().__init__(
-                t, rate, pumped=True, layer=layer, weight=weight, window=window, name=name
-            )
-        except InputError as error:
-            raise InputError(str(error).replace("drawdown", "rate")) from None
+        super().__init__(t, rate, pumped=True, layer=layer, weight=weight, window=window, name=name)
 
     @property
     def rate(self) -> Array:
