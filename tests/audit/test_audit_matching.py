@@ -138,6 +138,7 @@ def test_a_changed_title_is_a_difference(audited, golden):
     assert [d.quantity for d in audited("images/site_a", text).differences] == ["title"]
 
 
+@pytest.mark.filterwarnings("ignore:.*has a rate already")
 def test_an_adi_step_may_end_where_32_bit_arithmetic_ended_it():
     deck, old = DATA / "other_iterations.dat", DATA / "other_iterations.single.out"
     run = old_run("adi", deck.read_text())

@@ -98,7 +98,7 @@ def test_rek4_casing_gives_the_water_that_its_level_lost(seed, corrected):
 @given(seeds)
 def test_corrected_adi_balances_its_water(seed):
     job = drawn("adi", seed).jobs[0]
-    free = tuple(node for node in job.nodes if node.storage_factor < 1e20)
+    free = tuple(node for node in job.node_cards if node.storage_factor < 1e20)
     job = replace(job, nodes=free)
     run = job.run(corrected=True)
     *_, storage, start, rate = node_values(job)

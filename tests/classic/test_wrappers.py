@@ -137,3 +137,21 @@ def test_writing_a_well_that_the_old_program_loses_says_so():
     deck = wf.ImageWells(images=[(-400, 0)], times=[10], observation_wells=[well])
     with pytest.warns(wf.WellflowWarning, match=r"images-lost-wells.*\(20, -20\)"):
         deck.to_cards()
+
+
+def test_the_nodes_of_a_deck_that_was_read_follow_a_change_of_its_defaults():
+    deck = wf.Adi.read(CASES / "adi/site_a.dat")
+    heads = deck.run(corrected=True).heads[0]
+    # The equations are linear: twice T and SF1 halve the drawdown, and a datum only adds.
+    other = dataclasses.replace(deck, transmissivity=15.04, storage_factor=275.76, head=100.0)
+    assert other.run(corrected=True).heads[0] == pytest.approx(100 + heads / 2, abs=1e-6)
+
+
+def test_a_node_that_is_given_twice_loses_nothing_unsaid():
+    well, other = wf.AdiNode(2, 1, rate=100), wf.AdiNode(2, 1, rate=28)
+    with pytest.raises(wf.InputError, match="column 2, row 1 twice"):
+        wf.Adi(**GRID, first_step=1, nodes=[well, other])
+    cards = wf.Adi(**GRID, first_step=1, nodes=[well, well]).to_cards()
+    with pytest.warns(wf.WellflowWarning, match="line 5: column 2, row 1 has a rate already"):
+        deck = wf.Adi.from_cards(" 28.0".join(cards.rsplit("100.0", 1)))
+    assert deck.nodes == (other,)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from itertools import count
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -44,6 +45,7 @@ class AdiNode(Shown):
     """A node of an ``Adi`` grid that differs from the rest: a pair of node cards.
 
     A value that is left out is the deck's, and follows it through ``dataclasses.replace``.
+    Reading a deck leaves out the values that only repeat its default card.
 
     Args:
         column, row: Its position, counted from 1 as on the cards.
@@ -105,6 +107,13 @@ class AdiDeck(DeckOfJobs):
         nodes = _checks.several("nodes", self.nodes, AdiNode, "a wf.AdiNode")
         _checks.count("the number of nodes", len(nodes), least=0, most=self.columns * self.rows)
         _checks.settle(self, nodes=nodes, node_cards=tuple(map(self._completed, nodes)))
+        places: dict[tuple[int, int], AdiNode] = {}
+        for node in self.node_cards:
+            if places.setdefault((node.column, node.row), node) != node:
+                raise InputError(
+                    f"nodes holds column {node.column}, row {node.row} twice, with different "
+                    "values; give all of that node's values in one AdiNode"
+                )
         self._check_later_jobs()
         for keyword in _lacking(vars(self), [vars(node) for node in self.node_cards]):
             raise InputError(f"{keyword} must be positive, unless nodes give one")
@@ -116,7 +125,7 @@ class AdiDeck(DeckOfJobs):
     def _completed(self, node: AdiNode) -> AdiNode:
         _checks.count("a node's column", node.column, most=self.columns)
         _checks.count("a node's row", node.row, most=self.rows)
-        pairs = zip((entry.keyword for entry in _NODE_CARD), _defaults(self), strict=True)
+        pairs = _defaults(vars(self)).items()
         lacking: dict[str, Any] = {key: value for key, value in pairs if getattr(node, key) is None}
         return replace(node, **lacking) if lacking else node
 
@@ -139,7 +148,7 @@ class AdiDeck(DeckOfJobs):
 def node_values(job: AdiDeck) -> NodeValues:
     """The default card's values, with those of the node cards in their places."""
     values = np.empty((job.rows, job.columns, len(_NODE_CARD)))
-    values[:] = _defaults(job)
+    values[:] = list(_defaults(vars(job)).values())
     for node in job.node_cards:
         values[node.row - 1, node.column - 1] = [getattr(node, e.keyword) for e in _NODE_CARD]
     return NodeValues(*np.ascontiguousarray(np.moveaxis(values, -1, 0)))
@@ -150,8 +159,10 @@ def step_lengths(job: AdiDeck) -> Array:
     return np.cumprod([job.first_step] + [1.2] * (job.steps - 1), dtype=np.float64)
 
 
-def _defaults(job: AdiDeck) -> tuple[float, ...]:
-    return job.transmissivity, job.transmissivity, job.storage_factor, job.head, job.rate
+def _defaults(job: dict[str, Any]) -> dict[str, Any]:
+    """What the default card gives a node, by the node's keywords."""
+    faces = dict.fromkeys(("transmissivity_south", "transmissivity_east"), job["transmissivity"])
+    return faces | {keyword: job[keyword] for keyword in ("storage_factor", "head", "rate")}
 
 
 def _lacking(job: dict[str, Any], nodes: list[dict[str, Any]]) -> Iterator[str]:
@@ -180,13 +191,15 @@ def _read_job(cards: Cards) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     for keyword in _lacking(job, nodes):
         place = defaults.locate(list(defaults.keywords).index(keyword))
         cards.error(f"{place}: must be positive, unless node cards give one")
-    return job, nodes
+    repeated = _defaults(job).items()
+    return job, [dict(item for item in node.items() if item not in repeated) for node in nodes]
 
 
 def _read_nodes(cards: Cards, columns: int | None, rows: int | None) -> list[dict[str, Any]]:
-    nodes: list[dict[str, Any]] = []
+    """The keywords of each node. Of two cards for one node, the later holds."""
+    nodes: dict[tuple[int, ...], dict[str, Any]] = {}
     # After a card for every node the program looks for no closing card.
-    while not (columns and rows and len(nodes) == columns * rows):
+    for _ in range(columns * rows) if columns and rows else count():
         column, row = cards.peek(_POSITION_CARD).values
         # A node in column 0 would close the list, and its values be taken for a job card.
         if column == 0 and not (row and _holds_node_values(cards, 1)):
@@ -194,8 +207,14 @@ def _read_nodes(cards: Cards, columns: int | None, rows: int | None) -> list[dic
             break
         position = cards.read("node's position", _POSITION_CARD)
         _check_position(cards, position, columns, rows)
-        nodes.append(position.keywords | cards.read("node's values", _NODE_CARD).keywords)
-    return nodes
+        node = position.keywords | cards.read("node's values", _NODE_CARD).keywords
+        if nodes.get((column, row), node)["rate"] not in (0, node["rate"]):
+            cards.note(
+                f"line {position.line}: column {column}, row {row} has a rate already, which this "
+                "card replaces; give their sum on one card if both were meant"
+            )
+        nodes[column, row] = node
+    return list(nodes.values())
 
 
 def _holds_node_values(cards: Cards, ahead: int) -> bool:
