@@ -139,3 +139,42 @@ def test_a_damaged_deck_is_read_or_refused_but_never_crashes(program, data):
     except InputError as error:
         notes = [str(error)]
     assert all(note.startswith("name: ") and "line " in note for note in notes)
+
+
+def each_card(change):
+    return lambda text: "".join(change(card) + "\n" for card in text.splitlines())
+
+
+MISHAPS = [
+    ("the cards start at line 2", lambda text: "SITE A, RUN 3\n" + text),
+    ("the cards start at line 3", lambda text: "//GO.SYSIN DD *\n\n" + text),
+    ("a blank line follows every card", each_card(lambda card: card + "\n")),
+    ("no line ends", lambda text: "".join(card.ljust(80) for card in text.splitlines())),
+    ("decimal commas", lambda text: text.replace(".", ",")),
+    ("1 column too far right", each_card(lambda card: " " + card)),
+    ("4 columns too far right", each_card(lambda card: "    " + card)),
+    *(
+        ("not in their columns", each_card(lambda card, gap=gap: gap.join(card.split())))
+        for gap in " \t;"
+    ),
+]
+
+
+@pytest.mark.parametrize("program", SAMPLES)
+@pytest.mark.parametrize(("cause", "mishap"), MISHAPS)
+def test_a_deck_that_lost_its_layout_is_refused_with_the_cause(program, cause, mishap):
+    with collecting(), pytest.raises(InputError, match=f"likely cause: .*{cause}"):
+        deck_class(program).from_cards(mishap(sample(program)))
+
+
+def test_a_comma_after_a_full_field_is_noted():
+    with collecting() as notes:
+        deck = deck_class("images").from_cards("1,1\n100.,0.\n10.\n  -500.000,1300.\n" + WELL)
+    assert deck.observation_wells[0].y == 0  # as gfortran reads it
+    assert "(YY): the number before it fills its field" in notes[0]
+
+
+@pytest.mark.parametrize("cards", [b"1.", ["1."], Path("a.dat")])
+def test_cards_are_text(cards):
+    with pytest.raises(InputError, match="text must be one string"):
+        deck_class("rek4").from_cards(cards)

@@ -84,9 +84,14 @@ class Card:
         return f"line {self.line}, columns {start + 1}-{start + max(len(text), 1)} ({entry.name})"
 
     def _value(self, index: int) -> float | None:
-        entry, _, text = self._fields[index]
+        entry, start, text = self._fields[index]
         item, packed = entry.field, text.replace(" ", "")
         value = _integer(packed) if item.kind == "I" else _real(packed, item.decimals)
+        if index and not text and re.fullmatch(r"[0-9.],", self._text[start - 1 : start + 1]):
+            self.notes.append(
+                f"{self.locate(index)}: the number before it fills its field, so the comma ends "
+                "this one, which is read as 0; drop that comma"
+            )
         problem = (
             _unreadable(text, item.kind) if value is None else _range_error(value, entry, packed)
         )
@@ -135,6 +140,8 @@ class Cards:
         self._read = 0
         self._errors: list[str] = []
         self._notes: list[str] = []
+        #: The notes on fields, as against those on whole cards.
+        self.doubtful: list[str] = []
 
     def read(self, what: str, entries: Sequence[Entry]) -> Card:
         """The next card, which must be there."""
@@ -145,6 +152,7 @@ class Cards:
         self._read += 1
         self._errors += card.errors
         self._notes += card.notes
+        self.doubtful += card.notes
         if len(self._errors) > _MOST_MESSAGES:
             self.stop()
         return card
@@ -296,7 +304,7 @@ def _real(packed: str, implied_decimals: int) -> float | None:
 
 
 def _unreadable(text: str, kind: str) -> str:
-    shown = text.strip()
+    shown = text.strip(" ")
     if " " in shown or shown.count(".") > 1:
         cure = "keep each number within its columns, or end it with a comma"
     elif kind == "I" and "." in shown:

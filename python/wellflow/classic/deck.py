@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -10,6 +10,7 @@ from typing import Self
 import wellflow._checks as _checks
 import wellflow._files as _files
 from wellflow._notebook import Shown
+from wellflow.classic import layouts
 from wellflow.classic.cards import Cards
 from wellflow.errors import InputError, collecting
 
@@ -39,7 +40,37 @@ class Deck(Shown, ABC):
             text: The cards, one to a line.
             name: What messages call the deck.
         """
-        return cls._read(Cards(text, name))
+        if not isinstance(text, str):
+            raise InputError(f"text must be one string of cards; got {type(text).__name__}")
+        cards = Cards(text, name)
+        try:
+            deck = cls._read(cards)
+        except InputError as error:
+            for cause, _ in cls._restored(text, layouts.mislaid):
+                raise InputError(f"{error}\n  likely cause: {cause}") from None
+            raise
+        for cause, meant in cls._restored(text, layouts.displaced) if cards.doubtful else ():
+            if meant != deck:
+                raise InputError(f"{name}: {cards.doubtful[0]}\n  likely cause: {cause}")
+        return deck
+
+    @classmethod
+    def _restored(
+        cls, text: str, mishaps: Callable[[str], Iterator[tuple[str, str]]]
+    ) -> Iterator[tuple[str, Self]]:
+        """Each mishap without which no card is in doubt, and the deck that is then read."""
+        text = _files.plain(text)
+        for cause, undone in mishaps(text):
+            if undone == text:
+                continue
+            cards = Cards(undone, "")
+            try:
+                with collecting():
+                    deck = cls._read(cards)
+            except InputError:
+                continue
+            if not cards.doubtful:
+                yield cause, deck
 
     def to_cards(self) -> str:
         """The text of a deck that the old program reads.
