@@ -173,3 +173,20 @@ def test_a_sound_deck_draws_no_warning(cli):
     assert cli("adi", SMALL["adi"]).stderr == ""
     near = "    1    2\n300.,0.\n100.,1000.\n50.,10.\n7.52,.000383,128.2\n"
     assert cli("images", stdin=near + "          NEAR\n").stderr == ""
+
+
+@pytest.mark.parametrize("program", ["rek4", "adi", "images"])  # RUSTON's four digits do not differ
+def test_an_old_machines_printout_is_replaced_only_by_force(cli, program):
+    original = SMALL[program].with_suffix(".single.out").read_text()
+    Path("old.out").write_text(original)
+    refused = cli(program, SMALL[program], "-o", "old.out", "--csv", "a.csv")
+    assert (refused.exit_code, Path("old.out").read_text()) == (2, original)
+    assert not Path("a.csv").exists()
+    for options in (["--force", "--corrected"], ["--as-printed"], ["--corrected"]):
+        assert cli(program, SMALL[program], "-o", "old.out", *options).exit_code == 0
+
+
+def test_a_sweep_may_reuse_its_output(cli):
+    for radius in ("1.0", "2.0"):
+        Path("REK4.DAT").write_text(SMALL["rek4"].read_text().replace("\n   1.0", f"\n   {radius}"))
+        assert cli("rek4").exit_code == 0

@@ -15,10 +15,11 @@ from wellflow._wording import printable
 from wellflow.audit import inputs
 from wellflow.audit.differences import names
 from wellflow.audit.matching import Alignment
-from wellflow.audit.reading.printout import ReadPrintout
+from wellflow.audit.reading.printout import ReadPrintout, recognise
 from wellflow.audit.results import Audit
 from wellflow.classic import registry
 from wellflow.classic.cells import Printout
+from wellflow.classic.engines import ENGINES
 from wellflow.classic.findings import TOLERANCE, Chart, Finding
 from wellflow.classic.program import Program
 from wellflow.classic.rounding import Expected, Seen
@@ -136,8 +137,15 @@ def audit(
     if deck == printout == "-":
         raise InputError("the deck and the printout cannot both be standard input; name a file")
     deck_source, text = inputs.load(deck)
-    with collecting() as caveats:
-        cards = registry.program(program).from_cards(text, name=deck_source.name)
+    try:
+        with collecting() as caveats:
+            cards = registry.program(program).from_cards(text, name=deck_source.name)
+    except InputError:
+        if recognise(text) == program:
+            raise InputError(
+                f"{deck_source.name}: this is a printout; name the deck first"
+            ) from None
+        raise
     if (size := cards.result_count) > _MOST_CELLS:
         raise InputError(
             f"the deck prints {size:,} results, and an audit's limit is {_MOST_CELLS:,}; "
@@ -198,6 +206,23 @@ def audit(
         as_read=alignment.as_read,
         illegible=(*alignment.illegible, *illegible),
     )
+
+
+def is_original(program: str, deck: Program[Run], path: PathLike) -> bool:
+    """Whether a file is the deck's whole printout in an arithmetic other than wellflow's."""
+    if deck.result_count > _MOST_CELLS // 10:  # far beyond the old arrays, and slow to judge
+        return False
+    with suppress(WellflowError), collecting():
+        source, text = inputs.load(path)
+        found = inputs.read_printout(program, source, text)
+        match = _Runs(program, deck, found).best_match(found, excerpt=False)
+        runs = (
+            deck.run(as_printed=old, corrected=not old, engine=engine, reading=match.reading)
+            for engine in ENGINES
+            for old in (True, False)
+        )
+        return not match.alignment.difference_count and all(text != r.printout() for r in runs)
+    return False
 
 
 def _loose(expected: Expected) -> Mask:

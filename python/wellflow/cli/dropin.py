@@ -1,6 +1,7 @@
 """The four drop-in commands: a deck in, a printout out."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 
 from wellflow._files import csv_text
 from wellflow.classic.engines import ENGINES
-from wellflow.classic.program import READINGS
+from wellflow.classic.program import READINGS, Program
 from wellflow.classic.registry import program
 from wellflow.cli import outputs as kinds
 from wellflow.cli.common import Command
@@ -51,7 +52,10 @@ def _run(
         return run.plot(offscreen())
 
     with printing_warnings():  # last, where they are seen
-        run = program(name).read(deck, encoding=encoding).run(**how)
+        cards = program(name).read(deck, encoding=encoding)
+        run = cards.run(**how)
+        if printout not in (None, "-") and not force:
+            _protect_original(name, cards, Path(printout), run.printout)
         outputs.write(csv=lambda: csv_text(run.to_columns()), figure=figure, printout=run.printout)
 
 
@@ -70,6 +74,18 @@ def _find(name: str) -> str:
 def _protect(output: Path) -> None:
     if output.name.upper() == "RUSTON.OUT" and output.exists():
         raise InputError(f"{output} exists already; move it, or replace it with --force")
+
+
+def _protect_original(name: str, deck: Program[Any], output: Path, new: Callable[[], str]) -> None:
+    """Keep what an old machine printed for this deck, which no run can write again."""
+    if output.is_file() and output.stat().st_size and output.read_bytes() != new().encode():
+        from wellflow.audit.judge import is_original
+
+        if is_original(name, deck, output):
+            raise InputError(
+                f"{output}: this is the old program's own printout of this deck, so it was kept; "
+                "name another file with -o, or replace it with --force"
+            )
 
 
 def _command(name: str, summary: str) -> click.Command:
