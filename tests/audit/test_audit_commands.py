@@ -162,3 +162,36 @@ def test_results_can_be_pickled_and_framed(audited):
         "well",
         "step",
     ]
+
+
+def test_a_scan_saved_as_text_is_audited_and_other_text_is_not(golden, save):
+    scan = golden("images/site_a.single.out").replace("0.105660E+02", "0.115660E+02")
+    for name in "ab":
+        save(f"{name}.dat", golden("images/site_a.dat"))
+    save("b.txt", "Found in box 12, 1985.\n")
+    entries = audit_folder(save("A.TXT", scan).parent).entries
+    assert {e.name: e.outcome() for e in entries} == {"A.TXT": "failed", "b.dat": "no printout"}
+
+
+def test_a_printout_cut_short_is_marked_and_strict_says_why_it_fails(cli, golden, save):
+    deck = save("f/a.dat", golden("rek4/table_2_13.dat"))
+    out = save("f/a.out", "".join(golden("rek4/table_2_13.single.out").splitlines(True)[:40]))
+    assert "passed (excerpt)" in cli("audit", deck.parent, "--html", "h").stdout
+    assert "passed (excerpt)" in Path("h").read_text("utf-8")
+    for words in ([deck.parent], ["rek4", deck, out]):
+        result = cli("audit", *words, "--strict")
+        assert result.exit_code == 1
+        assert "excerpt: the rest of the printout is not judged" in result.stdout
+
+
+def test_arguments_in_the_wrong_place_are_named(cli, golden, save):
+    deck, out = (save(f"a.{end}", golden(f"rek4/table_2_2.{end}")) for end in ("dat", "out"))
+    save("mf/mfsim.nam", "")
+    for words, cure in [
+        (["rek4", out, deck], "name the deck first"),
+        ([deck, out], "PROGRAM DECK [PRINTOUT]"),
+        (["rek4", deck.parent], "wellflow audit FOLDER"),
+        ([save("mf/mfsim.lst", "MODFLOW 6").parent], "wellflow audit modflow"),
+    ]:
+        result = cli("audit", *words)
+        assert (result.exit_code, cure in result.stderr) == (2, True)

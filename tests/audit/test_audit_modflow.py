@@ -144,3 +144,9 @@ def test_the_multiplier_that_an_older_modflow_drops_is_named(tmp_path):
         small.write(tmp_path, small.arrays("rch", first, second, options=options))
     )
     assert (codes, result.closure_error) == (["version"], None)
+
+
+def test_a_strict_audit_needs_the_head_file(tmp_path):
+    write_simulation(tmp_path, SEED)
+    strict = [tmp_path, "--strict", "--allow", "time-steps"]
+    assert [command(*strict, *more).exit_code for more in ([], ["--allow", "no-heads"])] == [1, 0]

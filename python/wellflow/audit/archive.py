@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 DECK_SUFFIXES = (".dat", ".deck", ".dck", ".in", ".inp")
 PRINTOUT_SUFFIXES = (".out", ".lst", ".lis", ".prt", ".prn")
+#: A scan or anything else: a printout only if a deck has its name, and a program its lines.
+_TEXT = ".txt"
 #: Differences, and cells of each finding, that are kept: an archive can be of any size.
 _KEPT = 20
 _MOST_FILES = 200_000
@@ -213,7 +215,8 @@ def _list_files(root: Path) -> tuple[list[Path], list[Entry]]:
 
     for parent, folders, files in os.walk(root, onerror=refuse):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        wanted = (n for n in files if n.lower().endswith(DECK_SUFFIXES + PRINTOUT_SUFFIXES))
+        suffixes = (*DECK_SUFFIXES, *PRINTOUT_SUFFIXES, _TEXT)
+        wanted = (name for name in files if name.lower().endswith(suffixes))
         paths += [Path(parent, name) for name in wanted if not name.startswith(".")]
         if len(paths) > _MOST_FILES:
             raise InputError(f"{root}: more than {_MOST_FILES:,} files; audit it in parts")
@@ -229,18 +232,28 @@ def _pairs(paths: list[Path]) -> Iterator[tuple[list[Path], Path | None]]:
         named[None, deck.stem.lower()].append(deck)
     used = set()
     for path in paths:
-        if path.suffix.lower() in PRINTOUT_SUFFIXES:
+        if path.suffix.lower() not in DECK_SUFFIXES:
             # a.1985.out belongs to a.1985.dat or else a.dat: beside it, or else in any folder.
             parts = path.stem.lower().split(".")
             stems = [".".join(parts[:count]) for count in range(len(parts), 0, -1)]
             keys = ((parent, stem) for parent in (path.parent, None) for stem in stems)
             own = next((named[key] for key in keys if key in named), [])
-            used.update(own)
-            yield own, path
+            if path.suffix.lower() != _TEXT or (own and _is_printout(path)):
+                used.update(own)
+                yield own, path
     yield from (([deck], None) for deck in decks if deck not in used)
 
 
+def _is_printout(path: Path) -> bool:
+    try:
+        return path.is_file() and bool(recognise(inputs.load(path)[1]))
+    except InputError:
+        return False
+
+
 def _audit_pair(decks: list[Path], printout: Path | None) -> Audit:
+    if not decks and printout and printout.with_name("mfsim.nam").exists():
+        raise InputError(f"{printout}: this is beside mfsim.nam; use wellflow audit modflow FOLDER")
     if not decks:
         raise InputError(f"{printout}: no deck has its name; add the deck, or rename one of them")
     if len(decks) > 1:
@@ -275,4 +288,5 @@ def _program_of(deck: Path) -> str:
     if not able and len(named) == 1:
         raise errors[named[0]]
     problem = f"it could be a deck of {' or '.join(able)}" if able else "no program can read it"
-    raise InputError(f"{source.name}: {problem}; put the program's name in its own or its folder's")
+    cure = "put its program's name, such as rek4, in the name of the file or of its folder"
+    raise InputError(f"{source.name}: {problem}; if it is a deck, {cure}")

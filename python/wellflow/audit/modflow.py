@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -14,7 +15,7 @@ import numpy as np
 from wellflow._checks import Array, Indices, Mask
 from wellflow._wording import counted, printable
 from wellflow.audit import inputs
-from wellflow.audit.differences import Difference, Source
+from wellflow.audit.differences import Difference, Source, names
 from wellflow.audit.results import Audit
 from wellflow.classic.findings import Cells, Chart, Finding
 from wellflow.errors import ConvergenceError, InputError, WellflowError, collecting
@@ -57,6 +58,18 @@ class ModflowAudit(Audit):
     time_step_error: float | None = None
     largest_difference: float | None = None
     unique: bool = True
+
+    def objections(self, *, strict: bool = False, allow: Iterable[str] = ()) -> list[str]:
+        """Why the audit does not pass, in a few lines.
+
+        Args:
+            strict, allow: As for ``passed``. A strict audit needs a head file, or ``no-heads``.
+        """
+        allowed = names(allow)
+        lines = super().objections(strict=strict, allow=allowed)
+        if strict and self.printout is None and "no-heads" not in allowed:
+            lines.append("no-heads: no head file was found, so MODFLOW's run is not judged")
+        return lines
 
     @property
     def match_verdict(self) -> str:

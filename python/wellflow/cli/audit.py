@@ -17,6 +17,8 @@ from wellflow.cli.terminal import Terminal
 from wellflow.cli.writing import Outputs, output, pass_outputs
 from wellflow.errors import InputError
 
+_USAGE = "use wellflow audit PROGRAM DECK [PRINTOUT], or wellflow audit FOLDER"
+
 
 @click.command(cls=Command)
 @click.argument("target", metavar="PROGRAM|FOLDER")
@@ -74,6 +76,10 @@ def audit(
 
         outputs.check(map(str, modflow.files_read(deck, printout)), force=force)
         result = modflow.audit_modflow(deck, printout)
+    elif target.lower() not in classic.PROGRAMS and Path(target).exists():
+        raise InputError(f"{target} is not a program; {_USAGE}")
+    elif Path(deck).is_dir():
+        raise InputError(f"{deck} is a folder; {_USAGE}")
     else:
         outputs.check(filter(None, [deck, printout]), force=force)
         result = audits.audit(target, deck, printout, excerpt=excerpt, encoding=encoding)
@@ -92,6 +98,10 @@ def audit(
         _show_archive(terminal, result, strict, allow)
     else:
         _show_audit(terminal, result)
+        if result.passed(allow=allow) and not result.passed(strict=strict, allow=allow):
+            terminal.verdict("\nIt fails --strict, which --allow CODE relaxes:", False)
+            for objection in result.objections(strict=strict, allow=allow):
+                terminal.say(f"   {objection}")
     if not result.passed(strict=strict, allow=allow):
         unread = isinstance(result, Archive) and result.tally()["error"]
         click.get_current_context().exit(BAD_INPUT if unread else FAILED)
@@ -102,10 +112,7 @@ def _audit_folder(folder: str, outputs: Outputs, force: bool) -> Archive:
         problem = "needs a deck" if folder.lower() in classic.PROGRAMS else "is not a folder"
         if folder.lower() == "modflow":
             raise InputError("give the simulation's folder: wellflow audit modflow FOLDER [HEADS]")
-        raise InputError(
-            f"{folder} {problem}; use wellflow audit PROGRAM DECK [PRINTOUT], "
-            "or wellflow audit FOLDER"
-        )
+        raise InputError(f"{folder} {problem}; {_USAGE}")
     suffixes = archive.DECK_SUFFIXES + archive.PRINTOUT_SUFFIXES
     audited = (
         path
@@ -155,10 +162,11 @@ def _show_archive(
             click.echo(f"error: {entry.error}", err=True)
         else:
             major = sum(not finding.minor for finding in result.findings)
+            outcome += " (excerpt)" if result.excerpt else ""
             rows.append([entry.name, result.program, outcome, result.difference_count, major])
     terminal.table(["file", "program", "outcome", ">differences", ">findings"], rows)
     for entry in folder.entries:
-        if entry.audit and (objections := entry.audit.objections(allow=allow)):
+        if entry.audit and (objections := entry.audit.objections(strict=strict, allow=allow)):
             terminal.say(f"{entry.name}: {objections[0]}")
         elif entry.audit and entry.audit.excerpt:
             terminal.say(f"{entry.name}: {entry.audit.match_verdict}")
