@@ -1,8 +1,9 @@
 """Straight-line methods on readings made from closed forms with SciPy."""
 
+import mpmath
 import numpy as np
 import pytest
-from scipy.special import exp1
+from scipy.special import exp1, kv
 from scipy.stats import linregress
 
 import wellflow as wf
@@ -162,3 +163,29 @@ def test_the_notes_give_the_rates_and_the_distance():
     well = wf.Observation(T, theis(30, T), r=30)
     notes = by_hand("cooper-jacob", well, 800, units=("m", "d")).notes
     assert "The rate is 800 m3/d from 0 d; the readings are 30 m away." in notes
+
+
+def with_storage(t, r, casing):
+    """Papadopulos and Cooper's transform for T = 85 and Q = 500, in a well of radius 0.125."""
+
+    def transform(p):
+        q = np.sqrt(3e-4 * complex(p) / 85)
+        face = 2 * np.pi * 85 * 0.125 * q * kv(1, 0.125 * q)
+        return 500 * kv(0, r * q) / p / (face + np.pi * casing**2 * p * kv(0, 0.125 * q))
+
+    return np.array([float(mpmath.invertlaplace(transform, each, degree=14)) for each in t])
+
+
+@pytest.mark.parametrize("method", ["cooper-jacob", "theis-recovery"])
+@pytest.mark.parametrize(("r", "casing"), [(0.125, 0.1), (5.0, 0.3)])
+def test_a_line_starts_after_wellbore_storage(method, r, casing):
+    t = np.geomspace(3e-4, 1, 20)
+    place = {"r": r} if r > 1 else {"pumped": True}
+    s, rate, zero = with_storage(t, r, casing), wf.Schedule([0, 1], [500, 0]), 0
+    if method == "theis-recovery":
+        s, zero = with_storage(1 + t, r, casing) - s, 1
+    line = by_hand(method, wf.Observation(zero + t, s, **place), rate, casing_radius=casing)
+    assert value(line, "transmissivity") == pytest.approx(85, rel=0.05)  # the criterion's own 5 %
+    early = wf.Observation(zero + t, s, window=(zero + 1e-3, None), **place)
+    line = by_hand(method, early, rate, casing_radius=casing)
+    assert any("Wellbore storage bends" in each for each in line.warnings)

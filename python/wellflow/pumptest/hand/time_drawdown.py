@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wellflow import _checks
 from wellflow._checks import Array, Mask
 from wellflow.errors import InputError
 from wellflow.models.aquifers.well_functions import superposed_log
@@ -23,6 +24,7 @@ def cooper_jacob(
     observation: Observation,
     rate: float | Schedule,
     *,
+    casing_radius: float | None = None,
     units: Units = None,
     keep_blunders: bool = False,
 ) -> HandResult:
@@ -35,6 +37,7 @@ def cooper_jacob(
     Args:
         observation: One well's readings.
         rate: The rate [L3/T], or a ``Schedule``.
+        casing_radius: The pumped well's [L]. The line then starts after its wellbore storage.
         units: The names of the length and time units, as ``("m", "d")``. Nothing is converted.
         keep_blunders: Whether to use even the readings that are wrong beyond doubt.
 
@@ -59,14 +62,17 @@ def cooper_jacob(
         notes.append("Only the readings before the first change of rate are used.")
     t, drawdown, weight = well.t[early] - start, well.drawdown[early], well.weight[early]
     used, x = used[early], np.log10(t)
+    stored = _storage_ends(casing_radius, x, drawdown, pumped)
     if observation.window is None and t.size > 3:
         used[: _first_valid(x, drawdown, weight)] = False
+        used &= t >= min(stored, t[-3])
         first = names.text("time", t[used][0])
         notes.append(f"The line starts at {first}; set a window to change it.")
 
     line = Line(x[used], drawdown[used], weight[used], of="times")
     parameters = {"transmissivity": line.transmissivity(pumped, "grow with time")}
     _check_straight(line, line.bend())
+    _check_storage(line, stored, t[used][0], names)
     if not well.pumped:
         factor = JACOB * PER_CYCLE * pumped / well.distance() ** 2
         parameters["storativity"] = line.from_crossing(factor, 1, slopes=1)
@@ -91,7 +97,12 @@ def _first_valid(x: Array, y: Array, weight: Array) -> int:
 
 
 def theis_recovery(
-    observation: Observation, rate: Schedule, *, units: Units = None, keep_blunders: bool = False
+    observation: Observation,
+    rate: Schedule,
+    *,
+    casing_radius: float | None = None,
+    units: Units = None,
+    keep_blunders: bool = False,
 ) -> HandResult:
     """Transmissivity from residual drawdown against log(t/t') (Theis, 1935).
 
@@ -102,6 +113,7 @@ def theis_recovery(
     Args:
         observation: One well's readings.
         rate: The ``Schedule``, with its stop.
+        casing_radius: The pumped well's [L]. The line then starts after its wellbore storage.
         units: The names of the length and time units, as ``("m", "d")``. Nothing is converted.
         keep_blunders: Whether to use even the readings that are wrong beyond doubt.
 
@@ -131,7 +143,8 @@ def theis_recovery(
     if not well.pumped and well.t.size > 2:
         theis = fit("confined", replace(well, jacob_thickness=None), schedule, keep_blunders=True)
         lag = delay(theis.parameters, well.distance())
-    late = t - stop >= lag / U_LIMIT
+    stored = _storage_ends(casing_radius, x, drawdown, pumped)
+    late = t - stop >= max(lag / U_LIMIT, min(stored, t[-3:][0] - stop))
     if observation.window is None and np.count_nonzero(late) >= 3 and not late.all():
         used = late
         notes.append(f"The line starts {names.text('time', t[used][0] - stop)} after the stop.")
@@ -141,6 +154,7 @@ def theis_recovery(
     bend = line.bend()  # time runs the other way along this line
     _check_straight(line, 1 / bend if bend else math.inf)
     _check_late(line, lag, t[used][0] - stop, names)
+    _check_storage(line, stored, t[used][0] - stop, names)
     if well.since is None:  # a rise alone does not say where the static level is
         parameters["storativity_ratio"] = line.from_crossing(1.0, 1)
         _check_origin(line, parameters["storativity_ratio"].value)
@@ -199,6 +213,30 @@ def _check_late(line: Line, lag: float, elapsed: float, units: UnitNames) -> Non
             f"At the first reading used u is {figures(lag / elapsed, 2)}, and the method needs "
             f"u <= {U_LIMIT}, which holds only from {units.text('time', lag / U_LIMIT)} after the "
             "change of rate. Use later readings, or fit the Theis curve.",
+        )
+
+
+def _storage_ends(casing_radius: float | None, x: Array, drawdown: Array, rate: float) -> float:
+    """How long after a change of rate wellbore storage bends the line of drawdown against ``x``.
+
+    The casing's water must be at most 5 % of that pumped. An observation well does not show that
+    volume, so the time is at least Papadopulos and Cooper's 25 rc^2 / T, with T from the late slope.
+    """
+    radius = _checks.number("casing_radius", casing_radius or 0.0, "non-negative")
+    if not radius or x.size < 3 or not np.ptp(x):
+        return 0.0
+    late = np.abs(x - x[-1]) <= max(np.ptp(x) / 2, abs(x[-1] - x[-3]))
+    slope = Line(x[late], drawdown[late], of="times").slope
+    head = max(math.pi * np.abs(drawdown).max() / U_LIMIT, 25 * abs(slope) / PER_CYCLE)
+    return float(radius**2 * head / abs(rate))
+
+
+def _check_storage(line: Line, ends: float, elapsed: float, units: UnitNames) -> None:
+    if elapsed < ends:
+        line.warn(
+            "too-early",
+            f"Wellbore storage bends the line until {units.text('time', ends)} after the change "
+            "of rate. Use later readings, or fit Papadopulos and Cooper's solution.",
         )
 
 

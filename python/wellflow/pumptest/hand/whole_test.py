@@ -98,6 +98,7 @@ def by_hand(
         if well.x is not None and well.distance(place):
             well = replace(well, r=well.distance(place), x=None, y=None)
         apply = cooper_jacob if method == "cooper-jacob" else theis_recovery
+        apply = partial(apply, casing_radius=casing_radius)
         result = apply(well, schedule, units=names, keep_blunders=keep_blunders)
         return replace(result, notes=(*given, *result.notes))
     refuse_relative(wells, method)
