@@ -320,3 +320,35 @@ def test_a_table_replaces_only_a_table_of_levels(run):
     assert Path("w1.csv").read_bytes() == before
     for _ in range(2):
         run(f"levels well.csv {START} --csv out.csv")
+
+
+SHEET = np.add.outer(
+    100 * np.arange(4), [0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 80, 100]
+).ravel()
+EACH_MINUTE, EACH_TWENTY = np.arange(1.0, 401), np.arange(20.0, 401, 20)
+
+
+@pytest.mark.parametrize(
+    ("levels", "flows", "shift"),
+    [
+        (SHEET, SHEET, 0),
+        (SHEET, SHEET[::14], 0),
+        (EACH_TWENTY, EACH_TWENTY, 0),
+        (EACH_MINUTE, np.arange(7.0, 400, 30), 0),
+        (EACH_MINUTE, np.arange(7.0, 400, 10), 0),
+        (SHEET, np.array([100.0, 200, 300]), 1),
+        (SHEET, SHEET, 0.1),
+    ],
+    ids=["sheet", "once a step", "even", "read by eye", "logged", "listed", "new rate on the row"],
+)
+def test_the_pumped_well_times_the_changes_that_a_meter_brackets(run, levels, flows, shift):
+    times, rates = np.arange(4) * 100, np.array([2.0, 4, 6, 0])
+    u = 0.01 * 2e-4 / (400 * np.maximum(levels[:, None] - times, 1e-20) / 1440)
+    drawdown = exp1(u) @ np.diff(86.4 * rates, prepend=0) / (400 * np.pi)
+    typed("level.csv", "drawdown (m)", levels, drawdown.round(3))
+    read = rates[np.searchsorted(times, np.minimum(flows + shift, 400)) - 1]
+    typed("flow.csv", "flow (L/s)", [0, *flows], [2, *read])
+    line = "fit level.csv --distance pumped --well-radius 0.1m --meter flow.csv --json -"
+    found = json.loads(run(line).stdout)
+    assert np.array(found["schedule"]["times"]) * 1440 == pytest.approx(times)
+    assert found["parameters"]["transmissivity"]["value"] == pytest.approx(100, rel=1e-3)

@@ -1,5 +1,6 @@
 """Files of flows: a meter's, as the well's rates; and discharges, as its readings."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,12 @@ from wellflow.descriptions.values import AUTO
 from wellflow.errors import Caveat, InputError
 from wellflow.models.schedule import Schedule
 from wellflow.records.corrections import series
-from wellflow.records.corrections.meter import first_flow, meter_schedule, meter_warnings
+from wellflow.records.corrections.meter import (
+    first_flow,
+    meter_schedule,
+    meter_warnings,
+    timed_by_level,
+)
 from wellflow.records.corrections.onset import as_start
 from wellflow.records.readings import Readings
 from wellflow.records.record import Record, in_order
@@ -45,11 +51,22 @@ class Meter:
         self.stamp = as_start(self.record, onset) if self.record.clock == "dated" else when
         return self.stamp
 
-    def schedule(self, clock: Clock) -> Schedule:
-        """The rates in the test's units, until the table's ``stop`` if it has one."""
+    def schedule(self, clock: Clock, levels: Iterable[tuple[Record, str | None]]) -> Schedule:
+        """The rates in the test's units, until the table's ``stop`` if it has one.
+
+        ``levels`` are the pumped well's records, each with its start.
+        """
         record, units = self.record, clock.units
         zero = start_instant(record, self.stamp)
         metered = meter_schedule(record, zero)
+        stated = metered.times
+        for level, start in levels:
+            t = level.instants - start_instant(level, start)
+            metered = timed_by_level(metered, record.instants - zero, t, level.values)
+        if moved := np.count_nonzero(metered.times != stated):
+            self.notes.append(
+                f"the pumped well's level gives the time of {counted(moved, 'change')}"
+            )
         times = units.convert(metered.times, 1.0, TIME)
         rates = units.convert(metered.rates, 1.0, RATE)
         if (stop := clock.at(self.pumping, "stop")) is not None:

@@ -57,7 +57,11 @@ def describe(document: Document, *, fitted: bool = True) -> PumpingTest:
     meter = Meter(described, pumping.meter) if pumping.meter else None
     clock = Clock(document.units, _start(pumping, wells, meter), described.site.time_zone)
     drive = _disturbance(pumping, clock)
-    rate: Schedule = drive.timing if drive else (meter or pumping).schedule(clock)
+    if meter:
+        pumped = (it for it in wells if it.tested and it.raw.quantity == "level")
+        rate = meter.schedule(clock, ((it.raw, it.start) for it in pumped))
+    else:
+        rate = drive.timing if drive else pumping.schedule(clock)
     arguments = analysis_arguments(described, clock)
     _finish(document, wells, rate)
     levels, observations = [well.levels for well in wells if well.levels], []

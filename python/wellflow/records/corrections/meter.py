@@ -82,6 +82,42 @@ def meter_schedule(meter: Record, start: float) -> Schedule:
     return Schedule(times, means)
 
 
+def timed_by_level(schedule: Schedule, sampled: Array, t: Array, level: Array) -> Schedule:
+    """A meter's schedule, with each change of rate moved to where the pumped well shows it.
+
+    A meter's readings only bracket a change. The level jumps at once, so the change is put at the
+    start of the level's sharpest jump in that bracket, unless the level jumps as the meter has it.
+
+    Args:
+        schedule: From ``meter_schedule``.
+        sampled: The times of the meter's readings.
+        t, level: The pumped well's record, in order and on the same clock. Either sign serves.
+    """
+    t, rows = np.unique(t.round(6), return_index=True)
+    if t.size < 4:
+        return schedule
+    level, times = level[rows], schedule.times.copy()
+    speed = np.diff(series.median_of_three(level)) / np.diff(t)
+    starts, jump = t[1:-1], np.abs(np.diff(speed))
+    # Seven times the median bend is five standard deviations, if the bends are noise.
+    least = max(7 * np.median(np.abs(np.diff(level, 2))), 0.01 * np.ptp(level))
+    jump[(jump <= np.abs(speed[:-1])) | (jump * np.diff(t)[1:] <= least)] = 0.0
+    seen = np.searchsorted(sampled, schedule.times - 1e-6)  # the first reading of each rate
+    for step in range(1, times.size):
+        stated = int(np.searchsorted(starts, times[step] + 1e-6)) - 1
+        if stated < 0 or jump[stated]:
+            continue
+        if seen[step] - seen[step - 1] > 1:
+            first, end = np.searchsorted(starts, sampled[seen[step] - 1 : seen[step] + 1] - 1e-6)
+        else:  # a list of changes, each perhaps written beside the first reading after it
+            end = np.searchsorted(starts, times[step] - 1e-6)
+            first = stated - 1 if end == stated else end
+        first = max(first, np.searchsorted(starts, times[step - 1] + 1e-6))
+        if jump[first:end].any():
+            times[step] = starts[first + np.argmax(jump[first:end])]
+    return Schedule(times, schedule.rates)
+
+
 def meter_warnings(meter: Record, start: float, schedule: Schedule) -> Iterator[Caveat]:
     """Where a meter's record disagrees with the start, or is not done justice by its schedule."""
     t, first = meter.instants, first_flow(meter, trials=True)
