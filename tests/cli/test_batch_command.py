@@ -133,3 +133,12 @@ def test_no_output_replaces_the_file_of_any_test_even_one_that_fails(batch):
     before = Path("site/C.csv").read_bytes()
     done = batch(TABLE.replace("C.csv,0.5 m", "C.csv,,,"), "--csv=site/C.csv", "--force")
     assert (done.exit_code, Path("site/C.csv").read_bytes()) == (2, before)
+
+
+def test_a_column_of_wells_names_the_tests(batch):
+    table = TABLE.replace("name,", "Well,")
+    done = batch(table, "--csv=-", "--jobs=1")
+    assert [row["name"] for row in rows(done)] == list(LAGS)
+    assert conductivities(done) == pytest.approx([SHAPE / lag for lag in LAGS.values()], rel=1e-5)
+    wrong = batch(table.replace("A,A.csv", "B,A.csv"), "--csv=-", "--jobs=1")
+    assert "leave out well" in rows(wrong)[0]["reason"]

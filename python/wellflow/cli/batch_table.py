@@ -52,7 +52,9 @@ def _check_headings(keys: list[str], where: str) -> None:
     """A column that was passed over could hold a misspelt radius, so each must be known."""
     for key in filter(None, keys):
         if key not in _KNOWN:
-            cure = did_you_mean(key, _KNOWN, "name it remarks, or delete it")
+            cure = did_you_mean(
+                key, _KNOWN, "name it remarks, or delete it; the tests' labels go under name"
+            )
             raise InputError(
                 f"{where}: the column {key!r:.60} is no option of wellflow fit; {cure}"
             )
@@ -78,7 +80,8 @@ def _row(
         "it gives the screen twice; leave one out": ends and {"screen", "well_screen"} & {*options},
     }
     options |= {"well_screen": (":".join(ends),)} if ends else {}
-    name = values.get("name") or (Path(files[0]).stem if files else f"line {line}")
+    name = values.get("name") or values.get("well")
+    name = name or (Path(files[0]).stem if files else f"line {line}")
     remarks = " ".join(values[key] for key in _REMARKS if key in values)
     problem = next((words for words, holds in problems.items() if holds), "")
     return Row(line, name, files, options, remarks, problem)

@@ -55,7 +55,12 @@ def chosen_rows(
         holders = [index for index, (texts, _) in distinct.items() if _code(wanted, texts) >= 0]
         if not holders:
             names = next((texts for texts, _ in distinct.values()), [])
-            has = f"it has {some_names(names, 10)}" if names else "no column holds names"
+            if not names and re.search(
+                rf"(?i)(^|[/\\]){re.escape(wanted)}(?![^\W_])", table.source
+            ):
+                continue  # the whole file is that well's
+            cure = "no column holds names, so leave out well; a test's own label is its name"
+            has = f"it has {some_names(names, 10)}" if names else cure
             raise InputError(f"{table.source}: no rows are of the well {wanted!r:.60}; {has}")
         texts, codes = distinct.pop(holders[0])
         keep, name = keep & (codes == _code(wanted, texts)), wanted
