@@ -65,3 +65,13 @@ def test_a_solution_for_another_test_is_refused(name, cure):
 def test_a_form_that_contradicts_the_name_is_refused():
     with pytest.raises(wf.InputError, match="drainage instant"):
         published.blank(published.named("neuman"), {"drainage": "one-delay"})
+
+
+@pytest.mark.parametrize(("screen", "partial"), [((0, 3), False), ((0, 2), True)])
+def test_a_screen_through_the_whole_aquifer_is_not_cited_as_partial(screen, partial):
+    t = np.geomspace(1e-4, 0.01, 12)
+    read = wf.Observation(t, 0.5 * np.exp(-300 * t), pumped=True)
+    well = {"well_radius": 0.05, "casing_radius": 0.05, "screen": screen, "thickness": 3}
+    result = wf.fit("kgs", read, wf.Slug(0.5), **well)
+    assert any("Hyder" in each.authors for each in result.solutions) == partial
+    assert ("partial screen" in result.model) == partial

@@ -85,6 +85,8 @@ def solutions_of(site: PumpingSite) -> tuple[Solution, ...]:
     """The published solutions that a model is made of: the drive's, the aquifer's, the well's."""
     aquifer = site.well.aquifer
     has = _features(site, {name: each.value for name, each in site.parameters().items()})
+    if not site.well.partial:  # a full screen may be fitted as kgs, but is not cited so
+        has.discard("partial screen")
     return tuple(
         each
         for part in filter(None, (site.disturbance, aquifer, site.well))

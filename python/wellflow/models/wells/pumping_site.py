@@ -206,7 +206,7 @@ class PumpingSite(Described):
         words = [
             self.well.aquifer.label,
             self.well.kind.label,
-            "partial screen" if self.well.screen and not self.well.kind.simulated else "",
+            "partial screen" if self.well.partial and not self.well.kind.simulated else "",
             self.disturbance.label if self.disturbance else "",
             self.sought.kind if self.sought else "",
             "known boundaries" if self.boundaries else "",

@@ -68,6 +68,12 @@ class Source(Described):
         return 0.0
 
     @property
+    def partial(self) -> bool:
+        """Whether it has a screen that leaves out part of the aquifer."""
+        section = self.aquifer.section
+        return bool(self.screen) and not (section and self.screen == (0, section[0]))
+
+    @property
     def laborious(self) -> bool:
         """Whether each distance takes a long sum, over vertical modes or along a fracture."""
         vertical = self.aquifer.section and (self.aquifer.family.water_table or self.screen)
