@@ -217,7 +217,10 @@ def test_a_dry_member_gives_nan_even_if_it_is_the_model_itself(own):
     )
     assert np.isnan(members.drawdown(1, TIMES, Q)).all(axis=1).tolist() == [False, True] * 2
     with pytest.warns(wf.WellflowWarning, match="2 of 4 members.*runs dry"):
-        assert np.isfinite(members.quantiles().drawdown(1, TIMES, Q)).all()
+        found = members.quantiles([0, 0.2, 1 / 3, 0.5, 1]).drawdown(1, TIMES, Q)
+    ranked = np.nan_to_num(members.drawdown(1, TIMES, Q), nan=1e9)  # the dry are the deepest
+    assert found[:3] == pytest.approx(np.quantile(ranked, [0, 0.2, 1 / 3], axis=0), abs=1e-6)
+    assert np.isposinf(found[3:]).all()
 
 
 def test_a_bad_argument_is_an_error_and_not_nan():

@@ -113,7 +113,8 @@ class Ensemble(Methods, Shown):
         """The model's methods again, with a first axis of quantiles over the members.
 
         They are exact, and stay within the same memory: a large result passes through a temporary
-        file. Members that give NaN are left out, with a warning that counts them.
+        file. Members that give NaN are left out, with a warning that counts them. But one whose
+        well runs dry counts as the deepest drawdown, and a quantile among those is infinite.
 
         Args:
             q: Probabilities from 0 to 1. A single one adds no axis.
@@ -253,7 +254,8 @@ class Ensemble(Methods, Shown):
                 flat = flat[~np.isnan(flat).all(axis=1)]
                 file.write(flat.T.tobytes())
                 counts.append(len(flat))
-            kept = sum(counts)
+            kept, dry = sum(counts), forward.dry if method == "drawdown" else 0
+            among_kept = q * ((kept + dry - 1) / max(kept - 1, 1e-9)) if dry else q
             stride = max(1, _VALUES_A_PIECE // max(kept, 1))
             for first in range(0, size if kept else 0, stride):
                 block, start = np.empty((min(stride, size - first), kept)), 0
@@ -262,11 +264,16 @@ class Ensemble(Methods, Shown):
                     stored = np.frombuffer(file.read(8 * len(block) * count))
                     block[:, start : start + count] = stored.reshape(-1, count)
                     start += count
-                found[..., first : first + stride] = np.quantile(block, q, axis=1)
+                found[..., first : first + stride] = np.quantile(block, among_kept.clip(0, 1), 1)
+        if dry:
+            found[(among_kept > 1 + 1e-12) | (kept == 0)] = np.inf
         if size and kept < len(self):
+            fate = (
+                f"the {dry:,} dry count as the deepest" if dry else "the quantiles are of the rest"
+            )
             sentence = (
-                f"{len(self) - kept:,} of {len(self):,} members give no {method}, and the "
-                f"quantiles are of the rest: {forward.failure or 'they are not physical'}"
+                f"{len(self) - kept:,} of {len(self):,} members give no {method}, and {fate}: "
+                f"{forward.failure or 'they are not physical'}"
             )
             warn(Caveat("members-left-out", sentence))
         return found.reshape(q.shape + forward.shape)[()]

@@ -41,6 +41,8 @@ class ForwardModel(Generic[_Model]):
         self.model, self.shape, self.read = model, shape, read
         #: Why the latest member that has no readings has none.
         self.failure: WellflowError | None = None
+        #: How many members have had none because a well runs dry.
+        self.dry = 0
         declared = model.parameters().items()
         shared = {name for name, each in declared if each.parameter.geometric or not together}
         movable = model.movable if moving and together else ()
@@ -101,6 +103,7 @@ class ForwardModel(Generic[_Model]):
         except WellflowError as error:
             if count == 1 or not columns:
                 self.failure, results[some] = error, np.nan
+                self.dry += count if getattr(error, "code", "") == "dry-well" else 0
                 return
             parts = _suspects_apart(np.arange(len(results))[some], getattr(error, "where", None))
         for part in parts:
