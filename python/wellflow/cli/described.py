@@ -109,7 +109,7 @@ def _outline(files: tuple[str, ...], options: _Options, *, join: bool, fitted: b
     if fitted and distances != len(wells) and (distances or not own):
         raise InputError(
             f"give one --distance for each well, {len(wells)} in all, as in "
-            '--distance "30 m"; for the pumped well itself, give --distance pumped'
+            '--distance "30 m"; for the pumped well itself, give --distance pumped for each file'
             + ("; for downloads from one well, give --join" if len(files) > 1 and not join else "")
         )
     if sum(names.count("-") for names in wells) > 1:

@@ -216,5 +216,6 @@ def to_drawdown(
         )
     if count:
         basis = "the last reading" if count == 1 else f"the median of {count} readings"
-        record = noted(record, f"the static {what} is {level:.7g} {unit}, {basis} up to time zero")
+        datum = f"{what} at time zero" if record.counts_from == "stop" else f"static {what}"
+        record = noted(record, f"the {datum} is {level:.7g} {unit}, {basis} up to time zero")
     return MEASURES[measure] * (pumped - level) + 0.0, record

@@ -234,6 +234,8 @@ def test_a_bad_argument_is_an_error_and_not_nan():
         (CONFINED, {"transmisivity": [1]}, "did you mean 'transmissivity'"),
         (CONFINED, {"transmissivity": [1, 2], "storativity": [1, 2, 3]}, "of one length"),
         (CONFINED, {"transmissivity": np.ones((2, 2))}, "flat arrays"),
+        (CONFINED, {"conductivity": [1]}, "takes transmissivity, which is that times"),
+        (CONFINED, {"wells.0.rate": [1]}, "not a Schedule"),
         (CONFINED, [1, 2], "must name the parameters"),
         (wf.Confined, {"transmissivity": [1]}, "model must be"),
         (pumped(CONFINED), {"radius": [1], "well_radius": [1]}, "named twice"),

@@ -55,6 +55,13 @@ def method_call(model: Described, method: str, args: Any, kwargs: Any) -> Callab
     return methodcaller(method, *args, **kwargs)
 
 
+_NOT_PARAMETERS = {
+    "conductivity": "an aquifer takes transmissivity, which is that times the thickness",
+    "specific_storage": "an aquifer takes storativity, which is that times the thickness",
+    "rate": "only a field's well has one, and only if its rate is a number and not a Schedule",
+}
+
+
 def checked_names(model: object, given: Sequence[object]) -> list[str]:
     """Parameters by their names in a fit. A path of attributes, as "aquifer.thickness", serves."""
     if not (isinstance(model, Described) and hasattr(model, "drawdown")):
@@ -66,10 +73,11 @@ def checked_names(model: object, given: Sequence[object]) -> list[str]:
     for each in given:
         name = each if each in known else attribute_paths(model).get(str(each))
         if name not in known:
-            near = get_close_matches(str(each), known, 1)
+            near = get_close_matches(str(each), known, 1, 0.8)
+            cure = _NOT_PARAMETERS.get(str(each).rpartition(".")[2])
             raise InputError(
                 f"this wf.{type(model).__name__} has no parameter {each!r}"
-                + (f"; did you mean {near[0]!r}?" if near else ".")
+                + (f"; {cure}." if cure else f"; did you mean {near[0]!r}?" if near else ".")
                 + f" It has {', '.join(list(known)[:30])}{', ...' if len(known) > 30 else ''}"
             )
         if name in names:

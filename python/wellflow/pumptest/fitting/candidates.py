@@ -82,7 +82,8 @@ def named(model: object, site: PumpingSite, options: Mapping[str, str]) -> Model
     raise InputError(
         f"model must be an aquifer's class, such as wf.Confined; one of {', '.join(FAMILIES)} or "
         "auto; a published name, such as theis, hantush-jacob or neuman; "
-        f"or an aquifer, PumpedWell or NearWell to start from; got {model!r:.60}"
+        f"or an aquifer, PumpedWell or NearWell to start from; got {model!r:.60}. "
+        "For a straight-line method, such as cooper-jacob, use wf.pumptest.by_hand"
     )
 
 

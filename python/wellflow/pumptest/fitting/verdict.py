@@ -142,7 +142,7 @@ def _rates(schedule: Content, units: UnitNames) -> str:
 
 def _beyond(answer: Content) -> str:
     times = answer["beyond_test"]
-    return f"That reaches {figures(times, 2)} times as far as the test did." if times > 1.05 else ""
+    return f"That looks ahead {figures(times, 2)} times the test's length." if times > 1.05 else ""
 
 
 def _where(place: Content, units: UnitNames) -> str:
