@@ -63,7 +63,7 @@ class Meter:
         for level, start in levels:
             t = level.instants - start_instant(level, start)
             metered = timed_by_level(metered, record.instants - zero, t, level.values)
-        if moved := np.count_nonzero(metered.times != stated):
+        if moved := int(np.sum(metered.times != stated)):
             self.notes.append(
                 f"the pumped well's level gives the time of {counted(moved, 'change')}"
             )

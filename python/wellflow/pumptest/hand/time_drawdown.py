@@ -220,7 +220,7 @@ def _storage_ends(casing_radius: float | None, x: Array, drawdown: Array, rate: 
     """How long after a change of rate wellbore storage bends the line of drawdown against ``x``.
 
     The casing's water must be at most 5 % of that pumped. An observation well does not show that
-    volume, so the time is at least Papadopulos and Cooper's 25 rc^2 / T, with T from the late slope.
+    volume, so the time is at least Papadopulos and Cooper's 25 rc^2 / T, by the late slope.
     """
     radius = _checks.number("casing_radius", casing_radius or 0.0, "non-negative")
     if not radius or x.size < 3 or not np.ptp(x):
