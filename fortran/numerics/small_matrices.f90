@@ -58,7 +58,7 @@ contains
             end do
             if (last == first) exit
             if (sweep == 60) return
-            call chase(diagonal(first:last), beside(first:last), vectors(:, first:last))
+            call chase_bulge(diagonal(first:last), beside(first:last), vectors(:, first:last))
          end do
       end do
       ! The rotations are not unitary, and vectors that grow lose twice the digits they gain.
@@ -66,7 +66,7 @@ contains
    end subroutine diagonalise
 
    !> One sweep from the foot of a block to its head, with Wilkinson's shift.
-   pure subroutine chase(diagonal, beside, vectors)
+   pure subroutine chase_bulge(diagonal, beside, vectors)
       complex(wp), intent(inout) :: diagonal(:), beside(:)
       complex(wp), contiguous, intent(inout) :: vectors(:, :)
       complex(wp) :: gap, length, lead, bulge, link, sine, cosine, moved, turned
@@ -101,7 +101,7 @@ contains
       diagonal(1) = diagonal(1) - moved
       beside(1) = lead
       beside(n) = 0.0_wp
-   end subroutine chase
+   end subroutine chase_bulge
 
    elemental real(wp) function size_of(z)
       complex(wp), intent(in) :: z

@@ -118,7 +118,7 @@ _MOVED = {
     "wellflow.models.pumping_site": "wellflow.models.wells.pumping_site",
     "wellflow.pumptest.description.tested_well": "wellflow.pumptest.assembly.tested_well",
 }
-#: The modules of 0.1.0 and 0.2.0 that pickles can name and that are gone.
+#: The modules of 0.1.0 and 0.2.0 that pickles can name. Each is served here once it is gone.
 _RELEASED_PATHS = """
     models.boundaries models.classic models.classic.ruston models.grid_results models.images
     models.fields.allocation models.fields.best_rates models.fields.images models.fields.region

@@ -81,7 +81,7 @@ contains
          if (.not. m(n)%re*path > 37.0_wp) exit
       end do
       if (n > 0) then
-         call add_echoes(m(:n), yield, pair, along(:n), long_mean(:n)*short_mean(:n), green(:n))
+         call add_images(m(:n), yield, pair, along(:n), long_mean(:n)*short_mean(:n), green(:n))
       end if
       do k = 1, size(m)
          green(k) = 0.5_wp*m(k)*green(k) - pair%share
@@ -89,7 +89,7 @@ contains
       end do
    end subroutine hankel_transform
 
-   pure subroutine add_echoes(m, yield, pair, along, means, green)
+   pure subroutine add_images(m, yield, pair, along, means, green)
       complex(wp), contiguous, intent(in) :: m(:)
       complex(wp), intent(in) :: yield
       type(pair_type), intent(in) :: pair
@@ -121,7 +121,7 @@ contains
          below = 2.0_wp*m(k)**2*mean(k) + yield*below
          green(k) = green(k) + means(k)*echoes*inverse(below)
       end do
-   end subroutine add_echoes
+   end subroutine add_images
 
    elemental logical function differ(one, other)
       type(screen_type), intent(in) :: one, other

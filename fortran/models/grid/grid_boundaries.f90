@@ -1,6 +1,6 @@
 !> The terms that join cells to the world outside: wells, rivers, drains and their like.
 !>
-!> Each gives rate + conductance (stage - head). Either the head in it is held between `low` and
+!> Each gives rate + conductance (stage - head). Either the head in it is kept between `low` and
 !> `high`, or the whole is scaled to nothing as the head falls from the one to the other.
 module grid_boundaries
    use kinds, only: wp

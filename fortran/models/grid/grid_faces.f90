@@ -12,7 +12,7 @@ module grid_faces
    public :: limit_drainage
 
    !> The bits of a cell's `flags`: whether its conductances, and its storage, follow its head;
-   !> whether the ground under it can drain; whether it is pinched; and whether its barriers keep
+   !> whether the cell under it can drain; whether it is pinched; and whether its barriers keep
    !> their height.
    integer, parameter, public :: convertible = 0, converts_storage = 1, over_convertible = 2
    integer, parameter, public :: pinched = 3, full_barriers = 4
@@ -60,7 +60,7 @@ contains
       share = merge(share, 1 - share, height < 0.5_wp)
    end subroutine saturation
 
-   !> The saturation that the faces feel, and its rate of change with the head.
+   !> The saturation that scales the faces, and its rate of change with the head.
    pure subroutine saturate_row(n, how, flags, top, bottom, head, change, share, slope)
       integer, intent(in) :: n, flags(n)
       type(method), value :: how
@@ -142,7 +142,7 @@ contains
       end do
    end subroutine upstream_row
 
-   !> Faces that feel both cells. `weight` is the near cell's part in the mean. A barrier adds
+   !> Faces that use both cells. `weight` is the near cell's part in the mean. A barrier adds
    !> `barrier`, over the mean saturated thickness, to the resistance.
    pure subroutine averaged_row(n, how, full, weight, barrier, drop, near, near_slope, &
                                 near_thickness, far, far_slope, far_thickness, flow, forth, back)
@@ -225,7 +225,7 @@ contains
       back = forth*merge(how%least_slope, 1.0_wp, how%perched .and. below < 1)
    end subroutine vertical_row
 
-   !> Ground that drains cannot suck. So no more leaves a cell than with atmospheric pressure at
+   !> Free drainage has no suction. So no more leaves a cell than with atmospheric pressure at
    !> its bottom, or at the centre of the cell below. Neither limit is less than the flow under
    !> gravity alone, at a unit gradient, so recharge still passes through cells that stay dry.
    pure subroutine limit_drainage(g, how, first, head, change, flow, forth, back)

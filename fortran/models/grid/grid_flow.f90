@@ -1,6 +1,6 @@
 !> The water balance of a grid of block-centred cells in a backward-Euler step, and its slopes.
 !>
-!> A head is held as the sum of `head` and `change`, so a high datum costs no digits. What leaves
+!> A head is kept as the sum of `head` and `change`, so a high datum costs no digits. What leaves
 !> one cell enters the next to the last bit, and a cell's flows are summed with their rounding
 !> errors. Otherwise fast flow inside a cut-off wall would hide what seeps through it.
 module grid_flow

@@ -2,7 +2,7 @@
 !> balance with its neighbours. Taken from the highest water down, one sweep carries a thin sheet
 !> of water across any number of dry cells, where Newton's method would wet one at a time.
 !>
-!> With its neighbours held, a column's imbalances are the gradient of a convex function, unless
+!> With its neighbours fixed, a column's imbalances are the gradient of a convex function, unless
 !> it drains freely. So Newton's method converges, if no move goes past the least on its line.
 module grid_relaxation
    use grid_boundaries, only: boundary_terms, term_flow

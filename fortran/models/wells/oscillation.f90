@@ -35,7 +35,7 @@ contains
       if (status /= status_ok) return
       spring = 0.5_wp*((d(0) - 1.0_wp)/(-0.6_wp, 0.8_wp) - (-0.6_wp, 0.8_wp))
       pole = omega*((0.0_wp, 1.0_wp)*sqrt(1.0_wp - spring**2) - spring)
-      if (pole%im > 0.0_wp) call close_in(network, pole, residues, underdamped, status)
+      if (pole%im > 0.0_wp) call refine_pole(network, pole, residues, underdamped, status)
       if (underdamped .or. status /= status_ok) return
 
       ! Along a ray, the phase of D rises to twice the ray's angle if no root has a smaller angle.
@@ -50,7 +50,7 @@ contains
             misses = abs(d)/(1.0_wp + abs(p/omega)**2)
             pole = p(lbound(p, 1) - 1 + max(1, minloc(misses, dim=1)))
          end associate
-         call close_in(network, pole, residues, underdamped, status)
+         call refine_pole(network, pole, residues, underdamped, status)
          if (underdamped .or. status /= status_ok) return
       end do
       status = status_not_converged
@@ -75,7 +75,7 @@ contains
    end subroutine denominator
 
    !> Newton's method in ln p. The two points that give the slope also give the residues.
-   pure subroutine close_in(network, pole, residues, found, status)
+   pure subroutine refine_pole(network, pole, residues, found, status)
       type(network_type), intent(in) :: network
       complex(wp), intent(inout) :: pole
       complex(wp), intent(out) :: residues(:)
@@ -102,5 +102,5 @@ contains
       end do
       pole = exp(x)
       residues = 0.5_wp*(values(:, 1)*(1.0_wp - pole/p(1)) + values(:, 2)*(1.0_wp - pole/p(2)))
-   end subroutine close_in
+   end subroutine refine_pole
 end module oscillation

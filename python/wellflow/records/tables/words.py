@@ -3,7 +3,7 @@
 
 import re
 
-_ABROAD = {
+_FOREIGN = {
     "temperature": "температур|温度|溫度|水温|수온|온도|θερμοκρασ|sıcaklık|teplota|lämpötila",
     "barometer": "атмосфер|气压|氣壓|気圧|기압",
     "rate": "дебит|расход|流量|揚水量|抽水量|涌水量|양수량|παροχή",
@@ -87,7 +87,7 @@ ROLES = {
     r"messstelle|peilbuis|pozo|puits)( ?(id|no|name|number))?$|^r$|^distance$|^site (id|no)$"
     r"|^filternummer$",
 }
-ROLES |= {role: f"{ROLES[role]}|{words}" for role, words in _ABROAD.items()}
+ROLES |= {role: f"{ROLES[role]}|{words}" for role, words in _FOREIGN.items()}
 
 _STATIC = r"static|statique|statico|est[aá]tico|ruhe\w*|initial|(?<![a-z])swl(?![a-z])"
 #: What names the level before pumping, in a heading and in the place of a first time.

@@ -25,7 +25,7 @@ from wellflow.models.fields.tracking.flow import Flow
 #: kept too, which leaves a quarter of that.
 _ACCURACY = 6e-4
 _MOST_STAGES = 20_000
-_CROWD = 600  # new corners, after which those that add nothing are dropped
+_PRUNE_AT = 600  # new corners, after which those that add nothing are dropped
 _CIRCLE = np.exp(1j * (0.1 + np.linspace(0.0, math.tau, 33)))
 #: Pathlines around a well, and how often the angle is halved where their river water differs.
 _FINE, _COARSE = (96, 10), (20, 5)
@@ -72,7 +72,7 @@ def _outline(flow: Flow, well: int) -> Any:
     # A polygon of this size has the circle's area, and the well's face runs through its edges.
     faces = places[:, None] + flow.radii[:, None] * 1.0032 * _CIRCLE
     width, stage = _scales(flow, well)
-    zone, stages, tries, crowd = shapely.Polygon(), len(flow.rates), 0, 2 * _CROWD
+    zone, stages, tries, crowd = shapely.Polygon(), len(flow.rates), 0, 2 * _PRUNE_AT
     age, area = 0.0, 0.0  # of the zone, when it was last seen to grow
     for period in reversed(range(stages)):
         now = edges[period + 1]
@@ -101,10 +101,10 @@ def _outline(flow: Flow, well: int) -> Any:
             if shapely.get_num_coordinates(zone) > crowd:  # as they are swept along a streamline
                 size = min(width, math.sqrt(zone.area / math.pi))
                 zone = shapely.simplify(zone, _ACCURACY * size / 2)
-                if shapely.get_num_coordinates(zone) > 3 * _CROWD:
+                if shapely.get_num_coordinates(zone) > 3 * _PRUNE_AT:
                     # Streamlines that fan out magnify small errors, so the mean width serves.
                     zone = shapely.simplify(zone, _ACCURACY * zone.area / zone.length)
-                crowd = _CROWD + shapely.get_num_coordinates(zone)
+                crowd = _PRUNE_AT + shapely.get_num_coordinates(zone)
     return zone
 
 

@@ -19,7 +19,7 @@ from wellflow.models.grid.solvers.matrix import sums
 
 # The ramps of fortran/models/grid/grid_boundaries.f90.
 CLAMPED, STRAIGHT, S_CURVE, CUBIC = range(4)
-#: These accounts never depend on the heads and may cover the grid, so they are held as one map.
+#: These accounts never depend on the heads and may cover the grid, so they are kept as one map.
 _SOURCES = ("recharge", "edges")
 #: These are not in the table of terms either.
 _APART = {"fixed_heads", "barriers", "multi_cell_wells", *_SOURCES}

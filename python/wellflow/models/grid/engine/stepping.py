@@ -44,7 +44,7 @@ _MOST_THINNING = 1e3
 _RELAX, _PERTURB = 2, 3
 #: After so many, linear, convex and other equations have stalled; convex ones that cannot be
 #: eliminated go on until the last.
-_STALLED_LINEAR, _STALLED_CONVEX, _STALLED, _HOPELESS = 3, 12, 30, 200
+_STALLED_LINEAR, _STALLED_CONVEX, _STALLED, _GIVE_UP = 3, 12, 30, 200
 #: Each attempt's pseudo-transient damping, and the residual saturations of its continuation.
 _SATURATIONS = tuple(10.0**-k for k in range(9))
 _ATTEMPTS = (
@@ -215,7 +215,7 @@ class Stepper:
     def _may_recover(self, step: Step) -> bool:
         """Flows often stay out of balance for a while, as water tables and rivers settle."""
         settling = self._system.convex and not self._system.linear
-        return settling and step.flow_excess > 1 and step.idle < _HOPELESS
+        return settling and step.flow_excess > 1 and step.idle < _GIVE_UP
 
     def _start_afresh(self, step: Step) -> None:
         """What a solver has left when it gives up may be worse than no guess at all."""

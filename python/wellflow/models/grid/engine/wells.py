@@ -76,19 +76,19 @@ class MultiCellWells:
         start = np.nan_to_num(self.start)
         self._above = (head - start[self._well]) + change
         self._base = given["bottom"] - start[self._well]
-        storage, rate, held = self._storage(), self.rate, self.fixed
-        rise = np.where(held, given["fixed_level"] - start, self.rise)
+        storage, rate, known = self._storage(), self.rate, self.fixed
+        rise = np.where(known, given["fixed_level"] - start, self.rise)
         if self._limited.any():
             lowest = np.where(self._limited, given["lowest_level"] - start, idle)
             supply = self._sum(self._flows(lowest)[0]) - storage * lowest
             short = self._limited & (supply < rate)
-            rate, held = np.where(short, 0.0, rate), held | (short & (supply > 0))
+            rate, known = np.where(short, 0.0, rate), known | (short & (supply > 0))
             rise = np.where(short & (supply > 0), lowest, rise)
-        self.rise = rise = self._find_rises(rise, rate, storage, held)
+        self.rise = rise = self._find_rises(rise, rate, storage, known)
         self.inflow, forth, back = self._flows(rise)
         self.pumped = self._sum(self.inflow) - storage * rise
         least = self._network.method.least_slope * self._full
-        links.set(np.maximum(forth, least), np.maximum(back, least), storage, fixed, held)
+        links.set(np.maximum(forth, least), np.maximum(back, least), storage, fixed, known)
         return float(np.sum(self._full * (np.abs(self._above) + np.abs(rise[self._well]))))
 
     def _open(self, head: Array) -> None:
@@ -122,11 +122,11 @@ class MultiCellWells:
         back = np.where(wet[1] > 0, saturation - (1 - part) * gain, saturation * ~seeps)
         return self._full * saturation * drop, self._full * forth, self._full * back
 
-    def _find_rises(self, rise: Array, rate: Array, storage: Array, held: Mask) -> Array:
+    def _find_rises(self, rise: Array, rate: Array, storage: Array, known: Mask) -> Array:
         """Newton's method within a bracket, since each well's surplus falls as its level rises."""
         low, high = np.full(self.count, -math.inf), np.full(self.count, math.inf)
         reach = self._sum(np.abs(self._above) + self._partial * np.abs(self._base)) + np.abs(rise)
-        idle = held | ~(self._sum(self._full) > 0)
+        idle = known | ~(self._sum(self._full) > 0)
         for _ in range(_MOST_ITERATIONS):
             inflow, _, back = self._flows(rise)
             surplus, slope = self._sum(inflow) - rate - storage * rise, self._sum(back) + storage

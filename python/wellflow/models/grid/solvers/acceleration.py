@@ -46,7 +46,7 @@ class EarlierSteps:
 
 
 class Anderson:
-    """Anderson's mixing for Picard's iteration, which alone crawls or swings near a dry cell."""
+    """Anderson's mixing for Picard's iteration, which stalls or oscillates near a dry cell."""
 
     _DEPTH = 4
 

@@ -18,10 +18,10 @@ class WellLinks:
         #: ``to_known`` is what a cell loses to a well whose level is known.
         self.forth = self.back = self.to_known = np.zeros(cells.size)
 
-    def set(self, forth: Array, back: Array, sink: Array, fixed: Mask, held: Mask) -> None:
-        """Take new slopes, and cut out the ``fixed`` cells and the ``held`` wells."""
-        known, given = fixed.take(self.cells), held[self.wells]
-        self.sink = (sink + np.bincount(self.wells, back * known, sink.size)) * ~held
+    def set(self, forth: Array, back: Array, sink: Array, fixed: Mask, levels: Mask) -> None:
+        """Take new slopes, and cut out the ``fixed`` cells and the wells with set ``levels``."""
+        known, given = fixed.take(self.cells), levels[self.wells]
+        self.sink = (sink + np.bincount(self.wells, back * known, sink.size)) * ~levels
         self.forth, self.back = forth * ~(known | given), back * ~(known | given)
         self.to_known = forth * (given & ~known)
 
