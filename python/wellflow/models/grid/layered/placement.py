@@ -61,7 +61,7 @@ class Stress(Frozen):
         given |= zip(lists, _checks.aligned(**lists), strict=True)
         labels = Labels()
         _checks.settle(self, cells=cell_list(f"{self._name}.cells", given.pop("cells"), labels))
-        values = {name: self._stored(name, value, labels) for name, value in given.items()}
+        values = {name: self._kept(name, value, labels) for name, value in given.items()}
         _checks.settle(self, during=tuple(during.tolist()), **values)
 
     def locate(self, active: Mask) -> Indices:
@@ -136,7 +136,7 @@ class Stress(Frozen):
     def _name(self) -> str:
         return type(self).__name__
 
-    def _stored(self, name: str, value: object, labels: Labels | None = None) -> object:
+    def _kept(self, name: str, value: object, labels: Labels | None = None) -> object:
         if isinstance(value, Schedule) or callable(value):
             return value
         return _checks.frozen(np.array(self._read(f"{self._name}.{name}", value, labels)))

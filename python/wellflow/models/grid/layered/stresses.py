@@ -136,9 +136,7 @@ class Evapotranspiration(Areal):
     def __post_init__(self) -> None:
         super().__post_init__()
         try:
-            curve = tuple(
-                (self._stored("curve", d), self._stored("curve", s)) for d, s in self.curve
-            )
+            curve = tuple((self._kept("curve", d), self._kept("curve", s)) for d, s in self.curve)
         except (TypeError, ValueError):
             curve = ()
         if len(curve) < 2:
