@@ -70,3 +70,17 @@ def test_every_public_name_is_documented(module):
     package = import_module(module)
     names = [name for name in package.__all__ if not inspect.ismodule(getattr(package, name))]
     assert [name for name in names if not re.search(rf"`{name}\b", reference)] == []
+
+
+@pytest.mark.parametrize(
+    "page", ["CONTRIBUTING.md", "docs/architecture.md", "docs/numerical-methods.md"]
+)
+def test_the_files_and_folders_that_a_contributor_is_sent_to_exist(page):
+    folders = ("benchmarks", "docs", "fortran", "fuzz", "python", "tests", "tools")
+    paths = [f"/{p.relative_to(ROOT).as_posix()}" for f in folders for p in (ROOT / f).rglob("*")]
+    paths += [f"/{name}" for name in (*folders, "dist")]
+    named = re.findall(
+        r"`([a-z0-9_/]+(?:\.(?:py|pyi|f90|md)|/))`", (ROOT / page).read_text("utf-8")
+    )
+    assert named
+    assert [n for n in named if not any(p.endswith(f"/{n.rstrip('/')}") for p in paths)] == []

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from wellflow.models.catalogue import FORMS
+from wellflow.models.catalogue import FORMS, declared
 from wellflow.models.forward.line_sources import source_rows
 from wellflow.models.forward.packing import columns
 from wellflow.models.forward.screens import CoreLevel
@@ -15,14 +15,14 @@ TIMES = np.geomspace(1e-2, 10, 7)
 
 def typical(blank):
     """The aquifer with each estimated parameter in the middle of its likely range."""
-    declared = {name: each.parameter for name, each in blank.parameters().items()}
-    space = {name: each for name, each in declared.items() if each.role == "estimated"}
+    own = {name: each.parameter for name, each in blank.parameters().items()}
+    space = {name: each for name, each in own.items() if each.role == "estimated"}
 
     def value_of(name):
         found = next((each for key, each in space.items() if key.endswith(name)), None)
         return found.likely(Trial(0.5, TEST, value_of)) if found else 20.0
 
-    measured = {name: 20.0 for name, each in declared.items() if each.role == "measured"}
+    measured = {name: 20.0 for name, each in own.items() if each.role == "measured"}
     return blank.with_values(measured | {name: value_of(name) for name in space})
 
 
@@ -56,3 +56,10 @@ def test_limits_follow_the_sign_unless_they_are_given():
 def test_records_that_cross_as_tuples_have_the_order_that_the_core_names():
     assert CoreLevel._fields == tuple(vars(columns("level")))
     assert source_rows(x=1, y=2, radius=3, weight=[4]).tolist() == [[1, 2, 3, 4]]
+
+
+@pytest.mark.parametrize("blank", FORMS.values(), ids=list(FORMS))
+def test_a_name_has_one_dimension_in_all_models(blank):
+    """Descriptions and tables look a parameter's unit up by its name alone."""
+    for name, each in blank.parameters().items():
+        assert declared(name).dimension == each.parameter.dimension, name
