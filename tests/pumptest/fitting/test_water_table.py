@@ -187,3 +187,17 @@ def test_best_rates_in_a_fitted_water_table_follow_dupuit(result):
     field = wf.WellField(result.aquifer, [wf.Well(0, 0, 0, radius=RADIUS)])
     best = field.best_rates([365], [0], [0], most_drawdown=7)
     assert best.rates.item() == pytest.approx(SAFE, rel=2e-3)
+
+
+def test_models_that_rule_out_a_water_table_rank_as_if_it_had_not_been_in_doubt():
+    t = np.geomspace(1e-3, 3, 30)
+    noise = np.random.default_rng(0).normal(0, 0.002, t.size)
+    s = wf.DelayedYield(2000, 0.008, 0.15, 0.01).drawdown(20, t, 6000) + noise
+    well = wf.Observation(t, s, r=20)
+    assert wf.fit("confined", well, 6000).parameters["storativity"].value > 0.02
+    doubted, plain = (
+        wf.fit("auto", well, 6000, thickness=400, thinning=each) for each in (None, False)
+    )
+    assert doubted.model == plain.model == "delayed-yield"
+    assert sum(each.weight for each in doubted.ranking) == pytest.approx(1)
+    assert doubted.flaws == pytest.approx(plain.flaws, abs=0.02)

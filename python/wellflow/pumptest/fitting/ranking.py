@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,24 +30,35 @@ _SIMPLER = 3
 _SIGNIFICANT = 2.5  # standard errors
 
 
-def best_of(test: Task, models: Sequence[Model], first: Solution | None = None) -> FitResult:
-    """The best fit, with the ranking of them all and the ranges over their members.
+@dataclass
+class _Fitted:
+    """The models that are already solved and weighed for one test."""
 
-    The ``first`` model's solution may be known already.
-    """
+    solutions: dict[int, Solution] = field(default_factory=dict)
+    weighed: Sequence[Weighed] = ()
+
+    def solution(self, test: Task, model: Model, earlier: Sequence[Solution]) -> Solution:
+        if id(model) not in self.solutions:
+            self.solutions[id(model)] = _next(test, model, earlier)
+        return self.solutions[id(model)]
+
+
+def best_of(test: Task, models: Sequence[Model], fitted: _Fitted | None = None) -> FitResult:
+    """The best fit, with the ranking of them all and the ranges over their members."""
+    fitted = fitted or _Fitted()
     solutions: list[Solution] = []
     failed: list[tuple[str, WellflowError]] = []
     with reporter(None, "Fitting") as advance:
         for done, model in enumerate(models):
             advance(done, len(models) + 1, model.site.label)
             try:
-                solutions.append(first if first and not done else _next(test, model, solutions))
+                solutions.append(fitted.solution(test, model, solutions))
             except WellflowError as error:
                 failed.append((model.site.label, error))
         if not solutions:
             raise failed[-any(well.height is not None for well in test.wells)][1]
         advance(len(models), len(models) + 1, "the ranges")
-        weighed = weigh(solutions)
+        weighed = fitted.weighed = weigh(solutions, fitted.weighed)
     solved, notes = _as_reported(weighed)
     result = finish(solved, weighed)
     ranking = _candidates(weighed, result)
@@ -73,16 +84,12 @@ def best_of(test: Task, models: Sequence[Model], first: Solution | None = None) 
 
 
 def best_of_all(test: Task, models: Sequence[Model]) -> FitResult:
-    """As ``best_of``, for the usual models; the first is solved once, for both of its uses."""
-    try:
-        first = _next(test, models[0], [])
-    except WellflowError:
-        first = None
-    thinned = with_water_table(test, models, first)
-    return best_of(thinned, models, first if thinned is test else None)
+    """As ``best_of``, for the usual models. Those that rule out a water table are fitted once."""
+    thinned = with_water_table(test, models, fitted := _Fitted())
+    return best_of(thinned, models, fitted if thinned is test else None)
 
 
-def with_water_table(test: Task, models: Sequence[Model], first: Solution | None = None) -> Task:
+def with_water_table(test: Task, models: Sequence[Model], fitted: _Fitted | None = None) -> Task:
     """The same test; but if its storativity is a specific yield, every model thins."""
     known = test.choices.known
     # In the pumped well alone, a skin passes for any storativity.
@@ -93,11 +100,11 @@ def with_water_table(test: Task, models: Sequence[Model], first: Solution | None
         return test
     note = "The storativity is that of a water table, so the aquifer is taken to thin."
     try:
-        solved = first or solve(test, models[0], None, Earlier())
-        storativity = solved.values.get("storativity", 0.0)
+        fitted = fitted or _Fitted()
+        storativity = fitted.solution(test, models[0], []).values.get("storativity", 0.0)
         quick = [models[0], *(model for model in models[1:] if not model.site.well.laborious)]
         if storativity > _DRAINED and len(quick) > 1:
-            storativity = best_of(test, quick, first).parameters["storativity"].value
+            storativity = best_of(test, quick, fitted).parameters["storativity"].value
         if storativity > _DRAINED:
             thinning_of(models[0].site, test.wells, known["thickness"], None, shown=True)
             return test._replace(water_table=True, notes=(*test.notes, note))

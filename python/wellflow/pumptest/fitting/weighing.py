@@ -59,6 +59,7 @@ class Weighed:
         self.log_joint = float(np.logaddexp.reduce(self.logs))
         self.weight, modes = math.exp(self.log_joint - total), self._modes
         shares, self.mode = np.exp(self.logs - self.log_joint), modes[self.logs.argmax()]
+        self.flaws, self.groups = {}, []
         for share, mode in zip(shares.tolist(), modes, strict=True):
             for name, chance in mode.flaws().items():
                 self.flaws[name] = self.flaws.get(name, 0.0) + share * chance
@@ -85,17 +86,22 @@ class Weighed:
         return list(map(self.posterior.space.values, likely)) if len(self.logs) > 1 else []
 
 
-def weigh(solutions: Sequence[Solution]) -> list[Weighed]:
-    """Some models' solutions, in the order of their weights."""
-    posteriors = list(map(Posterior, solutions))
+def weigh(solutions: Sequence[Solution], earlier: Sequence[Weighed] = ()) -> list[Weighed]:
+    """Some models' solutions, in the order of their weights. Some were perhaps weighed earlier."""
+    known = {id(each.solved): each for each in earlier}
+    posteriors = [known[id(it)].posterior if id(it) in known else Posterior(it) for it in solutions]
     white = max(each.diagnosis[0] for each in posteriors)
+    before = max((each.posterior.diagnosis[0] for each in earlier), default=-1.0)
+    # Evidence can be compared only if the errors were judged alike.
+    white, known = (before, known) if white - before < 1e-3 else (white, {})
     values = sum(well.t.size for well in posteriors[0].wells)
     power = min(max(priors.DISCOUNT + 2 * white, _FEWEST_VALUES / values), 1.0)
     rare = priors.WRONG_AND_RARE + (1 - priors.WRONG_AND_RARE) * min(2 * white, 1.0)
     weighed = []
     for posterior in posteriors:
         odds = posterior.solved.model.odds
-        weighed.append(Weighed(posterior, odds * rare if odds < priors.RARE else odds, power))
+        odds *= rare if odds < priors.RARE else 1.0
+        weighed.append(known.get(id(posterior.solved)) or Weighed(posterior, odds, power))
     for _ in range(4):  # a draw may show that the leader is not as good as it seemed
         best = max(float(each.logs.max()) for each in weighed)
         for each in weighed:
