@@ -115,6 +115,8 @@ class Misfit:
         residuals = self.at(points)
         # A polish is damped less and tunes its damping more finely, to follow a flat valley.
         first, least, ratio = (0.25, 0.01, 12.0) if tolerance > 1e-5 else (1e-3, tolerance, 3.0)
+        # Three dampings are tried in one call, unless each costs a simulation.
+        dampings = [1 / ratio, 1.0, ratio][: 1 if self.site.well.kind.simulated else 3]
         costs, damping = (residuals**2).sum(axis=1), np.full(count, first)
         slopes, live = np.zeros((count, k, residuals.shape[1])), np.flatnonzero(costs < np.inf)
         for step in range(steps if live.size else 0):
@@ -128,7 +130,7 @@ class Misfit:
             blocked = (blocked | (np.arange(k) == frozen))[:, :, None]
             found, downhill = found * ~blocked, downhill * ~blocked
             # Damping in proportion to the cost keeps a step of order one, and fades at a close fit.
-            tried = damping[live, None] * [1 / ratio, 1.0, ratio]
+            tried = damping[live, None] * dampings
             ridges = (tried * costs[live, None] + 1e-15)[:, :, None, None] * np.eye(k)
             normal = (found @ found.swapaxes(1, 2))[:, None] * (1 + 1e-14 * np.eye(k)) + ridges
             moves = np.linalg.solve(normal, downhill[:, None])[..., 0]
@@ -138,7 +140,7 @@ class Misfit:
                 live = live[:0]
                 break
             trials = np.clip(here[:, None] + moves, low, high)
-            there = self.at(trials.reshape(-1, k)).reshape(live.size, 3, -1)
+            there = self.at(trials.reshape(-1, k)).reshape(*tried.shape, -1)
             chosen = (new := (there**2).sum(axis=2)).argmin(axis=1)
             gains = costs[live] - new[each, chosen]
             eased = np.maximum(tried[each, chosen], least)
