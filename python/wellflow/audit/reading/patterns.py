@@ -11,6 +11,7 @@ from functools import cache
 from wellflow.classic.printing import Field, Form
 
 _NOT_FINITE = r"[-+]?(?:NaN|Inf(?:inity)?)"
+_FLAGS = re.IGNORECASE | re.ASCII
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+])")
 
 
@@ -22,7 +23,7 @@ def split(form: Form, line: str) -> tuple[str, ...] | None:
 
 def is_cell(item: Field, text: str) -> bool:
     """Whether the field could have printed this text."""
-    return bool(re.fullmatch(_cell(item), f" {text}", re.IGNORECASE | re.ASCII))
+    return bool(re.fullmatch(_cell(item), f" {text}", _FLAGS))
 
 
 @cache
@@ -31,7 +32,7 @@ def _pattern(form: Form) -> re.Pattern[str]:
     opening = r"\s*".join(["1?", *words] if form.starts_page else words)
     cells = [_cell(item) for item in form.fields]
     body = "(?:".join(cells) + ")?" * (len(cells) - 1) if form.along else "".join(cells)
-    return re.compile(rf"\s*?{opening}{body}\s*", re.IGNORECASE | re.ASCII)
+    return re.compile(rf"\s*?{opening}{body}\s*", _FLAGS)
 
 
 @cache

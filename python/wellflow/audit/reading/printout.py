@@ -106,15 +106,19 @@ def _pieces(text: str) -> Iterator[tuple[int, str, bool]]:
                 new_page = False
 
 
-def _recognise(program: str, at: int, text: str) -> tuple[list[_Recognised], str]:
+def _recognise(
+    program: str, at: int, text: str, *, damaged: bool = True
+) -> tuple[list[_Recognised], str]:
     """The printed lines that one line of text holds, and what is left of it unread."""
     for form in FORMS[program] if len(text) <= _LONGEST_LINE else ():
         if (cells := split(form, text)) is not None:
             return [_Recognised(at, form, cells, text)], ""
-    rows, rest = scans.read(FORMS[program], text) if len(text) <= _LONGEST_PAGE else ([], text)
+    if not damaged or len(text) > _LONGEST_PAGE:
+        return [], text
+    rows, rest = scans.read(FORMS[program], text)
     lines = []
-    for form, damaged, reflowed in rows:
-        readings, scanned = tuple(c.reading for c in damaged), tuple(c.scanned for c in damaged)
+    for form, row, reflowed in rows:
+        readings, scanned = tuple(c.reading for c in row), tuple(c.scanned for c in row)
         lines.append(_Recognised(at, form, readings, text, scanned, reflowed))
     return lines, rest
 
@@ -140,15 +144,18 @@ def _find_titles(
 def recognise(text: str) -> str | None:
     """The program that printed most of the text's opening lines, if any did."""
     opening = [piece for _, piece, _ in _pieces(text[:20_000])]
-    counts = {program: _count(program, opening) for program in FORMS}
-    best = max(counts, key=counts.__getitem__)
-    return best if any(counts[best]) else None
+    programs = list(FORMS)
+    # Clean lines decide. Only a tie calls for the slower reading of damaged ones.
+    for damaged in (False, True):
+        counts = {program: _count(program, opening, damaged=damaged) for program in programs}
+        programs = [program for program in programs if counts[program] == max(counts.values())]
+        if len(programs) == 1:
+            break
+    return programs[0] if counts[programs[0]] else None
 
 
-def _count(program: str, opening: Iterable[str]) -> tuple[int, int]:
-    """How many lines are the program's: clean ones, and those whose every cell can be read."""
-    lines = [line for text in opening for line in _recognise(program, 0, text)[0]]
-    clean = [line.form for line in lines if line.scanned is None]
+def _count(program: str, opening: Iterable[str], *, damaged: bool) -> int:
+    """How many lines are the program's, and have no cell that cannot be read."""
+    lines = [line for text in opening for line in _recognise(program, 0, text, damaged=damaged)[0]]
     legible = [line.form for line in lines if scans.ILLEGIBLE not in line.cells]
-    first, second = (len(f) if set(f) - set(_BARE) else 0 for f in (clean, legible))
-    return first, second
+    return len(legible) if set(legible) - set(_BARE) else 0
