@@ -24,7 +24,7 @@ from wellflow.report import batch_tables
 _Options = dict[str, tuple[str, ...]]
 
 
-@click.command(cls=GroupedCommand, short_help="Analyse many tests, and report on them together.")
+@click.command(cls=GroupedCommand)
 @click.argument("files", metavar="TESTS.csv | TEST.toml...", nargs=-1, required=True)
 @output("--pdf", kinds.BATCH_PDF, "Write the combined report as a PDF.")
 @PAPER

@@ -17,7 +17,7 @@ from wellflow.descriptions.values import as_list
 from wellflow.errors import InputError
 
 
-@click.command(cls=Command, short_help="Map a well field: drawdown, capture zones, best rates.")
+@click.command(cls=Command)
 @click.argument("file", metavar="FIELD.toml")
 @output("--html", kinds.FIELD_PAGE, "Write the report as one HTML page.")
 @output("--pdf", kinds.FIELD_PDF, "Write the report as a PDF.")

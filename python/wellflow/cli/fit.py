@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from wellflow.report.document import Report
 
 
-@click.command(cls=GroupedCommand, short_help="Fit an aquifer to a pumping test or a slug test.")
+@click.command(cls=GroupedCommand)
 @click.argument("files", metavar="FILE... | TEST.toml", nargs=-1, required=True)
 @output("--pdf", kinds.FIT_PDF, "Write the report as a PDF.")
 @PAPER

@@ -23,7 +23,7 @@ _OTHERS += ("slug", "period", "held_drawdown", "time_zone", "thickness", "output
 _MOST_PLOTTED = 12
 
 
-@click.command(cls=GroupedCommand, short_help="Show a record of levels, and its corrections.")
+@click.command(cls=GroupedCommand)
 @click.argument("files", metavar="FILE... | TEST.toml", nargs=-1, required=True)
 @output("--plot", kinds.PLOT, "Write the plots as an image.")
 @output("--csv", kinds.LEVELS_TABLE, "Write every reading and correction.")

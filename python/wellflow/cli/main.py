@@ -7,15 +7,34 @@ import click
 from wellflow._version import VERSION
 from wellflow.cli.common import Command
 
-# By use, each command and its module, in which it is the attribute of the same name.
+# The list that --help prints, for which no command need be imported.
 _USES = {
-    "Run an old deck": dict.fromkeys(["ruston", "rek4", "adi", "images"], "dropin"),
-    "Audit": {name: name for name in ["audit", "compare", "verify"]},
-    "Analyse a test": {name: name for name in ["fit", "levels", "batch", "workbench"]},
-    "Model": {name: name for name in ["field", "soil"]},
-    "Start": {"examples": "examples"},
+    "Run an old deck": {
+        "ruston": "RUSTON: type curves for a water table over a pumped aquifer.",
+        "rek4": "REK4: a well in two aquifers, and the energy of pumping it.",
+        "adi": "ADI: heads on a finite-difference grid.",
+        "images": "Image wells: drawdown beside barriers.",
+    },
+    "Audit": {
+        "audit": "Audit a printout against its deck, or a folder of them.",
+        "compare": "Compare two printouts, cell by cell.",
+        "verify": "Check this installation against twins, listings and printed tables.",
+    },
+    "Analyse a test": {
+        "fit": "Fit an aquifer to a pumping test or a slug test.",
+        "levels": "Show a record of levels, and its corrections.",
+        "batch": "Analyse many tests, and report on them together.",
+        "workbench": "Analyse a test by eye, on a page in the browser.",
+    },
+    "Model": {
+        "field": "Map a well field: drawdown, capture zones, best rates.",
+        "soil": "Run a soil column under weather.",
+    },
+    "Start": {"examples": "Write out the decks, data and scripts of the manual."},
 }
-_MODULES = {name: module for commands in _USES.values() for name, module in commands.items()}
+# Each command's module, in which it is the attribute of the same name.
+_MODULES = {name: name for commands in _USES.values() for name in commands}
+_MODULES |= dict.fromkeys(_USES["Run an old deck"], "dropin")
 
 
 class _LazyGroup(Command, click.Group):
@@ -29,13 +48,9 @@ class _LazyGroup(Command, click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, _MODULES))
-        for use, names in _USES.items():
-            commands = {name: self.get_command(ctx, name) for name in names}
-            rows = [
-                (name.ljust(width), c.get_short_help_str(80)) for name, c in commands.items() if c
-            ]
+        for use, commands in _USES.items():
             with formatter.section(use):
-                formatter.write_dl(rows)
+                formatter.write_dl([(name.ljust(width), job) for name, job in commands.items()])
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

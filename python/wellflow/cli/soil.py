@@ -15,7 +15,7 @@ from wellflow.descriptions.soil_simulation import Simulation, soil_simulation
 from wellflow.models.soil.results import SoilRun
 
 
-@click.command(cls=Command, short_help="Run a soil column under weather.")
+@click.command(cls=Command)
 @click.argument("file", metavar="COLUMN.toml")
 @output("--csv", kinds.SOIL_TABLE, "Write the budget at each time.")
 @output("--plot", kinds.PLOT, "Write the plots as an image.")

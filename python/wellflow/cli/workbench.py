@@ -11,7 +11,7 @@ from wellflow.cli.common import Command
 from wellflow.errors import InputError
 
 
-@click.command(cls=Command, short_help="Analyse a test by eye, on a page in the browser.")
+@click.command(cls=Command)
 @click.argument("file", metavar="[FILE | TEST.toml]", required=False, type=Path)
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="By default, a free one.")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
