@@ -158,13 +158,14 @@ def _point_shifted(well: Observation, switches: Array) -> Mask:
     s, none = np.abs(well.drawdown) + 1e-300, np.zeros(well.t.size, bool)
     if s.size < _FEWEST:
         return none
-    moves, (step, elapsed) = np.diff(np.log10(s)), since_switch(well.t, switches)
+    moves = np.diff(np.log10(s))
     rows = np.flatnonzero((np.abs(moves) > 0.7) & (np.maximum(s[1:], s[:-1]) > 0.1 * s.max()))
     rows = rows[(rows > 0) & (rows < moves.size - 1)]
-    rows = rows[step[rows - 1] == step[rows + 2]]
+    step = np.searchsorted(switches, well.t[[rows - 1, rows + 2]])
+    rows = rows[step[0] == step[1]]
     if not 0 < rows.size <= 2 or np.any(np.diff([-1, *rows, moves.size]) <= _LONGEST_RUN):
         return none
-    around, spans = rows[:, None] + [-1, 1], np.diff(np.log(elapsed))
+    around, spans = rows[:, None] + [-1, 1], np.diff(np.log(since_switch(well.t, switches)[1]))
     jumps = moves[rows] - moves[around].mean(axis=1)
     even = np.abs(moves[around]).max() < 0.15 and np.all(spans[rows] < 3 * spans[around].max(1))
     if not even or np.abs(jumps - jumps.round()).max() > 0.04:
@@ -221,7 +222,8 @@ def _leaps(well: Observation, curve: Array, switches: Array, factor: float) -> M
         return _severalfold(well.drawdown, curve)
     residuals, out = well.drawdown - curve, np.zeros(curve.size, bool)
     least = _MATTERS * min(np.ptp(curve), np.ptp(well.drawdown))
-    steps = np.abs(np.diff(residuals))
+    steps = np.diff(residuals)
+    np.abs(steps, out=steps)
     # The steps between normal errors have a median of 0.954 standard deviations.
     noise = float(np.median(steps[:: 1 + steps.size // _LONG])) / 0.954
     # Among so many readings, one suspect cannot have drawn the curve to itself.

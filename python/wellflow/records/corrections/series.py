@@ -53,7 +53,10 @@ def noise(values: Array) -> float:
     moves = np.abs(steps, out=steps) > 1e-9
     rounding = steps.min(where=moves, initial=np.inf) / 12**0.5 if moves.sum() > 2 else 0.0
     # The upper quartile, since coarse rounding makes most differences zero.
-    quartile = np.quantile(np.abs(bends, out=bends), 0.75, overwrite_input=True)
+    # One partition finds it several times as fast as np.quantile does.
+    rank, share = divmod(3 * (bends.size - 1), 4)
+    np.abs(bends, out=bends).partition(rank)
+    quartile = bends[rank] + share / 4 * (bends[rank + bool(share) :].min() - bends[rank])
     return float(max(quartile / 1.15 / 6**0.5, rounding))
 
 

@@ -156,8 +156,9 @@ def _steps(residuals: Array, least: float) -> list[int]:
     """The rows after which the residuals jump and stay, the greatest jump first."""
     if residuals.size < FEWEST:
         return []
-    around = np.lib.stride_tricks.sliding_window_view(np.diff(residuals), 5)
-    rows = np.flatnonzero(np.ptp(around, axis=1) > least)
+    moves = np.diff(residuals)
+    around = np.lib.stride_tricks.sliding_window_view(moves, 5)
+    rows = np.flatnonzero(np.convolve(np.abs(moves) > least / 2, np.ones(5, bool), "valid"))
     jumps = np.abs(around[rows, 2] - np.median(around[rows], axis=1))
     found = (jumps > least) & (np.abs(around[rows, 1:4].sum(axis=1)) > jumps / 2)
     return [int(row) + 2 for row in rows[found][np.argsort(-jumps[found])[:50]]]
