@@ -105,6 +105,16 @@ def test_a_bound_holds_and_is_reported(bounds, side):
     assert f"transmissivity sits on its {side} bound, {bound}" in " ".join(result.warnings)
 
 
+def test_a_fit_follows_its_valley_along_the_limits():
+    """A well's level tells only S exp(-2 skin), so a bound on the one gives the other."""
+    t, rate = np.geomspace(1e-3, 1, 30), wf.Schedule([0, 0.2, 0.5], [15, 30, 0])
+    level = wf.PumpedWell(wf.Confined(10, 1e-4), 0.1, casing_radius=0.1).drawdown(t, rate)
+    options = {"well_radius": 0.1, "casing_radius": 0.1, "bounds": {"storativity": (None, 1e-5)}}
+    well = wf.Observation(t, level, pumped=True)
+    result = wf.fit("leaky", well, rate, free=["skin", "loss"], **options)
+    assert result.well.skin == pytest.approx(-math.log(10) / 2, abs=1e-4)
+
+
 def test_storativity_stays_physical():
     result = wf.fit(wf.Confined, wf.Observation(T, DRAWDOWN, r=0.03), 800.0)
     assert result.aquifer.storativity <= 1

@@ -114,7 +114,8 @@ class Misfit:
         points = np.clip(starts, low, high)
         residuals = self.at(points)
         # A polish is damped less and tunes its damping more finely, to follow a flat valley.
-        first, least, ratio = (0.25, 0.01, 12.0) if tolerance > 1e-5 else (1e-3, tolerance, 3.0)
+        polish = tolerance <= 1e-5
+        first, least, ratio = (1e-3, tolerance, 3.0) if polish else (0.25, 0.01, 12.0)
         # Three dampings are tried in one call, unless each costs a simulation.
         dampings = [1 / ratio, 1.0, ratio][: 1 if self.site.well.kind.simulated else 3]
         costs, damping = (residuals**2).sum(axis=1), np.full(count, first)
@@ -139,6 +140,8 @@ class Misfit:
             if np.all((moves[:, 0] * downhill[..., 0]).sum(axis=1) < enough / 100):
                 live = live[:0]
                 break
+            if polish:
+                moves = _along_limits(normal, downhill, moves, low - here, high - here)
             trials = np.clip(here[:, None] + moves, low, high)
             there = self.at(trials.reshape(-1, k)).reshape(*tried.shape, -1)
             chosen = (new := (there**2).sum(axis=2)).argmin(axis=1)
@@ -162,3 +165,16 @@ class Misfit:
             Optimum(self.space.in_order(points[i]), residuals[i], slopes[i].T, i not in live)
             for i in order[costs[order] < np.inf]
         ]
+
+
+def _along_limits(normal: Array, downhill: Array, moves: Array, least: Array, most: Array) -> Array:
+    """Steps that stop at any limit, with the other coordinates solved for again.
+
+    A step that is only cut short leaves a narrow valley, and the descent would end on its side.
+    """
+    cut = np.clip(moves, least[:, None], most[:, None])
+    if not (stopped := cut != moves).any():
+        return moves
+    equations = np.where(stopped[..., None], np.eye(moves.shape[-1]), normal)
+    known = np.where(stopped[..., None], cut[..., None], downhill[:, None])
+    return np.linalg.solve(equations, known)[..., 0]
