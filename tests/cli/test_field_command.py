@@ -56,6 +56,13 @@ def test_drawdown_and_depletion_are_thiem_s_and_glover_s(found):
     assert values["depletion", "river", "10.0"] == pytest.approx(800 * erfc(0.05**0.5))
 
 
+@pytest.mark.parametrize("name", ["Supply point 7", "wf.Grid"])
+def test_an_error_gives_a_well_its_name_as_written(run, name):
+    well = '[[well]]\nname = "{}"\nposition = ["{} m", "0 m"]\ndrawdown = "2 m"\n'
+    result = run(f'times = "10 d"\n{AQUIFER}{well.format(name, 100)}{well.format("B", 100.1)}')
+    assert f"'{name}' and 'B' are both at constant head" in result.output
+
+
 def test_a_stored_description_of_version_1_is_read(found):
     text = (Path(__file__).parent / "stored" / "field_version_1.toml").read_text("utf-8")
     values = found(text.replace("version = 1\n", ""))["value"]

@@ -35,7 +35,8 @@ _Answer = TypeVar("_Answer")
 #: A quantity and its dimension; and the place and the time of each of its figures.
 _Measure = tuple[str, Dimension]
 _Labels = list[tuple[str, float]]
-_INDEXED = r"\b(wells|boundaries)\[(\d+)\]"
+#: As ``wells[3]``, ``boundaries[0]`` or ``point 2``.
+_INDEXED = r"\b(wells(?=\[)|boundaries(?=\[)|point(?= )).(\d+)\]?"
 _CLASSES = {"Grid": "a grid model"}
 _LEVEL = ("depth", "screen", "layer")
 #: By their codes, the errors whose cures are other in TOML than in Python. ``{}`` is the subject.
@@ -145,10 +146,11 @@ class Study:
         except InputError as error:
             own = _IN_TOML.get(error.code)
             words = own.format(error.subject) if own else str(error)
-            names = {"wells": self.described.well_names, "boundaries": self.boundary_names}
-            words = re.sub(_INDEXED, lambda it: repr(names[it[1]][int(it[2])]), words)
-            words = re.sub(r"\bpoint (\d+)", lambda it: repr(self.limited(int(it[1]))), words)
             words = re.sub(r"\bwf\.(\w+)", lambda it: _CLASSES.get(it[1], it[1].lower()), words)
+            names = {"wells": self.described.well_names, "boundaries": self.boundary_names}
+            names["point"] = [name for name, _ in self.described.places(limited=True)]
+            # In one pass, for a user's own name may look like any of these.
+            words = re.sub(_INDEXED, lambda it: repr(names[it[1]][int(it[2])]), words)
             raise InputError(f"{self.described.document.name}: {words}") from None
 
     def limited(self, index: int) -> str:
