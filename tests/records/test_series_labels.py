@@ -161,3 +161,43 @@ def test_the_numbered_rows_of_a_tide_name_no_wells(read):
     t = np.arange(1, 30) * 180
     s = 2 + np.sin(2 * np.pi * t / 745).round(3)
     check(read("No,t (min),s (m)\n" + "".join(map("{},{},{}\n".format, t // 180, t, s))), t, s)
+
+
+def labelled(read, heading, labels, t, s):
+    """One well's readings must be read whole, whatever stands beside them."""
+    rows = map("{},{},{}\n".format, labels, t, s)
+    check(read(f"{heading},t (min),s (m)\n" + "".join(rows)), t, s)
+
+
+@pytest.mark.parametrize("heading", ["Point", "Point no", "Data point ID"])
+def test_points_that_count_the_readings_name_no_wells(read, heading):
+    labelled(read, heading, range(1, 8), TIMES, np.log(TIMES).round(3))
+
+
+@pytest.mark.parametrize("t", [np.arange(1, 8) * 5, TIMES])
+def test_a_remark_on_each_reading_names_no_wells(read, t):
+    remarks = ["Start", "clear", "cloudy", "sandy", "sample taken", "rain", "steady"]
+    labelled(read, "Info", remarks, t, np.log(t).round(3))
+
+
+def test_remarks_with_capitals_beside_one_curve_name_no_wells(read):
+    remarks = ["Start", "Clear", "Cloudy", "Sandy", "Sample taken", "Rain", "Steady"]
+    labelled(read, "Info", remarks, TIMES, np.log(TIMES).round(3))
+
+
+def test_the_numbered_rows_of_an_underdamped_slug_name_no_wells(read):
+    n = np.arange(1, 40)
+    labelled(read, "Rec", n, n / 32, (np.exp(-n / 20) * np.cos(1.5 * n)).round(3))
+
+
+def test_the_numbered_rows_of_a_turbulent_well_name_no_wells(read):
+    t = np.arange(1, 200)
+    noise = np.random.default_rng(0).normal(0, 0.2, t.size)
+    labelled(read, "Rec", t, t, (2 + np.log(t) + noise).round(3))
+
+
+@pytest.mark.parametrize("each", [2, 12])
+def test_numbered_steps_that_steady_at_once_are_one_series(read, each):
+    step, t = np.repeat([1, 2, 3, 4], each), np.arange(1, 4 * each + 1) * 60 // each
+    noise = np.random.default_rng(0).normal(0, 0.01, t.size)
+    labelled(read, "Run", step, t, (1.5 * step + noise).round(3))

@@ -23,7 +23,10 @@ _NEVER_LABELS = ("skip", "zone", "unit", "fraction")
 _WELL_NAME = re.compile(
     r"(?i)(pz?|[mopgt]?w|bh?|pb|obs?|gwm|well|bore|piez\w*)[-_ .]?\d{1,3}[a-z]?"
 )
+#: Words of a heading that serve readings as well as wells; the second, over rows that count up.
+_ID, _OF_A_READING = r"(?i)\bid\b|_id$", r"(?i)\bid\b|_id$|^(data.?)?point"
 _CALENDAR = re.compile(rf"(?i)(mon|tue|wed|thu|fri|sat|sun|{'|'.join(MONTHS)})")
+_MOST_DIPS = 50  # of a round
 _MEASURED = ("temperature", "barometer", "rate", "time", "date")
 
 
@@ -155,8 +158,14 @@ def _divides(column: Column, heading: Heading, seconds: Array, values: Array) ->
 
 
 def _are_steps(seconds: Array, values: Array, changes: Mask) -> bool:
-    """Whether the blocks are a test's steps, in which the level goes on as it jumped, and slows."""
-    speeds = np.diff(values) / np.maximum(np.diff(seconds), 1.0)
+    """Whether the blocks are a test's steps.
+
+    Those follow within hours and with no break; or else the level goes on as it jumped, and slows.
+    """
+    waits = np.diff(seconds)
+    if waits[changes].max() <= waits[~changes].max(initial=0) < DAY / 4:
+        return True
+    speeds = np.diff(values) / np.maximum(waits, 1.0)
     _, *blocks = np.split(speeds, np.flatnonzero(changes))
     return all(
         each.size > 2 and each[0] * each[1] > 0 and abs(each[1]) > 2 * abs(each[-1])
@@ -169,19 +178,23 @@ def _one_dip_each(texts: list[str], heading: Heading, seconds: Array, values: Ar
     remarks = any(ANNOTATION.search(text) or text.count(" ") > 2 for text in (heading.name, *texts))
     if remarks or heading.unit or heading.role not in ("", "other"):
         return False
-    words = all(re.fullmatch(r"[^\W\d]\D*", text) for text in texts)
-    if words and not all(map(_CALENDAR.match, texts)):
-        return len(texts) > 2 and not heading.role
-    named = NAMING.search(re.sub(r"(?i)\bid\b|_id$", "", heading.name))
+    moves, waits = np.diff(values), np.abs(np.diff(seconds))
+    turns = np.count_nonzero(moves[1:] * moves[:-1] < 0)
+    if all(re.fullmatch(r"[^\W\d]\D*", text) for text in texts):
+        # A remark may have a capital too, but not beside one curve that is read ever less often.
+        names = not any(text.islower() for text in texts) and not all(map(_CALENDAR.match, texts))
+        lengthen = np.all(np.diff(waits) >= 0) and waits[-1] > 2.5 * waits[0]
+        if names and not (turns < 2 and lengthen):
+            return len(texts) > 2 and not heading.role
+    counter = all(map(str.isdecimal, texts)) and np.all(np.diff(list(map(int, texts))) == 1)
+    named = NAMING.search(re.sub(_OF_A_READING if counter else _ID, "", heading.name))
     if named or all(map(_WELL_NAME.fullmatch, texts)):
         return True
-    counter = all(map(str.isdecimal, texts)) and np.all(np.diff(list(map(int, texts))) == 1)
-    if counter and np.ptp(seconds) > DAY:  # longer than a round of numbered wells takes
+    # A round of numbered wells is done within a day, and each takes a minute at the least.
+    if counter and (np.ptp(seconds) > DAY or len(texts) > _MOST_DIPS or 0 < np.median(waits) < 60):
         return False
     # One well's level does not leap to and fro, or at one time, by more than the weather could.
-    moves, waits = np.diff(values), np.abs(np.diff(seconds))
     leaps = np.abs(moves) > np.maximum(0.1, 2 * WEATHER * np.sqrt(waits))
-    turns = np.count_nonzero(moves[1:] * moves[:-1] < 0)
     return bool(leaps.mean() > 0.5 and (turns >= max(moves.size / 3, 2) or not np.median(waits)))
 
 

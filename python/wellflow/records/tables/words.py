@@ -105,8 +105,10 @@ ANNOTATION = re.compile(
     r"(?i)remark|comment|\bnotes?\b|opmerk|bemerk|observa(ti|ci|ç)[oóõ]n?e?s|quali|flag|status"
     r"|approv|provisional|estimated|\bgrade|valid|\bq[ac]\b|_cd$|method|source|origin|\bfile|serial"
     r"|operator|observer|technician|initials|\bby\b|weather|season|month|weekday|event|accura"
+    r"|anmerk|remarque|kwalit|\bgüte\b|\b(who|person|init)\b|waarnemer|beobachter"
     r"|version|firmware|quarter|quartal|kwartaal|trimest|\bshift"
-    r"|phase|\bstep|\bstage\b|period|stufe|palier|pump(ing|ed)?$|recover|drawdown|static|manual"
+    r"|phase|\bstep|\bstage\b|period|stufe|palier|\b(stap|[eé]tap[ae]|escal[oó]n)\b"
+    r"|pump(ing|ed)?$|recover|drawdown|static|manual"
     r"|^(on|off|yes|no|true|false|ok|good|bad|[ap]m|dry|wet)$|^(utc|gmt)|^[-+]\d\d:\d\d$"
 )
 #: Headings of a column of names.
