@@ -99,7 +99,8 @@ def audit(
     else:
         _show_audit(terminal, result)
         if result.passed(allow=allow) and not result.passed(strict=strict, allow=allow):
-            terminal.verdict("\nIt fails --strict, which --allow CODE relaxes:", False)
+            terminal.say()
+            terminal.verdict("It fails --strict, which --allow CODE relaxes:", False)
             for objection in result.objections(strict=strict, allow=allow):
                 terminal.say(f"   {objection}")
     if not result.passed(strict=strict, allow=allow):
