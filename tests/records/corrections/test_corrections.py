@@ -112,7 +112,7 @@ def test_a_jump_as_the_pump_stops_is_no_offset():
     level = record(CLEAN - 2.0 * ((T > 0) & (T < DAY)))
     joined = c.join([level.where(T < DAY), level.where(T > DAY)], switches=[START, START + DAY])
     assert np.array_equal(joined.values, level.values[T != DAY])
-    assert "cannot be told" in joined.warnings[0]
+    assert "cannot be separated" in joined.warnings[0]
 
 
 def test_dips_give_the_datum_and_the_drift_despite_a_blunder():
