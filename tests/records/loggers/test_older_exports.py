@@ -71,3 +71,9 @@ def test_taped_levels_with_no_colon_in_their_times(read):
     content = "agency_cd\tsite_no\tlev_dt\tlev_tm\tlev_va\n5s\t15s\t10d\t4s\t12s\n"
     content += rows("USGS\t1\t1999-05-16\t09{}\t{}")
     check(read(content, units=("ft", "min")), [1, 5], [-0.25, -0.5])
+
+
+def test_taped_levels_whose_cells_are_all_blank_are_refused(read):
+    content = "agency_cd\tlev_dt\tlev_va\tdate\tother\n5s\t10d\t12s\t10d\t5s\n"
+    with pytest.raises(InputError, match="no row has a date or a level"):
+        read(content + rows("USGS\t\t\t1999-05-16 09:{}\t{}"))

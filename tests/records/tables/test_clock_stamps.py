@@ -88,3 +88,10 @@ def test_a_sheet_that_gives_its_date_once_or_never(read):
 def test_bad_stamps_are_refused(read, rows, options, message):
     with pytest.raises(InputError, match=message):
         read(f"time,s (m)\n{rows}\n", **options)
+
+
+@pytest.mark.parametrize("times", ["11:50 AM,11:55 AM,12:10 PM", "11:50 pm,11:55 pm,12:10 am"])
+def test_a_twelve_hour_clock_with_no_date_passes_noon_and_midnight(read, times):
+    rows = zip(times.split(","), (2.0, 2.25, 2.5), strict=True)
+    content = "Time,Depth to water (m)\n" + "".join(f"{time},{depth}\n" for time, depth in rows)
+    check(read(content), [5, 20], [0.25, 0.5])

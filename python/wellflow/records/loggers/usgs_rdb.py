@@ -7,6 +7,7 @@ lack a time of day or even a day.
 import re
 from dataclasses import replace
 
+from wellflow.errors import InputError
 from wellflow.records.tables import GAPS, Heading, Table, Text, find_table, parse_heading
 from wellflow.records.tables.cells import BARE_MONTH, kind, some_lines
 from wellflow.records.tables.cutting import read_columns
@@ -67,6 +68,8 @@ def _field_measurements(table: Table) -> Table:
     fields = [name for name in (*kept, "lev_dt", "lev_tm", "lev_tz_cd") if name in place]
     columns = read_columns(table, [place[name] for name in fields])
     lines = columns[place["lev_dt"]].lines.tolist()
+    if not lines:
+        raise InputError(f"{table.source}: no row has a date or a level; download the file again")
     rows = [dict(zip(fields, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     zone = next(filter(None, (row.get("lev_tz_cd") for row in rows)), "")
     vague, stamped = [], [(lines[0] - 1, ["datetime", *kept])]

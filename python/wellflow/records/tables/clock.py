@@ -31,7 +31,7 @@ class Stamps(NamedTuple):
     """A column of stamps, taken apart."""
 
     column: Column
-    #: The dates as they are written, and which of them each row has.
+    #: The distinct dates as they are written, and which of them each row has.
     dates: list[str]
     rows: Codes
     #: Since midnight, if the first figure is the hour; NaN for a time that cannot be read.
@@ -133,7 +133,9 @@ def take_apart(stamps: Column) -> Stamps:
         seconds += 3600 * np.where(half == -1, 0, added)
         short &= half == -1
     offsets = None if np.isnan(zones).all() else zones[rows]
-    return Stamps(stamps, dates.tolist(), rows, seconds, short, offsets, meridian)
+    numbers = {date: number for number, date in enumerate(dict.fromkeys(dates.tolist()))}
+    rows = np.array([numbers[date] for date in dates.tolist()], rows.dtype)[rows]
+    return Stamps(stamps, list(numbers), rows, seconds, short, offsets, meridian)
 
 
 def _around(stamp: str) -> tuple[str, float, float]:
