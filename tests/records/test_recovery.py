@@ -3,6 +3,7 @@
 import pytest
 
 from support.field_files import T, check
+from wellflow.pumptest import read_field_file
 
 RISE, LEFT = [0.125, 0.5, 1.25], [1.25, 0.5, 0.125]
 
@@ -46,3 +47,11 @@ def test_a_clock_that_runs_from_the_start(read):
         check(readings, later, LEFT)
         assert not readings.from_stop
     assert not read(sheet("time (min),drawdown (m)", LEFT)).from_stop
+
+
+def test_a_recovery_beside_the_drawdown_is_not_passed_over_in_silence(tmp_path):
+    path = tmp_path / "sheet.csv"
+    path.write_text("time (min),drawdown (m),recovery (m)\n1,0.2,0.19\n2,0.3,0.28\n4,0.4,0.37\n")
+    read = read_field_file(path)
+    assert read.drawdown.tolist() == [0.2, 0.3, 0.4]
+    assert any("'recovery (m)' is not read" in note for note in read.notes)

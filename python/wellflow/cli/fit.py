@@ -44,7 +44,8 @@ if TYPE_CHECKING:
     metavar="KIND...",
     multiple=True,
     help="What --plot draws: loglog, semilog, history, residuals, superposition, composite, "
-    "distance-drawdown, linear, bilinear or spherical.",
+    "distance-drawdown, linear, bilinear, spherical, decay, discharge, discharge-residuals or "
+    "specific-drawdown.",
 )
 @click.option(
     "--smoothing",

@@ -63,6 +63,10 @@ def level_column(
     unnamed = [index for index in unnamed if index in series or not headings[index].text] or unnamed
     wells = [index for index in series if headings[index].role == "well" and len(series) == 1]
     found = next(filter(None, [*ranks, measured, values, unnamed, static, wells]), [])
+    if found and headings[found[0]].role == "drawdown":
+        cure = f"to use it too, name each column with {option('column')}"
+        unread = (i for i in numeric if headings[i].role in ("recovery", "residual-drawdown"))
+        notes += (f"{table.title(index)} is not read; {cure}" for index in unread)
     # A series' own readings serve before their mean, and that before their extremes.
     for statistic in (_ROUNDED, _SPREAD, _MEAN):
         rest = [i for i in found if not re.search(statistic, headings[i].name)]

@@ -71,7 +71,7 @@ class Candidate(Shown):
         plausible: Whether the readings leave it open.
         set_aside: Why it cannot be the best, however well it fits.
         same_curve: Another model that has the same curve.
-        flaws: The flaws of the field that it needs, to fit as well as it does.
+        flaws: The flaws in the readings, such as a trend, that it needs to fit as well as it does.
     """
 
     model: str
