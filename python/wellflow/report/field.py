@@ -19,7 +19,7 @@ from wellflow.report.field_map import FieldMap, when
 #: Each quantity's caption, and the headings of its places and times.
 _TABLES = {
     "best rate": ("The best rates", "well", "from"),
-    "drawdown": ("Drawdown", "place", "time"),
+    "drawdown": ("Drawdown in the aquifer, without any well's skin or well loss", "place", "time"),
     "discharge": ("The discharge of wells at constant head", "well", "time"),
     "depletion": ("Depletion", "river or stream", "time"),
     "zone's area": ("The areas of the capture zones", "well", "time of travel"),
