@@ -9,6 +9,7 @@ import dataclasses
 import inspect
 import json
 import pickle
+import re
 import sys
 import tempfile
 from importlib import import_module
@@ -313,6 +314,18 @@ def signatures(objects):
     return found
 
 
+def promised(found):
+    """Those signatures without the methods that the manual never names, which may change."""
+    pages = (Path(__file__).parents[1] / "docs").glob("*.md")
+    manual = " ".join(page.read_text("utf-8") for page in pages if page.stem != "architecture")
+    shown = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.S))))
+    return {
+        name: parameters
+        for name, parameters in found.items()
+        if name.startswith("wellflow") or name.rpartition(".")[2] in shown
+    }
+
+
 def _parameters(item):
     if not callable(item) or (isinstance(item, type) and issubclass(item, Exception)):
         return []
@@ -335,4 +348,5 @@ if __name__ == "__main__":
         (target / f"{name.replace(' ', '_')}.pickle").write_bytes(pickle.dumps(item, 4))
     stored = {name.replace(" ", "_"): answers(item) for name, item in objects.items()}
     (target / "answers.json").write_text(_lines(stored), encoding="utf-8")
-    (target / "signatures.json").write_text(_lines(signatures(objects.values())), encoding="utf-8")
+    calls = promised(signatures(objects.values()))
+    (target / "signatures.json").write_text(_lines(calls), encoding="utf-8")

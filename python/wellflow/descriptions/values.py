@@ -89,7 +89,12 @@ def or_word(reader: Reader, *words: str) -> Reader:
 
 def accepted_by(check: Callable[[str], object]) -> Reader:
     """The reader of text, which is kept as it is unless ``check`` raises."""
-    return Reader(lambda value, _: (check(text(value)), str(value))[1])
+
+    def read(value: object, _: Document) -> str:
+        check(text(value))
+        return str(value)
+
+    return Reader(read)
 
 
 def unit_of(dimension: Dimension) -> Reader:
@@ -180,7 +185,7 @@ Switch = Annotated[bool, PlainValidator(_switch)]
 File = Annotated[str, Reader(_file)]
 #: A column's heading or number.
 Column = Annotated[str | int, PlainValidator(lambda v: v if type(v) is int else text(v))]
-TimeZone = Annotated[str, accepted_by(find_zone)]
+TimeZone = Annotated[str, accepted_by(lambda name: find_zone(name, KEY))]
 #: A time stamp or a time, which a file's reader will make sense of; or ``AUTO``.
 Start = Annotated[str, or_word(Reader(_start), AUTO)]
 Fraction = Annotated[float, PlainValidator(fraction)]

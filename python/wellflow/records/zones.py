@@ -40,7 +40,7 @@ class _Change(NamedTuple):
         return str(_moment(self.window[0]).date())
 
 
-def find_zone(name: object) -> datetime.tzinfo:
+def find_zone(name: object, argument: str = option("time_zone")) -> datetime.tzinfo:
     """The zone that a name such as ``Europe/Amsterdam`` or ``UTC-05:00`` stands for."""
     text = tidy(name) if isinstance(name, str) else ""
     if text and (fixed := _OFFSET.fullmatch(text)) and int(fixed[2] or 0) <= 14:
@@ -49,7 +49,7 @@ def find_zone(name: object) -> datetime.tzinfo:
     if key := _zone_names().get(text.lower().replace(" ", "_")):
         return zoneinfo.ZoneInfo(key)
     raise InputError(
-        f"{option('time_zone')}: {name!r:.60} is not a known zone; give one such as "
+        f"{argument}: {name!r:.60} is not a known zone; give one such as "
         "Europe/Amsterdam or America/Denver, or UTC+01:00 for a clock that never changes",
         option="time_zone",
     )
