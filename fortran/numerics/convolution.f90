@@ -256,8 +256,8 @@ contains
       integer, intent(in) :: group, first_output
       complex(wp), contiguous, intent(in) :: weights(:)
       real(wp), intent(inout) :: values(:)
-      real(wp) :: re(size(weights)), im(size(weights)), total
-      integer :: i, j, first, last, output
+      real(wp) :: re(size(weights)), im(size(weights))
+      integer :: i, first, last, output
 
       first = plan%starts(group)
       last = plan%starts(group + 1) - 1
@@ -265,12 +265,21 @@ contains
       im(first:last) = aimag(weights(first:last))
       do i = 1, size(values)
          output = first_output + i - 1
-         total = 0.0_wp
-         !$omp simd reduction(+:total)
-         do j = first, last
-            total = total + (re(j)*plan%im(j, output) + im(j)*plan%re(j, output))
-         end do
-         values(i) = values(i) + total
+         values(i) = values(i) + imaginary_sum(last - first + 1, re(first:), im(first:), &
+                                               plan%re(first:, output), plan%im(first:, output))
       end do
    end subroutine add_group
+
+   !> Im sum(a b). With plain arrays, unlike a plan's own, the compiler vectorises it.
+   pure real(wp) function imaginary_sum(n, a_re, a_im, b_re, b_im) result(total)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: a_re(n), a_im(n), b_re(n), b_im(n)
+      integer :: j
+
+      total = 0.0_wp
+      !$omp simd reduction(+:total)
+      do j = 1, n
+         total = total + (a_re(j)*b_im(j) + a_im(j)*b_re(j))
+      end do
+   end function imaginary_sum
 end module convolution

@@ -32,7 +32,7 @@ contains
             total = 0.0_wp
             !$omp simd reduction(+:total)
             do j = 1, size(modes, 1)
-               total = total + from_modes(j, 1, i)*modes(j, 1) + from_modes(j, 2, i)*modes(j, 2)
+               total = total + (from_modes(j, 1, i)*modes(j, 1) + from_modes(j, 2, i)*modes(j, 2))
             end do
             rows(i) = total
          end do
