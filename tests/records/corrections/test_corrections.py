@@ -297,3 +297,12 @@ def test_a_step_test_with_no_reading_at_zero_draws_no_warning():
         None, steps.times, injection=False, units=("m", "s")
     )
     assert levels.readings.warnings == ()
+
+
+@pytest.mark.parametrize("new_on_the_row", [False, True])
+def test_a_field_sheets_steps_begin_where_its_readings_start_afresh(new_on_the_row):
+    t = np.append(0, np.add.outer([0, HOUR, 2 * HOUR], [60, 120, 300, 600, 1800, HOUR]))
+    step = np.searchsorted([HOUR, 2 * HOUR], t + new_on_the_row)
+    schedule = c.meter_schedule(record(0.01 * (1 + step), t, None, quantity="rate"), START)
+    assert schedule.times == pytest.approx([0, HOUR, 2 * HOUR])
+    assert schedule.rates == pytest.approx([0.01, 0.02, 0.03])

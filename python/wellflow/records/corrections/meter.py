@@ -79,6 +79,10 @@ def meter_schedule(meter: Record, start: float) -> Schedule:
     edges = _edges(rates, spans)
     means = np.add.reduceat(rates * spans, edges) / np.add.reduceat(spans, edges)
     times = [t[row] - _wait(meter.instants, int(rows[row])) * (row > 1) for row in edges]
+    for step, (before, row) in enumerate(itertools.pairwise(edges), 1):
+        # On a field sheet, readings are taken often again from the moment that a step begins.
+        if row - before > 2 and 4 * spans[row - 1 : row + 1].max() <= spans[row - 2]:
+            times[step] = t[row - 1]
     return Schedule(times, means)
 
 
