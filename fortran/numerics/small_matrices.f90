@@ -62,7 +62,7 @@ contains
          end do
       end do
       ! The rotations are not unitary, and vectors that grow lose twice the digits they gain.
-      if (all(size_of(vectors) < 10.0_wp)) status = status_ok
+      if (all(size_of(vectors) < 300.0_wp)) status = status_ok
    end subroutine diagonalise
 
    !> One sweep from the foot of a block to its head, with Wilkinson's shift.

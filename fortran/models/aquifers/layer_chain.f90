@@ -38,7 +38,7 @@ contains
       integer, intent(out) :: status
       complex(wp), allocatable :: vectors(:, :)
       complex(wp) :: beside(size(q))
-      real(wp) :: roots(size(q)), scale
+      real(wp) :: roots(size(q)), scale, condition
       integer :: n, k, i
 
       n = size(q)
@@ -53,10 +53,16 @@ contains
       call diagonalise(q, beside, vectors, status)
       if (status /= status_ok) return
       do k = 1, n
+         condition = sum(vectors(:, k)%re**2 + vectors(:, k)%im**2)
          vectors(:, k) = vectors(:, k)*roots
          ! Rayleigh's quotient, in differences: the slowest mode's storage is lost beside leakance.
-         q(k) = root(sum(chain%storage*vectors(:, k)**2) &
-                     + sum(chain%leakance(:n - 1)*(vectors(2:, k) - vectors(:n - 1, k))**2))
+         ! Ill-conditioned modes keep their eigenvalues, whose errors cancel those of their vectors.
+         q(k) = q(k)/scale
+         if (condition < 4.0_wp) then
+            q(k) = sum(chain%storage*vectors(:, k)**2) &
+                   + sum(chain%leakance(:n - 1)*(vectors(2:, k) - vectors(:n - 1, k))**2)
+         end if
+         q(k) = root(q(k))
          do i = 1, size(shapes, 2)
             associate (first => chain%spans(1, i), last => chain%spans(2, i))
                shapes(k, i) = sum(chain%weights(first:last, i)*vectors(first:last, k))

@@ -222,3 +222,15 @@ def test_a_well_in_all_of_many_layers_is_its_separate_screens(skin, monkeypatch)
     merged = read()
     monkeypatch.setattr("wellflow.models.aquifers.layered._FEW_SCREENS", 100)
     assert merged == pytest.approx(read(), abs=1e-9)
+
+
+@pytest.mark.parametrize("count", [22, 26])
+def test_ill_conditioned_modes_keep_their_digits(count):
+    # One point is read by Cauchy's integral, which needs no modes; many are summed mode by mode.
+    ground = slices(np.linspace(1, 10, count))
+    field = wf.WellField(ground, [wf.Well(0, 0, UNIT, layers=[count // 2])])
+    r, layers = np.geomspace(0.2, 3, 400), np.arange(count)
+    for t in np.geomspace(1e-7, 1e-3, 5):
+        alone = field.drawdown(r[0], 0, t, layer=count // 2)
+        together = field.drawdown(r, 0, t, layer=layers)[count // 2, 0]
+        assert together == pytest.approx(alone, rel=1e-10)
