@@ -234,3 +234,10 @@ def test_ill_conditioned_modes_keep_their_digits(count):
         alone = field.drawdown(r[0], 0, t, layer=count // 2)
         together = field.drawdown(r, 0, t, layer=layers)[count // 2, 0]
         assert together == pytest.approx(alone, rel=1e-10)
+
+
+def test_idle_wells_that_join_layers_cause_nothing():
+    river = wf.River((-90, 0), (-90, 1))
+    field = wf.WellField(slices([5.0, 10.0]), [wf.Well(0, 0, 0.0)], [river])
+    assert field.drawdown(20, 0, 1.0, layer=1) == 0
+    assert field.depletion(1.0) == 0

@@ -94,8 +94,8 @@ def line_sources(
             size = max(map(abs, rates.values()))
             pumping.append({index: rate / size for index, rate in rates.items()})
             shared += [Sources(schedule, read[i].rows(size), level) for i, level in screens]
-    if not pumping:
-        return plain, None
+    if not pumping:  # a sum needs a source, even if every well joins layers and is idle
+        return plain or [Sources(UNIT_STEP, read[0].rows(0.0), wells[0].levels[0])], None
     system = functools.cache(lambda: _Screens(wells, joined, pumping))
 
     @functools.lru_cache(2)  # a lattice asks once for each group
