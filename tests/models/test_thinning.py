@@ -219,5 +219,33 @@ def test_a_stated_base_holds_wherever_its_aquifer_is_used():
         assert well.drawdown(10, 100) < 8 < well.drawdown(10, 3000, thinning=False)
         with pytest.raises(wf.InputError, match="runs dry"):
             well.drawdown(10, 3000)
-    with pytest.raises(wf.InputError, match="base_depth"):
-        wf.Confined(100, 1e-4, base_depth=-8)
+
+
+def test_a_stated_base_holds_whatever_is_asked():
+    sand, head = wf.Confined(100, 1e-4, base_depth=8), wf.ConstantHead(8.5)
+    well = wf.PumpedWell(sand, 0.1)
+    for too_much in (  # Theis's drawdown at the face is 51
+        lambda: sand.drawdown(0.1, 10, 3000),
+        lambda: wf.Sensitivity(sand, ["transmissivity", "storativity"]).drawdown(0.1, 10, 3000),
+        lambda: wf.NearWell(sand, thickness=5, radius=0.1).drawdown(0.1, 10, 3000),
+        lambda: well.discharge(10, 3000),
+        lambda: well.discharge(10, head),
+        lambda: well.drawdown(10, head, r=30),
+        lambda: wf.WellField(sand, wf.Well(0, 0, head)).discharge(10),
+    ):
+        with pytest.raises(wf.InputError, match="runs dry"):
+            too_much()
+    assert well.discharge(10, head, thinning=False) > well.discharge(10, wf.ConstantHead(8.0))
+    assert sand.drawdown(0.1, 10) == wf.Confined(100, 1e-4).drawdown(0.1, 10)
+
+
+def test_a_stated_base_must_agree_with_the_thicknesses():
+    cover = wf.Aquitard(0.01, 1e-4, 3, wf.WaterTable(0.1, 0.0))
+    for wrong in (
+        lambda: wf.Confined(100, 1e-4, base_depth=-8),
+        lambda: wf.Confined(100, 1e-4, thickness=50, base_depth=8),
+        lambda: wf.DelayedYield(100, 1e-4, 0.1, 1.0, thickness=5, base_depth=8),
+        lambda: wf.AquiferAquitard(100, 1e-4, cover, thickness=4, base_depth=8),
+    ):
+        with pytest.raises(wf.InputError, match="base_depth"):
+            wrong()

@@ -236,7 +236,7 @@ class Aquifer(Described):
         """
         constant, leakance = type(rate) in NUMBERS or rate is UNIT_RATE, self.leakance
         plain = depth is height is screen is layer is lag is thinning is None
-        if plain and constant and leakance is not None:
+        if plain and constant and leakance is not None and not self.base_depth:  # type: ignore[attr-defined]
             found = closed_form(self.transmissivity, self.storativity, leakance, rate, r, t)
             if found is not None:
                 return found
@@ -443,15 +443,27 @@ class Horizontal(Aquifer):
     base_depth: float | None = None
 
     def __post_init__(self) -> None:
-        if self.base_depth is not None:
-            _checks.settle(
-                self, base_depth=_checks.number("base_depth", self.base_depth, "positive")
-            )
         if (self.thickness is None) != (self.anisotropy is None):
             if self.thickness is None:
                 raise InputError("anisotropy is of vertical flow, so it needs thickness too")
             _checks.settle(self, anisotropy=1.0)
         Aquifer.__post_init__(self)
+        if self.base_depth is not None:
+            self._check_base_depth()
+
+    def _check_base_depth(self) -> None:
+        depth = _checks.number("base_depth", self.base_depth, "positive")
+        _checks.settle(self, base_depth=depth)
+        if self.saturated_thickness() or self.depth_to_base() != depth:
+            raise InputError(
+                "this aquifer has its own water table, and its thicknesses give the depth of its "
+                "base; leave out base_depth"
+            )
+        if depth < (self.thickness or 0.0):
+            raise InputError(
+                f"base_depth is measured down from the water table, so it must be at least the "
+                f"thickness, {self.thickness:g}; got {depth:g}"
+            )
 
     def depth_to_base(self, layers: Iterable[int | None] | None = None) -> float | None:
         return self.base_depth

@@ -19,7 +19,7 @@ from wellflow.models.fields.well import Well
 from wellflow.models.forward.members import varies
 from wellflow.models.forward.screens import CoreLevel
 from wellflow.models.schedule import Schedule
-from wellflow.models.thinning import checked_thickness, linear_drawdown
+from wellflow.models.thinning import above_base, checked_thickness, confined_base, linear_drawdown
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +60,10 @@ class SpecifiedHeadSum(FieldSum):
         """
         aquifer, linear = self.aquifer, list(self.wells)
         for index, well in enumerate(wells):
-            head = linear[index].constant_head
-            if not (head and (thickness := checked_thickness(aquifer, thinning, well.layers))):
+            if not (head := linear[index].constant_head):
+                continue
+            if not (thickness := checked_thickness(aquifer, thinning, well.layers)):
+                above_base(head.levels.rates.max(), confined_base(aquifer, thinning, well.layers))
                 continue
             bottom = min(well.screen[1], thickness) if well.screen else thickness
             if (deepest := head.levels.rates.max()) > bottom:

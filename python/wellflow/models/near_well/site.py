@@ -102,9 +102,12 @@ def _checked_screen(screen: ArrayLike | None, thickness: float) -> tuple[float, 
 
 def check_level(site: Site, drawdown: float, rate: float) -> None:
     """Under a water table, refuse a drawdown that dries the well or thins the aquifer."""
-    if not (site.aquitard and isinstance(site.aquitard.top, WaterTable)):
+    if site.aquitard and isinstance(site.aquitard.top, WaterTable):
+        water_table = site.aquitard.thickness
+    elif site.aquifer.base_depth:
+        water_table = max(site.aquifer.base_depth - site.thickness, 0.0)
+    else:
         return
-    water_table = site.aquitard.thickness
     below_top, dry = drawdown - water_table, water_table + site.open_interval[1]
     if drawdown > dry:
         raise InputError(

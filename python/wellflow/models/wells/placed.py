@@ -37,8 +37,10 @@ from wellflow.models.forward.steady import checked_times, steady_time
 from wellflow.models.schedule import Schedule
 from wellflow.models.thinning import (
     UNIT_RATE,
+    above_base,
     can_run_dry,
     checked_thickness,
+    confined_base,
     far_from_dry,
     linear_drawdown,
     lowest_times,
@@ -206,7 +208,8 @@ class PlacedWell(Impedance):
         times = checked_times(t, lambda: self._steady_time(drive))
         images = self._images(times, drive)
         thickness = checked_thickness(self.aquifer, thinning, self.layers, rate)
-        if thickness and isinstance(drive, Schedule):
+        base = thickness or confined_base(self.aquifer, thinning, self.layers, rate)
+        if base and isinstance(drive, Schedule):
             self._level(times.ravel(), rate, images, thinning)
         outputs = Outputs(level=Level.checked(None, None, None, layer, None), inflow=True)
         flow = self._staged(outputs, times.ravel(), drive, images, thinning)
@@ -227,6 +230,8 @@ class PlacedWell(Impedance):
         """The drive of the linear equations. A level that is set must not leave the well dry."""
         drive = as_drive(rate)
         thickness = checked_thickness(self.aquifer, thinning, self.layers, rate)
+        if thickness is None and isinstance(drive, ConstantHead):
+            above_base(np.asarray(drive.size), confined_base(self.aquifer, thinning, self.layers))
         if thickness is None or isinstance(drive, Schedule):
             return drive
         if not isinstance(drive, ConstantHead):
