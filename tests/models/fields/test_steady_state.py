@@ -146,3 +146,24 @@ def test_a_sealed_layered_system_settles_between_barriers(conductivity):
     rows = np.abs(np.sin(np.pi * (50 + 20j - np.array([[0, -400], [90j, 90j - 400]])) / 1200))
     exact = UNIT / 2 * np.log(rows[0].prod() / rows[1].prod())
     assert doublet.drawdown(50, 20, INF, layer=0) == pytest.approx(exact, rel=1e-4)
+
+
+@pytest.mark.parametrize("late", [1e8, 1e12, 1e30])
+def test_a_closed_aquifer_keeps_its_digits_long_after_it_has_settled(late):
+    box = [across(wf.Barrier, -200), across(wf.Barrier, 400)]
+    box += [along(wf.Barrier, -300), along(wf.Barrier, 300)]
+    # The constant head feeds the pump, so the two are a doublet. A hundred days settle them.
+    field = wf.WellField(CONFINED, [wf.Well(50, 100, wf.ConstantHead(2.0)), wf.Well(0, 0, Q)], box)
+    doublet = wf.WellField(CONFINED, [wf.Well(50, 100, -Q), wf.Well(0, 0, Q)], box)
+    t, x, y = [1.0, late], [-150.0, 300.0], [-200.0, 250.0]
+    found = field.drawdown(x, y, t)
+    assert found[0] == pytest.approx(field.drawdown(x, y, 1.0), rel=1e-6)
+    assert found[1] == pytest.approx(field.drawdown(x, y, 100.0), rel=1e-6)
+    assert np.diff(found[1]) == pytest.approx(np.diff(doublet.drawdown(x, y, late)), rel=1e-5)
+    # What a pump took before it stopped has come evenly from storage.
+    stopped, level = wf.Schedule([0, 1], [Q, 0]), Q / (CONFINED.storativity * 600**2)
+    assert wf.WellField(CONFINED, wf.Well(0, 0, stopped), box).drawdown(
+        50, 20, late
+    ) == pytest.approx(level, rel=1e-7)
+    well = wf.PumpedWell(CONFINED, 0.1, boundaries=box)
+    assert well.drawdown(late, stopped) == pytest.approx(level, rel=1e-6)

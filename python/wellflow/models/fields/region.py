@@ -127,6 +127,13 @@ class Region(NamedTuple):
             return Setting(2 * max(clearances), wet, "bounded")
         return Setting(2 * length, wet, "closed" if len(pairs) == 2 else "channel")
 
+    def exact_until(self, aquifer: Aquifer) -> float | None:
+        """Endless images magnify rounding as time goes on; to this time, by a million at most."""
+        shape = self.shapes[0]
+        if not (isinstance(shape, Box) and shape.endless):
+            return None
+        return 1e6 * min(shape.widths) ** 2 / largest(aquifer.diffusivity)
+
     def reach(self, aquifer: Aquifer, elapsed: float, tolerance: float) -> float:
         """How far off an image still matters, so long after pumping began."""
         return (

@@ -26,7 +26,7 @@ from wellflow.models.fields.well import Well
 from wellflow.models.forward.line_sources import LineSum
 from wellflow.models.forward.members import OneByOne, varies
 from wellflow.models.forward.screens import MEAN, Level, View
-from wellflow.models.forward.steady import steady_time
+from wellflow.models.forward.steady import checked_times, steady_time
 from wellflow.models.schedule import Schedule
 from wellflow.models.thinning import checked_thickness, confined_base
 
@@ -158,6 +158,10 @@ class Site:
         z = z if self.anisotropy == 1 else unstretched(z, self.anisotropy, self._angle)
         z = z + self._origin if shift else z
         return z.real, z.imag
+
+    def times(self, t: object) -> Array:
+        """The argument ``t``. The time of the steady state stands for all that are later."""
+        return checked_times(t, self.steady_time, self.region.exact_until(self.aquifer))
 
     def steady_time(self, *, balanced: bool | None = None) -> float:
         """The time that stands for infinity. ``balanced`` is as in ``forward.steady``."""

@@ -37,7 +37,6 @@ from wellflow.models.fields.tracking.pathlines import Pathlines, trace
 from wellflow.models.fields.well import PLACING, Well
 from wellflow.models.forward.members import reshaped
 from wellflow.models.forward.screens import Level, Reading, Span, checked_layers
-from wellflow.models.forward.steady import checked_times
 from wellflow.models.parameters import Described, Part, declare
 from wellflow.models.thinning import checked_thickness
 
@@ -201,7 +200,7 @@ class WellField(Described):
         ]
         x, y = _checks.aligned(x=x, y=y)
         xs, ys = _checks.array("x", x), _checks.array("y", y)
-        times = checked_times(t, self._site.steady_time)
+        times = self._site.times(t)
         shape = _checks.broadcast_shape(x=xs, y=ys)
         _checks.result_size("t by x and y", len(levels) * times.size * math.prod(shape))
         advice = None if outside == "nan" else ", or pass outside='nan'"
@@ -236,7 +235,7 @@ class WellField(Described):
         short = self._reader.closed_form if boundary is thinning is None else None
         if short and (found := short.depletion(t)) is not None:
             return found
-        rivers, times = self._site.rivers(boundary), checked_times(t, self._site.steady_time)
+        rivers, times = self._site.rivers(boundary), self._site.times(t)
         flows = self._reader.flows(times.ravel(), thinning).depletion(times.ravel(), rivers)
         return reshaped(flows, times.shape)
 
@@ -260,7 +259,7 @@ class WellField(Described):
             array([[676., 800.],
                    [342., 800.]])
         """
-        times = checked_times(t, self._site.steady_time)
+        times = self._site.times(t)
         _checks.result_size("t by the wells", times.size * len(self.wells))
         flows = self._reader.flows(times.ravel(), thinning).discharge(times.ravel())
         return flows.reshape(*times.shape, len(self.wells))

@@ -7,6 +7,7 @@ there is such a limit, and how late is late enough. With endless images, too lat
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
@@ -38,15 +39,22 @@ class Setting(NamedTuple):
     shape: Literal["open", "channel", "closed", "bounded"] = "open"
 
 
-def checked_times(t: object, late: Callable[[], float]) -> Array:
-    """The argument ``t``, with the time that ``late`` gives in place of infinity."""
+def checked_times(t: object, late: Callable[[], float], exact_until: float | None = None) -> Array:
+    """The argument ``t``, with the time that ``late`` gives in place of infinity.
+
+    If sums lose digits after ``exact_until``, that time also stands for any later one.
+    """
     try:
-        return _checks.array("t", t)
+        times = _checks.array("t", t)
     except InputError:
         times = _checks.numbers("t", t)
         steady = times == math.inf
         _checks.array("t", np.where(steady, 0.0, times))
-    return np.where(steady, late(), times)
+        times = np.where(steady, late(), times)
+    if exact_until and (times > exact_until).any():
+        with contextlib.suppress(InputError):  # with no steady state, drawdown outgrows the error
+            return np.asarray(np.minimum(times, late()))
+    return times
 
 
 def is_fed(aquifer: Any, length: float) -> bool:

@@ -136,7 +136,7 @@ class PlacedWell(Impedance):
         t, r, x, y = _checks.aligned(t=t, r=r, x=x, y=y)  # type: ignore[assignment]
         drive = as_drive(rate)
         rate = rate if rate is UNIT_RATE else drive
-        times = checked_times(t, lambda: self._steady_time(drive))
+        times = self._times(t, drive)
         level, images = Level.checked(depth, height, screen, layer, lag), self._images(times, drive)
         if r is None and x is None and y is None:
             if level != MEAN:
@@ -205,7 +205,7 @@ class PlacedWell(Impedance):
             The flow [L3/T], in the shape of ``t``.
         """
         drive = self._linear_drive(rate, thinning)
-        times = checked_times(t, lambda: self._steady_time(drive))
+        times = self._times(t, drive)
         images = self._images(times, drive)
         thickness = checked_thickness(self.aquifer, thinning, self.layers, rate)
         base = thickness or confined_base(self.aquifer, thinning, self.layers, rate)
@@ -289,6 +289,10 @@ class PlacedWell(Impedance):
 
     def _region(self) -> Region:
         return Region.of_well(self.aquifer, self.position, self.boundaries)
+
+    def _times(self, t: object, drive: Drive) -> Array:
+        exact_until = self._region().exact_until(self.aquifer) if len(self.boundaries) > 1 else None
+        return checked_times(t, lambda: self._steady_time(drive), exact_until)
 
     def _steady_time(self, drive: Drive) -> float:
         setting = self._region().setting(max(largest(self._face), self.extent))
