@@ -118,3 +118,9 @@ def test_an_output_that_ends_like_a_folder_is_refused(cli):
     result = cli("images", ONE_BARRIER.with_suffix(".dat"), "-o", "new/")
     assert (result.exit_code, "name a file in it" in result.stderr) == (2, True)
     assert not Path("new").exists()
+
+
+@pytest.mark.parametrize("name", ["a\0b", "\ud800"])
+def test_an_input_that_no_file_could_be_named_hides_no_other(tmp_path, name):
+    with pytest.raises(wf.InputError, match="an input"):
+        _files.check_outputs([(tmp_path / "a", None)], [name, tmp_path / "a"], force=True)

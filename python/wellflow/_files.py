@@ -128,10 +128,14 @@ def _is_device(path: PathLike) -> bool:
 
 def _identity(path: PathLike) -> object:
     """What two names of one file have in common, whether or not it exists yet."""
-    with contextlib.suppress(OSError):
+    try:
         status = Path(path).stat()
         if status.st_ino:
             return status.st_dev, status.st_ino
+    except ValueError:  # no file's name has a null, or letters that the locale lacks
+        return path
+    except OSError:
+        pass
     name = os.path.realpath(path)
     return unicodedata.normalize("NFC", name).lower() if _IGNORES_CASE else name
 

@@ -102,7 +102,6 @@ def _job(source: str, row: Row, options: _Options) -> tuple[Job, list[str]]:
     where = cells.printable(source) + (f", line {row.line}" if row.line else "")
     name, file = row.name or Path(where).stem, "; ".join(map(cells.printable, row.files))
     named = [*row.files, *(value for values in row.options.values() for value in values)]
-    named = [path for path in named if "\0" not in path]
     if row.problem:
         return Job(name, file, source, None, f"{where}: {row.problem}", row.remarks), named
     try:
