@@ -88,10 +88,19 @@ def test_a_test_that_fails_is_a_row_and_the_rest_go_on(batch):
         "\tm\tm\tm\tm\t\r\nA.csv\t0.5\t0.05\t4\t6\twet day\r\n",
         "name, file, slug, well_radius, screen, casing_radius, model\n"
         "# first visit\nA, A.csv, 50 cm, 0.05 m, 4 m to 6 m, , hvorslev\n",
+        "file,slug (m),well radius,screen (m)\n,-,m,-\nA.csv,0.5,0.05,4:6\n",
+        "file;slug (m);well radius (m);screen (mm)\nA.csv;0,5;0,05;4\xa0000:6 000\n",
     ],
 )
 def test_a_table_as_people_write_it(batch, table):
     assert conductivities(batch(table, "--csv=-")) == pytest.approx([SHAPE / 10], rel=1e-5)
+
+
+def test_a_point_among_decimal_commas_is_not_taken_for_a_decimal(batch):
+    table = "file;slug (m);well radius (m);screen (mm)\nA.csv;0,5;0.050;4000:6000\n"
+    first, second = rows(batch(table + "A.csv;0.5;0.050;4.000:6.000\n", "--csv=-"))
+    assert float(first["conductivity (m/d)"]) == pytest.approx(SHAPE / 10, rel=1e-5)
+    assert "4.000 could mark thousands; write 4000 or 4,0000" in second["reason"]
 
 
 def test_a_workbook_and_a_cell_that_overrules_an_option(batch, cli):

@@ -19,6 +19,10 @@ _ENDS = ("screen_top", "screen_bottom")
 _REMARKS = ("remarks", "remark", "notes", "note", "comments", "comment")
 _KNOWN = ("name", "file", *_ENDS, *_REMARKS, *_BY_COLUMN)
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,' ]*\d\.?(?:[eE][-+]?\d+)?")
+_GROUP_SPACE = re.compile(r"(?<=\d)[ '](?=\d{3}\b)")
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+_THOUSANDS_POINT = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\deE])")
+_QUANTITIES = ("RATE", "LENGTH", "TIME", "TIME=RATE", "TOP:BOTTOM", "NUMBER", "NAME=VALUE")
 
 
 class Row(NamedTuple):
@@ -42,10 +46,27 @@ def read_rows(path: str) -> list[Row]:
         )
     _check_headings(listing.keys, f"{listing.source}, line {listing.header}")
     folder = Path() if path == "-" else Path(path).parent
-    return [
+    rows = [
         _row(line, cells, listing.units, folder, stray=stray)
         for line, cells, stray in listing.entries
     ]
+    commas = any(_DECIMAL_COMMA.search(_figures(row)) for row in rows)
+    return list(map(_doubting_points, rows)) if commas else rows
+
+
+def _figures(row: Row) -> str:
+    """The values of a row's options that are quantities."""
+    keys = (option.key for option in OPTIONS if option.metavar.rstrip(".") in _QUANTITIES)
+    return " ".join(value for key in keys for value in row.options.get(key, ()))
+
+
+def _doubting_points(row: Row) -> Row:
+    """In a table with decimal commas, a spreadsheet writes 1250 as 1.250."""
+    if row.problem or not (found := _THOUSANDS_POINT.search(_figures(row))):
+        return row
+    whole, decimal = found[0].replace(".", ""), found[0].replace(".", ",") + "0"
+    problem = f"other figures have decimal commas, so the point in {found[0]} could mark thousands"
+    return row._replace(problem=f"{problem}; write {whole} or {decimal}")
 
 
 def _check_headings(keys: list[str], where: str) -> None:
@@ -94,8 +115,8 @@ def _path(name: str, folder: Path) -> str:
 
 
 def _with_unit(value: str, unit: str) -> str:
-    bare = unit.strip("-") and _BARE_NUMBER.fullmatch(tidy(value))
-    return f"{value} {unit}" if bare else value
+    bare = _BARE_NUMBER.fullmatch(tidy(value)) if unit.strip("-") else None
+    return f"{_GROUP_SPACE.sub('', bare[0])} {unit}" if bare else value
 
 
 def _values(cell: str, option: KeyOption, unit: str, folder: Path) -> tuple[str, ...]:

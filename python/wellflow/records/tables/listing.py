@@ -78,7 +78,8 @@ def read_listing(
         if not filled or repeated or (COMMENT.match(line) and anchor not in values):
             continue
         if not (entries or values.get("name", "").strip("-()[] ") or _FIGURE_OR_FILE.search(line)):
-            units |= {key: cell.strip("()[]") for key, cell in values.items()}  # a row of units
+            row_of_units = {key: cell.strip("()[]") for key, cell in values.items()}
+            units |= {key: unit for key, unit in row_of_units.items() if unit.strip("-")}
             continue
         if len(entries) >= most:
             raise InputError(f"{sheet.source}: more than {most:,} {things}; split it")
