@@ -199,8 +199,5 @@ def _settings(
     elif shape.endswith("..."):
         yield (key,), flag, [word for value in values for word in value.split(",")]
     else:
-        yield (
-            ("screen" if key == "well_screen" else key,),
-            flag,
-            _value(values[0], flag, shape, path),
-        )
+        place = ("screen" if key == "well_screen" else key,)
+        yield place, flag, _value(values[0], flag, shape, path)

@@ -55,9 +55,8 @@ def reading_rows(result: FitResult | HandResult) -> tuple[str, list[Row]]:
         x_quantity, x_name, y_quantity, y_name = result.axes
         unit, factor = units.of(y_quantity)
         points = result.x * units.of(x_quantity)[1], result.y * factor, result.fitted * factor
-        return axis_label(x_name, x_quantity, units), _rows(
-            "", *points, result.used, unit or y_name
-        )
+        rows = _rows("", *points, result.used, unit or y_name)
+        return axis_label(x_name, x_quantity, units), rows
     for well, fitted in zip(result.observations, result.fitted, strict=True):
         when, wrong = points_of([each for each in result.blunders if each.well == well.name])
         unit, factor = units.of(well.quantity)

@@ -210,9 +210,8 @@ def site_of(
     form = model if isinstance(model, InWell) else InWell(model)
     options = dict(form.options) | {key: arguments[key] for key in arguments.keys() & {"top"}}
     blank = [candidates.named(form.models, site, options)]
-    return candidates.opened(blank, form.screen, form.fracture_angle, choices.known)[
-        0
-    ].site, choices
+    (opened,) = candidates.opened(blank, form.screen, form.fracture_angle, choices.known)
+    return opened.site, choices
 
 
 def _true_readings(

@@ -104,9 +104,8 @@ class HandResult(Result):
         some = plots.few_enough(self.x)
         from_origin = {"step-test": 0.0, "theis-recovery": 1.0}.get(self.model, self.x.min())
         ends = np.array([from_origin, self.x.max()])
-        if (
-            self.model in SLUG_METHODS
-        ):  # to a hundredth of the slug, below which the readings are noise
+        if self.model in SLUG_METHODS:
+            # To a hundredth of the slug, below which the readings are noise.
             ends = np.array([0.0, min(ends[1], max(-2 / self.slope, self.x[self.used].max()))])
         points = self.x[some] * to_x, self.y[some] * to_y, self.used[some]
         line = ends * to_x, line_at(self, ends) * to_y
