@@ -74,7 +74,7 @@ def polished(misfit: Misfit, start: Array) -> Optimum:
             break
         last, best = best, misfit.nearest(best.point, 1e-10, 300)
         # Along a flat valley the steps go on, but gain far less than one reading's variance.
-        if last.cost - best.cost < 0.1 * best.cost / best.residuals.size + 1e-13:
+        if last.cost - best.cost < 0.01 * best.cost / best.residuals.size + 1e-14:
             break
         if not (rounds_left or best.converged):
             raise ConvergenceError(
