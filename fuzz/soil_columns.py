@@ -27,5 +27,5 @@ def check(data: bytes, folder: Path) -> None:
     job = soil_simulation(Document.read(folder / FILES[0]))
     run = job.column.simulate(0.0, **vars(job.conditions))
     assert np.isfinite(run.storage).all(), "the storage is not a number"
-    periods = job.conditions.periods(job.times)
-    assert all(np.isfinite(each).all() for each in periods), "a rate is not a number"
+    forcing = job.conditions.periods(job.times).forcing
+    assert all(np.isfinite(each).all() for each in forcing.values()), "a rate is not a number"
