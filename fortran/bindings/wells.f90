@@ -21,16 +21,15 @@ contains
                            level(1), modes, drawdown, rate, inflow, work)
    end subroutine step_modes
 
-   subroutine step_pump(shrink, fed, from_modes, from_rates, weights, panel, lifted, slope, &
-                        nominal, modes, rate, work, outputs)
+   subroutine step_pump(shrink, fed, from_modes, shapes, from_rates, onward, weights, slope, &
+                        nominal, modes, ahead, rate, work, outputs)
       !f2py threadsafe
       use collocation, only: step_by_collocation
-      real(c_double), intent(in) :: shrink(:, :), fed(:, :, :), from_modes(:, :, :)
-      real(c_double), intent(in) :: from_rates(:, :), weights(:), slope, nominal(:)
-      integer, intent(in) :: panel, lifted
-      real(c_double), intent(inout) :: modes(:, :), rate(:), work(:), outputs(:, :)
+      real(c_double), intent(in) :: shrink(:, :), fed(:, :, :), from_modes(:, :, :), shapes(:, :)
+      real(c_double), intent(in) :: from_rates(:, :), onward(:, :), weights(:), slope, nominal(:)
+      real(c_double), intent(inout) :: modes(:, :), ahead(:), rate(:), work(:), outputs(:, :)
 
-      call step_by_collocation(shrink, fed, from_modes, from_rates, weights, panel, lifted, slope, &
-                               nominal, modes, rate, work, outputs)
+      call step_by_collocation(shrink, fed, from_modes, shapes, from_rates, onward, weights, &
+                               slope, nominal, modes, ahead, rate, work, outputs)
    end subroutine step_pump
 end module wells

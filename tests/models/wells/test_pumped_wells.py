@@ -136,6 +136,19 @@ def test_a_falling_rate_does_not_depend_on_the_step(shutoff):
     assert long.saving(1.0) == pytest.approx(short.saving(1.0), abs=1e-6)
 
 
+def test_a_long_falling_rate_matches_its_transform_after_a_rest(monkeypatch):
+    def level(p):
+        takes = sum(
+            1 / confined(a.transmissivity, a.storativity)(p, np.asarray(0.1), 0.1) for a in TWO
+        )
+        return 500 / (takes + np.pi * 2.0**2 * p + 500 / 1.0)
+
+    monkeypatch.setattr(collocation, "_PRODUCTS_PER_CALL", 1)  # each step is a call of its own
+    run = wf.MultiAquiferWell(TWO, 0.1, 2.0).pump([0] * 3 + [500] * 1000, 0.01, 1.0)
+    steps = np.array([1, 2, 3, 10, 100, 1000])
+    assert run.drawdown[steps + 2] == pytest.approx(step_response(level, 0.01 * steps), rel=1e-8)
+
+
 def test_a_water_table_aquifer_is_not_pumped_dry():
     sand = wf.DelayedYield(50, 1e-3, 0.1, 0.1, thickness=10)
     well = wf.MultiAquiferWell([sand, wf.Confined(5, 1e-4)])

@@ -3,8 +3,9 @@
 A step response is a constant plus ``Im sum(gain exp(p t))``. So the past is kept in modes, each the
 rate filtered by ``z' = p (z - rate)``, and every step costs the same. A given rate is constant in a
 step, which is exact. A rate that falls with the level is a polynomial on each of some panels,
-graded towards the step's start, and meets the pump's curve at Radau's points. The time loop is in
-fortran/models/wells/collocation.f90.
+graded towards the step's start, and meets the pump's curve at Radau's points. A step acts on the
+next directly. Its effect on later ones is smooth, and passes through a few moments of its rate and
+the slower modes. The time loop is in fortran/models/wells/collocation.f90.
 """
 
 from __future__ import annotations
@@ -19,10 +20,14 @@ from wellflow import _core
 from wellflow._checks import Array
 from wellflow.models.forward.members import in_pieces
 
-_POINTS = 6  # in a panel
+_POINTS = 6  # in a panel, as in collocation.f90
 _GRADED = np.append(0.0, 4.0 ** np.arange(-7, 1))
 #: A pump that starts or stops within a step has a kink in its rate, which needs short panels.
 _FINE = np.union1d(_GRADED, np.linspace(0, 1, 33))
+_DEAD = -39.0  # exp of this is below rounding
+_STRIP = 16  # the core's products take so many rows at a time, as in collocation.f90
+#: Seen from over a step away, a step's rates and levels have so many shapes above 1e-12.
+_RANK = 12
 _PRODUCTS_PER_CALL = 500_000_000  # a few tenths of a second
 
 
@@ -58,7 +63,7 @@ def step_pump(
     those can lower it past the ``shutoff`` drawdown, where the pump ``stalls``. The work is that
     against its own level, or against that of a ``compared`` well which delivers the same rates.
     """
-    p, gain, constant = pumped
+    (p, gain, constant), slope = pumped, 1 / shutoff if shutoff else 0.0
     panel, edges = (_POINTS, _FINE if stalls else _GRADED) if shutoff else (1, _GRADED[[0, -1]])
     points, weights, filtered = _basis(p, edges, panel)
     fed = filtered[-1]
@@ -92,20 +97,32 @@ def step_pump(
         start = np.append(start, np.ones(free.size))
         fed = np.pad(fed, ((0, 0), (0, free.size)))
 
-    matrices = (
-        real_parts(np.expm1(p)),
-        real_parts(fed),
-        real_parts(1j * rows.conj()),
-        np.vstack(from_rates),
-    )
-    lifted = points.size if compared else 0
-    pump = (*matrices, weights, panel, lifted, 1 / shutoff if shutoff else 0.0)
+    # Modes are read a step late, so those that die within a step are left out.
+    live = np.argsort(-p.real)[: _STRIP * math.ceil(np.sum(p.real > _DEAD) / _STRIP)]
+    ahead, next_rows = (rows @ start).imag, (rows @ fed.T).imag
+    p, fed, rows = p[live], fed[:, live], rows[:, live] * np.exp(p[live])
+    shapes = np.kron(np.eye(2 if compared else 1), _span(at_points(p) * np.exp(p)))
+    moments = _span(fed * np.exp(p) / np.where(p, np.abs(p), 1.0)).T
+    rows = np.vstack([shapes.T @ rows[: len(shapes)], rows[len(shapes) :]])
+    onward = _in_strips(np.vstack([next_rows, moments]))
+    to_modes, readings = real_parts(moments @ fed).transpose(0, 2, 1), real_parts(1j * rows.conj())
+    matrices = to_modes, readings, _in_strips(shapes), np.vstack(from_rates), onward
+    pump = (real_parts(np.expm1(p)), *map(np.asfortranarray, matrices), weights, slope)
     (rate, work), outputs = np.empty((2, nominal.size)), np.empty((nominal.size, len(gain)))
-    modes = real_parts(start)
-    for part in in_pieces(nominal.size, _PRODUCTS_PER_CALL // (4 * rows.size)):
+    past = real_parts(start[live]), np.pad(ahead, (0, len(onward) - len(ahead)))
+    for part in in_pieces(nominal.size, _PRODUCTS_PER_CALL // sum(m.size for m in matrices)):
         results = rate[part], work[part], outputs[part].T
-        _core.fortran.wells.step_pump(*pump, nominal[part], modes, *results)
+        _core.fortran.wells.step_pump(*pump, nominal[part], *past, *results)
     return Steps(outputs[:, 0].copy(), rate, outputs[:, 1:].copy(), work)
+
+
+def _span(values: np.ndarray) -> Array:
+    """Orthonormal columns, of which the real and imaginary parts of these are made."""
+    return np.linalg.svd(np.hstack([values.real, values.imag]), full_matrices=False)[0][:, :_RANK]
+
+
+def _in_strips(matrix: np.ndarray) -> Array:
+    return np.pad(matrix, ((0, -len(matrix) % _STRIP), (0, 0)))
 
 
 def _basis(p: np.ndarray, edges: Array, count: int) -> tuple[Array, Array, np.ndarray]:
