@@ -149,6 +149,12 @@ def test_a_long_falling_rate_matches_its_transform_after_a_rest(monkeypatch):
     assert run.drawdown[steps + 2] == pytest.approx(step_response(level, 0.01 * steps), rel=1e-8)
 
 
+@pytest.mark.parametrize("dt", [1e-300, 1e308])
+def test_a_step_whose_modes_would_overflow_is_refused(dt):
+    with pytest.raises(wf.InputError, match="dt must be from"):
+        wf.MultiAquiferWell(TWO, heads=[1, 0]).pump([5, 0, 5], dt)
+
+
 def test_a_water_table_aquifer_is_not_pumped_dry():
     sand = wf.DelayedYield(50, 1e-3, 0.1, 0.1, thickness=10)
     well = wf.MultiAquiferWell([sand, wf.Confined(5, 1e-4)])

@@ -194,6 +194,8 @@ class MultiAquiferWell(Described):
         nominal = _checks.array("rates", rates, most=MAX_STEPS)
         _checks.result_size("rates by aquifers", nominal.size * len(self.aquifers))
         nominal, dt = _checks.vector("rates", nominal), _checks.number("dt", dt, "positive")
+        if not 1e-100 <= dt <= 1e100:  # far beyond these, the modes' rates overflow
+            raise InputError(f"dt must be from 1e-100 to 1e100; got {dt:g}")
         substeps = _checks.count("substeps", substeps, most=_MAX_SUBSTEPS)
         shutoff = _checks.optional("shutoff_drawdown", shutoff_drawdown, "positive")
         if thinning:
