@@ -154,6 +154,7 @@ class FieldReader:
                 if not np.any(each > (screen[1] if screen else thickness) / 2):
                     continue
                 each, true = linear(level, true=True), True
-            mean = functools.partial(linear, CoreLevel(level.layer), true=true)
+            whole = CoreLevel(level.layer)
+            mean = None if level == whole else functools.partial(linear, whole, true=true)
             each[:] = reported(each, thickness, thinning, screen=screen, mean=mean)
         return values
