@@ -22,6 +22,8 @@ UNLIKE = -0.25
 _PAIRING, _GAP, _EXTRA = 0.2, 1.0, 0.3
 #: The most pairs of lines that are scored in one stretch, and the lines that probe a longer one.
 _EXACT, _PROBES = 10_000, 16
+#: So many pairs of lines, scored together, stay in the processor's cache.
+_AT_ONCE = 5000
 
 
 def align(similarity: Similarity, expected: int, printed: int) -> Indices:
@@ -64,6 +66,12 @@ def _aligned(similarity: Similarity, expected: int, printed: int) -> Indices:
     return partner
 
 
+def _table(similarity: Similarity, ours: Indices, theirs: Indices) -> Array:
+    """The similarities by (printed line, expected line)."""
+    parts = np.array_split(ours, 1 + len(ours) * len(theirs) // _AT_ONCE)
+    return np.hstack([similarity(part[None], theirs[:, None]) for part in parts])
+
+
 def _anchor(
     similarity: Similarity, ours: Indices, theirs: Indices, *, certain: bool
 ) -> tuple[int, int] | None:
@@ -74,8 +82,7 @@ def _anchor(
     probes = np.linspace(0, len(theirs) - 1, _PROBES + 2)[1:-1].astype(int)
     votes = np.zeros(len(ours) + len(theirs))
     fits = []
-    for j in probes:
-        scores = similarity(ours, theirs[j : j + 1])
+    for j, scores in zip(probes, _table(similarity, ours, theirs[probes]), strict=True):
         fit = np.flatnonzero(scores >= max(scores.max(), 1 if certain else 0.5))
         fits.append(fit[:0] if certain and len(fit) > 1 else fit)
         votes[fits[-1] - j + len(theirs)] += 1 / max(len(fits[-1]), 1)
@@ -98,8 +105,8 @@ def _best_pairs(similarity: Similarity, ours: Indices, theirs: Indices) -> list[
     # line, or in anything.
     paired, extra, best = np.full((3, len(theirs) + 1, len(ours) + 1), -np.inf)
     best[0], best[0, 0], paired[0, 0] = -_GAP, 0.0, 0.0
-    for j in range(1, len(theirs) + 1):
-        paired[j, 1:] = best[j - 1, :-1] + 2 * similarity(ours, theirs[j - 1 : j]) - _PAIRING
+    for j, scores in enumerate(_table(similarity, ours, theirs), 1):
+        paired[j, 1:] = best[j - 1, :-1] + 2 * scores - _PAIRING
         extra[j] = np.maximum(best[j - 1] - _GAP, extra[j - 1]) - _EXTRA
         ending = np.maximum(paired[j], extra[j])
         best[j] = np.maximum(ending, np.maximum.accumulate(ending) - _GAP)

@@ -38,8 +38,8 @@ class _Side:
 
     def __init__(self, printout: Printout, shapes: dict[Hashable, int]) -> None:
         starts = printout.starts
-        cells = starts[:-1, None] + np.arange(_WIDEST)
-        self.cells = np.where(cells < starts[1:, None], cells, -1)
+        cells = starts[:-1] + np.arange(_WIDEST)[:, None]
+        self.cells = np.where(cells < starts[1:], cells, -1).T
         self.counts = np.diff(starts)
         keys = (_shape(line.form, len(line.values)) for line in printout.lines)
         self.shape = np.array([shapes.setdefault(key, len(shapes)) for key in keys], int)
@@ -107,7 +107,7 @@ class Alignment:
     @cached_property
     def differences(self) -> tuple[Difference, ...]:
         """In the order of the printout."""
-        found = [*self._gaps, *(self._cell("value", cell) for cell in self._differing)]
+        found = [*self._gaps, *(self._cell("value", cell) for cell in self._differing.tolist())]
         for i, j in self._unlike:
             form, _, place = self._model.lines[i]
             texts = self._found.line_text(j), self._model.line_text(i)
@@ -165,19 +165,19 @@ class Alignment:
             # The last term keeps a difference that equals its tolerance in decimal from failing.
             tolerance = allowance + self._rounding[theirs] + 1e-15 * np.abs(value)
             close = (np.abs(printed - value) <= tolerance) & np.isfinite(value)
-        both_nan = np.isnan(printed) & np.isnan(value) & ~self._must_overflow[ours]
+        both_nan = np.isnan(printed) & (np.isnan(value) & ~self._must_overflow[ours])
         numbers_agree = close | (printed == value) | both_nan | np.isinf(allowance)
-        return np.where(self._stars[theirs], self._may_overflow[ours], numbers_agree)
+        stars = self._stars[theirs]
+        return (stars & self._may_overflow[ours]) | (~stars & numbers_agree)
 
     def _similarity(self, i: Indices, j: Indices) -> Array:
         alike = self._ours.shape[i] == self._theirs.shape[j]
-        i, j = i[alike], j[alike] if len(j) > 1 else j
-        ours, theirs = self._ours.cells[i], self._theirs.cells[j]
+        # With the cells on the first axis, NumPy's inner loops are the long ones.
+        ours, theirs = self._ours.cells.T.take(i, axis=1), self._theirs.cells.T.take(j, axis=1)
         illegible = self._ours.illegible[ours] | self._theirs.illegible[theirs]
-        wrong = np.where(illegible, 1 - _ILLEGIBLE_SHARE, ~self._agree(ours, theirs)).sum(axis=1)
-        similarity = np.full(len(alike), UNLIKE)
-        similarity[alike] = 1 - wrong / np.maximum(self._ours.counts[i], 1)
-        return similarity
+        wrong = (~(self._agree(ours, theirs) | illegible)).sum(axis=0, dtype=np.int8)
+        wrong = wrong + (1 - _ILLEGIBLE_SHARE) * illegible.sum(axis=0, dtype=np.int8)
+        return np.where(alike, 1 - wrong / np.maximum(self._ours.counts[i], 1), UNLIKE)
 
     def _classes(self, i: Indices, j: Indices) -> tuple[Mask, Mask]:
         """Which cells of these pairs of lines differ, and which are illegible."""
@@ -196,16 +196,16 @@ class Alignment:
         return differing & ~illegible, illegible
 
     def _cell(self, kind: str, ours: int) -> Difference:
-        theirs = self.partner[ours]
+        theirs = self.partner.item(ours)
         _, quantity, place = self._model.locate(ours)
         printed, expected = self._found.cell_text(theirs), self._model.cell_text(ours)
         scanned = self._theirs.scanned.get(theirs, "")
-        at = int(self._found.cell_lines[theirs])
+        at = self._found.cell_lines.item(theirs)
         if kind == "illegible":
             expected = self._ours.scanned.get(ours, expected)
             return Difference(kind, at, quantity, place, scanned or printed, expected)
-        error = float(self._theirs.values[theirs]) - float(self._ours.values[ours])
-        tolerance = float(self._allowance[ours] + self._rounding[theirs])
+        error = self._theirs.values.item(theirs) - self._ours.values.item(ours)
+        tolerance = self._allowance.item(ours) + self._rounding.item(theirs)
         return Difference(
             kind, at, quantity, place, printed, expected, error, tolerance, 1, scanned
         )

@@ -102,8 +102,8 @@ class Printout:
 
     def locate(self, cell: int) -> tuple[int, str, dict[str, int]]:
         """The line number, the quantity and the place of a cell."""
-        place = {label: int(each[cell]) for label, each in self.places.items() if each[cell]}
-        return int(self.cell_lines[cell]), str(self.quantities[cell]), place
+        place = {label: at for label, each in self.places.items() if (at := each.item(cell))}
+        return self.cell_lines.item(cell), self.quantities.item(cell), place
 
     def line_text(self, index: int) -> str:
         """What one of the ``lines`` shows."""
@@ -112,7 +112,7 @@ class Printout:
     def cell_text(self, cell: int) -> str:
         """What a cell shows."""
         fields, which = self._fields
-        item, value = fields[which[cell]], float(self.values[cell])
+        item, value = fields[which.item(cell)], self.values.item(cell)
         return edit(item, round(value) if item.kind == "I" else value).strip()
 
     def _by_cell(self, by_line: Iterable[int]) -> Indices:

@@ -31,11 +31,12 @@ def adi_heads(
         centre = diagonal + down[:, :-1] + down[:, 1:] + across[:-1] + across[1:]
         source = heads[-1] * diagonal - rate
         head = _eliminate(down, across, centre, source) if corrected else _predict(heads)
+        columns = rows = []  # the last step's are freed first
+        if not corrected:
+            columns, rows = _factorise(down, centre), _factorise(across.T, centre.T)
         for k in range(0 if corrected else 10 if counts is None else counts[n]):
-            residuals[n] = _sweep(
-                head, down, across, centre, source, (k + n * (not as_scanned)) % 2
-            )
-            residuals[n] += _sweep(head.T, across.T, down.T, centre.T, source.T, (k + n) % 2)
+            residuals[n] = _sweep(head, columns, across, source, (k + n * (not as_scanned)) % 2)
+            residuals[n] += _sweep(head.T, rows, down.T, source.T, (k + n) % 2)
             iterations[n] += 1
             if counts is None and not residuals[n] > tolerance:
                 break
@@ -69,30 +70,31 @@ def _eliminate(
     return np.array(partial[1:])
 
 
+def _factorise(link: np.ndarray, centre: np.ndarray) -> list:
+    """Gaussian elimination along each row, where ``link[:, i]`` joins cell i to the one before."""
+    share, pivot = np.zeros_like(centre), centre.copy()
+    with np.errstate(all="ignore"):  # a zero pivot raises in the substitution
+        for i in range(1, centre.shape[1]):
+            share[:, i] = link[:, i] / pivot[:, i - 1]
+            pivot[:, i] -= share[:, i] * link[:, i]
+    return np.stack([share, link[:, 1:], pivot], axis=1).tolist()
+
+
 def _sweep(
-    head: np.ndarray,
-    along: np.ndarray,
-    between: np.ndarray,
-    centre: np.ndarray,
-    source: np.ndarray,
-    backwards: int,
+    head: np.ndarray, factors: list, between: np.ndarray, source: np.ndarray, backwards: int
 ) -> float:
     """Solve each row of ``head`` in place, with its neighbours fixed. Gives the summed change."""
     before = head.copy()
     lines = len(head)
     for k in reversed(range(lines)) if backwards else range(lines):
         inflow = source[k] + between[k] * head[k - 1] + between[k + 1] * head[(k + 1) % lines]
-        head[k] = _solve_chain(centre[k].tolist(), along[k].tolist(), inflow.tolist())
+        head[k] = _substitute(inflow.tolist(), *factors[k])
     return float(np.abs(head - before).sum())
 
 
-def _solve_chain(centre: list[float], link: list[float], inflow: list[float]) -> list[float]:
-    """Gaussian elimination on cells in a line, where ``link[i]`` joins cell i to the one before."""
-    for i in range(1, len(centre)):
-        share = link[i] / centre[i - 1]
-        centre[i] -= share * link[i]
-        inflow[i] += share * inflow[i - 1]
-    head = [0.0] * (len(centre) + 1)
-    for i in reversed(range(len(centre))):
-        head[i] = (inflow[i] + link[i + 1] * head[i + 1]) / centre[i]
-    return head[:-1]
+def _substitute(inflow: list, share: list, link: list, pivot: list) -> list[float]:
+    """The heads of a row: its inflows are carried forwards, and then its heads backwards."""
+    carried = head = 0.0
+    inflow = [carried := own + part * carried for own, part in zip(inflow, share, strict=True)]
+    cells = zip(inflow[::-1], link[::-1], pivot[::-1], strict=True)
+    return [head := (own + onward * head) / centre for own, onward, centre in cells][::-1]

@@ -79,7 +79,7 @@ def read(program: str, text: str) -> ReadPrintout:
     if program == "images":
         _find_titles(pieces, found)
     known = [line for lines, _ in found for line in lines]
-    lines = [Line(line.form, [number(cell) for cell in line.cells]) for line in known]
+    lines = [Line(line.form, tuple(map(number, line.cells))) for line in known]
     texts = tuple(chain.from_iterable(line.cells for line in known))
     scanned = chain.from_iterable(line.scanned or line.cells for line in known)
     return ReadPrintout(

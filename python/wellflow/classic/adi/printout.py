@@ -33,4 +33,4 @@ def page(
     for row, values in enumerate(heads.tolist(), 1):
         in_row = {**place, "row": row}
         yield from (Line(ROW, [row], in_row), BLANK)
-        yield from wrapped(values, heads_form, in_row)
+        yield from wrapped(tuple(values), heads_form, in_row)
