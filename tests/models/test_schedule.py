@@ -37,3 +37,8 @@ def test_rounding_is_forgiven(switches, t):
 )
 def test_a_real_lag_is_kept(switches, lag):
     assert wf.Schedule(switches, [5.0, 7.0]).rate_at(np.add(switches, lag)).tolist() == [5.0, 7.0]
+
+
+def test_a_period_that_would_overflow_the_core_is_refused():
+    with pytest.raises(wf.InputError, match="times must increase by over 1e-100; element 1"):
+        wf.Schedule([0, 5e-324], [5, 0])
