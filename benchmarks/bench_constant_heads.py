@@ -39,6 +39,7 @@ def held_wells() -> Iterator[Row]:
         return np.hstack([field.discharge(TIMES) / T, field.drawdown(X, 0, TIMES)])
 
     name = "12 wells at constant head, each with a schedule: 200 points, 50 times"
+    with_ttim()  # ttim compiles on first use
     yield against(name, "ttim", ours, with_ttim, 10, 1e-4)
     ratio = cpu_time(lambda: ours(4.0)) / cpu_time(ours)
     yield Row("The same, each turned off at a time of its own", "times as long", ratio)
