@@ -37,7 +37,8 @@ def check(data: bytes, folder: Path) -> None:
         printout.write_text(run.printout(), "utf-8")
         audited = audit(program, path, printout)
         audited.to_json()
-        assert audited.matches, audited.objections()
+        expected = True if run.printout().strip() else None  # an empty file is not judged
+        assert audited.matches is expected, audited.objections()
         assert not audited.twin_differences, audited.twin_verdict
     numbers = [v for column in new.to_columns().values() for v in column if isinstance(v, float)]
     assert np.isfinite(numbers).all(), "a corrected result is not a number"
