@@ -35,7 +35,7 @@ def check(data: bytes, folder: Path) -> None:
         deck.from_cards(deck.to_cards())
     for run in (old, new):
         printout.write_text(run.printout(), "utf-8")
-        audited = audit(program, path, printout)
+        audited = audit(program, path, printout, encoding="utf-8")  # detection is not ours
         audited.to_json()
         expected = True if run.printout().strip() else None  # an empty file is not judged
         assert audited.matches is expected, audited.objections()
