@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from wellflow import InputError
+from wellflow import ImageWells, InputError
 from wellflow.audit import assert_matches, audit, compare
 from wellflow.audit.matching import Alignment
 from wellflow.audit.reading import printout
@@ -205,3 +205,9 @@ def test_a_long_printout_is_aligned_around_each_lost_line(golden):
     kept = (line for at, line in enumerate(text.split("\n"), 1) if at not in lost)
     found = Alignment(expected, printout.read("adi", "\n".join(kept)), rounded=False).differences
     assert [(d.kind, d.lines) for d in found] == [("missing", 1)] * 4
+
+
+def test_a_page_break_within_a_title_is_refused_before_it_can_raise_a_false_alarm(golden):
+    deck = golden("images/site_a.dat").replace("WELL 30032", "WELL\f30032")
+    with pytest.raises(InputError, match=r"line \d+: a form feed would split"):
+        ImageWells.from_cards(deck)

@@ -63,7 +63,7 @@ class ObservationWell(Shown):
 
     def __post_init__(self) -> None:
         check(self, _WELL_CARD + _AQUIFER_CARD)
-        one_line = rf"[^\n\r\0\x1a]{{,{TITLE_WIDTH}}}"
+        one_line = rf"[^\n\r\f\0\x1a]{{,{TITLE_WIDTH}}}"
         if not isinstance(self.title, str) or not re.fullmatch(one_line, self.title):
             raise InputError(
                 f"title must be one line of up to {TITLE_WIDTH} characters; got {self.title!r:.70}"
@@ -188,6 +188,10 @@ def _read_title(cards: Cards) -> str:
         cards.stop(f"line {cards.line + 1}: the deck ends before the title card; add it")
     # An accent that was saved apart from its letter takes no column.
     title = unicodedata.normalize("NFC", cards.skip())[TITLE_INDENT:][:TITLE_WIDTH].rstrip()
+    if "\f" in title:
+        cards.stop(
+            f"line {cards.line}: a form feed would split the title over two pages; remove it"
+        )
     if re.fullmatch(r"[\s\d.,+-]*\d[\s\d.,+-]*", cards.skip()[:LAST_COLUMN]):
         cards.note(
             f"line {cards.line}: the card after a title is skipped, and this one holds numbers; "
