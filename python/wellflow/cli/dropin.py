@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -54,9 +55,10 @@ def _run(
     with printing_warnings():  # last, where they are seen
         cards = program(name).read(deck, encoding=encoding)
         run = cards.run(**how)
+        text = cache(run.printout)
         if printout not in (None, "-") and not force:
-            _protect_original(name, cards, Path(printout), run.printout)
-        outputs.write(csv=lambda: csv_text(run.to_columns()), figure=figure, printout=run.printout)
+            _protect_original(name, cards, Path(printout), text)
+        outputs.write(csv=lambda: csv_text(run.to_columns()), figure=figure, printout=text)
 
 
 def _find(name: str) -> str:
