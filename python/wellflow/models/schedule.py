@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _DOUBLE_ROUNDING = 1e-12, 5e-10
 ROUNDING = 4e-7
 _SINGLE_ROUNDING = ROUNDING, 1e-3
-_SHORTEST_PERIOD = 1e-100  # far below it, the rates of the core's decaying modes overflow
+SHORTEST_PERIOD = 1e-100  # far below it, the rates of the core's decaying modes overflow
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -49,10 +49,10 @@ class Schedule(Shown):
                 f"times has {starts.size} values and rates has {values.size}; "
                 "give the time at which each rate starts"
             )
-        late = np.flatnonzero(starts[1:] <= starts[:-1] + _SHORTEST_PERIOD)
+        late = np.flatnonzero(starts[1:] <= starts[:-1] + SHORTEST_PERIOD)
         if late.size:
             i = late[0] + 1
-            by = f" by over {_SHORTEST_PERIOD:g}" if starts[i] > starts[i - 1] else ""
+            by = f" by over {SHORTEST_PERIOD:g}" if starts[i] > starts[i - 1] else ""
             raise InputError(
                 f"times must increase{by}; element {i} is {starts[i]:g}, after {starts[i - 1]:g}"
             )

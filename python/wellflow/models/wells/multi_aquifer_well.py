@@ -19,7 +19,7 @@ from wellflow.models.forward.line_sources import finite
 from wellflow.models.forward.members import per_member, reshaped
 from wellflow.models.forward.steady import Setting, checked_times, steady_time
 from wellflow.models.parameters import LENGTH, Described, Parameter, Part, declare
-from wellflow.models.schedule import UNIT_STEP, Schedule, as_schedule
+from wellflow.models.schedule import SHORTEST_PERIOD, UNIT_STEP, Schedule, as_schedule
 from wellflow.models.thinning import UNIT_RATE, unless_dry
 from wellflow.models.wells.borehole import Borehole
 from wellflow.models.wells.pump_run import PumpRun
@@ -194,8 +194,8 @@ class MultiAquiferWell(Described):
         nominal = _checks.array("rates", rates, most=MAX_STEPS)
         _checks.result_size("rates by aquifers", nominal.size * len(self.aquifers))
         nominal, dt = _checks.vector("rates", nominal), _checks.number("dt", dt, "positive")
-        if not 1e-100 <= dt <= 1e100:  # far beyond these, the modes' rates overflow
-            raise InputError(f"dt must be from 1e-100 to 1e100; got {dt:g}")
+        if not SHORTEST_PERIOD <= dt <= 1e100:  # far above it, the modes' rates underflow
+            raise InputError(f"dt must be from {SHORTEST_PERIOD:g} to 1e100; got {dt:g}")
         substeps = _checks.count("substeps", substeps, most=_MAX_SUBSTEPS)
         shutoff = _checks.optional("shutoff_drawdown", shutoff_drawdown, "positive")
         if thinning:
